@@ -1,0 +1,69 @@
+import type { Hex, Value } from '../codec';
+import type { Failure } from '../errors';
+
+/** What `submit` and `preview` take. */
+export interface CallRequest {
+  call: string;
+  args?: unknown;
+  /** An account's name or address; null sends the call unsigned. */
+  signer: string | null;
+  sudo?: boolean;
+}
+
+export interface ChainEvent {
+  name: string;
+  data: Value;
+}
+
+/** A side that is not stored is left out. */
+export interface StorageChange {
+  storage: string;
+  keys: Value[];
+  before?: Value;
+  after?: Value;
+}
+
+/** How an extrinsic ended. It is the commands' result, so its fields are a contract. */
+export interface Outcome {
+  /**
+   * `failed`: in a block, but it or a call inside it failed. `rejected`: never in a block.
+   * `unknown`: contact was lost first.
+   */
+  status: 'success' | 'failed' | 'rejected' | 'unknown';
+  hash?: string;
+  block?: number;
+  fee?: string;
+  events: ChainEvent[];
+  errors: Failure[];
+  /** Errors that the call itself handled, and other remarks that do not change the status. */
+  notes?: string[];
+  changes?: StorageChange[];
+  logs?: string[];
+  cost?: { weight: Value; reads: number; writes: number };
+}
+
+/** One of our own extrinsics on its way. Each step is announced as a new object with the same `id`. */
+export interface Submission {
+  readonly id: number;
+  /** As it was asked for, with `call` as the metadata spells it and `args` in the value form. */
+  readonly request: CallRequest & { args: Value };
+  readonly stage: 'signing' | 'ready' | 'inBlock' | 'retracted' | 'finalized' | 'ended';
+  readonly hash?: Hex;
+  readonly blockHash?: Hex;
+  /** Known from `inBlock` on, and at `ended` for one that reached no block. A fork may replace it. */
+  readonly outcome?: Outcome;
+}
+
+/** Something that the user did to a chain, announced once it is done. A sandbox's history is made of these. */
+export type Action =
+  | { readonly kind: 'call'; readonly request: Submission['request']; readonly outcome: Outcome }
+  | { readonly kind: 'advance'; readonly blocks: number; readonly block: number }
+  | {
+      readonly kind: 'write';
+      readonly storage: string;
+      readonly keys: Value[];
+      /** Absent when the entry was removed. */
+      readonly value?: Value;
+      readonly block: number;
+    }
+  | { readonly kind: 'rewind'; readonly block: number };
