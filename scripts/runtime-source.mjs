@@ -1,0 +1,29 @@
+// The runtimes that are committed as wasm, and a digest that ties each to the source it was built from.
+
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from './cache.mjs';
+
+export const RUNTIMES = {
+  sandbox: { folder: 'runtime', artifact: 'sandbox_runtime', wasm: 'media/sandbox.wasm' },
+  ethereum: { folder: 'test/runtimes/ethereum', artifact: 'ethereum_runtime', wasm: 'test/fixtures/ethereum.wasm' },
+};
+
+export const DIGESTS = join(ROOT, 'scripts', 'runtime-digests.json');
+
+function sourceFiles(folder, prefix = '') {
+  return readdirSync(join(folder, prefix), { withFileTypes: true }).flatMap((entry) => {
+    const path = prefix + entry.name;
+    if (entry.isDirectory()) return entry.name === 'target' ? [] : sourceFiles(folder, `${path}/`);
+    return /\.(rs|toml|lock)$/.test(path) ? [path] : [];
+  });
+}
+
+export function digests({ folder, wasm }) {
+  const source = createHash('sha256');
+  for (const path of sourceFiles(join(ROOT, folder)).sort()) {
+    source.update(`${path}\0${readFileSync(join(ROOT, folder, path), 'utf8').replaceAll('\r\n', '\n')}\0`);
+  }
+  return { source: source.digest('hex'), wasm: createHash('sha256').update(readFileSync(join(ROOT, wasm))).digest('hex') };
+}
