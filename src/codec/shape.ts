@@ -54,3 +54,74 @@ export interface CallGroup {
   readonly index: number;
   readonly calls: readonly Variant[];
 }
+
+export const UNIT: Shape = { kind: 'unit', path: [] };
+
+export function isNamed(fields: readonly Field[]): boolean {
+  return fields[0]?.name !== undefined;
+}
+
+/** Whether `null` is one of the type's values, so that `Some` around it must be spelt out. */
+export function canBeNull(shape: Shape): boolean {
+  return shape.kind === 'unit' || shape.kind === 'option';
+}
+
+const fieldShapes = new WeakMap<readonly Field[], Shape>();
+
+/** The one type that has the bytes and the value form of these fields together. */
+export function fieldsShape(fields: readonly Field[]): Shape {
+  const [first] = fields;
+  if (!first) return UNIT;
+  if (fields.length === 1 && !isNamed(fields)) return first.shape;
+  let shape = fieldShapes.get(fields);
+  if (!shape) {
+    shape = isNamed(fields)
+      ? { kind: 'struct', fields, path: [] }
+      : { kind: 'tuple', items: fields.map((field) => field.shape), path: [] };
+    fieldShapes.set(fields, shape);
+  }
+  return shape;
+}
+
+/** A call's arguments are an object even when there are none. */
+export function argumentsShape(fields: readonly Field[]): Shape {
+  return fields.length ? fieldsShape(fields) : NO_ARGUMENTS;
+}
+
+const NO_ARGUMENTS: Shape = { kind: 'struct', fields: [], path: [] };
+
+/** The types directly inside a type. Calls count as having none. */
+export function innerShapes(shape: Shape): readonly Shape[] {
+  switch (shape.kind) {
+    case 'list':
+    case 'set':
+      return [shape.item];
+    case 'map':
+      return [shape.key, shape.value];
+    case 'tuple':
+      return shape.items;
+    case 'struct':
+      return shape.fields.map((field) => field.shape);
+    case 'option':
+      return [shape.inner];
+    case 'enum':
+      return shape.variants.flatMap((variant) => variant.fields.map((field) => field.shape));
+    default:
+      return [];
+  }
+}
+
+/** Returns a test, with a memory, of whether a type is or holds one that `wanted` accepts. */
+export function holding(wanted: (shape: Shape) => boolean): (shape: Shape) => boolean {
+  const known = new WeakMap<Shape, boolean>();
+  return (root) => {
+    let holds = known.get(root);
+    if (holds === undefined) {
+      const reached = new Set([root]);
+      for (const shape of reached) innerShapes(shape).forEach((inner) => reached.add(inner));
+      holds = [...reached].some(wanted);
+      known.set(root, holds);
+    }
+    return holds;
+  };
+}

@@ -15,5 +15,37 @@ export interface Format {
   /** The key of the account with this name, in any letter case. */
   readonly accountByName?: (name: string) => Uint8Array | undefined;
   /** Serves `{"file": path}` and `{"hashOf": path}`. Without it those forms are refused. */
-  readonly readFile?: (path: string) => Uint8Array;
+  readonly readFile?: (path: string, limit: number) => Uint8Array;
+}
+
+export type Fields = { [key: string]: Value };
+
+/** A `RuntimeCall` in the value form. */
+export type CallValue = { call: string; args: Fields };
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** A value's named fields; none where it is anything else. */
+export function fieldsOf(value: Value | undefined): Fields {
+  return isObject(value) ? value : {};
+}
+
+export function itemsOf(value: Value | undefined): Value[] {
+  return Array.isArray(value) ? value : [];
+}
+
+/** An enum's value as its variant's name and its payload. */
+export function variantOf(value: Value | undefined): [string, Value] {
+  return typeof value === 'string' ? [value, null] : (Object.entries(fieldsOf(value))[0] ?? ['', null]);
+}
+
+export function bigintOf(value: Value | undefined): bigint {
+  return typeof value === 'string' || typeof value === 'number' ? BigInt(value) : 0n;
+}
+
+/** A string as it is, and any other value as JSON. */
+export function textOf(value: Value | undefined): string {
+  return typeof value === 'string' ? value : JSON.stringify(value ?? null);
 }

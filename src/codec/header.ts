@@ -1,0 +1,55 @@
+/** The layout of a block's header, which metadata lacks. */
+import { concat, fromHex, toHex } from './bytes';
+import { blake2 } from './hash';
+import { Reader } from './reader';
+import { compact, sized, vector } from './scale';
+import type { Hex } from './value';
+
+/** As a node's RPC gives it. */
+export interface Header {
+  readonly parentHash: Hex;
+  readonly number: Hex;
+  readonly stateRoot: Hex;
+  readonly extrinsicsRoot: Hex;
+  readonly digest: { readonly logs: readonly Hex[] };
+}
+
+const DIGEST = { other: 0, preRuntime: 6, runtimeUpdated: 8 };
+
+export function encodeHeader({ parentHash, number, stateRoot, extrinsicsRoot, digest }: Header): Uint8Array {
+  const logs = vector(digest.logs.map(fromHex));
+  return concat(fromHex(parentHash), compact(Number(number)), fromHex(stateRoot), fromHex(extrinsicsRoot), logs);
+}
+
+export function decodeHeader(bytes: Uint8Array): Header {
+  const reader = new Reader(bytes);
+  const log = (): Hex => {
+    const start = reader.offset;
+    const kind = reader.u8();
+    if (kind !== DIGEST.runtimeUpdated) {
+      if (kind !== DIGEST.other) reader.skip(4);
+      reader.sized();
+    }
+    return toHex(bytes.subarray(start, reader.offset));
+  };
+  return {
+    parentHash: reader.hex(32),
+    number: `0x${reader.compact().toString(16)}`,
+    stateRoot: reader.hex(32),
+    extrinsicsRoot: reader.hex(32),
+    digest: { logs: reader.list(log) },
+  };
+}
+
+export function headerHash(header: Header): Hex {
+  return toHex(blake2(encodeHeader(header)));
+}
+
+export function preRuntimeDigest(engine: string, data: Uint8Array): Hex {
+  return toHex(concat(Uint8Array.of(DIGEST.preRuntime), Buffer.from(engine), sized(data)));
+}
+
+/** Whether the block says that it changed the runtime's code. */
+export function updatesRuntime(header: Header): boolean {
+  return header.digest.logs.some((log) => Number(log) === DIGEST.runtimeUpdated);
+}

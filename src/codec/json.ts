@@ -1,0 +1,123 @@
+/** JSON with comments, where integers stay exact however long, and every part knows its place. */
+import { findNodeAtLocation, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
+import { quote } from './bytes';
+import { LIMITS } from './limits';
+import type { Path } from './problems';
+import { isObject } from './value';
+
+export interface Span {
+  readonly offset: number;
+  readonly length: number;
+}
+
+export class JsonError extends Error {
+  constructor(
+    message: string,
+    readonly span: Span,
+  ) {
+    super(message);
+  }
+}
+
+const SYNTAX: Record<string, string> = {
+  CommaExpected: 'a comma is missing before this',
+  ColonExpected: 'a colon is missing before this',
+  ValueExpected: 'a value is missing here',
+  PropertyNameExpected: "a field's name is needed here, in double quotes",
+  CloseBraceExpected: 'a } is missing',
+  CloseBracketExpected: 'a ] is missing',
+  EndOfFileExpected: 'the JSON has ended before this',
+  InvalidSymbol: 'this is not JSON. Text goes in straight double quotes',
+  UnexpectedEndOfString: 'a closing quote is missing',
+};
+
+/** A bigint for an integer that a number would round. A fraction never becomes a whole number by rounding. */
+function exactNumber(literal: string, span: Span): number | bigint {
+  const [, whole = '', fraction = '', exponent = '0'] = /^(-?\d+)(?:\.(\d+))?(?:e([+-]?\d+))?$/i.exec(literal) ?? [];
+  const shift = Number(exponent) - fraction.length;
+  if (literal.length + Math.abs(shift) > LIMITS.digits) {
+    throw new JsonError(`a number has at most ${LIMITS.digits} digits.`, span);
+  }
+  const [digits, scale] = [BigInt(whole + fraction), 10n ** BigInt(Math.abs(shift))];
+  if (shift < 0 && digits % scale) {
+    if (!Number.isInteger(Number(literal))) return Number(literal);
+    throw new JsonError(`${literal} is not a whole number.`, span);
+  }
+  const value = shift < 0 ? digits / scale : digits * scale;
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+}
+
+export function parseJson(text: string): unknown {
+  const top: unknown[] = [];
+  const open: (unknown[] | Record<string, unknown>)[] = [top];
+  let key = '';
+  const add = (value: unknown): void => {
+    const parent = open.at(-1);
+    if (Array.isArray(parent)) parent.push(value);
+    // Assigning would take a key named __proto__ for the prototype.
+    else Object.defineProperty(parent, key, { value, enumerable: true, writable: true, configurable: true });
+  };
+  const begin = (value: unknown[] | Record<string, unknown>, offset: number): void => {
+    if (open.length > LIMITS.depth) {
+      throw new JsonError(`this is nested more than ${LIMITS.depth} levels deep.`, { offset, length: 1 });
+    }
+    add(value);
+    open.push(value);
+  };
+  visit(
+    text,
+    {
+      onObjectBegin: (offset) => begin({}, offset),
+      onArrayBegin: (offset) => begin([], offset),
+      onObjectEnd: () => void open.pop(),
+      onArrayEnd: () => void open.pop(),
+      onObjectProperty: (name, offset, length) => {
+        if (Object.hasOwn(open.at(-1) as object, name)) throw new JsonError(`${quote(name)} is given twice.`, { offset, length });
+        key = name;
+      },
+      onLiteralValue: (value: unknown, offset, length) =>
+        add(typeof value === 'number' ? exactNumber(text.slice(offset, offset + length), { offset, length }) : value),
+      onError: (code, offset, length) => {
+        const name = printParseErrorCode(code);
+        throw new JsonError(`${SYNTAX[name] ?? name.replace(/\B[A-Z]/g, ' $&').toLowerCase()}.`, { offset, length });
+      },
+    },
+    { allowTrailingComma: true },
+  );
+  return top[0];
+}
+
+/** Like `parseJson`, with the file and line in the message. */
+export function parseJsonFile(text: string, file: string): unknown {
+  try {
+    return parseJson(text);
+  } catch (error) {
+    if (!(error instanceof JsonError)) throw error;
+    throw new Error(`${file}:${lineAt(text, error.span.offset)}: ${error.message}`, { cause: error });
+  }
+}
+
+/** JSON without spaces, with bigints as bare digits. */
+export function stringifyExact(value: unknown): string {
+  if (typeof value === 'bigint') return String(value);
+  if (Array.isArray(value)) return `[${value.map(stringifyExact).join(',')}]`;
+  if (!isObject(value)) return JSON.stringify(value ?? null);
+  return `{${Object.entries(value).map(([key, item]) => `${JSON.stringify(key)}:${stringifyExact(item)}`).join(',')}}`;
+}
+
+/** Returns a function that finds where a path leads in `text` or, if it is missing, the opening of its nearest parent. */
+export function locator(text: string): (path: Path) => Span {
+  const root = parseTree(text, [], { allowTrailingComma: true });
+  return (path) => {
+    for (let length = path.length; root && length >= 0; length--) {
+      const node = findNodeAtLocation(root, path.slice(0, length));
+      if (node) return { offset: node.offset, length: length === path.length ? node.length : 1 };
+    }
+    return { offset: 0, length: 0 };
+  };
+}
+
+/** Counts from 1. */
+export function lineAt(text: string, offset: number): number {
+  return 1 + (text.slice(0, offset).match(/\r\n?|\n/g)?.length ?? 0);
+}

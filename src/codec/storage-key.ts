@@ -1,0 +1,87 @@
+import { concat, fromHex, isHex, toHex, utf8 } from './bytes';
+import { decodeFrom } from './decode';
+import { encode } from './encode';
+import { HASHERS } from './hash';
+import type { Hasher, Metadata, StorageItem } from './model';
+import { storageName } from './names';
+import { InputError, within } from './problems';
+import { Reader } from './reader';
+import { isObject, type Format, type Hex, type Value } from './value';
+
+/** The runtime's wasm. */
+export const CODE_KEY = toHex(utf8(':code'));
+
+const PREFIX_BYTES = 32;
+const hashedNames = new Map<string, string>();
+
+function hashName(name: string): string {
+  let hash = hashedNames.get(name);
+  if (!hash) hashedNames.set(name, (hash = toHex(HASHERS.Twox128.apply(utf8(name))).slice(2)));
+  return hash;
+}
+
+export function storagePrefix({ prefix, name }: Pick<StorageItem, 'prefix' | 'name'>): Hex {
+  return `0x${hashName(prefix)}${hashName(name)}`;
+}
+
+function givenHash(hasher: Hasher, hash: unknown): Uint8Array {
+  const { length, readable } = HASHERS[hasher];
+  if (readable) throw new InputError(`${hasher} keeps the key readable, so give the key itself.`);
+  if (isHex(hash) && fromHex(hash).length === length) return fromHex(hash);
+  throw new InputError(`a ${hasher} hash is ${length} bytes of hex.`, ['$hash']);
+}
+
+/** The raw key of an entry or, with fewer keys than hashers, the prefix of all that start so. */
+export function storageKey(item: StorageItem, keys: unknown, format: Format): Hex {
+  const parts = within('keys', () => {
+    const count = item.keys.length;
+    if (!Array.isArray(keys)) throw new InputError('a list is needed, with one element for each hasher.');
+    if (keys.length > count) {
+      const hint = count === 1 && item.keys[0]?.shape.kind === 'tuple' ? ' A tuple is one key: write [[a, b]].' : '';
+      throw new InputError(`${keys.length} are given, but ${storageName(item)} has ${count || 'none'}.${hint}`);
+    }
+    return item.keys.slice(0, keys.length).map(({ hasher, shape }, at) =>
+      within(at, () => {
+        const key: unknown = keys[at];
+        if (isObject(key) && '$hash' in key) return givenHash(hasher, key.$hash);
+        return HASHERS[hasher].apply(encode(shape, key, format));
+      }),
+    );
+  });
+  return `${storagePrefix(item)}${toHex(concat(...parts)).slice(2)}`;
+}
+
+/** Like `storageKey`, where only one whole entry will do. */
+export function entryKey(item: StorageItem, keys: unknown, format: Format): Hex {
+  const key = storageKey(item, keys, format);
+  const given = (keys as unknown[]).length;
+  if (given < item.keys.length) {
+    throw new InputError(`${given} are given, but an entry of ${storageName(item)} has ${item.keys.length}.`, ['keys']);
+  }
+  return key;
+}
+
+/** The keys in a raw key, or in a prefix that ends between two of them. */
+export function decodeStorageKey(item: StorageItem, key: Hex, format: Format): Value[] {
+  const reader = new Reader(fromHex(key).subarray(PREFIX_BYTES));
+  const keys: Value[] = [];
+  for (const { hasher, shape } of item.keys) {
+    const { length, readable } = HASHERS[hasher];
+    if (!reader.remaining && (length || shape.kind !== 'unit')) break;
+    const hash = reader.hex(length);
+    keys.push(readable ? decodeFrom(shape, reader, format) : { $hash: hash });
+  }
+  reader.finish();
+  return keys;
+}
+
+const itemsByPrefix = new WeakMap<Metadata, Map<string, StorageItem>>();
+
+export function itemOfKey(metadata: Metadata, key: Hex): StorageItem | undefined {
+  let items = itemsByPrefix.get(metadata);
+  if (!items) {
+    items = new Map(metadata.pallets.flatMap(({ storage }) => storage.map((item) => [storagePrefix(item), item])));
+    itemsByPrefix.set(metadata, items);
+  }
+  return items.get(key.slice(0, 2 + PREFIX_BYTES * 2).toLowerCase());
+}

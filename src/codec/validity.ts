@@ -1,0 +1,57 @@
+/** How a node says that it will not take a transaction. Metadata lacks all of this. */
+import { Reader } from './reader';
+
+/** The variants of `InvalidTransaction` in order, each with the words that a node prints for it. */
+export const INVALID = {
+  Call: 'Transaction call is not expected',
+  Payment: 'Inability to pay some fees (e.g. account balance too low)',
+  Future: 'Transaction will be valid in the future',
+  Stale: 'Transaction is outdated',
+  BadProof: 'Transaction has a bad signature',
+  AncientBirthBlock: 'Transaction has an ancient birth block',
+  ExhaustsResources: 'Transaction would exhaust the block limits',
+  Custom: 'Custom error',
+  BadMandatory: 'A call was labelled as mandatory, but resulted in an Error.',
+  MandatoryValidation: 'Transaction dispatch is mandatory; transactions must not be validated.',
+  BadSigner: 'Invalid signing address',
+  IndeterminateImplicit: 'The implicit data was unable to be calculated',
+  UnknownOrigin: 'The transaction extension did not authorize any origin',
+} as const;
+
+/** The same for `UnknownTransaction`. */
+export const UNKNOWN = {
+  CannotLookup: 'Could not lookup information required to validate the transaction',
+  NoUnsignedValidator: 'Could not find an unsigned validator for the unsigned transaction',
+  Custom: 'UnknownTransaction custom error',
+} as const;
+
+export const POOL_ERRORS = {
+  badFormat: { code: 1001, message: 'Extrinsic has invalid format' },
+  verification: { code: 1002, message: 'Verification Error' },
+  invalid: { code: 1010, message: 'Invalid Transaction' },
+  unknown: { code: 1011, message: 'Unknown Transaction Validity' },
+  banned: { code: 1012, message: 'Transaction is temporarily banned' },
+  imported: { code: 1013, message: 'Transaction Already Imported' },
+  priority: { code: 1014, message: 'Priority is too low' },
+  cycle: { code: 1015, message: 'Cycle Detected' },
+  dropped: { code: 1016, message: 'Immediately Dropped' },
+} as const;
+
+/** A `TransactionValidityError`. */
+export interface Invalidity {
+  readonly group: 'Invalid' | 'Unknown';
+  readonly variant: string;
+  readonly custom?: number;
+}
+
+export function readInvalidity(reader: Reader): Invalidity {
+  const group = reader.u8() === 0 ? 'Invalid' : 'Unknown';
+  const index = reader.u8();
+  const variant = Object.keys(group === 'Invalid' ? INVALID : UNKNOWN)[index] ?? `#${index}`;
+  return { group, variant, custom: variant === 'Custom' ? reader.u8() : undefined };
+}
+
+/** Why an encoded `ApplyExtrinsicResult` keeps its extrinsic out of the block, if it does. */
+export function invalidityOf(result: Uint8Array): Invalidity | undefined {
+  return result[0] === 0 ? undefined : readInvalidity(new Reader(result.subarray(1)));
+}
