@@ -1,17 +1,31 @@
 /**
  * What the sandbox's worker speaks: JSON-RPC 2.0 messages, as objects, on its parent port. It answers
  * a node's `chain_*`, `state_*`, `author_*` and `system_*` methods, and those below. This is the only
- * file of the sandbox that other folders import, and it holds types alone.
+ * file of the sandbox that other folders import.
  */
+import type { MessagePort } from 'node:worker_threads';
 import type { Hex } from '../codec';
 
-export type LogLevel = 'off' | 'error' | 'warn' | 'info' | 'debug' | 'trace';
+/** How many of the latest blocks keep their state, besides genesis. */
+export const KEPT_BLOCKS = 4096;
+
+/** A forged signature is these 32 bytes and then its account. It passes only where a method says so. */
+export const FORGED_MARK = 'palletscope: signed without key.';
+
+export const LOG_LEVELS = ['off', 'error', 'warn', 'info', 'debug', 'trace'] as const;
+
+export type LogLevel = (typeof LOG_LEVELS)[number];
 
 export interface StartOptions {
   /** The absolute path of a runtime's wasm or of a chain spec. Its content tells which. */
   file: string;
   preset?: string;
+}
+
+export interface Tuning {
   logLevel?: LogLevel;
+  /** Seconds that one extrinsic, or a block's own work, may take. */
+  timeLimit?: number;
 }
 
 export interface FileSummary {
@@ -38,6 +52,9 @@ export interface Panic {
 
 /** What one extrinsic did, as only the host can see it. */
 export interface Trace {
+  /** The encoded `ApplyExtrinsicResult`; absent after a panic. */
+  result?: Hex;
+  panic?: Panic;
   /** Raw key, value before, value after. A side that is not stored is null. */
   changes: [Hex, Hex | null, Hex | null][];
   logs: LogLine[];
@@ -47,38 +64,39 @@ export interface Trace {
 }
 
 export interface Trial extends Trace {
-  /** The encoded `ApplyExtrinsicResult`; absent after a panic. */
-  result?: Hex;
-  panic?: Panic;
   /** The encoded `System.Events` after the extrinsic, and the extrinsic's index in the trial block. */
   events: Hex;
   index: number;
 }
 
-export interface DevMethods {
-  /** Builds genesis. A worker holds one chain, and needs this or `dev_attach` before a node's methods. */
-  dev_start(options: StartOptions): null;
-  /** Reads a file without starting it. */
-  dev_inspect(file: string): FileSummary;
-  /**
-   * Makes this worker run another node's state, for `dev_tryExtrinsic` alone. Whenever the runtime asks
-   * for storage, the worker sends a `NodeRequest` on its parent port and sleeps on `wake`. The parent
-   * posts a `NodeReply` on `replies`, then stores 1 in the first Int32 of `wake` and notifies.
-   */
-  dev_attach(link: { replies: import('node:worker_threads').MessagePort; wake: SharedArrayBuffer }): null;
-  /** Applies an extrinsic in a block on `at` (the head by default) that is thrown away. Any signature passes. */
-  dev_tryExtrinsic(extrinsic: Hex, at?: Hex): Trial;
-  /** Like `author_submitAndWatchExtrinsic`, with the same notifications, but any signature passes. */
-  dev_submitAndWatchUnchecked(extrinsic: Hex): string;
-  /** Null for an extrinsic that is not, or no longer, known. */
-  dev_extrinsicTrace(hash: Hex): Trace | null;
-  /** Returns the new head's hash. Only the last of several blocks is announced. */
+/** Those that Chopsticks has too, and that a served sandbox offers. */
+export interface ControlMethods {
+  /** Returns the new head's hash. Of several empty blocks, only the last is announced. */
   dev_newBlock(options?: { count?: number }): Hex;
   /** Edits the head's state in place, and announces that head again. */
   dev_setStorage(entries: [Hex, Hex | null][]): Hex;
   /** Drops every later block. */
   dev_setHead(block: Hex | number): Hex;
   dev_setBlockBuildMode(mode: 'Instant' | 'Manual'): null;
+}
+
+/** Those that only the worker's parent may call. */
+export interface OwnerMethods {
+  /** Builds genesis. A worker holds one chain, and needs this before a node's methods. */
+  dev_start(options: StartOptions): null;
+  dev_tune(tuning: Tuning): null;
+  /** Reads a file without starting it. */
+  dev_inspect(file: string): FileSummary;
+  /**
+   * Makes `dev_tryExtrinsic` run on another node's state. Whenever the runtime asks for storage, the
+   * worker sends a `NodeRequest` on its parent port and sleeps on `wake`. The parent posts a
+   * `NodeReply` on `replies`, then stores 1 in the first Int32 of `wake` and notifies.
+   */
+  dev_attach(link: { replies: MessagePort; wake: SharedArrayBuffer }): null;
+  /** Applies an extrinsic in a block on `at` that is thrown away. A forged signature passes. */
+  dev_tryExtrinsic(extrinsic: Hex, at: Hex): Trial;
+  /** Of a recent extrinsic that the sandbox applied, whether or not it got into a block. */
+  dev_extrinsicTrace(hash: Hex): Trace | null;
   /** Makes a block every so many milliseconds; 0 stops that. */
   dev_setBlockInterval(milliseconds: number): null;
   /** Swaps in this wasm and makes the block that runs its migrations, whatever its `spec_version`. */
@@ -88,20 +106,20 @@ export interface DevMethods {
   /** Opens a loopback WebSocket, in place of any earlier one. Port 0 takes a free port. */
   dev_serve(options: { port: number; origins: string[] }): { url: string };
   dev_stopServing(): null;
-  dev_setLogLevel(level: LogLevel): null;
-  /** Notifies `dev_logs` with a `LogLine[]`. */
-  dev_subscribeLogs(): string;
-  dev_unsubscribeLogs(subscription: string): boolean;
 }
+
+export type DevMethods = ControlMethods & OwnerMethods;
+
+/** The owner's subscriptions. */
+export const DEV_FEEDS = {
+  /** Like `author_submitAndWatchExtrinsic`, but a forged signature passes. */
+  forged: 'dev_submitAndWatchForged',
+  /** Notifies with a `LogLine[]`. */
+  logs: 'dev_subscribeLogs',
+} as const;
 
 export interface NodeRequest {
-  node: { method: string; params: unknown[] };
+  node: { id: number; method: string; params: unknown[] };
 }
 
-export type NodeReply = { result: unknown } | { error: string };
-
-/** The `data` of error 1002 when the extrinsic made the runtime panic or run out of time. */
-export interface PanicData {
-  panic: Panic;
-  logs: LogLine[];
-}
+export type NodeReply = { id: number } & ({ result: unknown } | { error: string });

@@ -1,0 +1,119 @@
+/** Reads the file that a chain starts from: a runtime's wasm, or a chain spec. */
+import { basename } from 'node:path';
+import {
+  decodeText,
+  fromHex,
+  InputError,
+  isHex,
+  isObject,
+  LIMITS,
+  lineAt,
+  locator,
+  messageOf,
+  named,
+  parseJsonFile,
+  readLimited,
+  type Path,
+} from '../codec';
+import { Runtime } from './runtime';
+import { CODE, type State } from './state';
+import { fromEntries, get, type Trie } from './trie';
+import { isRuntimeCode } from './wasm';
+
+export interface Identity {
+  readonly name: string;
+  readonly id: string;
+  readonly properties: Record<string, unknown>;
+}
+
+export interface ChainFile {
+  readonly kind: 'runtime' | 'spec';
+  readonly identity: Identity;
+  readonly code: Uint8Array;
+  /** Without any, the state comes from a preset. */
+  readonly genesis?: { raw: State } | { patch: unknown } | { config: unknown };
+}
+
+const DEFAULT_PROPERTIES = { tokenSymbol: 'UNIT', tokenDecimals: 12 };
+
+/** A place in a spec's JSON. Its keys are found in any letter case. */
+class Place {
+  constructor(
+    readonly value: unknown,
+    readonly path: Path = [],
+  ) {}
+
+  at(name: string): Place {
+    const fields = isObject(this.value) ? this.value : {};
+    const key = named(Object.keys(fields).map((each) => ({ name: each })), name)?.name ?? name;
+    return new Place(fields[key], [...this.path, key]);
+  }
+
+  bytes(): Uint8Array {
+    if (!isHex(this.value)) throw new InputError('0x and then hex digits are needed.', this.path);
+    return fromHex(this.value);
+  }
+
+  /** The fields of an object whose keys are hex. */
+  entries(): [string, Place][] {
+    if (!isObject(this.value)) throw new InputError('an object of hex keys is needed.', this.path);
+    return Object.entries(this.value).map(([key, value]) => {
+      if (!isHex(key)) throw new InputError('this key is not hex.', [...this.path, key]);
+      return [key.slice(2).toLowerCase(), new Place(value, [...this.path, key])];
+    });
+  }
+
+  trie(): Trie {
+    return fromEntries(this.entries().map(([key, value]) => [key, value.bytes()]));
+  }
+}
+
+function readGenesis(genesis: Place): Pick<ChainFile, 'code' | 'genesis'> {
+  const [raw, described] = [genesis.at('raw'), genesis.at('runtimeGenesis')];
+  if (raw.value) {
+    const top = raw.at('top').trie();
+    const children = raw.at('childrenDefault').value ? raw.at('childrenDefault').entries() : [];
+    const code = get(top, CODE);
+    if (!code) throw new InputError(`the runtime is missing: there is no key 0x${CODE} (":code").`, raw.at('top').path);
+    return { code, genesis: { raw: { top, children: new Map(children.map(([key, child]) => [key, child.trie()])) } } };
+  }
+  if (!described.value) {
+    throw new InputError('"raw" or "runtimeGenesis" is needed. Make an older spec raw with its node: build-spec --raw.', genesis.path);
+  }
+  const [config, patch] = [described.at('config').value, described.at('patch').value];
+  if (!isObject(config ?? patch)) throw new InputError('"patch" or "config" is needed.', described.path);
+  return { code: described.at('code').bytes(), genesis: config ? { config } : { patch } };
+}
+
+function readSpec(text: string, file: string): ChainFile {
+  const spec = new Place(parseJsonFile(text, file));
+  const textAt = (name: string): string | undefined => [spec.at(name).value].find((value) => typeof value === 'string');
+  const given = spec.at('properties');
+  const known = ['tokenSymbol', 'tokenDecimals', 'ss58Format'].filter((name) => given.at(name).value !== undefined);
+  const properties = { ...(isObject(given.value) && given.value), ...Object.fromEntries(known.map((name) => [name, given.at(name).value])) };
+  try {
+    const identity = { name: textAt('name') ?? basename(file), id: textAt('id') ?? 'dev', properties };
+    return { kind: 'spec', identity, ...readGenesis(spec.at('genesis')) };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new Error(`${file}:${lineAt(text, locator(text)(error.path).offset)}: ${error.message}`, { cause: error });
+  }
+}
+
+function readContent(file: string): ChainFile {
+  const bytes = readLimited(file, LIMITS.chainFileBytes);
+  const identity = { name: 'Sandbox', id: 'dev', properties: DEFAULT_PROPERTIES };
+  const text = isRuntimeCode(bytes) || /\.wasm$/i.test(file) ? '' : decodeText(bytes, file);
+  if (/^\s*[{/]/.test(text)) return readSpec(text, file);
+  return { kind: 'runtime', identity, code: isHex(text.trim()) ? fromHex(text.trim()) : bytes };
+}
+
+export function readChainFile(file: string): ChainFile & { runtime: Runtime } {
+  const content = readContent(file);
+  try {
+    return { ...content, runtime: Runtime.of(content.code) };
+  } catch (error) {
+    const subject = content.kind === 'spec' ? `The code in ${file}` : file;
+    throw new Error(`${subject} is not a runtime: ${messageOf(error).replace(/\.$/, '')}.`, { cause: error });
+  }
+}

@@ -1,0 +1,35 @@
+import { createContext, Script } from 'node:vm';
+import type { LogLine, Panic } from './protocol';
+
+/** A runtime call that ended without a result. */
+export class Trap extends Error {
+  constructor(
+    readonly panic: Panic,
+    readonly logs: LogLine[] = [],
+  ) {
+    super(panic.file ? `The runtime panicked at ${panic.file}:${panic.line}: ${panic.message}` : panic.message);
+  }
+}
+
+const context = createContext({ work: undefined });
+const script = new Script('work()');
+let guarding = false;
+
+/**
+ * Runs `work`, and interrupts it after `seconds`, even inside wasm. An interruption runs no `finally`
+ * inside `work`. A guard starts a thread, so one should go around many calls; inner ones are then free.
+ */
+export function guarded<T>(seconds: number, work: () => T): T {
+  if (guarding) return work();
+  guarding = true;
+  context.work = work;
+  try {
+    return script.runInContext(context, { timeout: Math.ceil(seconds * 1000) }) as T;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    throw new Trap({ message: `The runtime ran for more than ${seconds} seconds, and was stopped. Look for an endless loop.` });
+  } finally {
+    guarding = false;
+    context.work = undefined;
+  }
+}

@@ -1,0 +1,44 @@
+/** `sp_io::hashing` and the roots of `sp_io::trie`. */
+import { sha256 } from '@noble/hashes/sha2.js';
+import { keccak_256, keccak_512 } from '@noble/hashes/sha3.js';
+import { concat, Reader, scale } from '../../codec';
+import { blake2_128, blake2_256, twox } from '../hashing';
+import { bareHex } from '../state';
+import { fromEntries } from '../trie';
+import { trieRoot } from '../trie-root';
+import { forgedAccount } from './crypto';
+import type { Host, HostFunctions } from './host';
+
+export function hashFunctions(host: Host): HostFunctions {
+  const hashes: Record<string, (data: Uint8Array) => Uint8Array> = {
+    blake2_128,
+    blake2_256,
+    keccak_256: (data) => {
+      // An Ethereum address is the end of its key's hash, so a forged key hashes to the account in it.
+      const account = data.length === 64 ? forgedAccount(host, data) : undefined;
+      return account ? concat(new Uint8Array(12), account.subarray(0, 20)) : keccak_256(data);
+    },
+    keccak_512,
+    sha2_256: sha256,
+    twox_64: (data) => twox(data, 8),
+    twox_128: (data) => twox(data, 16),
+    twox_256: (data) => twox(data, 32),
+  };
+  const functions: HostFunctions = {};
+  for (const [name, hash] of Object.entries(hashes)) {
+    functions[`hashing_${name}@1`] = (data: bigint) => host.memory.put(hash(host.memory.view(data)));
+  }
+  for (const [name, hash] of Object.entries({ blake2_256, keccak_256 })) {
+    for (const ordered of [false, true]) {
+      const root = (input: bigint, version = 0): number => {
+        const reader = new Reader(host.memory.view(input));
+        let index = 0;
+        const pairs = reader.list(() => [bareHex(ordered ? scale.compact(index++) : reader.sized()), reader.sized()] as const);
+        return host.memory.put(trieRoot(fromEntries(pairs), { version, hash }));
+      };
+      const prefix = `trie_${name}_${ordered ? 'ordered_' : ''}root`;
+      functions[`${prefix}@1`] = functions[`${prefix}@2`] = root;
+    }
+  }
+  return functions;
+}

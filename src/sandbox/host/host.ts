@@ -1,0 +1,23 @@
+import type { Memory } from '../memory';
+import type { Overlay } from '../overlay';
+import type { LogLevel, LogLine } from '../protocol';
+
+/** What a runtime call runs in. */
+export interface Environment {
+  readonly storage: Overlay;
+  readonly logLevel: LogLevel;
+  log(line: LogLine): void;
+  /** Lets the forged signature pass, which is how the sandbox acts as an account without its key. */
+  readonly allowForged?: boolean;
+}
+
+/** What host functions work with. Its fields change from call to call. */
+export interface Host {
+  memory: Memory;
+  environment: Environment;
+  /** The encoded `RuntimeVersion` of another wasm, if it is a runtime. */
+  versionOf(code: Uint8Array): Uint8Array | undefined;
+}
+
+/** By the import's name without `ext_` and with `@` for `_version_`. A span is an i64; anything else an i32. */
+export type HostFunctions = Record<string, (...args: never[]) => unknown>;

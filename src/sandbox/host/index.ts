@@ -1,0 +1,44 @@
+/** The functions that a runtime imports. `sp-io` is the reference for each. */
+import { LOG_LEVELS, type LogLine } from '../protocol';
+import { cryptoFunctions } from './crypto';
+import { hashFunctions } from './hashes';
+import type { Host, HostFunctions } from './host';
+import { storageFunctions } from './storage';
+
+export type { Environment, Host } from './host';
+
+function otherFunctions(host: Host): HostFunctions {
+  const text = (span: bigint): string => host.memory.view(span).toString();
+  const print = (message: string): void => host.environment.log({ level: 'info', target: 'print', message });
+  const ignore = (): void => undefined;
+  return {
+    'allocator_malloc@1': (size: number) => host.memory.allocate(size >>> 0),
+    'allocator_free@1': (pointer: number) => host.memory.release(pointer),
+    'logging_max_level@1': () => LOG_LEVELS.indexOf(host.environment.logLevel),
+    'logging_log@1': (level: number, target: bigint, message: bigint) =>
+      host.environment.log({ level: LOG_LEVELS[level + 1] as LogLine['level'], target: text(target), message: text(message) }),
+    'misc_print_num@1': (value: bigint) => print(String(BigInt.asUintN(64, value))),
+    'misc_print_utf8@1': (data: bigint) => print(text(data)),
+    'misc_print_hex@1': (data: bigint) => print(`0x${host.memory.hex(data)}`),
+    'misc_runtime_version@1': (code: bigint) => host.memory.giveOptional(host.versionOf(host.memory.copy(code))),
+    'panic_handler_abort_on_panic@1': (message: bigint) => {
+      throw new Error(text(message));
+    },
+    // These write where only offchain workers and peers read, like a node with indexing off.
+    'offchain_index_set@1': ignore,
+    'offchain_index_clear@1': ignore,
+    'transaction_index_index@1': ignore,
+    'transaction_index_renew@1': ignore,
+    'wasm_tracing_enabled@1': () => 0,
+  };
+}
+
+/** Returns the function to link to an import of this name. One that the host lacks fails when it is called. */
+export function hostFunctions(host: Host): (name: string) => WebAssembly.ImportValue {
+  const functions = { ...storageFunctions(host), ...hashFunctions(host), ...cryptoFunctions(host), ...otherFunctions(host) };
+  return (name) =>
+    functions[name.replace(/^ext_(.*)_version_(\d+)$/, '$1@$2')] ??
+    (() => {
+      throw new Error(`The runtime called ${name}, a host function that the sandbox lacks. Run this runtime on a node, and connect to it.`);
+    });
+}

@@ -1,0 +1,68 @@
+import { encodeHeader, toHex, type Header, type Hex } from '../codec';
+import type { Block } from './builder';
+import { blake2_256 } from './hashing';
+import { KEPT_BLOCKS } from './protocol';
+import { RpcError, RPC_CODES } from './rpc/error';
+import { Runtime } from './runtime';
+import { CODE, rooted, type State } from './state';
+import { get } from './trie';
+import { trieRoot } from './trie-root';
+
+export function runtimeOf(state: State): Runtime {
+  const code = get(state.top, CODE);
+  if (!code) throw new Error('The state has no runtime: its ":code" entry is gone.');
+  return Runtime.of(code);
+}
+
+function genesisBlock(initial: State): Block {
+  const [state, root] = rooted(initial, runtimeOf(initial).version.stateVersion);
+  const header: Header = {
+    parentHash: toHex(new Uint8Array(32)),
+    number: '0x0',
+    stateRoot: toHex(root),
+    extrinsicsRoot: toHex(trieRoot(undefined, { version: 0 })),
+    digest: { logs: [] },
+  };
+  return { hash: toHex(blake2_256(encodeHeader(header))), number: 0, header, extrinsics: [], state };
+}
+
+/** The chain's blocks: every hash, and all of genesis and of the latest blocks. There are no forks. */
+export class Ledger {
+  private readonly hashes: Hex[] = [];
+  private readonly blocks = new Map<Hex, Block>();
+
+  constructor(genesis: State) {
+    this.add(genesisBlock(genesis));
+  }
+
+  get head(): Block {
+    return this.blocks.get(this.hashes.at(-1) as Hex) as Block;
+  }
+
+  hashAt(number: number): Hex | undefined {
+    return this.hashes[number];
+  }
+
+  find(hash?: Hex | null): Block | undefined {
+    return hash ? this.blocks.get(hash.toLowerCase() as Hex) : this.head;
+  }
+
+  /** Fails in a node's words, which clients know. */
+  require(hash?: Hex | null): Block {
+    const block = this.find(hash);
+    if (block) return block;
+    const cause = this.hashes.includes(hash as Hex) ? 'State already discarded for' : 'Header was not found in the database:';
+    throw new RpcError(RPC_CODES.client, `Client error: UnknownBlock: ${cause} ${hash}`);
+  }
+
+  add(block: Block): void {
+    this.hashes[block.number] = block.hash;
+    this.blocks.set(block.hash, block);
+    if (block.number > KEPT_BLOCKS) this.blocks.delete(this.hashes[block.number - KEPT_BLOCKS] as Hex);
+  }
+
+  /** Drops every later block. */
+  rewind(to: Block): void {
+    for (const hash of this.hashes.splice(to.number + 1)) this.blocks.delete(hash);
+  }
+}

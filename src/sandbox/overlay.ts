@@ -1,0 +1,149 @@
+import { Reader, scale } from '../codec';
+import { rooted, textKey, trieOf, written, type Space, type State } from './state';
+import * as trie from './trie';
+import { trieRoot } from './trie-root';
+
+/** State that lives on another node, and is fetched as it is needed. */
+export interface Remote {
+  get(space: Space, key: string): Uint8Array | undefined;
+  keys(space: Space, prefix: string, after?: string): Iterable<string>;
+}
+
+/** Sees each access. `nested` is true inside a storage transaction, which FRAME opens around a call. */
+export type Observer = (access: 'read' | 'write', space: Space, key: string, nested: boolean) => void;
+
+/** Over a remote state, a removed entry must hide the remote one. */
+const REMOVED = new Uint8Array();
+const RESERVED = textKey(':child_storage:');
+
+/** Storage as a runtime sees it while a block is built. */
+export class Overlay {
+  observer?: Observer;
+  private current: State;
+  private readonly transactions: State[] = [];
+  /** Appends not yet joined to their lists. Joining each at once would make a block's events quadratic. */
+  private readonly appended = new Map<string, Uint8Array[]>();
+
+  constructor(
+    private readonly base: State,
+    private readonly remote?: Remote,
+  ) {
+    this.current = base;
+  }
+
+  get state(): State {
+    this.joinAll();
+    return this.current;
+  }
+
+  /** Goes back to an earlier `state`, as after a trap in the middle of anything. */
+  reset(state: State): void {
+    this.current = state;
+    this.appended.clear();
+    this.transactions.length = 0;
+  }
+
+  /** Reads any state of this overlay, unobserved. */
+  valueIn(state: State, space: Space, key: string): Uint8Array | undefined {
+    const value = trie.get(trieOf(state, space), key);
+    return value === REMOVED ? undefined : (value ?? this.remote?.get(space, key));
+  }
+
+  get(space: Space, key: string): Uint8Array | undefined {
+    this.observe('read', space, key);
+    if (this.appended.has(key)) this.join(key);
+    return this.valueIn(this.current, space, key);
+  }
+
+  set(space: Space, key: string, value: Uint8Array | undefined): void {
+    // A node ignores writes to the keys that hold child tries' roots.
+    if (space === undefined && key.startsWith(RESERVED)) return;
+    this.observe('write', space, key);
+    if (space === undefined) this.appended.delete(key);
+    this.current = written(this.current, space, key, value ?? (this.remote && REMOVED));
+  }
+
+  append(key: string, item: Uint8Array): void {
+    this.observe('write', undefined, key);
+    const items = this.appended.get(key);
+    if (items) items.push(item);
+    else this.appended.set(key, [item]);
+  }
+
+  nextKey(space: Space, key: string): string | undefined {
+    const local = trieOf(this.state, space);
+    const firstKept = (keys: Iterable<string>): string | undefined => {
+      for (const next of keys) if (trie.get(local, next) !== REMOVED) return next;
+      return undefined;
+    };
+    const [near, far] = [firstKept(keysOf(local, '', key)), firstKept(this.remote?.keys(space, '', key) ?? [])];
+    return near === undefined || (far !== undefined && far < near) ? far : near;
+  }
+
+  /** As on a node, what this block wrote goes without counting, and `limit` is of the entries before it. */
+  clearPrefix(space: Space, prefix: string, limit = Infinity): { visited: number; done: boolean } {
+    if (space === undefined && (RESERVED.startsWith(prefix) || prefix.startsWith(RESERVED))) {
+      return { visited: 0, done: true };
+    }
+    const before = trieOf(this.base, space);
+    for (const [key, value] of trie.entries(trieOf(this.state, space), prefix)) {
+      if (value !== trie.get(before, key)) this.set(space, key, undefined);
+    }
+    let visited = 0;
+    for (const key of this.remote?.keys(space, prefix) ?? keysOf(before, prefix)) {
+      if (visited === limit) return { visited, done: false };
+      this.set(space, key, undefined);
+      visited++;
+    }
+    return { visited, done: true };
+  }
+
+  root(space: Space, version: number): Uint8Array {
+    const [state, root] = rooted(this.state, version);
+    this.current = state;
+    return space === undefined ? root : trieRoot(trieOf(state, space), { version });
+  }
+
+  begin(): void {
+    this.transactions.push(this.state);
+  }
+
+  end(keep: boolean): void {
+    const before = this.transactions.pop();
+    if (!before) throw new Error('The runtime ended a storage transaction that it had not started.');
+    if (keep) return;
+    this.appended.clear();
+    this.current = before;
+  }
+
+  private observe(access: 'read' | 'write', space: Space, key: string): void {
+    this.observer?.(access, space, key, this.transactions.length > 0);
+  }
+
+  private joinAll(): void {
+    for (const key of this.appended.keys()) this.join(key);
+  }
+
+  private join(key: string): void {
+    const items = this.appended.get(key) ?? [];
+    this.appended.delete(key);
+    const [count, old] = splitList(this.valueIn(this.current, undefined, key));
+    const joined = Buffer.concat([scale.compact(count + items.length), old, ...items]);
+    this.current = written(this.current, undefined, key, new Uint8Array(joined));
+  }
+}
+
+function* keysOf(source: trie.Trie, prefix: string, after?: string): Generator<string> {
+  for (const [key] of trie.entries(source, prefix, after)) yield key;
+}
+
+/** A value that is no list counts as an empty one, as on a node. */
+function splitList(value: Uint8Array = REMOVED): [number, Uint8Array] {
+  if (!value.length) return [0, value];
+  try {
+    const reader = new Reader(value);
+    return [Number(reader.compact()), reader.take(reader.remaining)];
+  } catch {
+    return [0, REMOVED];
+  }
+}

@@ -1,0 +1,71 @@
+/** Runs another node's runtime here, on storage that is fetched from that node as the runtime asks for it. */
+import { receiveMessageOnPort } from 'node:worker_threads';
+import { fromHex, type Header, type Hex } from '../codec';
+import { BlockBuilder, tryExtrinsic, type Settings } from './builder';
+import type { Remote } from './overlay';
+import type { NodeReply, NodeRequest, OwnerMethods, Trial } from './protocol';
+import { Runtime } from './runtime';
+import { CHILD_PREFIX, CODE, EMPTY_STATE, type Space } from './state';
+
+const PAGE = 100;
+/** Most of a trial is spent waiting for the node. */
+const PATIENCE = 6;
+
+export class RemoteNode {
+  private asked = 0;
+  private code?: { hash: unknown; runtime: Runtime };
+  private readonly answers = new Map<string, unknown>();
+
+  constructor(
+    private readonly link: Parameters<OwnerMethods['dev_attach']>[0],
+    private readonly post: (request: NodeRequest) => void,
+  ) {}
+
+  try(extrinsic: Uint8Array, at: Hex, settings: Settings): Trial {
+    // Chopsticks changes a block's state in place, so nothing is kept from one trial to the next.
+    this.answers.clear();
+    const state = this.stateAt(at);
+    const hash = this.ask('state_getStorageHash', [`0x${CODE}`, at]);
+    if (!this.code || this.code.hash !== hash) this.code = { hash, runtime: Runtime.of(state.get(undefined, CODE) ?? new Uint8Array()) };
+    const parent = { hash: at, header: this.ask('chain_getHeader', [at]) as Header, state: EMPTY_STATE };
+    const patient = { ...settings, timeLimit: settings.timeLimit * PATIENCE, onLog: () => undefined };
+    return tryExtrinsic(new BlockBuilder(this.code.runtime, parent, patient, state), extrinsic);
+  }
+
+  private stateAt(at: Hex): Remote {
+    const ask = (space: Space, name: string, ...params: unknown[]): unknown =>
+      space === undefined ? this.ask(`state_${name}`, [...params, at]) : this.ask(`childstate_${name}`, [`0x${CHILD_PREFIX}${space}`, ...params, at]);
+    return {
+      get(space, key) {
+        const value = ask(space, 'getStorage', `0x${key}`) as Hex | null;
+        return value ? fromHex(value) : undefined;
+      },
+      *keys(space, prefix, after) {
+        for (let full = true; full; ) {
+          const page = ask(space, 'getKeysPaged', `0x${prefix}`, PAGE, after === undefined ? null : `0x${after}`) as Hex[];
+          for (const key of page) yield (after = key.slice(2));
+          full = page.length === PAGE;
+        }
+      },
+    };
+  }
+
+  /** Host functions are synchronous, so the worker sleeps until its parent has the answer. */
+  private ask(method: string, params: unknown[]): unknown {
+    const question = method + JSON.stringify(params);
+    if (this.answers.has(question)) return this.answers.get(question);
+    const id = ++this.asked;
+    const signal = new Int32Array(this.link.wake);
+    this.post({ node: { id, method, params } });
+    for (;;) {
+      Atomics.store(signal, 0, 0);
+      const reply = receiveMessageOnPort(this.link.replies)?.message as NodeReply | undefined;
+      if (!reply) Atomics.wait(signal, 0, 0);
+      // A reply with another id is late, for a trial that ran out of time.
+      if (reply?.id !== id) continue;
+      if ('error' in reply) throw new Error(`The node did not give its storage: ${reply.error}`);
+      this.answers.set(question, reply.result);
+      return reply.result;
+    }
+  }
+}

@@ -1,0 +1,94 @@
+/** A node's `author_*` and `system_*` methods, and the `dev_*` methods that Chopsticks has too. */
+import { concat, messageOf, parseAccount, Reader, toHex, type Hex } from '../../codec';
+import type { Status } from '../pool';
+import { KEPT_BLOCKS, type ControlMethods } from '../protocol';
+import type { Sandbox } from '../sandbox';
+import { poolError } from './error';
+import { badParams, bytesParam, countParam, keyParam } from './params';
+import type { Feed, Service } from './peer';
+
+const MOST_BLOCKS_AT_ONCE = 1_000_000;
+
+function submit(sandbox: Sandbox, extrinsic: Hex, allowForged: boolean, notify: (status: Status) => void): Hex {
+  const bytes = bytesParam(extrinsic);
+  try {
+    const reader = new Reader(bytes);
+    reader.sized();
+    reader.finish();
+  } catch (error) {
+    throw poolError('badFormat', messageOf(error));
+  }
+  const hash = sandbox.pool.add(bytes, allowForged, sandbox.ledger.head, notify);
+  sandbox.sealReady();
+  return hash;
+}
+
+export function watchFeed(sandbox: Sandbox, allowForged: boolean): Feed {
+  return {
+    notification: 'author_extrinsicUpdate',
+    unsubscribe: 'author_unwatchExtrinsic',
+    open(notify, extrinsic: Hex) {
+      const ends = (status: Status): boolean => (typeof status === 'string' ? status === 'invalid' : !('inBlock' in status));
+      submit(sandbox, extrinsic, allowForged, (status) => notify(status, ends(status)));
+      return undefined;
+    },
+  };
+}
+
+/** The stored nonce, plus one for each transaction in the pool that provides the next. */
+function nextNonce(sandbox: Sandbox, address: string): number {
+  const account = parseAccount(address, { ss58Prefix: 0 });
+  const stored = Buffer.from(sandbox.call('AccountNonceApi_account_nonce', account, sandbox.ledger.head));
+  const provided = new Set(sandbox.pool.all.flatMap(({ validity }) => validity.provides));
+  while (provided.has(toHex(concat(account, stored)))) stored.writeUInt32LE(stored.readUInt32LE() + 1);
+  return Number(new Reader(stored).unsigned(stored.length));
+}
+
+function controlMethods(sandbox: Sandbox): ControlMethods {
+  const { ledger } = sandbox;
+  return {
+    dev_newBlock(options) {
+      sandbox.advance(countParam(options?.count ?? 1, MOST_BLOCKS_AT_ONCE));
+      return ledger.head.hash;
+    },
+    dev_setStorage(entries) {
+      if (!Array.isArray(entries)) throw badParams('a list of [key, value] is needed, both as hex.');
+      sandbox.setStorage(entries.map(([key, value]) => [keyParam(key), value === null ? undefined : bytesParam(value)]));
+      return ledger.head.hash;
+    },
+    dev_setHead(to) {
+      const block = ledger.find(typeof to === 'number' ? (ledger.hashAt(to) ?? '0x') : to);
+      if (!block) throw badParams(`block ${to} is not kept. The sandbox keeps genesis and its last ${KEPT_BLOCKS} blocks.`);
+      sandbox.rewind(block);
+      return block.hash;
+    },
+    dev_setBlockBuildMode(mode) {
+      if (!['Instant', 'Manual'].includes(mode)) throw badParams('the mode is "Instant" or "Manual".');
+      sandbox.setMode(mode === 'Instant');
+      return null;
+    },
+  };
+}
+
+export function authoringService(sandbox: Sandbox): Service {
+  return {
+    methods: {
+      ...controlMethods(sandbox),
+      author_submitExtrinsic: (extrinsic: Hex) => submit(sandbox, extrinsic, false, () => undefined),
+      author_pendingExtrinsics: () => sandbox.pool.all.map(({ bytes }) => toHex(bytes)),
+      system_accountNextIndex: (address: string) => nextNonce(sandbox, address),
+      system_dryRun: (extrinsic: Hex, at?: Hex) => {
+        const { result, panic } = sandbox.try(bytesParam(extrinsic), sandbox.ledger.require(at));
+        if (panic) throw poolError('verification', panic.message);
+        return result;
+      },
+      system_chain: () => sandbox.identity.name,
+      system_chainType: () => 'Development',
+      system_health: () => ({ peers: 0, isSyncing: false, shouldHavePeers: false }),
+      system_name: () => 'Palletscope Sandbox',
+      system_version: () => '1',
+      system_properties: () => sandbox.identity.properties,
+    },
+    feeds: { author_submitAndWatchExtrinsic: watchFeed(sandbox, false) },
+  };
+}

@@ -1,0 +1,107 @@
+/** A node's `chain_*`, `state_*` and `childstate_*` methods. */
+import { messageOf, Reader, sameBytes, toHex, type Hex } from '../../codec';
+import type { Block } from '../builder';
+import { runtimeOf } from '../ledger';
+import { NO_INPUT } from '../runtime';
+import type { Sandbox } from '../sandbox';
+import { CHILD_PREFIX, trieOf } from '../state';
+import { entries, get, type Trie } from '../trie';
+import { storageHash } from '../trie-root';
+import { RPC_CODES, RpcError } from './error';
+import { bytesParam, countParam, keyParam } from './params';
+import type { Feed, Service } from './peer';
+
+type At = Hex | null | undefined;
+
+/** A node's own limit. */
+const LARGEST_PAGE = 1000;
+
+function hexOrNull(bytes: Uint8Array | undefined): Hex | null {
+  return bytes ? toHex(bytes) : null;
+}
+
+function keysPaged(trie: Trie, prefix: At, count: number, after?: At): Hex[] {
+  const keys: Hex[] = [];
+  for (const [key] of entries(trie, keyParam(prefix ?? '0x'), after ? keyParam(after) : undefined)) {
+    if (keys.length >= count) break;
+    keys.push(`0x${key}`);
+  }
+  return keys;
+}
+
+export function readingService(sandbox: Sandbox): Service {
+  const { ledger } = sandbox;
+  const top = (at: At): Trie => ledger.require(at).state.top;
+  const child = (key: Hex, at: At): Trie => trieOf(ledger.require(at).state, keyParam(key).slice(CHILD_PREFIX.length));
+  const value = (key: Hex, at: At): Uint8Array | undefined => get(top(at), keyParam(key));
+  const call = (name: string, input: Uint8Array, at: At): Uint8Array => {
+    const block = ledger.require(at);
+    try {
+      return sandbox.call(name, input, block);
+    } catch (error) {
+      throw new RpcError(RPC_CODES.client, `Client error: Execution failed: ${messageOf(error)}`);
+    }
+  };
+
+  /** `watch` makes the function that is told of the head: at once, and at each change. */
+  const following = (notification: string, unsubscribe: string, watch: (notify: (result: unknown) => void, ...params: never[]) => (head: Block) => void): Feed => ({
+    notification,
+    unsubscribe,
+    open(notify, ...params) {
+      const listener = watch(notify, ...params);
+      listener(ledger.head);
+      sandbox.events.on('head', listener);
+      return () => void sandbox.events.off('head', listener);
+    },
+  });
+  const heads = (kind: string, notification: string): Record<string, Feed> => ({
+    [`chain_subscribe${kind}`]: following(notification, `chain_unsubscribe${kind}`, (notify) => (head) => notify(head.header)),
+  });
+
+  return {
+    methods: {
+      chain_getBlockHash: (number?: number | string | null) => (number == null ? ledger.head.hash : ledger.hashAt(Number(number))),
+      chain_getFinalizedHead: () => ledger.head.hash,
+      chain_getHeader: (at: At) => ledger.find(at)?.header,
+      chain_getBlock: (at: At) => {
+        const block = ledger.find(at);
+        return block && { block: { header: block.header, extrinsics: block.extrinsics }, justifications: null };
+      },
+      state_call: (name: string, input: Hex, at: At) => toHex(call(name, bytesParam(input), at)),
+      state_getMetadata: (at: At) => toHex(new Reader(call('Metadata_metadata', NO_INPUT, at)).sized()),
+      state_getRuntimeVersion: (at: At) => runtimeOf(ledger.require(at).state).version,
+      state_getStorage: (key: Hex, at: At) => hexOrNull(value(key, at)),
+      state_getStorageSize: (key: Hex, at: At) => value(key, at)?.length,
+      state_getStorageHash: (key: Hex, at: At) => {
+        const bytes = value(key, at);
+        return bytes && toHex(storageHash(bytes));
+      },
+      state_getKeys: (prefix: At, at: At) => keysPaged(top(at), prefix, Infinity),
+      state_getKeysPaged: (prefix: At, count: number, after: At, at: At) => keysPaged(top(at), prefix, countParam(count, LARGEST_PAGE), after),
+      state_queryStorageAt: (keys: Hex[], at: At) => [{ block: ledger.require(at).hash, changes: keys.map((key) => [key, hexOrNull(value(key, at))]) }],
+      childstate_getStorage: (space: Hex, key: Hex, at: At) => hexOrNull(get(child(space, at), keyParam(key))),
+      childstate_getKeysPaged: (space: Hex, prefix: At, count: number, after: At, at: At) => keysPaged(child(space, at), prefix, countParam(count, LARGEST_PAGE), after),
+    },
+    feeds: {
+      ...heads('NewHead', 'chain_newHead'),
+      ...heads('NewHeads', 'chain_newHead'),
+      ...heads('AllHeads', 'chain_allHead'),
+      ...heads('FinalizedHeads', 'chain_finalizedHead'),
+      state_subscribeRuntimeVersion: following('state_runtimeVersion', 'state_unsubscribeRuntimeVersion', (notify) => {
+        let last: object | undefined;
+        return ({ state }) => {
+          const { version } = runtimeOf(state);
+          if (version !== last) notify((last = version));
+        };
+      }),
+      state_subscribeStorage: following('state_storage', 'state_unsubscribeStorage', (notify, keys: Hex[]) => {
+        let last: Trie;
+        return ({ hash, state }) => {
+          const changed = keys.filter((key) => !last || !sameBytes(get(last, keyParam(key)), get(state.top, keyParam(key))));
+          if (changed.length) notify({ block: hash, changes: changed.map((key) => [key, hexOrNull(get(state.top, keyParam(key)))]) });
+          last = state.top;
+        };
+      }),
+    },
+  };
+}

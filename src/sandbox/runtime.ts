@@ -1,0 +1,86 @@
+import { blake2, METADATA_VERSIONS, parseMetadata, Reader, scale, toHex, utf8, type Hex, type Metadata } from '../codec';
+import { Executor } from './executor';
+import type { Environment } from './host';
+import { Overlay } from './overlay';
+import { EMPTY_STATE } from './state';
+import { compile } from './wasm';
+
+/** As `state_getRuntimeVersion` gives it. */
+export interface RuntimeVersion {
+  specName: string;
+  implName: string;
+  authoringVersion: number;
+  specVersion: number;
+  implVersion: number;
+  apis: [Hex, number][];
+  transactionVersion: number;
+  stateVersion: number;
+}
+
+export const NO_INPUT = new Uint8Array();
+
+function decodeVersion(bytes: Uint8Array): RuntimeVersion {
+  const reader = new Reader(bytes);
+  return {
+    specName: reader.text(),
+    implName: reader.text(),
+    authoringVersion: reader.u32(),
+    specVersion: reader.u32(),
+    implVersion: reader.u32(),
+    apis: reader.list(() => [reader.hex(8), reader.u32()]),
+    transactionVersion: reader.remaining ? reader.u32() : 1,
+    // This byte is now the `system_version`, whose 2 changes only the root of the extrinsics.
+    stateVersion: reader.remaining ? Math.min(reader.u8(), 1) : 0,
+  };
+}
+
+const compiled = new WeakMap<Uint8Array, Runtime>();
+
+/** A compiled runtime, and what it says of itself. */
+export class Runtime {
+  readonly version: RuntimeVersion;
+  readonly executor: Executor;
+  private readonly encodedVersion: Uint8Array;
+  private parsed?: Metadata;
+
+  /** States share their `:code` by reference, so each is compiled once. */
+  static of(code: Uint8Array): Runtime {
+    if (!compiled.has(code)) compiled.set(code, new Runtime(code));
+    return compiled.get(code) as Runtime;
+  }
+
+  private constructor(code: Uint8Array) {
+    this.executor = new Executor(compile(code), (other) => {
+      try {
+        return Runtime.of(other).encodedVersion;
+      } catch {
+        return undefined;
+      }
+    });
+    this.encodedVersion = this.ask('Core_version');
+    this.version = decodeVersion(this.encodedVersion);
+  }
+
+  /** Calls a function that needs no state. */
+  ask(name: string, input: Uint8Array = NO_INPUT, storage = new Overlay(EMPTY_STATE)): Uint8Array {
+    const environment: Environment = { storage, logLevel: 'error', log: () => undefined };
+    return this.executor.call(name, input, environment);
+  }
+
+  apiVersion(name: string): number | undefined {
+    const id = toHex(blake2(utf8(name), 8));
+    return this.version.apis.find(([each]) => each === id)?.[1];
+  }
+
+  /** The newest version that both sides know, from the `meta` magic on. */
+  metadataBytes(): Uint8Array {
+    if (!this.executor.has('Metadata_metadata_versions')) return new Reader(this.ask('Metadata_metadata')).sized();
+    const versions = new Reader(this.ask('Metadata_metadata_versions'));
+    const newest = Math.max(...versions.list(() => versions.u32()).filter((each) => each <= METADATA_VERSIONS.newest));
+    return new Reader(this.ask('Metadata_metadata_at_version', scale.integer(newest, 4)).subarray(1)).sized();
+  }
+
+  get metadata(): Metadata {
+    return (this.parsed ??= parseMetadata(this.metadataBytes()));
+  }
+}

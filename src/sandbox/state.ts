@@ -1,0 +1,47 @@
+import { asBuffer, utf8 } from '../codec';
+import * as trie from './trie';
+import { trieRoot } from './trie-root';
+
+/** A whole state. It never changes: a write gives a new one. */
+export interface State {
+  readonly top: trie.Trie;
+  /** The default child tries, by their keys without the common prefix. */
+  readonly children: ReadonlyMap<string, trie.Trie>;
+}
+
+/** A child trie's key, or undefined for the top trie. */
+export type Space = string | undefined;
+
+export const EMPTY_STATE: State = { top: undefined, children: new Map() };
+
+export function bareHex(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('hex');
+}
+
+export function textKey(text: string): string {
+  return bareHex(utf8(text));
+}
+
+export const CODE = textKey(':code');
+export const CHILD_PREFIX = textKey(':child_storage:default:');
+
+export function trieOf(state: State, space: Space): trie.Trie {
+  return space === undefined ? state.top : state.children.get(space);
+}
+
+export function written(state: State, space: Space, key: string, value: Uint8Array | undefined): State {
+  const before = trieOf(state, space);
+  const after = value ? trie.insert(before, key, value) : trie.remove(before, key);
+  return space === undefined
+    ? { top: after, children: state.children }
+    : { top: state.top, children: new Map(state.children).set(space, after) };
+}
+
+/** The state with each child trie's root in the top trie, and the root of it all. */
+export function rooted(state: State, version: number): [State, Uint8Array] {
+  for (const [space, child] of state.children) {
+    const root = child && trieRoot(child, { version });
+    if (trie.get(state.top, CHILD_PREFIX + space) !== root) state = written(state, undefined, CHILD_PREFIX + space, root);
+  }
+  return [state, trieRoot(state.top, { version })];
+}

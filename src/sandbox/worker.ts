@@ -1,0 +1,108 @@
+/** The worker's entry point: one sandbox, and the methods that only its owner may call. */
+import { parentPort, type MessagePort } from 'node:worker_threads';
+import { toHex } from '../codec';
+import type { Settings } from './builder';
+import { readChainFile } from './chain-file';
+import { exportSpec } from './export-spec';
+import { presetNames } from './genesis';
+import { guarded } from './guard';
+import { prepareHashing } from './hashing';
+import { prepareCrypto } from './host/crypto';
+import { DEV_FEEDS, type LogLine, type OwnerMethods } from './protocol';
+import { RemoteNode } from './remote';
+import { authoringService, watchFeed } from './rpc/authoring';
+import { bytesParam, countParam } from './rpc/params';
+import { Peer, type Feed, type Service } from './rpc/peer';
+import { readingService } from './rpc/reading';
+import type { Server } from './rpc/server';
+import { Sandbox } from './sandbox';
+
+type Eventually<T> = { [Name in keyof T]: T[Name] extends (...args: infer A) => infer R ? (...args: A) => R | Promise<R> : never };
+
+const port = parentPort as MessagePort;
+const settings: Settings = { logLevel: 'info', timeLimit: 10, onLog: () => undefined };
+let sandbox: Sandbox | undefined;
+let remote: RemoteNode | undefined;
+let server: Server | undefined;
+
+function running(): Sandbox {
+  if (!sandbox) throw new Error('The sandbox has not been started.');
+  return sandbox;
+}
+
+function join(...services: Service[]): Service {
+  return {
+    methods: Object.fromEntries(services.flatMap(({ methods }) => Object.entries(methods))),
+    feeds: Object.fromEntries(services.flatMap(({ feeds }) => Object.entries(feeds))),
+  };
+}
+
+function publicService(): Service {
+  return join(readingService(running()), authoringService(running()));
+}
+
+/** Lines go out together once the work at hand is done, up to a number that an output channel can take. */
+const logFeed: Feed = {
+  notification: 'dev_logs',
+  unsubscribe: 'dev_unsubscribeLogs',
+  open(notify) {
+    const lines: LogLine[] = [];
+    settings.onLog = (line) => {
+      if (!lines.length) queueMicrotask(() => notify(lines.splice(0)));
+      if (lines.length < 2000) lines.push(line);
+    };
+    return () => void (settings.onLog = () => undefined);
+  },
+};
+
+const methods: Eventually<OwnerMethods> = {
+  dev_start(options) {
+    sandbox = new Sandbox(options, settings);
+    service = join(service, publicService(), { methods: {}, feeds: { [DEV_FEEDS.forged]: watchFeed(sandbox, true) } });
+    return null;
+  },
+  dev_tune({ logLevel = settings.logLevel, timeLimit = settings.timeLimit }) {
+    Object.assign(settings, { logLevel, timeLimit });
+    return null;
+  },
+  dev_inspect: (file) =>
+    guarded(settings.timeLimit * 6, () => {
+      const { kind, runtime } = readChainFile(file);
+      const { specName, specVersion } = runtime.version;
+      return { kind, specName, specVersion, presets: kind === 'spec' ? [] : presetNames(runtime), metadata: toHex(runtime.metadataBytes()) };
+    }),
+  dev_attach(link) {
+    remote = new RemoteNode(link, (request) => port.postMessage(request));
+    return null;
+  },
+  dev_tryExtrinsic: (extrinsic, at) =>
+    remote?.try(bytesParam(extrinsic), at, settings) ?? running().try(bytesParam(extrinsic), running().ledger.require(at)),
+  dev_extrinsicTrace: (hash) => running().trace(hash) ?? null,
+  dev_setBlockInterval(milliseconds) {
+    running().setInterval(countParam(milliseconds, 3_600_000));
+    return null;
+  },
+  dev_upgradeRuntime(file) {
+    running().upgrade(file);
+    return running().ledger.head.hash;
+  },
+  dev_exportSpec: () => exportSpec(running()),
+  async dev_serve({ port: wanted, origins }) {
+    await methods.dev_stopServing();
+    const { serve } = await import('./rpc/server');
+    server = await serve(publicService(), countParam(wanted, 65_535), origins);
+    return { url: server.url };
+  },
+  async dev_stopServing() {
+    await server?.close();
+    server = undefined;
+    return null;
+  },
+};
+
+let service: Service = { methods, feeds: { [DEV_FEEDS.logs]: logFeed } };
+
+const send = (message: object): void => port.postMessage(message);
+const peer = new Peer(() => service, send);
+// Messages wait in the port until it has a listener.
+void Promise.all([prepareHashing(), prepareCrypto()]).then(() => port.on('message', (request) => void peer.handle(request, send)));
