@@ -1,4 +1,4 @@
-import type { Hex, Value } from '../codec';
+import type { CallValue, Fields, Hex, Value } from '../codec';
 import type { Failure } from '../errors';
 
 /** What `submit` and `preview` take. */
@@ -46,9 +46,11 @@ export interface Outcome {
 export interface Submission {
   readonly id: number;
   /** As it was asked for, with `call` as the metadata spells it and `args` in the value form. */
-  readonly request: CallRequest & { args: Value };
+  readonly request: CallRequest & { args: Fields };
+  /** The call that was sent, which is a sudo call where `request` asked for one. */
+  readonly sent: CallValue;
   readonly stage: 'signing' | 'ready' | 'inBlock' | 'retracted' | 'finalized' | 'ended';
-  readonly hash?: Hex;
+  readonly hash: Hex;
   readonly blockHash?: Hex;
   /** Known from `inBlock` on, and at `ended` for one that reached no block. A fork may replace it. */
   readonly outcome?: Outcome;
@@ -57,7 +59,7 @@ export interface Submission {
 /** Something that the user did to a chain, announced once it is done. A sandbox's history is made of these. */
 export type Action =
   | { readonly kind: 'call'; readonly request: Submission['request']; readonly outcome: Outcome }
-  | { readonly kind: 'advance'; readonly blocks: number; readonly block: number }
+  | { readonly kind: 'advance'; readonly block: number }
   | {
       readonly kind: 'write';
       readonly storage: string;

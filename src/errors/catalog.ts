@@ -14,6 +14,8 @@ export interface CatalogPallet {
   readonly events: readonly CatalogVariant[];
   /** Set where the pallet's variants are not known, as when its source is not at hand. */
   readonly opaque?: boolean;
+  /** As a variant's `condition`. */
+  readonly condition?: string;
 }
 
 export interface CatalogVariant {
@@ -22,6 +24,6 @@ export interface CatalogVariant {
   readonly docs: string;
   /** The payload's layout, which only metadata knows. */
   readonly fields?: readonly Field[];
-  /** The `#[cfg]` condition under which it has this index, in Rust's spelling. */
+  /** When it has this index, as in `with feature = "x"`. */
   readonly condition?: string;
 }

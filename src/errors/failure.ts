@@ -12,3 +12,8 @@ export interface Failure {
   /** The innermost call that failed, as `Pallet.name`, where that is known. */
   call?: string;
 }
+
+/** The name, with the payload where there is one worth a glance. */
+export function failureTitle({ kind, name, detail }: Failure): string {
+  return detail === undefined || kind === 'panic' || kind === 'rpc' ? name : `${name}(${JSON.stringify(detail)})`;
+}

@@ -1,0 +1,232 @@
+import { resolve } from 'node:path';
+import {
+  fromHex,
+  headerHash,
+  isHex,
+  parseAccount,
+  readLimited,
+  toAddress,
+  toHex,
+  updatesRuntime,
+  type Format,
+  type Header,
+  type Hex,
+  type Lens,
+  type Metadata,
+} from '../codec';
+import { accountLength, DEV_CONTACTS, type Contact } from './contacts';
+import { attachWorker, devOf, type Assets, type Dev } from './host';
+import { Memo } from './memo';
+import type { Action, Submission } from './outcome';
+import { NodeError, type Rpc } from './rpc';
+import type { Runtime, Runtimes } from './runtimes';
+import { oneAtATime, Signal } from './signal';
+
+/** A block and its state. An edit of that state in place gives a new object. */
+export interface Block {
+  readonly hash: Hex;
+  readonly number: number;
+  readonly parentHash: Hex;
+  /** The runtime in this block's state. The block itself was run by its parent's. */
+  readonly runtime: Runtime;
+}
+
+/** What a connection takes from its surroundings. */
+export interface Surroundings {
+  readonly assets: Assets;
+  /** What relative paths in values start from. */
+  readonly folder?: string;
+  /** The user's own accounts. */
+  readonly contacts?: () => readonly Contact[];
+  /** Values for transaction extensions, by their names. */
+  readonly extensions?: () => Record<string, unknown>;
+}
+
+export interface Identity {
+  readonly name: string;
+  readonly genesis: Hex;
+  /** Absent for the sandbox. */
+  readonly url?: string;
+  /** Neither a development nor a local chain. */
+  readonly isLive: boolean;
+  readonly methods: ReadonlySet<string>;
+  readonly format: Pick<Format, 'ss58Prefix' | 'token'>;
+}
+
+/** What the commands that start or move a chain resolve to. */
+export interface Chain {
+  name: string;
+  specName: string;
+  specVersion: number;
+  block: number;
+}
+
+/** One chain, for as long as one socket or worker lasts. */
+export class Connection {
+  readonly heads = new Signal<Block>();
+  readonly finality = new Signal<number>();
+  readonly submissions = new Signal<Submission>();
+  readonly actions = new Signal<Action>();
+  /** Fires once, with the reason, when the socket or the worker has gone or was closed. */
+  readonly lost = new Signal<string>();
+  readonly format: Format;
+  readonly dev: Dev;
+  /** Set by `follow`, before anyone gets the connection. */
+  head!: Block;
+  finalized = 0;
+  private readonly blocks = new Memo<Hex, Block>(256);
+  private latest?: Header;
+  /** How often the head's state was edited in place, and how many of those edits `head` knows of. */
+  private edits = 0;
+  private adoptedEdits = 0;
+  private trialHost?: Promise<Rpc>;
+
+  constructor(
+    readonly rpc: Rpc,
+    readonly identity: Identity,
+    private readonly runtimes: Runtimes,
+    readonly surroundings: Surroundings,
+  ) {
+    this.dev = devOf(rpc);
+    void rpc.ended.then((reason) => this.lost.fire(reason));
+    this.format = {
+      ...identity.format,
+      accountByName: (name) => {
+        const contact = this.contacts.find((each) => each.name.toLowerCase() === name.toLowerCase());
+        return contact && fromHex(contact.account);
+      },
+      readFile: (path, limit) => readLimited(resolve(surroundings.folder ?? '', path), limit),
+    };
+  }
+
+  get isSandbox(): boolean {
+    return this.identity.url === undefined;
+  }
+
+  get metadata(): Metadata {
+    return this.head.runtime.metadata;
+  }
+
+  /** The named accounts that fit this chain: the dev accounts, then the user's. */
+  get contacts(): Contact[] {
+    const { account } = this.metadata;
+    const length = account.kind === 'account' ? account.length : 32;
+    return [...DEV_CONTACTS, ...(this.surroundings.contacts?.() ?? [])].filter((contact) => accountLength(contact) === length);
+  }
+
+  get summary(): Chain {
+    const { specName, specVersion } = this.head.runtime;
+    return { name: this.identity.name, specName, specVersion, block: this.head.number };
+  }
+
+  supports(method: string): boolean {
+    return this.identity.methods.has(method);
+  }
+
+  addressOf({ account }: Pick<Contact, 'account'>): string {
+    return toAddress(fromHex(account), this.format.ss58Prefix);
+  }
+
+  /** The account that a name or an address stands for. */
+  accountOf(who: unknown): Hex {
+    const { account } = this.metadata;
+    return toHex(parseAccount(who, this.format, account.kind === 'account' ? account.length : undefined));
+  }
+
+  lens(metadata = this.metadata): Lens {
+    const names = new Map(this.contacts.toReversed().map((contact) => [this.addressOf(contact), contact.name]));
+    return { metadata, token: this.format.token, nameOf: (address) => names.get(address) };
+  }
+
+  /** By number or by hash; the head without either. */
+  async blockAt(at?: unknown): Promise<Block> {
+    if (at === undefined || at === null) return this.head;
+    const isHash = isHex(at) && at.length === 66;
+    if (!isHash && !((typeof at === 'number' || typeof at === 'string') && /^\d{1,15}$/.test(String(at).trim()))) {
+      throw new Error('A block is given by its number, or by its hash of 32 bytes.');
+    }
+    const hash = isHash ? (at.toLowerCase() as Hex) : await this.rpc.request<Hex | null>('chain_getBlockHash', [Number(at)]).catch(() => null);
+    if (!hash) throw new Error(`There is no block ${at as string}. The chain is at block ${this.head.number}.`);
+    return this.blocks.get(hash, async () => {
+      const header = await this.rpc.request<Header | null>('chain_getHeader', [hash]);
+      if (!header && isHash) throw new Error(`The chain has no block ${hash}, or no longer keeps it.`);
+      if (!header) throw this.pruned(Number(at));
+      const runtime = await this.atState(Number(header.number), this.runtimes.at(hash));
+      return { hash, number: Number(header.number), parentHash: header.parentHash, runtime };
+    });
+  }
+
+  /** Turns a node's words for a pruned state into ours. */
+  async atState<T>(number: number, request: Promise<T>): Promise<T> {
+    try {
+      return await request;
+    } catch (error) {
+      throw error instanceof NodeError && /discarded|pruned/i.test(error.message) ? this.pruned(number) : error;
+    }
+  }
+
+  /** Reads the head afresh. `edited` says that its state may have changed in place. */
+  async sync(edited = false): Promise<void> {
+    this.latest = await this.rpc.request<Header>('chain_getHeader');
+    if (edited) this.edits++;
+    await this.adoptLatest();
+  }
+
+  async follow(): Promise<void> {
+    await this.sync();
+    let announced = false;
+    const onHead = (header: Header): void => {
+      // The sandbox and Chopsticks announce a head again when its state was edited.
+      if (header.number === this.latest?.number && this.supports('dev_setStorage') && announced) this.edits++;
+      announced = true;
+      this.latest = header;
+      this.adoptLatest().catch(() => undefined);
+    };
+    await Promise.all([
+      this.rpc.subscribe('chain_subscribeNewHeads', [], 'chain_unsubscribeNewHeads', onHead),
+      this.rpc.subscribe<Header>('chain_subscribeFinalizedHeads', [], 'chain_unsubscribeFinalizedHeads', ({ number }) =>
+        this.finality.fire((this.finalized = Number(number))),
+      ),
+    ]);
+  }
+
+  /** Where extrinsics can be tried: the sandbox itself, or a worker that reads this node's state. */
+  async trials(): Promise<Dev> {
+    if (this.isSandbox) return this.dev;
+    if (!(await this.trialHost)?.isOpen) this.trialHost = attachWorker(this.surroundings.assets, this.rpc);
+    return devOf(await (this.trialHost as Promise<Rpc>));
+  }
+
+  async close(): Promise<void> {
+    const reason = `The connection to ${this.identity.name} was closed.`;
+    await Promise.all([this.rpc.close(reason), this.trialHost?.then((host) => host.close(reason)).catch(() => undefined)]);
+  }
+
+  private readonly adoptLatest = oneAtATime(async () => {
+    const [header, edits] = [this.latest as Header, this.edits];
+    const previous = this.head as Block | undefined;
+    const hash = await this.hashOf(header);
+    const edited = edits !== this.adoptedEdits;
+    if (previous?.hash === hash && !edited) return;
+    const inherits = previous?.hash === header.parentHash && !edited && !updatesRuntime(header);
+    const runtime = inherits ? previous.runtime : await this.runtimes.at(hash);
+    this.adoptedEdits = edits;
+    const head = (this.head = { hash, number: Number(header.number), parentHash: header.parentHash, runtime });
+    if (edited) this.blocks.forget(header.parentHash);
+    this.blocks.forget(hash);
+    void this.blocks.get(hash, () => Promise.resolve(head));
+    this.heads.fire(head);
+  });
+
+  /** Chopsticks makes up its hashes, and a chain may use another hash function, so only the sandbox's are computed. */
+  private async hashOf(header: Header): Promise<Hex> {
+    if (this.isSandbox) return headerHash(header);
+    const hash = await this.rpc.request<Hex | null>('chain_getBlockHash', [Number(header.number)]);
+    return hash ?? headerHash(header);
+  }
+
+  private pruned(number: number): Error {
+    const remedy = this.isSandbox ? 'The sandbox keeps genesis and its latest blocks.' : 'Choose a later block, or run the node with --state-pruning archive.';
+    return new Error(`The state of block ${number} has been pruned. ${remedy}`);
+  }
+}

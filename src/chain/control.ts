@@ -1,0 +1,77 @@
+/** Moves and edits a chain that allows it: the sandbox, or Chopsticks. */
+import { decode, encode, entryKey, findStorage, InputError, normalize, storageName, toHex, within, isObject, type Value } from '../codec';
+import type { Chain, Connection } from './connection';
+
+export const MOST_BLOCKS = 1_000_000;
+/** About how long one step of a long advance takes, and so how soon it can be cancelled. */
+const STEP_MS = 400;
+
+export interface Progress {
+  readonly signal?: AbortSignal;
+  readonly report?: (done: number) => void;
+}
+
+export function requireMethod(connection: Connection, method: string, action: string): void {
+  if (connection.supports(method)) return;
+  throw new Error(`${connection.identity.name} cannot ${action}: its node has no ${method}. Use the sandbox, or a Chopsticks server.`);
+}
+
+export function wholeNumber(value: unknown, field: string, least: number, most: number): number {
+  const number = typeof value === 'string' && /^\s*\d[\d_]*\s*$/.test(value) ? Number(value.replaceAll('_', '')) : value;
+  if (typeof number === 'number' && Number.isInteger(number) && number >= least && number <= most) return number;
+  throw new InputError(`a whole number from ${least} to ${most} is needed.`, [field]);
+}
+
+/** When cancelled, it stays at the block that it has reached. */
+export async function advance(connection: Connection, blocks: unknown, { signal, report }: Progress = {}): Promise<Chain> {
+  requireMethod(connection, 'dev_newBlock', 'make blocks on request');
+  const count = wholeNumber(blocks, 'blocks', 0, MOST_BLOCKS);
+  try {
+    for (let done = 0, step = connection.isSandbox ? 50 : 1; done < count && !signal?.aborted; ) {
+      const [size, started] = [Math.min(step, count - done), performance.now()];
+      await connection.dev('dev_newBlock', { count: size });
+      done += size;
+      report?.(done);
+      step = Math.max(1, Math.floor((size * STEP_MS) / (performance.now() - started + 1)));
+    }
+  } finally {
+    await connection.sync();
+    connection.actions.fire({ kind: 'advance', block: connection.head.number });
+  }
+  return connection.summary;
+}
+
+export async function rewind(connection: Connection, to: unknown): Promise<Chain> {
+  requireMethod(connection, 'dev_setHead', 'go back');
+  if (to === undefined) throw new InputError('the block to go back to is needed.', ['to']);
+  const { hash, number } = await connection.blockAt(to);
+  await connection.dev('dev_setHead', hash);
+  await connection.sync(true);
+  connection.actions.fire({ kind: 'rewind', block: number });
+  return connection.summary;
+}
+
+export interface Write {
+  storage?: unknown;
+  keys?: unknown;
+  value?: unknown;
+  remove?: unknown;
+}
+
+export async function setStorage(connection: Connection, { storage, keys = [], value, remove }: Write): Promise<Chain> {
+  requireMethod(connection, 'dev_setStorage', 'have its storage edited');
+  const { format } = connection;
+  const item = findStorage(connection.metadata, storage);
+  const key = entryKey(item, keys, format);
+  if ((remove === true) === (value !== undefined)) throw new InputError('give either "value" or "remove": true.');
+  const bytes = remove === true ? undefined : within('value', () => encode(item.value, value, format));
+  await connection.dev('dev_setStorage', [[key, bytes ? toHex(bytes) : null]]);
+  await connection.sync(true);
+  // Keys are kept as they were given, not read back from the raw key, where a hash may hide them.
+  const kept = item.keys.map(({ shape }, at) => {
+    const given = (keys as unknown[])[at];
+    return isObject(given) && '$hash' in given ? (given as Value) : normalize(shape, given, format);
+  });
+  connection.actions.fire({ kind: 'write', storage: storageName(item), keys: kept, value: bytes && decode(item.value, bytes, format), block: connection.head.number });
+  return connection.summary;
+}

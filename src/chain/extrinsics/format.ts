@@ -1,0 +1,105 @@
+/** The layout of an extrinsic around its call, which metadata describes only in parts. */
+import { blake2, concat, decodeFrom, encode, InputError, messageOf, named, neutral, Reader, scale, toHex, type CallValue, type Extension, type Fields, type Format, type Hex, type Metadata, type Value } from '../../codec';
+import type { Scheme } from '../contacts';
+import type { Runtime } from '../runtimes';
+
+const SIGNED = 0x80;
+const GENERAL = 0x40;
+/** The only version that carries a signature outside its extensions. */
+const SIGNED_VERSION = 4;
+/** A longer payload is signed by its hash. */
+const LONGEST_PAYLOAD = 256;
+/** Blocks that a mortal transaction stays valid for. */
+export const LIFETIME = 64;
+
+export interface Terms {
+  readonly runtime: Runtime;
+  readonly genesis: Hex;
+  readonly nonce: number;
+  /** Without it, the transaction is immortal. */
+  readonly birth?: { readonly number: number; readonly hash: Hex };
+  /** By an extension's name, or that name and `.implicit` for what is only signed. */
+  readonly overrides: Record<string, unknown>;
+}
+
+export interface Signer {
+  readonly account: Hex;
+  readonly scheme: Scheme;
+  sign(message: Uint8Array): Uint8Array;
+}
+
+function era(birth: Terms['birth']): Uint8Array {
+  return birth ? scale.integer((Math.log2(LIFETIME) - 1) | ((birth.number % LIFETIME) << 4), 2) : Uint8Array.of(0);
+}
+
+function extensionPart(extension: Extension, side: 'explicit' | 'implicit', terms: Terms, format: Format): Uint8Array {
+  const { name, [side]: shape } = extension;
+  const setting = side === 'explicit' ? name : `${name}.implicit`;
+  const isMortality = name === 'CheckMortality' || name === 'CheckEra';
+  const override = terms.overrides[named(Object.keys(terms.overrides).map((key) => ({ name: key })), setting)?.name ?? setting];
+  if (override === undefined && isMortality && side === 'explicit') return era(terms.birth);
+  const known: Record<string, Value> = {
+    CheckNonce: terms.nonce,
+    'CheckVersion.implicit': terms.runtime.specVersion,
+    'CheckSpecVersion.implicit': terms.runtime.specVersion,
+    'CheckTxVersion.implicit': terms.runtime.transactionVersion,
+    'CheckGenesis.implicit': terms.genesis,
+  };
+  const usual = isMortality ? (terms.birth?.hash ?? terms.genesis) : (known[setting] ?? neutral(shape));
+  const value = override === undefined ? usual : override;
+  const remedy = `Give "${setting}" a value in the setting palletscope.transactionExtensions.`;
+  if (value === undefined && shape.kind !== 'unknown') throw new Error(`The transaction extension ${name} has no neutral value. ${remedy}`);
+  try {
+    return encode(shape, value, format);
+  } catch (error) {
+    throw new Error(`The transaction extension ${name} cannot be filled in: ${messageOf(error)} ${remedy}`, { cause: error });
+  }
+}
+
+function encodeSignature({ signature }: Metadata['extrinsic'], scheme: Scheme, bytes: Uint8Array): Uint8Array {
+  if (signature.kind !== 'enum') return bytes;
+  const variant = named(signature.variants, scheme) ?? (scheme === 'ethereum' ? named(signature.variants, 'Ecdsa') : undefined);
+  if (!variant) throw new InputError(`this runtime takes no ${scheme} signature. Sign with another account.`, ['signer']);
+  return concat(Uint8Array.of(variant.index), bytes);
+}
+
+export function signedExtrinsic(call: Uint8Array, signer: Signer, terms: Terms, format: Format): Uint8Array {
+  const layout = terms.runtime.metadata.extrinsic;
+  const [explicit, implicit] = (['explicit', 'implicit'] as const).map((side) =>
+    concat(...layout.extensions.map((extension) => extensionPart(extension, side, terms, format))),
+  ) as [Uint8Array, Uint8Array];
+  const payload = concat(call, explicit, implicit);
+  const signature = encodeSignature(layout, signer.scheme, signer.sign(payload.length > LONGEST_PAYLOAD ? blake2(payload) : payload));
+  return scale.sized(concat(Uint8Array.of(SIGNED | SIGNED_VERSION), encode(layout.address, signer.account, format), signature, explicit, call));
+}
+
+export function unsignedExtrinsic(call: Uint8Array, { extrinsic }: Metadata): Uint8Array {
+  return scale.sized(concat(Uint8Array.of(Math.min(...extrinsic.versions)), call));
+}
+
+export function extrinsicHash(bytes: Uint8Array): Hex {
+  return toHex(blake2(bytes));
+}
+
+export interface DecodedExtrinsic {
+  /** An address; null where it is not signed. */
+  readonly signer: Value;
+  readonly extensions: Fields;
+  readonly call: CallValue;
+}
+
+export function decodeExtrinsic(bytes: Uint8Array, metadata: Metadata, format: Format): DecodedExtrinsic {
+  const outer = new Reader(bytes);
+  const reader = new Reader(outer.sized());
+  outer.finish();
+  const { address, signature, extensions: layout } = metadata.extrinsic;
+  const kind = reader.u8();
+  const signer = kind & SIGNED ? decodeFrom(address, reader, format) : null;
+  if (kind & SIGNED) decodeFrom(signature, reader, format);
+  // A general transaction has the version of its extensions in place of a signature.
+  else if (kind & GENERAL) reader.u8();
+  const extensions = kind & (SIGNED | GENERAL) ? layout.map(({ name, explicit }) => [name, decodeFrom(explicit, reader, format)] as const) : [];
+  const call = decodeFrom(metadata.call, reader, format) as CallValue;
+  reader.finish();
+  return { signer, extensions: Object.fromEntries(extensions), call };
+}

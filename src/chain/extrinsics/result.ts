@@ -1,0 +1,52 @@
+/** The true result of an extrinsic, from its events. */
+import { bigintOf, fieldsOf, fieldsShape, findParts, holding, type CallValue, type Metadata, type Shape } from '../../codec';
+import { dispatchFailure, failureTitle, isDispatchError, isXcmOutcome, xcmFailure, type Failure } from '../../errors';
+import type { ChainEvent, Outcome } from '../outcome';
+import { Blame, isBatchEvent, type Report } from './blame';
+import { eventDeclaration, eventParts } from './events';
+
+const isError = (shape: Shape): boolean => isDispatchError(shape) || isXcmOutcome(shape);
+const mayHoldError = holding(isError);
+
+function canReport(metadata: Metadata, { name }: ChainEvent): boolean {
+  return mayHoldError(fieldsShape(eventDeclaration(metadata, name)[1].fields));
+}
+
+/** Errors are found by their type, so that this holds for any pallet. */
+export function failuresIn(metadata: Metadata, event: ChainEvent): Failure[] {
+  if (!canReport(metadata, event)) return [];
+  const lens = { metadata, nameOf: () => undefined };
+  return eventParts(metadata, event)
+    .flatMap((part) => findParts(part, lens, isError, mayHoldError))
+    .flatMap(({ shape, value }) => (isDispatchError(shape) ? dispatchFailure(metadata, value) : (xcmFailure(value) ?? [])));
+}
+
+/** `call` is absent where the extrinsic does not decode. */
+export function resultOf(metadata: Metadata, call: CallValue | undefined, all: readonly ChainEvent[]): Outcome {
+  const events = all.map(({ name, data }) => ({ name, data }));
+  const notes: string[] = [];
+  const reports: Report[] = [];
+  for (const event of events) {
+    if (!canReport(metadata, event) && !isBatchEvent(event.name) && !event.name.endsWith('.IfElseMainSuccess')) continue;
+    const failures = failuresIn(metadata, event);
+    const handled = event.name.endsWith('.IfElseFallbackCalled');
+    if (handled) notes.push(...failures.map((failure) => `The main call failed with ${failureTitle(failure)}, and the fallback ran in its place.`));
+    reports.push({ ...event, failures: handled ? [] : failures });
+  }
+
+  const blame = new Blame(metadata);
+  const own = reports.find(({ name }) => name === 'System.ExtrinsicFailed');
+  if (call && own) blame.returned(call, own.failures);
+  else if (call && reports.some(({ failures }) => failures.length)) blame.reported(call, reports);
+  notes.push(...blame.notes);
+
+  const errors = reports.flatMap(({ failures }) => failures);
+  const paid = events.find(({ name }) => name.endsWith('.TransactionFeePaid'));
+  return {
+    status: own || errors.length ? 'failed' : 'success',
+    ...(paid && { fee: String(bigintOf(fieldsOf(paid.data).actual_fee)) }),
+    events,
+    errors,
+    ...(notes.length && { notes }),
+  };
+}

@@ -1,0 +1,33 @@
+import { concat, fromHex, InputError, utf8, within, type Hex } from '../../codec';
+import { FORGED_MARK } from '../../sandbox/protocol';
+import type { Connection } from '../connection';
+import type { Contact } from '../contacts';
+import { Memo } from '../memo';
+import type { Signer } from './format';
+
+const opened = new Memo<string, Signer>(64);
+
+/** Passes for any account where the sandbox's host allows it. */
+export function forgedSigner(account: Hex): Signer {
+  const bytes = fromHex(account);
+  const isEthereum = bytes.length === 20;
+  const signature = concat(utf8(FORGED_MARK), bytes, new Uint8Array(isEthereum ? 13 : 0));
+  return { account, scheme: isEthereum ? 'ethereum' : 'sr25519', sign: () => signature };
+}
+
+function keyOf(account: Hex, key: NonNullable<Contact['key']>): Promise<Signer> {
+  return opened.get(account, async () => (await import('../keys')).openKey(await key.secret(), key.scheme));
+}
+
+export function signerAccount(connection: Connection, who: string): Hex {
+  return within('signer', () => connection.accountOf(who));
+}
+
+/** Without a key, the sandbox acts as the account all the same. */
+export async function findSigner(connection: Connection, who: string): Promise<Signer & { isForged: boolean }> {
+  const account = signerAccount(connection, who);
+  const key = connection.contacts.find((contact) => contact.account === account && contact.key)?.key;
+  if (key) return { ...(await keyOf(account, key)), isForged: false };
+  if (connection.isSandbox) return { ...forgedSigner(account), isForged: true };
+  throw new InputError(`there is no key for ${who}. Add the account with its secret, or use the sandbox, which can act as anyone.`, ['signer']);
+}

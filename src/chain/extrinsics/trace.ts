@@ -1,0 +1,45 @@
+/** What the sandbox's host saw of an extrinsic, in the terms of an `Outcome`. */
+import { fieldsOf, fromHex, invalidityOf, itemOfKey, itemsOf, readableText, storageName, type Format, type Hex, type Metadata } from '../../codec';
+import { panicFailure, validityFailure, type Failure } from '../../errors';
+import type { LogLine, Trace } from '../../sandbox/protocol';
+import type { ChainEvent, Outcome, StorageChange } from '../outcome';
+import { decodeEntry } from '../storage';
+
+/** More would hold up the editor, and tell nobody more. */
+const MOST_CHANGES = 1000;
+
+export function logText({ level, target, message }: LogLine): string {
+  return `${level.toUpperCase()} ${target}: ${message}`;
+}
+
+function change([key, ...sides]: Trace['changes'][number], metadata: Metadata, format: Format): StorageChange {
+  const item = itemOfKey(metadata, key);
+  const [before, after] = sides.map((raw: Hex | null) => (item && raw ? decodeEntry(item, key, raw, format) : undefined) ?? (raw ? { keys: [], value: raw } : undefined));
+  return {
+    storage: item ? storageName(item) : (readableText(key) ?? key),
+    keys: (after ?? before)?.keys ?? [],
+    ...(before && { before: before.value }),
+    ...(after && { after: after.value }),
+  };
+}
+
+export function withTrace(outcome: Outcome, trace: Trace, metadata: Metadata, format: Format): Outcome {
+  const logs = trace.logs.map(logText);
+  if (outcome.status === 'rejected') return { ...outcome, logs };
+  const ending = outcome.events.findLast(({ name }: ChainEvent) => /^System\.Extrinsic(Success|Failed)$/.test(name))?.data;
+  const info = fieldsOf(fieldsOf(ending).dispatch_info ?? itemsOf(ending).at(-1) ?? ending);
+  const cut = trace.changes.length > MOST_CHANGES ? [`Only the first ${MOST_CHANGES} storage changes are listed.`] : [];
+  return {
+    ...outcome,
+    ...(cut.length && { notes: [...(outcome.notes ?? []), ...cut] }),
+    changes: trace.changes.slice(0, MOST_CHANGES).map((each) => change(each, metadata, format)),
+    logs,
+    cost: { weight: info.weight ?? null, reads: trace.reads, writes: trace.writes },
+  };
+}
+
+/** Why the extrinsic got into no block, if it did not. */
+export function refusalIn({ panic, result }: Trace): Failure | undefined {
+  const invalidity = result && invalidityOf(fromHex(result));
+  return panic ? panicFailure(panic) : invalidity ? validityFailure(invalidity) : undefined;
+}

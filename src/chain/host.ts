@@ -1,0 +1,65 @@
+/** Starts the sandbox's worker, and talks to it. */
+import { MessageChannel, Worker, type TransferListItem } from 'node:worker_threads';
+import { isObject, messageOf } from '../codec';
+import type { DevMethods, FileSummary, NodeReply, NodeRequest } from '../sandbox/protocol';
+import { Rpc } from './rpc';
+
+/** Where the installed package keeps the files that are not code of this thread. */
+export interface Assets {
+  readonly worker: string;
+  readonly bundledRuntime: string;
+}
+
+export type Dev = <Name extends keyof DevMethods>(name: Name, ...params: Parameters<DevMethods[Name]>) => Promise<ReturnType<DevMethods[Name]>>;
+
+const WORKER_HEAP_MB = 2048;
+
+export function devOf(rpc: Rpc): Dev {
+  return (name, ...params) => rpc.request(name, params);
+}
+
+export function startWorker(assets: Assets, onRequest?: (request: NodeRequest['node']) => void): Rpc {
+  const worker = new Worker(assets.worker, { execArgv: [], resourceLimits: { maxOldGenerationSizeMb: WORKER_HEAP_MB } });
+  return new Rpc({
+    send: (message, transfer) => worker.postMessage(message, transfer as TransferListItem[] | undefined),
+    listen(onMessage, onEnd) {
+      worker.on('message', (message: unknown) => (isObject(message) && message.node ? onRequest?.(message.node as NodeRequest['node']) : onMessage(message)));
+      worker.on('error', (error: NodeJS.ErrnoException) =>
+        onEnd(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'The sandbox ran out of memory, and stopped.' : `The sandbox stopped: ${error.message}`),
+      );
+      worker.on('exit', () => onEnd('The sandbox stopped.'));
+    },
+    close: async () => void (await worker.terminate()),
+  });
+}
+
+/** Reads a wasm or a chain spec without starting a chain. */
+export async function inspect(assets: Assets, file: string): Promise<FileSummary> {
+  const rpc = startWorker(assets);
+  try {
+    return await devOf(rpc)('dev_inspect', file);
+  } finally {
+    void rpc.close('The file has been read.');
+  }
+}
+
+/** A worker that runs `node`'s runtime on `node`'s state. It ends when that connection does. */
+export async function attachWorker(assets: Assets, node: Rpc): Promise<Rpc> {
+  const { port1, port2 } = new MessageChannel();
+  const wake = new Int32Array(new SharedArrayBuffer(4));
+  const answer = (reply: NodeReply): void => {
+    port1.postMessage(reply);
+    Atomics.store(wake, 0, 1);
+    Atomics.notify(wake, 0);
+  };
+  const rpc = startWorker(assets, ({ id, method, params }) => {
+    node.request(method, params).then(
+      (result) => answer({ id, result }),
+      (error: unknown) => answer({ id, error: messageOf(error) }),
+    );
+  });
+  void node.ended.then((reason) => rpc.close(reason));
+  void rpc.ended.then(() => port1.close());
+  await rpc.request('dev_attach', [{ replies: port2, wake: wake.buffer }], [port2]);
+  return rpc;
+}

@@ -1,0 +1,62 @@
+/** Keys and signatures. This loads large libraries, so it is imported only when it is needed. */
+import { Keyring } from '@polkadot/keyring';
+import type { KeyringPair, KeyringPair$Json } from '@polkadot/keyring/types';
+import { cryptoWaitReady, keyExtractSuri, mnemonicGenerate, mnemonicValidate } from '@polkadot/util-crypto';
+import { blake2, fromHex, isHex, isObject, toHex, type Hex } from '../codec';
+import type { Scheme, Secret } from './contacts';
+
+export interface Key {
+  readonly scheme: Scheme;
+  readonly account: Hex;
+  sign(message: Uint8Array): Uint8Array;
+}
+
+const ETHEREUM_PATH = "/m/44'/60'/0'/0/0";
+
+function fromUri(given: string, scheme: Scheme): KeyringPair {
+  const uri = given.trim().replace(/^[^/]+/, (phrase) => phrase.trim().toLowerCase().split(/\s+/).join(' '));
+  const { phrase, path } = keyExtractSuri(uri.startsWith('/') ? `0x00${uri}` : uri);
+  // The library would take any other short text as a raw seed, and so a typing mistake as another account.
+  if (!uri.startsWith('/') && !isHex(phrase) && !mnemonicValidate(phrase)) throw new Error();
+  const needsPath = scheme === 'ethereum' && !isHex(phrase) && !path.length;
+  return new Keyring({ type: scheme }).createFromUri(needsPath ? uri + ETHEREUM_PATH : uri);
+}
+
+function fromJson(json: string, password: string): KeyringPair {
+  let pair: KeyringPair;
+  try {
+    const file: unknown = JSON.parse(json);
+    if (!isObject(file) || !file.encoded || !file.address) throw new Error();
+    pair = new Keyring().createFromJson(file as unknown as KeyringPair$Json);
+  } catch {
+    throw new Error('This is not the JSON file of one polkadot-js account. Export a single account, and choose that file.');
+  }
+  try {
+    pair.decodePkcs8(password || undefined);
+  } catch {
+    throw new Error('The password does not open this file.');
+  }
+  return pair;
+}
+
+/** No error repeats any of the secret, as the libraries' own do. A key file names its own scheme. */
+export async function openKey(secret: Secret, scheme: Scheme): Promise<Key> {
+  await cryptoWaitReady();
+  let pair: KeyringPair;
+  if ('json' in secret) {
+    pair = fromJson(secret.json, secret.password);
+  } else {
+    try {
+      pair = fromUri(secret.uri, scheme);
+    } catch {
+      throw new Error(`This is no secret of an ${scheme} key. Give a mnemonic of 12 to 24 words, a 32-byte hex seed, or a URI such as //Name.`);
+    }
+  }
+  const account = pair.type === 'ethereum' ? fromHex(pair.address) : pair.type === 'ecdsa' ? blake2(pair.publicKey) : pair.publicKey;
+  return { scheme: pair.type, account: toHex(account), sign: (message) => pair.sign(message) };
+}
+
+export async function newMnemonic(): Promise<string> {
+  await cryptoWaitReady();
+  return mnemonicGenerate(12);
+}

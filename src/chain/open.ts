@@ -1,0 +1,84 @@
+/** The two ways to get a `Connection`. */
+import { isObject, LIMITS, messageOf, parseJsonFile, readText, type CustomTypes, type Hex, type Token } from '../codec';
+import type { StartOptions, Tuning } from '../sandbox/protocol';
+import { Connection, type Surroundings } from './connection';
+import { devOf, startWorker } from './host';
+import { NodeError, Rpc, type Transport } from './rpc';
+import { orNothing, Runtimes } from './runtimes';
+import { openSocket, parseUrl, shownUrl } from './socket';
+
+const DEFAULT_SS58_PREFIX = 42;
+const FIRST_ANSWER_MS = 5000;
+
+/** A chain with several tokens lists its own first. */
+function tokenOf({ tokenSymbol, tokenDecimals }: Record<string, unknown>): Token | undefined {
+  const [symbol, decimals] = [tokenSymbol, tokenDecimals].map((value): unknown => [value].flat()[0]);
+  return typeof symbol === 'string' && /^\d{1,2}$/.test(String(decimals)) ? { symbol, decimals: Number(decimals) } : undefined;
+}
+
+async function open(rpc: Rpc, surroundings: Surroundings, url?: string, types?: CustomTypes): Promise<Connection> {
+  const runtimes = new Runtimes(rpc, types);
+  const [genesis, name, chainType, properties, listed, runtime] = await Promise.all([
+    rpc.request<Hex>('chain_getBlockHash', [0]),
+    rpc.request<string>('system_chain'),
+    rpc.request<unknown>('system_chainType').catch(orNothing),
+    rpc.request<Record<string, unknown> | null>('system_properties').catch(orNothing),
+    rpc.request<{ methods: string[] }>('rpc_methods').catch(orNothing),
+    rpc.request<Hex>('chain_getBlockHash').then((hash) => runtimes.at(hash)),
+  ]);
+  const methods = new Set(listed?.methods);
+  const declared = runtime.metadata.pallets.flatMap(({ constants }) => constants).find((constant) => constant.name === 'SS58Prefix');
+  const prefix = properties?.ss58Format ?? declared?.bytes.reduceRight((sum, byte) => sum * 256 + byte, 0);
+  // Chopsticks reports the type of the chain that it forked, but what is sent to it goes nowhere else.
+  const isLocal = chainType === 'Development' || chainType === 'Local' || methods.has('dev_newBlock');
+  const format = { ss58Prefix: typeof prefix === 'number' ? prefix : DEFAULT_SS58_PREFIX, token: tokenOf(properties ?? {}) };
+  const connection = new Connection(rpc, { name: String(name), genesis, url, isLive: !isLocal, methods, format }, runtimes, surroundings);
+  await connection.follow();
+  return connection;
+}
+
+async function closingOnError(rpc: Rpc, work: () => Promise<Connection>): Promise<Connection> {
+  try {
+    return await work();
+  } catch (error) {
+    await rpc.close(messageOf(error));
+    throw error;
+  }
+}
+
+/** Without a file, the bundled runtime. */
+export function startSandbox(surroundings: Surroundings, options: Partial<StartOptions> & Tuning = {}): Promise<Connection> {
+  const { file = surroundings.assets.bundledRuntime, preset, ...tuning } = options;
+  const rpc = startWorker(surroundings.assets);
+  return closingOnError(rpc, async () => {
+    await Promise.all([devOf(rpc)('dev_tune', tuning), devOf(rpc)('dev_start', { file, preset })]);
+    return open(rpc, surroundings);
+  });
+}
+
+export function readTypes(file: string): CustomTypes {
+  const types = parseJsonFile(readText(file, LIMITS.fileBytes), file);
+  if (isObject(types)) return types;
+  throw new Error(`${file} is no types file. One holds an object of definitions, as in {"Address": "AccountId"}.`);
+}
+
+export function connectOver(transport: Transport, url: string, surroundings: Surroundings, types?: CustomTypes): Promise<Connection> {
+  const rpc = new Rpc(transport);
+  const notANode = `What listens at ${shownUrl(url)} does not answer as a Substrate node does. Check the address.`;
+  return closingOnError(rpc, async () => {
+    const silence = setTimeout(() => void rpc.close(notANode), FIRST_ANSWER_MS);
+    try {
+      await rpc.request('system_chain');
+    } catch (error) {
+      throw error instanceof NodeError ? new Error(notANode, { cause: error }) : error;
+    } finally {
+      clearTimeout(silence);
+    }
+    return open(rpc, surroundings, url, types);
+  });
+}
+
+export async function connect(address: unknown, surroundings: Surroundings, types?: CustomTypes): Promise<Connection> {
+  const url = parseUrl(address);
+  return connectOver(await openSocket(url), url, surroundings, types);
+}

@@ -1,0 +1,54 @@
+import { bareMetadata, CODE_KEY, fromHex, loadMetadata, METADATA_VERSIONS, Reader, scale, toHex, type CustomTypes, type Hex, type Metadata } from '../codec';
+import { Memo } from './memo';
+import { NodeError, type Rpc } from './rpc';
+
+export interface Runtime {
+  readonly specName: string;
+  readonly specVersion: number;
+  readonly transactionVersion: number;
+  readonly metadata: Metadata;
+  readonly metadataBytes: Uint8Array;
+}
+
+type Version = Pick<Runtime, 'specName' | 'specVersion' | 'transactionVersion'>;
+
+/** For a question that an older node has no answer to. */
+export function orNothing(error: unknown): undefined {
+  if (error instanceof NodeError) return undefined;
+  throw error;
+}
+
+/** The runtimes of one chain. Each one's metadata is fetched and parsed once. */
+export class Runtimes {
+  private readonly known = new Memo<string, Runtime>(6);
+
+  constructor(
+    private readonly rpc: Rpc,
+    private readonly types?: CustomTypes,
+  ) {}
+
+  /** A rebuilt runtime often keeps its version, so the code's hash tells them apart. */
+  async at(hash: Hex): Promise<Runtime> {
+    const [version, code] = await Promise.all([
+      this.rpc.request<Version>('state_getRuntimeVersion', [hash]),
+      this.rpc.request<Hex>('state_getStorageHash', [CODE_KEY, hash]).catch(orNothing),
+    ]);
+    const { specName, specVersion, transactionVersion = 0 } = version;
+    return this.known.get(`${specVersion} ${code}`, async () => {
+      const metadataBytes = (await this.newestMetadata(hash)) ?? fromHex(await this.rpc.request<Hex>('state_getMetadata', [hash]));
+      const metadata = await loadMetadata(metadataBytes, { specName, specVersion, types: this.types });
+      return { specName, specVersion, transactionVersion, metadata, metadataBytes };
+    });
+  }
+
+  /** `state_getMetadata` stops at v14. */
+  private async newestMetadata(hash: Hex): Promise<Uint8Array | undefined> {
+    const call = (name: string, input: Hex): Promise<Hex | undefined> => this.rpc.request<Hex>('state_call', [name, input, hash]).catch(orNothing);
+    const listed = await call('Metadata_metadata_versions', '0x');
+    if (!listed) return undefined;
+    const reader = new Reader(fromHex(listed));
+    const newest = Math.max(0, ...reader.list(() => reader.u32()).filter((version) => version <= METADATA_VERSIONS.newest));
+    const bytes = await call('Metadata_metadata_at_version', toHex(scale.integer(newest, 4)));
+    return bytes && bareMetadata(fromHex(bytes));
+  }
+}
