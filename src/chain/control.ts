@@ -1,5 +1,5 @@
 /** Moves and edits a chain that allows it: the sandbox, or Chopsticks. */
-import { decode, encode, entryKey, findStorage, InputError, normalize, storageName, toHex, within, isObject, type Value } from '../codec';
+import { decode, encode, entryKey, findStorage, InputError, normalKeys, storageName, toHex, within } from '../codec';
 import type { Chain, Connection } from './connection';
 
 export const MOST_BLOCKS = 1_000_000;
@@ -67,11 +67,7 @@ export async function setStorage(connection: Connection, { storage, keys = [], v
   const bytes = remove === true ? undefined : within('value', () => encode(item.value, value, format));
   await connection.dev('dev_setStorage', [[key, bytes ? toHex(bytes) : null]]);
   await connection.sync(true);
-  // Keys are kept as they were given, not read back from the raw key, where a hash may hide them.
-  const kept = item.keys.map(({ shape }, at) => {
-    const given = (keys as unknown[])[at];
-    return isObject(given) && '$hash' in given ? (given as Value) : normalize(shape, given, format);
-  });
+  const kept = normalKeys(item, keys as unknown[], format);
   connection.actions.fire({ kind: 'write', storage: storageName(item), keys: kept, value: bytes && decode(item.value, bytes, format), block: connection.head.number });
   return connection.summary;
 }

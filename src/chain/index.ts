@@ -11,7 +11,7 @@ export * from './extrinsics/submit';
 export { logText } from './extrinsics/trace';
 export * from './extrinsics/wrappers';
 export * from './feed';
-export { inspect, type Assets } from './host';
+export { assetsIn, inspect, type Assets } from './host';
 export * from './memo';
 export * from './open';
 export type * from './outcome';

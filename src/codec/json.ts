@@ -1,7 +1,8 @@
 /** JSON with comments, where integers stay exact however long, and every part knows its place. */
-import { findNodeAtLocation, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
+import { parseTree, printParseErrorCode, visit, type Node } from 'jsonc-parser';
 import { quote } from './bytes';
 import { LIMITS } from './limits';
+import { fold } from './names';
 import type { Path } from './problems';
 import { isObject } from './value';
 
@@ -105,15 +106,24 @@ export function stringifyExact(value: unknown): string {
   return `{${Object.entries(value).map(([key, item]) => `${JSON.stringify(key)}:${stringifyExact(item)}`).join(',')}}`;
 }
 
-/** Returns a function that finds where a path leads in `text` or, if it is missing, the opening of its nearest parent. */
+function childAt({ type, children = [] }: Node, step: string | number): Node | undefined {
+  if (typeof step === 'number') return type === 'array' ? children[step] : undefined;
+  const withKey = (matches: (key: string) => boolean): Node | undefined =>
+    type === 'object' ? children.find((property) => matches(String(property.children?.[0]?.value)))?.children?.[1] : undefined;
+  return withKey((key) => key === step) ?? withKey((key) => fold(key) === fold(step));
+}
+
+/** Returns a function that finds where a path leads in `text` or, if nowhere, the opening of its nearest parent. */
 export function locator(text: string): (path: Path) => Span {
   const root = parseTree(text, [], { allowTrailingComma: true });
   return (path) => {
-    for (let length = path.length; root && length >= 0; length--) {
-      const node = findNodeAtLocation(root, path.slice(0, length));
-      if (node) return { offset: node.offset, length: length === path.length ? node.length : 1 };
+    let node = root;
+    for (const step of path) {
+      const child = node && childAt(node, step);
+      if (!child) return { offset: node?.offset ?? 0, length: 1 };
+      node = child;
     }
-    return { offset: 0, length: 0 };
+    return { offset: node?.offset ?? 0, length: node?.length ?? 0 };
   };
 }
 

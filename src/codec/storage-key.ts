@@ -1,6 +1,6 @@
 import { concat, fromHex, isHex, toHex, utf8 } from './bytes';
 import { decodeFrom } from './decode';
-import { encode } from './encode';
+import { encode, normalize } from './encode';
 import { HASHERS } from './hash';
 import type { Hasher, Metadata, StorageItem } from './model';
 import { storageName } from './names';
@@ -59,6 +59,14 @@ export function entryKey(item: StorageItem, keys: unknown, format: Format): Hex 
     throw new InputError(`${given} are given, but an entry of ${storageName(item)} has ${item.keys.length}.`, ['keys']);
   }
   return key;
+}
+
+/** Keys that `storageKey` has accepted, in their printed form. A raw key could not give those behind a hash. */
+export function normalKeys(item: StorageItem, keys: readonly unknown[], format: Format): Value[] {
+  return item.keys.slice(0, keys.length).map(({ shape }, at) => {
+    const key = keys[at];
+    return isObject(key) && '$hash' in key ? (key as Value) : normalize(shape, key, format);
+  });
 }
 
 /** The keys in a raw key, or in a prefix that ends between two of them. */

@@ -118,3 +118,10 @@ export function namedFailure(catalog: Catalog | undefined, palletName: string, e
   const variant = pallet?.errors.find(({ name }) => name === named(pallet.errors, errorName)?.name);
   return pallet && variant && { kind: 'module', name: `${pallet.name}.${variant.name}`, docs: variant.docs };
 }
+
+/** The names of all failures that are not a pallet's. */
+export function protocolErrorNames(): string[] {
+  const groups = Object.entries({ ...DISPATCH, ...VALIDITY, Pool: POOL_ENDINGS }).filter(([name]) => name !== 'Module');
+  const names = groups.flatMap(([name, entry]) => (typeof entry === 'string' ? name : Object.keys(entry).map((inner) => `${name}.${inner}`)));
+  return [...names, 'Panic', 'Xcm.Incomplete', 'Xcm.Error'];
+}

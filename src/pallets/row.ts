@@ -1,5 +1,5 @@
 import type { Block, Connection } from '../chain';
-import type { Pallet, Value } from '../codec';
+import type { Fields, Pallet, Value } from '../codec';
 
 /** A pallet that is shown in its own terms. */
 export interface PalletView {
@@ -36,11 +36,11 @@ export interface Row {
 export interface RowAction {
   readonly title: string;
   readonly call: string;
-  readonly args: Record<string, Value>;
+  readonly args: Fields;
   readonly signer?: string;
   readonly sudo?: boolean;
-  /** The accounts that may sign, where the state narrows them to several. */
+  /** The accounts that may sign, where the state narrows them to several. They are offered first. */
   readonly signers?: readonly string[];
   /** Turns the arguments as they were entered into those to send, as when friends must be sorted. */
-  readonly tidy?: (args: Record<string, Value>) => Record<string, Value>;
+  readonly tidy?: (args: Fields) => Fields;
 }

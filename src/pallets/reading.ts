@@ -1,0 +1,112 @@
+import { readEntry, readPage, sortedAccounts, type Block, type Connection, type Entry } from '../chain';
+import { accountLabel, bigintOf, decode, formatAmount, itemsOf, named, storageName, textOf, type Lens, type Pallet, type StorageItem, type Value } from '../codec';
+import type { Row, RowAction } from './row';
+
+/** Of a larger map, the view shows this many. The generic view pages through all. */
+export const MOST_ENTRIES = 1000;
+
+/** The block number that a pallet's deadlines count in. */
+export interface Clock {
+  readonly now: number;
+  /** As in "in 4 blocks". */
+  until(block: number): string;
+  /** The block of this chain to advance to, where that is known. */
+  waitsFor(block: number): number | undefined;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** One pallet at one block, and the words that its rows share. */
+export class Reading {
+  /** Rows about what could not be shown. */
+  readonly remarks: Row[] = [];
+  readonly lens: Lens;
+
+  constructor(
+    readonly connection: Connection,
+    readonly block: Block,
+    readonly pallet: Pallet,
+  ) {
+    this.lens = connection.lens(block.runtime.metadata);
+  }
+
+  /** The entries that decode. */
+  async all(item: StorageItem | undefined): Promise<Entry[]> {
+    if (!item) return [];
+    const { entries, next } = item.keys.length ? await readPage(this.connection, this.block, item, { limit: MOST_ENTRIES }) : { entries: [await readEntry(this.connection, this.block, item)], next: undefined };
+    if (next) this.remarks.push({ id: `more ${item.name}`, label: `Only the first ${MOST_ENTRIES} of ${item.name}`, description: 'All Pallets has the rest', icon: 'info' });
+    for (const { key, problem, value } of entries.filter((entry) => entry.problem)) {
+      this.remarks.push({ id: key, label: `An entry of ${item.name} does not decode`, description: problem, value, warning: true });
+    }
+    return entries.filter((entry) => !entry.problem);
+  }
+
+  async one(item: StorageItem | undefined): Promise<Value | undefined> {
+    return (await this.all(item))[0]?.value;
+  }
+
+  constant(name: string, pallet = this.pallet): Value | undefined {
+    const constant = named(pallet.constants, name);
+    return constant && decode(constant.shape, constant.bytes, this.connection.format);
+  }
+
+  /**
+   * Metadata does not say whether a parachain's pallet counts its own blocks or the relay chain's. It
+   * counts the relay chain's if it has noted a past block, `noted`, that this chain has not reached.
+   */
+  async clock(noted: number): Promise<Clock> {
+    const relayItem = this.lens.metadata.pallets.flatMap(({ storage }) => storage).find(({ name }) => name === 'LastRelayChainBlockNumber');
+    const relay = noted > this.block.number && relayItem ? Number(await this.one(relayItem)) : 0;
+    const now = relay || this.block.number;
+    return {
+      now,
+      until: (block) => `in ${plural(block - now, relay ? 'relay block' : 'block')}`,
+      waitsFor: (block) => (block > now && !relay ? block : undefined),
+    };
+  }
+
+  /** An account's name; any other value, such as a location, as JSON. */
+  who(value: Value | undefined): string {
+    return typeof value === 'string' ? accountLabel(value, this.lens) : textOf(value);
+  }
+
+  names(accounts: Value | undefined, joint = ', '): string {
+    return itemsOf(accounts).map((account) => this.who(account)).join(joint);
+  }
+
+  amount(value: Value | undefined): string {
+    return formatAmount(bigintOf(value), this.lens.token);
+  }
+
+  /** Accounts in the order that pallets demand. */
+  sorted(accounts: Value | undefined): string[] {
+    return sortedAccounts(this.connection, itemsOf(accounts)).map((account) => this.connection.addressOf({ account }));
+  }
+
+  /** The fields of the row for a storage entry. */
+  entry({ item, key, keys, value }: Entry): Pick<Row, 'id' | 'value' | 'entry'> {
+    return { id: key, value, entry: { storage: storageName(item), keys } };
+  }
+
+  /** Nothing where this generation lacks the call. Arguments go by position, and undefined leaves one open. */
+  offer(title: string, name: string, args: (Value | undefined)[] = [], more: Partial<RowAction> = {}): RowAction[] {
+    const call = named(this.pallet.calls, name);
+    const given = call?.fields.flatMap((field, at) => (args[at] === undefined ? [] : [[field.name ?? '', args[at]] as const])) ?? [];
+    return call ? [{ title, call: `${this.pallet.name}.${call.name}`, args: Object.fromEntries(given), ...more }] : [];
+  }
+
+  /** The pallet's own row. */
+  top(row: Pick<Row, 'description' | 'icon' | 'warning' | 'actions'>, children: Row[]): Row {
+    return { id: this.pallet.name, label: this.pallet.name, ...row, children: [...children, ...this.remarks] };
+  }
+}
+
+/** A heading over some rows; nothing where there are none. */
+export function group(label: string, icon: string, children: Row[]): Row[] {
+  return children.length ? [{ id: label, label, description: String(children.length), icon, children }] : [];
+}
+
+/** Makes the pallet's row, if the pallet has the shape. */
+export type Recogniser = (pallet: Pallet) => ((reading: Reading) => Promise<Row>) | undefined;

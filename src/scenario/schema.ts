@@ -1,0 +1,71 @@
+/** The schemas that give scenarios and call documents their completion. */
+import { offering, SchemaBuilder, storageName, whenField, type Metadata, type Schema } from '../codec';
+import { SCENARIO_VERSION } from './format';
+import { errorNames } from './resolve';
+
+const LENIENT = { allowComments: true, allowTrailingCommas: true };
+
+function described(description: string, schema: Schema = {}): Schema {
+  return { ...schema, description };
+}
+
+function callFields(builder: SchemaBuilder): Record<string, Schema> {
+  return {
+    signer: described("An account's name or address; null sends the call unsigned.", builder.account()),
+    sudo: described('Send the call through sudo.', { type: 'boolean' }),
+  };
+}
+
+export function callSchema(metadata: Metadata | undefined, accountNames: string[]): Schema {
+  const builder = new SchemaBuilder(accountNames);
+  return { ...LENIENT, allOf: [metadata ? builder.of(metadata.call) : {}], properties: callFields(builder), definitions: builder.definitions };
+}
+
+export function scenarioSchema(metadata: Metadata | undefined, accountNames: string[]): Schema {
+  const builder = new SchemaBuilder(accountNames);
+  const pallets = metadata?.pallets ?? [];
+  const items = pallets.flatMap(({ storage }) => storage);
+  const event = offering(pallets.flatMap((pallet) => pallet.events.map(({ name, docs }) => ({ name: `${pallet.name}.${name}`, docs }))));
+  const expectation = {
+    error: described('The error that the call must fail with.', offering(metadata ? errorNames(metadata).map((name) => ({ name })) : [])),
+    events: described('Events that must occur in this order, among others.', { items: { ...event, properties: { name: event, data: {} } } }),
+  };
+  const step = {
+    defaultSnippets: [
+      { label: 'call', body: { call: '$1', args: {}, signer: accountNames[0] ?? '' } },
+      { label: 'advance', body: { advance: 1 } },
+      { label: 'check storage', body: { storage: '$1', keys: [], expect: '$2' } },
+      { label: 'write storage', body: { storage: '$1', keys: [], set: '$2' } },
+    ],
+    properties: {
+      ...callFields(builder),
+      advance: described('Make this many blocks.'),
+      storage: offering(items.map((item) => ({ name: storageName(item), docs: item.docs }))),
+      keys: described('One key for each hasher.'),
+      set: described('The value to write.'),
+      remove: described('Remove the entry.', { type: 'boolean' }),
+      expect: described("A call's error and events, or an entry's value."),
+      stored: described('Whether the entry must be stored.', { type: 'boolean' }),
+    },
+    allOf: [
+      metadata ? builder.of(metadata.call) : {},
+      { if: { required: ['call'] }, then: { properties: { expect: { properties: expectation } } } },
+      ...items.map((item) => {
+        const value = { anyOf: [builder.of(item.value), {}] };
+        return whenField('storage', storageName(item), { keys: { items: item.keys.map(({ shape }) => builder.of(shape)) }, set: value, expect: value });
+      }),
+    ],
+  };
+  return {
+    ...LENIENT,
+    defaultSnippets: [{ label: 'scenario', body: { version: SCENARIO_VERSION, steps: [] } }],
+    properties: {
+      version: described('The version of the scenario format.', { default: SCENARIO_VERSION }),
+      runtime: described("A runtime's wasm, relative to this file."),
+      preset: described("The runtime's genesis preset."),
+      spec: described('A chain spec, relative to this file.'),
+      steps: { items: step },
+    },
+    definitions: builder.definitions,
+  };
+}
