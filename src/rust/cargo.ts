@@ -1,0 +1,102 @@
+/** Cargo's manifests, lock files and downloaded sources, read without Cargo. */
+import { existsSync } from 'node:fs';
+import { readdir } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { parse } from 'smol-toml';
+import { isObject, LIMITS, readText } from '../codec';
+
+export type Table = Record<string, unknown>;
+
+/** Build output, and folders that hold no source of the workspace. */
+const SKIPPED = /^(target|node_modules|\..*)$/;
+
+export function tableAt(value: unknown, ...keys: string[]): Table {
+  const found = keys.reduce((table, key) => (isObject(table) ? table[key] : undefined), value);
+  return isObject(found) ? found : {};
+}
+
+/** A file that is missing, or half typed, counts as empty. */
+export function readToml(file: string): Table {
+  try {
+    return parse(readText(file, LIMITS.fileBytes));
+  } catch {
+    return {};
+  }
+}
+
+export function rustName(name: string): string {
+  return name.replaceAll('-', '_');
+}
+
+/** The files below a folder that `wanted` accepts. `enters` may keep the search out of a folder. */
+export async function filesBelow(folder: string, wanted: RegExp, enters: (folder: string) => boolean = () => true): Promise<string[]> {
+  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const found: string[] = [];
+  for (const entry of entries) {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory() && !SKIPPED.test(entry.name) && enters(path)) found.push(...(await filesBelow(path, wanted, enters)));
+    else if (entry.isFile() && wanted.test(entry.name)) found.push(path);
+  }
+  return found;
+}
+
+/** The nearest folder, from `folder` up, that `test` accepts. */
+export function folderAbove(folder: string, test: (folder: string) => boolean): string | undefined {
+  return test(folder) ? folder : dirname(folder) === folder ? undefined : folderAbove(dirname(folder), test);
+}
+
+export function workspaceRoot(crateFolder: string): string | undefined {
+  return folderAbove(crateFolder, (folder) => 'workspace' in readToml(join(folder, 'Cargo.toml')));
+}
+
+export interface Dependency {
+  readonly package: string;
+  readonly folder?: string;
+}
+
+/** What a crate means by this name in its Rust, through renames and the workspace's table. */
+export function dependencyOf(crateFolder: string, name: string): Dependency | undefined {
+  const manifest = readToml(join(crateFolder, 'Cargo.toml'));
+  const all = { ...tableAt(manifest, 'dev-dependencies'), ...tableAt(manifest, 'dependencies') };
+  const key = Object.keys(all).find((each) => rustName(each) === name);
+  if (!key) return undefined;
+  const root = tableAt(all, key).workspace ? workspaceRoot(crateFolder) : undefined;
+  const entry = root ? tableAt(readToml(join(root, 'Cargo.toml')), 'workspace', 'dependencies', key) : tableAt(all, key);
+  return {
+    package: typeof entry.package === 'string' ? entry.package : key,
+    folder: typeof entry.path === 'string' ? resolve(root ?? crateFolder, entry.path) : undefined,
+  };
+}
+
+export interface Locked {
+  readonly name: string;
+  readonly version: string;
+  readonly source?: string;
+}
+
+export function lockFileOf(crateFolder: string): string | undefined {
+  const folder = folderAbove(crateFolder, (each) => existsSync(join(each, 'Cargo.lock')));
+  return folder && join(folder, 'Cargo.lock');
+}
+
+export function readLock(file: string): Locked[] {
+  const { package: packages } = readToml(file);
+  return Array.isArray(packages) ? (packages as Locked[]) : [];
+}
+
+async function foldersIn(folder: string): Promise<string[]> {
+  return (await readdir(folder).catch(() => [])).map((name) => join(folder, name));
+}
+
+/** Where Cargo has unpacked a locked package, if it has. */
+export async function downloadedFolder({ name, version, source }: Locked): Promise<string | undefined> {
+  const home = process.env.CARGO_HOME ?? join(homedir(), '.cargo');
+  const [, commit] = /^git\+.*#(\w{7})/.exec(source ?? '') ?? [];
+  if (!commit) return (await foldersIn(join(home, 'registry', 'src'))).map((registry) => join(registry, `${name}-${version}`)).find(existsSync);
+  const checkout = (await foldersIn(join(home, 'git', 'checkouts'))).map((repository) => join(repository, commit)).find(existsSync);
+  const manifests = checkout ? await filesBelow(checkout, /^Cargo\.toml$/, (folder) => !folder.endsWith('src')) : [];
+  const names = (file: string): boolean => readText(file, LIMITS.fileBytes).includes(`"${name}"`) && tableAt(readToml(file), 'package').name === name;
+  const manifest = manifests.find(names);
+  return manifest && dirname(manifest);
+}
