@@ -25,8 +25,10 @@ const chunksAsCommonJs = {
     build.onEnd(async ({ outputFiles = [], metafile }) => {
       const convert = { format: 'cjs', platform: 'node', minify, supported: { 'dynamic-import': false } };
       const sourcemap = watch ? 'inline' : false;
-      for (const { path, text } of outputFiles) await writeFile(path, (await transform(text, { ...convert, sourcemap })).code);
-      if (metafile) await writeFile(join(dist, 'inputs.json'), JSON.stringify(Object.keys(metafile.inputs)));
+      for (const { path, text } of outputFiles)
+        await writeFile(path, (await transform(text, { ...convert, sourcemap })).code);
+      const bundled = Object.values(metafile?.outputs ?? {}).flatMap(({ inputs }) => Object.keys(inputs));
+      await writeFile(join(dist, 'inputs.json'), JSON.stringify(bundled));
     });
   },
 };

@@ -11,7 +11,8 @@ const COMPRESSED_MAGIC = Buffer.from('52bc537646db8e05', 'hex');
 
 const name = process.argv[2] ?? 'sandbox';
 const runtime = RUNTIMES[name];
-if (!runtime) throw new Error(`No runtime is named "${name}". Choose one of: ${Object.keys(RUNTIMES).join(', ')}.`);
+if (!runtime)
+  throw new Error(`No runtime is named "${name}". Choose one of: ${Object.keys(RUNTIMES).join(', ')}.`);
 
 const built = readFileSync(buildWasm(join(ROOT, runtime.folder), runtime.artifact));
 await init();

@@ -7,14 +7,21 @@ import { join } from 'node:path';
 import { cacheFolder } from './cache.mjs';
 import { TARGET, wasmToolchain } from './wasm-toolchain.mjs';
 
-const FLAGS = ['--cfg=substrate_runtime', ...['allow-undefined', 'export-table', 'import-memory'].map((flag) => `-Clink-arg=--${flag}`)];
+const FLAGS = [
+  '--cfg=substrate_runtime',
+  ...['allow-undefined', 'export-table', 'import-memory'].map((flag) => `-Clink-arg=--${flag}`),
+];
 
 /** Returns the path of the uncompressed wasm. */
 export function buildWasm(folder, artifact) {
   const toolchain = wasmToolchain(cacheFolder());
   const target = cacheFolder('wasm-target');
   const cargo = (args, env) =>
-    execFileSync('cargo', args, { cwd: folder, stdio: 'inherit', env: { ...process.env, ...toolchain.env, ...env } });
+    execFileSync('cargo', args, {
+      cwd: folder,
+      stdio: 'inherit',
+      env: { ...process.env, ...toolchain.env, ...env },
+    });
   cargo(['fetch']);
 
   // A panic's message carries its source path into the wasm, and the builder's own paths do not belong there.

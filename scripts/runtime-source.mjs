@@ -7,7 +7,11 @@ import { ROOT } from './cache.mjs';
 
 export const RUNTIMES = {
   sandbox: { folder: 'runtime', artifact: 'sandbox_runtime', wasm: 'media/sandbox.wasm' },
-  ethereum: { folder: 'test/runtimes/ethereum', artifact: 'ethereum_runtime', wasm: 'test/fixtures/ethereum.wasm' },
+  ethereum: {
+    folder: 'test/runtimes/ethereum',
+    artifact: 'ethereum_runtime',
+    wasm: 'test/fixtures/ethereum.wasm',
+  },
 };
 
 export const DIGESTS = join(ROOT, 'scripts', 'runtime-digests.json');
@@ -25,5 +29,10 @@ export function digests({ folder, wasm }) {
   for (const path of sourceFiles(join(ROOT, folder)).sort()) {
     source.update(`${path}\0${readFileSync(join(ROOT, folder, path), 'utf8').replaceAll('\r\n', '\n')}\0`);
   }
-  return { source: source.digest('hex'), wasm: createHash('sha256').update(readFileSync(join(ROOT, wasm))).digest('hex') };
+  return {
+    source: source.digest('hex'),
+    wasm: createHash('sha256')
+      .update(readFileSync(join(ROOT, wasm)))
+      .digest('hex'),
+  };
 }

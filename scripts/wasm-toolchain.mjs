@@ -10,12 +10,16 @@ const DEBIAN_PACKAGES = ['rustc-web', 'cargo-web', 'rust-web-src', 'lld-22'];
 const DEBIAN_LIBRARY = '/usr/lib/rustlib/src/rust/library';
 const DEBIAN_LINKER = '/usr/bin/wasm-ld-22';
 const BUILTINS_CFG = [
-  ...['compiler-builtins', 'mem', 'unmangled-names', 'arch', 'mem-unaligned'].map((name) => `feature="${name}"`),
+  ...['compiler-builtins', 'mem', 'unmangled-names', 'arch', 'mem-unaligned'].map(
+    (name) => `feature="${name}"`,
+  ),
   ...['intrinsics_enabled', 'arch_enabled', 'optimizations_enabled'],
 ];
 
 function hasTarget() {
-  const { status, stdout } = spawnSync('rustc', ['--print', 'target-libdir', '--target', TARGET], { encoding: 'utf8' });
+  const { status, stdout } = spawnSync('rustc', ['--print', 'target-libdir', '--target', TARGET], {
+    encoding: 'utf8',
+  });
   return status === 0 && existsSync(stdout.trim());
 }
 
@@ -44,8 +48,19 @@ function debianToolchain(cache) {
     execFileSync(
       '/usr/bin/rustc',
       [
-        ...[`--target=${TARGET}`, '--edition=2024', '--crate-type=rlib', '-Copt-level=3', '-Cembed-bitcode=yes'],
-        ...['-Zforce-unstable-if-unmarked', '--cap-lints=allow', `--out-dir=${libraries}`, `--crate-name=${name}`],
+        ...[
+          `--target=${TARGET}`,
+          '--edition=2024',
+          '--crate-type=rlib',
+          '-Copt-level=3',
+          '-Cembed-bitcode=yes',
+        ],
+        ...[
+          '-Zforce-unstable-if-unmarked',
+          '--cap-lints=allow',
+          `--out-dir=${libraries}`,
+          `--crate-name=${name}`,
+        ],
         ...shared,
         ...cfg.map((option) => `--cfg=${option}`),
         join(DEBIAN_LIBRARY, folder, 'src', 'lib.rs'),

@@ -3,7 +3,15 @@ import { join, relative, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { assetsIn } from './chain';
 import { messageOf } from './codec';
-import { chainOf, NOT_RUN, readScenario, runScenario, stepTitle, type Step, type StepResult } from './scenario';
+import {
+  chainOf,
+  NOT_RUN,
+  readScenario,
+  runScenario,
+  stepTitle,
+  type Step,
+  type StepResult,
+} from './scenario';
 
 const USAGE = `Usage: palletscope test FILE... [--runtime WASM [--preset NAME] | --spec FILE]
 
@@ -17,11 +25,16 @@ function print(line: string): void {
   console.log(line.replace(/[^\P{Cc}\n]/gu, '\ufffd'));
 }
 
-function report(name: string, step: Step, { passed, message = '', expected, actual, line }: StepResult): void {
+function report(
+  name: string,
+  step: Step,
+  { passed, message = '', expected, actual, line }: StepResult,
+): void {
   print(`  ${passed ? 'ok  ' : message === NOT_RUN ? 'skip' : 'FAIL'} ${stepTitle(step)}`);
   if (line === undefined) return;
   print(`       ${name}:${line}: ${message}`);
-  if (expected !== undefined) print(`       expected: ${JSON.stringify(expected)}\n       actual:   ${JSON.stringify(actual)}`);
+  if (expected !== undefined)
+    print(`       expected: ${JSON.stringify(expected)}\n       actual:   ${JSON.stringify(actual)}`);
 }
 
 async function test(path: string, chain: { file?: string; preset?: string }): Promise<boolean> {
@@ -29,7 +42,11 @@ async function test(path: string, chain: { file?: string; preset?: string }): Pr
   print(name);
   try {
     const scenario = readScenario(path);
-    const result = await runScenario(scenario, { assets: assetsIn(join(__dirname, '..')) }, chain.file ? chain : chainOf(scenario, chain));
+    const result = await runScenario(
+      scenario,
+      { assets: assetsIn(join(__dirname, '..')) },
+      chain.file ? chain : chainOf(scenario, chain),
+    );
     result.steps.forEach((step, at) => report(name, scenario.steps[at] as Step, step));
     return result.passed;
   } catch (error) {
@@ -40,17 +57,22 @@ async function test(path: string, chain: { file?: string; preset?: string }): Pr
 
 async function main(): Promise<number> {
   const text = { type: 'string' } as const;
-  const { values, positionals } = parseArgs({ allowPositionals: true, options: { runtime: text, spec: text, preset: text, help: { type: 'boolean', short: 'h' } } });
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { runtime: text, spec: text, preset: text, help: { type: 'boolean', short: 'h' } },
+  });
   const [command, ...files] = positionals;
   if (values.help) {
     print(USAGE);
     return 0;
   }
-  if (command !== 'test' || !files.length) throw new Error('Name the command "test" and at least one scenario.');
+  if (command !== 'test' || !files.length)
+    throw new Error('Name the command "test" and at least one scenario.');
   if (values.runtime && values.spec) throw new Error('Give --runtime or --spec, not both.');
   const given = values.runtime ?? values.spec;
   let passed = 0;
-  for (const file of files) passed += Number(await test(resolve(file), { file: given && resolve(given), preset: values.preset }));
+  for (const file of files)
+    passed += Number(await test(resolve(file), { file: given && resolve(given), preset: values.preset }));
   print(`\n${passed} passed, ${files.length - passed} failed`);
   return passed === files.length ? 0 : 1;
 }

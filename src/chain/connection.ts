@@ -64,7 +64,8 @@ export interface Chain {
 /** One chain, for as long as one socket or worker lasts. */
 export class Connection {
   readonly heads = new Signal<Block>();
-  readonly finality = new Signal<number>();
+  /** Fires, after `heads`, when the head has another runtime than the one before. */
+  readonly upgrades = new Signal();
   readonly submissions = new Signal<Submission>();
   readonly actions = new Signal<Action>();
   /** Fires once, with the reason, when the socket or the worker has gone or was closed. */
@@ -111,7 +112,9 @@ export class Connection {
   get contacts(): Contact[] {
     const { account } = this.metadata;
     const length = account.kind === 'account' ? account.length : 32;
-    return [...DEV_CONTACTS, ...(this.surroundings.contacts?.() ?? [])].filter((contact) => accountLength(contact) === length);
+    return [...DEV_CONTACTS, ...(this.surroundings.contacts?.() ?? [])].filter(
+      (contact) => accountLength(contact) === length,
+    );
   }
 
   get summary(): Chain {
@@ -134,7 +137,9 @@ export class Connection {
   }
 
   lens(metadata = this.metadata): Lens {
-    const names = new Map(this.contacts.toReversed().map((contact) => [this.addressOf(contact), contact.name]));
+    const names = new Map(
+      this.contacts.toReversed().map((contact) => [this.addressOf(contact), contact.name]),
+    );
     return { metadata, token: this.format.token, nameOf: (address) => names.get(address) };
   }
 
@@ -142,11 +147,17 @@ export class Connection {
   async blockAt(at?: unknown): Promise<Block> {
     if (at === undefined || at === null) return this.head;
     const isHash = isHex(at) && at.length === 66;
-    if (!isHash && !((typeof at === 'number' || typeof at === 'string') && /^\d{1,15}$/.test(String(at).trim()))) {
+    if (
+      !isHash &&
+      !((typeof at === 'number' || typeof at === 'string') && /^\d{1,15}$/.test(String(at).trim()))
+    ) {
       throw new Error('A block is given by its number, or by its hash of 32 bytes.');
     }
-    const hash = isHash ? (at.toLowerCase() as Hex) : await this.rpc.request<Hex | null>('chain_getBlockHash', [Number(at)]).catch(() => null);
-    if (!hash) throw new Error(`There is no block ${at as string}. The chain is at block ${this.head.number}.`);
+    const hash = isHash
+      ? (at.toLowerCase() as Hex)
+      : await this.rpc.request<Hex | null>('chain_getBlockHash', [Number(at)]).catch(() => null);
+    if (!hash)
+      throw new Error(`There is no block ${at as string}. The chain is at block ${this.head.number}.`);
     return this.blocks.get(hash, async () => {
       const header = await this.rpc.request<Header | null>('chain_getHeader', [hash]);
       if (!header && isHash) throw new Error(`The chain has no block ${hash}, or no longer keeps it.`);
@@ -161,7 +172,9 @@ export class Connection {
     try {
       return await request;
     } catch (error) {
-      throw error instanceof NodeError && /discarded|pruned/i.test(error.message) ? this.pruned(number) : error;
+      throw error instanceof NodeError && /discarded|pruned/i.test(error.message)
+        ? this.pruned(number)
+        : error;
     }
   }
 
@@ -184,8 +197,11 @@ export class Connection {
     };
     await Promise.all([
       this.rpc.subscribe('chain_subscribeNewHeads', [], 'chain_unsubscribeNewHeads', onHead),
-      this.rpc.subscribe<Header>('chain_subscribeFinalizedHeads', [], 'chain_unsubscribeFinalizedHeads', ({ number }) =>
-        this.finality.fire((this.finalized = Number(number))),
+      this.rpc.subscribe<Header>(
+        'chain_subscribeFinalizedHeads',
+        [],
+        'chain_unsubscribeFinalizedHeads',
+        ({ number }) => (this.finalized = Number(number)),
       ),
     ]);
   }
@@ -199,7 +215,10 @@ export class Connection {
 
   async close(): Promise<void> {
     const reason = `The connection to ${this.identity.name} was closed.`;
-    await Promise.all([this.rpc.close(reason), this.trialHost?.then((host) => host.close(reason)).catch(() => undefined)]);
+    await Promise.all([
+      this.rpc.close(reason),
+      this.trialHost?.then((host) => host.close(reason)).catch(() => undefined),
+    ]);
   }
 
   private readonly adoptLatest = oneAtATime(async () => {
@@ -211,11 +230,17 @@ export class Connection {
     const inherits = previous?.hash === header.parentHash && !edited && !updatesRuntime(header);
     const runtime = inherits ? previous.runtime : await this.runtimes.at(hash);
     this.adoptedEdits = edits;
-    const head = (this.head = { hash, number: Number(header.number), parentHash: header.parentHash, runtime });
+    const head = (this.head = {
+      hash,
+      number: Number(header.number),
+      parentHash: header.parentHash,
+      runtime,
+    });
     if (edited) this.blocks.forget(header.parentHash);
     this.blocks.forget(hash);
     void this.blocks.get(hash, () => Promise.resolve(head));
     this.heads.fire(head);
+    if (previous && previous.runtime !== runtime) this.upgrades.fire();
   });
 
   /** Chopsticks makes up its hashes, and a chain may use another hash function, so only the sandbox's are computed. */
@@ -226,7 +251,9 @@ export class Connection {
   }
 
   private pruned(number: number): Error {
-    const remedy = this.isSandbox ? 'The sandbox keeps genesis and its latest blocks.' : 'Choose a later block, or run the node with --state-pruning archive.';
+    const remedy = this.isSandbox
+      ? 'The sandbox keeps genesis and its latest blocks.'
+      : 'Choose a later block, or run the node with --state-pruning archive.';
     return new Error(`The state of block ${number} has been pruned. ${remedy}`);
   }
 }

@@ -35,7 +35,11 @@ const ETHEREUM: Record<string, Hex> = {
   Faith: '0xc0f0f4ab324c46e55d02d0033343b4be8a55532d',
 };
 
-function contacts(accounts: Record<string, Hex>, scheme: Scheme, path: (name: string, at: number) => string): Contact[] {
+function contacts(
+  accounts: Record<string, Hex>,
+  scheme: Scheme,
+  path: (name: string, at: number) => string,
+): Contact[] {
   return Object.entries(accounts).map(([name, account], at) => ({
     name,
     account,

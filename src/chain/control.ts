@@ -1,5 +1,15 @@
 /** Moves and edits a chain that allows it: the sandbox, or Chopsticks. */
-import { decode, encode, entryKey, findStorage, InputError, normalKeys, storageName, toHex, within } from '../codec';
+import {
+  decode,
+  encode,
+  entryKey,
+  findStorage,
+  InputError,
+  normalKeys,
+  storageName,
+  toHex,
+  within,
+} from '../codec';
 import type { Chain, Connection } from './connection';
 
 export const MOST_BLOCKS = 1_000_000;
@@ -13,21 +23,29 @@ export interface Progress {
 
 export function requireMethod(connection: Connection, method: string, action: string): void {
   if (connection.supports(method)) return;
-  throw new Error(`${connection.identity.name} cannot ${action}: its node has no ${method}. Use the sandbox, or a Chopsticks server.`);
+  throw new Error(
+    `${connection.identity.name} cannot ${action}: its node has no ${method}. Use the sandbox, or a Chopsticks server.`,
+  );
 }
 
 export function wholeNumber(value: unknown, field: string, least: number, most: number): number {
-  const number = typeof value === 'string' && /^\s*\d[\d_]*\s*$/.test(value) ? Number(value.replaceAll('_', '')) : value;
-  if (typeof number === 'number' && Number.isInteger(number) && number >= least && number <= most) return number;
+  const number =
+    typeof value === 'string' && /^\s*\d[\d_]*\s*$/.test(value) ? Number(value.replaceAll('_', '')) : value;
+  if (typeof number === 'number' && Number.isInteger(number) && number >= least && number <= most)
+    return number;
   throw new InputError(`a whole number from ${least} to ${most} is needed.`, [field]);
 }
 
 /** When cancelled, it stays at the block that it has reached. */
-export async function advance(connection: Connection, blocks: unknown, { signal, report }: Progress = {}): Promise<Chain> {
+export async function advance(
+  connection: Connection,
+  blocks: unknown,
+  { signal, report }: Progress = {},
+): Promise<Chain> {
   requireMethod(connection, 'dev_newBlock', 'make blocks on request');
   const count = wholeNumber(blocks, 'blocks', 0, MOST_BLOCKS);
   try {
-    for (let done = 0, step = connection.isSandbox ? 50 : 1; done < count && !signal?.aborted; ) {
+    for (let done = 0, step = connection.isSandbox ? 50 : 1; done < count && !signal?.aborted;) {
       const [size, started] = [Math.min(step, count - done), performance.now()];
       await connection.dev('dev_newBlock', { count: size });
       done += size;
@@ -58,16 +76,26 @@ export interface Write {
   remove?: unknown;
 }
 
-export async function setStorage(connection: Connection, { storage, keys = [], value, remove }: Write): Promise<Chain> {
+export async function setStorage(
+  connection: Connection,
+  { storage, keys = [], value, remove }: Write,
+): Promise<Chain> {
   requireMethod(connection, 'dev_setStorage', 'have its storage edited');
   const { format } = connection;
   const item = findStorage(connection.metadata, storage);
   const key = entryKey(item, keys, format);
-  if ((remove === true) === (value !== undefined)) throw new InputError('give either "value" or "remove": true.');
+  if ((remove === true) === (value !== undefined))
+    throw new InputError('give either "value" or "remove": true.');
   const bytes = remove === true ? undefined : within('value', () => encode(item.value, value, format));
   await connection.dev('dev_setStorage', [[key, bytes ? toHex(bytes) : null]]);
   await connection.sync(true);
   const kept = normalKeys(item, keys as unknown[], format);
-  connection.actions.fire({ kind: 'write', storage: storageName(item), keys: kept, value: bytes && decode(item.value, bytes, format), block: connection.head.number });
+  connection.actions.fire({
+    kind: 'write',
+    storage: storageName(item),
+    keys: kept,
+    value: bytes && decode(item.value, bytes, format),
+    block: connection.head.number,
+  });
   return connection.summary;
 }

@@ -42,7 +42,11 @@ export class BlockFeed implements Disposable {
     let reason: string | undefined;
     const oldest = Math.min(...known.keys());
     try {
-      for (; known.get(number) !== hash && number >= Math.max(oldest, 1) && added.length < CATCH_UP; number--) {
+      for (
+        ;
+        known.get(number) !== hash && number >= Math.max(oldest, 1) && added.length < CATCH_UP;
+        number--
+      ) {
         added.unshift(await readBlock(connection, hash));
         hash = (added[0] as BlockReport).parentHash;
       }
@@ -54,10 +58,14 @@ export class BlockFeed implements Disposable {
     const stale = [...known].filter(([at, own]) => at > number || (at === number && own !== hash));
     for (const [at] of stale) known.delete(at);
     const last = Math.max(-1, ...known.keys());
-    const gap = last >= 0 && last < number && (added.length || reason) ? { from: last + 1, to: number, reason } : undefined;
+    const gap =
+      last >= 0 && last < number && (added.length || reason)
+        ? { from: last + 1, to: number, reason }
+        : undefined;
     known.set(number, hash);
     for (const report of added) known.set(report.number, report.hash);
     for (const at of [...known.keys()].slice(0, -REMEMBERED)) known.delete(at);
-    if (added.length || stale.length || gap) this.updates.fire({ added, dropped: stale.map(([, own]) => own), gap });
+    if (added.length || stale.length || gap)
+      this.updates.fire({ added, dropped: stale.map(([, own]) => own), gap });
   });
 }

@@ -12,10 +12,16 @@ export interface Assets {
 }
 
 export function assetsIn(packageFolder: string): Assets {
-  return { worker: join(packageFolder, 'dist', 'worker.js'), bundledRuntime: join(packageFolder, 'media', 'sandbox.wasm') };
+  return {
+    worker: join(packageFolder, 'dist', 'worker.js'),
+    bundledRuntime: join(packageFolder, 'media', 'sandbox.wasm'),
+  };
 }
 
-export type Dev = <Name extends keyof DevMethods>(name: Name, ...params: Parameters<DevMethods[Name]>) => Promise<ReturnType<DevMethods[Name]>>;
+export type Dev = <Name extends keyof DevMethods>(
+  name: Name,
+  ...params: Parameters<DevMethods[Name]>
+) => Promise<ReturnType<DevMethods[Name]>>;
 
 const WORKER_HEAP_MB = 2048;
 
@@ -24,13 +30,24 @@ export function devOf(rpc: Rpc): Dev {
 }
 
 export function startWorker(assets: Assets, onRequest?: (request: NodeRequest['node']) => void): Rpc {
-  const worker = new Worker(assets.worker, { execArgv: [], resourceLimits: { maxOldGenerationSizeMb: WORKER_HEAP_MB } });
+  const worker = new Worker(assets.worker, {
+    execArgv: [],
+    resourceLimits: { maxOldGenerationSizeMb: WORKER_HEAP_MB },
+  });
   return new Rpc({
     send: (message, transfer) => worker.postMessage(message, transfer as TransferListItem[] | undefined),
     listen(onMessage, onEnd) {
-      worker.on('message', (message: unknown) => (isObject(message) && message.node ? onRequest?.(message.node as NodeRequest['node']) : onMessage(message)));
+      worker.on('message', (message: unknown) =>
+        isObject(message) && message.node
+          ? onRequest?.(message.node as NodeRequest['node'])
+          : onMessage(message),
+      );
       worker.on('error', (error: NodeJS.ErrnoException) =>
-        onEnd(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'The sandbox ran out of memory, and stopped.' : `The sandbox stopped: ${error.message}`),
+        onEnd(
+          error.code === 'ERR_WORKER_OUT_OF_MEMORY'
+            ? 'The sandbox ran out of memory, and stopped.'
+            : `The sandbox stopped: ${error.message}`,
+        ),
       );
       worker.on('exit', () => onEnd('The sandbox stopped.'));
     },

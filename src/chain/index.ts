@@ -21,3 +21,4 @@ export type { Runtime } from './runtimes';
 export * from './signal';
 export { LOCAL_NODE, parseUrl, shownUrl } from './socket';
 export * from './storage';
+export * from './entry-history';

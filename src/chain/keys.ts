@@ -29,7 +29,9 @@ function fromJson(json: string, password: string): KeyringPair {
     if (!isObject(file) || !file.encoded || !file.address) throw new Error();
     pair = new Keyring().createFromJson(file as unknown as KeyringPair$Json);
   } catch {
-    throw new Error('This is not the JSON file of one polkadot-js account. Export a single account, and choose that file.');
+    throw new Error(
+      'This is not the JSON file of one polkadot-js account. Export a single account, and choose that file.',
+    );
   }
   try {
     pair.decodePkcs8(password || undefined);
@@ -49,10 +51,17 @@ export async function openKey(secret: Secret, scheme: Scheme): Promise<Key> {
     try {
       pair = fromUri(secret.uri, scheme);
     } catch {
-      throw new Error(`This is no secret of an ${scheme} key. Give a mnemonic of 12 to 24 words, a 32-byte hex seed, or a URI such as //Name.`);
+      throw new Error(
+        `This is no secret of an ${scheme} key. Give a mnemonic of 12 to 24 words, a 32-byte hex seed, or a URI such as //Name.`,
+      );
     }
   }
-  const account = pair.type === 'ethereum' ? fromHex(pair.address) : pair.type === 'ecdsa' ? blake2(pair.publicKey) : pair.publicKey;
+  const account =
+    pair.type === 'ethereum'
+      ? fromHex(pair.address)
+      : pair.type === 'ecdsa'
+        ? blake2(pair.publicKey)
+        : pair.publicKey;
   return { scheme: pair.type, account: toHex(account), sign: (message) => pair.sign(message) };
 }
 

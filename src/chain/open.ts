@@ -1,5 +1,14 @@
 /** The two ways to get a `Connection`. */
-import { isObject, LIMITS, messageOf, parseJsonFile, readText, type CustomTypes, type Hex, type Token } from '../codec';
+import {
+  isObject,
+  LIMITS,
+  messageOf,
+  parseJsonFile,
+  readText,
+  type CustomTypes,
+  type Hex,
+  type Token,
+} from '../codec';
 import type { StartOptions, Tuning } from '../sandbox/protocol';
 import { Connection, type Surroundings } from './connection';
 import { devOf, startWorker } from './host';
@@ -13,10 +22,17 @@ const FIRST_ANSWER_MS = 5000;
 /** A chain with several tokens lists its own first. */
 function tokenOf({ tokenSymbol, tokenDecimals }: Record<string, unknown>): Token | undefined {
   const [symbol, decimals] = [tokenSymbol, tokenDecimals].map((value): unknown => [value].flat()[0]);
-  return typeof symbol === 'string' && /^\d{1,2}$/.test(String(decimals)) ? { symbol, decimals: Number(decimals) } : undefined;
+  return typeof symbol === 'string' && /^\d{1,2}$/.test(String(decimals))
+    ? { symbol, decimals: Number(decimals) }
+    : undefined;
 }
 
-async function open(rpc: Rpc, surroundings: Surroundings, url?: string, types?: CustomTypes): Promise<Connection> {
+async function open(
+  rpc: Rpc,
+  surroundings: Surroundings,
+  url?: string,
+  types?: CustomTypes,
+): Promise<Connection> {
   const runtimes = new Runtimes(rpc, types);
   const [genesis, name, chainType, properties, listed, runtime] = await Promise.all([
     rpc.request<Hex>('chain_getBlockHash', [0]),
@@ -27,12 +43,22 @@ async function open(rpc: Rpc, surroundings: Surroundings, url?: string, types?: 
     rpc.request<Hex>('chain_getBlockHash').then((hash) => runtimes.at(hash)),
   ]);
   const methods = new Set(listed?.methods);
-  const declared = runtime.metadata.pallets.flatMap(({ constants }) => constants).find((constant) => constant.name === 'SS58Prefix');
+  const declared = runtime.metadata.pallets
+    .flatMap(({ constants }) => constants)
+    .find((constant) => constant.name === 'SS58Prefix');
   const prefix = properties?.ss58Format ?? declared?.bytes.reduceRight((sum, byte) => sum * 256 + byte, 0);
   // Chopsticks reports the type of the chain that it forked, but what is sent to it goes nowhere else.
   const isLocal = chainType === 'Development' || chainType === 'Local' || methods.has('dev_newBlock');
-  const format = { ss58Prefix: typeof prefix === 'number' ? prefix : DEFAULT_SS58_PREFIX, token: tokenOf(properties ?? {}) };
-  const connection = new Connection(rpc, { name: String(name), genesis, url, isLive: !isLocal, methods, format }, runtimes, surroundings);
+  const format = {
+    ss58Prefix: typeof prefix === 'number' ? prefix : DEFAULT_SS58_PREFIX,
+    token: tokenOf(properties ?? {}),
+  };
+  const connection = new Connection(
+    rpc,
+    { name: String(name), genesis, url, isLive: !isLocal, methods, format },
+    runtimes,
+    surroundings,
+  );
   await connection.follow();
   return connection;
 }
@@ -47,7 +73,10 @@ async function closingOnError(rpc: Rpc, work: () => Promise<Connection>): Promis
 }
 
 /** Without a file, the bundled runtime. */
-export function startSandbox(surroundings: Surroundings, options: Partial<StartOptions> & Tuning = {}): Promise<Connection> {
+export function startSandbox(
+  surroundings: Surroundings,
+  options: Partial<StartOptions> & Tuning = {},
+): Promise<Connection> {
   const { file = surroundings.assets.bundledRuntime, preset, ...tuning } = options;
   const rpc = startWorker(surroundings.assets);
   return closingOnError(rpc, async () => {
@@ -59,10 +88,17 @@ export function startSandbox(surroundings: Surroundings, options: Partial<StartO
 export function readTypes(file: string): CustomTypes {
   const types = parseJsonFile(readText(file, LIMITS.fileBytes), file);
   if (isObject(types)) return types;
-  throw new Error(`${file} is no types file. One holds an object of definitions, as in {"Address": "AccountId"}.`);
+  throw new Error(
+    `${file} is no types file. One holds an object of definitions, as in {"Address": "AccountId"}.`,
+  );
 }
 
-export function connectOver(transport: Transport, url: string, surroundings: Surroundings, types?: CustomTypes): Promise<Connection> {
+export function connectOver(
+  transport: Transport,
+  url: string,
+  surroundings: Surroundings,
+  types?: CustomTypes,
+): Promise<Connection> {
   const rpc = new Rpc(transport);
   const notANode = `What listens at ${shownUrl(url)} does not answer as a Substrate node does. Check the address.`;
   return closingOnError(rpc, async () => {
@@ -78,7 +114,11 @@ export function connectOver(transport: Transport, url: string, surroundings: Sur
   });
 }
 
-export async function connect(address: unknown, surroundings: Surroundings, types?: CustomTypes): Promise<Connection> {
+export async function connect(
+  address: unknown,
+  surroundings: Surroundings,
+  types?: CustomTypes,
+): Promise<Connection> {
   const url = parseUrl(address);
   return connectOver(await openSocket(url), url, surroundings, types);
 }

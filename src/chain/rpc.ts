@@ -22,8 +22,8 @@ export class NodeError extends Error {
 export class ContactLost extends Error {}
 
 interface Waiting {
-  resolve(result: unknown): void;
-  reject(error: Error): void;
+  resolve: (result: unknown) => void;
+  reject: (error: Error) => void;
 }
 
 export class Rpc {
@@ -54,7 +54,12 @@ export class Rpc {
   }
 
   /** Resolves to the function that ends the subscription. */
-  subscribe<T>(method: string, params: readonly unknown[], unsubscribe: string, listener: (result: T) => void): Promise<() => void> {
+  subscribe<T>(
+    method: string,
+    params: readonly unknown[],
+    unsubscribe: string,
+    listener: (result: T) => void,
+  ): Promise<() => void> {
     return new Promise((resolve, reject) => {
       // This runs before the next message is read, which may be the first notification.
       const opened = (id: unknown): void => {
@@ -79,7 +84,12 @@ export class Rpc {
     await this.transport.close();
   }
 
-  private send(method: string, params: readonly unknown[], waiting: Waiting, transfer?: readonly object[]): void {
+  private send(
+    method: string,
+    params: readonly unknown[],
+    waiting: Waiting,
+    transfer?: readonly object[],
+  ): void {
     if (!this.isOpen) return waiting.reject(new ContactLost(this.reason));
     this.waiting.set(++this.sent, waiting);
     this.transport.send({ jsonrpc: '2.0', id: this.sent, method, params }, transfer);
@@ -91,10 +101,12 @@ export class Rpc {
     if (isObject(params)) {
       const listener = this.listeners.get(params.subscription);
       if (listener) listener(params.result as never);
-      else this.early = [...this.early.slice(-15), { subscription: params.subscription, result: params.result }];
+      else
+        this.early = [...this.early.slice(-15), { subscription: params.subscription, result: params.result }];
       return;
     }
-    const failure = isObject(error) && new NodeError(Number(error.code), String(error.message), error.data as Value);
+    const failure =
+      isObject(error) && new NodeError(Number(error.code), String(error.message), error.data as Value);
     // A node that cannot read a request, as when it is too large, answers without an id. It is the latest.
     const answered = id === null && failure ? [...this.waiting.keys()].at(-1) : id;
     const waiting = this.waiting.get(answered);

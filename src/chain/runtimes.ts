@@ -1,4 +1,16 @@
-import { bareMetadata, CODE_KEY, fromHex, loadMetadata, METADATA_VERSIONS, Reader, scale, toHex, type CustomTypes, type Hex, type Metadata } from '../codec';
+import {
+  bareMetadata,
+  CODE_KEY,
+  fromHex,
+  loadMetadata,
+  METADATA_VERSIONS,
+  Reader,
+  scale,
+  toHex,
+  type CustomTypes,
+  type Hex,
+  type Metadata,
+} from '../codec';
 import { Memo } from './memo';
 import { NodeError, type Rpc } from './rpc';
 
@@ -35,7 +47,9 @@ export class Runtimes {
     ]);
     const { specName, specVersion, transactionVersion = 0 } = version;
     return this.known.get(`${specVersion} ${code}`, async () => {
-      const metadataBytes = (await this.newestMetadata(hash)) ?? fromHex(await this.rpc.request<Hex>('state_getMetadata', [hash]));
+      const metadataBytes =
+        (await this.newestMetadata(hash)) ??
+        fromHex(await this.rpc.request<Hex>('state_getMetadata', [hash]));
       const metadata = await loadMetadata(metadataBytes, { specName, specVersion, types: this.types });
       return { specName, specVersion, transactionVersion, metadata, metadataBytes };
     });
@@ -43,11 +57,15 @@ export class Runtimes {
 
   /** `state_getMetadata` stops at v14. */
   private async newestMetadata(hash: Hex): Promise<Uint8Array | undefined> {
-    const call = (name: string, input: Hex): Promise<Hex | undefined> => this.rpc.request<Hex>('state_call', [name, input, hash]).catch(orNothing);
+    const call = (name: string, input: Hex): Promise<Hex | undefined> =>
+      this.rpc.request<Hex>('state_call', [name, input, hash]).catch(orNothing);
     const listed = await call('Metadata_metadata_versions', '0x');
     if (!listed) return undefined;
     const reader = new Reader(fromHex(listed));
-    const newest = Math.max(0, ...reader.list(() => reader.u32()).filter((version) => version <= METADATA_VERSIONS.newest));
+    const newest = Math.max(
+      0,
+      ...reader.list(() => reader.u32()).filter((version) => version <= METADATA_VERSIONS.newest),
+    );
     const bytes = await call('Metadata_metadata_at_version', toHex(scale.integer(newest, 4)));
     return bytes && bareMetadata(fromHex(bytes));
   }

@@ -12,7 +12,9 @@ const STALL_MS = 15_000;
 export function parseUrl(text: unknown): string {
   const given = typeof text === 'string' ? text.trim() : '';
   if (/^wss?:\/\//i.test(given) && URL.canParse(given)) return given;
-  throw new Error(`${given ? `${quote(given)} is not a node's address` : "A node's address is needed"}. It starts with ws:// or wss://, as in ${LOCAL_NODE}.`);
+  throw new Error(
+    `${given ? `${quote(given)} is not a node's address` : "A node's address is needed"}. It starts with ws:// or wss://, as in ${LOCAL_NODE}.`,
+  );
 }
 
 export function shownUrl(url: string): string {
@@ -28,7 +30,9 @@ export async function openSocket(url: string, stallMs = STALL_MS): Promise<Trans
     await once(socket, 'open');
   } catch (error) {
     const refused = (error as NodeJS.ErrnoException).code === 'ECONNREFUSED';
-    const cause = refused ? `Nothing listens at ${address}` : `Cannot connect to ${address}: ${messageOf(error)}`;
+    const cause = refused
+      ? `Nothing listens at ${address}`
+      : `Cannot connect to ${address}: ${messageOf(error)}`;
     throw new Error(`${cause}. Start a node there, check the address, or use the sandbox.`, { cause: error });
   }
 

@@ -48,8 +48,13 @@ function isTooBig(error: unknown): boolean {
 }
 
 /** Halves a request until its answers fit the node's limit on a response. */
-export async function readRaw(connection: Connection, block: Pick<Block, 'hash' | 'number'>, keys: readonly Hex[]): Promise<(Hex | null)[]> {
-  const ask = <T>(method: string, subject: unknown): Promise<T> => connection.atState(block.number, connection.rpc.request<T>(method, [subject, block.hash]));
+export async function readRaw(
+  connection: Connection,
+  block: Pick<Block, 'hash' | 'number'>,
+  keys: readonly Hex[],
+): Promise<(Hex | null)[]> {
+  const ask = <T>(method: string, subject: unknown): Promise<T> =>
+    connection.atState(block.number, connection.rpc.request<T>(method, [subject, block.hash]));
   if (!keys.length) return [];
   try {
     if (keys.length === 1) return [(await ask<Hex | null>('state_getStorage', keys[0])) ?? null];
@@ -58,9 +63,17 @@ export async function readRaw(connection: Connection, block: Pick<Block, 'hash' 
     return keys.map((key) => values.get(key) ?? null);
   } catch (error) {
     if (!isTooBig(error)) throw error;
-    if (keys.length === 1) throw new Error("The value is larger than the node's limit on a response. Raise its --rpc-max-response-size.", { cause: error });
+    if (keys.length === 1)
+      throw new Error(
+        "The value is larger than the node's limit on a response. Raise its --rpc-max-response-size.",
+        { cause: error },
+      );
     const half = Math.ceil(keys.length / 2);
-    return (await Promise.all([keys.slice(0, half), keys.slice(half)].map((part) => readRaw(connection, block, part)))).flat();
+    return (
+      await Promise.all(
+        [keys.slice(0, half), keys.slice(half)].map((part) => readRaw(connection, block, part)),
+      )
+    ).flat();
   }
 }
 
@@ -75,18 +88,34 @@ export function decodeEntry(item: StorageItem, key: Hex, raw: Hex | null, format
   }
 }
 
-export async function readEntries(connection: Connection, block: Block, item: StorageItem, keyLists: readonly unknown[]): Promise<Entry[]> {
+export async function readEntries(
+  connection: Connection,
+  block: Block,
+  item: StorageItem,
+  keyLists: readonly unknown[],
+): Promise<Entry[]> {
   const keys = keyLists.map((list) => entryKey(item, list, connection.format));
   const values = await readRaw(connection, block, keys);
   return keys.map((key, at) => decodeEntry(item, key, values[at] ?? null, connection.format));
 }
 
-export async function readEntry(connection: Connection, block: Block, item: StorageItem, keys: unknown = []): Promise<Entry> {
+export async function readEntry(
+  connection: Connection,
+  block: Block,
+  item: StorageItem,
+  keys: unknown = [],
+): Promise<Entry> {
   return (await readEntries(connection, block, item, [keys]))[0] as Entry;
 }
 
 /** The value of an item that the runtime may lack, or hold in a form that does not decode. */
-export async function readOptional(connection: Connection, block: Block, pallet: string, name: string, keys: Value[] = []): Promise<Value | undefined> {
+export async function readOptional(
+  connection: Connection,
+  block: Block,
+  pallet: string,
+  name: string,
+  keys: Value[] = [],
+): Promise<Value | undefined> {
   const item = storageNamed(block.runtime.metadata, pallet, name);
   const entry = item && (await readEntry(connection, block, item, keys));
   return entry?.problem ? undefined : entry?.value;
@@ -100,9 +129,14 @@ export async function readPage(
 ): Promise<Page> {
   const prefix = storageKey(item, keys, connection.format);
   const entries: Entry[] = [];
-  for (let start = after; ; ) {
+  for (let start = after; ;) {
     const count = Math.min(KEYS_AT_ONCE, limit - entries.length + 1);
-    const request = connection.rpc.request<Hex[]>('state_getKeysPaged', [prefix, count, start ?? null, block.hash]);
+    const request = connection.rpc.request<Hex[]>('state_getKeysPaged', [
+      prefix,
+      count,
+      start ?? null,
+      block.hash,
+    ]);
     const found = await connection.atState(block.number, request);
     const wanted = found.slice(0, limit - entries.length);
     const values = await readRaw(connection, block, wanted);
@@ -126,19 +160,33 @@ export type QueryResult =
   | { value: Value; stored: boolean }
   | { entries: { keys: Value[]; value: Value; error?: string }[]; next?: Hex };
 
-export async function query(connection: Connection, { storage, keys = [], at, limit = DEFAULT_PAGE, after }: Query): Promise<QueryResult> {
+export async function query(
+  connection: Connection,
+  { storage, keys = [], at, limit = DEFAULT_PAGE, after }: Query,
+): Promise<QueryResult> {
   const block = await connection.blockAt(at);
   const item = findStorage(block.runtime.metadata, storage);
   if (!Array.isArray(keys) || keys.length >= item.keys.length) {
     const { value, raw, problem } = await readEntry(connection, block, item, keys);
-    if (problem) throw new Error(`${storageName(item)} does not decode: ${problem.replace(/\.$/, '')}. Its bytes are ${raw?.slice(0, 200)}.`);
+    if (problem)
+      throw new Error(
+        `${storageName(item)} does not decode: ${problem.replace(/\.$/, '')}. Its bytes are ${raw?.slice(0, 200)}.`,
+      );
     return { value, stored: raw !== null };
   }
   if (typeof limit !== 'number' || !Number.isInteger(limit) || limit < 1 || limit > LARGEST_PAGE) {
     throw new InputError(`a whole number from 1 to ${LARGEST_PAGE} is needed.`, ['limit']);
   }
   const start = after ?? undefined;
-  if (start !== undefined && !isHex(start)) throw new InputError('give the "next" of the page before.', ['after']);
+  if (start !== undefined && !isHex(start))
+    throw new InputError('give the "next" of the page before.', ['after']);
   const { entries, next } = await readPage(connection, block, item, { keys, limit, after: start });
-  return { entries: entries.map(({ keys: own, value, problem }) => ({ keys: own, value, ...(problem && { error: problem }) })), ...(next && { next }) };
+  return {
+    entries: entries.map(({ keys: own, value, problem }) => ({
+      keys: own,
+      value,
+      ...(problem && { error: problem }),
+    })),
+    ...(next && { next }),
+  };
 }

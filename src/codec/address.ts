@@ -45,16 +45,21 @@ function fromSs58(text: string): Uint8Array | undefined {
 
 /** Reads a name, an SS58 address with any prefix, or a hex key. */
 export function parseAccount(input: unknown, format: Format, length?: number): Uint8Array {
-  if (typeof input !== 'string') throw new InputError('an account is needed: its name or its address, as text.');
+  if (typeof input !== 'string')
+    throw new InputError('an account is needed: its name or its address, as text.');
   const text = input.trim();
   const account = isHex(text) ? fromHex(text) : (format.accountByName?.(text) ?? fromSs58(text));
   if (!account) {
     // A secret pasted into the wrong box must not travel on in a message.
     const shown = /\s.*\s.*\s|\/\//.test(text) ? 'this' : quote(text);
-    throw new InputError(`${shown} is neither an address nor the name of an account. See the Accounts view for names.`);
+    throw new InputError(
+      `${shown} is neither an address nor the name of an account. See the Accounts view for names.`,
+    );
   }
   if (length ? account.length !== length : account.length !== 20 && account.length !== 32) {
-    throw new InputError(`this account has ${account.length} bytes, but one needs ${length ?? '32 or 20'} here.`);
+    throw new InputError(
+      `this account has ${account.length} bytes, but one needs ${length ?? '32 or 20'} here.`,
+    );
   }
   return account;
 }

@@ -11,7 +11,9 @@ export function parseInteger(input: unknown, token?: Token): bigint {
   if (typeof input === 'number') {
     if (Number.isSafeInteger(input)) return BigInt(input);
     if (!Number.isInteger(input)) throw notWhole(String(input), token);
-    throw new InputError(`${input} is above 2^53, where a JavaScript number loses digits. Pass it as a string.`);
+    throw new InputError(
+      `${input} is above 2^53, where a JavaScript number loses digits. Pass it as a string.`,
+    );
   }
   if (typeof input !== 'string') throw new InputError('a whole number is needed.');
   const text = input.trim();
@@ -23,12 +25,15 @@ export function parseInteger(input: unknown, token?: Token): bigint {
     );
   }
   const [, sign, whole = '', fraction = '', unit] = DECIMAL.exec(text) ?? [];
-  if (!whole && !fraction) throw new InputError(`${quote(text)} is not a number. Write digits, as in 1000 or 1_000.`);
+  if (!whole && !fraction)
+    throw new InputError(`${quote(text)} is not a number. Write digits, as in 1000 or 1_000.`);
   if (unit === undefined && fraction) throw notWhole(text, token);
   const decimals = unit === undefined ? 0 : decimalsOf(unit, token);
   const fine = fraction.replaceAll('_', '').replace(/0+$/, '');
   if (fine.length > decimals) {
-    throw new InputError(`${quote(text)} is finer than the smallest unit. ${token?.symbol} has ${decimals} decimals.`);
+    throw new InputError(
+      `${quote(text)} is finer than the smallest unit. ${token?.symbol} has ${decimals} decimals.`,
+    );
   }
   const value = BigInt(whole.replaceAll('_', '') + fine.padEnd(decimals, '0'));
   return sign ? -value : value;

@@ -40,7 +40,8 @@ export function decodeFrom(shape: Shape, reader: Reader, format: Format): Value 
     case 'unknown':
       throw new DecodeError(unknownTypeReason(shape.name));
     default: {
-      if (++reader.depth > LIMITS.depth) throw new DecodeError(`it is nested more than ${LIMITS.depth} levels deep`);
+      if (++reader.depth > LIMITS.depth)
+        throw new DecodeError(`it is nested more than ${LIMITS.depth} levels deep`);
       const value = decodeNested(shape, reader, format);
       reader.depth--;
       return value;
@@ -64,7 +65,10 @@ function decodeNested(
     case 'set':
       return reader.list(() => decodeFrom(shape.item, reader, format));
     case 'map':
-      return reader.list(() => [decodeFrom(shape.key, reader, format), decodeFrom(shape.value, reader, format)]);
+      return reader.list(() => [
+        decodeFrom(shape.key, reader, format),
+        decodeFrom(shape.value, reader, format),
+      ]);
     case 'tuple':
       return shape.items.map((item) => decodeFrom(item, reader, format));
     case 'option': {
@@ -82,12 +86,19 @@ function decodeNested(
     case 'call': {
       const pallet = readIndexed(shape.pallets, reader, "the runtime's call type");
       const call = readIndexed(pallet.calls, reader, `${pallet.name}'s call type`);
-      return { call: `${pallet.name}.${call.name}`, args: decodeFrom(argumentsShape(call.fields), reader, format) };
+      return {
+        call: `${pallet.name}.${call.name}`,
+        args: decodeFrom(argumentsShape(call.fields), reader, format),
+      };
     }
   }
 }
 
-export function readIndexed<T extends Pick<Variant, 'index'>>(items: readonly T[], reader: Reader, owner: string): T {
+export function readIndexed<T extends Pick<Variant, 'index'>>(
+  items: readonly T[],
+  reader: Reader,
+  owner: string,
+): T {
   const index = reader.u8();
   const item = items[index]?.index === index ? items[index] : items.find((each) => each.index === index);
   if (!item) throw new DecodeError(`${owner} has no variant with index ${index}`);
@@ -108,7 +119,8 @@ function decodeInteger({ bits, signed, compact }: Of<'int'>, reader: Reader): Va
 }
 
 function decodeChar(point: number): string {
-  if (point > 0x10ffff || (point >= 0xd800 && point < 0xe000)) throw new DecodeError(`${point} is not a character`);
+  if (point > 0x10ffff || (point >= 0xd800 && point < 0xe000))
+    throw new DecodeError(`${point} is not a character`);
   return String.fromCodePoint(point);
 }
 

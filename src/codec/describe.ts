@@ -14,7 +14,9 @@ export function describeType(shape: Shape, depth = 0): string {
       if (shape.length !== undefined) return name ?? `[u8; ${shape.length}]`;
       return shape.max === undefined ? 'Vec<u8>' : `BoundedVec<u8, ${shape.max}>`;
     case 'list':
-      return shape.length === undefined ? `Vec<${inner(shape.item)}>` : `[${inner(shape.item)}; ${shape.length}]`;
+      return shape.length === undefined
+        ? `Vec<${inner(shape.item)}>`
+        : `[${inner(shape.item)}; ${shape.length}]`;
     case 'set':
       return `BTreeSet<${inner(shape.item)}>`;
     case 'map':

@@ -23,7 +23,8 @@ export function encodeLeaf(shape: Leaf, input: unknown, format: Format): Uint8Ar
       if (typeof input === 'boolean') return Uint8Array.of(Number(input));
       throw new InputError('true or false is needed.');
     case 'char':
-      if (typeof input === 'string' && [...input].length === 1) return integer(input.codePointAt(0) as number, 4);
+      if (typeof input === 'string' && [...input].length === 1)
+        return integer(input.codePointAt(0) as number, 4);
       throw new InputError('one character is needed.');
     case 'str':
       if (typeof input === 'string') return sized(utf8(input));
@@ -75,12 +76,14 @@ function encodeBytes({ length, max }: Of<'bytes'>, bytes: Uint8Array): Uint8Arra
   if (length !== undefined && bytes.length !== length) {
     throw new InputError(`${bytes.length} bytes, but exactly ${length} are needed.`);
   }
-  if (max !== undefined && bytes.length > max) throw new InputError(`${bytes.length} bytes, but at most ${max} fit.`);
+  if (max !== undefined && bytes.length > max)
+    throw new InputError(`${bytes.length} bytes, but at most ${max} fit.`);
   return length === undefined ? sized(bytes) : bytes;
 }
 
 function encodeBits(shape: Of<'bits'>, input: unknown): Uint8Array {
-  if (typeof input !== 'string' || /[^01]/.test(input)) throw new InputError('a string of 0 and 1 is needed.');
+  if (typeof input !== 'string' || /[^01]/.test(input))
+    throw new InputError('a string of 0 and 1 is needed.');
   const bytes = new Uint8Array((Math.ceil(input.length / shape.storeBits) * shape.storeBits) / 8);
   for (let at = input.indexOf('1'); at >= 0; at = input.indexOf('1', at + 1)) {
     const position = bitPosition(shape, at);

@@ -39,7 +39,9 @@ function encodePart(shape: Shape, input: unknown, format: Format, inner: Inner):
     case 'set':
       return encodeSorted(shape.item, listOf(input, shape), (item) => [inner(shape.item, item)]);
     case 'map':
-      return encodeSorted(shape.key, listOf(input, shape), (pair) => encodeItems([shape.key, shape.value], pair, inner));
+      return encodeSorted(shape.key, listOf(input, shape), (pair) =>
+        encodeItems([shape.key, shape.value], pair, inner),
+      );
     case 'tuple':
       return concat(...encodeItems(shape.items, input, inner));
     case 'struct':
@@ -57,7 +59,10 @@ function encodePart(shape: Shape, input: unknown, format: Format, inner: Inner):
   }
 }
 
-function listOf(input: unknown, { length, max = LIMITS.items }: { length?: number; max?: number }): unknown[] {
+function listOf(
+  input: unknown,
+  { length, max = LIMITS.items }: { length?: number; max?: number },
+): unknown[] {
   if (!Array.isArray(input)) throw new InputError('a list is needed, in [ ].');
   if (length !== undefined && input.length !== length) {
     throw new InputError(`${input.length} items, but exactly ${length} are needed.`);
@@ -72,7 +77,11 @@ function encodeItems(shapes: readonly Shape[], input: unknown, inner: Inner): Ui
 }
 
 /** `encodeEntry` gives an entry's parts, of which the first is its key. */
-function encodeSorted(key: Shape, items: unknown[], encodeEntry: (item: unknown) => Uint8Array[]): Uint8Array {
+function encodeSorted(
+  key: Shape,
+  items: unknown[],
+  encodeEntry: (item: unknown) => Uint8Array[],
+): Uint8Array {
   const entries = items
     .map((item, at) => {
       const parts = within(at, () => encodeEntry(item));
@@ -103,13 +112,17 @@ export function matchKeys(input: object, names: readonly string[]): Map<string, 
 
 function encodeStruct(fields: readonly Field[], input: unknown, inner: Inner): Uint8Array {
   const names = fields.map((field) => field.name as string);
-  if (!isObject(input)) throw new InputError(`an object is needed, as in {${names.map((name) => `"${name}": …`).join(', ')}}.`);
+  if (!isObject(input))
+    throw new InputError(`an object is needed, as in {${names.map((name) => `"${name}": …`).join(', ')}}.`);
   const keys = matchKeys(input, names);
   return Buffer.concat(
     fields.map(({ name = '', shape }) => {
       const key = keys.get(name);
       if (key === undefined || input[key] === undefined) {
-        throw new InputError(`this field is missing.${shape.kind === 'option' ? ' Write null for None.' : ''}`, [name]);
+        throw new InputError(
+          `this field is missing.${shape.kind === 'option' ? ' Write null for None.' : ''}`,
+          [name],
+        );
       }
       return within(key, () => inner(shape, input[key]));
     }),
@@ -133,20 +146,29 @@ function encodeOption(shape: Shape, input: unknown, inner: Inner): Uint8Array {
 }
 
 /** Without `input`, `account` is the payload of the `Id` variant. */
-function encodeVariant(variants: readonly Variant[], input: unknown, inner: Inner, account?: unknown): Uint8Array {
+function encodeVariant(
+  variants: readonly Variant[],
+  input: unknown,
+  inner: Inner,
+  account?: unknown,
+): Uint8Array {
   const id = input === undefined ? named(variants, 'Id') : undefined;
   if (id) return concat(Uint8Array.of(id.index), inner(fieldsShape(id.fields), account));
 
   const names = variants.map((variant) => variant.name);
   const [name, payload] = typeof input === 'string' ? [input, undefined] : (onlyEntry(input) ?? []);
-  if (name === undefined) throw new InputError(`a variant is needed: "Name" or {"Name": …}. ${suggest('', names)}`);
+  if (name === undefined)
+    throw new InputError(`a variant is needed: "Name" or {"Name": …}. ${suggest('', names)}`);
   const variant = named(variants, name);
   if (!variant) throw new InputError(`there is no variant ${quote(name)}. ${suggest(name, names)}`);
   const shape = fieldsShape(variant.fields);
   if (payload === undefined && shape.kind !== 'unit') {
     throw new InputError(`${variant.name} carries a value. Write {"${variant.name}": …}.`);
   }
-  return concat(Uint8Array.of(variant.index), within(name, () => inner(shape, payload ?? null)));
+  return concat(
+    Uint8Array.of(variant.index),
+    within(name, () => inner(shape, payload ?? null)),
+  );
 }
 
 function encodeCall(shape: Of<'call'>, input: unknown, format: Format, inner: Inner): Uint8Array {
@@ -158,7 +180,8 @@ function encodeCall(shape: Of<'call'>, input: unknown, format: Format, inner: In
       throw new InputError(`this hex is no call of this runtime: ${messageOf(error)}.`);
     }
   }
-  if (!isObject(input)) throw new InputError('a call is needed: {"call": "Pallet.name", "args": {…}}, or its hex.');
+  if (!isObject(input))
+    throw new InputError('a call is needed: {"call": "Pallet.name", "args": {…}}, or its hex.');
   const keys = matchKeys(input, ['call', 'args']);
   const [callKey, argsKey] = [keys.get('call') ?? 'call', keys.get('args') ?? 'args'];
   const [pallet, call] = within(callKey, () => findCall(shape.pallets, input[callKey]));

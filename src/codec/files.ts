@@ -10,7 +10,9 @@ export function readLimited(path: string, limit: number): Buffer {
   try {
     const stats = statSync(path);
     if (stats.isFile() && stats.size <= limit) return readFileSync(path);
-    problem = stats.isFile() ? `it has ${megabytes(stats.size)}, and the limit is ${megabytes(limit)}` : 'it is not a file';
+    problem = stats.isFile()
+      ? `it has ${megabytes(stats.size)}, and the limit is ${megabytes(limit)}`
+      : 'it is not a file';
   } catch (error) {
     problem = (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : messageOf(error);
   }

@@ -8,7 +8,10 @@ export function blake2(bytes: Uint8Array, length = 32): Uint8Array {
 }
 
 /** Each hasher's function, the length of its hash, and whether the key follows that hash. */
-export const HASHERS: Record<Hasher, { apply(key: Uint8Array): Uint8Array; length: number; readable: boolean }> = {
+export const HASHERS: Record<
+  Hasher,
+  { apply(key: Uint8Array): Uint8Array; length: number; readable: boolean }
+> = {
   Blake2_128: { apply: (key) => blake2(key, 16), length: 16, readable: false },
   Blake2_256: { apply: (key) => blake2(key), length: 32, readable: false },
   Blake2_128Concat: { apply: (key) => concat(blake2(key, 16), key), length: 16, readable: true },

@@ -18,7 +18,13 @@ const DIGEST = { other: 0, preRuntime: 6, runtimeUpdated: 8 };
 
 export function encodeHeader({ parentHash, number, stateRoot, extrinsicsRoot, digest }: Header): Uint8Array {
   const logs = vector(digest.logs.map(fromHex));
-  return concat(fromHex(parentHash), compact(Number(number)), fromHex(stateRoot), fromHex(extrinsicsRoot), logs);
+  return concat(
+    fromHex(parentHash),
+    compact(Number(number)),
+    fromHex(stateRoot),
+    fromHex(extrinsicsRoot),
+    logs,
+  );
 }
 
 export function decodeHeader(bytes: Uint8Array): Header {

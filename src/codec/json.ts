@@ -34,7 +34,8 @@ const SYNTAX: Record<string, string> = {
 
 /** A bigint for an integer that a number would round. A fraction never becomes a whole number by rounding. */
 function exactNumber(literal: string, span: Span): number | bigint {
-  const [, whole = '', fraction = '', exponent = '0'] = /^(-?\d+)(?:\.(\d+))?(?:e([+-]?\d+))?$/i.exec(literal) ?? [];
+  const [, whole = '', fraction = '', exponent = '0'] =
+    /^(-?\d+)(?:\.(\d+))?(?:e([+-]?\d+))?$/i.exec(literal) ?? [];
   const shift = Number(exponent) - fraction.length;
   if (literal.length + Math.abs(shift) > LIMITS.digits) {
     throw new JsonError(`a number has at most ${LIMITS.digits} digits.`, span);
@@ -73,14 +74,22 @@ export function parseJson(text: string): unknown {
       onObjectEnd: () => void open.pop(),
       onArrayEnd: () => void open.pop(),
       onObjectProperty: (name, offset, length) => {
-        if (Object.hasOwn(open.at(-1) as object, name)) throw new JsonError(`${quote(name)} is given twice.`, { offset, length });
+        if (Object.hasOwn(open.at(-1) as object, name))
+          throw new JsonError(`${quote(name)} is given twice.`, { offset, length });
         key = name;
       },
       onLiteralValue: (value: unknown, offset, length) =>
-        add(typeof value === 'number' ? exactNumber(text.slice(offset, offset + length), { offset, length }) : value),
+        add(
+          typeof value === 'number'
+            ? exactNumber(text.slice(offset, offset + length), { offset, length })
+            : value,
+        ),
       onError: (code, offset, length) => {
         const name = printParseErrorCode(code);
-        throw new JsonError(`${SYNTAX[name] ?? name.replace(/\B[A-Z]/g, ' $&').toLowerCase()}.`, { offset, length });
+        throw new JsonError(`${SYNTAX[name] ?? name.replace(/\B[A-Z]/g, ' $&').toLowerCase()}.`, {
+          offset,
+          length,
+        });
       },
     },
     { allowTrailingComma: true },
@@ -103,13 +112,17 @@ export function stringifyExact(value: unknown): string {
   if (typeof value === 'bigint') return String(value);
   if (Array.isArray(value)) return `[${value.map(stringifyExact).join(',')}]`;
   if (!isObject(value)) return JSON.stringify(value ?? null);
-  return `{${Object.entries(value).map(([key, item]) => `${JSON.stringify(key)}:${stringifyExact(item)}`).join(',')}}`;
+  return `{${Object.entries(value)
+    .map(([key, item]) => `${JSON.stringify(key)}:${stringifyExact(item)}`)
+    .join(',')}}`;
 }
 
 function childAt({ type, children = [] }: Node, step: string | number): Node | undefined {
   if (typeof step === 'number') return type === 'array' ? children[step] : undefined;
   const withKey = (matches: (key: string) => boolean): Node | undefined =>
-    type === 'object' ? children.find((property) => matches(String(property.children?.[0]?.value)))?.children?.[1] : undefined;
+    type === 'object'
+      ? children.find((property) => matches(String(property.children?.[0]?.value)))?.children?.[1]
+      : undefined;
   return withKey((key) => key === step) ?? withKey((key) => fold(key) === fold(step));
 }
 

@@ -30,21 +30,33 @@ function docsOf({ docs }: { docs: readonly { toString(): string }[] }): string {
   return joinDocs([...docs].map(String));
 }
 
-function storageItem(raw: StorageEntryMetadataV13, pallet: string, prefix: string, types: LegacyTypes): StorageItem {
+function storageItem(
+  raw: StorageEntryMetadataV13,
+  pallet: string,
+  prefix: string,
+  types: LegacyTypes,
+): StorageItem {
   const { type } = raw;
   const [hashers, keys, value] = type.isPlain
     ? [[], [], type.asPlain]
     : type.isMap
       ? [[type.asMap.hasher], [type.asMap.key], type.asMap.value]
       : type.isDoubleMap
-        ? [[type.asDoubleMap.hasher, type.asDoubleMap.key2Hasher], [type.asDoubleMap.key1, type.asDoubleMap.key2], type.asDoubleMap.value]
+        ? [
+            [type.asDoubleMap.hasher, type.asDoubleMap.key2Hasher],
+            [type.asDoubleMap.key1, type.asDoubleMap.key2],
+            type.asDoubleMap.value,
+          ]
         : [[...type.asNMap.hashers], [...type.asNMap.keyVec], type.asNMap.value];
   return {
     pallet,
     prefix,
     name: raw.name.toString(),
     docs: docsOf(raw),
-    keys: hashers.map((hasher, at) => ({ hasher: hasher.type as Hasher, shape: types.shape(String(keys[at])) })),
+    keys: hashers.map((hasher, at) => ({
+      hasher: hasher.type as Hasher,
+      shape: types.shape(String(keys[at])),
+    })),
     value: types.shape(value.toString()),
     fallback: raw.modifier.isOptional ? undefined : raw.fallback.toU8a(true),
   };
@@ -53,18 +65,32 @@ function storageItem(raw: StorageEntryMetadataV13, pallet: string, prefix: strin
 function pallet(raw: ModuleMetadataV13, position: number, types: LegacyTypes): Pallet {
   const name = raw.name.toString();
   const storage = raw.storage.unwrapOr(undefined);
-  const variants = <T extends Parameters<typeof docsOf>[0] & { name: unknown }>(items: Iterable<T>, fields: (item: T) => Field[]): Variant[] =>
-    [...items].map((item, index) => ({ name: String(item.name), index, docs: docsOf(item), fields: fields(item) }));
+  const variants = <T extends Parameters<typeof docsOf>[0] & { name: unknown }>(
+    items: Iterable<T>,
+    fields: (item: T) => Field[],
+  ): Variant[] =>
+    [...items].map((item, index) => ({
+      name: String(item.name),
+      index,
+      docs: docsOf(item),
+      fields: fields(item),
+    }));
   return {
     name,
     index: raw.index.eqn(NO_INDEX) ? position : raw.index.toNumber(),
     docs: '',
     // The SDK's crates of that time were named after their pallets.
     path: [name === 'System' ? 'frame_system' : `pallet${name.replace(/[A-Z]/g, '_$&').toLowerCase()}`],
-    calls: variants(raw.calls.unwrapOrDefault(), ({ args }) => [...args].map((arg) => types.field(arg.type.toString(), arg.name.toString()))),
-    events: variants(raw.events.unwrapOrDefault(), ({ args }) => [...args].map((arg) => types.field(arg.toString()))),
+    calls: variants(raw.calls.unwrapOrDefault(), ({ args }) =>
+      [...args].map((arg) => types.field(arg.type.toString(), arg.name.toString())),
+    ),
+    events: variants(raw.events.unwrapOrDefault(), ({ args }) =>
+      [...args].map((arg) => types.field(arg.toString())),
+    ),
     errors: variants(raw.errors, () => []),
-    storage: [...(storage?.items ?? [])].map((item) => storageItem(item, name, String(storage?.prefix), types)),
+    storage: [...(storage?.items ?? [])].map((item) =>
+      storageItem(item, name, String(storage?.prefix), types),
+    ),
     constants: [...raw.constants].map((constant) => ({
       name: constant.name.toString(),
       docs: docsOf(constant),
@@ -81,7 +107,10 @@ function extension(name: string, types: LegacyTypes): Extension {
   return { name, explicit: types.shape(explicit), implicit: types.shape(implicit) };
 }
 
-export function parseLegacy(bytes: Uint8Array, chain: { specName?: string; specVersion?: number; types?: CustomTypes }): Metadata {
+export function parseLegacy(
+  bytes: Uint8Array,
+  chain: { specName?: string; specVersion?: number; types?: CustomTypes },
+): Metadata {
   const registry = new TypeRegistry();
   const raw = new RawMetadata(registry, new Uint8Array(bytes));
   const { modules, extrinsic } = raw.asV13;
@@ -100,10 +129,18 @@ export function parseLegacy(bytes: Uint8Array, chain: { specName?: string; specV
 
   const pallets = [...modules].map((module, position) => {
     const name = module.name.toString();
-    const aliases = getAliasTypes(registry, name.replace(/^./, (first) => first.toLowerCase()));
-    const parsed = pallet(module, position, Object.keys(aliases).length ? new LegacyTypes(registry, given, aliases) : types);
+    const aliases = getAliasTypes(
+      registry,
+      name.replace(/^./, (first) => first.toLowerCase()),
+    );
+    const parsed = pallet(
+      module,
+      position,
+      Object.keys(aliases).length ? new LegacyTypes(registry, given, aliases) : types,
+    );
     // Before v12, calls and events each count only the pallets that have any.
-    const indexAmong = (others: unknown[]): number => (module.index.eqn(NO_INDEX) ? others.length : parsed.index);
+    const indexAmong = (others: unknown[]): number =>
+      module.index.eqn(NO_INDEX) ? others.length : parsed.index;
     if (module.calls.isSome) callGroups.push({ name, index: indexAmong(callGroups), calls: parsed.calls });
     if (module.events.isSome) {
       const shape: Shape = { kind: 'enum', variants: parsed.events, path: [] };

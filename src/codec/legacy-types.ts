@@ -60,7 +60,8 @@ export class LegacyTypes {
   private builtIn(name: string): ShapeBody | undefined {
     const [, sign, bits] = /^([ui])(8|16|32|64|128|256)$/i.exec(name) ?? [];
     if (sign) return { kind: 'int', bits: Number(bits), signed: sign.toLowerCase() === 'i', compact: false };
-    const tagged = (first: number, names: string[], shape: Shape): Variant[] => names.map((each, at) => variant(each, first + at, shape));
+    const tagged = (first: number, names: string[], shape: Shape): Variant[] =>
+      names.map((each, at) => variant(each, first + at, shape));
     switch (name.replace(/^Generic/, '')) {
       case 'Null':
         return UNIT;
@@ -93,18 +94,25 @@ export class LegacyTypes {
       case 'MultiAddress': {
         const account = this.named('AccountId');
         const others = { Index: 'Compact<AccountIndex>', Raw: 'Bytes', Address32: 'H256', Address20: 'H160' };
-        const variants = Object.entries(others).map(([each, type], at) => variant(each, at + 1, this.shape(type)));
+        const variants = Object.entries(others).map(([each, type], at) =>
+          variant(each, at + 1, this.shape(type)),
+        );
         return { kind: 'address', account, variants: [variant('Id', 0, account), ...variants] };
       }
       case 'LookupSource': {
         // The Indices pallet's address: a small index is its own first byte.
         const account = this.named('AccountId');
         const small = Array.from({ length: 0xf0 }, (_, at) => variant(`Index${at}`, at));
-        const wide = [variant('Index16Bit', 0xfc, this.named('u16')), variant('Index32Bit', 0xfd, this.named('u32'))];
+        const wide = [
+          variant('Index16Bit', 0xfc, this.named('u16')),
+          variant('Index32Bit', 0xfd, this.named('u32')),
+        ];
         return { kind: 'address', account, variants: [variant('Id', 0xff, account), ...small, ...wide] };
       }
       case 'Data': {
-        const raw = Array.from({ length: 33 }, (_, length) => variant(`Raw${length}`, length + 1, { kind: 'bytes', length, path: [] }));
+        const raw = Array.from({ length: 33 }, (_, length) =>
+          variant(`Raw${length}`, length + 1, { kind: 'bytes', length, path: [] }),
+        );
         const hashes = tagged(34, ['BlakeTwo256', 'Sha256', 'Keccak256', 'ShaThree256'], this.named('H256'));
         return { kind: 'enum', variants: [variant('None', 0), ...raw, ...hashes] };
       }
@@ -132,7 +140,9 @@ export class LegacyTypes {
         return { kind: 'option', inner: first };
       case TypeDefInfo.Vec:
       case TypeDefInfo.VecFixed:
-        return isByte ? { kind: 'bytes', length: def.length } : { kind: 'list', item: first, length: def.length };
+        return isByte
+          ? { kind: 'bytes', length: def.length }
+          : { kind: 'list', item: first, length: def.length };
       case TypeDefInfo.BTreeSet:
         return { kind: 'set', item: first };
       case TypeDefInfo.BTreeMap:
@@ -141,11 +151,28 @@ export class LegacyTypes {
       case TypeDefInfo.Tuple:
         return inner.length ? { kind: 'tuple', items: inner } : UNIT;
       case TypeDefInfo.Result:
-        return { kind: 'enum', variants: [first, second].map((shape, index) => ({ ...variant(index ? 'Err' : 'Ok', index), fields: [{ shape, docs: '' }] })) };
+        return {
+          kind: 'enum',
+          variants: [first, second].map((shape, index) => ({
+            ...variant(index ? 'Err' : 'Ok', index),
+            fields: [{ shape, docs: '' }],
+          })),
+        };
       case TypeDefInfo.Enum:
-        return { kind: 'enum', variants: subs.map((sub, at) => variant(sub.name ?? '', sub.index ?? at, inner[at])) };
+        return {
+          kind: 'enum',
+          variants: subs.map((sub, at) => variant(sub.name ?? '', sub.index ?? at, inner[at])),
+        };
       case TypeDefInfo.Struct:
-        return { kind: 'struct', fields: subs.map((sub, at) => ({ name: sub.name, shape: inner[at] ?? UNIT, typeName: sub.type, docs: '' })) };
+        return {
+          kind: 'struct',
+          fields: subs.map((sub, at) => ({
+            name: sub.name,
+            shape: inner[at] ?? UNIT,
+            typeName: sub.type,
+            docs: '',
+          })),
+        };
       default:
         return { kind: 'unknown', name: def.type };
     }

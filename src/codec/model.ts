@@ -29,13 +29,7 @@ export interface Pallet {
 }
 
 export type Hasher =
-  | 'Blake2_128'
-  | 'Blake2_256'
-  | 'Blake2_128Concat'
-  | 'Twox128'
-  | 'Twox256'
-  | 'Twox64Concat'
-  | 'Identity';
+  'Blake2_128' | 'Blake2_256' | 'Blake2_128Concat' | 'Twox128' | 'Twox256' | 'Twox64Concat' | 'Identity';
 
 export interface StorageItem {
   readonly pallet: string;

@@ -35,7 +35,9 @@ export function nearest(name: string, names: readonly string[], count = 3): stri
 /** The way out of a wrong name: all the right ones where they are few, else the nearest. */
 export function suggest(name: string, names: readonly string[]): string {
   if (!names.length) return 'There are none.';
-  return names.length <= 6 ? `Choose from: ${names.join(', ')}.` : `Nearest: ${nearest(name, names).join(', ')}.`;
+  return names.length <= 6
+    ? `Choose from: ${names.join(', ')}.`
+    : `Nearest: ${nearest(name, names).join(', ')}.`;
 }
 
 export function findMember<P extends Named, T extends Named>(
@@ -44,7 +46,8 @@ export function findMember<P extends Named, T extends Named>(
   name: unknown,
   what: string,
 ): [P, T] {
-  if (typeof name !== 'string') throw new InputError(`the name of the ${what} is needed, as in "Pallet.name".`);
+  if (typeof name !== 'string')
+    throw new InputError(`the name of the ${what} is needed, as in "Pallet.name".`);
   const [palletName = '', memberName = '', extra] = name.split(/\.|::/);
   const pallet = named(pallets, palletName);
   const member = pallet && extra === undefined && named(members(pallet), memberName);

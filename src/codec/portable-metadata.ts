@@ -8,7 +8,10 @@ import { UNIT, type Field, type Variant } from './shape';
 
 type RawPallet = UnifiedMetadata['pallets'][number];
 type RawItem = NonNullable<RawPallet['storage']>['items'][number];
-type RawMethod = Pick<UnifiedMetadata['apis'][number]['methods'][number], 'name' | 'docs' | 'inputs' | 'output'>;
+type RawMethod = Pick<
+  UnifiedMetadata['apis'][number]['methods'][number],
+  'name' | 'docs' | 'inputs' | 'output'
+>;
 
 function storageItem(raw: RawItem, pallet: RawPallet, types: PortableTypes): StorageItem {
   const common = {
@@ -33,7 +36,11 @@ function method({ name, docs, inputs, output }: RawMethod, types: PortableTypes)
   return {
     name,
     docs: joinDocs(docs),
-    inputs: inputs.map((input) => ({ name: input.name.replace(/^r#/, ''), shape: types.shape(input.type), docs: '' })),
+    inputs: inputs.map((input) => ({
+      name: input.name.replace(/^r#/, ''),
+      shape: types.shape(input.type),
+      docs: '',
+    })),
     output: types.shape(output),
   };
 }
@@ -41,10 +48,13 @@ function method({ name, docs, inputs, output }: RawMethod, types: PortableTypes)
 /** A bound such as `T::MaxLength` is known where the pallet has a constant of that name. */
 function boundArguments(calls: readonly Variant[], constants: readonly Constant[]): void {
   const constant = (name: string): number | undefined => {
-    const found = constants.find((each) => each.name === name && each.shape.kind === 'int' && each.bytes.length === 4);
+    const found = constants.find(
+      (each) => each.name === name && each.shape.kind === 'int' && each.bytes.length === 4,
+    );
     return found && new Reader(found.bytes).u32();
   };
-  for (const { fields } of calls) fields.forEach((field, at) => ((fields as Field[])[at] = withBound(field, constant)));
+  for (const { fields } of calls)
+    fields.forEach((field, at) => ((fields as Field[])[at] = withBound(field, constant)));
 }
 
 function pallet(raw: RawPallet, types: PortableTypes): Pallet {
@@ -72,10 +82,15 @@ function pallet(raw: RawPallet, types: PortableTypes): Pallet {
 }
 
 /** Version 14 gives the extrinsic's parts only as the parameters of its type. */
-function extrinsicTypes({ extrinsic, lookup }: UnifiedMetadata): Record<'address' | 'call' | 'signature', number | undefined> {
+function extrinsicTypes({
+  extrinsic,
+  lookup,
+}: UnifiedMetadata): Record<'address' | 'call' | 'signature', number | undefined> {
   if (!('type' in extrinsic)) return extrinsic;
   const own = lookup[extrinsic.type];
-  const whole = own?.params.length ? own : lookup.find(({ path, params }) => path.at(-1) === 'UncheckedExtrinsic' && params.length);
+  const whole = own?.params.length
+    ? own
+    : lookup.find(({ path, params }) => path.at(-1) === 'UncheckedExtrinsic' && params.length);
   const param = (name: string): number | undefined => whole?.params.find((each) => each.name === name)?.type;
   return { address: param('Address'), call: param('Call'), signature: param('Signature') };
 }
@@ -83,7 +98,9 @@ function extrinsicTypes({ extrinsic, lookup }: UnifiedMetadata): Record<'address
 export function parsePortable(bytes: Uint8Array): Metadata {
   const raw: UnifiedMetadata = unifyMetadata(codec.dec(new Uint8Array(bytes)));
   const { address, call, signature } = extrinsicTypes(raw);
-  const accounts = raw.pallets.find(({ name }) => name === 'System')?.storage?.items.find(({ name }) => name === 'Account');
+  const accounts = raw.pallets
+    .find(({ name }) => name === 'System')
+    ?.storage?.items.find(({ name }) => name === 'Account');
   const account = accounts?.type.tag === 'map' ? accounts.type.value.key : undefined;
   if (call === undefined || address === undefined || signature === undefined || account === undefined) {
     throw new Error('it does not describe its extrinsics and accounts, as a FRAME runtime does');
@@ -100,11 +117,13 @@ export function parsePortable(bytes: Uint8Array): Metadata {
       versions: raw.extrinsic.version,
       address: types.shape(address),
       signature: types.shape(signature),
-      extensions: (raw.extrinsic.extensionsByVersion[0] ?? []).map(({ identifier, type, additionalSigned }) => ({
-        name: identifier,
-        explicit: types.shape(type),
-        implicit: types.shape(additionalSigned),
-      })),
+      extensions: (raw.extrinsic.extensionsByVersion[0] ?? []).map(
+        ({ identifier, type, additionalSigned }) => ({
+          name: identifier,
+          explicit: types.shape(type),
+          implicit: types.shape(additionalSigned),
+        }),
+      ),
     },
     apis: raw.apis.map(({ name, docs, methods }) => ({
       name,

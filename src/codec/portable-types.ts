@@ -6,15 +6,22 @@ type Entry = V14Lookup[number];
 type RawField = Extract<Entry['def'], { tag: 'composite' }>['value'][number];
 
 export function joinDocs(lines: readonly string[]): string {
-  return lines.map((line) => line.replace(/^ /, '')).join('\n').trim();
+  return lines
+    .map((line) => line.replace(/^ /, ''))
+    .join('\n')
+    .trim();
 }
 
 /** The registry leaves out a bounded type's bound, but the source's spelling of a field may hold it. */
 export function withBound(field: Field, constant?: (name: string) => number | undefined): Field {
-  const [, literal, name] = /^(?:\w+::)*(?:Weak)?Bounded\w+<.*,\s*(?:(?:\w+::)*ConstU32<(\d+)>|T::(\w+))\s*,?\s*>$/s.exec(field.typeName ?? '') ?? [];
+  const [, literal, name] =
+    /^(?:\w+::)*(?:Weak)?Bounded\w+<.*,\s*(?:(?:\w+::)*ConstU32<(\d+)>|T::(\w+))\s*,?\s*>$/s.exec(
+      field.typeName ?? '',
+    ) ?? [];
   const max = literal ? Number(literal) : name ? constant?.(name) : undefined;
   const { shape } = field;
-  const bounded = shape.kind === 'bytes' || shape.kind === 'list' || shape.kind === 'set' || shape.kind === 'map';
+  const bounded =
+    shape.kind === 'bytes' || shape.kind === 'list' || shape.kind === 'set' || shape.kind === 'map';
   return max !== undefined && bounded ? { ...field, shape: { ...shape, max } } : field;
 }
 
@@ -76,10 +83,14 @@ export class PortableTypes {
         return this.isByte(def.value) ? { kind: 'bytes' } : { kind: 'list', item: this.shape(def.value) };
       case 'array': {
         const { len: length, type } = def.value;
-        return this.isByte(type) ? { kind: 'bytes', length } : { kind: 'list', item: this.shape(type), length };
+        return this.isByte(type)
+          ? { kind: 'bytes', length }
+          : { kind: 'list', item: this.shape(type), length };
       }
       case 'tuple':
-        return def.value.length ? { kind: 'tuple', items: def.value.map((item) => this.shape(item)) } : { kind: 'unit' };
+        return def.value.length
+          ? { kind: 'tuple', items: def.value.map((item) => this.shape(item)) }
+          : { kind: 'unit' };
       case 'bitSequence': {
         const store = this.body(def.value.bitStoreType, depth + 1);
         const order = this.entry(def.value.bitOrderType).path.at(-1) === 'Msb0' ? 'msb' : 'lsb';
@@ -88,11 +99,18 @@ export class PortableTypes {
       case 'composite':
         return this.compositeBody(id, def.value, depth + 1);
       case 'variant': {
-        const variants = def.value.map((raw) => ({ ...raw, fields: this.fields(raw.fields), docs: joinDocs(raw.docs) }));
-        const payload = (variant: string): Shape | undefined => variants.find((each) => each.name === variant)?.fields[0]?.shape;
+        const variants = def.value.map((raw) => ({
+          ...raw,
+          fields: this.fields(raw.fields),
+          docs: joinDocs(raw.docs),
+        }));
+        const payload = (variant: string): Shape | undefined =>
+          variants.find((each) => each.name === variant)?.fields[0]?.shape;
         const [inner, account] = [payload('Some'), payload('Id')];
         if (path.length === 1 && name === 'Option' && inner) return { kind: 'option', inner };
-        return name === 'MultiAddress' && account ? { kind: 'address', account, variants } : { kind: 'enum', variants };
+        return name === 'MultiAddress' && account
+          ? { kind: 'address', account, variants }
+          : { kind: 'enum', variants };
       }
     }
   }
@@ -107,7 +125,8 @@ export class PortableTypes {
     const { path, params } = this.entry(id);
     const name = path.at(-1) ?? '';
     if (inner.kind === 'bytes' && (inner.length === 20 || inner.length === 32)) {
-      if (id === this.special.account || /^AccountId(20|32)$/.test(name)) return { kind: 'account', length: inner.length };
+      if (id === this.special.account || /^AccountId(20|32)$/.test(name))
+        return { kind: 'account', length: inner.length };
     }
     const [key, value] = params.map(({ type }) => (type === undefined ? undefined : this.shape(type)));
     if (name === 'BTreeSet' && key) return { kind: 'set', item: key };

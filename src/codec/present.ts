@@ -21,7 +21,7 @@ export interface Part {
 export interface Lens {
   readonly metadata: Metadata;
   readonly token?: Token;
-  nameOf(address: string): string | undefined;
+  readonly nameOf: (address: string) => string | undefined;
 }
 
 export function readableText(hex: string): string | undefined {
@@ -39,7 +39,8 @@ export function fieldParts(fields: readonly Field[], value: Value, pallet: Palle
   return fields.map(({ name, shape, typeName }, at) => ({
     label: name ?? String(at),
     shape,
-    value: (name !== undefined ? fieldsOf(value)[name] : fields.length > 1 ? itemsOf(value)[at] : value) ?? null,
+    value:
+      (name !== undefined ? fieldsOf(value)[name] : fields.length > 1 ? itemsOf(value)[at] : value) ?? null,
     pallet,
     isToken: fieldHoldsToken(pallet, typeName),
   }));
@@ -72,17 +73,29 @@ export function partsOf(whole: Part, lens: Lens, from = 0, to = Infinity): Part[
     case 'map':
       return items((pair) => {
         const [key = null, held = null] = itemsOf(pair);
-        return { label: summarize({ label: '', shape: shape.key, value: key }, lens), shape: shape.value, value: held };
+        return {
+          label: summarize({ label: '', shape: shape.key, value: key }, lens),
+          shape: shape.value,
+          value: held,
+        };
       });
     case 'struct':
       return fieldParts(shape.fields, value, pallet);
     case 'option':
-      return value === null ? [] : [{ ...part, label: 'Some', shape: shape.inner, value: fieldsOf(value).Some ?? null }];
+      return value === null
+        ? []
+        : [{ ...part, label: 'Some', shape: shape.inner, value: fieldsOf(value).Some ?? null }];
     case 'enum': {
       const [name, payload] = variantOf(value);
       // The runtime's outer enums have a variant for each pallet.
-      const owner = /^Runtime(Event|Error)$/.test(shape.path.at(-1) ?? '') ? palletNamed(lens.metadata, name) : pallet;
-      return fieldParts(shape.variants.find((variant) => variant.name === name)?.fields ?? [], payload, owner);
+      const owner = /^Runtime(Event|Error)$/.test(shape.path.at(-1) ?? '')
+        ? palletNamed(lens.metadata, name)
+        : pallet;
+      return fieldParts(
+        shape.variants.find((variant) => variant.name === name)?.fields ?? [],
+        payload,
+        owner,
+      );
     }
     case 'call': {
       const { call, args = null } = fieldsOf(value);
@@ -111,12 +124,15 @@ export function summarize(whole: Part, lens: Lens, room = 120): string {
   const part = unwrapped(whole);
   const { shape, value } = part;
   const inside = (): string => (room < 8 ? '…' : summarizeAll(partsOf(part, lens, 0, 40), lens, room - 4));
-  if (isObject(value) && typeof value.$hash === 'string') return `hash ${shorten(value.$hash, Math.max(room, 20))}`;
+  if (isObject(value) && typeof value.$hash === 'string')
+    return `hash ${shorten(value.$hash, Math.max(room, 20))}`;
   switch (shape.kind) {
     case 'unit':
       return '()';
     case 'int':
-      return part.isToken && shape.bits > 32 ? formatAmount(bigintOf(value), lens.token) : groupDigits(textOf(value));
+      return part.isToken && shape.bits > 32
+        ? formatAmount(bigintOf(value), lens.token)
+        : groupDigits(textOf(value));
     case 'account':
       return accountLabel(textOf(value), lens);
     case 'bytes': {
@@ -150,8 +166,15 @@ export function summarize(whole: Part, lens: Lens, room = 120): string {
 }
 
 /** Every part, at any depth, whose type `wanted` accepts. `mayHold` spares the types that lead to none. */
-export function findParts(whole: Part, lens: Lens, wanted: (shape: Shape) => boolean, mayHold: (shape: Shape) => boolean): Part[] {
+export function findParts(
+  whole: Part,
+  lens: Lens,
+  wanted: (shape: Shape) => boolean,
+  mayHold: (shape: Shape) => boolean,
+): Part[] {
   const part = unwrapped(whole);
   if (wanted(part.shape)) return [part];
-  return mayHold(part.shape) ? partsOf(part, lens).flatMap((inner) => findParts(inner, lens, wanted, mayHold)) : [];
+  return mayHold(part.shape)
+    ? partsOf(part, lens).flatMap((inner) => findParts(inner, lens, wanted, mayHold))
+    : [];
 }

@@ -24,7 +24,9 @@ export class Reader {
   /** Passes over `length` bytes, and returns where they start. */
   skip(length: number): number {
     if (length > this.remaining) {
-      throw new DecodeError(`${length} more bytes are needed at byte ${this.offset}, but ${this.remaining} are left`);
+      throw new DecodeError(
+        `${length} more bytes are needed at byte ${this.offset}, but ${this.remaining} are left`,
+      );
     }
     this.offset += length;
     return this.offset - length;
@@ -84,7 +86,8 @@ export class Reader {
       throw new DecodeError(`a list claims ${count} items, but only ${this.remaining} bytes are left`);
     }
     this.items += count;
-    if (this.items > LIMITS.items) throw new DecodeError(`it has more than ${LIMITS.items} items, which is the limit`);
+    if (this.items > LIMITS.items)
+      throw new DecodeError(`it has more than ${LIMITS.items} items, which is the limit`);
     return count;
   }
 

@@ -56,24 +56,40 @@ export class SchemaBuilder {
       case 'tuple':
         return { items: shape.items.map((item) => this.of(item)) };
       case 'struct':
-        return { properties: Object.fromEntries(shape.fields.map(({ name = '', shape: field, docs }) => [name, this.of(field, docs)])) };
+        return {
+          properties: Object.fromEntries(
+            shape.fields.map(({ name = '', shape: field, docs }) => [name, this.of(field, docs)]),
+          ),
+        };
       case 'option': {
         const inner = this.of(shape.inner);
-        return { anyOf: [{ type: 'null' }, canBeNull(shape.inner) ? { properties: { Some: inner } } : inner] };
+        return {
+          anyOf: [{ type: 'null' }, canBeNull(shape.inner) ? { properties: { Some: inner } } : inner],
+        };
       }
       case 'enum': {
         const filled = shape.variants.filter(({ fields }) => fields.length);
         return {
           ...offering(shape.variants.filter(({ fields }) => !fields.length)),
-          properties: Object.fromEntries(filled.map(({ name, fields, docs }) => [name, this.of(fieldsShape(fields), docs)])),
-          defaultSnippets: filled.map(({ name, docs }) => ({ label: name, description: firstParagraph(docs), bodyText: `{ "${name}": $1 }` })),
+          properties: Object.fromEntries(
+            filled.map(({ name, fields, docs }) => [name, this.of(fieldsShape(fields), docs)]),
+          ),
+          defaultSnippets: filled.map(({ name, docs }) => ({
+            label: name,
+            description: firstParagraph(docs),
+            bodyText: `{ "${name}": $1 }`,
+          })),
         };
       }
       case 'call': {
-        const calls = shape.pallets.flatMap((pallet) => pallet.calls.map((call) => ({ ...call, name: `${pallet.name}.${call.name}` })));
+        const calls = shape.pallets.flatMap((pallet) =>
+          pallet.calls.map((call) => ({ ...call, name: `${pallet.name}.${call.name}` })),
+        );
         return {
           properties: { call: offering(calls), args: {} },
-          allOf: calls.map(({ name, fields, docs }) => whenField('call', name, { args: this.of(argumentsShape(fields), docs) })),
+          allOf: calls.map(({ name, fields, docs }) =>
+            whenField('call', name, { args: this.of(argumentsShape(fields), docs) }),
+          ),
         };
       }
       default:

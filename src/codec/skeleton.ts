@@ -32,7 +32,10 @@ function plainest(shape: Shape, make: (shape: Shape) => Value | undefined): Valu
       return each(shape.items, make);
     case 'struct': {
       const values = each(innerShapes(shape), make);
-      return values && Object.fromEntries(shape.fields.map((field, at) => [field.name as string, values[at] as Value]));
+      return (
+        values &&
+        Object.fromEntries(shape.fields.map((field, at) => [field.name as string, values[at] as Value]))
+      );
     }
     default:
       return undefined;
@@ -70,16 +73,23 @@ export function skeleton(root: Shape, format: Format, account?: string): Value {
         return make(shape.account);
       case 'enum':
         // Of XCM's versions, the newest is the one that is meant.
-        return first(shape.variants.every(({ name }) => /^V\d+$/.test(name)) ? shape.variants.toReversed() : shape.variants);
+        return first(
+          shape.variants.every(({ name }) => /^V\d+$/.test(name))
+            ? shape.variants.toReversed()
+            : shape.variants,
+        );
       case 'call': {
         const calls = shape.pallets.flatMap((pallet) => pallet.calls.map((call) => ({ pallet, call })));
         const chosen = calls.find(({ call }) => call.name === 'remark') ?? calls[0];
         const args = chosen && make(argumentsShape(chosen.call.fields));
-        return chosen && args !== undefined ? { call: `${chosen.pallet.name}.${chosen.call.name}`, args } : undefined;
+        return chosen && args !== undefined
+          ? { call: `${chosen.pallet.name}.${chosen.call.name}`, args }
+          : undefined;
       }
       case 'list': {
         // One element shows what a list is made of.
-        const item = shape.length === undefined && shape.max !== 0 && open.size < 4 ? make(shape.item) : undefined;
+        const item =
+          shape.length === undefined && shape.max !== 0 && open.size < 4 ? make(shape.item) : undefined;
         return item === undefined ? plainest(shape, make) : [item];
       }
       default:

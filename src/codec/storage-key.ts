@@ -37,8 +37,11 @@ export function storageKey(item: StorageItem, keys: unknown, format: Format): He
     const count = item.keys.length;
     if (!Array.isArray(keys)) throw new InputError('a list is needed, with one element for each hasher.');
     if (keys.length > count) {
-      const hint = count === 1 && item.keys[0]?.shape.kind === 'tuple' ? ' A tuple is one key: write [[a, b]].' : '';
-      throw new InputError(`${keys.length} are given, but ${storageName(item)} has ${count || 'none'}.${hint}`);
+      const hint =
+        count === 1 && item.keys[0]?.shape.kind === 'tuple' ? ' A tuple is one key: write [[a, b]].' : '';
+      throw new InputError(
+        `${keys.length} are given, but ${storageName(item)} has ${count || 'none'}.${hint}`,
+      );
     }
     return item.keys.slice(0, keys.length).map(({ hasher, shape }, at) =>
       within(at, () => {
@@ -56,7 +59,10 @@ export function entryKey(item: StorageItem, keys: unknown, format: Format): Hex 
   const key = storageKey(item, keys, format);
   const given = (keys as unknown[]).length;
   if (given < item.keys.length) {
-    throw new InputError(`${given} are given, but an entry of ${storageName(item)} has ${item.keys.length}.`, ['keys']);
+    throw new InputError(
+      `${given} are given, but an entry of ${storageName(item)} has ${item.keys.length}.`,
+      ['keys'],
+    );
   }
   return key;
 }
@@ -88,7 +94,9 @@ const itemsByPrefix = new WeakMap<Metadata, Map<string, StorageItem>>();
 export function itemOfKey(metadata: Metadata, key: Hex): StorageItem | undefined {
   let items = itemsByPrefix.get(metadata);
   if (!items) {
-    items = new Map(metadata.pallets.flatMap(({ storage }) => storage.map((item) => [storagePrefix(item), item])));
+    items = new Map(
+      metadata.pallets.flatMap(({ storage }) => storage.map((item) => [storagePrefix(item), item])),
+    );
     itemsByPrefix.set(metadata, items);
   }
   return items.get(key.slice(0, 2 + PREFIX_BYTES * 2).toLowerCase());

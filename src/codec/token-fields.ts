@@ -21,5 +21,9 @@ export function fieldHoldsToken(pallet: Pallet | undefined, typeName: string | u
 
 /** For a storage item or a constant, of which only the name is known. */
 export function itemHoldsToken(pallet: Pallet | undefined, name: string): boolean {
-  return !!pallet && dealsInToken(pallet) && /Deposit(Base|Factor|PerByte)?$|Issuance$|^Deactivated$|^MaxTipAmount$/.test(name);
+  return (
+    !!pallet &&
+    dealsInToken(pallet) &&
+    /Deposit(Base|Factor|PerByte)?$|Issuance$|^Deactivated$|^MaxTipAmount$/.test(name)
+  );
 }

@@ -43,13 +43,21 @@ export function lookUp(
 ): { name: string; docs: string; variant?: CatalogVariant } {
   const pallets = catalog?.pallets.filter((pallet) => pallet.index === palletIndex) ?? [];
   const matches = pallets.flatMap((pallet) =>
-    pallet[kind].filter((variant) => variant.index === index).map((variant) => ({ name: `${pallet.name}.${variant.name}`, pallet, variant })),
+    pallet[kind]
+      .filter((variant) => variant.index === index)
+      .map((variant) => ({ name: `${pallet.name}.${variant.name}`, pallet, variant })),
   );
   const [first] = matches;
   if (first && matches.length === 1) return { ...first, docs: first.variant.docs };
   if (first) {
-    const choices = matches.map(({ name, pallet, variant }) => `${name} ${variant.condition ?? pallet.condition ?? 'otherwise'}: ${variant.docs}`);
-    return { name: matches.map(({ name }) => name).join(' or '), docs: `A #[cfg] decides which.\n\n${choices.join('\n\n')}` };
+    const choices = matches.map(
+      ({ name, pallet, variant }) =>
+        `${name} ${variant.condition ?? pallet.condition ?? 'otherwise'}: ${variant.docs}`,
+    );
+    return {
+      name: matches.map(({ name }) => name).join(' or '),
+      docs: `A #[cfg] decides which.\n\n${choices.join('\n\n')}`,
+    };
   }
   const [pallet] = pallets;
   if (!pallet) {
@@ -74,7 +82,11 @@ export function moduleFailure(catalog: Catalog | undefined, palletIndex: number,
 export function variantFailure(name: string, inner?: string): Failure {
   const entry = DISPATCH[name];
   const docs = typeof entry === 'object' ? entry[inner ?? ''] : entry;
-  return { kind: 'dispatch', name: inner ? `${name}.${inner}` : name, docs: docs ?? "See `DispatchError` in this runtime's version of sp-runtime." };
+  return {
+    kind: 'dispatch',
+    name: inner ? `${name}.${inner}` : name,
+    docs: docs ?? "See `DispatchError` in this runtime's version of sp-runtime.",
+  };
 }
 
 /** From a `DispatchError` in the value form. */
@@ -82,24 +94,46 @@ export function dispatchFailure(catalog: Catalog, value: Value): Failure {
   const [name, inner] = variantOf(value);
   if (name !== 'Module') return variantFailure(name, inner === null ? undefined : variantOf(inner)[0]);
   const { index, error } = fieldsOf(inner);
-  return moduleFailure(catalog, Number(index), typeof error === 'string' ? fromHex(error) : Uint8Array.of(Number(error)));
+  return moduleFailure(
+    catalog,
+    Number(index),
+    typeof error === 'string' ? fromHex(error) : Uint8Array.of(Number(error)),
+  );
 }
 
 export function validityFailure({ group, variant, custom }: Invalidity): Failure {
-  const docs = (VALIDITY[group] as Record<string, string>)[variant] ?? "See `TransactionValidityError` in this runtime's version of sp-runtime.";
-  return { kind: 'validity', name: `${group}.${variant}`, docs, ...(custom !== undefined && { detail: custom }) };
+  const docs =
+    (VALIDITY[group] as Record<string, string>)[variant] ??
+    "See `TransactionValidityError` in this runtime's version of sp-runtime.";
+  return {
+    kind: 'validity',
+    name: `${group}.${variant}`,
+    docs,
+    ...(custom !== undefined && { detail: custom }),
+  };
 }
 
 export function codeFailure(code: number, detail?: string): Failure {
-  const kind = Object.entries(POOL_ERRORS).find(([, error]) => error.code === code)?.[0] as keyof typeof POOL | undefined;
-  return { kind: 'rpc', name: `Rpc.${code}`, docs: kind ? POOL[kind] : `The node refused it. ${detail ?? ''}`.trim(), ...(detail && { detail }) };
+  const kind = Object.entries(POOL_ERRORS).find(([, error]) => error.code === code)?.[0] as
+    keyof typeof POOL | undefined;
+  return {
+    kind: 'rpc',
+    name: `Rpc.${code}`,
+    docs: kind ? POOL[kind] : `The node refused it. ${detail ?? ''}`.trim(),
+    ...(detail && { detail }),
+  };
 }
 
 export function poolFailure(ending: keyof typeof POOL_ENDINGS): Failure {
   return { kind: 'rpc', name: `Pool.${ending}`, docs: POOL_ENDINGS[ending] };
 }
 
-export function panicFailure(panic: { message: string; file?: string; line?: number; column?: number }): Failure {
+export function panicFailure(panic: {
+  message: string;
+  file?: string;
+  line?: number;
+  column?: number;
+}): Failure {
   const { message, file, line = 0, column = 0 } = panic;
   const docs = file ? `The runtime panicked at ${file}:${line}: ${message}` : message;
   return { kind: 'panic', name: 'Panic', docs, detail: file ? { message, file, line, column } : { message } };
@@ -109,11 +143,18 @@ export function panicFailure(panic: { message: string; file?: string; line?: num
 export function xcmFailure(value: Value): Failure | undefined {
   const [name, detail] = variantOf(value);
   if (name === 'Complete') return undefined;
-  const docs = name === 'Incomplete' ? 'The XCM program stopped at an error, after some of it had run.' : 'The XCM program did not start.';
+  const docs =
+    name === 'Incomplete'
+      ? 'The XCM program stopped at an error, after some of it had run.'
+      : 'The XCM program did not start.';
   return { kind: 'xcm', name: `Xcm.${name}`, docs: `${docs} The detail names the error.`, detail };
 }
 
-export function namedFailure(catalog: Catalog | undefined, palletName: string, errorName: string): Failure | undefined {
+export function namedFailure(
+  catalog: Catalog | undefined,
+  palletName: string,
+  errorName: string,
+): Failure | undefined {
   const pallet = named(catalog?.pallets ?? [], palletName);
   const variant = pallet?.errors.find(({ name }) => name === named(pallet.errors, errorName)?.name);
   return pallet && variant && { kind: 'module', name: `${pallet.name}.${variant.name}`, docs: variant.docs };
@@ -121,7 +162,11 @@ export function namedFailure(catalog: Catalog | undefined, palletName: string, e
 
 /** The names of all failures that are not a pallet's. */
 export function protocolErrorNames(): string[] {
-  const groups = Object.entries({ ...DISPATCH, ...VALIDITY, Pool: POOL_ENDINGS }).filter(([name]) => name !== 'Module');
-  const names = groups.flatMap(([name, entry]) => (typeof entry === 'string' ? name : Object.keys(entry).map((inner) => `${name}.${inner}`)));
+  const groups = Object.entries({ ...DISPATCH, ...VALIDITY, Pool: POOL_ENDINGS }).filter(
+    ([name]) => name !== 'Module',
+  );
+  const names = groups.flatMap(([name, entry]) =>
+    typeof entry === 'string' ? name : Object.keys(entry).map((inner) => `${name}.${inner}`),
+  );
   return [...names, 'Panic', 'Xcm.Incomplete', 'Xcm.Error'];
 }

@@ -11,19 +11,23 @@ export const DISPATCH: Record<string, string | Explained> = {
   BadOrigin:
     'The call does not accept this origin. It may need root (send it through sudo), a certain account, or no signature at all.',
   Module: "A pallet's own error.",
-  ConsumerRemaining: 'The account cannot be removed while something depends on it. Release its holds, locks and assets first.',
+  ConsumerRemaining:
+    'The account cannot be removed while something depends on it. Release its holds, locks and assets first.',
   NoProviders: 'The account does not exist. Send it at least the existential deposit first.',
   TooManyConsumers: 'Too many things depend on this account. Release some of its holds or assets.',
   Token: {
     FundsUnavailable: 'The account has too little free balance. Send less, or fund it.',
-    OnlyProvider: 'This would remove an account that something depends on. Leave the existential deposit in it.',
-    BelowMinimum: 'An account would hold less than the minimum balance. Send at least the existential deposit.',
+    OnlyProvider:
+      'This would remove an account that something depends on. Leave the existential deposit in it.',
+    BelowMinimum:
+      'An account would hold less than the minimum balance. Send at least the existential deposit.',
     CannotCreate: "The receiving account cannot be created. Give it some of the chain's own token first.",
     UnknownAsset: 'There is no such asset. Check its id, or create it.',
     Frozen: 'The funds are frozen or locked. Thaw them, or send less.',
     Unsupported: 'This asset does not support the operation.',
     CannotCreateHold: 'The account cannot take another hold. Release one, or fund the account.',
-    NotExpendable: 'This would empty an account that has to stay alive. Send less, or use a call that lets it die.',
+    NotExpendable:
+      'This would empty an account that has to stay alive. Send less, or use a call that lets it die.',
     Blocked: "The account is blocked from receiving this asset. The asset's admin can thaw it.",
   },
   Arithmetic: {
@@ -37,20 +41,34 @@ export const DISPATCH: Record<string, string | Explained> = {
   },
   Exhausted: 'A resource ran out, as when a value is too large to process. Try with less data.',
   Corruption: 'The state is not what the pallet expects. Look for a missed migration.',
-  Unavailable: 'Something that the call needs, such as a preimage, is not there yet. Provide it, and try again.',
+  Unavailable:
+    'Something that the call needs, such as a preimage, is not there yet. Provide it, and try again.',
   RootNotAllowed: 'The call does not accept root. Send it from an account, without sudo.',
   Trie: Object.fromEntries(
     [
       ...['InvalidStateRoot', 'IncompleteDatabase', 'ValueAtIncompleteKey', 'DecoderError', 'InvalidHash'],
-      ...['DuplicateKey', 'ExtraneousNode', 'ExtraneousValue', 'ExtraneousHashReference', 'InvalidChildReference'],
+      ...[
+        'DuplicateKey',
+        'ExtraneousNode',
+        'ExtraneousValue',
+        'ExtraneousHashReference',
+        'InvalidChildReference',
+      ],
       ...['ValueMismatch', 'IncompleteProof', 'RootMismatch', 'DecodeError'],
-    ].map((name) => [name, 'A trie proof does not hold. Make the proof again, against the root that the call checks.']),
+    ].map((name) => [
+      name,
+      'A trie proof does not hold. Make the proof again, against the root that the call checks.',
+    ]),
   ),
 };
 
-const CUSTOM = "The runtime refused it with a code of its own. Search the runtime's source for that `Custom` number.";
+const CUSTOM =
+  "The runtime refused it with a code of its own. Search the runtime's source for that `Custom` number.";
 
-export const VALIDITY: { Invalid: Record<keyof typeof INVALID, string>; Unknown: Record<keyof typeof UNKNOWN, string> } = {
+export const VALIDITY: {
+  Invalid: Record<keyof typeof INVALID, string>;
+  Unknown: Record<keyof typeof UNKNOWN, string>;
+} = {
   Invalid: {
     Call: 'The runtime does not take this call in this way. If it was sent unsigned, sign it.',
     Payment: 'The signer cannot pay the fee. Fund that account, or sign with another.',
@@ -64,12 +82,15 @@ export const VALIDITY: { Invalid: Record<keyof typeof INVALID, string>; Unknown:
     BadMandatory: "An inherent failed, so the block is invalid. Check the inherent's data and its call.",
     MandatoryValidation: "This call is an inherent, which only a block's author can include. Do not send it.",
     BadSigner: 'This account may not sign, as the all-zero account may not. Sign with another.',
-    IndeterminateImplicit: 'A transaction extension could not work out what is signed. Check the values that it was given.',
+    IndeterminateImplicit:
+      'A transaction extension could not work out what is signed. Check the values that it was given.',
     UnknownOrigin: 'No transaction extension gave it an origin. Sign it.',
   },
   Unknown: {
-    CannotLookup: "The runtime could not look up the signer's address, or the metadata hash. Use a plain account, and leave the metadata hash off.",
-    NoUnsignedValidator: 'The pallet does not take this call unsigned. Sign it, or give the pallet a `validate_unsigned`.',
+    CannotLookup:
+      "The runtime could not look up the signer's address, or the metadata hash. Use a plain account, and leave the metadata hash off.",
+    NoUnsignedValidator:
+      'The pallet does not take this call unsigned. Sign it, or give the pallet a `validate_unsigned`.',
     Custom: CUSTOM,
   },
 };
@@ -80,10 +101,13 @@ export const POOL: Record<keyof typeof POOL_ERRORS, string> = {
     'The runtime trapped while it checked the transaction. Either the bytes do not fit this runtime (check the transaction extensions), or its validation panics.',
   invalid: 'The runtime found the transaction invalid. The text after the code says why.',
   unknown: 'The runtime could not tell whether the transaction is valid. If it was sent unsigned, sign it.',
-  banned: 'The node threw out these same bytes a moment ago, and bans them for a while. Change the call, or restart the node.',
+  banned:
+    'The node threw out these same bytes a moment ago, and bans them for a while. Change the call, or restart the node.',
   imported: 'The same transaction is in the pool already. Wait for a block.',
-  priority: 'The pool holds another transaction with this nonce. Wait for a block, or replace it with a higher tip.',
-  cycle: "Transactions in the pool wait for each other. Check the `requires` and `provides` tags of the pallet's validation.",
+  priority:
+    'The pool holds another transaction with this nonce. Wait for a block, or replace it with a higher tip.',
+  cycle:
+    "Transactions in the pool wait for each other. Check the `requires` and `provides` tags of the pallet's validation.",
   dropped: 'The pool is full. Wait for some blocks, or add a tip.',
 };
 
@@ -91,5 +115,6 @@ export const POOL: Record<keyof typeof POOL_ERRORS, string> = {
 export const POOL_ENDINGS = {
   Dropped: 'The pool dropped the transaction to make room. Send it again.',
   Usurped: 'Another transaction with the same nonce took its place. Send it again if you still want it.',
-  Invalid: "The pool took the transaction and then found it invalid, without saying why. The node's log may tell.",
+  Invalid:
+    "The pool took the transaction and then found it invalid, without saying why. The node's log may tell.",
 };

@@ -15,5 +15,7 @@ export interface Failure {
 
 /** The name, with the payload where there is one worth a glance. */
 export function failureTitle({ kind, name, detail }: Failure): string {
-  return detail === undefined || kind === 'panic' || kind === 'rpc' ? name : `${name}(${JSON.stringify(detail)})`;
+  return detail === undefined || kind === 'panic' || kind === 'rpc'
+    ? name
+    : `${name}(${JSON.stringify(detail)})`;
 }

@@ -24,7 +24,10 @@ function decodeError(bytes: Uint8Array): What | undefined {
   if (first !== 1 || bytes.length < 3) return dispatchError(bytes);
   if (second > 1) return dispatchError(bytes.subarray(1));
   const invalidity = invalidityOf(Uint8Array.of(...bytes, 0));
-  const fits = invalidity && !invalidity.variant.startsWith('#') && bytes.length === (invalidity.custom === undefined ? 3 : 4);
+  const fits =
+    invalidity &&
+    !invalidity.variant.startsWith('#') &&
+    bytes.length === (invalidity.custom === undefined ? 3 : 4);
   return fits ? { kind: 'protocol', failure: validityFailure(invalidity) } : undefined;
 }
 
@@ -32,7 +35,14 @@ function decodeError(bytes: Uint8Array): What | undefined {
 export const encodedError: Matcher = (tokens, at) => {
   const token = tokens[at];
   const alone = tokens.length === 1;
-  if (!token || token.text.length > 18 || !isHex(token.text) || (!alone && token.text.length < 14)) return undefined;
+  if (!token || token.text.length > 18 || !isHex(token.text) || (!alone && token.text.length < 14))
+    return undefined;
   const what = decodeError(fromHex(token.text));
-  return what && { start: token.start, end: token.end, what: what.kind === 'index' ? { ...what, tentative: !alone } : what };
+  return (
+    what && {
+      start: token.start,
+      end: token.end,
+      what: what.kind === 'index' ? { ...what, tentative: !alone } : what,
+    }
+  );
 };

@@ -10,17 +10,28 @@ import { byteOf, tokenize, type Token } from './tokens';
 const FILLER = /^(type|value|kind|tag|name|method|moduleerror|variant)$/;
 /** Variants that are everyday words too, and so count only as the payload of an error. */
 const EVERYDAY = /^(Other|Exhausted|Corruption|Unavailable)$/;
-const GROUPS = [['Invalid', INVALID], ['Unknown', UNKNOWN]] as const;
+const GROUPS = [
+  ['Invalid', INVALID],
+  ['Unknown', UNKNOWN],
+] as const;
 
 function wordsOf(text: string): string[] {
-  return tokenize(text).map(({ word }) => word).filter(Boolean);
+  return tokenize(text)
+    .map(({ word }) => word)
+    .filter(Boolean);
 }
 
 const PHRASES = GROUPS.flatMap(([group, variants]) =>
   Object.entries(variants)
     .filter(([variant]) => variant !== 'Custom')
     // The start of the longer ones has stayed the same through the node's versions.
-    .map(([variant, text]) => ({ group, variant, words: wordsOf(text).slice(0, 7).filter((word, at) => at < 5 || variant !== 'Payment') })),
+    .map(([variant, text]) => ({
+      group,
+      variant,
+      words: wordsOf(text)
+        .slice(0, 7)
+        .filter((word, at) => at < 5 || variant !== 'Payment'),
+    })),
 );
 const CODES = Object.values(POOL_ERRORS).map(({ code, message }) => ({ code, words: wordsOf(message) }));
 
@@ -45,15 +56,26 @@ function nested(tokens: readonly Token[], at: number): number {
 }
 
 function phraseAt(tokens: readonly Token[], at: number, words: readonly string[]): Token | undefined {
-  return words.every((word, offset) => tokens[at + offset]?.word === word) ? tokens[at + words.length - 1] : undefined;
+  return words.every((word, offset) => tokens[at + offset]?.word === word)
+    ? tokens[at + words.length - 1]
+    : undefined;
 }
 
 export const moduleName: Matcher = (tokens, at) => {
   const head = tokens[at] as Token;
-  const leads = /^(module|moduleerror|section|palleterror)$/.test(head.word) || (head.word === 'error' && tokens[at - 1]?.word === 'pallet');
+  const leads =
+    /^(module|moduleerror|section|palleterror)$/.test(head.word) ||
+    (head.word === 'error' && tokens[at - 1]?.word === 'pallet');
   const first = leads ? nested(tokens, at) : -1;
   const [pallet, error] = first < 0 ? [] : [tokens[first], tokens[nested(tokens, first)]];
-  return pallet && error && { start: head.start, end: error.end, what: { kind: 'name', pallet: pallet.text, error: error.text } };
+  return (
+    pallet &&
+    error && {
+      start: head.start,
+      end: error.end,
+      what: { kind: 'name', pallet: pallet.text, error: error.text },
+    }
+  );
 };
 
 const DISPATCH_WORDS = new Map(Object.keys(DISPATCH).map((name) => [fold(name), name]));
@@ -68,8 +90,13 @@ export const dispatchName: Matcher = (tokens, at) => {
     const variant = spelt(Object.keys(entry), inner);
     return inner && variant ? protocol(head, inner, variantFailure(name, variant)) : undefined;
   }
-  const isPayload = [1, 2, 3].some((back) => /^(err|dispatcherror)$/.test(tokens[at - back]?.word ?? '') && nested(tokens, at - back) === at);
-  const counts = head.word === fold(name) && !head.text.includes('_') && (!EVERYDAY.test(name) || (isPayload && tokens[at - 1]?.gap !== ' '));
+  const isPayload = [1, 2, 3].some(
+    (back) => /^(err|dispatcherror)$/.test(tokens[at - back]?.word ?? '') && nested(tokens, at - back) === at,
+  );
+  const counts =
+    head.word === fold(name) &&
+    !head.text.includes('_') &&
+    (!EVERYDAY.test(name) || (isPayload && tokens[at - 1]?.gap !== ' '));
   return counts ? protocol(head, head, variantFailure(name)) : undefined;
 };
 
@@ -83,11 +110,15 @@ function invalidityAt(tokens: readonly Token[], at: number): [Invalidity, Token]
   if (!group) return undefined;
   const isSentence = tokens[at + 1]?.word === 'transaction';
   const from = !isSentence ? at : at + (tokens[at + 2]?.word === 'validity' ? 2 : 1);
-  let place = nested(tokens, from);
-  if (tokens[place]?.word === 'data') place = nested(tokens, place);
+  const place = nested(tokens, tokens[from + 1]?.word === 'data' ? from + 1 : from);
   const variant = spelt(Object.keys(group[1]), tokens[place]);
-  const code = variant === 'Custom' ? tokens.slice(place + 1, place + 4).find((token) => byteOf(token) !== undefined) : undefined;
-  return variant ? [{ group: group[0], variant, custom: byteOf(code) }, code ?? (tokens[place] as Token)] : undefined;
+  const code =
+    variant === 'Custom'
+      ? tokens.slice(place + 1, place + 4).find((token) => byteOf(token) !== undefined)
+      : undefined;
+  return variant
+    ? [{ group: group[0], variant, custom: byteOf(code) }, code ?? (tokens[place] as Token)]
+    : undefined;
 }
 
 export const validityName: Matcher = (tokens, at) => {
@@ -101,14 +132,29 @@ export const poolCode: Matcher = (tokens, at) => {
   const known = head.kind === 'number' && CODES.find(({ code }) => String(code) === head.text);
   if (!known) return undefined;
   const around = Array.from({ length: 48 }, (_, offset) => at - 24 + offset).filter((place) => tokens[place]);
-  const message = around.filter((place) => Math.abs(place - at) < 10).map((place) => phraseAt(tokens, place, known.words)).find(Boolean);
-  const isField = /^(code|servererror)$/.test(tokens[at - (tokens[at - 1]?.kind === 'open' ? 2 : 1)]?.word ?? '');
-  if (!message && !(isField && around.some((place) => /rpc/.test(tokens[place]?.word ?? '')))) return undefined;
+  const message = around
+    .filter((place) => Math.abs(place - at) < 10)
+    .map((place) => phraseAt(tokens, place, known.words))
+    .find(Boolean);
+  const isField = /^(code|servererror)$/.test(
+    tokens[at - (tokens[at - 1]?.kind === 'open' ? 2 : 1)]?.word ?? '',
+  );
+  if (!message && !(isField && around.some((place) => /rpc/.test(tokens[place]?.word ?? ''))))
+    return undefined;
   const explains = known.code === POOL_ERRORS.invalid.code || known.code === POOL_ERRORS.unknown.code;
   const reasons = explains ? around.map((place) => ({ place, found: validityName(tokens, place) })) : [];
   const later = reasons.find(({ place, found }) => found && place > at && place < at + 10)?.found;
   if (later) return { ...later, start: head.start };
   // A reason that stands before its code is found by itself.
-  if (reasons.some(({ place, found }) => found && place < at && tokens[place]?.line === head.line && !tokens.slice(place, at).some(({ text }) => text === '}'))) return undefined;
+  if (
+    reasons.some(
+      ({ place, found }) =>
+        found &&
+        place < at &&
+        tokens[place]?.line === head.line &&
+        !tokens.slice(place, at).some(({ text }) => text === '}'),
+    )
+  )
+    return undefined;
   return protocol(head, message && message.end > head.end ? message : head, codeFailure(known.code));
 };

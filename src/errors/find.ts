@@ -11,12 +11,24 @@ import { tokenize } from './tokens';
 
 export const LONGEST_TEXT = 2 ** 20;
 
-const MATCHERS = [indexFields, indexPair, printedLines, eventIndex, encodedError, poolCode, validityName, dispatchName, moduleName];
+const MATCHERS = [
+  indexFields,
+  indexPair,
+  printedLines,
+  eventIndex,
+  encodedError,
+  poolCode,
+  validityName,
+  dispatchName,
+  moduleName,
+];
 
 /** `isExcerpt` says that the text is cut from a longer one, so that short hex in it is not all there is. */
 export function findErrors(text: string, isExcerpt = false): Found[] {
   if (text.length > LONGEST_TEXT) {
-    throw new Error(`The text has more than ${megabytes(LONGEST_TEXT)}, which is the limit. Select the part with the error.`);
+    throw new Error(
+      `The text has more than ${megabytes(LONGEST_TEXT)}, which is the limit. Select the part with the error.`,
+    );
   }
   const tokens = tokenize(isExcerpt ? `${text}\n_` : text);
   const found: Found[] = [];
@@ -50,11 +62,17 @@ function nameOne(found: Found, catalog: Catalog | undefined): Naming | undefined
   const { what } = found;
   if (what.kind === 'event') return { ...lookUp(catalog, 'events', what.pallet, what.event), found };
   const failure =
-    what.kind === 'protocol' ? what.failure : what.kind === 'name' ? namedFailure(catalog, what.pallet, what.error) : moduleFailure(catalog, what.pallet, what.error);
+    what.kind === 'protocol'
+      ? what.failure
+      : what.kind === 'name'
+        ? namedFailure(catalog, what.pallet, what.error)
+        : moduleFailure(catalog, what.pallet, what.error);
   if (!failure || (what.kind === 'index' && what.tentative && failure.name.includes('#'))) return undefined;
   const claimed = what.kind === 'index' && catalog ? what.claimed : undefined;
   const agrees = !claimed || failure.name.split(/\.| or /).some((part) => fold(part) === fold(claimed));
-  const warning = agrees ? undefined : `The text calls it ${claimed}, so it probably comes from another runtime.`;
+  const warning = agrees
+    ? undefined
+    : `The text calls it ${claimed}, so it probably comes from another runtime.`;
   return { found, name: failure.name, docs: failure.docs, failure, warning };
 }
 
@@ -75,5 +93,7 @@ export function needsCatalog(found: readonly Found[]): boolean {
 
 /** From the error that a node answered a submission with. */
 export function reasonInRefusal(message: string): Failure | undefined {
-  return nameErrors(findErrors(message.slice(0, 2000)), undefined).find(({ failure }) => failure?.kind === 'validity')?.failure;
+  return nameErrors(findErrors(message.slice(0, 2000)), undefined).find(
+    ({ failure }) => failure?.kind === 'validity',
+  )?.failure;
 }

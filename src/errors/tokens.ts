@@ -45,6 +45,10 @@ export function tokenize(text: string): Token[] {
 
 /** A number that fits one byte, in decimal or hex. */
 export function byteOf(token: Token | undefined): number | undefined {
-  const fits = token && (token.kind === 'number' || token.kind === 'hex') && token.text.length <= 4 && Number(token.text) < 256;
+  const fits =
+    token &&
+    (token.kind === 'number' || token.kind === 'hex') &&
+    token.text.length <= 4 &&
+    Number(token.text) < 256;
   return fits ? Number(token.text) : undefined;
 }

@@ -16,17 +16,21 @@ export function listOf(item: Test): Test {
 export function structOf(fields: Record<string, Test>): Test {
   return (shape) =>
     shape.kind === 'struct' &&
-    Object.entries(fields).every(([name, test]) => shape.fields.some((field) => field.name === name && test(field.shape)));
+    Object.entries(fields).every(([name, test]) =>
+      shape.fields.some((field) => field.name === name && test(field.shape)),
+    );
 }
 
 /** A tuple that starts with these. */
 export function tupleOf(...items: Test[]): Test {
-  return (shape) => shape.kind === 'tuple' && items.every((test, at) => shape.items[at] && test(shape.items[at]));
+  return (shape) =>
+    shape.kind === 'tuple' && items.every((test, at) => shape.items[at] && test(shape.items[at]));
 }
 
 /** Whether an item has exactly these keys, all readable, and such a value. */
 export function fits(item: StorageItem, keys: Test[], value: Test): boolean {
-  const keyFits = ({ hasher, shape }: StorageItem['keys'][number], at: number): boolean => /Concat|Identity/.test(hasher) && !!keys[at]?.(shape);
+  const keyFits = ({ hasher, shape }: StorageItem['keys'][number], at: number): boolean =>
+    /Concat|Identity/.test(hasher) && !!keys[at]?.(shape);
   return item.keys.length === keys.length && item.keys.every(keyFits) && value(item.value);
 }
 

@@ -23,7 +23,9 @@ export function recognise(metadata: Metadata): PalletView[] {
   return RECOGNISERS.flatMap(([kind, recogniser]) =>
     metadata.pallets.flatMap((pallet): PalletView[] => {
       const load = recogniser(pallet);
-      return load ? [{ kind, pallet, load: (connection, block) => load(new Reading(connection, block, pallet)) }] : [];
+      return load
+        ? [{ kind, pallet, load: (connection, block) => load(new Reading(connection, block, pallet)) }]
+        : [];
     }),
   );
 }

@@ -1,5 +1,18 @@
 import { readEntry, readPage, sortedAccounts, type Block, type Connection, type Entry } from '../chain';
-import { accountLabel, bigintOf, decode, formatAmount, itemsOf, named, storageName, textOf, type Lens, type Pallet, type StorageItem, type Value } from '../codec';
+import {
+  accountLabel,
+  bigintOf,
+  decode,
+  formatAmount,
+  itemsOf,
+  named,
+  storageName,
+  textOf,
+  type Lens,
+  type Pallet,
+  type StorageItem,
+  type Value,
+} from '../codec';
 import type { Row, RowAction } from './row';
 
 /** Of a larger map, the view shows this many. The generic view pages through all. */
@@ -35,10 +48,24 @@ export class Reading {
   /** The entries that decode. */
   async all(item: StorageItem | undefined): Promise<Entry[]> {
     if (!item) return [];
-    const { entries, next } = item.keys.length ? await readPage(this.connection, this.block, item, { limit: MOST_ENTRIES }) : { entries: [await readEntry(this.connection, this.block, item)], next: undefined };
-    if (next) this.remarks.push({ id: `more ${item.name}`, label: `Only the first ${MOST_ENTRIES} of ${item.name}`, description: 'All Pallets has the rest', icon: 'info' });
+    const { entries, next } = item.keys.length
+      ? await readPage(this.connection, this.block, item, { limit: MOST_ENTRIES })
+      : { entries: [await readEntry(this.connection, this.block, item)], next: undefined };
+    if (next)
+      this.remarks.push({
+        id: `more ${item.name}`,
+        label: `Only the first ${MOST_ENTRIES} of ${item.name}`,
+        description: 'All Pallets has the rest',
+        icon: 'info',
+      });
     for (const { key, problem, value } of entries.filter((entry) => entry.problem)) {
-      this.remarks.push({ id: key, label: `An entry of ${item.name} does not decode`, description: problem, value, warning: true });
+      this.remarks.push({
+        id: key,
+        label: `An entry of ${item.name} does not decode`,
+        description: problem,
+        value,
+        warning: true,
+      });
     }
     return entries.filter((entry) => !entry.problem);
   }
@@ -57,7 +84,9 @@ export class Reading {
    * counts the relay chain's if it has noted a past block, `noted`, that this chain has not reached.
    */
   async clock(noted: number): Promise<Clock> {
-    const relayItem = this.lens.metadata.pallets.flatMap(({ storage }) => storage).find(({ name }) => name === 'LastRelayChainBlockNumber');
+    const relayItem = this.lens.metadata.pallets
+      .flatMap(({ storage }) => storage)
+      .find(({ name }) => name === 'LastRelayChainBlockNumber');
     const relay = noted > this.block.number && relayItem ? Number(await this.one(relayItem)) : 0;
     const now = relay || this.block.number;
     return {
@@ -73,7 +102,9 @@ export class Reading {
   }
 
   names(accounts: Value | undefined, joint = ', '): string {
-    return itemsOf(accounts).map((account) => this.who(account)).join(joint);
+    return itemsOf(accounts)
+      .map((account) => this.who(account))
+      .join(joint);
   }
 
   amount(value: Value | undefined): string {
@@ -82,7 +113,9 @@ export class Reading {
 
   /** Accounts in the order that pallets demand. */
   sorted(accounts: Value | undefined): string[] {
-    return sortedAccounts(this.connection, itemsOf(accounts)).map((account) => this.connection.addressOf({ account }));
+    return sortedAccounts(this.connection, itemsOf(accounts)).map((account) =>
+      this.connection.addressOf({ account }),
+    );
   }
 
   /** The fields of the row for a storage entry. */
@@ -91,15 +124,30 @@ export class Reading {
   }
 
   /** Nothing where this generation lacks the call. Arguments go by position, and undefined leaves one open. */
-  offer(title: string, name: string, args: (Value | undefined)[] = [], more: Partial<RowAction> = {}): RowAction[] {
+  offer(
+    title: string,
+    name: string,
+    args: (Value | undefined)[] = [],
+    more: Partial<RowAction> = {},
+  ): RowAction[] {
     const call = named(this.pallet.calls, name);
-    const given = call?.fields.flatMap((field, at) => (args[at] === undefined ? [] : [[field.name ?? '', args[at]] as const])) ?? [];
-    return call ? [{ title, call: `${this.pallet.name}.${call.name}`, args: Object.fromEntries(given), ...more }] : [];
+    const given =
+      call?.fields.flatMap((field, at) =>
+        args[at] === undefined ? [] : [[field.name ?? '', args[at]] as const],
+      ) ?? [];
+    return call
+      ? [{ title, call: `${this.pallet.name}.${call.name}`, args: Object.fromEntries(given), ...more }]
+      : [];
   }
 
   /** The pallet's own row. */
   top(row: Pick<Row, 'description' | 'icon' | 'warning' | 'actions'>, children: Row[]): Row {
-    return { id: this.pallet.name, label: this.pallet.name, ...row, children: [...children, ...this.remarks] };
+    return {
+      id: this.pallet.name,
+      label: this.pallet.name,
+      ...row,
+      children: [...children, ...this.remarks],
+    };
   }
 }
 

@@ -9,14 +9,25 @@ const DELAYS = ['delay_period', 'delayPeriod'];
 
 export const classicRecovery: Recogniser = (pallet) => {
   const friends = listOf(isAccount);
-  const delayName = DELAYS.find((name) => itemOf(pallet, 'Recoverable', [isAccount], structOf({ [name]: isInt })));
+  const delayName = DELAYS.find((name) =>
+    itemOf(pallet, 'Recoverable', [isAccount], structOf({ [name]: isInt })),
+  );
   const setupsItem = itemOf(pallet, 'Recoverable', [isAccount], structOf({ friends, threshold: isInt }));
-  const attemptsItem = itemOf(pallet, 'ActiveRecoveries', [isAccount, isAccount], structOf({ created: isInt, friends }));
+  const attemptsItem = itemOf(
+    pallet,
+    'ActiveRecoveries',
+    [isAccount, isAccount],
+    structOf({ created: isInt, friends }),
+  );
   const proxiesItem = itemOf(pallet, 'Proxy', [isAccount], isAccount);
   if (!delayName || !setupsItem || !attemptsItem || !proxiesItem) return undefined;
 
   return async (reading) => {
-    const [setups, attempts, proxies] = await Promise.all([reading.all(setupsItem), reading.all(attemptsItem), reading.all(proxiesItem)]);
+    const [setups, attempts, proxies] = await Promise.all([
+      reading.all(setupsItem),
+      reading.all(attemptsItem),
+      reading.all(proxiesItem),
+    ]);
     const setupRows = setups.map((entry): Row => {
       const setup = fieldsOf(entry.value);
       const address = textOf(entry.keys[0]);
@@ -28,7 +39,9 @@ export const classicRecovery: Recogniser = (pallet) => {
         address,
         actions: [
           ...reading.offer('Start recovering this account', 'initiate_recovery', [address]),
-          ...(attempts.some(({ keys }) => keys[0] === address) ? [] : reading.offer('Remove the setup', 'remove_recovery', [], { signer: address })),
+          ...(attempts.some(({ keys }) => keys[0] === address)
+            ? []
+            : reading.offer('Remove the setup', 'remove_recovery', [], { signer: address })),
         ],
       };
     });
@@ -36,7 +49,9 @@ export const classicRecovery: Recogniser = (pallet) => {
       const [lost, rescuer] = entry.keys.map(textOf);
       const setup = fieldsOf(setups.find(({ keys }) => keys[0] === lost)?.value);
       const { created, friends: vouched } = fieldsOf(entry.value);
-      const close = reading.offer('Close, and take the deposit', 'close_recovery', [rescuer], { signer: lost });
+      const close = reading.offer('Close, and take the deposit', 'close_recovery', [rescuer], {
+        signer: lost,
+      });
       const row = await attemptRow(reading, {
         entry,
         lost,
@@ -51,7 +66,9 @@ export const classicRecovery: Recogniser = (pallet) => {
         others: close,
       });
       const isClaimed = proxies.some(({ keys, value }) => keys[0] === rescuer && value === lost);
-      return isClaimed ? { ...row, description: 'claimed, to be closed', waitsFor: undefined, actions: close } : row;
+      return isClaimed
+        ? { ...row, description: 'claimed, to be closed', waitsFor: undefined, actions: close }
+        : row;
     });
     const controlRows = proxies.map((entry) => {
       const signer = textOf(entry.keys[0]);
@@ -61,6 +78,12 @@ export const classicRecovery: Recogniser = (pallet) => {
       ]);
     });
     const tidy = (args: Fields): Fields => ({ ...args, friends: reading.sorted(args.friends) });
-    return recoveryTop(reading, reading.offer('Set up recovery', 'create_recovery', [], { tidy }), setupRows, await Promise.all(attemptRows), controlRows);
+    return recoveryTop(
+      reading,
+      reading.offer('Set up recovery', 'create_recovery', [], { tidy }),
+      setupRows,
+      await Promise.all(attemptRows),
+      controlRows,
+    );
   };
 };

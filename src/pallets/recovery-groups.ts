@@ -14,14 +14,28 @@ function groupsIn(entry: Entry | undefined): Fields[] {
 }
 
 export const groupRecovery: Recogniser = (pallet) => {
-  const friendGroup = structOf({ friends: listOf(isAccount), friends_needed: isInt, inheritor: isAccount, inheritance_delay: isInt });
+  const friendGroup = structOf({
+    friends: listOf(isAccount),
+    friends_needed: isInt,
+    inheritor: isAccount,
+    inheritance_delay: isInt,
+  });
   const setupsItem = itemOf(pallet, 'FriendGroups', [isAccount], tupleOf(listOf(friendGroup)));
-  const attemptsItem = itemOf(pallet, 'Attempt', [isAccount, isInt], tupleOf(structOf({ init_block: isInt, approvals: listOf(isInt) })));
+  const attemptsItem = itemOf(
+    pallet,
+    'Attempt',
+    [isAccount, isInt],
+    tupleOf(structOf({ init_block: isInt, approvals: listOf(isInt) })),
+  );
   const heirsItem = itemOf(pallet, 'Inheritor', [isAccount], tupleOf(isInt, isAccount));
   if (!setupsItem || !attemptsItem || !heirsItem) return undefined;
 
   return async (reading) => {
-    const [setups, attempts, heirs] = await Promise.all([reading.all(setupsItem), reading.all(attemptsItem), reading.all(heirsItem)]);
+    const [setups, attempts, heirs] = await Promise.all([
+      reading.all(setupsItem),
+      reading.all(attemptsItem),
+      reading.all(heirsItem),
+    ]);
     const setupRows = setups.flatMap((entry) =>
       groupsIn(entry).map((group, index): Row => {
         const address = textOf(entry.keys[0]);
@@ -33,7 +47,14 @@ export const groupRecovery: Recogniser = (pallet) => {
           description: setupText(reading, group.friends_needed, group.friends, group.inheritance_delay),
           icon: 'account',
           address,
-          actions: isUnderWay ? [] : reading.offer('Start recovering this account', 'initiate_attempt', [address, index], signedByOneOf(itemsOf(group.friends))),
+          actions: isUnderWay
+            ? []
+            : reading.offer(
+                'Start recovering this account',
+                'initiate_attempt',
+                [address, index],
+                signedByOneOf(itemsOf(group.friends)),
+              ),
         };
       }),
     );
@@ -41,7 +62,8 @@ export const groupRecovery: Recogniser = (pallet) => {
       const [lost, index] = entry.keys;
       const group = groupsIn(setups.find(({ keys }) => keys[0] === lost))[Number(index)] ?? {};
       const { init_block: started, approvals } = fieldsOf(itemsOf(entry.value)[0]);
-      const hasApproved = (at: number): boolean => ((Number(itemsOf(approvals)[Math.floor(at / WORD_BITS)]) >> at % WORD_BITS) & 1) === 1;
+      const hasApproved = (at: number): boolean =>
+        ((Number(itemsOf(approvals)[Math.floor(at / WORD_BITS)]) >> (at % WORD_BITS)) & 1) === 1;
       const owner = { signer: textOf(lost) };
       return attemptRow(reading, {
         entry,
@@ -54,20 +76,33 @@ export const groupRecovery: Recogniser = (pallet) => {
         delay: Number(group.inheritance_delay ?? 0),
         approve: (signers) => reading.offer('Approve', 'approve_attempt', entry.keys, signers),
         finish: reading.offer('Finish', 'finish_attempt', entry.keys),
-        others: [...reading.offer('Cancel', 'cancel_attempt', entry.keys, owner), ...reading.offer('Slash', 'slash_attempt', [index], owner)],
+        others: [
+          ...reading.offer('Cancel', 'cancel_attempt', entry.keys, owner),
+          ...reading.offer('Slash', 'slash_attempt', [index], owner),
+        ],
       });
     });
     const controlRows = heirs.map((entry) => {
       const [[lost], heir] = [entry.keys, itemsOf(entry.value)[1]];
       return controlRow(reading, entry, heir, lost, [
-        ...reading.offer('Act as the recovered account', 'control_inherited_account', [lost], { signer: textOf(heir) }),
+        ...reading.offer('Act as the recovered account', 'control_inherited_account', [lost], {
+          signer: textOf(heir),
+        }),
         ...reading.offer('Take control back', 'revoke_inheritor', [], { signer: textOf(lost) }),
       ]);
     });
     const tidy = (args: Fields): Fields => ({
       ...args,
-      friend_groups: itemsOf(args.friend_groups).map(fieldsOf).map((group) => ({ ...group, friends: reading.sorted(group.friends) })),
+      friend_groups: itemsOf(args.friend_groups)
+        .map(fieldsOf)
+        .map((group) => ({ ...group, friends: reading.sorted(group.friends) })),
     });
-    return recoveryTop(reading, reading.offer('Set up recovery', 'set_friend_groups', [], { tidy }), setupRows, await Promise.all(attemptRows), controlRows);
+    return recoveryTop(
+      reading,
+      reading.offer('Set up recovery', 'set_friend_groups', [], { tidy }),
+      setupRows,
+      await Promise.all(attemptRows),
+      controlRows,
+    );
   };
 };

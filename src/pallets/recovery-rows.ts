@@ -23,7 +23,12 @@ export function signedByOneOf(accounts: Value[]): Partial<RowAction> {
   return accounts.length === 1 ? { signer: textOf(accounts[0]) } : { signers: accounts.map(textOf) };
 }
 
-export function setupText(reading: Reading, needed: Value | undefined, friends: Value | undefined, delay: Value | undefined): string {
+export function setupText(
+  reading: Reading,
+  needed: Value | undefined,
+  friends: Value | undefined,
+  delay: Value | undefined,
+): string {
   return `${textOf(needed)} of ${reading.names(friends)} · delay ${plural(Number(delay), 'block')}`;
 }
 
@@ -47,16 +52,41 @@ export async function attemptRow(reading: Reading, attempt: Attempt): Promise<Ro
     tooltip: `Started in block ${started}. Approved by: ${reading.names(approved) || 'nobody yet'}.`,
     icon: hasVotes && isDue ? 'pass' : 'watch',
     waitsFor: isDue ? undefined : clock.waitsFor(due),
-    actions: [...(hasVotes ? (isDue ? attempt.finish : []) : attempt.approve(signedByOneOf(waiting))), ...attempt.others],
+    actions: [
+      ...(hasVotes ? (isDue ? attempt.finish : []) : attempt.approve(signedByOneOf(waiting))),
+      ...attempt.others,
+    ],
   };
 }
 
-export function controlRow(reading: Reading, entry: Entry, heir: Value | undefined, lost: Value | undefined, actions: RowAction[]): Row {
-  return { ...reading.entry(entry), label: `${reading.who(heir)} controls ${reading.who(lost)}`, icon: 'unlock', address: textOf(lost), actions };
+export function controlRow(
+  reading: Reading,
+  entry: Entry,
+  heir: Value | undefined,
+  lost: Value | undefined,
+  actions: RowAction[],
+): Row {
+  return {
+    ...reading.entry(entry),
+    label: `${reading.who(heir)} controls ${reading.who(lost)}`,
+    icon: 'unlock',
+    address: textOf(lost),
+    actions,
+  };
 }
 
-export function recoveryTop(reading: Reading, actions: RowAction[], setups: Row[], attempts: Row[], controls: Row[]): Row {
-  const counts = [`${setups.length} set up`, ...(attempts.length ? [plural(attempts.length, 'attempt')] : []), ...(controls.length ? [`${controls.length} recovered`] : [])];
+export function recoveryTop(
+  reading: Reading,
+  actions: RowAction[],
+  setups: Row[],
+  attempts: Row[],
+  controls: Row[],
+): Row {
+  const counts = [
+    `${setups.length} set up`,
+    ...(attempts.length ? [plural(attempts.length, 'attempt')] : []),
+    ...(controls.length ? [`${controls.length} recovered`] : []),
+  ];
   const isEmpty = !setups.length && !attempts.length && !controls.length;
   return reading.top({ description: isEmpty ? 'not set up' : counts.join(' · '), icon: 'shield', actions }, [
     ...group('Recoverable', 'shield', setups),

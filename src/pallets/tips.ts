@@ -16,10 +16,25 @@ function tipRow(reading: Reading, entry: Entry, reasonBytes: Value | undefined, 
   const end = typeof closes === 'number' || typeof closes === 'string' ? Number(closes) : undefined;
   // A call runs in the next block.
   const isDue = end !== undefined && clock.now + 1 >= end;
-  const phase = end === undefined ? 'waiting for tippers' : isDue ? 'ready to close' : `closes ${clock.until(end)}`;
+  const phase =
+    end === undefined ? 'waiting for tippers' : isDue ? 'ready to close' : `closes ${clock.until(end)}`;
   const text = typeof reasonBytes === 'string' ? (readableText(reasonBytes) ?? reasonBytes) : textOf(reason);
-  const person = (id: string, label: string, account: Value | undefined, more = ''): Row => ({ id, label, description: reading.who(account) + more, icon: 'account', address: textOf(account), value: account });
-  const tipperRows = votes.map(([tipper, amount]): Row => ({ id: textOf(tipper), label: reading.who(tipper), description: reading.amount(amount), icon: 'thumbsup', address: textOf(tipper), value: amount }));
+  const person = (id: string, label: string, account: Value | undefined, more = ''): Row => ({
+    id,
+    label,
+    description: reading.who(account) + more,
+    icon: 'account',
+    address: textOf(account),
+    value: account,
+  });
+  const tipperRows = votes.map(([tipper, amount]): Row => ({
+    id: textOf(tipper),
+    label: reading.who(tipper),
+    description: reading.amount(amount),
+    icon: 'thumbsup',
+    address: textOf(tipper),
+    value: amount,
+  }));
   return {
     ...reading.entry(entry),
     label: shorten(text.replace(/\s+/g, ' '), 80),
@@ -36,21 +51,50 @@ function tipRow(reading: Reading, entry: Entry, reasonBytes: Value | undefined, 
     children: [
       person('beneficiary', 'Beneficiary', who),
       person('finder', 'Finder', finder, ` · deposit ${reading.amount(deposit)}`),
-      ...(middle === undefined ? [] : [{ id: 'tippers', label: 'Tippers', description: `${votes.length} · median ${reading.amount(String(middle))}`, icon: 'organization', children: tipperRows }]),
+      ...(middle === undefined
+        ? []
+        : [
+            {
+              id: 'tippers',
+              label: 'Tippers',
+              description: `${votes.length} · median ${reading.amount(String(middle))}`,
+              icon: 'organization',
+              children: tipperRows,
+            },
+          ]),
     ],
   };
 }
 
 export const tips: Recogniser = (pallet) => {
-  const tip = structOf({ reason: isBytes, who: isAccount, finder: isAccount, deposit: isInt, closes: isAny, tips: listOf(tupleOf(isAccount, isInt)) });
+  const tip = structOf({
+    reason: isBytes,
+    who: isAccount,
+    finder: isAccount,
+    deposit: isInt,
+    closes: isAny,
+    tips: listOf(tupleOf(isAccount, isInt)),
+  });
   const [tipsItem, reasonsItem] = [itemOf(pallet, 'Tips', [isBytes], tip), named(pallet.storage, 'Reasons')];
-  if (!tipsItem || !reasonsItem || !isBytes(reasonsItem.value) || !hasCalls(pallet, 'tip', 'close_tip')) return undefined;
+  if (!tipsItem || !reasonsItem || !isBytes(reasonsItem.value) || !hasCalls(pallet, 'tip', 'close_tip'))
+    return undefined;
 
   return async (reading) => {
     const [open, clock] = await Promise.all([reading.all(tipsItem), reading.clock(0)]);
-    const reasons = await readEntries(reading.connection, reading.block, reasonsItem, open.map(({ value }) => [fieldsOf(value).reason]));
-    const actions = [...reading.offer('Report something awesome', 'report_awesome'), ...reading.offer('Open a tip, as a tipper', 'tip_new')];
+    const reasons = await readEntries(
+      reading.connection,
+      reading.block,
+      reasonsItem,
+      open.map(({ value }) => [fieldsOf(value).reason]),
+    );
+    const actions = [
+      ...reading.offer('Report something awesome', 'report_awesome'),
+      ...reading.offer('Open a tip, as a tipper', 'tip_new'),
+    ];
     const rows = open.map((entry, at) => tipRow(reading, entry, reasons[at]?.value, clock));
-    return reading.top({ description: open.length ? plural(open.length, 'open tip') : 'no open tips', icon: 'gift', actions }, rows);
+    return reading.top(
+      { description: open.length ? plural(open.length, 'open tip') : 'no open tips', icon: 'gift', actions },
+      rows,
+    );
   };
 };

@@ -13,12 +13,22 @@ async function potRow(reading: Reading): Promise<Row> {
   const id = textOf(reading.constant('PalletId') ?? reading.constant('ModuleId')).slice(2);
   const length = lens.metadata.account.kind === 'account' ? lens.metadata.account.length : 32;
   const account = (PALLET_ACCOUNT + id).padEnd(2 + length * 2, '0') as Hex;
-  const free = bigintOf(fieldsOf(fieldsOf(await readOptional(connection, block, 'System', 'Account', [account])).data).free);
+  const free = bigintOf(
+    fieldsOf(fieldsOf(await readOptional(connection, block, 'System', 'Account', [account])).data).free,
+  );
   const balances = lens.metadata.pallets.find(({ constants }) => named(constants, 'ExistentialDeposit'));
   const kept = bigintOf(balances && reading.constant('ExistentialDeposit', balances));
   const value = String(free > kept ? free - kept : 0n);
   const tooltip = "The treasury's free balance, less the existential deposit that it keeps.";
-  return { id: 'pot', label: 'Pot', description: reading.amount(value), tooltip, icon: 'database', value, address: connection.addressOf({ account }) };
+  return {
+    id: 'pot',
+    label: 'Pot',
+    description: reading.amount(value),
+    tooltip,
+    icon: 'database',
+    value,
+    address: connection.addressOf({ account }),
+  };
 }
 
 function proposalRow(reading: Reading, entry: Entry, isApproved: boolean, payday: number | undefined): Row {
@@ -33,17 +43,33 @@ function proposalRow(reading: Reading, entry: Entry, isApproved: boolean, payday
     waitsFor: isApproved ? payday : undefined,
     actions: isApproved
       ? reading.offer('Remove the approval', 'remove_approval', [index], ROOT)
-      : [...reading.offer('Approve', 'approve_proposal', [index], ROOT), ...reading.offer('Reject', 'reject_proposal', [index], ROOT)],
+      : [
+          ...reading.offer('Approve', 'approve_proposal', [index], ROOT),
+          ...reading.offer('Reject', 'reject_proposal', [index], ROOT),
+        ],
   };
 }
 
 function spendRow(reading: Reading, entry: Entry, clock: Clock): Row {
-  const { amount, asset_kind: asset = null, beneficiary, valid_from: from, expire_at: until, status } = fieldsOf(entry.value);
+  const {
+    amount,
+    asset_kind: asset = null,
+    beneficiary,
+    valid_from: from,
+    expire_at: until,
+    status,
+  } = fieldsOf(entry.value);
   const [state] = variantOf(status);
   const isPaid = state === 'Attempted';
   // A call runs in the next block.
   const [isEarly, isExpired] = [clock.now + 1 < Number(from), clock.now + 1 >= Number(until)];
-  const phase = isPaid ? 'paid, to be checked' : isExpired ? 'expired' : isEarly ? `payable ${clock.until(Number(from))}` : `${state === 'Failed' ? 'payment failed' : 'payable'}, expires ${clock.until(Number(until))}`;
+  const phase = isPaid
+    ? 'paid, to be checked'
+    : isExpired
+      ? 'expired'
+      : isEarly
+        ? `payable ${clock.until(Number(from))}`
+        : `${state === 'Failed' ? 'payment failed' : 'payable'}, expires ${clock.until(Number(until))}`;
   return {
     ...reading.entry(entry),
     label: `#${textOf(entry.keys[0])} to ${reading.who(beneficiary)}`,
@@ -63,9 +89,17 @@ function spendRow(reading: Reading, entry: Entry, clock: Clock): Row {
 
 export const treasury: Recogniser = (pallet) => {
   const approvalsItem = itemOf(pallet, 'Approvals', [], listOf(isInt));
-  const proposalsItem = approvalsItem && itemOf(pallet, 'Proposals', [isInt], structOf({ value: isInt, beneficiary: isAny }));
-  const spendsItem = itemOf(pallet, 'Spends', [isInt], structOf({ amount: isInt, beneficiary: isAny, valid_from: isInt, expire_at: isInt, status: isAny }));
-  const misfit = (!proposalsItem && named(pallet.storage, 'Proposals')) || (!spendsItem && named(pallet.storage, 'Spends'));
+  const proposalsItem =
+    approvalsItem && itemOf(pallet, 'Proposals', [isInt], structOf({ value: isInt, beneficiary: isAny }));
+  const spendsItem = itemOf(
+    pallet,
+    'Spends',
+    [isInt],
+    structOf({ amount: isInt, beneficiary: isAny, valid_from: isInt, expire_at: isInt, status: isAny }),
+  );
+  const misfit =
+    (!proposalsItem && named(pallet.storage, 'Proposals')) ||
+    (!spendsItem && named(pallet.storage, 'Spends'));
   const hasAccount = named(pallet.constants, 'PalletId') ?? named(pallet.constants, 'ModuleId');
   if ((!proposalsItem && !spendsItem) || misfit || !hasAccount) return undefined;
 
@@ -87,12 +121,30 @@ export const treasury: Recogniser = (pallet) => {
       ...reading.offer('Spend in the next spend period', 'spend_local', [], ROOT),
       ...reading.offer('Propose a spend', 'propose_spend'),
     ];
-    const periodRow: Row = { id: 'period', label: 'Next spend period', description: `${clock.until(next)}, at ${next}`, icon: 'watch', waitsFor: payday };
+    const periodRow: Row = {
+      id: 'period',
+      label: 'Next spend period',
+      description: `${clock.until(next)}, at ${next}`,
+      icon: 'watch',
+      waitsFor: payday,
+    };
     return reading.top({ description: pot.description, icon: 'briefcase', actions }, [
       { ...pot, actions },
       ...(period ? [periodRow] : []),
-      ...group('Proposals', 'checklist', proposals.sort(byIndex).map((entry) => proposalRow(reading, entry, itemsOf(approvals).includes(entry.keys[0] ?? null), payday))),
-      ...group('Spends', 'credit-card', spends.sort(byIndex).map((entry) => spendRow(reading, entry, clock))),
+      ...group(
+        'Proposals',
+        'checklist',
+        proposals
+          .sort(byIndex)
+          .map((entry) =>
+            proposalRow(reading, entry, itemsOf(approvals).includes(entry.keys[0] ?? null), payday),
+          ),
+      ),
+      ...group(
+        'Spends',
+        'credit-card',
+        spends.sort(byIndex).map((entry) => spendRow(reading, entry, clock)),
+      ),
     ]);
   };
 };

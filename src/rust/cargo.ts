@@ -30,12 +30,17 @@ export function rustName(name: string): string {
 }
 
 /** The files below a folder that `wanted` accepts. `enters` may keep the search out of a folder. */
-export async function filesBelow(folder: string, wanted: RegExp, enters: (folder: string) => boolean = () => true): Promise<string[]> {
+export async function filesBelow(
+  folder: string,
+  wanted: RegExp,
+  enters: (folder: string) => boolean = () => true,
+): Promise<string[]> {
   const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
   const found: string[] = [];
   for (const entry of entries) {
     const path = join(folder, entry.name);
-    if (entry.isDirectory() && !SKIPPED.test(entry.name) && enters(path)) found.push(...(await filesBelow(path, wanted, enters)));
+    if (entry.isDirectory() && !SKIPPED.test(entry.name) && enters(path))
+      found.push(...(await filesBelow(path, wanted, enters)));
     else if (entry.isFile() && wanted.test(entry.name)) found.push(path);
   }
   return found;
@@ -62,7 +67,9 @@ export function dependencyOf(crateFolder: string, name: string): Dependency | un
   const key = Object.keys(all).find((each) => rustName(each) === name);
   if (!key) return undefined;
   const root = tableAt(all, key).workspace ? workspaceRoot(crateFolder) : undefined;
-  const entry = root ? tableAt(readToml(join(root, 'Cargo.toml')), 'workspace', 'dependencies', key) : tableAt(all, key);
+  const entry = root
+    ? tableAt(readToml(join(root, 'Cargo.toml')), 'workspace', 'dependencies', key)
+    : tableAt(all, key);
   return {
     package: typeof entry.package === 'string' ? entry.package : key,
     folder: typeof entry.path === 'string' ? resolve(root ?? crateFolder, entry.path) : undefined,
@@ -93,10 +100,19 @@ async function foldersIn(folder: string): Promise<string[]> {
 export async function downloadedFolder({ name, version, source }: Locked): Promise<string | undefined> {
   const home = process.env.CARGO_HOME ?? join(homedir(), '.cargo');
   const [, commit] = /^git\+.*#(\w{7})/.exec(source ?? '') ?? [];
-  if (!commit) return (await foldersIn(join(home, 'registry', 'src'))).map((registry) => join(registry, `${name}-${version}`)).find(existsSync);
-  const checkout = (await foldersIn(join(home, 'git', 'checkouts'))).map((repository) => join(repository, commit)).find(existsSync);
-  const manifests = checkout ? await filesBelow(checkout, /^Cargo\.toml$/, (folder) => !folder.endsWith('src')) : [];
-  const names = (file: string): boolean => readText(file, LIMITS.fileBytes).includes(`"${name}"`) && tableAt(readToml(file), 'package').name === name;
+  if (!commit)
+    return (await foldersIn(join(home, 'registry', 'src')))
+      .map((registry) => join(registry, `${name}-${version}`))
+      .find(existsSync);
+  const checkout = (await foldersIn(join(home, 'git', 'checkouts')))
+    .map((repository) => join(repository, commit))
+    .find(existsSync);
+  const manifests = checkout
+    ? await filesBelow(checkout, /^Cargo\.toml$/, (folder) => !folder.endsWith('src'))
+    : [];
+  const names = (file: string): boolean =>
+    readText(file, LIMITS.fileBytes).includes(`"${name}"`) &&
+    tableAt(readToml(file), 'package').name === name;
   const manifest = manifests.find(names);
   return manifest && dirname(manifest);
 }

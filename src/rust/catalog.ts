@@ -18,13 +18,21 @@ function wording(name: string, holds: boolean): string {
 
 /** Each variant under every index that it can have. A variant without a stated index has its position. */
 export function possibleIndices(members: readonly Member[]): CatalogVariant[] {
-  const atoms = [...new Set(members.flatMap(({ condition }) => (condition ? [atom(condition)[0]] : [])))].slice(0, MOST_CONDITIONS);
+  const atoms = [
+    ...new Set(members.flatMap(({ condition }) => (condition ? [atom(condition)[0]] : []))),
+  ].slice(0, MOST_CONDITIONS);
   const worlds = Array.from({ length: 2 ** atoms.length }, (_, bits) => {
     const holds = (name: string): boolean => !atoms.includes(name) || !!(bits & (1 << atoms.indexOf(name)));
-    return { holds, present: members.filter(({ condition }) => !condition || holds(atom(condition)[0]) === atom(condition)[1]) };
+    return {
+      holds,
+      present: members.filter(
+        ({ condition }) => !condition || holds(atom(condition)[0]) === atom(condition)[1],
+      ),
+    };
   });
   return members.flatMap((member) => {
-    const indexIn = ({ present }: (typeof worlds)[number]): number => (present.includes(member) ? (member.index ?? present.indexOf(member)) : -1);
+    const indexIn = ({ present }: (typeof worlds)[number]): number =>
+      present.includes(member) ? (member.index ?? present.indexOf(member)) : -1;
     return [...new Set(worlds.map(indexIn))]
       .filter((index) => index >= 0)
       .map((index) => {
@@ -37,7 +45,11 @@ export function possibleIndices(members: readonly Member[]): CatalogVariant[] {
 }
 
 /** Only the pallets that `wanted` accepts are read, since each may be a crate to parse. */
-export async function sourceCatalog(index: SourceIndex, runtime: SourceRuntime, wanted: (pallet: { name: string; index: number }) => boolean): Promise<Catalog> {
+export async function sourceCatalog(
+  index: SourceIndex,
+  runtime: SourceRuntime,
+  wanted: (pallet: { name: string; index: number }) => boolean,
+): Promise<Catalog> {
   const pallets: CatalogPallet[] = [];
   for (const entry of runtime.entries) {
     if (pallets.some(({ name, index: own }) => name === entry.name && own === entry.index)) continue;
@@ -68,11 +80,28 @@ export function disagreements(source: SourcePallet, pallet: Pallet): Disagreemen
     const gone = pallet[kind].filter(({ name }) => !source[kind].some((member) => member.name === name));
     const changed = source[kind].flatMap((member): Disagreement[] => {
       const running = pallet[kind].find(({ name }) => name === member.name);
-      if (!running) return member.condition ? [] : [{ member, text: `The running ${pallet.name} has no ${what} ${member.name}.` }];
+      if (!running)
+        return member.condition
+          ? []
+          : [{ member, text: `The running ${pallet.name} has no ${what} ${member.name}.` }];
       // A call without an index follows the one before it, which its position does not tell.
-      const agrees = (kind === 'calls' && member.index === undefined) || possible.some(({ name, index }) => name === member.name && index === running.index);
-      return agrees ? [] : [{ member, text: `The running ${pallet.name} has the ${what} ${member.name} at another index, ${running.index}.` }];
+      const agrees =
+        (kind === 'calls' && member.index === undefined) ||
+        possible.some(({ name, index }) => name === member.name && index === running.index);
+      return agrees
+        ? []
+        : [
+            {
+              member,
+              text: `The running ${pallet.name} has the ${what} ${member.name} at another index, ${running.index}.`,
+            },
+          ];
     });
-    return [...changed, ...gone.map(({ name }) => ({ text: `The running ${pallet.name} has the ${what} ${name}, which the source lacks.` }))];
+    return [
+      ...changed,
+      ...gone.map(({ name }) => ({
+        text: `The running ${pallet.name} has the ${what} ${name}, which the source lacks.`,
+      })),
+    ];
   });
 }

@@ -3,7 +3,13 @@ import { basename, join, relative, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { readText } from '../codec';
 import { filesBelow, readToml, rustName, tableAt } from './cargo';
-import { MEMBER_KINDS, type FileFacts, type SourceFunction, type SourcePallet, type SourceRuntime } from './facts';
+import {
+  MEMBER_KINDS,
+  type FileFacts,
+  type SourceFunction,
+  type SourcePallet,
+  type SourceRuntime,
+} from './facts';
 import { readFacts } from './read-file';
 import { parseTrees } from './trees';
 
@@ -37,7 +43,11 @@ export class Crate {
   }
 
   files(): Promise<string[]> {
-    return (this.listed ??= filesBelow(this.folder, /\.rs$/i, (folder) => !existsSync(join(folder, 'Cargo.toml'))));
+    return (this.listed ??= filesBelow(
+      this.folder,
+      /\.rs$/i,
+      (folder) => !existsSync(join(folder, 'Cargo.toml')),
+    ));
   }
 
   forget(file: string): void {
@@ -76,14 +86,20 @@ export class Crate {
     const whole = parts.filter(({ place }) => place);
     const [only] = whole;
     if (!only || whole.length > 1) return only ? whole : parts;
-    return [{ ...only, ...Object.fromEntries(MEMBER_KINDS.map((kind) => [kind, parts.flatMap((part) => part[kind])])) }];
+    return [
+      {
+        ...only,
+        ...Object.fromEntries(MEMBER_KINDS.map((kind) => [kind, parts.flatMap((part) => part[kind])])),
+      },
+    ];
   }
 
   /** The files that are built into the runtime. Generated weights hold nothing of interest. */
   private async production(): Promise<FileFacts[]> {
     const all: FileFacts[] = [];
     for (const file of await this.files()) {
-      if (!this.isTestFile(file) && !this.moduleOf(file).includes('weights')) all.push(await this.facts(file));
+      if (!this.isTestFile(file) && !this.moduleOf(file).includes('weights'))
+        all.push(await this.facts(file));
     }
     const tests = all.flatMap(({ testModules }) => testModules);
     return all.filter(({ module }) => !tests.some((test) => test.every((name, at) => module[at] === name)));
@@ -91,7 +107,10 @@ export class Crate {
 
   private moduleOf(file: string): string[] {
     const names = relative(this.folder, file).replace(/\.rs$/i, '').split(sep);
-    return names.filter((name, at) => !(at === 0 && name === 'src') && !(at === names.length - 1 && /^(lib|main|mod)$/.test(name)));
+    return names.filter(
+      (name, at) =>
+        !(at === 0 && name === 'src') && !(at === names.length - 1 && /^(lib|main|mod)$/.test(name)),
+    );
   }
 
   /** A file that is gone, too large or not text holds nothing. */
@@ -107,6 +126,11 @@ export class Crate {
   private async parse(file: string): Promise<FileFacts> {
     // Lets the editor run between one file and the next.
     await setImmediate();
-    return readFacts(await parseTrees(this.text(file), this.reader.grammarFolder), file, this.moduleOf(file), this.isTestFile(file));
+    return readFacts(
+      await parseTrees(this.text(file), this.reader.grammarFolder),
+      file,
+      this.moduleOf(file),
+      this.isTestFile(file),
+    );
   }
 }

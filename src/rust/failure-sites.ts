@@ -23,9 +23,15 @@ function closeness(a: readonly string[], b: readonly string[]): number {
 }
 
 /** The functions that a use can mean. `foreign` are those of another pallet, reached through `Config`. */
-function callees(use: Use, from: SourceFunction, own: SourceFunction[], foreign: SourceFunction[]): SourceFunction[] {
+function callees(
+  use: Use,
+  from: SourceFunction,
+  own: SourceFunction[],
+  foreign: SourceFunction[],
+): SourceFunction[] {
   const isForeign = foreign.includes(from);
-  const named = (functions: SourceFunction[]): SourceFunction[] => functions.filter(({ name, isMethod }) => name === use.name && (use.via !== 'method' || isMethod));
+  const named = (functions: SourceFunction[]): SourceFunction[] =>
+    functions.filter(({ name, isMethod }) => name === use.name && (use.via !== 'method' || isMethod));
   if (use.via === 'config') return isForeign ? [] : named(foreign).filter(({ isCall }) => !isCall);
 
   const { qualifier } = use;
@@ -33,7 +39,8 @@ function callees(use: Use, from: SourceFunction, own: SourceFunction[], foreign:
   const isPallet = (name: string | undefined): boolean => name === 'Pallet' || name === 'Module';
   const fits = (candidate: SourceFunction): boolean => {
     if (use.via === 'method') return true;
-    if (owner && /^\p{Lu}/u.test(owner)) return candidate.owner === owner || (isPallet(owner) && isPallet(candidate.owner));
+    if (owner && /^\p{Lu}/u.test(owner))
+      return candidate.owner === owner || (isPallet(owner) && isPallet(candidate.owner));
     return !candidate.owner;
   };
   const near = named(isForeign ? foreign : own).filter(fits);
@@ -41,12 +48,19 @@ function callees(use: Use, from: SourceFunction, own: SourceFunction[], foreign:
   // A crate with several pallets has several helpers of one name.
   const inModule = candidates.filter(({ module }) => qualifier && module.at(-1) === qualifier);
   const best = Math.max(...candidates.map(({ module }) => closeness(module, from.module)));
-  return inModule.length ? inModule : candidates.filter(({ module }) => use.via === 'method' || closeness(module, from.module) === best);
+  return inModule.length
+    ? inModule
+    : candidates.filter(({ module }) => use.via === 'method' || closeness(module, from.module) === best);
 }
 
-function reachable(start: SourceFunction, own: SourceFunction[], foreign: SourceFunction[]): SourceFunction[] {
+function reachable(
+  start: SourceFunction,
+  own: SourceFunction[],
+  foreign: SourceFunction[],
+): SourceFunction[] {
   const reached = new Set([start]);
-  for (const from of reached) for (const use of from.uses) callees(use, from, own, foreign).forEach((callee) => reached.add(callee));
+  for (const from of reached)
+    for (const use of from.uses) callees(use, from, own, foreign).forEach((callee) => reached.add(callee));
   return [...reached];
 }
 
@@ -57,12 +71,16 @@ function samePlace(a: Place, b: Place | undefined): boolean {
 /** The functions of a pallet: all of its crate's, unless that holds other pallets too. */
 async function functionsOf({ crate, pallet }: Located): Promise<SourceFunction[]> {
   const others = (await crate.pallets()).filter(({ module }) => module.join() !== pallet.module.join());
-  return (await crate.functions()).filter(({ module }) => others.every((other) => closeness(other.module, module) <= closeness(pallet.module, module)));
+  return (await crate.functions()).filter(({ module }) =>
+    others.every((other) => closeness(other.module, module) <= closeness(pallet.module, module)),
+  );
 }
 
 /** Every place in a pallet that raises this error of its own. */
 export async function raiseSites(located: Located, name: string): Promise<Place[]> {
-  return (await functionsOf(located)).flatMap(({ raises }) => raises.filter((raise) => isOwnError(raise, name, located)).map(({ place }) => place));
+  return (await functionsOf(located)).flatMap(({ raises }) =>
+    raises.filter((raise) => isOwnError(raise, name, located)).map(({ place }) => place),
+  );
 }
 
 function isOwnError({ type, qualifier, name }: Raise, wanted: string, { crate, pallet }: Located): boolean {
@@ -71,7 +89,11 @@ function isOwnError({ type, qualifier, name }: Raise, wanted: string, { crate, p
 }
 
 /** A panic's path is relative to wherever the runtime was built, so it is matched by its end. */
-async function panicPlace(index: SourceIndex, failure: Failure, caller: Located | undefined): Promise<Place | undefined> {
+async function panicPlace(
+  index: SourceIndex,
+  failure: Failure,
+  caller: Located | undefined,
+): Promise<Place | undefined> {
   const { file, line, column } = fieldsOf(failure.detail);
   if (typeof file !== 'string' || !file.endsWith('.rs')) return undefined;
   const names = file.split(/[\\/]/).filter((name) => name && name !== '..');
@@ -81,7 +103,10 @@ async function panicPlace(index: SourceIndex, failure: Failure, caller: Located 
     // Of another machine's path, at least the crate's own folder has to match.
     for (let skip = 0; !found && skip <= (isPortable ? 0 : names.length - 3); skip++) {
       const tail = names.slice(skip);
-      const base = folderAbove(folder, (each) => join(each, ...tail).startsWith(folder) && existsSync(join(each, ...tail)));
+      const base = folderAbove(
+        folder,
+        (each) => join(each, ...tail).startsWith(folder) && existsSync(join(each, ...tail)),
+      );
       found = base && join(base, ...tail);
     }
   }
@@ -95,10 +120,18 @@ export async function failureSites(index: SourceIndex, metadata: Metadata, failu
     return [pallet && (await index.locate(pallet)), name];
   };
   const [caller, callName] = await locate(failure.call);
-  const [owner, errorName] = failure.kind === 'module' ? await locate(failure.name) : [undefined, failure.name.split('.').at(-1) ?? ''];
+  const [owner, errorName] =
+    failure.kind === 'module'
+      ? await locate(failure.name)
+      : [undefined, failure.name.split('.').at(-1) ?? ''];
   const call = caller?.pallet.calls.find(({ name }) => name === callName)?.place;
   const declaration = owner?.pallet.errors.find(({ name }) => name === errorName)?.place;
-  const sites = (places: Place[], fallback?: Place): Sites => ({ places: places.length || !fallback ? places : [fallback], isApproximate: !places.length, declaration, call });
+  const sites = (places: Place[], fallback?: Place): Sites => ({
+    places: places.length || !fallback ? places : [fallback],
+    isApproximate: !places.length,
+    declaration,
+    call,
+  });
 
   if (failure.kind === 'panic') {
     const place = await panicPlace(index, failure, caller);
@@ -109,7 +142,11 @@ export async function failureSites(index: SourceIndex, metadata: Metadata, failu
   if (failure.kind === 'validity') {
     const isIt = ({ type, name }: Raise): boolean => name === errorName && type.endsWith('Transaction');
     // The other validity errors come from the transaction's extensions, whatever the pallet says.
-    return sites(/^(Custom|Call)$/.test(errorName) ? own.flatMap(({ raises }) => raises.filter(isIt).map(({ place }) => place)) : []);
+    return sites(
+      /^(Custom|Call)$/.test(errorName)
+        ? own.flatMap(({ raises }) => raises.filter(isIt).map(({ place }) => place))
+        : [],
+    );
   }
 
   const start = own.find(({ place }) => samePlace(place, call));
@@ -119,9 +156,16 @@ export async function failureSites(index: SourceIndex, metadata: Metadata, failu
   const places = reached.flatMap((fn) => {
     const isIt = (raise: Raise): boolean => {
       if (failure.kind !== 'module') return raise.name === errorName && raise.type !== 'Error';
-      return !!owner && isOwnError(raise, errorName, owner) && (!foreign.length || foreign.includes(fn) || !!raise.qualifier);
+      return (
+        !!owner &&
+        isOwnError(raise, errorName, owner) &&
+        (!foreign.length || foreign.includes(fn) || !!raise.qualifier)
+      );
     };
-    return [...(errorName === 'BadOrigin' ? fn.originChecks : []), ...fn.raises.filter(isIt).map(({ place }) => place)];
+    return [
+      ...(errorName === 'BadOrigin' ? fn.originChecks : []),
+      ...fn.raises.filter(isIt).map(({ place }) => place),
+    ];
   });
   return sites(places, call);
 }

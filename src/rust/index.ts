@@ -1,3 +1,4 @@
+export * from './artifacts';
 export * from './catalog';
 export type { Crate } from './crate';
 export * from './facts';

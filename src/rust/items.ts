@@ -30,7 +30,13 @@ export function splitItems(trees: readonly Tree[], separator: ';' | ',' = ';'): 
       own.push(tree);
       angles += Number(tree.text === '<') - Number(tree.text === '>');
       // Inside `< >`, a block is a constant, as in `ConstU32<{ 2 * N }>`.
-      if (separator === ';' && tree.text === '{' && trees[at - 1]?.text !== '<' && trees[at + 1]?.text !== '>') end();
+      if (
+        separator === ';' &&
+        tree.text === '{' &&
+        trees[at - 1]?.text !== '<' &&
+        trees[at + 1]?.text !== '>'
+      )
+        end();
     }
   }
   end();
@@ -50,7 +56,9 @@ export function conditionOf(item: Item): string | undefined {
 /** The token after this keyword, which is the item's name. */
 export function nameAfter({ trees }: Item, keyword: string): Tree | undefined {
   const at = trees.findIndex(({ text }) => text === keyword);
-  const prelude = trees.slice(0, Math.max(at, 0)).every(({ text }) => /^(pub|\(|const|async|unsafe|default|extern|".*")$/.test(text));
+  const prelude = trees
+    .slice(0, Math.max(at, 0))
+    .every(({ text }) => /^(pub|\(|const|async|unsafe|default|extern|".*")$/.test(text));
   return at >= 0 && prelude ? trees[at + 1] : undefined;
 }
 

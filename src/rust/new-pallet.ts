@@ -9,20 +9,42 @@ import type { SourceIndex } from './workspace';
 export type FileChange =
   | { readonly kind: 'create'; readonly file: string; readonly text: string }
   /** `line` and `column` count from 0. */
-  | { readonly kind: 'insert'; readonly file: string; readonly line: number; readonly column: number; readonly text: string };
+  | {
+      readonly kind: 'insert';
+      readonly file: string;
+      readonly line: number;
+      readonly column: number;
+      readonly text: string;
+    };
 
 const TEMPLATE_FILES = ['Cargo.toml', 'src/lib.rs', 'src/mock.rs', 'src/tests.rs', 'src/benchmarking.rs'];
 /** From this version of frame-support on, a pallet's `Config` has no `RuntimeEvent` of its own. */
 const WITHOUT_RUNTIME_EVENT = 41;
-const DEPENDENCIES = { codec: 'parity-scale-codec', 'scale-info': '', 'frame-support': '', 'frame-system': '', 'frame-benchmarking': '', 'sp-io': '', 'sp-runtime': '' };
+const DEPENDENCIES = {
+  codec: 'parity-scale-codec',
+  'scale-info': '',
+  'frame-support': '',
+  'frame-system': '',
+  'frame-benchmarking': '',
+  'sp-io': '',
+  'sp-runtime': '',
+};
 
 export function palletNameProblem(name: string): string | undefined {
-  return /^[a-z][a-z\d]*([-_][a-z\d]+)*$/i.test(name.trim()) ? undefined : 'Start with a letter, and use letters, digits and dashes, as in "proof-of-work".';
+  return /^[a-z][a-z\d]*([-_][a-z\d]+)*$/i.test(name.trim())
+    ? undefined
+    : 'Start with a letter, and use letters, digits and dashes, as in "proof-of-work".';
 }
 
 function insertAt(file: string, source: string, offset: number, text: string): FileChange {
   const lines = source.slice(0, offset).split('\n');
-  return { kind: 'insert', file, line: lines.length - 1, column: lines.at(-1)?.length ?? 0, text: source.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text };
+  return {
+    kind: 'insert',
+    file,
+    line: lines.length - 1,
+    column: lines.at(-1)?.length ?? 0,
+    text: source.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text,
+  };
 }
 
 /** Inserts right after the first match, if there is one. */
@@ -33,22 +55,40 @@ function insertAfter(file: string, pattern: RegExp, text: string): FileChange[] 
 }
 
 /** Each crate from where the runtime has it: the workspace's table, or else the version and source in the lock file. */
-function dependencyLines(root: string, shared: Table): { values: Record<string, string>; frameVersion: number } {
+function dependencyLines(
+  root: string,
+  shared: Table,
+): { values: Record<string, string>; frameVersion: number } {
   const lock = lockFileOf(root);
   const locked = lock ? readLock(lock) : [];
   const frame = locked.findLast(({ name }) => name === 'frame-support');
-  if (!frame) throw new Error('Cargo.lock does not name frame-support, so the version of the SDK is not known. Build the workspace once first.');
+  if (!frame)
+    throw new Error(
+      'Cargo.lock does not name frame-support, so the version of the SDK is not known. Build the workspace once first.',
+    );
   const values = Object.entries(DEPENDENCIES).map(([key, renamed]) => {
-    const extras = [...(key === 'codec' || key === 'scale-info' ? ['features = ["derive"]'] : []), ...(key === 'frame-benchmarking' ? ['optional = true'] : [])];
+    const extras = [
+      ...(key === 'codec' || key === 'scale-info' ? ['features = ["derive"]'] : []),
+      ...(key === 'frame-benchmarking' ? ['optional = true'] : []),
+    ];
     if (key in shared) return [key, `{ ${['workspace = true', ...extras].join(', ')} }`] as const;
     const own = locked.findLast(({ name }) => name === (renamed || key)) ?? frame;
     const [, url, kind, reference] = /^git\+([^?#]+)(?:\?(\w+)=([^#]+))?/.exec(own.source ?? '') ?? [];
-    const origin = url ? [`git = "${url}"`, ...(kind ? [`${kind} = "${decodeURIComponent(reference ?? '')}"`] : [])] : [`version = "${own.version}"`];
-    return [key, `{ ${[...(renamed ? [`package = "${renamed}"`] : []), ...origin, 'default-features = false', ...extras].join(', ')} }`] as const;
+    const origin = url
+      ? [`git = "${url}"`, ...(kind ? [`${kind} = "${decodeURIComponent(reference ?? '')}"`] : [])]
+      : [`version = "${own.version}"`];
+    return [
+      key,
+      `{ ${[...(renamed ? [`package = "${renamed}"`] : []), ...origin, 'default-features = false', ...extras].join(', ')} }`,
+    ] as const;
   });
   // In the SDK's repository every version is the same old one, and the tag tells the age.
   const release = /stable(\d{4})/.exec(frame.source ?? '')?.[1];
-  const frameVersion = release ? (Number(release) >= 2506 ? WITHOUT_RUNTIME_EVENT : 0) : Number.parseInt(frame.version);
+  const frameVersion = release
+    ? Number(release) >= 2506
+      ? WITHOUT_RUNTIME_EVENT
+      : 0
+    : Number.parseInt(frame.version);
   return { values: Object.fromEntries(values), frameVersion };
 }
 
@@ -62,27 +102,49 @@ function runtimeEdits(runtime: SourceRuntime, names: Record<string, string>, con
   const indent = /^\s*/.exec(lines[line] ?? '')?.[0] ?? '';
   const start = lines.slice(0, line).join('\n').length + 1;
   const isAlias = /\btype\b/.test(lines[line] ?? '');
-  const own = (isAlias ? /^[^;]*;/ : /^(?:[^,{}]|\{[^}]*\})*?(?:,|(?=\s*\}))/).exec(source.slice(start))?.[0] ?? '';
+  const own =
+    (isAlias ? /^[^;]*;/ : /^(?:[^,{}]|\{[^}]*\})*?(?:,|(?=\s*\}))/).exec(source.slice(start))?.[0] ?? '';
   const entry = isAlias
     ? `\n\n${indent}#[runtime::pallet_index(${index})]\n${indent}pub type ${names.Name} = ${names.crate};`
     : `${own.endsWith(',') ? '' : ','}\n${indent}${names.Name}: ${names.crate} = ${index},`;
-  return [insertAt(file, source, start + own.length, entry), insertAt(file, source, source.length, `\nimpl ${names.crate}::Config for Runtime ${config}\n`)];
+  return [
+    insertAt(file, source, start + own.length, entry),
+    insertAt(file, source, source.length, `\nimpl ${names.crate}::Config for Runtime ${config}\n`),
+  ];
 }
 
-export async function planPallet(index: SourceIndex, given: string, templateFolder: string): Promise<FileChange[]> {
+export async function planPallet(
+  index: SourceIndex,
+  given: string,
+  templateFolder: string,
+): Promise<FileChange[]> {
   const problem = palletNameProblem(given);
   if (problem) throw new Error(problem);
   const runtime = (await index.runtimes()).find(({ isMock }) => !isMock);
-  if (!runtime) throw new Error('The workspace has no runtime to add a pallet to. Open the folder that holds one.');
-  const words = given.trim().replace(/([a-z\d])([A-Z])/g, '$1-$2').toLowerCase().replace(/^pallet[-_](?=[a-z])/, '').split(/[-_]/);
-  const names = { package: `pallet-${words.join('-')}`, crate: `pallet_${words.join('_')}`, Name: words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('') };
+  if (!runtime)
+    throw new Error('The workspace has no runtime to add a pallet to. Open the folder that holds one.');
+  const words = given
+    .trim()
+    .replace(/([a-z\d])([A-Z])/g, '$1-$2')
+    .toLowerCase()
+    .replace(/^pallet[-_](?=[a-z])/, '')
+    .split(/[-_]/);
+  const names = {
+    package: `pallet-${words.join('-')}`,
+    crate: `pallet_${words.join('_')}`,
+    Name: words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join(''),
+  };
   const runtimeFolder = index.crateOf(runtime.file).folder;
   const root = workspaceRoot(runtimeFolder) ?? runtimeFolder;
   const folder = join(root, 'pallets', words.join('-'));
-  if (existsSync(folder) || runtime.entries.some(({ name }) => name === names.Name)) throw new Error(`The workspace has a pallet ${names.Name} already. Choose another name.`);
+  if (existsSync(folder) || runtime.entries.some(({ name }) => name === names.Name))
+    throw new Error(`The workspace has a pallet ${names.Name} already. Choose another name.`);
 
   const [rootManifest, runtimeManifest] = [join(root, 'Cargo.toml'), join(runtimeFolder, 'Cargo.toml')];
-  const { values, frameVersion } = dependencyLines(root, tableAt(readToml(rootManifest), 'workspace', 'dependencies'));
+  const { values, frameVersion } = dependencyLines(
+    root,
+    tableAt(readToml(rootManifest), 'workspace', 'dependencies'),
+  );
   const hasOwnEvent = frameVersion < WITHOUT_RUNTIME_EVENT;
   const config = hasOwnEvent ? '{\n\ttype RuntimeEvent = RuntimeEvent;\n}' : '{}';
   const fills: Record<string, string> = {
@@ -95,14 +157,23 @@ export async function planPallet(index: SourceIndex, given: string, templateFold
   };
   const created = TEMPLATE_FILES.map((name): FileChange => {
     const template = readText(join(templateFolder, `${name.replace('src/', '')}.txt`), LIMITS.fileBytes);
-    return { kind: 'create', file: join(folder, name), text: template.replace(/\{\{([\w-]+)\}\}/g, (_, key: string) => fills[key] ?? '') };
+    return {
+      kind: 'create',
+      file: join(folder, name),
+      text: template.replace(/\{\{([\w-]+)\}\}/g, (_, key: string) => fills[key] ?? ''),
+    };
   });
   const pathFrom = (base: string): string => relative(base, folder).replaceAll(sep, '/');
-  const feature = (name: string): FileChange[] => insertAfter(runtimeManifest, new RegExp(`^${name}\\s*=\\s*\\[`, 'm'), `\n\t"${names.package}/${name}",`);
+  const feature = (name: string): FileChange[] =>
+    insertAfter(runtimeManifest, new RegExp(`^${name}\\s*=\\s*\\[`, 'm'), `\n\t"${names.package}/${name}",`);
   return [
     ...created,
     ...insertAfter(rootManifest, /^members\s*=\s*\[/m, `"${pathFrom(root)}", `),
-    ...insertAfter(runtimeManifest, /^\[dependencies\]/m, `\n${names.package} = { path = "${pathFrom(runtimeFolder)}", default-features = false }`),
+    ...insertAfter(
+      runtimeManifest,
+      /^\[dependencies\]/m,
+      `\n${names.package} = { path = "${pathFrom(runtimeFolder)}", default-features = false }`,
+    ),
     ...['std', 'runtime-benchmarks', 'try-runtime'].flatMap(feature),
     ...runtimeEdits(runtime, names, config),
   ];

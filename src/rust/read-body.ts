@@ -4,12 +4,18 @@ import { isWord, type Tree } from './trees';
 
 type Findings = Pick<SourceFunction, 'uses' | 'raises' | 'originChecks'>;
 
-const ORIGIN_CHECK = /^(ensure_(signed|root|none|authorized)(_or_root)?|ensure_origin(_or_root)?|try_origin(_or_root)?)$/;
+const ORIGIN_CHECK =
+  /^(ensure_(signed|root|none|authorized)(_or_root)?|ensure_origin(_or_root)?|try_origin(_or_root)?)$/;
 const ERROR_TYPE = /^(\w*Error|InvalidTransaction|UnknownTransaction)$/;
 
 export function placeOf(file: string, first: Tree, last = first): Place {
   const end = last.line === first.line ? last : first;
-  return { file, line: first.line, column: first.column, length: end.column + end.text.length - first.column };
+  return {
+    file,
+    line: first.line,
+    column: first.column,
+    length: end.column + end.text.length - first.column,
+  };
 }
 
 /** The place of the `<` that the `>` at `close` ends. */
@@ -36,7 +42,12 @@ function pathEndingAt(trees: readonly Tree[], at: number): { segments: string[];
     if (trees[open - 1]?.text === '::') continue;
     const inside = trees.slice(open + 1, before);
     const end = inside.findIndex(({ text }, offset) => text === 'as' || (text === '<' && offset > 0));
-    segments.unshift(...inside.slice(0, end < 0 ? undefined : end).filter(isWord).map(({ text }) => text));
+    segments.unshift(
+      ...inside
+        .slice(0, end < 0 ? undefined : end)
+        .filter(isWord)
+        .map(({ text }) => text),
+    );
     break;
   }
   return { segments, start: at };
@@ -61,7 +72,10 @@ function scan(trees: readonly Tree[], file: string, findings: Findings, inspecte
     const [name = '', owner, qualifier] = segments.toReversed();
     const place = placeOf(file, trees[start] as Tree, tree);
     if (/^\p{Lu}/u.test(name)) {
-      const isRaised = (ERROR_TYPE.test(owner ?? '') || name === 'BadOrigin') && !inspected && !isInspected(trees, start, at);
+      const isRaised =
+        (ERROR_TYPE.test(owner ?? '') || name === 'BadOrigin') &&
+        !inspected &&
+        !isInspected(trees, start, at);
       if (isRaised) findings.raises.push({ type: owner ?? 'DispatchError', qualifier, name, place });
     } else if (ORIGIN_CHECK.test(name)) {
       findings.originChecks.push(place);

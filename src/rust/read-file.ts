@@ -12,9 +12,11 @@ interface Scope {
   readonly holdsCalls?: boolean;
 }
 
-const TEST_ONLY = /^(test|benchmarks|(\w+::)*(instance_)?benchmarks(\(.*\))?|cfg\((?!not\()(.*\btest\b.*|.*"runtime-benchmarks".*)\))$/;
+const TEST_ONLY =
+  /^(test|benchmarks|(\w+::)*(instance_)?benchmarks(\(.*\))?|cfg\((?!not\()(.*\btest\b.*|.*"runtime-benchmarks".*)\))$/;
 /** What `decl_module!` holds besides calls. */
-const HOOKS = /^(deposit_event|on_(initialize|finalize|idle|runtime_upgrade)|offchain_worker|integrity_test)$/;
+const HOOKS =
+  /^(deposit_event|on_(initialize|finalize|idle|runtime_upgrade)|offchain_worker|integrity_test)$/;
 
 function numberIn(text: string | undefined): number | undefined {
   const value = Number(text?.replace(/_|u8$/g, '') || NaN);
@@ -24,7 +26,10 @@ function numberIn(text: string | undefined): number | undefined {
 /** The leading `a::b::c` of these trees. */
 function leadingPath(trees: readonly Tree[]): string[] {
   const end = trees.findIndex((tree, at) => (isWord(tree) ? isWord(trees[at - 1]) : tree.text !== '::'));
-  return trees.slice(0, end < 0 ? undefined : end).filter(isWord).map(({ text }) => text);
+  return trees
+    .slice(0, end < 0 ? undefined : end)
+    .filter(isWord)
+    .map(({ text }) => text);
 }
 
 function after(trees: readonly Tree[], text: string): Tree[] {
@@ -36,18 +41,32 @@ class FileReader {
   readonly facts: FileFacts;
 
   constructor(file: string, module: readonly string[]) {
-    this.facts = { file, module, pallets: [], functions: [], runtimes: [], aliases: new Map(), testModules: [] };
+    this.facts = {
+      file,
+      module,
+      pallets: [],
+      functions: [],
+      runtimes: [],
+      aliases: new Map(),
+      testModules: [],
+    };
   }
 
   items(trees: readonly Tree[], outer: Scope): void {
     for (const item of splitItems(trees)) {
       const isTest = outer.isTest || attribute(item, TEST_ONLY) !== undefined;
-      this.item(item, { ...outer, isTest, condition: (isTest ? undefined : conditionOf(item)) ?? outer.condition });
+      this.item(item, {
+        ...outer,
+        isTest,
+        condition: (isTest ? undefined : conditionOf(item)) ?? outer.condition,
+      });
     }
   }
 
   private item(item: Item, scope: Scope): void {
-    const [module, fn, type, enumName] = ['mod', 'fn', 'type', 'enum'].map((keyword) => nameAfter(item, keyword));
+    const [module, fn, type, enumName] = ['mod', 'fn', 'type', 'enum'].map((keyword) =>
+      nameAfter(item, keyword),
+    );
     const part = attribute(item, /^pallet::(\w+)/);
     const bang = item.trees.findIndex(({ text }) => text === '!');
     if (module) {
@@ -61,7 +80,10 @@ class FileReader {
     } else if (enumName && (part === 'event' || part === 'error')) {
       this.pallet(scope)[`${part}s`].push(...this.variants(bodyOf(item)));
     } else if (part === 'pallet') {
-      this.pallet(scope).place = placeOf(this.facts.file, nameAfter(item, 'struct') ?? (item.trees[0] as Tree));
+      this.pallet(scope).place = placeOf(
+        this.facts.file,
+        nameAfter(item, 'struct') ?? (item.trees[0] as Tree),
+      );
     } else if (nameAfter(item, 'use')) {
       const [name] = after(item.trees, 'as');
       if (name) this.facts.aliases.set(name.text, leadingPath(after(item.trees, 'use')));
@@ -69,8 +91,8 @@ class FileReader {
       this.items(bodyOf(item), { ...scope, owner: implementedType(item.trees), holdsCalls: part === 'call' });
     } else if (bang > 0 && item.trees.slice(0, bang).every((tree) => isWord(tree) || tree.text === '::')) {
       this.macro(item.trees[bang - 1] as Tree, item.trees.at(-1)?.children ?? [], scope);
-    } else if (item.trees.some(({ text }) => text === '=>')) {
-      // A rule of `macro_rules!`.
+    } else if (item.trees.some(({ text }) => text === 'macro_rules!' || text === '=>')) {
+      // The definition of a macro, or one of its rules.
       this.items(item.trees.at(-1)?.children ?? [], scope);
     }
   }
@@ -79,11 +101,14 @@ class FileReader {
     if (name.text === 'construct_runtime') {
       this.constructRuntime(bodyOf({ trees }), scope);
     } else if (name.text === 'decl_error' || name.text === 'decl_event') {
-      this.pallet(scope)[name.text === 'decl_error' ? 'errors' : 'events'].push(...this.variants(bodyOf({ trees })));
+      this.pallet(scope)[name.text === 'decl_error' ? 'errors' : 'events'].push(
+        ...this.variants(bodyOf({ trees })),
+      );
     } else if (name.text === 'decl_storage') {
       for (const item of splitItems(trees.find(({ text }) => text === '{')?.children ?? [])) {
         const own = item.trees.find((tree) => isWord(tree) && tree.text !== 'pub');
-        if (own && item.trees.some(({ text }) => text === ':')) this.pallet(scope).storage.push(this.member(item, own));
+        if (own && item.trees.some(({ text }) => text === ':'))
+          this.pallet(scope).storage.push(this.member(item, own));
       }
     } else if (name.text === 'decl_module') {
       this.pallet(scope).place = placeOf(this.facts.file, name);
@@ -98,19 +123,38 @@ class FileReader {
     const member = this.member(item, name, numberIn(attribute(item, /^pallet::call_index\((\w+)\)$/)));
     if (isCall) this.pallet(scope).calls.push(member);
     if (scope.isTest) return;
-    const isMethod = /^&?('\w+?)?(mut)?self\b/.test(compact(item.trees.slice(item.trees.indexOf(name)).find(({ text }) => text === '(')?.children ?? []));
+    const isMethod = /^&?('\w+?)?(mut)?self\b/.test(
+      compact(item.trees.slice(item.trees.indexOf(name)).find(({ text }) => text === '(')?.children ?? []),
+    );
     const { module, owner } = scope;
-    this.facts.functions.push({ name: member.name, place: member.place, module, owner, isCall, isMethod, ...readBody(bodyOf(item), this.facts.file) });
+    this.facts.functions.push({
+      name: member.name,
+      place: member.place,
+      module,
+      owner,
+      isCall,
+      isMethod,
+      ...readBody(bodyOf(item), this.facts.file),
+    });
   }
 
   private typeAlias(item: Item, name: Tree, scope: Scope): void {
     const index = numberIn(attribute(item, /^runtime::pallet_index\((\w+)\)$/));
     if (index !== undefined) {
       const path = leadingPath(after(item.trees, '='));
-      this.runtime(scope).entries.push({ name: name.text, index, path, place: placeOf(this.facts.file, name), condition: scope.condition });
+      this.runtime(scope).entries.push({
+        name: name.text,
+        index,
+        path,
+        place: placeOf(this.facts.file, name),
+        condition: scope.condition,
+      });
     } else if (item.attributes.includes('pallet::storage')) {
       const member = this.member(item, name);
-      this.pallet(scope).storage.push({ ...member, name: attribute(item, /^pallet::storage_prefix="(.*)"$/) ?? member.name });
+      this.pallet(scope).storage.push({
+        ...member,
+        name: attribute(item, /^pallet::storage_prefix="(.*)"$/) ?? member.name,
+      });
     }
   }
 
@@ -122,18 +166,36 @@ class FileReader {
       if (!name || !isWord(name)) continue;
       index = numberIn(after(item.trees, '=')[0]?.text) ?? index + 1;
       const path = leadingPath(after(item.trees, ':'));
-      this.runtime(scope).entries.push({ name: name.text, index, path, place: placeOf(this.facts.file, name), condition: conditionOf(item) ?? scope.condition });
+      this.runtime(scope).entries.push({
+        name: name.text,
+        index,
+        path,
+        place: placeOf(this.facts.file, name),
+        condition: conditionOf(item) ?? scope.condition,
+      });
     }
   }
 
   private variants(trees: Tree[]): Member[] {
     return splitItems(trees, ',')
       .filter((item) => isWord(item.trees[0]) && !item.attributes.includes('codec(skip)'))
-      .map((item) => this.member(item, item.trees[0] as Tree, numberIn(attribute(item, /^codec\(index="?(\w+)"?\)$/) ?? after(item.trees, '=')[0]?.text)));
+      .map((item) =>
+        this.member(
+          item,
+          item.trees[0] as Tree,
+          numberIn(attribute(item, /^codec\(index="?(\w+)"?\)$/) ?? after(item.trees, '=')[0]?.text),
+        ),
+      );
   }
 
   private member(item: Item, name: Tree, index?: number): Member {
-    return { name: name.text.replace(/^r#/, ''), place: placeOf(this.facts.file, name), docs: item.docs, index, condition: conditionOf(item) };
+    return {
+      name: name.text.replace(/^r#/, ''),
+      place: placeOf(this.facts.file, name),
+      docs: item.docs,
+      index,
+      condition: conditionOf(item),
+    };
   }
 
   private pallet({ module }: Scope): SourcePallet {
@@ -154,12 +216,21 @@ class FileReader {
 /** The type after `for`, or else the first outside the generics. */
 function implementedType(trees: readonly Tree[]): string | undefined {
   let depth = 0;
-  const outside = trees.filter(({ text }) => (depth += Number(text === '<') - Number(text === '>')) === 0 && text !== '>');
-  const subject = [after(outside, 'for'), after(outside, 'impl'), after(outside, 'trait')].find(({ length }) => length);
+  const outside = trees.filter(
+    ({ text }) => (depth += Number(text === '<') - Number(text === '>')) === 0 && text !== '>',
+  );
+  const subject = [after(outside, 'for'), after(outside, 'impl'), after(outside, 'trait')].find(
+    ({ length }) => length,
+  );
   return leadingPath(subject ?? []).at(-1);
 }
 
-export function readFacts(trees: readonly Tree[], file: string, module: readonly string[], isTest: boolean): FileFacts {
+export function readFacts(
+  trees: readonly Tree[],
+  file: string,
+  module: readonly string[],
+  isTest: boolean,
+): FileFacts {
   const reader = new FileReader(file, module);
   reader.items(trees, { module, isTest });
   return reader.facts;

@@ -16,7 +16,8 @@ export interface Tree {
 
 /** Deeper groups are flattened, so that a generated file cannot overflow the stack. */
 const DEEPEST = 200;
-const WHOLE = /^(string_literal|raw_string_literal|char_literal|lifetime|line_comment|block_comment|metavariable)$/;
+const WHOLE =
+  /^(string_literal|raw_string_literal|char_literal|lifetime|line_comment|block_comment|metavariable)$/;
 
 function readLeaves(cursor: TreeCursor, source: string): Tree[] {
   const root: Tree[] = [];
@@ -29,7 +30,8 @@ function readLeaves(cursor: TreeCursor, source: string): Tree[] {
     const opens = /^[([{]$/.test(text);
     if (opens && open.length > DEEPEST) return void flattened++;
     const children = opens ? [] : undefined;
-    if (/^(<<|>>)=?$/.test(text)) [...text].forEach((each, at) => siblings.push({ text: each, line, column: column + at }));
+    if (/^(<<|>>)=?$/.test(text))
+      [...text].forEach((each, at) => siblings.push({ text: each, line, column: column + at }));
     else siblings.push({ text, line, column, children });
     if (children) open.push(children);
   };
@@ -71,5 +73,7 @@ const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
 
 /** The source of these trees, without spaces. */
 export function compact(trees: readonly Tree[]): string {
-  return trees.map(({ text, children }) => (children ? text + compact(children) + CLOSERS[text] : text)).join('');
+  return trees
+    .map(({ text, children }) => (children ? text + compact(children) + CLOSERS[text] : text))
+    .join('');
 }

@@ -1,7 +1,16 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Pallet } from '../codec';
-import { dependencyOf, downloadedFolder, filesBelow, folderAbove, lockFileOf, readLock, rustName, type Locked } from './cargo';
+import {
+  dependencyOf,
+  downloadedFolder,
+  filesBelow,
+  folderAbove,
+  lockFileOf,
+  readLock,
+  rustName,
+  type Locked,
+} from './cargo';
 import { Crate, type Reader } from './crate';
 import type { RuntimeEntry, SourcePallet, SourceRuntime } from './facts';
 
@@ -47,13 +56,21 @@ export class SourceIndex {
   }
 
   workspaceCrates(): Promise<Crate[]> {
-    return (this.own ??= Promise.all(this.roots.map((root) => filesBelow(root, /^Cargo\.toml$/))).then((found) =>
-      found.flatMap((manifests, at) => (manifests.length ? manifests.map(dirname) : [this.roots[at] as string])).map((folder) => this.crateAt(folder)),
+    return (this.own ??= Promise.all(this.roots.map((root) => filesBelow(root, /^Cargo\.toml$/))).then(
+      (found) =>
+        found
+          .flatMap((manifests, at) =>
+            manifests.length ? manifests.map(dirname) : [this.roots[at] as string],
+          )
+          .map((folder) => this.crateAt(folder)),
     ));
   }
 
   crateOf(file: string): Crate {
-    const folder = folderAbove(dirname(file), (each) => existsSync(join(each, 'Cargo.toml')) || this.roots.includes(each));
+    const folder = folderAbove(
+      dirname(file),
+      (each) => existsSync(join(each, 'Cargo.toml')) || this.roots.includes(each),
+    );
     return this.crateAt(folder ?? dirname(file));
   }
 
@@ -96,14 +113,19 @@ export class SourceIndex {
     const { aliases } = await from.facts(file);
     const [spelt = '', ...rest] = entry.path;
     // The SDK's umbrella crate exports each pallet under its crate's name.
-    const [first = '', ...module] = [...(aliases.get(spelt) ?? [spelt]), ...rest].filter((name) => name !== 'polkadot_sdk');
+    const [first = '', ...module] = [...(aliases.get(spelt) ?? [spelt]), ...rest].filter(
+      (name) => name !== 'polkadot_sdk',
+    );
     const dependency = dependencyOf(from.folder, first);
     const isLocal = /^(crate|self|super)$/.test(first) || first === from.name;
     if (!dependency && (isLocal || (await from.pallets()).some((pallet) => pallet.module.includes(first)))) {
       return { crate: from, module: isLocal ? module : [first, ...module] };
     }
     const name = rustName(dependency?.package ?? first);
-    const crate = dependency?.folder ? this.crateAt(dependency.folder) : ((await this.workspaceCrates()).find((each) => each.name === name) ?? (await this.downloaded(from, name)));
+    const crate = dependency?.folder
+      ? this.crateAt(dependency.folder)
+      : ((await this.workspaceCrates()).find((each) => each.name === name) ??
+        (await this.downloaded(from, name)));
     return crate && { crate, module };
   }
 
@@ -120,7 +142,10 @@ export class SourceIndex {
   private async palletIn({ crate, module }: Target): Promise<Located | undefined> {
     const pallets = await crate.pallets();
     const wanted = bare(module);
-    const pallet = pallets.find((each) => bare(each.module) === wanted) ?? pallets.find((each) => wanted && bare(each.module).endsWith(wanted)) ?? (pallets.length === 1 ? pallets[0] : undefined);
+    const pallet =
+      pallets.find((each) => bare(each.module) === wanted) ??
+      pallets.find((each) => wanted && bare(each.module).endsWith(wanted)) ??
+      (pallets.length === 1 ? pallets[0] : undefined);
     return pallet && { crate, pallet };
   }
 }

@@ -1,4 +1,14 @@
-import { decodeHeader, encodeHeader, invalidityOf, Reader, sameBytes, scale, toHex, type Header, type Hex } from '../codec';
+import {
+  decodeHeader,
+  encodeHeader,
+  invalidityOf,
+  Reader,
+  sameBytes,
+  scale,
+  toHex,
+  type Header,
+  type Hex,
+} from '../codec';
 import { BOOKKEEPING, EVENTS } from './frame';
 import { guarded, Trap } from './guard';
 import { blake2_256 } from './hashing';
@@ -46,7 +56,13 @@ export class BlockBuilder {
     guarded(settings.timeLimit, () => {
       const { digests, inherentData } = blockInputs(runtime, this.storage, parent.header);
       const number: Hex = `0x${(Number(parent.header.number) + 1).toString(16)}`;
-      const header = { parentHash: parent.hash, number, stateRoot: NO_ROOT, extrinsicsRoot: NO_ROOT, digest: { logs: digests } };
+      const header = {
+        parentHash: parent.hash,
+        number,
+        stateRoot: NO_ROOT,
+        extrinsicsRoot: NO_ROOT,
+        digest: { logs: digests },
+      };
       this.call('Core_initialize_block', encodeHeader(header));
       // What the runtime writes while it makes its inherents is thrown away.
       const before = this.storage.state;
@@ -54,7 +70,10 @@ export class BlockBuilder {
       this.storage.reset(before);
       for (const inherent of inherents.list(() => scale.sized(inherents.sized()))) {
         const refusal = invalidityOf(this.call('BlockBuilder_apply_extrinsic', inherent));
-        if (refusal) throw new Trap({ message: `The runtime refused its own inherent ${this.extrinsics.length} as ${refusal.variant}.` });
+        if (refusal)
+          throw new Trap({
+            message: `The runtime refused its own inherent ${this.extrinsics.length} as ${refusal.variant}.`,
+          });
         this.extrinsics.push(toHex(inherent));
       }
     });
@@ -83,7 +102,9 @@ export class BlockBuilder {
     };
     let ending: Pick<Applied, 'result' | 'panic' | 'included'>;
     try {
-      const result = guarded(this.settings.timeLimit, () => this.call('BlockBuilder_apply_extrinsic', extrinsic, allowForged));
+      const result = guarded(this.settings.timeLimit, () =>
+        this.call('BlockBuilder_apply_extrinsic', extrinsic, allowForged),
+      );
       ending = { result: toHex(result), included: !invalidityOf(result) };
     } catch (error) {
       if (!(error instanceof Trap)) throw error;
@@ -92,27 +113,44 @@ export class BlockBuilder {
     this.storage.observer = undefined;
     if (ending.included) this.extrinsics.push(toHex(extrinsic));
     else this.storage.reset(before);
-    return { ...ending, changes: this.changesSince(before, touched), logs: this.logs, reads: byCall.read.size, writes: byCall.write.size };
+    return {
+      ...ending,
+      changes: this.changesSince(before, touched),
+      logs: this.logs,
+      reads: byCall.read.size,
+      writes: byCall.write.size,
+    };
   }
 
   seal(): Block {
-    const encoded = guarded(this.settings.timeLimit, () => this.call('BlockBuilder_finalize_block', NO_INPUT));
+    const encoded = guarded(this.settings.timeLimit, () =>
+      this.call('BlockBuilder_finalize_block', NO_INPUT),
+    );
     const header = decodeHeader(encoded);
-    return { hash: toHex(blake2_256(encoded)), number: Number(header.number), header, extrinsics: this.extrinsics, state: this.storage.state };
+    return {
+      hash: toHex(blake2_256(encoded)),
+      number: Number(header.number),
+      header,
+      extrinsics: this.extrinsics,
+      state: this.storage.state,
+    };
   }
 
   private changesSince(before: State, keys: Set<string>): Trace['changes'] {
     const after = this.storage.state;
     return [...keys].flatMap((key): Trace['changes'] => {
       const [old, current] = [before, after].map((state) => this.storage.valueIn(state, undefined, key));
-      return sameBytes(old, current) ? [] : [[`0x${key}`, old ? toHex(old) : null, current ? toHex(current) : null]];
+      return sameBytes(old, current)
+        ? []
+        : [[`0x${key}`, old ? toHex(old) : null, current ? toHex(current) : null]];
     });
   }
 
   private call(name: string, input: Uint8Array, allowForged = false): Uint8Array {
     const { logLevel } = this.settings;
     const log = (line: LogLine): void => {
-      if (LOG_LEVELS.indexOf(line.level) > LOG_LEVELS.indexOf(logLevel) || this.logs.length >= KEPT_LOGS) return;
+      if (LOG_LEVELS.indexOf(line.level) > LOG_LEVELS.indexOf(logLevel) || this.logs.length >= KEPT_LOGS)
+        return;
       this.logs.push(line);
       this.settings.onLog(line);
     };

@@ -45,7 +45,11 @@ class Place {
 
   at(name: string): Place {
     const fields = isObject(this.value) ? this.value : {};
-    const key = named(Object.keys(fields).map((each) => ({ name: each })), name)?.name ?? name;
+    const key =
+      named(
+        Object.keys(fields).map((each) => ({ name: each })),
+        name,
+      )?.name ?? name;
     return new Place(fields[key], [...this.path, key]);
   }
 
@@ -74,11 +78,21 @@ function readGenesis(genesis: Place): Pick<ChainFile, 'code' | 'genesis'> {
     const top = raw.at('top').trie();
     const children = raw.at('childrenDefault').value ? raw.at('childrenDefault').entries() : [];
     const code = get(top, CODE);
-    if (!code) throw new InputError(`the runtime is missing: there is no key 0x${CODE} (":code").`, raw.at('top').path);
-    return { code, genesis: { raw: { top, children: new Map(children.map(([key, child]) => [key, child.trie()])) } } };
+    if (!code)
+      throw new InputError(
+        `the runtime is missing: there is no key 0x${CODE} (":code").`,
+        raw.at('top').path,
+      );
+    return {
+      code,
+      genesis: { raw: { top, children: new Map(children.map(([key, child]) => [key, child.trie()])) } },
+    };
   }
   if (!described.value) {
-    throw new InputError('"raw" or "runtimeGenesis" is needed. Make an older spec raw with its node: build-spec --raw.', genesis.path);
+    throw new InputError(
+      '"raw" or "runtimeGenesis" is needed. Make an older spec raw with its node: build-spec --raw.',
+      genesis.path,
+    );
   }
   const [config, patch] = [described.at('config').value, described.at('patch').value];
   if (!isObject(config ?? patch)) throw new InputError('"patch" or "config" is needed.', described.path);
@@ -87,16 +101,24 @@ function readGenesis(genesis: Place): Pick<ChainFile, 'code' | 'genesis'> {
 
 function readSpec(text: string, file: string): ChainFile {
   const spec = new Place(parseJsonFile(text, file));
-  const textAt = (name: string): string | undefined => [spec.at(name).value].find((value) => typeof value === 'string');
+  const textAt = (name: string): string | undefined =>
+    [spec.at(name).value].find((value) => typeof value === 'string');
   const given = spec.at('properties');
-  const known = ['tokenSymbol', 'tokenDecimals', 'ss58Format'].filter((name) => given.at(name).value !== undefined);
-  const properties = { ...(isObject(given.value) && given.value), ...Object.fromEntries(known.map((name) => [name, given.at(name).value])) };
+  const known = ['tokenSymbol', 'tokenDecimals', 'ss58Format'].filter(
+    (name) => given.at(name).value !== undefined,
+  );
+  const properties = {
+    ...(isObject(given.value) && given.value),
+    ...Object.fromEntries(known.map((name) => [name, given.at(name).value])),
+  };
   try {
     const identity = { name: textAt('name') ?? basename(file), id: textAt('id') ?? 'dev', properties };
     return { kind: 'spec', identity, ...readGenesis(spec.at('genesis')) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new Error(`${file}:${lineAt(text, locator(text)(error.path).offset)}: ${error.message}`, { cause: error });
+    throw new Error(`${file}:${lineAt(text, locator(text)(error.path).offset)}: ${error.message}`, {
+      cause: error,
+    });
   }
 }
 

@@ -58,7 +58,10 @@ export class Executor {
     } catch (error) {
       const cause = messageOf(error);
       const trapped = error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
-      throw new Trap(panic ?? parsePanic(cause) ?? { message: trapped ? `The runtime trapped in ${name}: ${cause}.` : cause });
+      throw new Trap(
+        panic ??
+          parsePanic(cause) ?? { message: trapped ? `The runtime trapped in ${name}: ${cause}.` : cause },
+      );
     }
   }
 
@@ -67,7 +70,9 @@ export class Executor {
     const imports: WebAssembly.Imports = {};
     for (const { module, name, kind } of WebAssembly.Module.imports(this.module)) {
       (imports[module] ??= {})[name] =
-        kind === 'memory' ? (imported = new WebAssembly.Memory({ initial: IMPORTED_PAGES })) : this.link(name);
+        kind === 'memory'
+          ? (imported = new WebAssembly.Memory({ initial: IMPORTED_PAGES }))
+          : this.link(name);
     }
     const { exports } = new WebAssembly.Instance(this.module, imports);
     const heapBase = (exports.__heap_base as WebAssembly.Global).value as number;

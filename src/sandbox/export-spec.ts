@@ -6,7 +6,15 @@ import { CHILD_PREFIX } from './state';
 import { entries, type Trie } from './trie';
 
 /** Items, in whichever pallet, that tie a state to its place in time. */
-const PROGRESS = ['CurrentSlot', 'GenesisSlot', 'SlotInfo', 'RelaySlotInfo', 'LastRelayChainBlockNumber', 'UnincludedSegment', 'AggregatedUnincludedSegment'];
+const PROGRESS = [
+  'CurrentSlot',
+  'GenesisSlot',
+  'SlotInfo',
+  'RelaySlotInfo',
+  'LastRelayChainBlockNumber',
+  'UnincludedSegment',
+  'AggregatedUnincludedSegment',
+];
 
 function raw(trie: Trie): [string, string][] {
   return Array.from(entries(trie), ([key, value]) => [`0x${key}`, toHex(value)]);
@@ -16,13 +24,20 @@ function raw(trie: Trie): [string, string][] {
 export function exportSpec({ ledger, identity }: Sandbox): string {
   const { state } = ledger.head;
   const { metadata } = runtimeOf(state);
-  const reset = [...BOOKKEEPING, NOW, itemKey('System', 'BlockHash'), ...PROGRESS.flatMap((name) => keysNamed(metadata, name))];
+  const reset = [
+    ...BOOKKEEPING,
+    NOW,
+    itemKey('System', 'BlockHash'),
+    ...PROGRESS.flatMap((name) => keysNamed(metadata, name)),
+  ];
   const isReset = ([key]: [string, string]): boolean => reset.some((prefix) => key.startsWith(prefix, 2));
   const top = [
     ...raw(state.top).filter((entry) => !isReset(entry) && !entry[0].startsWith(CHILD_PREFIX, 2)),
     ...raw(ledger.require(ledger.hashAt(0)).state.top).filter(isReset),
   ].sort(([a], [b]) => (a < b ? -1 : 1));
-  const childrenDefault = [...state.children].filter(([, child]) => child).map(([key, child]) => [`0x${key}`, Object.fromEntries(raw(child))] as const);
+  const childrenDefault = [...state.children]
+    .filter(([, child]) => child)
+    .map(([key, child]) => [`0x${key}`, Object.fromEntries(raw(child))] as const);
   const spec = {
     name: identity.name,
     id: identity.id,

@@ -9,7 +9,9 @@ export function itemKey(prefix: string, name: string): string {
 
 /** The keys of the items with this name, in whichever pallets have one. */
 export function keysNamed(metadata: Metadata, name: string): string[] {
-  return metadata.pallets.flatMap(({ storage }) => storage.filter((item) => item.name === name).map((item) => itemKey(item.prefix, name)));
+  return metadata.pallets.flatMap(({ storage }) =>
+    storage.filter((item) => item.name === name).map((item) => itemKey(item.prefix, name)),
+  );
 }
 
 export function numberIn(bytes: Uint8Array | undefined): number {
@@ -30,8 +32,24 @@ export const LAST_UPGRADE = itemKey('System', 'LastRuntimeUpgrade');
 
 /** What System notes about the block being built, whatever the call. */
 const BLOCK_NOTES = [
-  ...['Number', 'ExecutionPhase', 'Events', 'EventCount', 'EventTopics', 'ExtrinsicData', 'ExtrinsicCount', 'Digest'],
-  ...['AllExtrinsicsLen', 'BlockSize', 'BlockWeight', 'ExtrinsicWeightReclaimed', 'InherentsApplied', 'ParentHash'],
+  ...[
+    'Number',
+    'ExecutionPhase',
+    'Events',
+    'EventCount',
+    'EventTopics',
+    'ExtrinsicData',
+    'ExtrinsicCount',
+    'Digest',
+  ],
+  ...[
+    'AllExtrinsicsLen',
+    'BlockSize',
+    'BlockWeight',
+    'ExtrinsicWeightReclaimed',
+    'InherentsApplied',
+    'ParentHash',
+  ],
 ];
 
 export const BOOKKEEPING = [

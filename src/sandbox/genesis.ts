@@ -23,9 +23,16 @@ function preset(runtime: Runtime, name?: string): unknown {
 
 function chosenPreset(runtime: Runtime, wanted: string | undefined): unknown {
   const names = presetNames(runtime);
-  if (!names.length) throw new Error('its runtime has no genesis presets, which date from 2024. Start from a raw chain spec.');
-  const found = named(names.map((name) => ({ name })), wanted ?? (names.length === 1 ? (names[0] as string) : DEFAULT_PRESET));
-  if (!found) throw new Error(`its runtime has no preset "${wanted ?? DEFAULT_PRESET}". ${suggest(wanted ?? '', names)}`);
+  if (!names.length)
+    throw new Error('its runtime has no genesis presets, which date from 2024. Start from a raw chain spec.');
+  const found = named(
+    names.map((name) => ({ name })),
+    wanted ?? (names.length === 1 ? (names[0] as string) : DEFAULT_PRESET),
+  );
+  if (!found)
+    throw new Error(
+      `its runtime has no preset "${wanted ?? DEFAULT_PRESET}". ${suggest(wanted ?? '', names)}`,
+    );
   return preset(runtime, found.name);
 }
 
@@ -43,17 +50,30 @@ function merge(base: unknown, patch: unknown): unknown {
 
 /** Errors give the cause alone, for the caller to put the file's name before. */
 export function genesisState({ code, genesis }: ChainFile, runtime: Runtime, presetName?: string): State {
-  if (genesis && presetName !== undefined) throw new Error('a chain spec holds its own state, so it takes no preset.');
+  if (genesis && presetName !== undefined)
+    throw new Error('a chain spec holds its own state, so it takes no preset.');
   if (genesis && 'raw' in genesis) return genesis.raw;
-  const build = ['GenesisBuilder_build_state', 'GenesisBuilder_build_config'].find((name) => runtime.executor.has(name));
-  if (!build) throw new Error('its runtime cannot build its own genesis, as those before 2024 cannot. Start from a raw chain spec.');
+  const build = ['GenesisBuilder_build_state', 'GenesisBuilder_build_config'].find((name) =>
+    runtime.executor.has(name),
+  );
+  if (!build)
+    throw new Error(
+      'its runtime cannot build its own genesis, as those before 2024 cannot. Start from a raw chain spec.',
+    );
 
-  const given = !genesis ? chosenPreset(runtime, presetName) : 'patch' in genesis ? genesis.patch : genesis.config;
+  const given = !genesis
+    ? chosenPreset(runtime, presetName)
+    : 'patch' in genesis
+      ? genesis.patch
+      : genesis.config;
   const config = merge(preset(runtime), given);
   const storage = new Overlay(EMPTY_STATE);
   const result = new Reader(runtime.ask(build, scale.sized(utf8(stringifyExact(config))), storage));
   // The position is in the merged JSON, which the user never sees.
-  if (result.u8()) throw new Error(`its runtime refuses this genesis: ${result.text().replace(/ at line \d+ column \d+/, '')}.`);
+  if (result.u8())
+    throw new Error(
+      `its runtime refuses this genesis: ${result.text().replace(/ at line \d+ column \d+/, '')}.`,
+    );
   storage.set(undefined, CODE, code);
   return storage.state;
 }

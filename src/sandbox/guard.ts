@@ -7,7 +7,9 @@ export class Trap extends Error {
     readonly panic: Panic,
     readonly logs: LogLine[] = [],
   ) {
-    super(panic.file ? `The runtime panicked at ${panic.file}:${panic.line}: ${panic.message}` : panic.message);
+    super(
+      panic.file ? `The runtime panicked at ${panic.file}:${panic.line}: ${panic.message}` : panic.message,
+    );
   }
 }
 
@@ -27,7 +29,9 @@ export function guarded<T>(seconds: number, work: () => T): T {
     return script.runInContext(context, { timeout: Math.ceil(seconds * 1000) }) as T;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-    throw new Trap({ message: `The runtime ran for more than ${seconds} seconds, and was stopped. Look for an endless loop.` });
+    throw new Trap({
+      message: `The runtime ran for more than ${seconds} seconds, and was stopped. Look for an endless loop.`,
+    });
   } finally {
     guarding = false;
     context.work = undefined;

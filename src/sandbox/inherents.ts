@@ -1,5 +1,14 @@
 /** What a node's consensus would give each block: the time, a slot and, for a parachain, the relay chain. */
-import { concat, encodeHeader, HASHERS, preRuntimeDigest, scale, utf8, type Header, type Hex } from '../codec';
+import {
+  concat,
+  encodeHeader,
+  HASHERS,
+  preRuntimeDigest,
+  scale,
+  utf8,
+  type Header,
+  type Hex,
+} from '../codec';
 import { constantNumber, itemKey, keysNamed, NOW, numberIn, storedNumber } from './frame';
 import type { Overlay } from './overlay';
 import { NO_INPUT, type Runtime } from './runtime';
@@ -39,16 +48,24 @@ const known = new WeakMap<Runtime, Consensus>();
 
 function detect(runtime: Runtime, storage: Overlay): Consensus {
   const { metadata, executor } = runtime;
-  const answer = (name: string): number => (executor.has(name) ? numberIn(runtime.ask(name, NO_INPUT, storage)) : 0);
+  const answer = (name: string): number =>
+    executor.has(name) ? numberIn(runtime.ask(name, NO_INPUT, storage)) : 0;
   const [aura, babe] = [answer('AuraApi_slot_duration'), answer('BabeApi_configuration')];
-  const isParachain = metadata.pallets.some(({ calls }) => calls.some(({ name }) => name === 'set_validation_data'));
+  const isParachain = metadata.pallets.some(({ calls }) =>
+    calls.some(({ name }) => name === 'set_validation_data'),
+  );
   return {
-    blockTime: aura || babe || Math.max(DEFAULT_BLOCK_TIME, 2 * constantNumber(metadata, 'Timestamp', 'MinimumPeriod')),
+    blockTime:
+      aura ||
+      babe ||
+      Math.max(DEFAULT_BLOCK_TIME, 2 * constantNumber(metadata, 'Timestamp', 'MinimumPeriod')),
     engine: aura ? 'aura' : babe ? 'BABE' : undefined,
     isRelay: runtime.apiVersion('ParachainHost') !== undefined,
     parachain: isParachain
       ? {
-          id: answer('GetParachainInfo_parachain_id') || storedNumber(storage, keysNamed(metadata, 'ParachainId')[0]),
+          id:
+            answer('GetParachainInfo_parachain_id') ||
+            storedNumber(storage, keysNamed(metadata, 'ParachainId')[0]),
           lastRelayBlockKey: keysNamed(metadata, 'LastRelayChainBlockNumber')[0],
         }
       : undefined,
@@ -60,17 +77,31 @@ function relayData(id: number, relayBlock: number, time: number, parent: Header)
   const head = scale.sized(encodeHeader(parent));
   const state = fromEntries([
     [itemKey('Babe', 'CurrentSlot'), scale.integer(Math.floor(time / RELAY_SLOT), 8)],
-    [itemKey('Configuration', 'ActiveConfig'), concat(...Object.values(RELAY_CONFIG).map((value) => scale.integer(value, 4)))],
+    [
+      itemKey('Configuration', 'ActiveConfig'),
+      concat(...Object.values(RELAY_CONFIG).map((value) => scale.integer(value, 4))),
+    ],
     [itemKey('Paras', 'Heads') + bareHex(HASHERS.Twox64Concat.apply(scale.integer(id, 4))), head],
   ]);
   const proof: Uint8Array[] = [];
   const root = trieRoot(state, { version: 0, record: (node) => proof.push(scale.sized(node)) });
   const noMessages = [scale.vector([]), scale.vector([])];
-  return concat(head, scale.integer(relayBlock, 4), root, scale.integer(MAX_POV_SIZE, 4), scale.vector(proof), ...noMessages);
+  return concat(
+    head,
+    scale.integer(relayBlock, 4),
+    root,
+    scale.integer(MAX_POV_SIZE, 4),
+    scale.vector(proof),
+    ...noMessages,
+  );
 }
 
 /** Time starts at the clock's, and then moves by one block time for each block. */
-export function blockInputs(runtime: Runtime, storage: Overlay, parent: Header): { digests: Hex[]; inherentData: Uint8Array } {
+export function blockInputs(
+  runtime: Runtime,
+  storage: Overlay,
+  parent: Header,
+): { digests: Hex[]; inherentData: Uint8Array } {
   if (!known.has(runtime)) known.set(runtime, detect(runtime, storage));
   const { blockTime, engine, isRelay, parachain } = known.get(runtime) as Consensus;
   const slot = Math.floor((storedNumber(storage, NOW) || Date.now()) / blockTime) + 1;
@@ -85,7 +116,9 @@ export function blockInputs(runtime: Runtime, storage: Overlay, parent: Header):
     data.push(['sysi1337', relayData(parachain.id, relayBlock, time, parent)]);
   }
   return {
-    digests: engine ? [preRuntimeDigest(engine, engine === 'BABE' ? concat(BABE_CLAIM, slotBytes) : slotBytes)] : [],
+    digests: engine
+      ? [preRuntimeDigest(engine, engine === 'BABE' ? concat(BABE_CLAIM, slotBytes) : slotBytes)]
+      : [],
     inherentData: scale.vector(data.map(([id, bytes]) => concat(utf8(id), scale.sized(bytes)))),
   };
 }

@@ -51,7 +51,9 @@ export class Ledger {
   require(hash?: Hex | null): Block {
     const block = this.find(hash);
     if (block) return block;
-    const cause = this.hashes.includes(hash as Hex) ? 'State already discarded for' : 'Header was not found in the database:';
+    const cause = this.hashes.includes(hash as Hex)
+      ? 'State already discarded for'
+      : 'Header was not found in the database:';
     throw new RpcError(RPC_CODES.client, `Client error: UnknownBlock: ${cause} ${hash}`);
   }
 

@@ -76,7 +76,10 @@ export class Overlay {
       for (const next of keys) if (trie.get(local, next) !== REMOVED) return next;
       return undefined;
     };
-    const [near, far] = [firstKept(keysOf(local, '', key)), firstKept(this.remote?.keys(space, '', key) ?? [])];
+    const [near, far] = [
+      firstKept(keysOf(local, '', key)),
+      firstKept(this.remote?.keys(space, '', key) ?? []),
+    ];
     return near === undefined || (far !== undefined && far < near) ? far : near;
   }
 

@@ -7,7 +7,8 @@ import { Overlay } from './overlay';
 import { invalidityError, poolError, RpcError } from './rpc/error';
 
 /** What `author_extrinsicUpdate` carries. */
-export type Status = 'future' | 'ready' | 'invalid' | { inBlock: Hex } | { finalized: Hex } | { usurped: Hex };
+export type Status =
+  'future' | 'ready' | 'invalid' | { inBlock: Hex } | { finalized: Hex } | { usurped: Hex };
 
 export interface Transaction {
   readonly hash: Hex;
@@ -41,12 +42,16 @@ export class Pool {
   add(bytes: Uint8Array, allowForged: boolean, head: Block, notify: Transaction['notify']): Hex {
     const hash = toHex(blake2_256(bytes));
     if (this.all.some((other) => other.hash === hash)) throw poolError('imported', undefined, hash);
-    if (this.waiting.size >= CAPACITY) throw poolError('dropped', undefined, "The transaction couldn't enter the pool because of the limit");
+    if (this.waiting.size >= CAPACITY)
+      throw poolError('dropped', undefined, "The transaction couldn't enter the pool because of the limit");
     const validity = this.validate(bytes, allowForged, head);
 
-    const rivals = this.all.filter((other) => other.validity.provides.some((tag) => validity.provides.includes(tag)));
+    const rivals = this.all.filter((other) =>
+      other.validity.provides.some((tag) => validity.provides.includes(tag)),
+    );
     const old = rivals.reduce((sum, rival) => sum + rival.validity.priority, 0n);
-    if (rivals.length && old >= validity.priority) throw poolError('priority', `(${old} vs ${validity.priority})`);
+    if (rivals.length && old >= validity.priority)
+      throw poolError('priority', `(${old} vs ${validity.priority})`);
     for (const rival of rivals) this.end(rival, { usurped: hash });
     this.waiting.add({ hash, bytes, allowForged, notify, validity });
     return hash;
@@ -57,7 +62,7 @@ export class Pool {
     const provided = new Set<Hex>();
     const ready = new Set<Transaction>();
     const byPriority = this.all.sort((a, b) => Number(b.validity.priority - a.validity.priority));
-    for (let size = -1; size < ready.size; ) {
+    for (let size = -1; size < ready.size;) {
       size = ready.size;
       for (const transaction of byPriority) {
         if (!transaction.validity.requires.every((tag) => provided.has(tag))) continue;
@@ -89,14 +94,24 @@ export class Pool {
   }
 
   private validate(bytes: Uint8Array, allowForged: boolean, head: Block): Validity {
-    const environment = { storage: new Overlay(head.state), logLevel: 'error', log: () => undefined, allowForged } as const;
+    const environment = {
+      storage: new Overlay(head.state),
+      logLevel: 'error',
+      log: () => undefined,
+      allowForged,
+    } as const;
     const input = concat(EXTERNAL_SOURCE, bytes, fromHex(head.hash));
     const runtime = runtimeOf(head.state);
     // The block's hash became an argument in version 3.
     const length = (runtime.apiVersion('TaggedTransactionQueue') ?? 0) < 3 ? -32 : undefined;
     let reader: Reader;
     try {
-      const run = (): Uint8Array => runtime.executor.call('TaggedTransactionQueue_validate_transaction', input.subarray(0, length), environment);
+      const run = (): Uint8Array =>
+        runtime.executor.call(
+          'TaggedTransactionQueue_validate_transaction',
+          input.subarray(0, length),
+          environment,
+        );
       reader = new Reader(guarded(this.settings.timeLimit, run));
     } catch (error) {
       throw error instanceof Trap ? poolError('verification', `Runtime error: ${error.message}`) : error;

@@ -26,7 +26,8 @@ export class RemoteNode {
     this.answers.clear();
     const state = this.stateAt(at);
     const hash = this.ask('state_getStorageHash', [`0x${CODE}`, at]);
-    if (!this.code || this.code.hash !== hash) this.code = { hash, runtime: Runtime.of(state.get(undefined, CODE) ?? new Uint8Array()) };
+    if (!this.code || this.code.hash !== hash)
+      this.code = { hash, runtime: Runtime.of(state.get(undefined, CODE) ?? new Uint8Array()) };
     const parent = { hash: at, header: this.ask('chain_getHeader', [at]) as Header, state: EMPTY_STATE };
     const patient = { ...settings, timeLimit: settings.timeLimit * PATIENCE, onLog: () => undefined };
     return tryExtrinsic(new BlockBuilder(this.code.runtime, parent, patient, state), extrinsic);
@@ -34,15 +35,23 @@ export class RemoteNode {
 
   private stateAt(at: Hex): Remote {
     const ask = (space: Space, name: string, ...params: unknown[]): unknown =>
-      space === undefined ? this.ask(`state_${name}`, [...params, at]) : this.ask(`childstate_${name}`, [`0x${CHILD_PREFIX}${space}`, ...params, at]);
+      space === undefined
+        ? this.ask(`state_${name}`, [...params, at])
+        : this.ask(`childstate_${name}`, [`0x${CHILD_PREFIX}${space}`, ...params, at]);
     return {
       get(space, key) {
         const value = ask(space, 'getStorage', `0x${key}`) as Hex | null;
         return value ? fromHex(value) : undefined;
       },
       *keys(space, prefix, after) {
-        for (let full = true; full; ) {
-          const page = ask(space, 'getKeysPaged', `0x${prefix}`, PAGE, after === undefined ? null : `0x${after}`) as Hex[];
+        for (let full = true; full;) {
+          const page = ask(
+            space,
+            'getKeysPaged',
+            `0x${prefix}`,
+            PAGE,
+            after === undefined ? null : `0x${after}`,
+          ) as Hex[];
           for (const key of page) yield (after = key.slice(2));
           full = page.length === PAGE;
         }

@@ -1,4 +1,14 @@
-import { blake2, METADATA_VERSIONS, parseMetadata, Reader, scale, toHex, utf8, type Hex, type Metadata } from '../codec';
+import {
+  blake2,
+  METADATA_VERSIONS,
+  parseMetadata,
+  Reader,
+  scale,
+  toHex,
+  utf8,
+  type Hex,
+  type Metadata,
+} from '../codec';
 import { Executor } from './executor';
 import type { Environment } from './host';
 import { Overlay } from './overlay';
@@ -74,9 +84,12 @@ export class Runtime {
 
   /** The newest version that both sides know, from the `meta` magic on. */
   metadataBytes(): Uint8Array {
-    if (!this.executor.has('Metadata_metadata_versions')) return new Reader(this.ask('Metadata_metadata')).sized();
+    if (!this.executor.has('Metadata_metadata_versions'))
+      return new Reader(this.ask('Metadata_metadata')).sized();
     const versions = new Reader(this.ask('Metadata_metadata_versions'));
-    const newest = Math.max(...versions.list(() => versions.u32()).filter((each) => each <= METADATA_VERSIONS.newest));
+    const newest = Math.max(
+      ...versions.list(() => versions.u32()).filter((each) => each <= METADATA_VERSIONS.newest),
+    );
     return new Reader(this.ask('Metadata_metadata_at_version', scale.integer(newest, 4)).subarray(1)).sized();
   }
 

@@ -32,7 +32,9 @@ export class Sandbox {
     const content = readChainFile(file);
     this.identity = content.identity;
     try {
-      this.ledger = new Ledger(guarded(settings.timeLimit * 6, () => genesisState(content, content.runtime, preset)));
+      this.ledger = new Ledger(
+        guarded(settings.timeLimit * 6, () => genesisState(content, content.runtime, preset)),
+      );
     } catch (error) {
       throw new Error(`Cannot start from ${file}: ${messageOf(error)}`, { cause: error });
     }
@@ -67,7 +69,10 @@ export class Sandbox {
 
   setStorage(entries: [string, Uint8Array | undefined][]): void {
     const { head } = this.ledger;
-    const state = entries.reduce((before, [key, value]) => written(before, undefined, key, value), head.state);
+    const state = entries.reduce(
+      (before, [key, value]) => written(before, undefined, key, value),
+      head.state,
+    );
     runtimeOf(state);
     this.ledger.add({ ...head, state });
     this.headChanged();
@@ -103,7 +108,11 @@ export class Sandbox {
         this.advance(1);
       } catch (error) {
         clearInterval(this.timer);
-        this.settings.onLog({ level: 'error', target: 'sandbox', message: `The block timer stopped. ${messageOf(error)}` });
+        this.settings.onLog({
+          level: 'error',
+          target: 'sandbox',
+          message: `The block timer stopped. ${messageOf(error)}`,
+        });
       }
     }, milliseconds);
   }
@@ -113,7 +122,10 @@ export class Sandbox {
   }
 
   try(extrinsic: Uint8Array, parent: Block): Trial {
-    return tryExtrinsic(new BlockBuilder(runtimeOf(parent.state), parent, { ...this.settings, onLog: () => undefined }), extrinsic);
+    return tryExtrinsic(
+      new BlockBuilder(runtimeOf(parent.state), parent, { ...this.settings, onLog: () => undefined }),
+      extrinsic,
+    );
   }
 
   private builder(state: State = this.ledger.head.state): BlockBuilder {
@@ -138,7 +150,11 @@ export class Sandbox {
     for (const transaction of ready) {
       const applied = builder.apply(transaction.bytes, transaction.allowForged);
       const refusal = applied.result && invalidityOf(fromHex(applied.result))?.variant;
-      if ((refusal === 'Future' && transaction !== ready[0]) || (refusal === 'ExhaustsResources' && included.length)) continue;
+      if (
+        (refusal === 'Future' && transaction !== ready[0]) ||
+        (refusal === 'ExhaustsResources' && included.length)
+      )
+        continue;
       this.keepTrace(transaction.hash, applied);
       if (applied.included) included.push(transaction);
       else this.pool.end(transaction, 'invalid');
@@ -155,13 +171,21 @@ export class Sandbox {
         const block = builder.seal();
         this.ledger.add(block);
         this.events.emit('head', block);
-        for (const transaction of included) this.pool.end(transaction, { inBlock: block.hash }, { finalized: block.hash });
+        for (const transaction of included)
+          this.pool.end(transaction, { inBlock: block.hash }, { finalized: block.hash });
       }
     } catch (error) {
       // A hook failed, so there is no block. Whoever waits for one is told why.
       const panic = error instanceof Trap ? error.panic : { message: messageOf(error) };
       for (const transaction of ready.filter((each) => this.pool.all.includes(each))) {
-        this.keepTrace(transaction.hash, { included: false, panic, changes: [], logs: [], reads: 0, writes: 0 });
+        this.keepTrace(transaction.hash, {
+          included: false,
+          panic,
+          changes: [],
+          logs: [],
+          reads: 0,
+          writes: 0,
+        });
         this.pool.end(transaction, 'invalid');
       }
       if (evenIfEmpty) throw error;

@@ -41,7 +41,8 @@ export function written(state: State, space: Space, key: string, value: Uint8Arr
 export function rooted(state: State, version: number): [State, Uint8Array] {
   for (const [space, child] of state.children) {
     const root = child && trieRoot(child, { version });
-    if (trie.get(state.top, CHILD_PREFIX + space) !== root) state = written(state, undefined, CHILD_PREFIX + space, root);
+    if (trie.get(state.top, CHILD_PREFIX + space) !== root)
+      state = written(state, undefined, CHILD_PREFIX + space, root);
   }
   return [state, trieRoot(state.top, { version })];
 }

@@ -35,7 +35,10 @@ export function storageHash(value: Uint8Array): Uint8Array {
 
 function encodeNode({ partial, value, children }: TrieNode, layout: Layout): Uint8Array {
   const hashed = value !== undefined && layout.version > 0 && value.length > 32;
-  const [kind, room] = KINDS[children ? (hashed ? 'hashedBranch' : value ? 'valueBranch' : 'branch') : hashed ? 'hashedLeaf' : 'leaf'];
+  const [kind, room] =
+    KINDS[
+      children ? (hashed ? 'hashedBranch' : value ? 'valueBranch' : 'branch') : hashed ? 'hashedLeaf' : 'leaf'
+    ];
   const held = hashed ? valueHash(value, layout) : value;
   const out = Buffer.allocUnsafe(16 + partial.length + (held?.length ?? 0) + (children ? 16 * 33 : 0));
   let at = 0;
@@ -47,7 +50,11 @@ function encodeNode({ partial, value, children }: TrieNode, layout: Layout): Uin
   out[at++] = kind | Math.min(partial.length, room);
   for (let rest = partial.length - room; rest >= 0; rest -= 255) out[at++] = Math.min(rest, 255);
   at += out.write(partial.length % 2 ? `0${partial}` : partial, at, 'hex');
-  if (children) at = out.writeUInt16LE(children.reduce((bits, child, index) => (child ? bits | (1 << index) : bits), 0), at);
+  if (children)
+    at = out.writeUInt16LE(
+      children.reduce((bits, child, index) => (child ? bits | (1 << index) : bits), 0),
+      at,
+    );
   if (held && !hashed) put(scale.compact(held.length));
   if (held) put(held);
   for (const child of children ?? []) {

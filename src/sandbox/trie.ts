@@ -48,12 +48,21 @@ export function insert(trie: Trie, key: string, value: Uint8Array, at = 0): Trie
     let shared = 0;
     while (partial[shared] === key[at + shared]) shared++;
     const lower = node(partial.slice(shared + 1), trie.value, trie.children);
-    return insert(node(partial.slice(0, shared), undefined, withChild(undefined, nibble(partial, shared), lower)), key, value, at);
+    return insert(
+      node(partial.slice(0, shared), undefined, withChild(undefined, nibble(partial, shared), lower)),
+      key,
+      value,
+      at,
+    );
   }
   const end = at + partial.length;
   if (end === key.length) return node(partial, value, trie.children);
   const index = nibble(key, end);
-  return node(partial, trie.value, withChild(trie.children, index, insert(trie.children?.[index], key, value, end + 1)));
+  return node(
+    partial,
+    trie.value,
+    withChild(trie.children, index, insert(trie.children?.[index], key, value, end + 1)),
+  );
 }
 
 /** A node without a value needs two children. With one, it merges with that one. */
@@ -76,12 +85,18 @@ export function remove(trie: Trie, key: string, at = 0): Trie {
 }
 
 /** The entries that start with `prefix` and come after `after`, in order. */
-export function* entries(trie: Trie, prefix = '', after?: string, above = ''): Generator<[string, Uint8Array]> {
+export function* entries(
+  trie: Trie,
+  prefix = '',
+  after?: string,
+  above = '',
+): Generator<[string, Uint8Array]> {
   if (!trie) return;
   const path = above + trie.partial;
   if (!path.startsWith(prefix) && !prefix.startsWith(path)) return;
   if (after !== undefined && path < after && !after.startsWith(path)) return;
-  if (trie.value && path.length >= prefix.length && (after === undefined || path > after)) yield [path, trie.value];
+  if (trie.value && path.length >= prefix.length && (after === undefined || path > after))
+    yield [path, trie.value];
   for (const [index, child] of trie.children?.entries() ?? []) {
     if (child) yield* entries(child, prefix, after, path + index.toString(16));
   }

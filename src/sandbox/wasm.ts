@@ -33,7 +33,8 @@ function unpack(code: Uint8Array): Uint8Array {
     checkSize((length += chunk.length));
     chunks.push(chunk);
   });
-  for (let at = 0; at < frame.length; at += SLICE) stream.push(frame.subarray(at, at + SLICE), at + SLICE >= frame.length);
+  for (let at = 0; at < frame.length; at += SLICE)
+    stream.push(frame.subarray(at, at + SLICE), at + SLICE >= frame.length);
   return Buffer.concat(chunks);
 }
 
@@ -47,7 +48,9 @@ export function compile(code: Uint8Array): WebAssembly.Module {
     module = new WebAssembly.Module(wasm as Uint8Array<ArrayBuffer>);
   } catch (error) {
     const cause = messageOf(error);
-    throw new Error(cause.includes('limit') ? cause : `its wasm is damaged or incomplete (${cause})`, { cause: error });
+    throw new Error(cause.includes('limit') ? cause : `its wasm is damaged or incomplete (${cause})`, {
+      cause: error,
+    });
   }
   const exported = WebAssembly.Module.exports(module).map(({ name }) => name);
   const missing = ['Core_version', '__heap_base'].find((name) => !exported.includes(name));

@@ -17,7 +17,9 @@ import { readingService } from './rpc/reading';
 import type { Server } from './rpc/server';
 import { Sandbox } from './sandbox';
 
-type Eventually<T> = { [Name in keyof T]: T[Name] extends (...args: infer A) => infer R ? (...args: A) => R | Promise<R> : never };
+type Eventually<T> = {
+  [Name in keyof T]: T[Name] extends (...args: infer A) => infer R ? (...args: A) => R | Promise<R> : never;
+};
 
 const port = parentPort as MessagePort;
 const settings: Settings = { logLevel: 'info', timeLimit: 10, onLog: () => undefined };
@@ -58,7 +60,10 @@ const logFeed: Feed = {
 const methods: Eventually<OwnerMethods> = {
   dev_start(options) {
     sandbox = new Sandbox(options, settings);
-    service = join(service, publicService(), { methods: {}, feeds: { [DEV_FEEDS.forged]: watchFeed(sandbox, true) } });
+    service = join(service, publicService(), {
+      methods: {},
+      feeds: { [DEV_FEEDS.forged]: watchFeed(sandbox, true) },
+    });
     return null;
   },
   dev_tune({ logLevel = settings.logLevel, timeLimit = settings.timeLimit }) {
@@ -69,14 +74,21 @@ const methods: Eventually<OwnerMethods> = {
     guarded(settings.timeLimit * 6, () => {
       const { kind, runtime } = readChainFile(file);
       const { specName, specVersion } = runtime.version;
-      return { kind, specName, specVersion, presets: kind === 'spec' ? [] : presetNames(runtime), metadata: toHex(runtime.metadataBytes()) };
+      return {
+        kind,
+        specName,
+        specVersion,
+        presets: kind === 'spec' ? [] : presetNames(runtime),
+        metadata: toHex(runtime.metadataBytes()),
+      };
     }),
   dev_attach(link) {
     remote = new RemoteNode(link, (request) => port.postMessage(request));
     return null;
   },
   dev_tryExtrinsic: (extrinsic, at) =>
-    remote?.try(bytesParam(extrinsic), at, settings) ?? running().try(bytesParam(extrinsic), running().ledger.require(at)),
+    remote?.try(bytesParam(extrinsic), at, settings) ??
+    running().try(bytesParam(extrinsic), running().ledger.require(at)),
   dev_extrinsicTrace: (hash) => running().trace(hash) ?? null,
   dev_setBlockInterval(milliseconds) {
     running().setInterval(countParam(milliseconds, 3_600_000));
@@ -105,4 +117,6 @@ let service: Service = { methods, feeds: { [DEV_FEEDS.logs]: logFeed } };
 const send = (message: object): void => port.postMessage(message);
 const peer = new Peer(() => service, send);
 // Messages wait in the port until it has a listener.
-void Promise.all([prepareHashing(), prepareCrypto()]).then(() => port.on('message', (request) => void peer.handle(request, send)));
+void Promise.all([prepareHashing(), prepareCrypto()]).then(() =>
+  port.on('message', (request) => void peer.handle(request, send)),
+);

@@ -1,5 +1,13 @@
 /** What differs between two runtimes' metadata. */
-import { describeType, fieldsShape, fingerprint, type Metadata, type Pallet, type StorageItem, type Variant } from '../codec';
+import {
+  describeType,
+  fieldsShape,
+  fingerprint,
+  type Metadata,
+  type Pallet,
+  type StorageItem,
+  type Variant,
+} from '../codec';
 
 export interface Change {
   readonly text: string;
@@ -10,8 +18,16 @@ export interface Change {
 const note = (text: string): Change => ({ text, isWarning: false });
 const warning = (text: string): Change => ({ text, isWarning: true });
 
-function compare<T extends { name: string }>(what: string, owner: string, before: readonly T[], after: readonly T[], both: (old: T, now: T, name: string) => Change[]): Change[] {
-  const gone = before.filter((old) => !after.some(({ name }) => name === old.name)).map(({ name }) => note(`Removed the ${what} ${owner}${name}`));
+function compare<T extends { name: string }>(
+  what: string,
+  owner: string,
+  before: readonly T[],
+  after: readonly T[],
+  both: (old: T, now: T, name: string) => Change[],
+): Change[] {
+  const gone = before
+    .filter((old) => !after.some(({ name }) => name === old.name))
+    .map(({ name }) => note(`Removed the ${what} ${owner}${name}`));
   const rest = after.flatMap((now) => {
     const old = before.find(({ name }) => name === now.name);
     return old ? both(old, now, owner + now.name) : [note(`Added the ${what} ${owner}${now.name}`)];
@@ -20,7 +36,9 @@ function compare<T extends { name: string }>(what: string, owner: string, before
 }
 
 function shifted(what: string, old: { index: number }, now: { index: number }, name: string): Change[] {
-  return old.index === now.index ? [] : [warning(`The ${what} ${name} moved from index ${old.index} to ${now.index}`)];
+  return old.index === now.index
+    ? []
+    : [warning(`The ${what} ${name} moved from index ${old.index} to ${now.index}`)];
 }
 
 function storageType({ keys, value }: StorageItem, print: typeof fingerprint): string {
@@ -31,14 +49,20 @@ function storageChange(old: StorageItem, now: StorageItem, name: string): Change
   // The events are rewritten by every block, and their type changes with any pallet's.
   if (name === 'System.Events' || storageType(old, fingerprint) === storageType(now, fingerprint)) return [];
   const [before, after] = [old, now].map((item) => storageType(item, describeType));
-  return [warning(`The type of ${name} changed ${before === after ? `inside ${after}` : `from ${before} to ${after}`}. What is stored needs a migration`)];
+  return [
+    warning(
+      `The type of ${name} changed ${before === after ? `inside ${after}` : `from ${before} to ${after}`}. What is stored needs a migration`,
+    ),
+  ];
 }
 
 function palletChanges(old: Pallet, now: Pallet, name: string): Change[] {
   const variants = (what: string, of: (pallet: Pallet) => readonly Variant[]): Change[] =>
     compare(what, `${name}.`, of(old), of(now), (a, b, own) => [
       ...shifted(what, a, b, own),
-      ...(fingerprint(fieldsShape(a.fields)) === fingerprint(fieldsShape(b.fields)) ? [] : [note(`The fields of the ${what} ${own} changed`)]),
+      ...(fingerprint(fieldsShape(a.fields)) === fingerprint(fieldsShape(b.fields))
+        ? []
+        : [note(`The fields of the ${what} ${own} changed`)]),
     ]);
   return [
     ...shifted('pallet', old, now, name),
@@ -46,7 +70,9 @@ function palletChanges(old: Pallet, now: Pallet, name: string): Change[] {
     ...variants('event', ({ events }) => events),
     ...variants('error', ({ errors }) => errors),
     ...compare('storage item', `${name}.`, old.storage, now.storage, storageChange),
-    ...compare('constant', `${name}.`, old.constants, now.constants, (a, b, own) => (Buffer.compare(a.bytes, b.bytes) ? [note(`The constant ${own} changed`)] : [])),
+    ...compare('constant', `${name}.`, old.constants, now.constants, (a, b, own) =>
+      Buffer.compare(a.bytes, b.bytes) ? [note(`The constant ${own} changed`)] : [],
+    ),
   ];
 }
 
@@ -54,6 +80,12 @@ function palletChanges(old: Pallet, now: Pallet, name: string): Change[] {
 export function metadataChanges(before: Metadata, after: Metadata): Change[] {
   return [
     ...compare('pallet', '', before.pallets, after.pallets, palletChanges),
-    ...compare('transaction extension', '', before.extrinsic.extensions, after.extrinsic.extensions, () => []),
+    ...compare(
+      'transaction extension',
+      '',
+      before.extrinsic.extensions,
+      after.extrinsic.extensions,
+      () => [],
+    ),
   ].sort((a, b) => Number(b.isWarning) - Number(a.isWarning));
 }

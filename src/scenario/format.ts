@@ -1,6 +1,19 @@
 /** Reads a `*.scenario.json`, as far as that needs no chain. */
 import { dirname, resolve } from 'node:path';
-import { InputError, isObject, JsonError, LIMITS, lineAt, locator, matchKeys, parseJson, readText, within, type Path, type Span } from '../codec';
+import {
+  InputError,
+  isObject,
+  JsonError,
+  LIMITS,
+  lineAt,
+  locator,
+  matchKeys,
+  parseJson,
+  readText,
+  within,
+  type Path,
+  type Span,
+} from '../codec';
 
 export const SCENARIO_VERSION = 1;
 export const MOST_STEPS = 100_000;
@@ -17,10 +30,24 @@ export interface ExpectedEvent {
 }
 
 export type Step =
-  | { readonly kind: 'call'; readonly call: unknown; readonly args: unknown; readonly signer: unknown; readonly sudo: unknown; readonly error?: string; readonly events: ExpectedEvent[] }
+  | {
+      readonly kind: 'call';
+      readonly call: unknown;
+      readonly args: unknown;
+      readonly signer: unknown;
+      readonly sudo: unknown;
+      readonly error?: string;
+      readonly events: ExpectedEvent[];
+    }
   | { readonly kind: 'advance'; readonly blocks: unknown }
   | { readonly kind: 'write'; readonly storage: unknown; readonly keys: unknown; readonly value?: unknown }
-  | { readonly kind: 'check'; readonly storage: unknown; readonly keys: unknown; readonly value?: unknown; readonly stored?: boolean };
+  | {
+      readonly kind: 'check';
+      readonly storage: unknown;
+      readonly keys: unknown;
+      readonly value?: unknown;
+      readonly stored?: boolean;
+    };
 
 export interface Scenario {
   readonly file: string;
@@ -56,13 +83,18 @@ function optional<T>(value: unknown, type: 'string' | 'boolean', name: string): 
 
 function list<T>(input: unknown, name: string, read: (item: unknown) => T): T[] {
   if (!Array.isArray(input)) throw new InputError('a list is needed, in [ ].', [name]);
-  if (input.length > MOST_STEPS) throw new InputError(`${input.length} items, but at most ${MOST_STEPS} are read.`, [name]);
+  if (input.length > MOST_STEPS)
+    throw new InputError(`${input.length} items, but at most ${MOST_STEPS} are read.`, [name]);
   return input.map((item, at) => within(name, () => within(at, () => read(item))));
 }
 
 function expectedEvent(input: unknown): ExpectedEvent {
-  const { name, data } = typeof input === 'string' ? { name: input, data: undefined } : fields(input, ['name', 'data'], 'an event with data');
-  if (typeof name !== 'string') throw new InputError('the name of the event is needed, as in "Pallet.Name".', ['name']);
+  const { name, data } =
+    typeof input === 'string'
+      ? { name: input, data: undefined }
+      : fields(input, ['name', 'data'], 'an event with data');
+  if (typeof name !== 'string')
+    throw new InputError('the name of the event is needed, as in "Pallet.Name".', ['name']);
   return { name, data };
 }
 
@@ -76,27 +108,55 @@ function readStep(input: unknown): Step {
     const { call, args, signer, sudo, expect = {} } = step;
     return within('expect', () => {
       const { error, events = [] } = fields(expect, ['error', 'events'], 'what a call expects');
-      return { kind, call, args, signer, sudo, error: optional<string>(error, 'string', 'error'), events: list(events, 'events', expectedEvent) };
+      return {
+        kind,
+        call,
+        args,
+        signer,
+        sudo,
+        error: optional<string>(error, 'string', 'error'),
+        events: list(events, 'events', expectedEvent),
+      };
     });
   }
   const { storage, keys: given = [], set, expect } = step;
-  const [remove, stored] = [optional<boolean>(step.remove, 'boolean', 'remove'), optional<boolean>(step.stored, 'boolean', 'stored')];
-  const intents = [set !== undefined, remove === true, expect !== undefined || stored !== undefined].filter(Boolean);
-  if (intents.length !== 1) throw new InputError('a storage step either writes ("set", or "remove": true) or checks ("expect", "stored").');
-  return set !== undefined || remove ? { kind: 'write', storage, keys: given, value: set } : { kind: 'check', storage, keys: given, value: expect, stored };
+  const [remove, stored] = [
+    optional<boolean>(step.remove, 'boolean', 'remove'),
+    optional<boolean>(step.stored, 'boolean', 'stored'),
+  ];
+  const intents = [set !== undefined, remove === true, expect !== undefined || stored !== undefined].filter(
+    Boolean,
+  );
+  if (intents.length !== 1)
+    throw new InputError(
+      'a storage step either writes ("set", or "remove": true) or checks ("expect", "stored").',
+    );
+  return set !== undefined || remove
+    ? { kind: 'write', storage, keys: given, value: set }
+    : { kind: 'check', storage, keys: given, value: expect, stored };
 }
 
 function readTop(input: unknown, file: string): Pick<Scenario, 'chain' | 'preset' | 'steps'> {
-  const version = isObject(input) ? Object.entries(input).find(([key]) => key.toLowerCase() === 'version')?.[1] : undefined;
+  const version = isObject(input)
+    ? Object.entries(input).find(([key]) => key.toLowerCase() === 'version')?.[1]
+    : undefined;
   if (typeof version === 'number' && version > SCENARIO_VERSION) {
     throw new InputError(`this release reads version ${SCENARIO_VERSION}. Update Palletscope.`, ['version']);
   }
   const top = fields(input, ['$schema', 'version', 'runtime', 'preset', 'spec', 'steps'], 'a scenario');
-  if (top.version !== SCENARIO_VERSION) throw new InputError(`write "version": ${SCENARIO_VERSION}.`, ['version']);
-  const [runtime, spec, preset] = ['runtime', 'spec', 'preset'].map((name) => optional<string>(top[name], 'string', name));
-  if (runtime !== undefined && spec !== undefined) throw new InputError('name either a runtime or a spec.', ['spec']);
+  if (top.version !== SCENARIO_VERSION)
+    throw new InputError(`write "version": ${SCENARIO_VERSION}.`, ['version']);
+  const [runtime, spec, preset] = ['runtime', 'spec', 'preset'].map((name) =>
+    optional<string>(top[name], 'string', name),
+  );
+  if (runtime !== undefined && spec !== undefined)
+    throw new InputError('name either a runtime or a spec.', ['spec']);
   const chain = runtime ?? spec;
-  return { chain: chain && resolve(dirname(file), chain.replaceAll('\\', '/')), preset, steps: list(top.steps, 'steps', readStep) };
+  return {
+    chain: chain && resolve(dirname(file), chain.replaceAll('\\', '/')),
+    preset,
+    steps: list(top.steps, 'steps', readStep),
+  };
 }
 
 export function parseScenario(text: string, file: string): Scenario {
@@ -116,6 +176,9 @@ export function readScenario(file: string): Scenario {
 }
 
 export function stepTitle(step: Step): string {
-  if (step.kind === 'call') return `${String(step.call)} ${typeof step.signer === 'string' ? `by ${step.signer}` : 'unsigned'}`;
-  return step.kind === 'advance' ? `advance ${String(step.blocks)}` : `${step.kind === 'write' ? 'write' : 'check'} ${String(step.storage)}`;
+  if (step.kind === 'call')
+    return `${String(step.call)} ${typeof step.signer === 'string' ? `by ${step.signer}` : 'unsigned'}`;
+  return step.kind === 'advance'
+    ? `advance ${String(step.blocks)}`
+    : `${step.kind === 'write' ? 'write' : 'check'} ${String(step.storage)}`;
 }

@@ -17,8 +17,12 @@ export interface Difference {
 
 /** An outcome without what changes with every rebuild: fees, weights and hashes. */
 function gist({ status, errors, events }: Outcome): string {
-  const own = events.filter((event) => !isRoutine(event)).map(({ name, data }) => `${name} ${JSON.stringify(data)}`);
-  return status === 'success' ? ['success', ...own].join('; ') : `${status}: ${errors.map(failureTitle).join(', ')}`;
+  const own = events
+    .filter((event) => !isRoutine(event))
+    .map(({ name, data }) => `${name} ${JSON.stringify(data)}`);
+  return status === 'success'
+    ? ['success', ...own].join('; ')
+    : `${status}: ${errors.map(failureTitle).join(', ')}`;
 }
 
 function takesBlock(deed: Deed): boolean {
@@ -39,7 +43,18 @@ export class History {
       if (action.kind !== 'call' || action.outcome.status === 'unknown') return;
       // An event can be large, and only the first are ever compared or saved.
       const { status, block, errors, events } = action.outcome;
-      this.deeds.push({ ...action, outcome: { status, block, errors, events: events.slice(0, 100) }, block: block ?? connection.head.number });
+      // An address outlasts a name, which the user may remove.
+      const { signer } = action.request;
+      const request = {
+        ...action.request,
+        signer: signer && connection.addressOf({ account: connection.accountOf(signer) }),
+      };
+      this.deeds.push({
+        ...action,
+        request,
+        outcome: { status, block, errors, events: events.slice(0, 100) },
+        block: block ?? connection.head.number,
+      });
     });
   }
 
@@ -47,30 +62,43 @@ export class History {
   async replay(connection: Connection, report?: (done: number) => void): Promise<Difference[]> {
     const differences: Difference[] = [];
     const deeds = this.deeds.toSorted((a, b) => a.block - b.block);
-    const reach = (block: number): Promise<unknown> => (block > connection.head.number ? advance(connection, block - connection.head.number) : Promise.resolve());
+    const reach = (block: number): Promise<unknown> =>
+      block > connection.head.number
+        ? advance(connection, block - connection.head.number)
+        : Promise.resolve();
     const compare = async (at: number, result: Promise<string>): Promise<void> => {
       const deed = deeds[at] as Deed;
-      const [title, before] = deed.kind === 'call' ? [deed.request.call, gist(deed.outcome)] : [`write ${deed.storage}`, 'written'];
+      const [title, before] =
+        deed.kind === 'call' ? [deed.request.call, gist(deed.outcome)] : [`write ${deed.storage}`, 'written'];
       const after = await result.catch((error: unknown) => `not possible: ${messageOf(error)}`);
       if (after !== before) differences.push({ step: at + 1, title, before, after });
     };
     const perform = (deed: Deed, onSent?: () => void): Promise<string> =>
       deed.kind === 'call'
-        ? submit(connection, deed.request, { forge: true, onSent }).then((outcome) => gist({ ...outcome, events: outcome.events.slice(0, 100) }))
+        ? submit(connection, deed.request, { forge: true, onSent }).then((outcome) =>
+            gist({ ...outcome, events: outcome.events.slice(0, 100) }),
+          )
         : setStorage(connection, { ...deed, remove: deed.value === undefined }).then(() => 'written');
 
-    for (let at = 0; at < deeds.length; ) {
+    for (let at = 0; at < deeds.length;) {
       const first = deeds[at] as Deed;
       await reach(first.block - Number(takesBlock(first)));
       let count = 1;
-      while (takesBlock(first) && deeds[at + count]?.block === first.block && takesBlock(deeds[at + count] as Deed)) count++;
+      while (
+        takesBlock(first) &&
+        deeds[at + count]?.block === first.block &&
+        takesBlock(deeds[at + count] as Deed)
+      )
+        count++;
       if (count === 1) {
         await compare(at, perform(first));
       } else {
         await connection.dev('dev_setBlockBuildMode', 'Manual');
         const results: Promise<void>[] = [];
         for (let next = at; next < at + count; next++) {
-          await new Promise<void>((sent) => results.push(compare(next, perform(deeds[next] as Deed, sent)).then(sent)));
+          await new Promise<void>((sent) =>
+            results.push(compare(next, perform(deeds[next] as Deed, sent)).then(sent)),
+          );
         }
         await connection.dev('dev_setBlockBuildMode', 'Instant');
         await Promise.all(results);
@@ -94,16 +122,23 @@ export class History {
       reach(deed.block - Number(takesBlock(deed)));
       if (takesBlock(deed)) height++;
       if (deed.kind === 'write') {
-        steps.push({ storage: deed.storage, ...(deed.keys.length && { keys: deed.keys }), ...(deed.value === undefined ? { remove: true } : { set: deed.value }) });
+        steps.push({
+          storage: deed.storage,
+          ...(deed.keys.length && { keys: deed.keys }),
+          ...(deed.value === undefined ? { remove: true } : { set: deed.value }),
+        });
         continue;
       }
       const [failure] = deed.outcome.errors;
-      const events = deed.outcome.events.filter((event) => !isRoutine(event)).map(({ name, data }) => (data === null ? name : { name, data }));
+      const events = deed.outcome.events
+        .filter((event) => !isRoutine(event))
+        .map(({ name, data }) => (data === null ? name : { name, data }));
       const expect = { ...(failure && { error: failure.name }), ...(events.length && { events }) };
       steps.push({ ...deed.request, ...(Object.keys(expect).length && { expect }) });
     }
     reach(this.height);
-    const readable = (_: string, value: unknown): unknown => (typeof value === 'string' && !value.startsWith('0x') ? (nameOf(value) ?? value) : value);
+    const readable = (_: string, value: unknown): unknown =>
+      typeof value === 'string' && !value.startsWith('0x') ? (nameOf(value) ?? value) : value;
     return `${JSON.stringify({ version: SCENARIO_VERSION, ...header, steps }, readable, 2)}\n`;
   }
 }

@@ -18,17 +18,31 @@ function callFields(builder: SchemaBuilder): Record<string, Schema> {
 
 export function callSchema(metadata: Metadata | undefined, accountNames: string[]): Schema {
   const builder = new SchemaBuilder(accountNames);
-  return { ...LENIENT, allOf: [metadata ? builder.of(metadata.call) : {}], properties: callFields(builder), definitions: builder.definitions };
+  return {
+    ...LENIENT,
+    allOf: [metadata ? builder.of(metadata.call) : {}],
+    properties: callFields(builder),
+    definitions: builder.definitions,
+  };
 }
 
 export function scenarioSchema(metadata: Metadata | undefined, accountNames: string[]): Schema {
   const builder = new SchemaBuilder(accountNames);
   const pallets = metadata?.pallets ?? [];
   const items = pallets.flatMap(({ storage }) => storage);
-  const event = offering(pallets.flatMap((pallet) => pallet.events.map(({ name, docs }) => ({ name: `${pallet.name}.${name}`, docs }))));
+  const event = offering(
+    pallets.flatMap((pallet) =>
+      pallet.events.map(({ name, docs }) => ({ name: `${pallet.name}.${name}`, docs })),
+    ),
+  );
   const expectation = {
-    error: described('The error that the call must fail with.', offering(metadata ? errorNames(metadata).map((name) => ({ name })) : [])),
-    events: described('Events that must occur in this order, among others.', { items: { ...event, properties: { name: event, data: {} } } }),
+    error: described(
+      'The error that the call must fail with.',
+      offering(metadata ? errorNames(metadata).map((name) => ({ name })) : []),
+    ),
+    events: described('Events that must occur in this order, among others.', {
+      items: { ...event, properties: { name: event, data: {} } },
+    }),
   };
   const step = {
     defaultSnippets: [
@@ -52,7 +66,11 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
       { if: { required: ['call'] }, then: { properties: { expect: { properties: expectation } } } },
       ...items.map((item) => {
         const value = { anyOf: [builder.of(item.value), {}] };
-        return whenField('storage', storageName(item), { keys: { items: item.keys.map(({ shape }) => builder.of(shape)) }, set: value, expect: value });
+        return whenField('storage', storageName(item), {
+          keys: { items: item.keys.map(({ shape }) => builder.of(shape)) },
+          set: value,
+          expect: value,
+        });
       }),
     ],
   };

@@ -2,7 +2,15 @@
  * Says which call inside an extrinsic each error belongs to. A call that holds others reports on them
  * after they have run, so its events are read from the last to the first.
  */
-import { fieldParts, fieldsOf, findCall, itemsOf, type CallValue, type Metadata, type Value } from '../../codec';
+import {
+  fieldParts,
+  fieldsOf,
+  findCall,
+  itemsOf,
+  type CallValue,
+  type Metadata,
+  type Value,
+} from '../../codec';
 import type { Failure } from '../../errors';
 
 /** An event that reports a call's result, or that marks the end of an item of a batch. */
@@ -43,19 +51,28 @@ export class Blame {
   private inner(call: CallValue): { calls: CallValue[]; isList: boolean } {
     const parts = fieldParts(findCall(this.metadata.pallets, call.call)[1].fields, call.args, undefined);
     const list = parts.find(({ shape }) => shape.kind === 'list' && shape.item.kind === 'call');
-    const calls = list ? itemsOf(list.value) : parts.filter(({ shape }) => shape.kind === 'call').map(({ value }) => value);
+    const calls = list
+      ? itemsOf(list.value)
+      : parts.filter(({ shape }) => shape.kind === 'call').map(({ value }) => value);
     return { calls: calls as CallValue[], isList: !!list };
   }
 
   /** The innermost call that an error which `call` returned can be traced to. */
   private source(call: CallValue, failure: Failure): string {
     const { calls, isList } = this.inner(call);
-    const isOwn = (name: string): boolean => failure.kind === 'module' && palletOf(failure.name) === palletOf(name);
+    const isOwn = (name: string): boolean =>
+      failure.kind === 'module' && palletOf(failure.name) === palletOf(name);
     // A wrapper that reports its inner call's result in an event fails only for reasons of its own.
-    const passesOn = isList || /\.(as_derivative|as_recovered|with_weight|if_else|dispatch_as_fallible|as_multi_threshold_1)$/.test(call.call);
+    const passesOn =
+      isList ||
+      /\.(as_derivative|as_recovered|with_weight|if_else|dispatch_as_fallible|as_multi_threshold_1)$/.test(
+        call.call,
+      );
     if (!calls.length || !passesOn || isOwn(call.call)) return call.call;
     // Of `if_else`, the error is the fallback's.
-    const sources = [...new Set((isList ? calls : calls.slice(-1)).map((each) => this.source(each, failure)))];
+    const sources = [
+      ...new Set((isList ? calls : calls.slice(-1)).map((each) => this.source(each, failure))),
+    ];
     const likely = sources.some(isOwn) ? sources.filter(isOwn) : sources;
     if (likely.length === 1) return likely[0] as string;
     this.notes.push(`${call.call} leaves no trace of which call failed. It is one of: ${likely.join(', ')}.`);
@@ -66,7 +83,8 @@ export class Blame {
   private visit(call: CallValue): void {
     const { calls, isList } = this.inner(call);
     const top = this.left.at(-1);
-    if (isList && top && BATCH_END.test(top.name)) return this.visitBatch(call, calls, this.left.pop() as Report);
+    if (isList && top && BATCH_END.test(top.name))
+      return this.visitBatch(call, calls, this.left.pop() as Report);
     const last = calls.at(-1);
     if (!last || isList) return this.claimRest(call);
     if (!top || isBatchEvent(top.name) || palletOf(top.name) !== palletOf(call.call)) return this.visit(last);
@@ -81,7 +99,9 @@ export class Blame {
       this.returned(call, failures);
       this.notes.unshift(`Call ${at + 1} of ${calls.length} in ${batch.call} failed: ${call.call}.`);
     };
-    const stop = end.failures.length ? Number(fieldsOf(end.data).index ?? itemsOf(end.data)[0]) : calls.length;
+    const stop = end.failures.length
+      ? Number(fieldsOf(end.data).index ?? itemsOf(end.data)[0])
+      : calls.length;
     if (stop < calls.length) fail(stop, end);
     for (let at = Math.min(stop, calls.length) - 1; at >= 0; at--) {
       const item = ITEM_END.test(this.left.at(-1)?.name ?? '') ? this.left.pop() : undefined;

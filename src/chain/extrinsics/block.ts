@@ -1,4 +1,13 @@
-import { fromHex, messageOf, storagePrefix, type CallValue, type Header, type Hex, type Metadata, type Value } from '../../codec';
+import {
+  fromHex,
+  messageOf,
+  storagePrefix,
+  type CallValue,
+  type Header,
+  type Hex,
+  type Metadata,
+  type Value,
+} from '../../codec';
 import type { Connection } from '../connection';
 import { Memo } from '../memo';
 import type { Outcome } from '../outcome';
@@ -35,7 +44,10 @@ const reports = new WeakMap<Connection, Memo<Hex, BlockReport>>();
 
 async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
   const { format } = connection;
-  const signed = await connection.rpc.request<{ block: { header: Header; extrinsics: Hex[] } } | null>('chain_getBlock', [hash]);
+  const signed = await connection.rpc.request<{ block: { header: Header; extrinsics: Hex[] } } | null>(
+    'chain_getBlock',
+    [hash],
+  );
   if (!signed) throw new Error(`The chain no longer has the block ${hash}.`);
   const { header, extrinsics: encoded } = signed.block;
   const number = Number(header.number);
@@ -58,7 +70,11 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
     } catch (error) {
       notes.push(`The extrinsic does not decode: ${messageOf(error)}`);
     }
-    const outcome: Outcome = { ...resultOf(metadata, decoded.call, own), hash: extrinsicHash(bytes), block: number };
+    const outcome: Outcome = {
+      ...resultOf(metadata, decoded.call, own),
+      hash: extrinsicHash(bytes),
+      block: number,
+    };
     // Without its last event, nothing says that it succeeded.
     if (outcome.status === 'success' && !own.some(({ name }) => name === 'System.ExtrinsicSuccess')) {
       outcome.status = 'unknown';

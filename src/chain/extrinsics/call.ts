@@ -1,4 +1,15 @@
-import { argumentsShape, concat, decode, encode, findCall, InputError, type CallValue, type Metadata, type Format, type Fields } from '../../codec';
+import {
+  argumentsShape,
+  concat,
+  decode,
+  encode,
+  findCall,
+  InputError,
+  type CallValue,
+  type Metadata,
+  type Format,
+  type Fields,
+} from '../../codec';
 import type { CallRequest, Submission } from '../outcome';
 
 export interface PreparedCall {
@@ -10,20 +21,32 @@ export interface PreparedCall {
 
 /** Found by its shape, since a runtime may rename the pallet. */
 export function sudoCall(metadata: Metadata): string | undefined {
-  const pallet = metadata.pallets.find(({ calls }) => calls.some(({ name, fields }) => name === 'sudo' && fields[0]?.shape.kind === 'call'));
+  const pallet = metadata.pallets.find(({ calls }) =>
+    calls.some(({ name, fields }) => name === 'sudo' && fields[0]?.shape.kind === 'call'),
+  );
   return pallet && `${pallet.name}.sudo`;
 }
 
 /** Checks and encodes a request. Errors in the arguments have paths that start at the argument's name. */
-export function prepareCall(metadata: Metadata, format: Format, request: Partial<Record<keyof CallRequest, unknown>>): PreparedCall {
+export function prepareCall(
+  metadata: Metadata,
+  format: Format,
+  request: Partial<Record<keyof CallRequest, unknown>>,
+): PreparedCall {
   const { signer, sudo } = request;
   const groups = metadata.call.kind === 'call' ? metadata.call.pallets : [];
   const [pallet, call] = findCall(groups, request.call);
-  const inner = concat(Uint8Array.of(pallet.index, call.index), encode(argumentsShape(call.fields), request.args ?? {}, format));
+  const inner = concat(
+    Uint8Array.of(pallet.index, call.index),
+    encode(argumentsShape(call.fields), request.args ?? {}, format),
+  );
   if (signer !== null && typeof signer !== 'string') {
-    throw new InputError("an account's name or address is needed, or null to send the call unsigned.", ['signer']);
+    throw new InputError("an account's name or address is needed, or null to send the call unsigned.", [
+      'signer',
+    ]);
   }
-  if (sudo !== undefined && typeof sudo !== 'boolean') throw new InputError('true or false is needed.', ['sudo']);
+  if (sudo !== undefined && typeof sudo !== 'boolean')
+    throw new InputError('true or false is needed.', ['sudo']);
   const own = decode(metadata.call, inner, format) as { call: string; args: Fields };
   const checked = { ...own, signer, ...(sudo && { sudo }) };
   if (!sudo) return { request: checked, sent: own, bytes: inner };

@@ -1,4 +1,20 @@
-import { decodeFrom, fieldParts, fieldsOf, findMember, fromHex, messageOf, Reader, storageNamed, variantOf, type Format, type Hex, type Metadata, type Pallet, type Part, type Variant } from '../../codec';
+import {
+  decodeFrom,
+  fieldParts,
+  fieldsOf,
+  findMember,
+  fromHex,
+  messageOf,
+  Reader,
+  storageNamed,
+  variantOf,
+  type Format,
+  type Hex,
+  type Metadata,
+  type Pallet,
+  type Part,
+  type Variant,
+} from '../../codec';
 import type { ChainEvent } from '../outcome';
 
 export interface EventRecord extends ChainEvent {
@@ -23,11 +39,18 @@ export function decodeEvents(raw: Hex | null, metadata: Metadata, format: Format
       const [pallet, inner] = variantOf(event);
       const [name, data] = variantOf(inner);
       const index = fieldsOf(phase).ApplyExtrinsic;
-      records.push({ name: `${pallet}.${name}`, data, extrinsic: typeof index === 'number' ? index : undefined });
+      records.push({
+        name: `${pallet}.${name}`,
+        data,
+        extrinsic: typeof index === 'number' ? index : undefined,
+      });
     }
     return { records };
   } catch (error) {
-    return { records, problem: `Event ${records.length} and those after it do not decode: ${messageOf(error)}` };
+    return {
+      records,
+      problem: `Event ${records.length} and those after it do not decode: ${messageOf(error)}`,
+    };
   }
 }
 
@@ -36,7 +59,11 @@ const declarations = new WeakMap<Metadata, Map<string, [Pallet, Variant]>>();
 export function eventDeclaration(metadata: Metadata, name: string): [Pallet, Variant] {
   const known = declarations.get(metadata) ?? new Map<string, [Pallet, Variant]>();
   declarations.set(metadata, known);
-  if (!known.has(name)) known.set(name, findMember(metadata.pallets, ({ events }) => events, name, 'event'));
+  if (!known.has(name))
+    known.set(
+      name,
+      findMember(metadata.pallets, ({ events }) => events, name, 'event'),
+    );
   return known.get(name) as [Pallet, Variant];
 }
 
@@ -47,5 +74,7 @@ export function eventParts(metadata: Metadata, { name, data }: ChainEvent): Part
 
 /** The events of fees and of the extrinsic's own ending, which nearly every extrinsic has. */
 export function isRoutine({ name }: ChainEvent): boolean {
-  return /^(System\.Extrinsic(Success|Failed)|\w+\.TransactionFeePaid|Balances\.(Withdraw|Deposit|Issued|Rescinded|BurnedDebt|MintedCredit)|Treasury\.(Deposit|UpdatedInactive))$/.test(name);
+  return /^(System\.Extrinsic(Success|Failed)|\w+\.TransactionFeePaid|Balances\.(Withdraw|Deposit|Issued|Rescinded|BurnedDebt|MintedCredit)|Treasury\.(Deposit|UpdatedInactive))$/.test(
+    name,
+  );
 }

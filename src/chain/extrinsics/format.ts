@@ -1,5 +1,24 @@
 /** The layout of an extrinsic around its call, which metadata describes only in parts. */
-import { blake2, concat, decodeFrom, encode, InputError, messageOf, named, neutral, Reader, scale, toHex, type CallValue, type Extension, type Fields, type Format, type Hex, type Metadata, type Value } from '../../codec';
+import {
+  blake2,
+  concat,
+  decodeFrom,
+  encode,
+  InputError,
+  messageOf,
+  named,
+  neutral,
+  Reader,
+  scale,
+  toHex,
+  type CallValue,
+  type Extension,
+  type Fields,
+  type Format,
+  type Hex,
+  type Metadata,
+  type Value,
+} from '../../codec';
 import type { Scheme } from '../contacts';
 import type { Runtime } from '../runtimes';
 
@@ -29,14 +48,27 @@ export interface Signer {
 }
 
 function era(birth: Terms['birth']): Uint8Array {
-  return birth ? scale.integer((Math.log2(LIFETIME) - 1) | ((birth.number % LIFETIME) << 4), 2) : Uint8Array.of(0);
+  return birth
+    ? scale.integer((Math.log2(LIFETIME) - 1) | ((birth.number % LIFETIME) << 4), 2)
+    : Uint8Array.of(0);
 }
 
-function extensionPart(extension: Extension, side: 'explicit' | 'implicit', terms: Terms, format: Format): Uint8Array {
+function extensionPart(
+  extension: Extension,
+  side: 'explicit' | 'implicit',
+  terms: Terms,
+  format: Format,
+): Uint8Array {
   const { name, [side]: shape } = extension;
   const setting = side === 'explicit' ? name : `${name}.implicit`;
   const isMortality = name === 'CheckMortality' || name === 'CheckEra';
-  const override = terms.overrides[named(Object.keys(terms.overrides).map((key) => ({ name: key })), setting)?.name ?? setting];
+  const override =
+    terms.overrides[
+      named(
+        Object.keys(terms.overrides).map((key) => ({ name: key })),
+        setting,
+      )?.name ?? setting
+    ];
   if (override === undefined && isMortality && side === 'explicit') return era(terms.birth);
   const known: Record<string, Value> = {
     CheckNonce: terms.nonce,
@@ -48,18 +80,28 @@ function extensionPart(extension: Extension, side: 'explicit' | 'implicit', term
   const usual = isMortality ? (terms.birth?.hash ?? terms.genesis) : (known[setting] ?? neutral(shape));
   const value = override === undefined ? usual : override;
   const remedy = `Give "${setting}" a value in the setting palletscope.transactionExtensions.`;
-  if (value === undefined && shape.kind !== 'unknown') throw new Error(`The transaction extension ${name} has no neutral value. ${remedy}`);
+  if (value === undefined && shape.kind !== 'unknown')
+    throw new Error(`The transaction extension ${name} has no neutral value. ${remedy}`);
   try {
     return encode(shape, value, format);
   } catch (error) {
-    throw new Error(`The transaction extension ${name} cannot be filled in: ${messageOf(error)} ${remedy}`, { cause: error });
+    throw new Error(`The transaction extension ${name} cannot be filled in: ${messageOf(error)} ${remedy}`, {
+      cause: error,
+    });
   }
 }
 
-function encodeSignature({ signature }: Metadata['extrinsic'], scheme: Scheme, bytes: Uint8Array): Uint8Array {
+function encodeSignature(
+  { signature }: Metadata['extrinsic'],
+  scheme: Scheme,
+  bytes: Uint8Array,
+): Uint8Array {
   if (signature.kind !== 'enum') return bytes;
-  const variant = named(signature.variants, scheme) ?? (scheme === 'ethereum' ? named(signature.variants, 'Ecdsa') : undefined);
-  if (!variant) throw new InputError(`this runtime takes no ${scheme} signature. Sign with another account.`, ['signer']);
+  const variant =
+    named(signature.variants, scheme) ??
+    (scheme === 'ethereum' ? named(signature.variants, 'Ecdsa') : undefined);
+  if (!variant)
+    throw new InputError(`this runtime takes no ${scheme} signature. Sign with another account.`, ['signer']);
   return concat(Uint8Array.of(variant.index), bytes);
 }
 
@@ -69,8 +111,20 @@ export function signedExtrinsic(call: Uint8Array, signer: Signer, terms: Terms, 
     concat(...layout.extensions.map((extension) => extensionPart(extension, side, terms, format))),
   ) as [Uint8Array, Uint8Array];
   const payload = concat(call, explicit, implicit);
-  const signature = encodeSignature(layout, signer.scheme, signer.sign(payload.length > LONGEST_PAYLOAD ? blake2(payload) : payload));
-  return scale.sized(concat(Uint8Array.of(SIGNED | SIGNED_VERSION), encode(layout.address, signer.account, format), signature, explicit, call));
+  const signature = encodeSignature(
+    layout,
+    signer.scheme,
+    signer.sign(payload.length > LONGEST_PAYLOAD ? blake2(payload) : payload),
+  );
+  return scale.sized(
+    concat(
+      Uint8Array.of(SIGNED | SIGNED_VERSION),
+      encode(layout.address, signer.account, format),
+      signature,
+      explicit,
+      call,
+    ),
+  );
 }
 
 export function unsignedExtrinsic(call: Uint8Array, { extrinsic }: Metadata): Uint8Array {
@@ -98,7 +152,10 @@ export function decodeExtrinsic(bytes: Uint8Array, metadata: Metadata, format: F
   if (kind & SIGNED) decodeFrom(signature, reader, format);
   // A general transaction has the version of its extensions in place of a signature.
   else if (kind & GENERAL) reader.u8();
-  const extensions = kind & (SIGNED | GENERAL) ? layout.map(({ name, explicit }) => [name, decodeFrom(explicit, reader, format)] as const) : [];
+  const extensions =
+    kind & (SIGNED | GENERAL)
+      ? layout.map(({ name, explicit }) => [name, decodeFrom(explicit, reader, format)] as const)
+      : [];
   const call = decodeFrom(metadata.call, reader, format) as CallValue;
   reader.finish();
   return { signer, extensions: Object.fromEntries(extensions), call };

@@ -17,30 +17,54 @@ export function rejected(failure: Failure, call: CallValue): Outcome {
 }
 
 export function termsOf(connection: Connection, nonce: number, block = connection.head): Terms {
-  return { runtime: block.runtime, genesis: connection.identity.genesis, nonce, overrides: connection.surroundings.extensions?.() ?? {} };
+  return {
+    runtime: block.runtime,
+    genesis: connection.identity.genesis,
+    nonce,
+    overrides: connection.surroundings.extensions?.() ?? {},
+  };
 }
 
 /** The nonce in a block's state, which counts nothing that waits in the pool. */
 export async function storedNonce(connection: Connection, block: Block, account: Hex): Promise<number> {
-  return Number(bigintOf(fieldsOf(await readOptional(connection, block, 'System', 'Account', [account])).nonce));
+  return Number(
+    bigintOf(fieldsOf(await readOptional(connection, block, 'System', 'Account', [account])).nonce),
+  );
 }
 
 /** Runs these bytes in our own host, in a block on `block` that is thrown away. */
-export async function tryExtrinsic(connection: Connection, block: Block, extrinsic: Uint8Array, call: CallValue): Promise<Outcome> {
+export async function tryExtrinsic(
+  connection: Connection,
+  block: Block,
+  extrinsic: Uint8Array,
+  call: CallValue,
+): Promise<Outcome> {
   const { metadata } = block.runtime;
-  if (metadata.version < 14) throw new Error(`A preview needs metadata v14 or later, and this chain has v${metadata.version}.`);
+  if (metadata.version < 14)
+    throw new Error(`A preview needs metadata v14 or later, and this chain has v${metadata.version}.`);
   const trial = await (await connection.trials())('dev_tryExtrinsic', toHex(extrinsic), block.hash);
   const refusal = refusalIn(trial);
-  const events = decodeEvents(trial.events, metadata, connection.format).records.filter(({ extrinsic: index }) => index === trial.index);
-  return withTrace(refusal ? rejected(refusal, call) : resultOf(metadata, call, events), trial, metadata, connection.format);
+  const events = decodeEvents(trial.events, metadata, connection.format).records.filter(
+    ({ extrinsic: index }) => index === trial.index,
+  );
+  return withTrace(
+    refusal ? rejected(refusal, call) : resultOf(metadata, call, events),
+    trial,
+    metadata,
+    connection.format,
+  );
 }
 
 /** What a call would do in the next block. It needs no key, and leaves no trace. */
-export async function preview(connection: Connection, request: Partial<Record<keyof CallRequest, unknown>>): Promise<Outcome> {
+export async function preview(
+  connection: Connection,
+  request: Partial<Record<keyof CallRequest, unknown>>,
+): Promise<Outcome> {
   const { head, format } = connection;
   const { metadata } = head.runtime;
   const { bytes, sent, request: checked } = prepareCall(metadata, format, request);
-  if (checked.signer === null) return tryExtrinsic(connection, head, unsignedExtrinsic(bytes, metadata), sent);
+  if (checked.signer === null)
+    return tryExtrinsic(connection, head, unsignedExtrinsic(bytes, metadata), sent);
   const account = signerAccount(connection, checked.signer);
   const terms = termsOf(connection, await storedNonce(connection, head, account), head);
   return tryExtrinsic(connection, head, signedExtrinsic(bytes, forgedSigner(account), terms, format), sent);

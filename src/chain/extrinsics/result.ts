@@ -1,6 +1,22 @@
 /** The true result of an extrinsic, from its events. */
-import { bigintOf, fieldsOf, fieldsShape, findParts, holding, type CallValue, type Metadata, type Shape } from '../../codec';
-import { dispatchFailure, failureTitle, isDispatchError, isXcmOutcome, xcmFailure, type Failure } from '../../errors';
+import {
+  bigintOf,
+  fieldsOf,
+  fieldsShape,
+  findParts,
+  holding,
+  type CallValue,
+  type Metadata,
+  type Shape,
+} from '../../codec';
+import {
+  dispatchFailure,
+  failureTitle,
+  isDispatchError,
+  isXcmOutcome,
+  xcmFailure,
+  type Failure,
+} from '../../errors';
 import type { ChainEvent, Outcome } from '../outcome';
 import { Blame, isBatchEvent, type Report } from './blame';
 import { eventDeclaration, eventParts } from './events';
@@ -18,19 +34,36 @@ export function failuresIn(metadata: Metadata, event: ChainEvent): Failure[] {
   const lens = { metadata, nameOf: () => undefined };
   return eventParts(metadata, event)
     .flatMap((part) => findParts(part, lens, isError, mayHoldError))
-    .flatMap(({ shape, value }) => (isDispatchError(shape) ? dispatchFailure(metadata, value) : (xcmFailure(value) ?? [])));
+    .flatMap(({ shape, value }) =>
+      isDispatchError(shape) ? dispatchFailure(metadata, value) : (xcmFailure(value) ?? []),
+    );
 }
 
 /** `call` is absent where the extrinsic does not decode. */
-export function resultOf(metadata: Metadata, call: CallValue | undefined, all: readonly ChainEvent[]): Outcome {
+export function resultOf(
+  metadata: Metadata,
+  call: CallValue | undefined,
+  all: readonly ChainEvent[],
+): Outcome {
   const events = all.map(({ name, data }) => ({ name, data }));
   const notes: string[] = [];
   const reports: Report[] = [];
   for (const event of events) {
-    if (!canReport(metadata, event) && !isBatchEvent(event.name) && !event.name.endsWith('.IfElseMainSuccess')) continue;
+    if (
+      !canReport(metadata, event) &&
+      !isBatchEvent(event.name) &&
+      !event.name.endsWith('.IfElseMainSuccess')
+    )
+      continue;
     const failures = failuresIn(metadata, event);
     const handled = event.name.endsWith('.IfElseFallbackCalled');
-    if (handled) notes.push(...failures.map((failure) => `The main call failed with ${failureTitle(failure)}, and the fallback ran in its place.`));
+    if (handled)
+      notes.push(
+        ...failures.map(
+          (failure) =>
+            `The main call failed with ${failureTitle(failure)}, and the fallback ran in its place.`,
+        ),
+      );
     reports.push({ ...event, failures: handled ? [] : failures });
   }
 

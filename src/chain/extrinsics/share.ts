@@ -1,9 +1,28 @@
 /** Calls in the forms that other tools use. */
-import { decode, fieldsOf, fieldsShape, findCall, fromHex, itemsOf, messageOf, variantOf, canBeNull, type CallValue, type Format, type Metadata, type Shape, type Value } from '../../codec';
+import {
+  decode,
+  fieldsOf,
+  fieldsShape,
+  findCall,
+  fromHex,
+  itemsOf,
+  messageOf,
+  variantOf,
+  canBeNull,
+  type CallValue,
+  type Format,
+  type Metadata,
+  type Shape,
+  type Value,
+} from '../../codec';
 import { decodeExtrinsic } from './format';
 
 /** A call's hex, or a whole extrinsic's. */
-export function decodePasted(text: string, metadata: Metadata, format: Format): { call: CallValue; signer?: Value } {
+export function decodePasted(
+  text: string,
+  metadata: Metadata,
+  format: Format,
+): { call: CallValue; signer?: Value } {
   const bytes = fromHex(text.trim().replace(/^["']|["']$/g, ''));
   try {
     return { call: decode(metadata.call, bytes, format) as CallValue };
@@ -11,15 +30,28 @@ export function decodePasted(text: string, metadata: Metadata, format: Format): 
     try {
       return decodeExtrinsic(bytes, metadata, format);
     } catch (asExtrinsic) {
-      throw new Error(`This is nothing of this runtime. As a call: ${messageOf(asCall)}. As an extrinsic: ${messageOf(asExtrinsic)}.`, { cause: asExtrinsic });
+      throw new Error(
+        `This is nothing of this runtime. As a call: ${messageOf(asCall)}. As an extrinsic: ${messageOf(asExtrinsic)}.`,
+        { cause: asExtrinsic },
+      );
     }
   }
 }
 
 /** polkadot-js's spelling: `XcmPallet` is `xcmPallet`, `EVM` is `evm`, and `total_supply` is `totalSupply`. */
 function camel(name: string): string {
-  const words = name.split('_').filter(Boolean).map((word) => (/[a-z]/.test(word) ? word : word.toLowerCase()).replace(/^[\dA-Z]{2,}[^a-z]/, (caps) => caps.slice(0, -1).toLowerCase() + caps.slice(-1)));
-  return words.map((word, at) => (at ? word.charAt(0).toUpperCase() : word.charAt(0).toLowerCase()) + word.slice(1)).join('');
+  const words = name
+    .split('_')
+    .filter(Boolean)
+    .map((word) =>
+      (/[a-z]/.test(word) ? word : word.toLowerCase()).replace(
+        /^[\dA-Z]{2,}[^a-z]/,
+        (caps) => caps.slice(0, -1).toLowerCase() + caps.slice(-1),
+      ),
+    );
+  return words
+    .map((word, at) => (at ? word.charAt(0).toUpperCase() : word.charAt(0).toLowerCase()) + word.slice(1))
+    .join('');
 }
 
 function code(shape: Shape, value: Value, metadata: Metadata): string {

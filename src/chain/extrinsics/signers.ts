@@ -24,10 +24,16 @@ export function signerAccount(connection: Connection, who: string): Hex {
 }
 
 /** Without a key, the sandbox acts as the account all the same. */
-export async function findSigner(connection: Connection, who: string): Promise<Signer & { isForged: boolean }> {
+export async function findSigner(
+  connection: Connection,
+  who: string,
+): Promise<Signer & { isForged: boolean }> {
   const account = signerAccount(connection, who);
   const key = connection.contacts.find((contact) => contact.account === account && contact.key)?.key;
   if (key) return { ...(await keyOf(account, key)), isForged: false };
   if (connection.isSandbox) return { ...forgedSigner(account), isForged: true };
-  throw new InputError(`there is no key for ${who}. Add the account with its secret, or use the sandbox, which can act as anyone.`, ['signer']);
+  throw new InputError(
+    `there is no key for ${who}. Add the account with its secret, or use the sandbox, which can act as anyone.`,
+    ['signer'],
+  );
 }

@@ -38,17 +38,31 @@ class Lane {
   /** A node's count can lag behind its own pool, so what we know to be there is skipped as well. */
   async nextNonce(): Promise<number> {
     const { connection, account } = this;
-    const counted = await connection.rpc.request<number>('system_accountNextIndex', [connection.addressOf({ account })]).catch(orNothing);
+    const counted = await connection.rpc
+      .request<number>('system_accountNextIndex', [connection.addressOf({ account })])
+      .catch(orNothing);
     let nonce = Number(counted ?? (await storedNonce(connection, connection.head, account)));
     while (this.sent.has(nonce) && this.sent.get(nonce)?.landed !== false) nonce++;
     return nonce;
   }
 
-  async send(sender: Sender, bytes: Uint8Array, call: CallValue, nonce: number, prepare?: (watch: Watch) => void): Promise<Watch> {
+  async send(
+    sender: Sender,
+    bytes: Uint8Array,
+    call: CallValue,
+    nonce: number,
+    prepare?: (watch: Watch) => void,
+  ): Promise<Watch> {
     const { connection } = this;
     // On a chain of one's own, blocks are skipped and undone at will, which a mortal transaction would not survive.
-    const birth = connection.identity.isLive ? await connection.blockAt(Math.max(connection.finalized, connection.head.number - 8)) : undefined;
-    const watch = new Watch(connection, signedExtrinsic(bytes, sender, { ...termsOf(connection, nonce), birth }, connection.format), call);
+    const birth = connection.identity.isLive
+      ? await connection.blockAt(Math.max(connection.finalized, connection.head.number - 8))
+      : undefined;
+    const watch = new Watch(
+      connection,
+      signedExtrinsic(bytes, sender, { ...termsOf(connection, nonce), birth }, connection.format),
+      call,
+    );
     prepare?.(watch);
     this.sent.set(nonce, watch);
     await watch.send(sender.isForged);
@@ -62,7 +76,8 @@ class Lane {
    */
   fillGap(sender: Sender, nonce: number): Promise<boolean> {
     const { connection } = this;
-    const stranded = (): boolean => [...this.sent].some(([later, { landed }]) => later > nonce && landed === undefined);
+    const stranded = (): boolean =>
+      [...this.sent].some(([later, { landed }]) => later > nonce && landed === undefined);
     return this.inTurn(async () => {
       if (connection.identity.isLive || !stranded() || (await this.nextNonce()) !== nonce) return false;
       const remark = { call: 'System.remark', args: { remark: '0x' } };
@@ -88,29 +103,55 @@ export class Declined extends Error {
   }
 }
 
-async function sendSigned(connection: Connection, call: PreparedCall, who: string, options: SubmitOptions, prepare: (watch: Watch) => void): Promise<Outcome> {
+async function sendSigned(
+  connection: Connection,
+  call: PreparedCall,
+  who: string,
+  options: SubmitOptions,
+  prepare: (watch: Watch) => void,
+): Promise<Outcome> {
   const account = signerAccount(connection, who);
   const lane = laneOf(connection, account);
   const { sender, nonce, watch } = await lane.inTurn(async () => {
-    if (connection.identity.isLive && !(await options.confirm?.(call))) throw new Declined(connection.identity.name);
+    if (connection.identity.isLive && !(await options.confirm?.(call)))
+      throw new Declined(connection.identity.name);
     const [signer, next] = await Promise.all([
-      options.forge && connection.isSandbox ? { ...forgedSigner(account), isForged: true } : findSigner(connection, who),
+      options.forge && connection.isSandbox
+        ? { ...forgedSigner(account), isForged: true }
+        : findSigner(connection, who),
       lane.nextNonce(),
     ]);
-    return { sender: signer, nonce: next, watch: await lane.send(signer, call.bytes, call.sent, next, prepare) };
+    return {
+      sender: signer,
+      nonce: next,
+      watch: await lane.send(signer, call.bytes, call.sent, next, prepare),
+    };
   });
   options.onSent?.();
   const outcome = await watch.outcome;
   if (outcome.status !== 'rejected' || !(await lane.fillGap(sender, nonce))) return outcome;
-  return { ...outcome, notes: [...(outcome.notes ?? []), "An empty System.remark took its nonce, so that the account's later transactions can go on."] };
+  return {
+    ...outcome,
+    notes: [
+      ...(outcome.notes ?? []),
+      "An empty System.remark took its nonce, so that the account's later transactions can go on.",
+    ],
+  };
 }
 
 /** Resolves once the extrinsic is in a block or has ended. It rejects only where nothing was sent. */
-export async function submit(connection: Connection, given: Partial<Record<keyof CallRequest, unknown>>, options: SubmitOptions = {}): Promise<Outcome> {
+export async function submit(
+  connection: Connection,
+  given: Partial<Record<keyof CallRequest, unknown>>,
+  options: SubmitOptions = {},
+): Promise<Outcome> {
   const call = prepareCall(connection.metadata, connection.format, given);
   const { request } = call;
   const id = ++submitted;
-  const prepare = (watch: Watch): void => void watch.steps.on((step) => connection.submissions.fire({ id, request, sent: call.sent, hash: watch.hash, ...step }));
+  const prepare = (watch: Watch): void =>
+    void watch.steps.on((step) =>
+      connection.submissions.fire({ id, request, sent: call.sent, hash: watch.hash, ...step }),
+    );
   let outcome: Outcome;
   if (request.signer === null) {
     const watch = new Watch(connection, unsignedExtrinsic(call.bytes, connection.metadata), call.sent);

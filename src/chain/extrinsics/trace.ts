@@ -1,5 +1,16 @@
 /** What the sandbox's host saw of an extrinsic, in the terms of an `Outcome`. */
-import { fieldsOf, fromHex, invalidityOf, itemOfKey, itemsOf, readableText, storageName, type Format, type Hex, type Metadata } from '../../codec';
+import {
+  fieldsOf,
+  fromHex,
+  invalidityOf,
+  itemOfKey,
+  itemsOf,
+  readableText,
+  storageName,
+  type Format,
+  type Hex,
+  type Metadata,
+} from '../../codec';
 import { panicFailure, validityFailure, type Failure } from '../../errors';
 import type { LogLine, Trace } from '../../sandbox/protocol';
 import type { ChainEvent, Outcome, StorageChange } from '../outcome';
@@ -12,9 +23,17 @@ export function logText({ level, target, message }: LogLine): string {
   return `${level.toUpperCase()} ${target}: ${message}`;
 }
 
-function change([key, ...sides]: Trace['changes'][number], metadata: Metadata, format: Format): StorageChange {
+function change(
+  [key, ...sides]: Trace['changes'][number],
+  metadata: Metadata,
+  format: Format,
+): StorageChange {
   const item = itemOfKey(metadata, key);
-  const [before, after] = sides.map((raw: Hex | null) => (item && raw ? decodeEntry(item, key, raw, format) : undefined) ?? (raw ? { keys: [], value: raw } : undefined));
+  const [before, after] = sides.map(
+    (raw: Hex | null) =>
+      (item && raw ? decodeEntry(item, key, raw, format) : undefined) ??
+      (raw ? { keys: [], value: raw } : undefined),
+  );
   return {
     storage: item ? storageName(item) : (readableText(key) ?? key),
     keys: (after ?? before)?.keys ?? [],
@@ -26,9 +45,12 @@ function change([key, ...sides]: Trace['changes'][number], metadata: Metadata, f
 export function withTrace(outcome: Outcome, trace: Trace, metadata: Metadata, format: Format): Outcome {
   const logs = trace.logs.map(logText);
   if (outcome.status === 'rejected') return { ...outcome, logs };
-  const ending = outcome.events.findLast(({ name }: ChainEvent) => /^System\.Extrinsic(Success|Failed)$/.test(name))?.data;
+  const ending = outcome.events.findLast(({ name }: ChainEvent) =>
+    /^System\.Extrinsic(Success|Failed)$/.test(name),
+  )?.data;
   const info = fieldsOf(fieldsOf(ending).dispatch_info ?? itemsOf(ending).at(-1) ?? ending);
-  const cut = trace.changes.length > MOST_CHANGES ? [`Only the first ${MOST_CHANGES} storage changes are listed.`] : [];
+  const cut =
+    trace.changes.length > MOST_CHANGES ? [`Only the first ${MOST_CHANGES} storage changes are listed.`] : [];
   return {
     ...outcome,
     ...(cut.length && { notes: [...(outcome.notes ?? []), ...cut] }),

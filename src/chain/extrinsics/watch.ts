@@ -13,7 +13,8 @@ import { refusalIn, withTrace } from './trace';
 
 export type Step = Pick<Submission, 'stage' | 'blockHash' | 'outcome'>;
 
-const LEGACY_HINT = ' On a chain before metadata v14 this usually means a type mismatch: check Address and LookupSource in the types file.';
+const LEGACY_HINT =
+  ' On a chain before metadata v14 this usually means a type mismatch: check Address and LookupSource in the types file.';
 
 export class Watch {
   readonly hash: Hex;
@@ -44,17 +45,25 @@ export class Watch {
     this.held.push(
       lost.on((reason) => this.inOrder(() => this.giveUp(reason))),
       heads.on(() => {
-        if (this.landed === undefined && ++blocks === 2 * LIFETIME) this.inOrder(() => this.giveUp(`No block took it in ${blocks} blocks.`));
+        if (this.landed === undefined && ++blocks === 2 * LIFETIME)
+          this.inOrder(() => this.giveUp(`No block took it in ${blocks} blocks.`));
       }),
     );
     try {
       const method = isForged ? DEV_FEEDS.forged : 'author_submitAndWatchExtrinsic';
-      const stop = await rpc.subscribe<Value>(method, [toHex(this.extrinsic)], 'author_unwatchExtrinsic', (status) => this.hear(status));
+      const stop = await rpc.subscribe<Value>(
+        method,
+        [toHex(this.extrinsic)],
+        'author_unwatchExtrinsic',
+        (status) => this.hear(status),
+      );
       if (this.ended) stop();
       else this.held.push({ dispose: stop });
     } catch (error) {
       this.landed = false;
-      this.inOrder(async () => (error instanceof NodeError ? this.end(await this.refusal(error)) : this.giveUp(messageOf(error))));
+      this.inOrder(async () =>
+        error instanceof NodeError ? this.end(await this.refusal(error)) : this.giveUp(messageOf(error)),
+      );
     }
   }
 
@@ -65,7 +74,13 @@ export class Watch {
       this.inOrder(() => this.inBlock(payload as Hex, name));
     } else if (name === 'invalid' || name === 'dropped' || name === 'usurped') {
       this.landed = name === 'usurped';
-      this.inOrder(async () => this.end(name === 'invalid' ? await this.explained(poolFailure('Invalid')) : rejected(poolFailure(name === 'dropped' ? 'Dropped' : 'Usurped'), this.call)));
+      this.inOrder(async () =>
+        this.end(
+          name === 'invalid'
+            ? await this.explained(poolFailure('Invalid'))
+            : rejected(poolFailure(name === 'dropped' ? 'Dropped' : 'Usurped'), this.call),
+        ),
+      );
     } else if (name === 'finalityTimeout') {
       this.inOrder(() => this.release());
     } else if (name === 'retracted') {
@@ -78,7 +93,9 @@ export class Watch {
 
   /** Steps take time, and must be announced in the order they were heard. */
   private inOrder(step: () => void | Promise<void>): void {
-    this.work = this.work.then(() => (this.ended ? undefined : step())).catch((error: unknown) => this.giveUp(messageOf(error)));
+    this.work = this.work
+      .then(() => (this.ended ? undefined : step()))
+      .catch((error: unknown) => this.giveUp(messageOf(error)));
   }
 
   private announce(step: Step): void {
@@ -88,25 +105,33 @@ export class Watch {
   }
 
   private async inBlock(blockHash: Hex, stage: 'inBlock' | 'finalized'): Promise<void> {
-    const outcome = (this.last.blockHash === blockHash && this.last.outcome) || (await this.outcomeIn(blockHash));
+    const outcome =
+      (this.last.blockHash === blockHash && this.last.outcome) || (await this.outcomeIn(blockHash));
     this.announce({ stage, blockHash, outcome });
     if (stage === 'finalized') this.release();
   }
 
   private async outcomeIn(blockHash: Hex): Promise<Outcome> {
     const { connection } = this;
-    const [report, trace] = await Promise.all([readBlock(connection, blockHash), connection.isSandbox ? connection.dev('dev_extrinsicTrace', this.hash) : null]);
+    const [report, trace] = await Promise.all([
+      readBlock(connection, blockHash),
+      connection.isSandbox ? connection.dev('dev_extrinsicTrace', this.hash) : null,
+    ]);
     // What is read next must see this block.
-    if (connection.head.number <= report.number && connection.head.hash !== blockHash) await connection.sync();
+    if (connection.head.number <= report.number && connection.head.hash !== blockHash)
+      await connection.sync();
     const outcome = report.extrinsics.findLast(({ hash }) => hash === this.hash)?.outcome;
-    if (!outcome) throw new Error(`The node said that it is in block ${report.number}, but that block does not hold it.`);
+    if (!outcome)
+      throw new Error(`The node said that it is in block ${report.number}, but that block does not hold it.`);
     return trace ? withTrace(outcome, trace, report.metadata, connection.format) : outcome;
   }
 
   private async refusal({ code, message }: NodeError): Promise<Outcome> {
     const failure = reasonInRefusal(`${code}: ${message}`) ?? codeFailure(code, message);
     if (code !== POOL_ERRORS.verification.code) return rejected(failure, this.call);
-    return this.connection.metadata.version < 14 ? rejected({ ...failure, docs: failure.docs + LEGACY_HINT }, this.call) : this.explained(failure);
+    return this.connection.metadata.version < 14
+      ? rejected({ ...failure, docs: failure.docs + LEGACY_HINT }, this.call)
+      : this.explained(failure);
   }
 
   /** A node does not say why it let go of an extrinsic, but running it here shows. */
@@ -115,20 +140,26 @@ export class Watch {
     try {
       const trace = connection.isSandbox ? await connection.dev('dev_extrinsicTrace', this.hash) : null;
       const refusal = trace && refusalIn(trace);
-      if (refusal) return withTrace(rejected(refusal, this.call), trace, connection.metadata, connection.format);
+      if (refusal)
+        return withTrace(rejected(refusal, this.call), trace, connection.metadata, connection.format);
       await connection.sync();
       const trial = await tryExtrinsic(connection, connection.head, this.extrinsic, this.call);
       // A panic of the runtime's entry point only says that the bytes do not decode, as the code did.
       const undecodable = trial.errors.some(({ docs }) => /Bad input data/.test(docs));
       return trial.status === 'rejected' && !undecodable ? trial : rejected(vague, this.call);
     } catch (error) {
-      return { ...rejected(vague, this.call), notes: [`It could not be run here to find out more: ${messageOf(error)}`] };
+      return {
+        ...rejected(vague, this.call),
+        notes: [`It could not be run here to find out more: ${messageOf(error)}`],
+      };
     }
   }
 
   private giveUp(reason: string): void {
     if (this.last.outcome) return this.release();
-    const known = this.landed ? 'It got into a block, but its result was not read.' : 'It may still get into a block. It will not be sent again.';
+    const known = this.landed
+      ? 'It got into a block, but its result was not read.'
+      : 'It may still get into a block. It will not be sent again.';
     this.landed ??= false;
     this.end({ status: 'unknown', events: [], errors: [], notes: [`${reason} ${known}`] });
   }

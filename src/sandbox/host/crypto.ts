@@ -24,16 +24,24 @@ export function forgedAccount(host: Host, signature: Uint8Array): Uint8Array | u
 }
 
 /** The public key, or why there is none. Version 1 of the functions lets `r` and `s` overflow. */
-function recover(signature: Uint8Array, hash: Uint8Array, compressed: boolean, overflowing = false): Uint8Array | number {
+function recover(
+  signature: Uint8Array,
+  hash: Uint8Array,
+  compressed: boolean,
+  overflowing = false,
+): Uint8Array | number {
   const v = signature[64] as number;
   const recovery = v > 26 ? v - 27 : v;
   if (recovery > 3) return BAD.v;
   const order = secp256k1.Point.Fn.ORDER;
-  const scalar = (at: number): bigint => BigInt(`0x${Buffer.from(signature.subarray(at, at + 32)).toString('hex')}`);
+  const scalar = (at: number): bigint =>
+    BigInt(`0x${Buffer.from(signature.subarray(at, at + 32)).toString('hex')}`);
   const [r, s] = [scalar(0), scalar(32)];
   if (!overflowing && (r >= order || s >= order)) return BAD.rs;
   try {
-    const key = new secp256k1.Signature(r % order, s % order, recovery).recoverPublicKey(hash).toBytes(compressed);
+    const key = new secp256k1.Signature(r % order, s % order, recovery)
+      .recoverPublicKey(hash)
+      .toBytes(compressed);
     return compressed ? key : key.subarray(1);
   } catch {
     return BAD.signature;
@@ -48,7 +56,11 @@ function verifyPrehashed(signature: Uint8Array, hash: Uint8Array, key: Uint8Arra
 const SCHEMES: Record<string, { verify: Verify; signatureLength: number; keyLength: number }> = {
   sr25519: { verify: sr25519Verify, signatureLength: 64, keyLength: 32 },
   ed25519: { verify: ed25519.verify, signatureLength: 64, keyLength: 32 },
-  ecdsa: { verify: (signature, message, key) => verifyPrehashed(signature, blake2_256(message), key), signatureLength: 65, keyLength: 33 },
+  ecdsa: {
+    verify: (signature, message, key) => verifyPrehashed(signature, blake2_256(message), key),
+    signatureLength: 65,
+    keyLength: 33,
+  },
 };
 
 export function cryptoFunctions(host: Host): HostFunctions {
@@ -59,12 +71,18 @@ export function cryptoFunctions(host: Host): HostFunctions {
     'crypto_start_batch_verify@1': () => void (batchPassed = true),
     'crypto_finish_batch_verify@1': () => Number(batchPassed),
     'crypto_ecdsa_verify_prehashed@1': (signature: number, hash: number, key: number) =>
-      Number(verifyPrehashed(host.memory.at(signature, 65), host.memory.at(hash, 32), host.memory.at(key, 33))),
+      Number(
+        verifyPrehashed(host.memory.at(signature, 65), host.memory.at(hash, 32), host.memory.at(key, 33)),
+      ),
   };
 
   for (const [name, { verify, signatureLength, keyLength }] of Object.entries(SCHEMES)) {
     const check = (signatureAt: number, span: bigint, keyAt: number): boolean => {
-      const parts = [host.memory.at(signatureAt, signatureLength), host.memory.view(span), host.memory.at(keyAt, keyLength)] as const;
+      const parts = [
+        host.memory.at(signatureAt, signatureLength),
+        host.memory.view(span),
+        host.memory.at(keyAt, keyLength),
+      ] as const;
       const whole = concat(utf8(name), ...parts);
       if (sameBytes(forgedAccount(host, parts[0]), parts[2]) || sameBytes(whole, lastPassed)) return true;
       try {
@@ -76,7 +94,9 @@ export function cryptoFunctions(host: Host): HostFunctions {
       lastPassed = whole;
       return true;
     };
-    functions[`crypto_${name}_verify@1`] = functions[`crypto_${name}_verify@2`] = (...args: Parameters<typeof check>) => Number(check(...args));
+    functions[`crypto_${name}_verify@1`] = functions[`crypto_${name}_verify@2`] = (
+      ...args: Parameters<typeof check>
+    ) => Number(check(...args));
     functions[`crypto_${name}_batch_verify@1`] = (...args: Parameters<typeof check>) => {
       const passed = check(...args);
       batchPassed &&= passed;
@@ -86,10 +106,18 @@ export function cryptoFunctions(host: Host): HostFunctions {
 
   for (const compressed of [false, true]) {
     for (const version of [1, 2]) {
-      functions[`crypto_secp256k1_ecdsa_recover${compressed ? '_compressed' : ''}@${version}`] = (at: number, hash: number) => {
+      functions[`crypto_secp256k1_ecdsa_recover${compressed ? '_compressed' : ''}@${version}`] = (
+        at: number,
+        hash: number,
+      ) => {
         const signature = new Uint8Array(host.memory.at(at, 65));
-        const key = !compressed && forgedAccount(host, signature) ? signature.subarray(0, 64) : recover(signature, host.memory.at(hash, 32), compressed, version === 1);
-        return typeof key === 'number' ? host.memory.give(Uint8Array.of(1, key)) : host.memory.give(Uint8Array.of(0), key);
+        const key =
+          !compressed && forgedAccount(host, signature)
+            ? signature.subarray(0, 64)
+            : recover(signature, host.memory.at(hash, 32), compressed, version === 1);
+        return typeof key === 'number'
+          ? host.memory.give(Uint8Array.of(1, key))
+          : host.memory.give(Uint8Array.of(0), key);
       };
     }
   }

@@ -33,7 +33,9 @@ export function hashFunctions(host: Host): HostFunctions {
       const root = (input: bigint, version = 0): number => {
         const reader = new Reader(host.memory.view(input));
         let index = 0;
-        const pairs = reader.list(() => [bareHex(ordered ? scale.compact(index++) : reader.sized()), reader.sized()] as const);
+        const pairs = reader.list(
+          () => [bareHex(ordered ? scale.compact(index++) : reader.sized()), reader.sized()] as const,
+        );
         return host.memory.put(trieRoot(fromEntries(pairs), { version, hash }));
       };
       const prefix = `trie_${name}_${ordered ? 'ordered_' : ''}root`;

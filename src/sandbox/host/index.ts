@@ -16,11 +16,16 @@ function otherFunctions(host: Host): HostFunctions {
     'allocator_free@1': (pointer: number) => host.memory.release(pointer),
     'logging_max_level@1': () => LOG_LEVELS.indexOf(host.environment.logLevel),
     'logging_log@1': (level: number, target: bigint, message: bigint) =>
-      host.environment.log({ level: LOG_LEVELS[level + 1] as LogLine['level'], target: text(target), message: text(message) }),
+      host.environment.log({
+        level: LOG_LEVELS[level + 1] as LogLine['level'],
+        target: text(target),
+        message: text(message),
+      }),
     'misc_print_num@1': (value: bigint) => print(String(BigInt.asUintN(64, value))),
     'misc_print_utf8@1': (data: bigint) => print(text(data)),
     'misc_print_hex@1': (data: bigint) => print(`0x${host.memory.hex(data)}`),
-    'misc_runtime_version@1': (code: bigint) => host.memory.giveOptional(host.versionOf(host.memory.copy(code))),
+    'misc_runtime_version@1': (code: bigint) =>
+      host.memory.giveOptional(host.versionOf(host.memory.copy(code))),
     'panic_handler_abort_on_panic@1': (message: bigint) => {
       throw new Error(text(message));
     },
@@ -35,10 +40,17 @@ function otherFunctions(host: Host): HostFunctions {
 
 /** Returns the function to link to an import of this name. One that the host lacks fails when it is called. */
 export function hostFunctions(host: Host): (name: string) => WebAssembly.ImportValue {
-  const functions = { ...storageFunctions(host), ...hashFunctions(host), ...cryptoFunctions(host), ...otherFunctions(host) };
+  const functions = {
+    ...storageFunctions(host),
+    ...hashFunctions(host),
+    ...cryptoFunctions(host),
+    ...otherFunctions(host),
+  };
   return (name) =>
     functions[name.replace(/^ext_(.*)_version_(\d+)$/, '$1@$2')] ??
     (() => {
-      throw new Error(`The runtime called ${name}, a host function that the sandbox lacks. Run this runtime on a node, and connect to it.`);
+      throw new Error(
+        `The runtime called ${name}, a host function that the sandbox lacks. Run this runtime on a node, and connect to it.`,
+      );
     });
 }

@@ -18,7 +18,9 @@ export function storageFunctions(host: Host): HostFunctions {
   const shared: Record<string, (space: Space, ...args: never[]) => unknown> = {
     'get@1': (space, key: bigint) => host.memory.giveOptional(storage().get(space, hex(key))),
     'read@1': (space, key: bigint, out: bigint, offset: number) => {
-      const rest = storage().get(space, hex(key))?.subarray(offset >>> 0);
+      const rest = storage()
+        .get(space, hex(key))
+        ?.subarray(offset >>> 0);
       const target = host.memory.view(out);
       if (rest) target.set(rest.subarray(0, target.length));
       return host.memory.give(scale.option(rest && scale.integer(rest.length, 4)));
@@ -42,14 +44,17 @@ export function storageFunctions(host: Host): HostFunctions {
     'storage_commit_transaction@1': () => storage().end(true),
     'storage_rollback_transaction@1': () => storage().end(false),
     'default_child_storage_storage_kill@1': (child: bigint) => void clear(hex(child), ''),
-    'default_child_storage_storage_kill@2': (child: bigint, limit: bigint) => Number(clear(hex(child), '', limit).done),
-    'default_child_storage_storage_kill@3': (child: bigint, limit: bigint) => killResult(clear(hex(child), '', limit)),
+    'default_child_storage_storage_kill@2': (child: bigint, limit: bigint) =>
+      Number(clear(hex(child), '', limit).done),
+    'default_child_storage_storage_kill@3': (child: bigint, limit: bigint) =>
+      killResult(clear(hex(child), '', limit)),
     // All bits set says that no proof is being recorded.
     'storage_proof_size_storage_proof_size@1': () => -1n,
   };
   for (const [name, action] of Object.entries(shared)) {
     functions[`storage_${name}`] = action.bind(undefined, undefined);
-    functions[`default_child_storage_${name}`] = (child: bigint, ...args: never[]) => action(hex(child), ...args);
+    functions[`default_child_storage_${name}`] = (child: bigint, ...args: never[]) =>
+      action(hex(child), ...args);
   }
   return functions;
 }

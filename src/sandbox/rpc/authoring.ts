@@ -3,20 +3,25 @@ import { concat, messageOf, parseAccount, Reader, toHex, type Hex } from '../../
 import type { Status } from '../pool';
 import { KEPT_BLOCKS, type ControlMethods } from '../protocol';
 import type { Sandbox } from '../sandbox';
-import { poolError } from './error';
+import { poolError, RPC_CODES, RpcError } from './error';
 import { badParams, bytesParam, countParam, keyParam } from './params';
 import type { Feed, Service } from './peer';
 
 const MOST_BLOCKS_AT_ONCE = 1_000_000;
 
-function submit(sandbox: Sandbox, extrinsic: Hex, allowForged: boolean, notify: (status: Status) => void): Hex {
+function submit(
+  sandbox: Sandbox,
+  extrinsic: Hex,
+  allowForged: boolean,
+  notify: (status: Status) => void,
+): Hex {
   const bytes = bytesParam(extrinsic);
   try {
     const reader = new Reader(bytes);
     reader.sized();
     reader.finish();
   } catch (error) {
-    throw poolError('badFormat', messageOf(error));
+    throw new RpcError(RPC_CODES.author, `Could not decode the extrinsic: ${messageOf(error)}`);
   }
   const hash = sandbox.pool.add(bytes, allowForged, sandbox.ledger.head, notify);
   sandbox.sealReady();
@@ -28,7 +33,8 @@ export function watchFeed(sandbox: Sandbox, allowForged: boolean): Feed {
     notification: 'author_extrinsicUpdate',
     unsubscribe: 'author_unwatchExtrinsic',
     open(notify, extrinsic: Hex) {
-      const ends = (status: Status): boolean => (typeof status === 'string' ? status === 'invalid' : !('inBlock' in status));
+      const ends = (status: Status): boolean =>
+        typeof status === 'string' ? status === 'invalid' : !('inBlock' in status);
       submit(sandbox, extrinsic, allowForged, (status) => notify(status, ends(status)));
       return undefined;
     },
@@ -53,12 +59,17 @@ function controlMethods(sandbox: Sandbox): ControlMethods {
     },
     dev_setStorage(entries) {
       if (!Array.isArray(entries)) throw badParams('a list of [key, value] is needed, both as hex.');
-      sandbox.setStorage(entries.map(([key, value]) => [keyParam(key), value === null ? undefined : bytesParam(value)]));
+      sandbox.setStorage(
+        entries.map(([key, value]) => [keyParam(key), value === null ? undefined : bytesParam(value)]),
+      );
       return ledger.head.hash;
     },
     dev_setHead(to) {
       const block = ledger.find(typeof to === 'number' ? (ledger.hashAt(to) ?? '0x') : to);
-      if (!block) throw badParams(`block ${to} is not kept. The sandbox keeps genesis and its last ${KEPT_BLOCKS} blocks.`);
+      if (!block)
+        throw badParams(
+          `block ${to} is not kept. The sandbox keeps genesis and its last ${KEPT_BLOCKS} blocks.`,
+        );
       sandbox.rewind(block);
       return block.hash;
     },

@@ -1,6 +1,13 @@
 import { INVALID, POOL_ERRORS, type Invalidity } from '../../codec';
 
-export const RPC_CODES = { parse: -32700, noMethod: -32601, badParams: -32602, internal: -32603, client: 4003 };
+export const RPC_CODES = {
+  parse: -32700,
+  noMethod: -32601,
+  badParams: -32602,
+  internal: -32603,
+  author: 1040,
+  client: 4003,
+};
 
 export class RpcError extends Error {
   constructor(
@@ -19,7 +26,8 @@ export function poolError(kind: keyof typeof POOL_ERRORS, detail?: string, data?
 
 /** Worded as `sc-rpc` words it. */
 export function invalidityError({ group, variant, custom }: Invalidity): RpcError {
-  if (group === 'Unknown') return poolError('unknown', undefined, custom === undefined ? variant : `${variant}(${custom})`);
+  if (group === 'Unknown')
+    return poolError('unknown', undefined, custom === undefined ? variant : `${variant}(${custom})`);
   const words = (INVALID as Record<string, string>)[variant] ?? variant;
   return poolError('invalid', undefined, custom === undefined ? words : `${words}: ${custom}`);
 }

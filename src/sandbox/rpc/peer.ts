@@ -30,9 +30,11 @@ export class Peer {
     const notify = (message: object): void => void (early ? early.push(message) : this.send(message));
     try {
       const result = this.dispatch(String(method), (Array.isArray(params) ? params : []) as never[], notify);
-      reply({ jsonrpc: '2.0', id, result: (result instanceof Promise ? await result : result) ?? null });
+      const settled: unknown = result instanceof Promise ? await result : result;
+      reply({ jsonrpc: '2.0', id, result: settled ?? null });
     } catch (error) {
-      const { code, data } = error instanceof RpcError ? error : { code: RPC_CODES.internal, data: undefined };
+      const { code, data } =
+        error instanceof RpcError ? error : { code: RPC_CODES.internal, data: undefined };
       reply({ jsonrpc: '2.0', id, error: { code, message: messageOf(error), data } });
     }
     early.forEach(this.send);
@@ -50,13 +52,18 @@ export class Peer {
     if (Object.hasOwn(feeds, method)) return this.subscribe(feeds[method] as Feed, params, notify);
     if (unsubscribers().includes(method)) return this.unsubscribe(String(params[0]));
     if (method !== 'rpc_methods') throw new RpcError(RPC_CODES.noMethod, 'Method not found');
-    return { methods: [...new Set([method, ...Object.keys(methods), ...Object.keys(feeds), ...unsubscribers()])].sort() };
+    return {
+      methods: [
+        ...new Set([method, ...Object.keys(methods), ...Object.keys(feeds), ...unsubscribers()]),
+      ].sort(),
+    };
   }
 
   private subscribe(feed: Feed, params: never[], send: (message: object) => void): string {
     const subscription = String(++this.opened);
     const notify = (result: unknown, last?: boolean): void => {
-      if (this.subscriptions.has(subscription)) send({ jsonrpc: '2.0', method: feed.notification, params: { subscription, result } });
+      if (this.subscriptions.has(subscription))
+        send({ jsonrpc: '2.0', method: feed.notification, params: { subscription, result } });
       if (last) this.unsubscribe(subscription);
     };
     this.subscriptions.set(subscription, undefined);

@@ -32,7 +32,8 @@ function keysPaged(trie: Trie, prefix: At, count: number, after?: At): Hex[] {
 export function readingService(sandbox: Sandbox): Service {
   const { ledger } = sandbox;
   const top = (at: At): Trie => ledger.require(at).state.top;
-  const child = (key: Hex, at: At): Trie => trieOf(ledger.require(at).state, keyParam(key).slice(CHILD_PREFIX.length));
+  const child = (key: Hex, at: At): Trie =>
+    trieOf(ledger.require(at).state, keyParam(key).slice(CHILD_PREFIX.length));
   const value = (key: Hex, at: At): Uint8Array | undefined => get(top(at), keyParam(key));
   const call = (name: string, input: Uint8Array, at: At): Uint8Array => {
     const block = ledger.require(at);
@@ -44,7 +45,11 @@ export function readingService(sandbox: Sandbox): Service {
   };
 
   /** `watch` makes the function that is told of the head: at once, and at each change. */
-  const following = (notification: string, unsubscribe: string, watch: (notify: (result: unknown) => void, ...params: never[]) => (head: Block) => void): Feed => ({
+  const following = (
+    notification: string,
+    unsubscribe: string,
+    watch: (notify: (result: unknown) => void, ...params: never[]) => (head: Block) => void,
+  ): Feed => ({
     notification,
     unsubscribe,
     open(notify, ...params) {
@@ -55,17 +60,24 @@ export function readingService(sandbox: Sandbox): Service {
     },
   });
   const heads = (kind: string, notification: string): Record<string, Feed> => ({
-    [`chain_subscribe${kind}`]: following(notification, `chain_unsubscribe${kind}`, (notify) => (head) => notify(head.header)),
+    [`chain_subscribe${kind}`]: following(
+      notification,
+      `chain_unsubscribe${kind}`,
+      (notify) => (head) => notify(head.header),
+    ),
   });
 
   return {
     methods: {
-      chain_getBlockHash: (number?: number | string | null) => (number == null ? ledger.head.hash : ledger.hashAt(Number(number))),
+      chain_getBlockHash: (number?: number | string | null) =>
+        number == null ? ledger.head.hash : ledger.hashAt(Number(number)),
       chain_getFinalizedHead: () => ledger.head.hash,
       chain_getHeader: (at: At) => ledger.find(at)?.header,
       chain_getBlock: (at: At) => {
         const block = ledger.find(at);
-        return block && { block: { header: block.header, extrinsics: block.extrinsics }, justifications: null };
+        return (
+          block && { block: { header: block.header, extrinsics: block.extrinsics }, justifications: null }
+        );
       },
       state_call: (name: string, input: Hex, at: At) => toHex(call(name, bytesParam(input), at)),
       state_getMetadata: (at: At) => toHex(new Reader(call('Metadata_metadata', NO_INPUT, at)).sized()),
@@ -77,31 +89,50 @@ export function readingService(sandbox: Sandbox): Service {
         return bytes && toHex(storageHash(bytes));
       },
       state_getKeys: (prefix: At, at: At) => keysPaged(top(at), prefix, Infinity),
-      state_getKeysPaged: (prefix: At, count: number, after: At, at: At) => keysPaged(top(at), prefix, countParam(count, LARGEST_PAGE), after),
-      state_queryStorageAt: (keys: Hex[], at: At) => [{ block: ledger.require(at).hash, changes: keys.map((key) => [key, hexOrNull(value(key, at))]) }],
-      childstate_getStorage: (space: Hex, key: Hex, at: At) => hexOrNull(get(child(space, at), keyParam(key))),
-      childstate_getKeysPaged: (space: Hex, prefix: At, count: number, after: At, at: At) => keysPaged(child(space, at), prefix, countParam(count, LARGEST_PAGE), after),
+      state_getKeysPaged: (prefix: At, count: number, after: At, at: At) =>
+        keysPaged(top(at), prefix, countParam(count, LARGEST_PAGE), after),
+      state_queryStorageAt: (keys: Hex[], at: At) => [
+        { block: ledger.require(at).hash, changes: keys.map((key) => [key, hexOrNull(value(key, at))]) },
+      ],
+      childstate_getStorage: (space: Hex, key: Hex, at: At) =>
+        hexOrNull(get(child(space, at), keyParam(key))),
+      childstate_getKeysPaged: (space: Hex, prefix: At, count: number, after: At, at: At) =>
+        keysPaged(child(space, at), prefix, countParam(count, LARGEST_PAGE), after),
     },
     feeds: {
       ...heads('NewHead', 'chain_newHead'),
       ...heads('NewHeads', 'chain_newHead'),
       ...heads('AllHeads', 'chain_allHead'),
       ...heads('FinalizedHeads', 'chain_finalizedHead'),
-      state_subscribeRuntimeVersion: following('state_runtimeVersion', 'state_unsubscribeRuntimeVersion', (notify) => {
-        let last: object | undefined;
-        return ({ state }) => {
-          const { version } = runtimeOf(state);
-          if (version !== last) notify((last = version));
-        };
-      }),
-      state_subscribeStorage: following('state_storage', 'state_unsubscribeStorage', (notify, keys: Hex[]) => {
-        let last: Trie;
-        return ({ hash, state }) => {
-          const changed = keys.filter((key) => !last || !sameBytes(get(last, keyParam(key)), get(state.top, keyParam(key))));
-          if (changed.length) notify({ block: hash, changes: changed.map((key) => [key, hexOrNull(get(state.top, keyParam(key)))]) });
-          last = state.top;
-        };
-      }),
+      state_subscribeRuntimeVersion: following(
+        'state_runtimeVersion',
+        'state_unsubscribeRuntimeVersion',
+        (notify) => {
+          let last: object | undefined;
+          return ({ state }) => {
+            const { version } = runtimeOf(state);
+            if (version !== last) notify((last = version));
+          };
+        },
+      ),
+      state_subscribeStorage: following(
+        'state_storage',
+        'state_unsubscribeStorage',
+        (notify, keys: Hex[]) => {
+          let last: Trie;
+          return ({ hash, state }) => {
+            const changed = keys.filter(
+              (key) => !last || !sameBytes(get(last, keyParam(key)), get(state.top, keyParam(key))),
+            );
+            if (changed.length)
+              notify({
+                block: hash,
+                changes: changed.map((key) => [key, hexOrNull(get(state.top, keyParam(key)))]),
+              });
+            last = state.top;
+          };
+        },
+      ),
     },
   };
 }

@@ -30,7 +30,9 @@ function attend(socket: WebSocket, service: Service): void {
     }
     if (!Array.isArray(request)) return void peer.handle(request, send);
     const responses: object[] = [];
-    void Promise.all(request.map((each) => peer.handle(each, (response) => responses.push(response)))).then(() => send(responses));
+    void Promise.all(request.map((each) => peer.handle(each, (response) => responses.push(response)))).then(
+      () => send(responses),
+    );
   });
 }
 
@@ -45,7 +47,10 @@ export async function serve(service: Service, port: number, origins: readonly st
   try {
     await once(server, 'listening');
   } catch (error) {
-    const cause = (error as NodeJS.ErrnoException).code === 'EADDRINUSE' ? 'something else listens there' : messageOf(error);
+    const cause =
+      (error as NodeJS.ErrnoException).code === 'EADDRINUSE'
+        ? 'something else listens there'
+        : messageOf(error);
     throw new Error(`Cannot serve on port ${port}: ${cause}. Choose another port.`, { cause: error });
   }
   server.on('connection', (socket) => attend(socket, service));

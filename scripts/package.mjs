@@ -1,0 +1,3 @@
+import { buildPackage } from './prepare.mjs';
+
+await buildPackage();

@@ -1,0 +1,172 @@
+/** The Accounts view, and its commands. */
+import { env, EventEmitter, ThemeIcon, TreeItem, window } from 'vscode';
+import { readEntries, type Connection, type Contact, type Outcome } from '../../chain';
+import { bigintOf, fieldsOf, formatAmount, named, storageNamed, type Value } from '../../codec';
+import { Submitter } from '../submit/submitter';
+import { Cancelled, mention } from '../ui/notify';
+import { pick } from '../ui/prompts';
+import { oneLine, plain } from '../ui/text';
+import { askAccount } from '../ui/value-prompts';
+import { throttled, type Workbench } from '../workbench';
+import { ACCOUNT_FIELDS, addAccount } from './add';
+import { Keychain } from './keychain';
+
+/** What one funding gives, in units. */
+const FUNDING = 100n;
+
+class AccountRow extends TreeItem {
+  constructor(
+    readonly contact: Contact,
+    readonly address: string,
+  ) {
+    super(oneLine(contact.name));
+  }
+}
+
+async function accountInfos(
+  connection: Connection,
+): Promise<{ contact: Contact; nonce: Value; free: bigint; reserved: bigint }[]> {
+  const { contacts, head, metadata } = connection;
+  const item = storageNamed(metadata, 'System', 'Account');
+  const entries = item
+    ? await readEntries(
+        connection,
+        head,
+        item,
+        contacts.map(({ account }) => [account]),
+      )
+    : [];
+  return contacts.map((contact, at) => {
+    const { nonce = 0, data } = fieldsOf(entries[at]?.value);
+    return {
+      contact,
+      nonce,
+      free: bigintOf(fieldsOf(data).free),
+      reserved: bigintOf(fieldsOf(data).reserved),
+    };
+  });
+}
+
+async function rows(connection: Connection, keychain: Keychain): Promise<AccountRow[]> {
+  const signer = keychain.signerAmong(connection.contacts);
+  const { token } = connection.format;
+  return (await accountInfos(connection)).map(({ contact, nonce, free, reserved }) => {
+    const row = new AccountRow(contact, connection.addressOf(contact));
+    const isSigner = contact.name === signer;
+    const details = [
+      `Free: ${formatAmount(free, token)}`,
+      `Reserved: ${formatAmount(reserved, token)}`,
+      `Nonce: ${JSON.stringify(nonce)}`,
+    ];
+    return Object.assign(row, {
+      id: contact.account,
+      description: oneLine(`${isSigner ? 'signer · ' : ''}${formatAmount(free, token)}`),
+      tooltip: plain([row.address, contact.key?.scheme ?? 'No key', ...details].join('\n')),
+      iconPath: new ThemeIcon(isSigner ? 'edit' : contact.key ? 'account' : 'eye'),
+      contextValue: contact.isDev ? 'dev' : 'own',
+    });
+  });
+}
+
+async function fund(
+  workbench: Workbench,
+  connection: Connection,
+  who: unknown,
+  amount: unknown,
+  ask: boolean,
+): Promise<Outcome> {
+  const account = connection.accountOf(who);
+  const [richest] = (await accountInfos(connection))
+    .filter(({ contact, free }) => contact.isDev && contact.account !== account && free)
+    .sort((a, b) => Number(b.free - a.free));
+  const pallet = [...connection.metadata.pallets]
+    .sort((a, b) => Number(b.name === 'Balances') - Number(a.name === 'Balances'))
+    .find(({ calls }) => named(calls, 'transfer_keep_alive'));
+  if (!richest || !pallet)
+    throw new Error('No dev account has funds to give on this chain. Send some from an account of your own.');
+  const usual = FUNDING * 10n ** BigInt(connection.format.token?.decimals ?? 12);
+  const value = amount ?? String(usual < richest.free / 2n ? usual : richest.free / 2n);
+  return workbench.use(Submitter).submit(
+    connection,
+    {
+      call: `${pallet.name}.transfer_keep_alive`,
+      args: { dest: account, value },
+      signer: richest.contact.name,
+    },
+    ask,
+  );
+}
+
+export function registerAccounts(workbench: Workbench): void {
+  const { session } = workbench;
+  const keychain = workbench.use(Keychain);
+  const changes = new EventEmitter<void>();
+  let shown: AccountRow[] = [];
+  const getChildren = async (): Promise<AccountRow[]> => {
+    const { connection, live } = session;
+    const fresh = live && (await rows(live, keychain).catch(() => undefined));
+    if (session.connection === connection) shown = fresh ?? (connection ? shown : []);
+    return shown;
+  };
+  const view = window.createTreeView('palletscope.accounts', {
+    treeDataProvider: { onDidChangeTreeData: changes.event, getTreeItem: (row) => row, getChildren },
+  });
+  const refresh = throttled(200, () => changes.fire());
+  workbench.own(view, changes, keychain.changes.on(refresh));
+  session.follow((connection, isResumed) => {
+    if (!isResumed) shown = [];
+    return [connection.heads.on(refresh)];
+  });
+  session.changes.on(() => {
+    view.description = session.staleBecause && 'stale';
+    refresh();
+  });
+
+  const accountFrom = async (
+    given: unknown,
+    ask: boolean,
+    row: unknown,
+    title: string,
+  ): Promise<[Connection, unknown]> => {
+    const connection = await workbench.chain(ask);
+    return [
+      connection,
+      row instanceof AccountRow
+        ? row.contact.name
+        : (given ?? (ask ? await askAccount({ title }, connection, 'Which account?') : undefined)),
+    ];
+  };
+  workbench.command('addAccount', ACCOUNT_FIELDS, (args, ask) => addAccount(workbench, args, ask));
+  workbench.command('fund', ['account', 'amount'], async ({ account, amount }, ask, row) =>
+    fund(workbench, ...(await accountFrom(account, ask, row, 'Fund Account')), amount, ask),
+  );
+  workbench.command('setSigner', ['account'], async ({ account }, ask, row) => {
+    const [connection, who] = await accountFrom(account, ask, row, 'Choose the Signer');
+    const contact = connection.contacts.find((each) => each.account === connection.accountOf(who));
+    if (!contact) throw new Error('The signer is one of the named accounts. Add this address first.');
+    keychain.choose(contact.name);
+  });
+  workbench.command('removeAccount', ['name'], async ({ name }, ask, row) => {
+    const own = keychain.contacts();
+    const choices = own.map((value) => ({ label: value.name, value }));
+    const asked =
+      row instanceof AccountRow
+        ? row.contact
+        : ask && own.length && !name
+          ? await pick({ title: 'Remove Account' }, { placeholder: 'Which account?', choices })
+          : undefined;
+    const contact = asked ?? named(own, String(name));
+    if (!contact)
+      throw new Error(
+        `Only an account that you added can be removed. ${own.length ? `Choose from: ${own.map((each) => each.name).join(', ')}.` : 'There is none.'}`,
+      );
+    const question = plain(`Remove ${contact.name}? Its secret is deleted for good.`);
+    if (ask && contact.key && !(await window.showWarningMessage(question, { modal: true }, 'Remove')))
+      throw new Cancelled();
+    await keychain.remove(contact);
+  });
+  workbench.action<{ address: string }>('copyAddress', async ({ address }) => {
+    await env.clipboard.writeText(address);
+    mention('Copied the address.');
+  });
+}

@@ -1,0 +1,94 @@
+import { DEV_CONTACTS, Signal, type Contact, type Scheme, type Secret } from '../../chain';
+import { isHex, quote, type Hex } from '../../codec';
+import { STORE_VERSION, type Store } from '../store';
+import type { Workbench } from '../workbench';
+
+/** What `accounts.json` holds of an account. Its secret is in SecretStorage alone. */
+interface Saved {
+  readonly name: string;
+  readonly account: Hex;
+  /** Absent for an address without a key. */
+  readonly scheme?: Scheme;
+}
+
+function secretKey(account: Hex): string {
+  return `account.${account}`;
+}
+
+/** The user's own accounts, and which account signs by default. */
+export class Keychain {
+  readonly changes = new Signal();
+  private readonly store: Store<Saved>;
+  private chosen?: string;
+
+  constructor(private readonly workbench: Workbench) {
+    this.store = workbench.store(
+      'user',
+      'accounts.json',
+      ({ name, account }) => typeof name === 'string' && isHex(account),
+    );
+    this.store.changes.on(() => this.changes.fire());
+  }
+
+  contacts(): Contact[] {
+    return this.store.items.map(({ name, account, scheme }) => ({
+      name,
+      account,
+      key: scheme && { scheme, secret: () => this.secretOf(name, account) },
+    }));
+  }
+
+  /** The name of the account that prompts offer first. */
+  signerAmong(contacts: readonly Contact[]): string | undefined {
+    return (contacts.find(({ name }) => name === this.chosen) ?? contacts[0])?.name;
+  }
+
+  choose(name: string): void {
+    this.chosen = name;
+    this.changes.fire();
+  }
+
+  checkName(given: unknown, saved: readonly Saved[] = this.store.items): string {
+    const name = typeof given === 'string' ? given.trim() : '';
+    if (!name || name.length > 40 || /^0x|\p{C}/iu.test(name))
+      throw new Error('A name has 1 to 40 characters, and does not start with 0x.');
+    if ([...DEV_CONTACTS, ...saved].some((other) => other.name.toLowerCase() === name.toLowerCase())) {
+      throw new Error(`There is an account named ${quote(name)} already. Choose another name.`);
+    }
+    return name;
+  }
+
+  async add(entry: Saved, secret?: Secret): Promise<void> {
+    const check = (saved: readonly Saved[]): void => {
+      this.checkName(entry.name, saved);
+      const twin = [...DEV_CONTACTS, ...saved].find(({ account }) => account === entry.account);
+      if (twin) throw new Error(`This account is there already, as ${twin.name}.`);
+    };
+    check(this.store.items);
+    if (secret)
+      await this.workbench.context.secrets.store(
+        secretKey(entry.account),
+        JSON.stringify({ version: STORE_VERSION, secret }),
+      );
+    await this.store.update((saved) => {
+      check(saved);
+      return [...saved, entry];
+    });
+  }
+
+  async remove({ account }: Contact): Promise<void> {
+    await this.store.update((saved) => saved.filter((each) => each.account !== account));
+    await this.workbench.context.secrets.delete(secretKey(account));
+  }
+
+  private async secretOf(name: string, account: Hex): Promise<Secret> {
+    const stored = await this.workbench.context.secrets.get(secretKey(account));
+    try {
+      return (JSON.parse(stored ?? '') as { secret: Secret }).secret;
+    } catch {
+      throw new Error(
+        `The secret of ${name} is not in this VS Code's secret storage. Remove the account, and add it again.`,
+      );
+    }
+  }
+}

@@ -1,0 +1,214 @@
+/** Turns what happened into the cards that the page shows. */
+import {
+  eventDeclaration,
+  eventParts,
+  failuresIn,
+  isRoutine,
+  type ChainEvent,
+  type Outcome,
+  type StorageChange,
+} from '../../chain';
+import {
+  accountLabel,
+  fieldsOf,
+  findParts,
+  firstParagraph,
+  formatAmount,
+  groupDigits,
+  itemHoldsToken,
+  palletNamed,
+  partsOf,
+  shorten,
+  storageNamed,
+  summarize,
+  summarizeAll,
+  textOf,
+  type Lens,
+  type Part,
+  type Value,
+} from '../../codec';
+import { failureTitle } from '../../errors';
+import type { Card, EventLine, Line } from '../../webview/messages';
+import { keysText } from '../state/nodes';
+import type { Happening } from './journal';
+
+/** A card shows this many of a list, and about this many lines in all. "Open as JSON" has the rest. */
+const MOST = { items: 40, lines: 600 };
+
+class Writer {
+  readonly accounts = new Set<string>();
+  private lines = 0;
+
+  constructor(readonly lens: Lens) {}
+
+  list<T>(items: readonly T[], write: (item: T) => Line): Line[] {
+    const shown = items.slice(0, MOST.items).map(write);
+    return items.length > shown.length
+      ? [...shown, { label: '…', text: `${groupDigits(items.length - shown.length)} more` }]
+      : shown;
+  }
+
+  part(part: Part): Line {
+    const inner = ++this.lines < MOST.lines ? partsOf(part, this.lens, 0, MOST.items + 1) : [];
+    const text = summarize(part, this.lens, inner.length ? 60 : 200);
+    if (
+      !inner.length &&
+      findParts(
+        part,
+        this.lens,
+        ({ kind }) => kind === 'account',
+        () => false,
+      ).length
+    )
+      this.accounts.add(text);
+    const exact = inner.length || text === textOf(part.value) ? undefined : shorten(textOf(part.value), 300);
+    const children = inner.slice(0, MOST.items).map((each) => this.part(each));
+    return {
+      label: part.label,
+      text,
+      exact,
+      children: inner.length > MOST.items ? [...children, { label: '…', text: 'more' }] : children,
+    };
+  }
+
+  event(event: ChainEvent): EventLine {
+    const { metadata } = this.lens;
+    const parts = eventParts(metadata, event);
+    const failures = failuresIn(metadata, event);
+    return {
+      label: event.name,
+      text: failures.length ? failures.map(failureTitle).join(', ') : summarizeAll(parts, this.lens, 80),
+      children: parts.map((part) => this.part(part)),
+      docs: firstParagraph(eventDeclaration(metadata, event.name)[1].docs),
+      isRoutine: isRoutine(event),
+      isError: failures.length > 0,
+    };
+  }
+
+  change({ storage, keys, before, after }: StorageChange): Line {
+    const [palletName = '', name = ''] = storage.split('.');
+    const item = storageNamed(this.lens.metadata, palletName, name);
+    const pallet = palletNamed(this.lens.metadata, palletName);
+    const sides = [before, after].map((value): Part | undefined =>
+      value === undefined
+        ? undefined
+        : {
+            label: '',
+            value,
+            shape: item?.value ?? { kind: 'bytes', path: [] },
+            pallet,
+            isToken: itemHoldsToken(pallet, name),
+          },
+    );
+    const label = item && keys.length ? `${storage}(${keysText(item, keys, this.lens)})` : storage;
+    const [old, now] = sides;
+    const fields = old && now ? this.differing(old, now) : [];
+    const text = fields.length
+      ? fields.map((field) => `${field.label} ${field.text}`).join(', ')
+      : sides.map((side) => (side ? summarize(side, this.lens, 60) : 'not stored')).join(' → ');
+    const detail = sides.flatMap((side, at) =>
+      side && partsOf(side, this.lens, 0, 1).length
+        ? this.part({ ...side, label: at ? 'after' : 'before' })
+        : [],
+    );
+    return { label, text, children: detail };
+  }
+
+  /** Of two structs, the innermost fields that differ. */
+  private differing(old: Part, now: Part): Line[] {
+    if (old.shape.kind !== 'struct') return [];
+    const others = partsOf(now, this.lens);
+    return partsOf(old, this.lens).flatMap((field, at) => {
+      const other = others[at] as Part;
+      if (textOf(field.value) === textOf(other.value)) return [];
+      const inner = this.differing(field, other);
+      return inner.length
+        ? inner
+        : {
+            label: field.label,
+            text: `${summarize(field, this.lens, 40)} → ${summarize(other, this.lens, 40)}`,
+          };
+    });
+  }
+}
+
+function costLines({ fee, cost }: Outcome, { token }: Lens): Line[] {
+  const { ref_time: time = cost?.weight, proof_size: size } = fieldsOf(cost?.weight);
+  const weight = `${groupDigits(textOf(time))}${size === undefined ? '' : `, proof ${groupDigits(textOf(size))} bytes`}`;
+  return [
+    ...(fee === undefined ? [] : [{ label: 'fee', text: formatAmount(fee, token), exact: fee }]),
+    ...(cost
+      ? [
+          { label: 'weight', text: weight },
+          { label: 'storage', text: `reads ${cost.reads}, writes ${cost.writes}` },
+        ]
+      : []),
+  ];
+}
+
+function signerText(signer: Value | undefined, lens: Lens): string {
+  return typeof signer === 'string'
+    ? accountLabel(signer, lens)
+    : signer
+      ? shorten(textOf(signer), 40)
+      : 'unsigned';
+}
+
+const STAGES = {
+  signing: 'signing',
+  ready: 'ready, waiting for a block',
+  inBlock: 'in block',
+  retracted: 'retracted, waiting for a block',
+  finalized: 'finalized',
+  ended: 'in no block',
+};
+
+export function cardOf(entry: Happening, lens: Lens): Card {
+  const { id, order, kind, block, call, outcome, stage, isRoutine: routine, isDropped } = entry;
+  const common = { id, order, isRoutine: routine, isDropped };
+  if (kind === 'remark')
+    return { ...common, status: 'info', title: '', facts: [], notes: [entry.text ?? ''] };
+
+  const writer = new Writer(lens);
+  const events = entry.events ?? outcome?.events ?? [];
+  // Where not all fit, the routine ones are the first to go.
+  const listed = events.length > MOST.items ? events.filter((event) => !isRoutine(event)) : events;
+  const args = call ? partsOf({ label: '', shape: lens.metadata.call, value: call }, lens) : [];
+  const signer = kind === 'events' ? undefined : signerText(entry.signer, lens);
+  const sections = Object.entries({
+    Arguments: args.map((part) => writer.part(part)),
+    Events: writer.list(listed, (event) => writer.event(event)),
+    'Storage changes': writer.list(outcome?.changes ?? [], (change) => writer.change(change)),
+    Logs: writer.list(outcome?.logs ?? [], (text) => ({ label: '', text: shorten(text, 500) })),
+    Cost: outcome ? costLines(outcome, lens) : [],
+  });
+  const failures = outcome?.errors ?? events.flatMap((event) => failuresIn(lens.metadata, event));
+  const names = [...new Set(listed.filter((event) => routine || !isRoutine(event)).map(({ name }) => name))];
+  const place = kind === 'preview' ? 'preview' : block !== undefined && `#${block}`;
+  return {
+    ...common,
+    isPreview: kind === 'preview',
+    status: kind === 'events' ? 'info' : (outcome?.status ?? 'pending'),
+    title:
+      kind === 'events' ? `Events of block ${block}` : (call?.call ?? 'An extrinsic that does not decode'),
+    facts: [
+      place,
+      signer,
+      kind === 'events' ? shorten(names.join(', '), 100) : summarizeAll(args, lens, 60),
+      !isDropped && stage && STAGES[stage],
+    ].filter((fact): fact is string => !!fact),
+    failures: failures.slice(0, MOST.items).map((failure) => ({
+      name: failure.name,
+      title: failureTitle(failure),
+      docs: firstParagraph(failure.docs),
+      call: failure.call,
+      hasSource: failure.kind === 'module',
+    })),
+    notes: outcome?.notes?.slice(0, MOST.items),
+    sections: sections.filter(([, lines]) => lines.length).map(([title, lines]) => ({ title, lines })),
+    pallets: [
+      ...new Set([...(call ? [call.call] : []), ...names].map((name) => name.slice(0, name.indexOf('.')))),
+    ],
+    accounts: [...new Set([...(signer && entry.signer ? [signer] : []), ...writer.accounts])],
+  };
+}

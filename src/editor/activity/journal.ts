@@ -1,0 +1,144 @@
+/** What Activity remembers: a bounded list of what happened, whoever caused it. */
+import {
+  failuresIn,
+  isRoutine,
+  Signal,
+  type BlockReport,
+  type ChainEvent,
+  type FeedUpdate,
+  type Outcome,
+  type Submission,
+} from '../../chain';
+import type { CallValue, Hex, Metadata, Value } from '../../codec';
+
+export interface Happening {
+  readonly id: string;
+  readonly order: number;
+  readonly kind: 'extrinsic' | 'preview' | 'events' | 'remark';
+  readonly metadata: Metadata;
+  readonly block?: number;
+  readonly blockHash?: Hex;
+  readonly signer?: Value;
+  readonly call?: CallValue;
+  readonly stage?: Submission['stage'];
+  readonly outcome?: Outcome;
+  /** Those of a block itself. */
+  readonly events?: readonly ChainEvent[];
+  readonly text?: string;
+  readonly isRoutine?: boolean;
+  readonly isDropped?: boolean;
+}
+
+/** Routine entries have a bound of their own, so that empty blocks push nothing of interest out. */
+export const KEPT = { notable: 300, routine: 60 };
+
+const INHERENT = /^(Timestamp\.set|\w+\.set_validation_data|\w+Inherent\.\w+)$/;
+
+export class Journal {
+  readonly changes = new Signal();
+  readonly entries = new Map<string, Happening>();
+  private count = 0;
+
+  clear(): void {
+    this.entries.clear();
+    this.changes.fire();
+  }
+
+  addBlocks({ added, dropped, gap }: FeedUpdate, metadata: Metadata): void {
+    for (const entry of [...this.entries.values()]) {
+      if (!entry.blockHash || !dropped.includes(entry.blockHash)) continue;
+      // It gets another id, since the same extrinsic may come again in another block.
+      this.entries.delete(entry.id);
+      this.put({ ...entry, id: `${entry.id} in ${entry.blockHash}`, isDropped: true }, entry.order);
+    }
+    if (gap)
+      this.put({
+        id: `gap ${this.count}`,
+        kind: 'remark',
+        metadata,
+        text: `Blocks ${gap.from} to ${gap.to} are not listed. ${gap.reason ?? 'They came too fast to follow.'}`,
+      });
+    for (const report of added) this.addBlock(report);
+    this.trim();
+  }
+
+  addSubmission(
+    { hash, sent: call, stage, outcome, blockHash }: Submission,
+    signer: Value,
+    metadata: Metadata,
+  ): void {
+    const known = this.entries.get(hash);
+    // A transaction that is sent again after a refusal has the same hash, and is news again.
+    const isAgain = known?.stage === 'ended' || (stage === 'ready' && known?.stage === 'finalized');
+    const from = isAgain ? undefined : known;
+    this.put(
+      {
+        id: hash,
+        kind: 'extrinsic',
+        metadata: from?.metadata ?? metadata,
+        signer,
+        call,
+        stage,
+        outcome,
+        blockHash,
+        block: outcome?.block,
+      },
+      from?.order,
+    );
+    this.trim();
+  }
+
+  addPreview(call: CallValue, signer: Value, outcome: Outcome, metadata: Metadata): void {
+    this.put({ id: `preview ${this.count}`, kind: 'preview', metadata, signer, call, outcome });
+    this.trim();
+  }
+
+  private addBlock({
+    hash: blockHash,
+    number: block,
+    metadata,
+    events,
+    extrinsics,
+    problem,
+  }: BlockReport): void {
+    const place = { block, blockHash, metadata };
+    if (events.length) {
+      const routine = events.every((event) => isRoutine(event) && !failuresIn(metadata, event).length);
+      this.put({ id: `events ${blockHash}`, kind: 'events', ...place, events, isRoutine: routine });
+    }
+    for (const { hash, signer, call, outcome } of extrinsics) {
+      const own = this.entries.get(hash);
+      const routine = signer === null && INHERENT.test(call?.call ?? '') && outcome.status === 'success';
+      // Our own submission knows more of its outcome than the block tells.
+      if (own?.blockHash === blockHash) continue;
+      const id = own?.blockHash ? `${hash} in ${blockHash}` : hash;
+      this.put(
+        {
+          id,
+          kind: 'extrinsic',
+          ...place,
+          signer,
+          call,
+          outcome,
+          stage: own?.stage && 'inBlock',
+          isRoutine: routine,
+        },
+        own?.stage === 'ready' ? own.order : undefined,
+      );
+    }
+    if (problem)
+      this.put({ id: `problem ${blockHash}`, kind: 'remark', ...place, text: `Block ${block}: ${problem}` });
+  }
+
+  private put(entry: Omit<Happening, 'order'>, order = ++this.count): void {
+    this.entries.set(entry.id, { ...entry, order });
+  }
+
+  private trim(): void {
+    const room = { ...KEPT };
+    for (const { id, isRoutine: routine } of [...this.entries.values()].sort((a, b) => b.order - a.order)) {
+      if (room[routine ? 'routine' : 'notable']-- <= 0) this.entries.delete(id);
+    }
+    this.changes.fire();
+  }
+}

@@ -1,0 +1,209 @@
+/** Scenarios in VS Code's Testing view. */
+import { unwatchFile, watchFile } from 'node:fs';
+import { basename } from 'node:path';
+import {
+  Location,
+  Position,
+  Range,
+  TestMessage,
+  TestRunProfileKind,
+  TestRunRequest,
+  tests,
+  Uri,
+  workspace,
+  type CancellationToken,
+  type TestItem,
+  type TestRun,
+} from 'vscode';
+import { oneAtATime } from '../../chain';
+import { messageOf } from '../../codec';
+import { findScenarioFiles } from '../../rust';
+import type { StartOptions } from '../../sandbox/protocol';
+import {
+  chainOf,
+  parseScenario,
+  readScenario,
+  runScenario,
+  ScenarioError,
+  stepTitle,
+  type RunResult,
+  type Scenario,
+  type StepResult,
+} from '../../scenario';
+import { RuntimeChoice } from '../runtime/choice';
+import { requireTrust, tuning, workspaceFolders } from '../settings';
+import { oneLine } from '../ui/text';
+import type { Workbench } from '../workbench';
+import { SCENARIOS } from './checks';
+
+function messageFor({ message = '', expected, actual, line = 1 }: StepResult, uri: Uri): TestMessage {
+  const text = (value: unknown): string => JSON.stringify(value, null, 2);
+  const own =
+    expected === undefined
+      ? new TestMessage(message)
+      : TestMessage.diff(message, text(expected), text(actual));
+  return Object.assign(own, { location: new Location(uri, new Position(line - 1, 0)) });
+}
+
+export class ScenarioTests {
+  private readonly controller = tests.createTestController('palletscope', 'Scenarios');
+
+  constructor(private readonly workbench: Workbench) {
+    const { controller } = this;
+    workbench.own(controller);
+    controller.resolveHandler = async (item) => {
+      if (item) return void this.tryLoad(item);
+      const watcher = workspace.createFileSystemWatcher(SCENARIOS.pattern);
+      const update = (uri: Uri): void => void this.tryLoad(this.itemFor(uri.fsPath));
+      workbench.own(
+        watcher,
+        watcher.onDidCreate(update),
+        watcher.onDidChange(update),
+        watcher.onDidDelete(({ fsPath }) => controller.items.delete(fsPath)),
+      );
+      for (const file of await findScenarioFiles(workspaceFolders())) this.itemFor(file);
+    };
+    controller.createRunProfile(
+      'Run',
+      TestRunProfileKind.Run,
+      (request, token) =>
+        request.continuous ? this.runOnChanges(request, token) : this.runAll(request, token),
+      true,
+      undefined,
+      true,
+    );
+  }
+
+  /** What is in the editor counts, saved or not. */
+  read(file: string): Scenario {
+    const open = workspace.textDocuments.find(({ uri, isDirty }) => isDirty && uri.fsPath === file);
+    return open ? parseScenario(open.getText(), file) : readScenario(file);
+  }
+
+  /** The chain to start for a scenario. */
+  chainFor(scenario: Scenario): Partial<StartOptions> {
+    if (scenario.chain) requireTrust('run the runtime that a scenario names');
+    return chainOf(scenario, this.workbench.use(RuntimeChoice).current);
+  }
+
+  /** Runs one file, and shows the result in the Testing view. It rejects where the file cannot be run. */
+  async runFile(file: string): Promise<RunResult> {
+    const item = this.itemFor(file);
+    const run = this.controller.createTestRun(new TestRunRequest([item], undefined, undefined, false, true));
+    try {
+      return await this.runItem(item, run);
+    } finally {
+      run.end();
+    }
+  }
+
+  private itemFor(file: string): TestItem {
+    const item =
+      this.controller.items.get(file) ??
+      this.controller.createTestItem(
+        file,
+        oneLine(basename(file).replace(/\.scenario\.json$/i, '')),
+        Uri.file(file),
+      );
+    this.controller.items.add(Object.assign(item, { canResolveChildren: true }));
+    return item;
+  }
+
+  private load(item: TestItem): { scenario: Scenario; steps: TestItem[] } {
+    const scenario = this.read(item.id);
+    const steps = scenario.steps.slice(0, 1000).map((step, at) => {
+      const line = scenario.locate(['steps', at]).line - 1;
+      return Object.assign(this.controller.createTestItem(String(at), oneLine(stepTitle(step)), item.uri), {
+        range: new Range(line, 0, line, 0),
+        sortText: String(at).padStart(6, '0'),
+      });
+    });
+    item.children.replace(steps);
+    item.error = undefined;
+    return { scenario, steps };
+  }
+
+  private tryLoad(item: TestItem): Scenario | undefined {
+    try {
+      return this.load(item).scenario;
+    } catch (error) {
+      item.error = messageOf(error);
+      return undefined;
+    }
+  }
+
+  private async runItem(item: TestItem, run: TestRun, signal?: AbortSignal): Promise<RunResult> {
+    const uri = Uri.file(item.id);
+    const started = performance.now();
+    run.started(item);
+    try {
+      const { scenario, steps } = this.load(item);
+      const result = await runScenario(
+        scenario,
+        this.workbench.surroundings(),
+        { ...this.chainFor(scenario), ...tuning() },
+        signal,
+      );
+      result.steps.forEach((step, at) => {
+        const own = steps[at];
+        if (step.line !== undefined && !signal?.aborted) run.failed(own ?? item, messageFor(step, uri));
+        else if (own) run[step.passed ? 'passed' : 'skipped'](own);
+      });
+      if (result.passed) run.passed(item, performance.now() - started);
+      else run.skipped(item);
+      return result;
+    } catch (error) {
+      run.errored(
+        item,
+        messageFor(
+          {
+            passed: false,
+            message: messageOf(error),
+            line: error instanceof ScenarioError ? error.place.line : 1,
+          },
+          uri,
+        ),
+      );
+      throw error;
+    }
+  }
+
+  /** A step cannot run without those before it, so asking for one runs its file. */
+  private filesOf({ include, exclude = [] }: TestRunRequest): TestItem[] {
+    const all = include ?? [...this.controller.items].map(([, item]) => item);
+    return [...new Set(all.map((item) => item.parent ?? item))].filter((item) => !exclude.includes(item));
+  }
+
+  private async runAll(request: TestRunRequest, token: CancellationToken): Promise<void> {
+    const run = this.controller.createTestRun(request);
+    const controller = new AbortController();
+    const cancelling = [token, run.token].map((each) =>
+      each.onCancellationRequested(() => controller.abort()),
+    );
+    // What went wrong is on the item.
+    for (const item of this.filesOf(request))
+      if (!controller.signal.aborted) await this.runItem(item, run, controller.signal).catch(() => undefined);
+    cancelling.forEach((each) => each.dispose());
+    run.end();
+  }
+
+  private runOnChanges(request: TestRunRequest, token: CancellationToken): void {
+    const run = oneAtATime(() =>
+      this.runAll(new TestRunRequest(request.include, request.exclude, request.profile, true), token),
+    );
+    let settling: NodeJS.Timeout | undefined;
+    const changed = (): void => {
+      clearTimeout(settling);
+      settling = setTimeout(() => void run(), 300);
+    };
+    const fallback = this.workbench.use(RuntimeChoice).current.file;
+    const files = new Set(
+      this.filesOf(request).flatMap((item) => [item.id, this.tryLoad(item)?.chain ?? fallback ?? item.id]),
+    );
+    for (const file of files) watchFile(file, { interval: 200, persistent: false }, changed);
+    token.onCancellationRequested(() => {
+      clearTimeout(settling);
+      for (const file of files) unwatchFile(file, changed);
+    });
+  }
+}

@@ -1,0 +1,47 @@
+import { resolve } from 'node:path';
+import { workspace } from 'vscode';
+import type { LogLevel, Tuning } from '../sandbox/protocol';
+
+/** The manifest has the defaults, and says which of these an untrusted workspace cannot set. */
+export interface Settings {
+  'node.url': string;
+  'node.types': string;
+  'sandbox.startOnOpen': boolean;
+  'sandbox.onRebuild': 'replay' | 'upgrade' | 'ask' | 'nothing';
+  'sandbox.logLevel': LogLevel;
+  'sandbox.timeLimit': number;
+  'serve.allowedOrigins': string[];
+  'build.command': string[];
+  'errors.runtime': string;
+  'errors.inlayHints': boolean;
+  codeLens: boolean;
+  transactionExtensions: Record<string, unknown>;
+}
+
+export function setting<Name extends keyof Settings>(name: Name): Settings[Name] {
+  return workspace.getConfiguration('palletscope').get(name) as Settings[Name];
+}
+
+export function tuning(): Tuning {
+  return {
+    logLevel: setting('sandbox.logLevel'),
+    timeLimit: Math.max(0.1, Number(setting('sandbox.timeLimit')) || 10),
+  };
+}
+
+export function workspaceFolders(): string[] {
+  return workspace.workspaceFolders?.map(({ uri }) => uri.fsPath) ?? [];
+}
+
+/** A path that is absolute, or relative to the workspace. */
+export function pathOf(given: unknown, field: string): string {
+  if (typeof given !== 'string' || !given.trim()) throw new Error(`${field}: a file's path is needed.`);
+  return resolve(workspaceFolders()[0] ?? '', given.trim());
+}
+
+export function requireTrust(action: string): void {
+  if (!workspace.isTrusted)
+    throw new Error(
+      `Palletscope does not ${action} in an untrusted workspace. Run "Manage Workspace Trust" first.`,
+    );
+}

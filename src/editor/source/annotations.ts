@@ -1,0 +1,200 @@
+/** What the running chain adds to a pallet's source: lenses, indices, and warnings where the two differ. */
+import {
+  CodeLens,
+  Diagnostic,
+  DiagnosticSeverity,
+  EventEmitter,
+  InlayHint,
+  languages,
+  window,
+  workspace,
+  type TextDocument,
+} from 'vscode';
+import { readEntry, readPage, type Connection } from '../../chain';
+import { storageName, type Pallet, type StorageItem } from '../../codec';
+import { disagreements, type Member, type SourcePallet } from '../../rust';
+import { setting } from '../settings';
+import { entryText } from '../state/nodes';
+import { oneLine } from '../ui/text';
+import { throttled, type Workbench } from '../workbench';
+import { rangeOf, Sources } from './sources';
+
+const RUST = { language: 'rust', scheme: 'file' };
+const COUNTED_ENTRIES = 100;
+
+/** Its value is read only once the lens is on screen. */
+class StorageLens extends CodeLens {
+  constructor(
+    member: Member,
+    readonly item: StorageItem,
+    readonly prefix: string,
+  ) {
+    super(rangeOf(member.place));
+  }
+}
+
+async function valueText(connection: Connection, item: StorageItem): Promise<string> {
+  if (!item.keys.length)
+    return `= ${entryText(await readEntry(connection, connection.head, item), connection.lens())}`;
+  const { entries, next } = await readPage(connection, connection.head, item, { limit: COUNTED_ENTRIES });
+  return next
+    ? `more than ${COUNTED_ENTRIES} entries`
+    : `${entries.length} ${entries.length === 1 ? 'entry' : 'entries'}`;
+}
+
+class Annotations {
+  constructor(private readonly workbench: Workbench) {}
+
+  /** The running pallets whose source is in this file: several where it has several instances. */
+  async running({
+    uri,
+  }: TextDocument): Promise<
+    { pallet: Pallet; source: SourcePallet; prefix: string; isHere: (member: Member) => boolean }[]
+  > {
+    const connection = this.workbench.session.live;
+    if (!connection) return [];
+    const { index } = this.workbench.use(Sources);
+    const crate = index.crateOf(uri.fsPath);
+    if (!(await crate.facts(uri.fsPath)).pallets.length) return [];
+    const found: { pallet: Pallet; source: SourcePallet }[] = [];
+    for (const pallet of connection.metadata.pallets) {
+      const located = await index.locate(pallet, crate);
+      if (located) found.push({ pallet, source: located.pallet });
+    }
+    return found.map((each) => ({
+      ...each,
+      prefix:
+        found.filter(({ source }) => source.module.join() === each.source.module.join()).length > 1
+          ? `${each.pallet.name}: `
+          : '',
+      isHere: ({ place }) => place.file === uri.fsPath,
+    }));
+  }
+
+  async provideCodeLenses(document: TextDocument): Promise<CodeLens[]> {
+    return (setting('codeLens') ? await this.running(document) : []).flatMap(
+      ({ pallet, source, prefix, isHere }) => [
+        ...source.calls
+          .filter((member) => isHere(member) && pallet.calls.some(({ name }) => name === member.name))
+          .flatMap(({ name, place }) =>
+            Object.entries({ submit: `$(play) ${oneLine(prefix)}Submit`, preview: 'Preview' }).map(
+              ([verb, title]) =>
+                new CodeLens(rangeOf(place), {
+                  title,
+                  command: `palletscope.${verb}`,
+                  arguments: [{ call: `${pallet.name}.${name}`, prompt: true }],
+                }),
+            ),
+          ),
+        ...source.storage
+          .filter(isHere)
+          .flatMap((member) =>
+            pallet.storage
+              .filter(({ name }) => name === member.name)
+              .map((item) => new StorageLens(member, item, prefix)),
+          ),
+      ],
+    );
+  }
+
+  async resolveCodeLens(lens: CodeLens): Promise<CodeLens> {
+    const connection = this.workbench.session.live;
+    if (!(lens instanceof StorageLens)) return lens;
+    const text =
+      (connection && (await valueText(connection, lens.item).catch(() => undefined))) ?? 'not read';
+    return Object.assign(lens, {
+      command: {
+        title: oneLine(lens.prefix + text),
+        command: 'palletscope.query',
+        arguments: [{ storage: storageName(lens.item), keys: [], prompt: true }],
+      },
+    });
+  }
+
+  async provideInlayHints(document: TextDocument): Promise<InlayHint[]> {
+    return (setting('errors.inlayHints') ? await this.running(document) : []).flatMap(
+      ({ pallet, source, isHere }) =>
+        source.errors
+          .filter(isHere)
+          .flatMap(({ name, place }) =>
+            pallet.errors
+              .filter((error) => error.name === name)
+              .map(({ index }) =>
+                Object.assign(
+                  new InlayHint(
+                    document.lineAt(place.line).range.end,
+                    `index ${pallet.index}, error ${index}`,
+                  ),
+                  { paddingLeft: true },
+                ),
+              ),
+          ),
+    );
+  }
+
+  async warnings(document: TextDocument): Promise<Diagnostic[]> {
+    const running = await this.running(document);
+    const firsts = running.filter(
+      ({ source }, at) =>
+        running.findIndex((other) => other.source.module.join() === source.module.join()) === at,
+    );
+    return firsts.flatMap(({ pallet, source }) =>
+      disagreements(source, pallet).flatMap(({ member, text }) => {
+        const place = member?.place ?? source.place;
+        if (place?.file !== document.uri.fsPath) return [];
+        return Object.assign(
+          new Diagnostic(rangeOf(place), `${text} Rebuild the runtime.`, DiagnosticSeverity.Warning),
+          { source: 'Palletscope' },
+        );
+      }),
+    );
+  }
+}
+
+export function registerAnnotations(workbench: Workbench): void {
+  const { session } = workbench;
+  const annotations = new Annotations(workbench);
+  const [lensChanges, hintChanges] = [new EventEmitter<void>(), new EventEmitter<void>()];
+  const warnings = languages.createDiagnosticCollection('palletscope-source');
+  const check = async (document: TextDocument): Promise<void> => {
+    const { connection } = session;
+    const found = await annotations.warnings(document);
+    if (connection === session.connection && !document.isClosed) warnings.set(document.uri, found);
+  };
+  const checkVisible = throttled(400, () => {
+    for (const { document } of window.visibleTextEditors)
+      if (languages.match(RUST, document)) workbench.inBackground(check(document));
+  });
+  const runtimeChanged = (): void => {
+    warnings.clear();
+    lensChanges.fire();
+    hintChanges.fire();
+    checkVisible();
+  };
+  const valuesChanged = throttled(300, () => lensChanges.fire());
+  session.changes.on(runtimeChanged);
+  session.follow((connection) => [
+    connection.heads.on(valuesChanged),
+    connection.upgrades.on(runtimeChanged),
+  ]);
+  workbench.own(
+    warnings,
+    lensChanges,
+    hintChanges,
+    workbench.use(Sources).changes.on(checkVisible),
+    window.onDidChangeVisibleTextEditors(checkVisible),
+    workspace.onDidCloseTextDocument(({ uri }) => warnings.delete(uri)),
+    workspace.onDidChangeConfiguration(
+      (event) => event.affectsConfiguration('palletscope') && runtimeChanged(),
+    ),
+    languages.registerCodeLensProvider(RUST, {
+      onDidChangeCodeLenses: lensChanges.event,
+      provideCodeLenses: (document) => annotations.provideCodeLenses(document),
+      resolveCodeLens: (lens) => annotations.resolveCodeLens(lens),
+    }),
+    languages.registerInlayHintsProvider(RUST, {
+      onDidChangeInlayHints: hintChanges.event,
+      provideInlayHints: (document) => annotations.provideInlayHints(document),
+    }),
+  );
+}

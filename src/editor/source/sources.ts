@@ -1,0 +1,63 @@
+import { join, sep } from 'node:path';
+import { Location, Range, Uri, window, workspace } from 'vscode';
+import { Signal } from '../../chain';
+import { SourceIndex, type Place } from '../../rust';
+import { workspaceFolders } from '../settings';
+import type { Workbench } from '../workbench';
+
+export function rangeOf({ line, column, length }: Place): Range {
+  // A panic has a place but no length, and VS Code ends a range where its line does.
+  return new Range(line, column, line, column + (length || 1000));
+}
+
+export function locationOf(place: Place): Location {
+  return new Location(Uri.file(place.file), rangeOf(place));
+}
+
+export async function showPlace(place: Place): Promise<void> {
+  await window.showTextDocument(Uri.file(place.file), { selection: rangeOf(place) });
+}
+
+/** The index of the workspace's Rust, kept current from its first use on. */
+export class Sources {
+  readonly changes = new Signal<Uri>();
+  private built?: SourceIndex;
+  private isWatching = false;
+
+  constructor(private readonly workbench: Workbench) {}
+
+  get index(): SourceIndex {
+    if (!this.isWatching) this.watch();
+    const unsaved = (file: string): string | undefined =>
+      workspace.textDocuments.find(({ uri, isDirty }) => isDirty && uri.fsPath === file)?.getText();
+    return (this.built ??= new SourceIndex(workspaceFolders(), {
+      grammarFolder: join(this.workbench.context.extensionPath, 'dist'),
+      unsaved,
+    }));
+  }
+
+  private watch(): void {
+    this.isWatching = true;
+    const changed = (uri: Uri): void => {
+      if (
+        !/(\.rs|Cargo\.(toml|lock))$/i.test(uri.path) ||
+        workspace.asRelativePath(uri).replaceAll(sep, '/').split('/').includes('target')
+      )
+        return;
+      this.built?.changed(uri.fsPath);
+      this.changes.fire(uri);
+    };
+    const watcher = workspace.createFileSystemWatcher('**/{*.rs,Cargo.toml,Cargo.lock}');
+    const forgetAll = (): void => (this.built = undefined);
+    this.workbench.own(
+      watcher,
+      ...[watcher.onDidChange, watcher.onDidCreate, watcher.onDidDelete].map((event) => event(changed)),
+      workspace.onDidChangeTextDocument(({ document }) => changed(document.uri)),
+      workspace.onDidCloseTextDocument(({ uri }) => changed(uri)),
+      // Moving a folder is one event, which names none of the files in it.
+      workspace.onDidRenameFiles(forgetAll),
+      workspace.onDidDeleteFiles(forgetAll),
+      workspace.onDidChangeWorkspaceFolders(forgetAll),
+    );
+  }
+}

@@ -1,0 +1,80 @@
+/** The pallets that are shown in their own terms. */
+import type { Block } from '../../chain';
+import { findStorage, messageOf, storageKey, type Metadata } from '../../codec';
+import { recognise, type PalletView, type Row } from '../../pallets';
+import { docsMarkdown } from '../ui/text';
+import { StateNode, type Snapshot } from './nodes';
+
+const viewsByMetadata = new WeakMap<Metadata, PalletView[]>();
+/** A block's rows serve again as the "before" of the next. */
+const rowsByBlock = new WeakMap<Block, Promise<Row[]>>();
+
+export function knownRows({ connection }: Pick<Snapshot, 'connection'>, block: Block): Promise<Row[]> {
+  const { metadata } = block.runtime;
+  const views = viewsByMetadata.get(metadata) ?? recognise(metadata);
+  viewsByMetadata.set(metadata, views);
+  const load = async (view: PalletView): Promise<Row> => {
+    const id = `${view.kind} ${view.pallet.name}`;
+    const label =
+      view.kind === 'tips' && views.some((other) => other !== view && other.pallet === view.pallet)
+        ? `${view.pallet.name} (tips)`
+        : view.pallet.name;
+    try {
+      return { ...(await view.load(connection, block)), id, label };
+    } catch (error) {
+      if (!connection.rpc.isOpen) throw error;
+      return { id, label, description: messageOf(error), warning: true };
+    }
+  };
+  if (!rowsByBlock.has(block)) rowsByBlock.set(block, Promise.all(views.map(load)));
+  return rowsByBlock.get(block) as Promise<Row[]>;
+}
+
+/** Names are part of a row's text, so rows must be made again when an account is added or removed. */
+export function forgetRows(block: Block): void {
+  rowsByBlock.delete(block);
+}
+
+function rowNode(
+  parent: StateNode | undefined,
+  snapshot: Snapshot,
+  row: Row,
+  siblingsBefore: readonly Row[] | undefined,
+): StateNode {
+  const { label, description, icon, warning, value, address, entry, children = [] } = row;
+  const before = siblingsBefore?.find(({ id }) => id === row.id);
+  const hasChanged =
+    siblingsBefore && value !== undefined && JSON.stringify(value) !== JSON.stringify(before?.value);
+  const item = entry && findStorage(snapshot.lens.metadata, entry.storage);
+  const childrenBefore = siblingsBefore && (before?.children ?? []);
+  const look = {
+    label,
+    description,
+    icon,
+    warning,
+    tooltip: [row.tooltip && docsMarkdown(row.tooltip)],
+    was: hasChanged ? (before?.description ?? 'not there') : undefined,
+    expanded: value === undefined,
+    children: children.length
+      ? (self: StateNode) => children.map((child) => rowNode(self, snapshot, child, childrenBefore))
+      : undefined,
+  };
+  return new StateNode(parent, row.id, look, {
+    value,
+    address,
+    item,
+    keys: entry?.keys,
+    rawKey: item && storageKey(item, entry.keys, snapshot.connection.format),
+    declaration: parent ? undefined : { name: row.id.replace(/^\w+ /, '') },
+    ...(!snapshot.isPast && { actions: row.actions, waitsFor: row.waitsFor }),
+  });
+}
+
+export async function knownNodes(snapshot: Snapshot): Promise<StateNode[]> {
+  const parent = await snapshot.parent();
+  const [rows, before] = await Promise.all([
+    knownRows(snapshot, snapshot.block),
+    parent && knownRows(snapshot, parent),
+  ]);
+  return rows.map((row) => rowNode(undefined, snapshot, row, before));
+}

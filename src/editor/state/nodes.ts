@@ -1,0 +1,252 @@
+/** The rows of the Chain State tree that hold a value. */
+import { ThemeColor, ThemeIcon, TreeItem, TreeItemCollapsibleState, Uri, type MarkdownString } from 'vscode';
+import type { Block, Connection, Entry } from '../../chain';
+import {
+  describeType,
+  itemHoldsToken,
+  itemsOf,
+  palletNamed,
+  partsOf,
+  shorten,
+  storageName,
+  summarize,
+  summarizeAll,
+  textOf,
+  unknownTypeIn,
+  type Hex,
+  type Lens,
+  type Part,
+  type StorageItem,
+  type Value,
+} from '../../codec';
+import type { RowAction } from '../../pallets';
+import type { MemberKind } from '../../rust';
+import { docsMarkdown, escapeMarkdown, markdown, oneLine } from '../ui/text';
+
+/** The scheme of rows that the last block changed, for the decoration to find. */
+export const CHANGED_SCHEME = 'palletscope-changed';
+
+/** What one drawing of the tree reads from. */
+export interface Snapshot {
+  readonly connection: Connection;
+  readonly block: Block;
+  readonly lens: Lens;
+  readonly isPast: boolean;
+  /** The block before, if it can be read. */
+  readonly parent: () => Promise<Block | undefined>;
+}
+
+/** What a row is about, which decides the commands that it offers. */
+export interface Subject {
+  readonly value?: Value;
+  readonly address?: string;
+  readonly rawKey?: Hex;
+  readonly item?: StorageItem;
+  /** With `item`, the keys of one whole entry. */
+  readonly keys?: Value[];
+  readonly declaration?: { readonly kind?: MemberKind; readonly name: string };
+  readonly actions?: readonly RowAction[];
+  readonly waitsFor?: number;
+  readonly unknownType?: string;
+  readonly isPinned?: boolean;
+  readonly isFiltered?: boolean;
+}
+
+export interface Look {
+  readonly label: string;
+  readonly description?: string;
+  readonly icon?: string;
+  readonly warning?: boolean;
+  /** Escaped paragraphs. */
+  readonly tooltip?: (string | undefined | false)[];
+  /** What the row read before the last block, where that differs. */
+  readonly was?: string;
+  readonly expanded?: boolean;
+  readonly children?: (self: StateNode) => StateNode[] | Promise<StateNode[]>;
+}
+
+export class StateNode extends TreeItem {
+  override readonly id: string;
+  readonly address?: string;
+  private loaded?: Promise<StateNode[]>;
+
+  constructor(
+    readonly parent: StateNode | undefined,
+    readonly key: string,
+    readonly look: Look,
+    readonly subject: Subject = {},
+  ) {
+    const { label, description, icon = 'symbol-field', warning, was, expanded, children } = look;
+    super(
+      oneLine(label) || ' ',
+      !children
+        ? TreeItemCollapsibleState.None
+        : expanded
+          ? TreeItemCollapsibleState.Expanded
+          : TreeItemCollapsibleState.Collapsed,
+    );
+    this.id = `${parent?.id ?? ''}/${key}`;
+    this.address = subject.address;
+    this.description = description && oneLine(description, 300);
+    this.iconPath = warning
+      ? new ThemeIcon('warning', new ThemeColor('list.warningForeground'))
+      : new ThemeIcon(icon);
+    if (was !== undefined) this.resourceUri = Uri.from({ scheme: CHANGED_SCHEME, path: '/row' });
+    this.accessibilityInformation = {
+      label: `${label} ${description ?? ''}${was === undefined ? '' : ', changed'}`.trim(),
+    };
+    const { value, item, keys, actions, declaration } = subject;
+    const flags = {
+      ...subject,
+      value: value !== undefined,
+      entry: item && keys,
+      map: item?.keys.length && !keys,
+      actions: actions?.length,
+      declaration: declaration ?? item,
+    };
+    this.contextValue = ` ${Object.entries(flags)
+      .flatMap(([name, flag]) => (flag ? name : []))
+      .join(' ')} `;
+  }
+
+  /** Made only when the pointer rests on the row. */
+  hover(): MarkdownString {
+    const { label, description, tooltip = [], was } = this.look;
+    const { value } = this.subject;
+    const exact = value === undefined ? undefined : escapeMarkdown(shorten(textOf(value), 600));
+    return markdown([
+      `**${escapeMarkdown(label)}** ${escapeMarkdown(description ?? '')}`,
+      exact,
+      was !== undefined && `Before this block: ${escapeMarkdown(was)}`,
+      ...tooltip,
+    ]);
+  }
+
+  children(): Promise<StateNode[]> {
+    return (this.loaded ??= Promise.resolve(this.look.children?.(this) ?? []));
+  }
+}
+
+/** Longer lists are split into ranges of this many, or of its powers. */
+const RANGE = 100;
+
+function partChildren(part: Part, lens: Lens, from: number, to: number): Look['children'] {
+  if (!partsOf(part, lens, 0, 1).length) return undefined;
+  return (self) => {
+    const size = RANGE ** Math.max(0, Math.ceil(Math.log(to - from) / Math.log(RANGE) - 1e-9) - 1);
+    if (to === Infinity || size === 1)
+      return partsOf(part, lens, from, to).map((inner, at) => partNode(self, String(from + at), inner, lens));
+    return Array.from({ length: Math.ceil((to - from) / size) }, (_, at) => {
+      const [start, end] = [from + at * size, Math.min(to, from + (at + 1) * size)];
+      return new StateNode(self, `from ${start}`, {
+        label: `${start} to ${end - 1}`,
+        icon: 'symbol-array',
+        children: partChildren(part, lens, start, end),
+      });
+    });
+  };
+}
+
+export function partNode(
+  parent: StateNode | undefined,
+  key: string,
+  part: Part,
+  lens: Lens,
+  look: Partial<Look> = {},
+  subject: Subject = {},
+): StateNode {
+  const { label, shape, value } = part;
+  const isAccount =
+    typeof value === 'string' &&
+    [shape, shape.kind === 'option' ? shape.inner : shape].some(
+      ({ kind }) => kind === 'account' || kind === 'address',
+    );
+  const children = partChildren(
+    part,
+    lens,
+    0,
+    itemsOf(value).length > RANGE ? itemsOf(value).length : Infinity,
+  );
+  const own = {
+    label,
+    description: summarize(part, lens),
+    icon: isAccount ? 'account' : undefined,
+    tooltip: [escapeMarkdown(describeType(shape))],
+    children,
+  };
+  return new StateNode(
+    parent,
+    key,
+    { ...own, ...look },
+    { value, address: isAccount ? value : undefined, ...subject },
+  );
+}
+
+function entryPart({ item, value }: Entry, lens: Lens): Part {
+  const pallet = palletNamed(lens.metadata, item.pallet);
+  return { label: item.name, shape: item.value, value, pallet, isToken: itemHoldsToken(pallet, item.name) };
+}
+
+export function entryText(entry: Entry, lens: Lens): string {
+  if (entry.problem) return `does not decode: ${entry.problem} · ${shorten(entry.raw ?? '', 80)}`;
+  if (entry.raw !== null) return summarize(entryPart(entry, lens), lens);
+  return entry.item.fallback
+    ? `${summarize(entryPart(entry, lens), lens)} (default, not stored)`
+    : 'not stored';
+}
+
+export function keysText(item: StorageItem, keys: readonly Value[], lens: Lens): string {
+  return summarizeAll(
+    item.keys.slice(0, keys.length).map(({ shape }, at) => ({ label: '', shape, value: keys[at] ?? null })),
+    lens,
+    80,
+    false,
+  );
+}
+
+export function itemTooltip({ keys, value, docs }: StorageItem): string[] {
+  return [
+    escapeMarkdown([...keys.map(({ shape }) => describeType(shape)), describeType(value)].join(' → ')),
+    docsMarkdown(docs),
+  ];
+}
+
+/** `before` is the same entry in the block before. */
+export function entryNode(
+  parent: StateNode | undefined,
+  entry: Entry,
+  before: Entry | undefined,
+  lens: Lens,
+  look: Partial<Look> = {},
+  subject: Subject = {},
+): StateNode {
+  const { item, key, keys, raw, problem } = entry;
+  const firstAccount = keys.find((_, at) => item.keys[at]?.shape.kind === 'account');
+  const ownLook = {
+    label: item.keys.length ? keysText(item, keys, lens) : item.name,
+    description: entryText(entry, lens),
+    icon: item.keys.length ? 'symbol-key' : 'symbol-variable',
+    tooltip: [
+      item.keys.length > 0 && escapeMarkdown(`${storageName(item)} ${JSON.stringify(keys)}`),
+      ...itemTooltip(item),
+    ],
+    was: before && before.raw !== raw ? entryText(before, lens) : undefined,
+    ...look,
+  };
+  const about = {
+    item,
+    keys,
+    rawKey: key,
+    ...(typeof firstAccount === 'string' && { address: firstAccount }),
+    ...subject,
+  };
+  if (problem)
+    return new StateNode(
+      parent,
+      key,
+      { ...ownLook, warning: true },
+      { ...about, value: raw, unknownType: unknownTypeIn(problem) },
+    );
+  if (raw === null && !item.fallback) return new StateNode(parent, key, ownLook, { ...about, value: null });
+  return partNode(parent, key, entryPart(entry, lens), lens, ownLook, about);
+}

@@ -1,0 +1,152 @@
+import { commands, window } from 'vscode';
+import {
+  preview,
+  prepareCall,
+  Signal,
+  submit,
+  sudoCall,
+  readOptional,
+  type CallRequest,
+  type Connection,
+  type Outcome,
+  type PreparedCall,
+  type Submission,
+} from '../../chain';
+import { accountLabel, firstParagraph, shorten, textOf } from '../../codec';
+import { failureTitle } from '../../errors';
+import type { Store } from '../store';
+import { mention, notify, whenSlow, type Buttons } from '../ui/notify';
+import { plain } from '../ui/text';
+import { runAsUser, type Workbench } from '../workbench';
+
+export type Request = Partial<Record<keyof CallRequest, unknown>>;
+
+/** What `history.json` holds of a call. */
+export type Past = Submission['request'] & {
+  readonly specName: string;
+  readonly status: Outcome['status'];
+  readonly time: number;
+};
+
+const KEPT_CALLS = 100;
+/** A larger call, such as one that holds a runtime, is remembered only until the window closes. */
+const LARGEST_KEPT = 256 * 1024;
+
+/** The name or address of the account that holds sudo. */
+export async function sudoKey(connection: Connection): Promise<string | undefined> {
+  const [pallet] = sudoCall(connection.metadata)?.split('.') ?? [];
+  const key = pallet && (await readOptional(connection, connection.head, pallet, 'Key'));
+  return typeof key === 'string' ? (connection.lens().nameOf(key) ?? key) : undefined;
+}
+
+async function confirmLive(connection: Connection, { request, sent }: PreparedCall): Promise<boolean> {
+  const question = plain(`Sign ${request.call} as ${request.signer} on ${connection.identity.name}?`);
+  const detail = `This is a live chain: the call is real, and so is its fee.\n\n${shorten(JSON.stringify(sent, null, 2), 2000)}`;
+  return (await window.showWarningMessage(question, { modal: true, detail }, 'Sign and Send')) !== undefined;
+}
+
+/** Sends and previews calls for every feature, remembers them, and tells the user how they went. */
+export class Submitter {
+  readonly previews = new Signal<{ connection: Connection; call: PreparedCall; outcome: Outcome }>();
+  private readonly store: Store<Past>;
+  private unsaved: Past[] = [];
+  private saving?: NodeJS.Timeout;
+
+  constructor(private readonly workbench: Workbench) {
+    this.store = workbench.store(
+      'user',
+      'history.json',
+      ({ call, time }) => typeof call === 'string' && typeof time === 'number',
+    );
+  }
+
+  /** Newest first. */
+  get history(): Past[] {
+    return [...this.store.items, ...this.unsaved].sort((a, b) => b.time - a.time);
+  }
+
+  async submit(connection: Connection, request: Request, tell: boolean): Promise<Outcome> {
+    const checked = prepareCall(connection.metadata, connection.format, request).request;
+    const sending = submit(connection, checked, { confirm: (call) => confirmLive(connection, call) });
+    if (tell)
+      window.setStatusBarMessage(
+        `$(sync~spin) ${plain(checked.call)}: waiting for a block`,
+        sending.catch(() => undefined),
+      );
+    const outcome = await sending;
+    this.remember({
+      ...checked,
+      specName: connection.head.runtime.specName,
+      status: outcome.status,
+      time: Math.max(Date.now(), (this.unsaved.at(-1)?.time ?? 0) + 1),
+    });
+    if (tell) this.tell(connection, checked, outcome);
+    return outcome;
+  }
+
+  async preview(connection: Connection, request: Request, tell: boolean): Promise<Outcome> {
+    const call = prepareCall(connection.metadata, connection.format, request);
+    const outcome = await whenSlow(`Previewing ${call.request.call}`, () =>
+      preview(connection, call.request),
+    );
+    if (tell) {
+      this.previews.fire({ connection, call, outcome });
+      await commands.executeCommand('palletscope.activity.focus', { preserveFocus: true });
+    }
+    return outcome;
+  }
+
+  /** Writes what has not been written yet. */
+  async save(): Promise<void> {
+    clearTimeout(this.saving);
+    this.saving = undefined;
+    const batch = this.unsaved.filter((past) => JSON.stringify(past).length <= LARGEST_KEPT);
+    if (!batch.length) return;
+    const isSame = (a: Past, b: Past): boolean => JSON.stringify(a) === JSON.stringify(b);
+    await this.store.update((saved) =>
+      [
+        ...saved,
+        ...batch.filter((past) => !saved.some((other) => other.time === past.time && isSame(other, past))),
+      ].slice(-KEPT_CALLS),
+    );
+    this.unsaved = this.unsaved.filter((past) => !batch.includes(past));
+  }
+
+  /** A burst of calls costs one write. */
+  private remember(past: Past): void {
+    this.unsaved = [...this.unsaved.slice(1 - KEPT_CALLS), past];
+    this.saving ??= setTimeout(() => this.workbench.inBackground(this.save()), 100);
+  }
+
+  private tell(
+    connection: Connection,
+    request: Submission['request'],
+    { status, errors, notes = [], block }: Outcome,
+  ): void {
+    const { call, signer } = request;
+    const [failure] = errors;
+    if (status === 'success') return mention(`${call} succeeded in block ${block}.`);
+    if (!failure) return notify('warning', `It is not known how ${call} ended. ${notes.join(' ')}`);
+
+    const buttons: Buttons = {};
+    let reason = `${failureTitle(failure)}. ${firstParagraph(failure.docs)}`;
+    if (failure.name === 'Invalid.Payment' && signer) {
+      const name = accountLabel(
+        connection.addressOf({ account: connection.accountOf(signer) }),
+        connection.lens(),
+      );
+      reason = `${name} cannot pay the fee (${failure.name}). Fund the account, or sign with another.`;
+      buttons[`Fund ${name}`] = () => runAsUser('fund', { account: signer });
+    } else if (failure.name === 'BadOrigin' && !request.sudo && sudoCall(connection.metadata)) {
+      buttons['Send Through Sudo'] = async () =>
+        this.submit(connection, { ...request, sudo: true, signer: textOf(await sudoKey(connection)) }, true);
+    }
+    buttons['Show Problem'] = () => commands.executeCommand('palletscope.showProblem');
+    const inner = failure.call && failure.call !== call ? ` in ${failure.call}` : '';
+    notify(
+      'error',
+      `${call} ${status === 'rejected' ? 'was refused' : `failed${inner}`}: ${reason}`,
+      buttons,
+    );
+  }
+}

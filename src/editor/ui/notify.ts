@@ -1,0 +1,67 @@
+import { commands, ProgressLocation, window } from 'vscode';
+import { messageOf, unknownTypeIn } from '../../codec';
+import { plain } from './text';
+
+export type Buttons = Record<string, () => unknown>;
+
+/** The user closed a prompt. It ends a command in silence. */
+export class Cancelled extends Error {}
+
+const SHOW = {
+  info: window.showInformationMessage,
+  warning: window.showWarningMessage,
+  error: window.showErrorMessage,
+};
+
+/** Returns at once: no command waits for a notification to be closed. */
+export function notify(level: keyof typeof SHOW, message: string, buttons: Buttons = {}): void {
+  void Promise.resolve(SHOW[level](plain(message), ...Object.keys(buttons)))
+    .then((choice) => choice && buttons[choice]?.())
+    .catch(showError);
+}
+
+export function showError(error: unknown): void {
+  if (error instanceof Cancelled) return;
+  const message = messageOf(error);
+  const name = unknownTypeIn(message);
+  notify(
+    'error',
+    message,
+    name
+      ? { 'Add the Type': () => commands.executeCommand('palletscope.addType', { name, prompt: true }) }
+      : {},
+  );
+}
+
+/** Good news, which needs no notification. */
+export function mention(message: string): void {
+  window.setStatusBarMessage(`$(check) ${plain(message)}`, 5000);
+}
+
+const SLOW_MS = 700;
+
+/** Shows a notification with progress only once the work has turned out to be slow. */
+export function whenSlow<T>(
+  title: string,
+  work: (report: (fraction: number) => void, signal: AbortSignal) => Promise<T>,
+  cancellable = false,
+): Promise<T> {
+  const controller = new AbortController();
+  let show: ((fraction: number) => void) | undefined;
+  const result = work((fraction) => show?.(fraction), controller.signal);
+  const timer = setTimeout(() => {
+    void window.withProgress(
+      { location: ProgressLocation.Notification, title: plain(title), cancellable },
+      (progress, token) => {
+        let shown = 0;
+        show = (fraction) => {
+          progress.report({ increment: (fraction - shown) * 100 });
+          shown = fraction;
+        };
+        token.onCancellationRequested(() => controller.abort());
+        return result.catch(() => undefined);
+      },
+    );
+  }, SLOW_MS);
+  return result.finally(() => clearTimeout(timer));
+}

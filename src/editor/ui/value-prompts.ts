@@ -1,0 +1,259 @@
+/** A prompt that suits each type. */
+import { window, workspace } from 'vscode';
+import type { Connection } from '../../chain';
+import {
+  bigintOf,
+  canBeNull,
+  describeType,
+  encode,
+  fieldsOf,
+  firstParagraph,
+  fold,
+  formatAmount,
+  groupDigits,
+  isObject,
+  itemsOf,
+  nearest,
+  normalize,
+  parseJson,
+  skeleton,
+  textOf,
+  type Field,
+  type Shape,
+  type Value,
+} from '../../codec';
+import { Cancelled } from './notify';
+import { input, inSteps, pick, pickThen, type Choice, type Frame, type PickOptions } from './prompts';
+
+export interface Question {
+  readonly name: string;
+  readonly shape: Shape;
+  readonly docs?: string;
+  readonly isToken?: boolean;
+  /** The answer so far. */
+  readonly value?: Value;
+}
+
+/** Whether a type takes one prompt, or two for an `Option`. Anything else is better edited as a document. */
+export function isFlat(shape: Shape): boolean {
+  if (shape.kind === 'option') return isFlat(shape.inner);
+  if (shape.kind === 'enum') return shape.variants.every(({ fields }) => !fields.length);
+  return !['list', 'set', 'map', 'tuple', 'struct', 'call'].includes(shape.kind);
+}
+
+function heading({ name, shape, docs }: Question): string {
+  return `${name}: ${describeType(shape)}${docs ? `. ${firstParagraph(docs)}` : ''}`;
+}
+
+/** Choices by name, where a name that matches none gets the nearest ones. */
+export function searchable<T>(placeholder: string, choices: Choice<T>[]): PickOptions<T> {
+  const labels = choices.map(({ label }) => label);
+  const typed = (text: string): Choice<T>[] => {
+    const letters = new RegExp(
+      [...fold(text).replace(/\W/g, '').slice(0, 60)]
+        .map((letter) => `[^${letter}]*${letter}`)
+        .join('')
+        .replace(/^/, '^'),
+    );
+    if (labels.some((label) => letters.test(fold(label)))) return [];
+    return nearest(text, labels).map((label) => ({
+      ...(choices[labels.indexOf(label)] as Choice<T>),
+      group: undefined,
+      icon: 'lightbulb',
+    }));
+  };
+  return { placeholder, choices, typed };
+}
+
+export function accountChoices(connection: Connection): Choice<string>[] {
+  return connection.contacts.map((contact) => ({
+    label: contact.name,
+    detail: connection.addressOf(contact),
+    icon: 'account',
+    value: contact.name,
+  }));
+}
+
+/** An address as a choice, once what is typed is no longer the start of one of `labels`. */
+export function typedAddress(connection: Connection, text: string, labels: string[]): Choice<string>[] {
+  if (labels.some((label) => label.toLowerCase().includes(text.trim().toLowerCase()))) return [];
+  const address = connection.addressOf({ account: connection.accountOf(text) });
+  return [{ label: text, description: 'this address', icon: 'account', value: address }];
+}
+
+export function askAccount(
+  frame: Frame,
+  connection: Connection,
+  placeholder: string,
+  current?: Value,
+): Promise<string> {
+  const choices = accountChoices(connection);
+  const name = typeof current === 'string' ? (connection.lens().nameOf(current) ?? current) : undefined;
+  const isNamed = choices.some(({ value }) => value === name);
+  const typed = (text: string): Choice<string>[] =>
+    typedAddress(
+      connection,
+      text,
+      choices.map(({ label }) => label),
+    );
+  return pick(frame, {
+    placeholder,
+    choices,
+    active: (value) => value === name,
+    text: isNamed ? '' : name,
+    typed,
+  });
+}
+
+async function askBytes(frame: Frame, connection: Connection, question: Question): Promise<Value> {
+  const { shape, value } = question;
+  const isHash = shape.kind === 'bytes' && shape.length === 32;
+  const choices: Choice<Value>[] = [
+    ...(shape.kind === 'bytes' && shape.length === undefined
+      ? [{ label: 'Empty', icon: 'circle-slash', value: '0x' }]
+      : []),
+    ...(isHash ? [] : [{ label: 'The contents of a file…', icon: 'file', value: { file: '' } }]),
+    ...(isHash || (shape.kind === 'bytes' && shape.length === undefined)
+      ? [
+          {
+            label: 'The hash of a file…',
+            description: 'BLAKE2-256',
+            icon: 'file-binary',
+            value: { hashOf: '' },
+          },
+        ]
+      : []),
+  ];
+  const typed = (text: string): Choice<Value>[] => {
+    const bytes = textOf(normalize(shape, text, connection.format));
+    return [
+      {
+        label: text,
+        description: `${bytes.length / 2 - 1} bytes of ${/^0x/i.test(text) ? 'hex' : 'text'}`,
+        icon: 'edit',
+        value: text,
+      },
+    ];
+  };
+  const answer = await pick(frame, {
+    placeholder: `${heading(question)} (type text or 0x hex)`,
+    choices,
+    text: typeof value === 'string' ? value : '',
+    typed,
+  });
+  if (!isObject(answer)) return answer;
+  const [file] =
+    (await window.showOpenDialog({
+      title: `A file for ${question.name}`,
+      defaultUri: workspace.workspaceFolders?.[0]?.uri,
+    })) ?? [];
+  return file ? { [Object.keys(answer).join()]: file.fsPath } : askBytes(frame, connection, question);
+}
+
+function askInteger(frame: Frame, { format }: Connection, question: Question): Promise<Value> {
+  const { shape, isToken, value } = question;
+  let namesUnit = false;
+  return input(frame, {
+    prompt: heading(question),
+    value: value === undefined ? '' : textOf(value),
+    placeholder:
+      isToken && format.token
+        ? `1.5 ${format.token.symbol}, or a number of the smallest unit`
+        : 'A whole number',
+    parse(text) {
+      encode(shape, text, format);
+      namesUnit = !/^\s*(0x\w*|[-\d_]*)\s*$/i.test(text);
+      return text.trim();
+    },
+    describe(text) {
+      const raw = bigintOf(normalize(shape, text, format));
+      return (isToken || namesUnit) && format.token
+        ? `${groupDigits(raw)} = ${formatAmount(raw, format.token)}`
+        : undefined;
+    },
+  });
+}
+
+/** The answer is in any form that `encode` accepts, so that Back shows what was typed. */
+export async function askValue(frame: Frame, connection: Connection, question: Question): Promise<Value> {
+  const { shape, value } = question;
+  const { format } = connection;
+  const choose = (choices: Choice<Value>[]): Promise<Value> =>
+    pick(frame, { placeholder: heading(question), choices, active: (each) => each === value });
+  if (shape.kind === 'unit') return null;
+  if (shape.kind === 'int') return askInteger(frame, connection, question);
+  if (shape.kind === 'bytes') return askBytes(frame, connection, question);
+  if (shape.kind === 'account' || shape.kind === 'address')
+    return askAccount(frame, connection, heading(question), value);
+  if (shape.kind === 'bool')
+    return choose([true, false].map((each) => ({ label: String(each), value: each })));
+  if (shape.kind === 'enum' && isFlat(shape))
+    return choose(
+      shape.variants.map(({ name, docs }) => ({ label: name, detail: firstParagraph(docs), value: name })),
+    );
+  if (shape.kind === 'option') {
+    const choices = [
+      { label: 'None', value: false },
+      { label: 'Some…', description: describeType(shape.inner), value: true },
+    ];
+    const inner = canBeNull(shape.inner) ? fieldsOf(value).Some : (value ?? undefined);
+    return pickThen(
+      frame,
+      { placeholder: heading(question), choices, active: (some) => some === (inner !== undefined) },
+      async (some, next) => {
+        const answer = some
+          ? await askValue(next, connection, { ...question, shape: shape.inner, value: inner })
+          : null;
+        return some && canBeNull(shape.inner) ? { Some: answer } : answer;
+      },
+    );
+  }
+  if (shape.kind === 'tuple' && shape.items.every(isFlat)) {
+    return askAll(
+      frame,
+      connection,
+      shape.items.map((item, at) => ({
+        name: `${question.name}.${at}`,
+        shape: item,
+        value: itemsOf(value)[at],
+      })),
+    );
+  }
+  const isText = isFlat(shape);
+  const start = value ?? (isText ? '' : skeleton(shape, format, connection.contacts[0]?.name));
+  const parse = (text: string): Value => normalize(shape, isText ? text : parseJson(text), format);
+  return input(frame, {
+    prompt: `${heading(question)}${isText ? '' : ' (as JSON)'}`,
+    value: isText ? textOf(start) : JSON.stringify(start),
+    parse,
+  });
+}
+
+/** `last` is one more prompt in the same flow. */
+export async function askAll(
+  frame: Frame,
+  connection: Connection,
+  questions: readonly Question[],
+  last?: (frame: Frame) => Promise<unknown>,
+): Promise<Value[]> {
+  const answers = questions.map(({ value }) => value);
+  const steps = questions.flatMap((question, at) =>
+    question.shape.kind === 'unit'
+      ? []
+      : async (own: Frame): Promise<unknown> =>
+          (answers[at] = await askValue(own, connection, { ...question, value: answers[at] })),
+  );
+  await inSteps(frame, last ? [...steps, last] : steps);
+  return answers.map((answer) => answer ?? null);
+}
+
+export function questionOf({ name = '', shape, docs }: Field): Question {
+  return { name, shape, docs };
+}
+
+export async function askFile(title: string, filters?: Record<string, string[]>): Promise<string> {
+  const [file] =
+    (await window.showOpenDialog({ title, filters, defaultUri: workspace.workspaceFolders?.[0]?.uri })) ?? [];
+  if (!file) throw new Cancelled();
+  return file.fsPath;
+}

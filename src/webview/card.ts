@@ -1,0 +1,93 @@
+import { button, disclosure, element, icon } from './dom';
+import type { Card, CardStatus, EventLine, Line, ToExtension } from './messages';
+
+type Send = (message: ToExtension) => void;
+
+const STATUS: Record<CardStatus, { icon: string; word: string }> = {
+  success: { icon: 'pass', word: 'succeeded' },
+  failed: { icon: 'error', word: 'failed' },
+  rejected: { icon: 'circle-slash', word: 'refused' },
+  unknown: { icon: 'question', word: 'result unknown' },
+  pending: { icon: 'clock', word: '' },
+  info: { icon: 'symbol-event', word: '' },
+};
+
+function line(own: Line | EventLine, send: Send): HTMLElement {
+  const event = 'docs' in own ? own : undefined;
+  const parts = [
+    element('span', 'label', own.label),
+    ' ',
+    Object.assign(element('span', 'value', own.text), { title: own.exact ?? '' }),
+  ];
+  const className = `line${event?.isRoutine ? ' routine' : ''}${event?.isError ? ' bad' : ''}`;
+  if (!own.children?.length && !event) return element('div', `${className} leaf`, ...parts);
+  return disclosure(className, parts, () => [
+    event?.docs && element('p', 'docs', event.docs),
+    ...(own.children ?? []).map((child) => line(child, send)),
+    event &&
+      button('Go to declaration', () => send({ type: 'declaration', kind: 'events', name: own.label })),
+  ]);
+}
+
+function content(card: Card, send: Send): (HTMLElement | false)[] {
+  const { id, sections = [], failures = [] } = card;
+  return [
+    ...sections.map(({ title, lines }) => {
+      const isRoutine = lines.every((each) => 'isRoutine' in each && each.isRoutine);
+      return element(
+        'section',
+        isRoutine ? 'routine' : '',
+        element('h3', '', title),
+        ...lines.map((each) => line(each, send)),
+      );
+    }),
+    element(
+      'p',
+      'buttons',
+      button('Open as JSON', () => send({ type: 'json', id })),
+      card.status !== 'info' && button('Edit and resend', () => send({ type: 'edit', id })),
+      ...failures
+        .filter(({ hasSource }) => hasSource)
+        .map(({ name }) =>
+          button(`Go to ${name}`, () => send({ type: 'declaration', kind: 'errors', name })),
+        ),
+    ),
+  ];
+}
+
+export function renderCard(card: Card, send: Send): HTMLElement {
+  const { status, title, facts, failures = [], notes = [] } = card;
+  const word = card.isDropped
+    ? 'block dropped'
+    : card.isPreview
+      ? status === 'success'
+        ? 'would succeed'
+        : 'would fail'
+      : STATUS[status].word;
+  const summary = [
+    element(
+      'span',
+      'head',
+      icon(card.isPreview ? 'eye' : STATUS[status].icon),
+      element('span', 'title', title),
+      ' ',
+      element('span', 'word', word),
+    ),
+    element('span', 'facts', facts.join(' · ')),
+    ...failures.map((failure) =>
+      element(
+        'span',
+        'failure',
+        element('strong', '', failure.title),
+        failure.call && failure.call !== title && ` in ${failure.call}`,
+        ' ',
+        element('span', 'docs', failure.docs),
+      ),
+    ),
+    ...notes.map((note) => element('span', 'facts', note)),
+  ];
+  const className = `card ${status}${card.isDropped ? ' dropped' : ''}`;
+  return card.sections
+    ? disclosure(className, summary, () => content(card, send))
+    : element('div', `${className} remark`, ...summary);
+}

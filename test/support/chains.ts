@@ -1,0 +1,91 @@
+/** Chains for a test, closed when it or its suite ends. */
+import { assetsIn, connect, query, startSandbox, submit } from '../../src/chain';
+import { ROOT, WASM } from './files';
+import { needNode, startNode } from './node';
+
+export const SURROUNDINGS = { assets: assetsIn(ROOT), folder: ROOT };
+
+export const ADDRESS = {
+  Alice: '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY',
+  Bob: '5FHneW46xGXgs5mUiveU4sbTyGBzmstUspZC92UhjJM694ty',
+  Charlie: '5FLSigC9HGRKVhB9FiEo4Y3koPsNmBmLJbpXg2mp1hXcS59Y',
+  Dave: '5DAAnrj7VHTznn2AWBemMuyBwZWs6FNFjdyVXUeYum3PTXFy',
+  Eve: '5HGjWAeFDfFCWPsjFQdVV2Msvz2XtMktvgocEZcCj68kUMaw',
+};
+
+/** Call it in a `describe`. Whatever it starts is ended after that suite. */
+export function useChains() {
+  const endings = [];
+  after(async () => {
+    for (const end of endings.reverse()) await end();
+  });
+  const chains = {
+    later: (end) => endings.push(end),
+    async sandbox(file = WASM.sandbox, options = {}, surroundings = {}) {
+      const connection = await startSandbox({ ...SURROUNDINGS, ...surroundings }, { file, ...options });
+      endings.push(() => connection.close());
+      return connection;
+    },
+    async node(source, flags = [], surroundings = {}) {
+      const node = await startNode(source, flags);
+      endings.push(() => node.stop());
+      const connection = await connect(node.url, { ...SURROUNDINGS, ...surroundings });
+      endings.push(() => connection.close());
+      return Object.assign(connection, { node });
+    },
+  };
+  return chains;
+}
+
+/** One suite, on the sandbox and on the real node. `start(file, surroundings)` gives a fresh chain. */
+export function onBoth(title, suite) {
+  describe(`${title}, on the sandbox`, () => {
+    const chains = useChains();
+    suite((file, surroundings) => chains.sandbox(file, {}, surroundings), 'sandbox');
+  });
+  describe(`${title}, on the node`, () => {
+    const chains = useChains();
+    before(function () {
+      needNode(this);
+    });
+    suite((file, surroundings) => chains.node(file, [], surroundings), 'node');
+  });
+}
+
+export function send(connection, call, args = {}, signer = 'Alice', sudo = undefined) {
+  return submit(connection, { call, args, signer, sudo });
+}
+
+export async function read(connection, storage, ...keys) {
+  return (await query(connection, { storage, keys })).value;
+}
+
+export function errorsOf(outcome) {
+  return outcome.errors.map(({ name }) => name);
+}
+
+/** The next value of a signal that `test` accepts. */
+export function next(signal, test = () => true) {
+  return new Promise((resolve) => {
+    const listening = signal.on((value) => {
+      if (!test(value)) return;
+      listening.dispose();
+      resolve(value);
+    });
+  });
+}
+
+export const RECORD = {
+  owner: ADDRESS.Bob,
+  name: '0x5555555555',
+  stage: { Sold: [7, false] },
+  offset: '-9007199254740993',
+  limit: { Some: null },
+  tags: [1, 2, 256],
+  scores: [
+    ['0x6161', 2],
+    ['0x62', 1],
+  ],
+  size: 4,
+  hash: '0x01020304',
+};

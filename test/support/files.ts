@@ -1,0 +1,51 @@
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+
+export const ROOT = join(__dirname, '..', '..');
+
+export const WASM = {
+  sandbox: join(ROOT, 'media/sandbox.wasm'),
+  shapes: join(ROOT, 'test/fixtures/shapes.wasm'),
+  upgraded: join(ROOT, 'test/fixtures/shapes-upgraded.wasm'),
+  parachain: join(ROOT, 'test/fixtures/shapes-parachain.wasm'),
+  ethereum: join(ROOT, 'test/fixtures/ethereum.wasm'),
+};
+
+let base;
+
+/** A new folder with these files, removed when the process ends. */
+export function scratch(files = {}) {
+  if (!base) {
+    base = realpathSync(mkdtempSync(join(tmpdir(), 'palletscope-')));
+    process.on('exit', () => rmSync(base, { recursive: true, force: true, maxRetries: 3 }));
+  }
+  const folder = mkdtempSync(join(base, 't'));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+export function scratchFile(name, content) {
+  return join(scratch({ [name]: content }), name);
+}
+
+/** One text, as different editors save it. */
+export function savedForms(text) {
+  const crlf = text.replaceAll('\n', '\r\n');
+  return {
+    'a BOM': Buffer.from(`\ufeff${text}`),
+    CRLF: Buffer.from(crlf),
+    'UTF-16 LE': Buffer.from(`\ufeff${crlf}`, 'utf16le'),
+    'UTF-16 BE': Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
+    'UTF-16 without a BOM': Buffer.from(text, 'utf16le'),
+  };
+}
+
+/** Skips the test, or from a `before` hook its suite, with a reason for the report. */
+export function skip(context, reason) {
+  (context.test.type === 'hook' ? context.test.parent : context.test).skipReason = reason;
+  context.skip();
+}

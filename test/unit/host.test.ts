@@ -1,0 +1,109 @@
+import assert from 'node:assert/strict';
+import {
+  ed25519PairFromSeed,
+  ed25519Sign,
+  keccakAsU8a,
+  secp256k1Expand,
+  secp256k1PairFromSeed,
+  secp256k1Sign,
+  shaAsU8a,
+  blake2AsU8a,
+  xxhashAsU8a,
+} from '@polkadot/util-crypto';
+import { toHex } from '../../src/codec';
+import { prepareHashing } from '../../src/sandbox/hashing';
+import { hostFunctions } from '../../src/sandbox/host';
+import { Memory } from '../../src/sandbox/memory';
+import { Overlay } from '../../src/sandbox/overlay';
+import { EMPTY_STATE } from '../../src/sandbox/state';
+
+describe('host functions', () => {
+  let memory, call;
+  const data = Buffer.from('a message');
+  before(prepareHashing);
+  beforeEach(() => {
+    memory = new Memory(new WebAssembly.Memory({ initial: 1 }), 1024);
+    const link = hostFunctions({ memory, environment: { storage: new Overlay(EMPTY_STATE) } });
+    call = (name, ...args) => link(`ext_${name}`)(...args);
+  });
+
+  it('hashes as polkadot-js does', () => {
+    const expected = {
+      blake2_128: blake2AsU8a(data, 128),
+      blake2_256: blake2AsU8a(data),
+      keccak_256: keccakAsU8a(data),
+      keccak_512: keccakAsU8a(data, 512),
+      sha2_256: shaAsU8a(data),
+      twox_64: xxhashAsU8a(data, 64),
+      twox_128: xxhashAsU8a(data, 128),
+      twox_256: xxhashAsU8a(data, 256),
+    };
+    for (const [name, hash] of Object.entries(expected))
+      assert.equal(
+        toHex(memory.at(call(`hashing_${name}_version_1`, memory.give(data)), hash.length)),
+        toHex(hash),
+        name,
+      );
+  });
+
+  it('verifies ed25519 and ecdsa, and refuses another message', () => {
+    const seed = new Uint8Array(32).fill(7);
+    const [ed, ec] = [ed25519PairFromSeed(seed), secp256k1PairFromSeed(seed)];
+    for (const [name, signature, key] of [
+      ['ed25519_verify_version_1', ed25519Sign(data, ed), ed.publicKey],
+      ['ecdsa_verify_version_2', secp256k1Sign(data, ec), ec.publicKey],
+    ]) {
+      const verify = (message) =>
+        call(`crypto_${name}`, memory.put(signature), memory.give(message), memory.put(key));
+      assert.deepEqual([verify(data), verify(Buffer.from('another'))], [1, 0], name);
+    }
+  });
+
+  it("recovers a key, and fails with sp-io's own errors", () => {
+    const pair = secp256k1PairFromSeed(new Uint8Array(32).fill(7));
+    const signature = secp256k1Sign(data, pair);
+    const recover = (bytes) =>
+      toHex(
+        memory.view(
+          call('crypto_secp256k1_ecdsa_recover_version_2', memory.put(bytes), memory.put(blake2AsU8a(data))),
+        ),
+      );
+    const key = `0x00${toHex(secp256k1Expand(pair.publicKey)).slice(2)}`;
+    assert.deepEqual([recover(signature), recover(signature.with(64, signature[64] + 27))], [key, key]);
+    assert.equal(recover(signature.with(64, 9)), '0x0101');
+    assert.equal(recover(new Uint8Array(65).fill(255, 0, 64)), '0x0100');
+    assert.equal(recover(new Uint8Array(65)), '0x0102');
+  });
+
+  it('reads part of a child value, and tells how much is left', () => {
+    const [child, key] = [memory.give(Buffer.from('child')), memory.give(Buffer.from('key'))];
+    call('default_child_storage_set_version_1', child, key, memory.give(data));
+    const out = memory.give(new Uint8Array(3));
+    assert.equal(
+      toHex(memory.view(call('default_child_storage_read_version_1', child, key, out, 2))),
+      '0x0107000000',
+    );
+    assert.equal(memory.view(out).toString(), 'mes');
+    assert.equal(call('storage_exists_version_1', key), 0);
+    assert.equal(
+      toHex(
+        memory.view(
+          call('default_child_storage_storage_kill_version_3', child, memory.give(Uint8Array.of(0))),
+        ),
+      ),
+      '0x0000000000',
+    );
+    assert.equal(call('default_child_storage_exists_version_1', child, key), 0);
+  });
+
+  it('fails by name for what it lacks, and for a heap that runs out', () => {
+    assert.throws(
+      () => call('offchain_timestamp_version_1'),
+      /ext_offchain_timestamp_version_1, a host function that the sandbox lacks.*node/,
+    );
+    assert.throws(
+      () => Array.from({ length: 5 }, () => call('allocator_malloc_version_1', 2 ** 25)),
+      /ran out of memory/,
+    );
+  });
+});
