@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ROOT } from './cache.mjs';
 
-const COPIED = ['node_modules/@vscode/codicons'];
+const COPIED = ['node_modules/@vscode/codicons', 'node_modules/@vscode/tree-sitter-wasm'];
 
 const INTRODUCTION = `# Third-party notices
 

@@ -3,4 +3,4 @@
 import { buildPackage, run } from './prepare.mjs';
 
 await buildPackage();
-run(process.execPath, ['--expose-gc', '--import', 'tsx', ...process.argv.slice(2)]);
+run(process.execPath, ['--import', 'tsx', ...process.argv.slice(2)]);

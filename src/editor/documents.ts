@@ -21,6 +21,10 @@ type Content = () => string | Promise<string>;
 export class Documents implements FileSystemProvider {
   private readonly changes = new EventEmitter<FileChangeEvent[]>();
   readonly onDidChangeFile = this.changes.event;
+readonly createDirectory = refuse;
+readonly writeFile = refuse;
+readonly delete = refuse;
+readonly rename = refuse;
   private readonly files = new Map<string, { content: Content; mtime: number }>();
   private readonly registration = workspace.registerFileSystemProvider(SCHEME, this, {
     isReadonly: true,
@@ -68,10 +72,7 @@ export class Documents implements FileSystemProvider {
     return [];
   }
 
-  readonly createDirectory = refuse;
-  readonly writeFile = refuse;
-  readonly delete = refuse;
-  readonly rename = refuse;
+  
 
   dispose(): void {
     this.registration.dispose();

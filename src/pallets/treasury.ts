@@ -74,7 +74,7 @@ function spendRow(reading: Reading, entry: Entry, clock: Clock): Row {
     ...reading.entry(entry),
     label: `#${textOf(entry.keys[0])} to ${reading.who(beneficiary)}`,
     // The amount is in the units of its asset, whichever that is.
-    description: `${groupDigits(bigintOf(amount))} · ${phase}`,
+    description: `${phase} · ${groupDigits(bigintOf(amount))}`,
     tooltip: `${state}. Valid from block ${textOf(from)} until block ${textOf(until)}.${asset === null ? '' : ` Asset: ${textOf(asset)}`}`,
     icon: isPaid ? 'pass' : isEarly ? 'watch' : 'credit-card',
     warning: !isPaid && (isExpired || state === 'Failed'),

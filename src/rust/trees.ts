@@ -2,7 +2,9 @@
  * Rust as token trees. To tree-sitter a macro's body is one already, so reducing all code to that form
  * lets one reader serve attribute macros, `decl_*!` and code inside `macro_rules!`.
  */
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import type * as TreeSitter from '@vscode/tree-sitter-wasm';
 import type { Parser, TreeCursor } from '@vscode/tree-sitter-wasm';
 
 export interface Tree {
@@ -47,12 +49,14 @@ function readLeaves(cursor: TreeCursor, source: string): Tree[] {
 let loading: Promise<Parser> | undefined;
 
 async function load(folder: string): Promise<Parser> {
-  const { Parser, Language } = (await import('@vscode/tree-sitter-wasm')).default;
+  // The library declares a `require` of its own, which does not survive bundling, so it is loaded as it ships.
+const file = join(folder, 'tree-sitter.js');
+const { Parser, Language } = createRequire(file)(file) as typeof TreeSitter;
   await Parser.init({ locateFile: () => join(folder, 'tree-sitter.wasm') });
   return new Parser().setLanguage(await Language.load(join(folder, 'tree-sitter-rust.wasm')));
 }
 
-/** Comments are left out, except doc comments. `grammarFolder` holds tree-sitter's two wasm files. */
+/** Comments are left out, except doc comments. `grammarFolder` holds tree-sitter and its Rust grammar. */
 export async function parseTrees(source: string, grammarFolder: string): Promise<Tree[]> {
   const tree = (await (loading ??= load(grammarFolder))).parse(source);
   if (!tree) return [];

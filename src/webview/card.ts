@@ -86,7 +86,7 @@ export function renderCard(card: Card, send: Send): HTMLElement {
     ),
     ...notes.map((note) => element('span', 'facts', note)),
   ];
-  const className = `card ${status}${card.isDropped ? ' dropped' : ''}`;
+  const className = `card ${status}${card.isDropped ? ' dropped' : ''}${card.isPreview ? ' preview' : ''}`;
   return card.sections
     ? disclosure(className, summary, () => content(card, send))
     : element('div', `${className} remark`, ...summary);

@@ -81,7 +81,7 @@ describe('pallets in their own terms', () => {
       });
       assert.deepEqual(
         [await treasury.text(...spend), await treasury.offers(...spend)],
-        ['5_000_000_000_000 · payable in 3 blocks', ['Void']],
+        ['payable in 3 blocks · 5_000_000_000_000', ['Void']],
       );
       await treasury.wait(...spend);
       await treasury.act(spend, 'Pay out', {}, 'Bob');

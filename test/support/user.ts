@@ -73,7 +73,7 @@ export async function openAsUser(options) {
     notification: (text) => page.locator('.notification-toast', { hasText: text }),
     activity: page.frameLocator('iframe.webview').first().frameLocator('#active-frame'),
     card: (text) => user.activity.locator('.card:not([hidden])', { hasText: text }).first(),
-    lens: (text) => page.locator('.codelens-decoration a', { hasText: text }).first(),
+    lens: (text) => page.locator('.codelens-decoration a:visible', { hasText: text }).first(),
 
     open: (path) =>
       run(

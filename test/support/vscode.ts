@@ -152,7 +152,7 @@ export async function openVscode({
     (hasDisplay() && (await openDesktop(version, home, folder, flags))) ||
     (await openServed(version, home, folder, flags));
   await connected;
-  window.page.setDefaultTimeout(30_000);
+  window.page.setDefaultTimeout(Number(process.env.PALLETSCOPE_PATIENCE ?? 30) * 1000);
   /** Runs `action(vscode, argument)` in the extension host. */
   const run = (action, argument = undefined) =>
     new Promise((resolve, reject) =>

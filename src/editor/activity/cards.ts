@@ -163,7 +163,7 @@ const STAGES = {
   ended: 'in no block',
 };
 
-export function cardOf(entry: Happening, lens: Lens): Card {
+export function cardOf(entry: Happening, lens: Lens, isSandbox: boolean): Card {
   const { id, order, kind, block, call, outcome, stage, isRoutine: routine, isDropped } = entry;
   const common = { id, order, isRoutine: routine, isDropped };
   if (kind === 'remark')
@@ -195,7 +195,8 @@ export function cardOf(entry: Happening, lens: Lens): Card {
       place,
       signer,
       kind === 'events' ? shorten(names.join(', '), 100) : summarizeAll(args, lens, 60),
-      !isDropped && stage && STAGES[stage],
+      // In the sandbox every block is final at once, which is not worth saying each time.
+!isDropped && stage && !(stage === 'finalized' && isSandbox) && STAGES[stage],
     ].filter((fact): fact is string => !!fact),
     failures: failures.slice(0, MOST.items).map((failure) => ({
       name: failure.name,

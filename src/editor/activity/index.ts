@@ -32,7 +32,7 @@ function page(webview: Webview, root: Uri): string {
 
 function safeCard(entry: Happening, connection: Connection): Card {
   try {
-    return cardOf(entry, connection.lens(entry.metadata));
+    return cardOf(entry, connection.lens(entry.metadata), connection.isSandbox);
   } catch (error) {
     const { id, order, call, outcome } = entry;
     return {

@@ -100,7 +100,8 @@ export function registerScenarios(workbench: Workbench): void {
     const connection = await startSandbox(workbench, {}, ask);
     for (const name of SAMPLES) {
       const file = join(workbench.context.extensionPath, 'runtime', 'scenarios', `${name}.scenario.json`);
-      told(await runSteps(readScenario(file), connection), file, ask);
+      const result = await runSteps(readScenario(file), connection);
+told(result, file, !result.passed);
     }
     // The samples fail on purpose, which is no problem of the user's.
     await commands.executeCommand('palletscope.clearProblems', {});

@@ -59,7 +59,8 @@ function rowNode(
       ? (self: StateNode) => children.map((child) => rowNode(self, snapshot, child, childrenBefore))
       : undefined,
   };
-  return new StateNode(parent, row.id, look, {
+  // VS Code opens a row only when it is new, so a row that gets its first child must be a new one.
+return new StateNode(parent, children.length ? `${row.id} +` : row.id, look, {
     value,
     address,
     item,

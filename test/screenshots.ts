@@ -1,0 +1,79 @@
+/** Retakes the pictures in docs/images. `npm run screenshots -- FOLDER` also takes every theme and a narrow sidebar. */
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from './support/files';
+import { copyOf, openAsUser } from './support/user';
+
+const THEMES = { dark: 'Default Dark Modern', light: 'Default Light Modern', contrast: 'Default High Contrast' };
+const CLASSES = { dark: 'vs-dark', light: 'vs', contrast: 'hc-black' };
+
+async function main(extra) {
+  const folder = extra ?? join(ROOT, 'docs/images');
+  mkdirSync(folder, { recursive: true });
+  const user = await openAsUser({ folder: copyOf('runtime', 'runtime'), settings: { 'workbench.colorTheme': THEMES.dark, 'editor.stickyScroll.enabled': false } });
+  const { page } = user;
+  const shoot = async (name) => {
+    // Nothing tells when the last repaint has come.
+    await page.waitForTimeout(1200);
+    await page.screenshot({ path: join(folder, `${name}.png`) });
+  };
+  const theme = async (name) => {
+    await user.configure('workbench.colorTheme', THEMES[name]);
+    await page.locator(`.monaco-workbench.${CLASSES[name]}`).waitFor();
+  };
+  const sidebar = async (width) => {
+    const { x, width: now } = await page.locator('.part.sidebar').boundingBox();
+    await page.mouse.move(x + now, 400);
+    await page.mouse.down();
+    await page.mouse.move(x + width, 400, { steps: 4 });
+    await page.mouse.up();
+  };
+
+  try {
+    await user.execute('workbench.view.extension.palletscope');
+    if (extra) await shoot('welcome');
+    await sidebar(440);
+    await user.execute('palletscope.loadSample');
+    await user.send('Erc20.transfer', { to: 'Dave', value: 250 });
+    await user.send('Erc20.transfer_from', { owner: 'Alice', to: 'Bob', value: 150 }, 'Charlie');
+    await user.problems((all) => all.length);
+    await user.open('pallets/erc20/src/lib.rs');
+    await user.execute('revealLine', { lineNumber: 95, at: 'top' });
+await user.lens('Submit').waitFor();
+    await (await user.hover('Error::<T>::InsufficientApprovedFunds')).waitFor();
+    await shoot('overview');
+    await page.keyboard.press('Escape');
+
+    await theme('light');
+    await user.untitled('12:00:41 transfer failed: {"Module":{"index":8,"error":1}}\n12:00:47 payout failed: Module(ModuleError { index: 9, error: [8, 0, 0, 0] })\n12:00:53 1010: Invalid Transaction: Transaction is outdated\n');
+    await user.execute('workbench.action.editorLayoutTwoRows');
+    await user.execute('workbench.action.focusSecondEditorGroup');
+    await user.open('scenarios/erc20.scenario.json');
+    await user.execute('workbench.action.focusFirstEditorGroup');
+    await user.card('to: Dave').locator('summary').first().click();
+    await (await user.hover('"index":8')).waitFor();
+    await shoot('hover');
+    await page.keyboard.press('Escape');
+    if (!extra) return;
+
+    await user.palette('Submit Extrinsic');
+    await user.type('Search all calls', 'transfer');
+    await shoot('calls');
+    await user.choose('Search all calls', 'Balances.transfer_keep_alive');
+    await user.choose('dest', 'Charlie');
+    await user.type('value', '1.5 UNIT');
+    await shoot('amount');
+    await page.keyboard.press('Escape');
+    await user.tidy();
+    await theme('contrast');
+    await sidebar(250);
+    await user.command('submit', { call: 'Utility.batch', prompt: true });
+    await user.lens('Preview').click();
+    await user.command('pin', { storage: 'Erc20.BalanceOf', keys: ['Alice'] });
+    await shoot('contrast-narrow');
+  } finally {
+    await user.close();
+  }
+}
+
+void main(process.argv[2]);
