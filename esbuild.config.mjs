@@ -10,7 +10,8 @@ const dist = join(root, 'dist');
 const watch = process.argv.includes('--watch');
 const minify = process.argv.includes('--production');
 
-const ASSETS = ['@vscode/tree-sitter-wasm/wasm/tree-sitter.js',
+const ASSETS = [
+  '@vscode/tree-sitter-wasm/wasm/tree-sitter.js',
   '@vscode/tree-sitter-wasm/wasm/tree-sitter.wasm',
   '@vscode/tree-sitter-wasm/wasm/tree-sitter-rust.wasm',
   '@vscode/codicons/dist/codicon.css',

@@ -4,13 +4,20 @@ import { join } from 'node:path';
 import { ROOT } from './support/files';
 import { copyOf, openAsUser } from './support/user';
 
-const THEMES = { dark: 'Default Dark Modern', light: 'Default Light Modern', contrast: 'Default High Contrast' };
+const THEMES = {
+  dark: 'Default Dark Modern',
+  light: 'Default Light Modern',
+  contrast: 'Default High Contrast',
+};
 const CLASSES = { dark: 'vs-dark', light: 'vs', contrast: 'hc-black' };
 
 async function main(extra) {
   const folder = extra ?? join(ROOT, 'docs/images');
   mkdirSync(folder, { recursive: true });
-  const user = await openAsUser({ folder: copyOf('runtime', 'runtime'), settings: { 'workbench.colorTheme': THEMES.dark, 'editor.stickyScroll.enabled': false } });
+  const user = await openAsUser({
+    folder: copyOf('runtime', 'runtime'),
+    settings: { 'workbench.colorTheme': THEMES.dark, 'editor.stickyScroll.enabled': false },
+  });
   const { page } = user;
   const shoot = async (name) => {
     // Nothing tells when the last repaint has come.
@@ -39,13 +46,15 @@ async function main(extra) {
     await user.problems((all) => all.length);
     await user.open('pallets/erc20/src/lib.rs');
     await user.execute('revealLine', { lineNumber: 95, at: 'top' });
-await user.lens('Submit').waitFor();
+    await user.lens('Submit').waitFor();
     await (await user.hover('Error::<T>::InsufficientApprovedFunds')).waitFor();
     await shoot('overview');
     await page.keyboard.press('Escape');
 
     await theme('light');
-    await user.untitled('12:00:41 transfer failed: {"Module":{"index":8,"error":1}}\n12:00:47 payout failed: Module(ModuleError { index: 9, error: [8, 0, 0, 0] })\n12:00:53 1010: Invalid Transaction: Transaction is outdated\n');
+    await user.untitled(
+      '12:00:41 transfer failed: {"Module":{"index":8,"error":1}}\n12:00:47 payout failed: Module(ModuleError { index: 9, error: [8, 0, 0, 0] })\n12:00:53 1010: Invalid Transaction: Transaction is outdated\n',
+    );
     await user.execute('workbench.action.editorLayoutTwoRows');
     await user.execute('workbench.action.focusSecondEditorGroup');
     await user.open('scenarios/erc20.scenario.json');

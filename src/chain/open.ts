@@ -49,8 +49,10 @@ async function open(
   const prefix = properties?.ss58Format ?? declared?.bytes.reduceRight((sum, byte) => sum * 256 + byte, 0);
   // Chopsticks reports the type of the chain that it forked, but what is sent to it goes nowhere else.
   // A node from before chain types is known by the names that the SDK's templates give.
-const kind = chainType ?? name;
-const isLocal = (typeof kind === 'string' && /^(Development|Local( Testnet)?)$/.test(kind)) || methods.has('dev_newBlock');
+  const kind = chainType ?? name;
+  const isLocal =
+    (typeof kind === 'string' && /^(Development|Local( Testnet)?)$/.test(kind)) ||
+    methods.has('dev_newBlock');
   const format = {
     ss58Prefix: typeof prefix === 'number' ? prefix : DEFAULT_SS58_PREFIX,
     token: tokenOf(properties ?? {}),

@@ -114,9 +114,11 @@ export function parseLegacy(
   const registry = new TypeRegistry();
   const raw = new RawMetadata(registry, new Uint8Array(bytes));
   const { modules, extrinsic } = raw.asV13;
-  // A module error had one byte then.
+  // A module error had one byte then, and a weight one number.
   registry.register({ DispatchErrorModule: 'DispatchErrorModuleU8', Weight: 'u64' });
-  registry.register(getSpecTypes(registry, '', chain.specName ?? '', chain.specVersion ?? 0));
+  // What polkadot-js knows of the SDK's own example chains is their latest state, not that of this time.
+  const specName = /^node(-template)?$/.test(chain.specName ?? '') ? '' : (chain.specName ?? '');
+  registry.register(getSpecTypes(registry, '', specName, chain.specVersion ?? 0));
   registry.register((chain.types ?? {}) as RegistryTypes);
 
   const callGroups: { name: string; index: number; calls: readonly Variant[] }[] = [];

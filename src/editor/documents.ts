@@ -21,10 +21,10 @@ type Content = () => string | Promise<string>;
 export class Documents implements FileSystemProvider {
   private readonly changes = new EventEmitter<FileChangeEvent[]>();
   readonly onDidChangeFile = this.changes.event;
-readonly createDirectory = refuse;
-readonly writeFile = refuse;
-readonly delete = refuse;
-readonly rename = refuse;
+  readonly createDirectory = refuse;
+  readonly writeFile = refuse;
+  readonly delete = refuse;
+  readonly rename = refuse;
   private readonly files = new Map<string, { content: Content; mtime: number }>();
   private readonly registration = workspace.registerFileSystemProvider(SCHEME, this, {
     isReadonly: true,
@@ -71,8 +71,6 @@ readonly rename = refuse;
   readDirectory(): [string, FileType][] {
     return [];
   }
-
-  
 
   dispose(): void {
     this.registration.dispose();

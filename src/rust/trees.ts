@@ -50,8 +50,8 @@ let loading: Promise<Parser> | undefined;
 
 async function load(folder: string): Promise<Parser> {
   // The library declares a `require` of its own, which does not survive bundling, so it is loaded as it ships.
-const file = join(folder, 'tree-sitter.js');
-const { Parser, Language } = createRequire(file)(file) as typeof TreeSitter;
+  const file = join(folder, 'tree-sitter.js');
+  const { Parser, Language } = createRequire(file)(file) as typeof TreeSitter;
   await Parser.init({ locateFile: () => join(folder, 'tree-sitter.wasm') });
   return new Parser().setLanguage(await Language.load(join(folder, 'tree-sitter-rust.wasm')));
 }

@@ -18,7 +18,9 @@ export async function measureSandbox() {
     starts.push(await timed(async () => read((chain = await start()), 'System.Number')));
   }
   const block = await perBlock(chain);
-  const transaction = await typical(101, async (value) => assert.equal((await send(chain, 'Token.approve', { spender: 'Bob', value })).status, 'success'));
+  const transaction = await typical(101, async (value) =>
+    assert.equal((await send(chain, 'Token.approve', { spender: 'Bob', value })).status, 'success'),
+  );
   await chain.close();
   return { start: median(starts), block, transaction };
 }
@@ -28,9 +30,17 @@ export async function measureDecoding() {
   const { value: shape } = findStorage(chain.metadata, 'System.Account');
   const sample = await read(chain, 'System.Account', 'Alice');
   await chain.close();
-  const values = Array.from({ length: 50_000 }, (_, nonce) => new Uint8Array(encode(shape, { ...sample, nonce }, chain.format)));
+  const values = Array.from(
+    { length: 50_000 },
+    (_, nonce) => new Uint8Array(encode(shape, { ...sample, nonce }, chain.format)),
+  );
   const registry = new TypeRegistry();
-  registry.setMetadata(new Metadata(registry, new Uint8Array(chain.head.runtime.metadataBytes)), undefined, undefined, true);
+  registry.setMetadata(
+    new Metadata(registry, new Uint8Array(chain.head.runtime.metadataBytes)),
+    undefined,
+    undefined,
+    true,
+  );
   const Class = registry.createClass('FrameSystemAccountInfo');
   return {
     ours: await typical(5, () => values.map((bytes) => decode(shape, bytes, chain.format))),
@@ -41,10 +51,12 @@ export async function measureDecoding() {
 export async function measureLargeState() {
   const [fresh, large] = [await start(), await start()];
   await send(fresh, 'Shapes.fill', { from: 0, count: 100 });
-  for (let from = 0; from < 100_000; from += 10_000) await send(large, 'Shapes.fill', { from, count: 10_000 });
+  for (let from = 0; from < 100_000; from += 10_000)
+    await send(large, 'Shapes.fill', { from, count: 10_000 });
   const [times, pages] = [[[], []], []];
   // Turn by turn, so that the machine's moods fall on both.
-  for (let round = 0; round < 7; round++) for (const [at, chain] of [fresh, large].entries()) times[at].push(await perBlock(chain, 400));
+  for (let round = 0; round < 7; round++)
+    for (const [at, chain] of [fresh, large].entries()) times[at].push(await perBlock(chain, 400));
   for (const chain of [fresh, large]) {
     pages.push(await typical(51, () => query(chain, { storage: 'Shapes.Bulk', limit: 50 })));
     await chain.close();

@@ -26,7 +26,10 @@ export async function measureEditor() {
   const user = await openAsUser({ folder: copyOf('test/runtimes/shapes') });
   try {
     await user.execute('workbench.action.showRuntimeExtensions');
-    const shown = await user.page.locator('.runtime-extensions-editor .monaco-list-row', { hasText: 'Palletscope' }).locator('.activation-time').innerText();
+    const shown = await user.page
+      .locator('.runtime-extensions-editor .monaco-list-row', { hasText: 'Palletscope' })
+      .locator('.activation-time')
+      .innerText();
     await user.tidy();
     await user.command('startSandbox', { runtime: WASM.shapes, prompt: true });
     await user.activity.getByLabel('Filter by text').waitFor();
@@ -37,7 +40,9 @@ export async function measureEditor() {
     for (const [name, calls] of Object.entries({
       start: Array(5).fill(['startSandbox', { runtime: WASM.shapes }]),
       block: [['advance', { blocks: 1000 }]],
-      transaction: Array.from({ length: 101 }, (_, value) => submit('Token.approve', { spender: 'Bob', value })),
+      transaction: Array.from({ length: 101 }, (_, value) =>
+        submit('Token.approve', { spender: 'Bob', value }),
+      ),
       '10,000 events': [submit('Shapes.shout', { count: 10_000 })],
       '10,000 writes': [submit('Shapes.fill', { from: 0, count: 10_000 })],
       'first failure': [submit('Shapes.fail', { way: 2 })],

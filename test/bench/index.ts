@@ -10,9 +10,18 @@ const TARGETS = { block: ['Empty block', 150], transaction: ['Signed transaction
 
 const PARTS = {
   async peers() {
-    const [ours, theirs, node, editor] = [await measureSandbox(), await measureChopsticks(), await measureNode(), await measureEditor()];
-    for (const [where, own] of [['', ours], [', in VS Code', editor]]) {
-      for (const [key, [work, least]] of Object.entries(TARGETS)) row(work + where, ms(own[key]), ms(theirs[key]), theirs[key] / own[key], { least });
+    const [ours, theirs, node, editor] = [
+      await measureSandbox(),
+      await measureChopsticks(),
+      await measureNode(),
+      await measureEditor(),
+    ];
+    for (const [where, own] of [
+      ['', ours],
+      [', in VS Code', editor],
+    ]) {
+      for (const [key, [work, least]] of Object.entries(TARGETS))
+        row(work + where, ms(own[key]), ms(theirs[key]), theirs[key] / own[key], { least });
     }
     row('Signed transaction on the test node', node ? ms(node) : 'no test node');
     row(`Activation, in ${editor.title}`, ms(editor.activation));
@@ -28,14 +37,18 @@ const PARTS = {
     row('A page of a map of 100,000, beside one of 100', ms(pages[1]), ms(pages[0]));
   },
   long() {
-    const { early, late, megabytes } = JSON.parse(execFileSync(process.execPath, ['--import', 'tsx', 'test/bench/long-chain.ts'], { encoding: 'utf8' }));
+    const { early, late, megabytes } = JSON.parse(
+      execFileSync(process.execPath, ['--import', 'tsx', 'test/bench/long-chain.ts'], { encoding: 'utf8' }),
+    );
     row('Block 100,000', ms(late), ms(early), late / early, { most: 1.2 });
     row('Peak memory by then', `${Math.round(megabytes)} MB`);
   },
 };
 
 async function main(wanted) {
-  console.log(`${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}\n\n| Work | Palletscope | Beside | Ratio and target |\n| --- | --- | --- | --- |`);
+  console.log(
+    `${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}\n\n| Work | Palletscope | Beside | Ratio and target |\n| --- | --- | --- | --- |`,
+  );
   for (const [name, part] of Object.entries(PARTS)) if (!wanted.length || wanted.includes(name)) await part();
   // Chopsticks leaves timers behind.
   process.exit();

@@ -22,6 +22,9 @@ export function ms(value) {
 /** Prints a row of the report. `ratio` is compared with a target that it must reach, or stay under. */
 export function row(work, ours, theirs, ratio, { least, most } = {}) {
   const met = least ? ratio >= least : ratio <= most;
-  const verdict = ratio === undefined ? '' : `${ratio.toFixed(most ? 2 : 1)}x, ${least ? `at least ${least}` : `at most ${most}`}: ${met ? 'met' : 'MISSED'}`;
+  const verdict =
+    ratio === undefined
+      ? ''
+      : `${ratio.toFixed(most ? 2 : 1)}x, ${least ? `at least ${least}` : `at most ${most}`}: ${met ? 'met' : 'MISSED'}`;
   console.log(`| ${work} | ${ours} | ${theirs ?? ''} | ${verdict} |`);
 }

@@ -25,14 +25,29 @@ export async function measureChopsticks() {
     starts.push(
       await timed(async () => {
         peer = await startChopsticks(spec);
-        api = await ApiPromise.create({ provider: new peer.core.ChopsticksProvider(peer.chain), noInitWarn: true });
+        api = await ApiPromise.create({
+          provider: new peer.core.ChopsticksProvider(peer.chain),
+          noInitWarn: true,
+        });
         await api.query.system.number();
       }),
     );
   }
   const alice = new Keyring({ type: 'sr25519' }).addFromUri('//Alice');
-  const transaction = await typical(15, (round) => new Promise((resolve) => api.tx.token.approve(alice.address, round).signAndSend(alice, ({ isInBlock, isFinalized, events }) => (isInBlock || isFinalized) && resolve(events))));
-  const block = (await timed(() => api.rpc('dev_newBlock', { count: CHOPSTICKS_BLOCKS }))) / CHOPSTICKS_BLOCKS;
+  const transaction = await typical(
+    15,
+    (round) =>
+      new Promise((resolve) =>
+        api.tx.token
+          .approve(alice.address, round)
+          .signAndSend(
+            alice,
+            ({ isInBlock, isFinalized, events }) => (isInBlock || isFinalized) && resolve(events),
+          ),
+      ),
+  );
+  const block =
+    (await timed(() => api.rpc('dev_newBlock', { count: CHOPSTICKS_BLOCKS }))) / CHOPSTICKS_BLOCKS;
   await api.disconnect();
   await peer.close();
   return { start: median(starts), transaction, block };

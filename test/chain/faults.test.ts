@@ -1,7 +1,20 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { WebSocketServer } from 'ws';
-import { advance, BlockFeed, connect, connectOver, decodePasted, preview, query, readBlock, rewind, setStorage, startSandbox, submit } from '../../src/chain';
+import {
+  advance,
+  BlockFeed,
+  connect,
+  connectOver,
+  decodePasted,
+  preview,
+  query,
+  readBlock,
+  rewind,
+  setStorage,
+  startSandbox,
+  submit,
+} from '../../src/chain';
 import { openSocket } from '../../src/chain/socket';
 import { findStorage, fromHex, scale, storageKey, toHex } from '../../src/codec';
 import { errorsOf, next, read, send, SURROUNDINGS, useChains } from '../support/chains';
@@ -10,7 +23,8 @@ import { scratchFile, WASM } from '../support/files';
 import { needNode, startNode } from '../support/node';
 
 const remark = (chain, text, signer) => send(chain, 'System.remark_with_event', { remark: text }, signer);
-const seal = async (chain, parent = null, finalize = false) => (await chain.rpc.request('engine_createBlock', [true, finalize, parent])).hash;
+const seal = async (chain, parent = null, finalize = false) =>
+  (await chain.rpc.request('engine_createBlock', [true, finalize, parent])).hash;
 const isReady = ({ stage }) => stage === 'ready';
 
 describe('a node that misbehaves', () => {
@@ -67,7 +81,10 @@ describe('a node that misbehaves', () => {
 
   it('replaces a transaction with a better-paying one: the first ends as usurped', async () => {
     const chain = await chains.node(WASM.sandbox, ['--seal', 'manual']);
-    const rival = await connect(chain.node.url, { ...SURROUNDINGS, extensions: () => ({ ChargeTransactionPayment: '1 UNIT', CheckNonce: 0 }) });
+    const rival = await connect(chain.node.url, {
+      ...SURROUNDINGS,
+      extensions: () => ({ ChargeTransactionPayment: '1 UNIT', CheckNonce: 0 }),
+    });
     chains.later(() => rival.close());
     const ready = next(chain.submissions, isReady);
     const pending = remark(chain, 'first');
@@ -80,18 +97,43 @@ describe('a node that misbehaves', () => {
   });
 
   it('prunes, offers only safe methods and limits its responses', async () => {
-    const chain = await chains.node(WASM.shapes, ['--state-pruning', '4', '--rpc-methods', 'safe', '--rpc-max-response-size', '2']);
+    const chain = await chains.node(WASM.shapes, [
+      '--state-pruning',
+      '4',
+      '--rpc-methods',
+      'safe',
+      '--rpc-max-response-size',
+      '2',
+    ]);
     const remarks = [...'abcdef'].map((letter) => [`0x${letter.repeat(64)}`, `0x${'55'.repeat(300_000)}`]);
     const item = findStorage(chain.metadata, 'Tips.Reasons');
     for (const [hash, text] of remarks) {
-      await send(chain, 'System.set_storage', { items: [[storageKey(item, [hash], chain.format), toHex(scale.sized(fromHex(text)))]] }, 'Alice', true);
+      await send(
+        chain,
+        'System.set_storage',
+        { items: [[storageKey(item, [hash], chain.format), toHex(scale.sized(fromHex(text)))]] },
+        'Alice',
+        true,
+      );
     }
     // Together the six values are too large for one response.
-    assert.deepEqual((await query(chain, { storage: 'Tips.Reasons' })).entries.map(({ value }) => value.length), Array(6).fill(600_002));
+    assert.deepEqual(
+      (await query(chain, { storage: 'Tips.Reasons' })).entries.map(({ value }) => value.length),
+      Array(6).fill(600_002),
+    );
     for (let count = 0; count < 6; count++) await seal(chain, null, true);
-    await assert.rejects(query(chain, { storage: 'System.Number', at: 1 }), /state of block 1 has been pruned/);
-    assert.equal((await preview(chain, { call: 'Token.init', args: { total_supply: 1 }, signer: 'Bob' })).status, 'success');
-    await assert.rejects(setStorage(chain, { storage: 'Token.Init', value: true }), /its node has no dev_setStorage/);
+    await assert.rejects(
+      query(chain, { storage: 'System.Number', at: 1 }),
+      /state of block 1 has been pruned/,
+    );
+    assert.equal(
+      (await preview(chain, { call: 'Token.init', args: { total_supply: 1 }, signer: 'Bob' })).status,
+      'success',
+    );
+    await assert.rejects(
+      setStorage(chain, { storage: 'Token.Init', value: true }),
+      /its node has no dev_setStorage/,
+    );
   });
 
   it('upgrades its runtime: each block is read with the metadata that ran it', async () => {
@@ -102,8 +144,19 @@ describe('a node that misbehaves', () => {
     await fail();
     const later = await connect(chain.node.url, SURROUNDINGS);
     chains.later(() => later.close());
-    const reports = await Promise.all([1, 2, 3].map(async (number) => readBlock(later, (await later.blockAt(number)).hash)));
-    assert.deepEqual(reports.map(({ extrinsics }) => extrinsics.at(-1)).map(({ call, outcome }) => [call.call, ...errorsOf(outcome)]), [['Token.transfer', 'Token.InsufficientFunds'], ['Sudo.sudo'], ['Token.transfer', 'Token.InsufficientFunds']]);
+    const reports = await Promise.all(
+      [1, 2, 3].map(async (number) => readBlock(later, (await later.blockAt(number)).hash)),
+    );
+    assert.deepEqual(
+      reports
+        .map(({ extrinsics }) => extrinsics.at(-1))
+        .map(({ call, outcome }) => [call.call, ...errorsOf(outcome)]),
+      [
+        ['Token.transfer', 'Token.InsufficientFunds'],
+        ['Sudo.sudo'],
+        ['Token.transfer', 'Token.InsufficientFunds'],
+      ],
+    );
   });
 
   it('is a live chain: nothing is signed without a yes, and the transaction is mortal', async () => {
@@ -112,9 +165,17 @@ describe('a node that misbehaves', () => {
     const request = { call: 'Erc20.init', args: { total_supply: 1 }, signer: 'Alice' };
     await assert.rejects(submit(chain, request), /not confirmed/);
     await assert.rejects(submit(chain, request, { confirm: async () => false }), /not confirmed/);
-    assert.equal((await submit(chain, request, { confirm: async ({ sent }) => sent.call === 'Erc20.init' })).block, 1);
+    assert.equal(
+      (await submit(chain, request, { confirm: async ({ sent }) => sent.call === 'Erc20.init' })).block,
+      1,
+    );
     const { block } = await chain.rpc.request('chain_getBlock');
-    assert.match(JSON.stringify(decodePasted(block.extrinsics.at(-1), chain.metadata, chain.format).extensions.CheckMortality), /Mortal/);
+    assert.match(
+      JSON.stringify(
+        decodePasted(block.extrinsics.at(-1), chain.metadata, chain.format).extensions.CheckMortality,
+      ),
+      /Mortal/,
+    );
   });
 });
 
@@ -131,18 +192,26 @@ describe('connections', () => {
       await chain.sync();
       await feed.catchUp();
     }
-    assert.deepEqual(updates.map(({ added, gap }) => [added[0].number, added.length, gap?.from, gap?.to]), [[1, 12, undefined, undefined], [481, 32, 13, 480]]);
+    assert.deepEqual(
+      updates.map(({ added, gap }) => [added[0].number, added.length, gap?.from, gap?.to]),
+      [
+        [1, 12, undefined, undefined],
+        [481, 32, 13, 480],
+      ],
+    );
     assert.ok(updates[0].added[9].events.some(({ name }) => name === 'Treasury.Spending'));
   });
 
   it('leaves no socket, worker or timer after a hundred of them', async function () {
     this.timeout(300_000);
     const { url } = await (await chains.sandbox()).dev('dev_serve', { port: 0, origins: [] });
-    const held = () => process.getActiveResourcesInfo().filter((kind) => /TCP|MessagePort|Timeout/.test(kind)).length;
+    const held = () =>
+      process.getActiveResourcesInfo().filter((kind) => /TCP|MessagePort|Timeout/.test(kind)).length;
     const before = held();
     for (let round = 0; round < 100; round++) {
       const chain = await (round % 10 ? connect(url, SURROUNDINGS) : startSandbox(SURROUNDINGS));
-      if (round % 25 === 1) await preview(chain, { call: 'System.remark', args: { remark: '0x' }, signer: 'Bob' });
+      if (round % 25 === 1)
+        await preview(chain, { call: 'System.remark', args: { remark: '0x' }, signer: 'Bob' });
       assert.ok(held() > before);
       await chain.close();
     }
@@ -155,18 +224,28 @@ describe('connections', () => {
     server.on('connection', (socket) => socket.on('message', () => socket.send('hello')));
     await once(server, 'listening');
     chains.later(() => server.close());
-    await assert.rejects(connect(`ws://user:hunter2@127.0.0.1:${server.address().port}/key`, SURROUNDINGS), ({ message }) => /does not speak JSON-RPC/.test(message) && !/hunter2|key/.test(message));
+    await assert.rejects(
+      connect(`ws://user:hunter2@127.0.0.1:${server.address().port}/key`, SURROUNDINGS),
+      ({ message }) => /does not speak JSON-RPC/.test(message) && !/hunter2|key/.test(message),
+    );
   });
 
-  it("moves and edits a Chopsticks server through its dev_* methods", async () => {
+  it('moves and edits a Chopsticks server through its dev_* methods', async () => {
     const server = await serveChopsticks(JSON.parse(await (await chains.sandbox()).dev('dev_exportSpec')));
     chains.later(server.close);
     const chain = await connect(server.url, SURROUNDINGS);
     chains.later(() => chain.close());
-    assert.equal((await advance(chain, 2)).block, 2);
+    const first = chain.head.number;
+    assert.equal((await advance(chain, 2)).block, first + 2);
     await setStorage(chain, { storage: 'Erc20.BalanceOf', keys: ['Bob'], value: 7 });
     const { status, block } = await send(chain, 'Erc20.transfer', { to: 'Dave', value: 3 }, 'Bob');
-    assert.deepEqual([status, block, await read(chain, 'Erc20.BalanceOf', 'Dave')], ['success', 3, '3']);
-    assert.deepEqual([(await rewind(chain, 1)).block, await read(chain, 'Erc20.BalanceOf', 'Dave')], [1, '0']);
+    assert.deepEqual(
+      [status, block, await read(chain, 'Erc20.BalanceOf', 'Dave')],
+      ['success', first + 3, '3'],
+    );
+    assert.deepEqual(
+      [(await rewind(chain, first + 1)).block, await read(chain, 'Erc20.BalanceOf', 'Dave')],
+      [first + 1, '0'],
+    );
   });
 });

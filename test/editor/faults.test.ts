@@ -44,7 +44,7 @@ describe('faults, in VS Code', () => {
     await user.command('connect', { url: first.url });
     await user.send('Erc20.init', { total_supply: 8 });
     await user.row('Total supply 8').waitFor();
-    await first.stop(true);
+    await first.stop();
     await status('Development #1 (stale)');
     await user.activity.getByText('Stale. The node at').waitFor();
     await user.row('Total supply 8').waitFor();
@@ -64,7 +64,9 @@ describe('faults, in VS Code', () => {
 
   it('asks before it signs on a live chain, also when a program calls', async function () {
     needNode(this);
-    const spec = (await (await chains.sandbox()).dev('dev_exportSpec')).replace('"Development"', '"Live"').replace('"Sandbox"', '"Mainnet"');
+    const spec = (await (await chains.sandbox()).dev('dev_exportSpec'))
+      .replace('"Development"', '"Live"')
+      .replace('"Sandbox"', '"Mainnet"');
     await user.command('connect', { url: (await node(scratchFile('live.json', spec))).url });
     const dialog = user.page.locator('.monaco-dialog-box');
     const declined = assert.rejects(user.send('Erc20.init', { total_supply: 8 }), /Nothing was signed/);
@@ -85,11 +87,14 @@ describe('faults, in VS Code', () => {
     await user.command('connect', { url: relay.url });
     await user.send('Token.init', { total_supply: 8 });
     await user.row('Total supply 8').waitFor();
-    
-    const asksAbout = (prefix) => relay.requests.some((request) => request.includes(storagePrefix({ prefix, name: '' }).slice(0, 34)));
+
+    const asksAbout = (prefix) =>
+      relay.requests.some((request) => request.includes(storagePrefix({ prefix, name: '' }).slice(0, 34)));
     assert.deepEqual(['Token', 'Shapes', 'Balances', 'Proxy'].map(asksAbout), [true, false, false, false]);
 
-    const held = new Promise((resolve) => (relay.holds = (request) => request.includes('state_getKeysPaged') && (resolve(), true)));
+    const held = new Promise(
+      (resolve) => (relay.holds = (request) => request.includes('state_getKeysPaged') && (resolve(), true)),
+    );
     const slow = assert.rejects(user.command('query', { storage: 'Token.BalanceOf' }), /was closed/);
     await held;
     await user.command('startSandbox');
@@ -100,8 +105,17 @@ describe('faults, in VS Code', () => {
 });
 
 describe('an untrusted workspace, in VS Code', () => {
-  const settings = { 'palletscope.sandbox.startOnOpen': true, 'palletscope.node.url': 'ws://127.0.0.1:1', 'palletscope.errors.runtime': 'own.wasm', 'palletscope.build.command': ['false'] };
-  const files = { '.vscode/settings.json': JSON.stringify(settings), 'own.wasm': readFileSync(WASM.shapes), 'own.scenario.json': '{"version": 1, "runtime": "own.wasm", "steps": []}' };
+  const settings = {
+    'palletscope.sandbox.startOnOpen': true,
+    'palletscope.node.url': 'ws://127.0.0.1:1',
+    'palletscope.errors.runtime': 'own.wasm',
+    'palletscope.build.command': ['false'],
+  };
+  const files = {
+    '.vscode/settings.json': JSON.stringify(settings),
+    'own.wasm': readFileSync(WASM.shapes),
+    'own.scenario.json': '{"version": 1, "runtime": "own.wasm", "steps": []}',
+  };
   const user = useVscode(() => ({ folder: scratch(files), trusted: false }));
 
   it('chooses no endpoint and no program, and runs no wasm unasked', async () => {

@@ -16,7 +16,10 @@ describe('the Rust workspace, in VS Code', () => {
 
   it('names an index with no chain: from the source, from the mock in its tests, and from a chosen file', async () => {
     await user.untitled('{"Module":{"index":8,"error":1}}');
-    assert.match(await hoverText('index'), /Erc20\.InsufficientFunds[^]*Declaration · Raised at lib\.rs:\d+[^]*the Rust source in src\/lib\.rs/);
+    assert.match(
+      await hoverText('index'),
+      /Erc20\.InsufficientFunds[^]*Declaration · Raised at lib\.rs:\d+[^]*the Rust source in src\/lib\.rs/,
+    );
     await user.page.locator('.editor-instance .view-line', { hasText: 'Erc20.InsufficientFunds' }).waitFor();
     await user.page.locator('.monaco-hover a', { hasText: 'Declaration' }).click();
     await user.page.locator('.statusbar', { hasText: `Ln ${lineOf('\tInsufficientFunds,')},` }).waitFor();
@@ -26,19 +29,32 @@ describe('the Rust workspace, in VS Code', () => {
     assert.match(await hoverText('index'), /Erc20\.InsufficientApprovedFunds[^]*the mock runtime/);
 
     await user.configure('palletscope.errors.runtime', WASM.shapes);
-    assert.deepEqual((await user.command('decodeError', { text: '{index: 42, error: 1} BadOrigin' })).map(({ name }) => name), ['Token.InsufficientFunds', 'BadOrigin']);
+    assert.deepEqual(
+      (await user.command('decodeError', { text: '{index: 42, error: 1} BadOrigin' })).map(
+        ({ name }) => name,
+      ),
+      ['Token.InsufficientFunds', 'BadOrigin'],
+    );
     await user.configure('palletscope.errors.runtime', null);
   });
 
   it("answers from the chain last used, and from the mock for a test's output", async () => {
     await user.command('startSandbox');
-    const [failure] = await user.command('decodeError', { text: 'left: Module(ModuleError { index: 1, error: [1, 0, 0, 0], message: Some("InsufficientFunds") })' });
+    const [failure] = await user.command('decodeError', {
+      text: 'left: Module(ModuleError { index: 1, error: [1, 0, 0, 0], message: Some("InsufficientFunds") })',
+    });
     assert.deepEqual([failure.name, /another runtime/.test(failure.docs)], ['Erc20.InsufficientFunds', true]);
     await user.command('disconnect');
     await user.untitled(`${'x'.repeat(5_000_000)} {"index":"0x0801"}`);
     const hovers = await user.run(async (vscode) => {
       const { document } = vscode.window.activeTextEditor;
-      return (await vscode.commands.executeCommand('vscode.executeHoverProvider', document.uri, document.positionAt(5_000_006))).map(({ contents }) => contents[0].value);
+      return (
+        await vscode.commands.executeCommand(
+          'vscode.executeHoverProvider',
+          document.uri,
+          document.positionAt(5_000_006),
+        )
+      ).map(({ contents }) => contents[0].value);
     });
     assert.match(hovers.join(), /Erc20&#46;Transfer[^]*last used in this workspace/);
   });
@@ -47,14 +63,19 @@ describe('the Rust workspace, in VS Code', () => {
     await user.command('startSandbox');
     await user.run((vscode) => {
       const written = new vscode.EventEmitter();
-      const pty = { onDidWrite: written.event, open: () => written.fire('Module { index: 8, error: 2, message: None }\r\n'), close() {} };
+      const pty = {
+        onDidWrite: written.event,
+        open: () => written.fire('Module { index: 8, error: 2, message: None }\r\n'),
+        close() {},
+      };
       vscode.window.createTerminal({ name: 'tests', pty }).show();
     });
     const screen = user.page.locator('.terminal-wrapper.active .xterm-screen');
     await screen.waitFor();
     const told = user.notification('Erc20.InsufficientApprovedFunds');
     // The terminal asks for links as the pointer moves, and does not tell when it has them.
-    for (let x = 60; !(await told.count()); x = 60 + ((x + 7) % 100)) await screen.click({ position: { x, y: 8 }, modifiers: ['ControlOrMeta'], delay: 100 });
+    for (let x = 60; !(await told.count()); x = 60 + ((x + 7) % 100))
+      await screen.click({ position: { x, y: 8 }, modifiers: ['ControlOrMeta'], delay: 100 });
     await user.execute('workbench.action.terminal.kill');
   });
 
@@ -62,8 +83,15 @@ describe('the Rust workspace, in VS Code', () => {
     await user.command('startSandbox');
     await user.send('Utility.batch', { calls: [{ call: 'Erc20.transfer', args: { to: 'Bob', value: 5 } }] });
     const [problem] = await user.problems((all) => all.length);
-    assert.deepEqual([problem.uri.endsWith(PALLET), problem.line], [true, lineOf('ok_or(Error::<T>::InsufficientFunds)')]);
-    assert.deepEqual(problem.related, ['Erc20.InsufficientFunds is declared here', 'The call Erc20.transfer', 'The extrinsic, signed by Alice']);
+    assert.deepEqual(
+      [problem.uri.endsWith(PALLET), problem.line],
+      [true, lineOf('ok_or(Error::<T>::InsufficientFunds)')],
+    );
+    assert.deepEqual(problem.related, [
+      'Erc20.InsufficientFunds is declared here',
+      'The call Erc20.transfer',
+      'The extrinsic, signed by Alice',
+    ]);
     await user.send('Erc20.init', { total_supply: 5 });
     assert.equal((await user.problems(() => true)).length, 1);
     await user.send('Erc20.transfer', { to: 'Bob', value: 5 });
@@ -100,9 +128,14 @@ describe('the Rust workspace, in VS Code', () => {
 
     copyFileSync(WASM.upgraded, built);
     await user.notification('replayed 1 step').getByRole('button', { name: 'Show Changes' }).click();
-    await user.page.locator('.editor-instance', { hasText: /InsufficientFunds.moved.from.index.1.to.2/ }).waitFor();
-    assert.deepEqual(await user.command('query', { storage: 'Token.BalanceOf', keys: ['Alice'] }), { value: '70', stored: true });
-    
+    await user.page
+      .locator('.editor-instance', { hasText: /InsufficientFunds.moved.from.index.1.to.2/ })
+      .waitFor();
+    assert.deepEqual(await user.command('query', { storage: 'Token.BalanceOf', keys: ['Alice'] }), {
+      value: '70',
+      stored: true,
+    });
+
     const client = await connect(url, {});
     assert.deepEqual([client.summary.block, client.summary.specVersion], [5, 101]);
     await client.close();
@@ -127,7 +160,10 @@ describe('the Rust workspace, in VS Code', () => {
     await user.send('Erc20.init', { total_supply: 12 }, 'Bob');
     await user.command('clearProblems');
     await user.command('saveScenario', { file: 'mine.scenario.json' });
-    assert.deepEqual(await user.command('runScenario', { file: 'mine.scenario.json' }), { passed: true, steps: [{ passed: true }, { passed: true }] });
+    assert.deepEqual(await user.command('runScenario', { file: 'mine.scenario.json' }), {
+      passed: true,
+      steps: [{ passed: true }, { passed: true }],
+    });
 
     await user.open('mine.scenario.json');
     await user.setText('{"version": 1, "steps": [\n{"storage": "Erc20.TotalSuply", "expect": 3}]}');
@@ -143,7 +179,10 @@ describe('the Rust workspace, in VS Code', () => {
   it('runs a scenario again on each rebuild, in continuous mode', async () => {
     const wasm = join(user.folder, 'watched.wasm');
     copyFileSync(WASM.shapes, wasm);
-    writeFileSync(join(user.folder, 'watched.scenario.json'), '{"version": 1, "runtime": "watched.wasm", "steps": [{"storage": "Erc20.Init", "expect": false}]}');
+    writeFileSync(
+      join(user.folder, 'watched.scenario.json'),
+      '{"version": 1, "runtime": "watched.wasm", "steps": [{"storage": "Erc20.Init", "expect": false}]}',
+    );
     assert.equal((await user.command('runScenario', { file: 'watched.scenario.json' })).passed, false);
     await user.execute('workbench.view.testing.focus');
     await user.execute('testing.startContinuousRun');
@@ -154,12 +193,23 @@ describe('the Rust workspace, in VS Code', () => {
   });
 
   it("puts the build's errors in Problems", async () => {
-    await user.configure('palletscope.build.command', ['cargo', 'check', '--offline', '--manifest-path', 'broken/Cargo.toml']);
-    
-    const output = "console.log('error[E0425]: cannot find value `x` in this scope\\n --> broken/src/lib.rs:1:14')";
-    if (!isInstalled('cargo')) await user.configure('palletscope.build.command', [process.execPath, '-e', output]);
+    await user.configure('palletscope.build.command', [
+      'cargo',
+      'check',
+      '--offline',
+      '--manifest-path',
+      'broken/Cargo.toml',
+    ]);
+
+    const output =
+      "console.log('error[E0425]: cannot find value `x` in this scope\\n --> broken/src/lib.rs:1:14')";
+    if (!isInstalled('cargo'))
+      await user.configure('palletscope.build.command', [process.execPath, '-e', output]);
     mkdirSync(join(user.folder, 'broken/src'), { recursive: true });
-    writeFileSync(join(user.folder, 'broken/Cargo.toml'), '[package]\nname = "broken"\nedition = "2021"\n[workspace]');
+    writeFileSync(
+      join(user.folder, 'broken/Cargo.toml'),
+      '[package]\nname = "broken"\nedition = "2021"\n[workspace]',
+    );
     writeFileSync(join(user.folder, 'broken/src/lib.rs'), 'pub fn f() { x }');
     await user.palette('Build Runtime');
     await user.execute('workbench.actions.view.problems');
@@ -170,11 +220,20 @@ describe('the Rust workspace, in VS Code', () => {
   it('writes a new pallet, after a preview of the edits', async () => {
     await user.palette('New Pallet');
     await user.answer("The pallet's name", 'proof-of-play');
-    await user.page.locator('.bulk-edit-panel', { hasText: 'pallet_index(13)' }).waitFor();
+    await user.page.locator('.bulk-edit-panel', { hasText: 'pallet-proof-of-play/std' }).waitFor();
     await user.page.locator('.bulk-edit-panel').getByRole('button', { name: 'Apply' }).click();
     await user.page.locator('.editor-instance', { hasText: /Keeps.a.counter/ }).waitFor();
-    assert.match(readFileSync(join(user.folder, 'src/lib.rs'), 'utf8'), /pub type ProofOfPlay = pallet_proof_of_play;[^]*impl pallet_proof_of_play::Config for Runtime \{\}/);
-    assert.match(readFileSync(join(user.folder, 'pallets/proof-of-play/Cargo.toml'), 'utf8'), /frame-support = \{ workspace = true \}/);
-    await assert.rejects(user.command('newPallet', { name: 'ProofOfPlay' }), /has a pallet ProofOfPlay already/);
+    assert.match(
+      readFileSync(join(user.folder, 'src/lib.rs'), 'utf8'),
+      /pub type ProofOfPlay = pallet_proof_of_play;[^]*impl pallet_proof_of_play::Config for Runtime \{\}/,
+    );
+    assert.match(
+      readFileSync(join(user.folder, 'pallets/proof-of-play/Cargo.toml'), 'utf8'),
+      /frame-support = \{ workspace = true \}/,
+    );
+    await assert.rejects(
+      user.command('newPallet', { name: 'ProofOfPlay' }),
+      /has a pallet ProofOfPlay already/,
+    );
   });
 });

@@ -14,7 +14,10 @@ describe('the views and the prompts, in VS Code', () => {
   it('registers every command of the manifest', async () => {
     const registered = await user.run((vscode) => vscode.commands.getCommands());
     const { commands } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).contributes;
-    assert.deepEqual(commands.filter(({ command }) => !registered.includes(command)), []);
+    assert.deepEqual(
+      commands.filter(({ command }) => !registered.includes(command)),
+      [],
+    );
   });
 
   it("loads the sample, and finishes a recovery through its row's own actions", async () => {
@@ -28,6 +31,8 @@ describe('the views and the prompts, in VS Code', () => {
     await user.rowMenu('Ferdie → Eve 3 of 3, claimable now', 'Pallet Actions');
     await user.choose('What do you want', 'Claim');
     await user.row('Eve controls Ferdie, changed').waitFor();
+    await user.row(/^Erc20 supply/).click();
+    await user.row('Total supply').waitFor();
   });
 
   it('marks what the last block changed, pins an entry with its history, and keeps the pin over a restart', async () => {
@@ -41,12 +46,19 @@ describe('the views and the prompts, in VS Code', () => {
     await user.row('#1 1000').waitFor();
     await user.rowMenu('Bob 400', 'Copy Raw Key');
     await user.page.locator('.statusbar', { hasText: 'Copied the raw key' }).waitFor();
-    assert.deepEqual(await user.command('decodeKey', { key: await clipboard() }), { storage: 'Erc20.BalanceOf', keys: [ADDRESS.Bob], value: '400' });
+    assert.deepEqual(await user.command('decodeKey', { key: await clipboard() }), {
+      storage: 'Erc20.BalanceOf',
+      keys: [ADDRESS.Bob],
+      value: '400',
+    });
 
     await user.restart();
     await start();
     await user.row('Erc20.BalanceOf(Alice) 0 (default, not stored)').waitFor();
-    assert.deepEqual((await user.command('repeatLast')).errors.map(({ name }) => name), ['Erc20.InsufficientFunds']);
+    assert.deepEqual(
+      (await user.command('repeatLast')).errors.map(({ name }) => name),
+      ['Erc20.InsufficientFunds'],
+    );
     await user.rowMenu('Erc20.BalanceOf(Alice)', 'Unpin');
     await user.row('Pinned').waitFor({ state: 'detached' });
   });
@@ -105,7 +117,12 @@ describe('the views and the prompts, in VS Code', () => {
 
   it('offers to fund a signer, and to send again through sudo', async () => {
     await start();
-    const setBalance = { call: 'Balances.force_set_balance', args: { who: 'Eve', new_free: '3 UNIT' }, signer: 'Charlie', prompt: true };
+    const setBalance = {
+      call: 'Balances.force_set_balance',
+      args: { who: 'Eve', new_free: '3 UNIT' },
+      signer: 'Charlie',
+      prompt: true,
+    };
     await user.command('submit', setBalance);
     await user.notification('cannot pay').getByRole('button', { name: 'Fund Charlie' }).click();
     await user.row('Charlie 100 UNIT').waitFor();
@@ -122,7 +139,10 @@ describe('the views and the prompts, in VS Code', () => {
     const skeleton = await user.editorText();
     await user.setText(skeleton.replace('"name": "0x"', '"name": "seventeen letters"'));
     const [mistake] = await user.problems((all) => all.length);
-    assert.deepEqual([mistake.message, skeleton.split('\n')[mistake.line - 1].trim()], ['args.record.name: 17 bytes, but at most 16 fit.', '"name": "0x",']);
+    assert.deepEqual(
+      [mistake.message, skeleton.split('\n')[mistake.line - 1].trim()],
+      ['args.record.name: 17 bytes, but at most 16 fit.', '"name": "0x",'],
+    );
 
     await user.setText(skeleton.replace('"Draft"', '""'));
     await user.run((vscode) => {
@@ -146,7 +166,10 @@ describe('the views and the prompts, in VS Code', () => {
     await user.card('Utility.batch_all').waitFor();
     assert.equal(await value('Shapes.CounterForRecords'), 1);
     await user.execute('palletscope.copyCallHex');
-    assert.equal((await user.command('decodeCall', { hex: await clipboard() })).args.calls[0].call, 'Shapes.store');
+    assert.equal(
+      (await user.command('decodeCall', { hex: await clipboard() })).args.calls[0].call,
+      'Shapes.store',
+    );
   });
 
   it('filters Activity, and shows the events of a block under that block', async () => {
@@ -173,21 +196,37 @@ describe('the views and the prompts, in VS Code', () => {
 
   it("keeps a chain's markup and command links as text", async () => {
     await start(WASM.shapes);
-    const claim = { call: 'Shapes.claim', args: { hash: { hashOf: 'proof.txt' } }, signer: 'Alice', prompt: true };
+    const claim = {
+      call: 'Shapes.claim',
+      args: { hash: { hashOf: 'proof.txt' } },
+      signer: 'Alice',
+      prompt: true,
+    };
     await user.send('Shapes.store', { id: 1, record: RECORD });
     await user.send('Tips.report_awesome', { reason: '[x](command:a) <i>y</i> $(zap)', who: 'Bob' });
     await user.command('submit', claim);
     await user.command('submit', claim);
     const isText = async (locator, part) => {
       await locator.waitFor();
-      assert.ok((await locator.innerText()).replaceAll('\u200b', '').includes(part), await locator.innerText());
-      assert.equal(await locator.locator('a[data-href^="command:"], a[href^="command:"], img, b, i, .codicon-alert, .codicon-zap').count(), 0);
+      assert.ok(
+        (await locator.innerText()).replaceAll('\u200b', '').includes(part),
+        await locator.innerText(),
+      );
+      assert.equal(
+        await locator
+          .locator('a[data-href^="command:"], a[href^="command:"], img, b, i, .codicon-alert, .codicon-zap')
+          .count(),
+        0,
+      );
     };
     const docs = '$(alert) [Click](command:workbench.action.closeWindow) <img src=x>';
     await isText(user.notification('AlreadyClaimed').locator('.notification-list-item-message'), docs);
     await isText(user.card('AlreadyClaimed'), docs);
     await user.row('<i>y</i>').hover();
-    await isText(user.page.locator('.workbench-hover', { hasText: 'waiting for tippers' }), '[x](command:a) <i>y</i> $(zap)');
+    await isText(
+      user.page.locator('.workbench-hover', { hasText: 'waiting for tippers' }),
+      '[x](command:a) <i>y</i> $(zap)',
+    );
     await user.page.mouse.move(900, 20);
     await user.untitled('{"index":8,"error":2}');
     await isText(await user.hover('index'), docs);
@@ -204,10 +243,20 @@ describe('the views and the prompts, in VS Code', () => {
     await user.rowMenu('Mallory 0 UNIT', 'Fund Account');
     await user.row('Mallory 100 UNIT').waitFor();
     assert.equal((await user.send('Erc20.init', { total_supply: 3 }, 'mallory')).status, 'success');
-    await assert.rejects(user.command('addAccount', { name: 'ALICE', address: ADDRESS.Bob }), /named "ALICE" already/);
-    const files = readdirSync(join(user.home, 'data'), { recursive: true }).map((name) => join(user.home, 'data', name)).filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
-    assert.ok(files.some((file) => file.endsWith('accounts.json') && readFileSync(file, 'utf8').includes('Mallory')));
-    assert.deepEqual(files.filter((file) => readFileSync(file).includes(secret)), []);
+    await assert.rejects(
+      user.command('addAccount', { name: 'ALICE', address: ADDRESS.Bob }),
+      /named "ALICE" already/,
+    );
+    const files = readdirSync(join(user.home, 'data'), { recursive: true })
+      .map((name) => join(user.home, 'data', name))
+      .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
+    assert.ok(
+      files.some((file) => file.endsWith('accounts.json') && readFileSync(file, 'utf8').includes('Mallory')),
+    );
+    assert.deepEqual(
+      files.filter((file) => readFileSync(file).includes(secret)),
+      [],
+    );
     await user.command('removeAccount', { name: 'Mallory' });
     await user.row('Mallory 99').waitFor({ state: 'detached' });
   });

@@ -14,7 +14,8 @@ describe('the walk, in VS Code', () => {
   async function submit(call, answers, signer) {
     await user.palette('Submit Extrinsic');
     await user.choose('Search all calls', call);
-    for (const [name, text] of Object.entries(answers)) await (/^\d/.test(text) ? user.answer(name, text) : user.choose(name, text));
+    for (const [name, text] of Object.entries(answers))
+      await (/^\d/.test(text) ? user.answer(`${name}:`, text) : user.choose(`${name}:`, text));
     await user.choose('Who signs', signer);
   }
 
@@ -28,19 +29,33 @@ describe('the walk, in VS Code', () => {
     await submit('Erc20.approve', { spender: 'Charlie', value: '200' }, 'Alice');
     await user.row('Alice → Charlie 200').waitFor();
     await submit('Erc20.transfer_from', { owner: 'Alice', to: 'Bob', value: '100' }, 'Charlie');
-    await user.notification('Charlie cannot pay the fee').getByRole('button', { name: 'Fund Charlie' }).waitFor();
+    await user
+      .notification('Charlie cannot pay the fee')
+      .getByRole('button', { name: 'Fund Charlie' })
+      .waitFor();
 
     await submit('Balances.transfer_keep_alive', { dest: 'Charlie', value: '10 UNIT' }, 'Alice');
     await user.row('Charlie 10 UNIT').waitFor();
     await submit('Erc20.transfer_from', { owner: 'Alice', to: 'Bob', value: '100' }, 'Charlie');
     await user.row('Bob 100 · 10%').waitFor();
     await submit('Erc20.transfer_from', { owner: 'Alice', to: 'Bob', value: '150' }, 'Charlie');
-    assert.match(await user.card('InsufficientApprovedFunds').innerText(), /Erc20\.transfer_from\s+failed\s+#6 · Charlie/);
-    const problems = await user.problems((all) => all.some(({ message }) => message.includes('InsufficientApprovedFunds')));
-    assert.deepEqual(problems.map(({ uri, message }) => [uri.split(':')[0], message.split(':')[0]]).sort(), [['palletscope', 'Erc20.AlreadyInitialized'], ['palletscope', 'Erc20.InsufficientApprovedFunds']]);
+    assert.match(
+      await user.card('InsufficientApprovedFunds').innerText(),
+      /Erc20\.transfer_from\s+failed\s+#6 · Charlie/,
+    );
+    const problems = await user.problems((all) =>
+      all.some(({ message }) => message.includes('InsufficientApprovedFunds')),
+    );
+    assert.deepEqual(problems.map(({ uri, message }) => [uri.split(':')[0], message.split(':')[0]]).sort(), [
+      ['palletscope', 'Erc20.AlreadyInitialized'],
+      ['palletscope', 'Erc20.InsufficientApprovedFunds'],
+    ]);
 
     await user.untitled('it failed: {"Module":{"index":8,"error":1}}');
-    assert.match(await (await user.hover('"index"')).innerText(), /Erc20\.InsufficientFunds\s+The account holds fewer tokens.*\s+Named by the connected chain/);
+    assert.match(
+      await (await user.hover('"index"')).innerText(),
+      /Erc20\.InsufficientFunds\s+The account holds fewer tokens.*\s+Named by the connected chain/,
+    );
   }
 
   it('works by keyboard on the sandbox', async () => {
@@ -62,19 +77,35 @@ describe('the walk, in VS Code', () => {
     await walk();
   });
 
-  for (const [pallet, wasm] of [['Erc20', WASM.sandbox], ['Token', WASM.shapes]]) {
+  for (const [pallet, wasm] of [
+    ['Erc20', WASM.sandbox],
+    ['Token', WASM.shapes],
+  ]) {
     it(`works through the commands on a node, where the pallet is ${pallet}`, async function () {
       needNode(this);
       assert.equal((await user.command('connect', { url: (await node(wasm)).url })).name, 'Development');
-      const send = async (call, args, signer) => ((outcome) => [outcome.status, ...errorsOf(outcome)])(await user.send(call, args, signer));
-      const spend = (value) => send(`${pallet}.transfer_from`, { owner: 'Alice', to: 'Bob', value }, 'Charlie');
+      const send = async (call, args, signer) =>
+        ((outcome) => [outcome.status, ...errorsOf(outcome)])(await user.send(call, args, signer));
+      const spend = (value) =>
+        send(`${pallet}.transfer_from`, { owner: 'Alice', to: 'Bob', value }, 'Charlie');
       assert.deepEqual(await send(`${pallet}.init`, { total_supply: 1000 }), ['success']);
-      assert.deepEqual(await user.command('query', { storage: `${pallet}.BalanceOf`, keys: ['Alice'] }), { value: '1000', stored: true });
-      assert.deepEqual(await send(`${pallet}.init`, { total_supply: 1000 }), ['failed', `${pallet}.AlreadyInitialized`]);
+      assert.deepEqual(await user.command('query', { storage: `${pallet}.BalanceOf`, keys: ['Alice'] }), {
+        value: '1000',
+        stored: true,
+      });
+      assert.deepEqual(await send(`${pallet}.init`, { total_supply: 1000 }), [
+        'failed',
+        `${pallet}.AlreadyInitialized`,
+      ]);
       assert.deepEqual(await send(`${pallet}.approve`, { spender: 'Charlie', value: 200 }), ['success']);
       assert.deepEqual(await spend(100), ['rejected', 'Invalid.Payment']);
-      assert.deepEqual(await send('Balances.transfer_keep_alive', { dest: 'Charlie', value: '10 UNIT' }), ['success']);
-      assert.deepEqual([await spend(100), await spend(150)], [['success'], ['failed', `${pallet}.InsufficientApprovedFunds`]]);
+      assert.deepEqual(await send('Balances.transfer_keep_alive', { dest: 'Charlie', value: '10 UNIT' }), [
+        'success',
+      ]);
+      assert.deepEqual(
+        [await spend(100), await spend(150)],
+        [['success'], ['failed', `${pallet}.InsufficientApprovedFunds`]],
+      );
       await assert.rejects(user.command('advance', { blocks: 1 }), /its node has no dev_newBlock/);
     });
   }
@@ -84,15 +115,27 @@ describe('the walk, in VS Code', () => {
     const gone = await node(WASM.sandbox);
     await gone.stop();
     await user.command('startSandbox');
-    await assert.rejects(user.command('connect', { url: gone.url }), new RegExp(`Nothing listens at ${gone.url}`));
+    await assert.rejects(
+      user.command('connect', { url: gone.url }),
+      new RegExp(`Nothing listens at ${gone.url}`),
+    );
     assert.equal((await user.command('advance', { blocks: 2 })).block, 2);
   });
 
   it('rejects bad input to a command with the message that a person would see', async () => {
     await user.command('startSandbox');
-    await assert.rejects(user.command('submit', { call: 'Erc20.init', arg: {}, signer: 'Alice' }), /arg: there is no such field/);
-    await assert.rejects(user.command('submit', { call: 'Erc20.init', signer: 'Alice' }), /total_supply: this field is missing/);
-    await assert.rejects(user.command('startSandbox', { runtime: 'nothing.wasm' }), /nothing\.wasm: there is no such file/);
+    await assert.rejects(
+      user.command('submit', { call: 'Erc20.init', arg: {}, signer: 'Alice' }),
+      /arg: there is no such field/,
+    );
+    await assert.rejects(
+      user.command('submit', { call: 'Erc20.init', signer: 'Alice' }),
+      /total_supply: this field is missing/,
+    );
+    await assert.rejects(
+      user.command('startSandbox', { runtime: 'nothing.wasm' }),
+      /nothing\.wasm: there is no such file/,
+    );
     await assert.rejects(user.command('connect', { url: 'localhost' }), /starts with ws:\/\//);
     await assert.rejects(user.command('advance'), /blocks: a whole number/);
     await user.command('disconnect');

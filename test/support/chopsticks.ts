@@ -6,7 +6,10 @@ import { WebSocketServer } from 'ws';
 export async function startChopsticks(spec) {
   process.env.LOG_LEVEL = 'error';
   const core = await import('@acala-network/chopsticks-core');
-  const chain = await core.setup({ genesis: new core.GenesisProvider(spec), buildBlockMode: core.BuildBlockMode.Instant });
+  const chain = await core.setup({
+    genesis: new core.GenesisProvider(spec),
+    buildBlockMode: core.BuildBlockMode.Instant,
+  });
   return { core, chain, close: () => chain.close().then(() => core.destroyWorker()) };
 }
 

@@ -51,9 +51,9 @@ export async function startNode(source, flags = [], port = 0) {
     url: `ws://127.0.0.1:${actual}`,
     port: actual,
     signal: (name) => child.kill(name),
-    /** Without `gently`, as a crash would. */
-    async stop(gently = false) {
-      child.kill(gently ? 'SIGINT' : 'SIGKILL');
+    /** As a crash would. */
+    async stop() {
+      kill();
       await ended;
     },
   };

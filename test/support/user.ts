@@ -43,7 +43,7 @@ export async function openAsUser(options) {
         .locator(`input[placeholder^="${prompt}"]`)
         .or(
           box
-            .filter({ has: page.locator('.quick-input-message', { hasText: prompt }) })
+            .filter({ has: page.locator('.quick-input-message:visible', { hasText: prompt }) })
             .locator('.quick-input-box input'),
         );
       await input.first().waitFor();

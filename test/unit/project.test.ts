@@ -8,12 +8,17 @@ import { ROOT, WASM } from '../support/files';
 
 const text = (path) => readFileSync(join(ROOT, path), 'utf8');
 const { contributes } = JSON.parse(text('package.json'));
-const firstColumn = (doc) => [...text(doc).matchAll(/^\| `([\w.]+)`/gm)].map(([, name]) => `palletscope.${name}`).sort();
+const firstColumn = (doc) =>
+  [...text(doc).matchAll(/^\| `([\w.]+)`/gm)].map(([, name]) => `palletscope.${name}`).sort();
 
 describe('the project', () => {
   for (const [name, runtime] of Object.entries(RUNTIMES)) {
     it(`has the ${name} wasm that was built from its present source`, () => {
-      assert.deepEqual(digests(runtime), JSON.parse(readFileSync(DIGESTS, 'utf8'))[name], `Run "npm run runtime -- ${name}".`);
+      assert.deepEqual(
+        digests(runtime),
+        JSON.parse(readFileSync(DIGESTS, 'utf8'))[name],
+        `Run "npm run runtime -- ${name}".`,
+      );
     });
   }
 
@@ -25,26 +30,47 @@ describe('the project', () => {
 
   it('packages under 5 MB, with no native code and nothing of Chopsticks', () => {
     assert.ok(statSync(join(ROOT, 'palletscope.vsix')).size < 5 * 2 ** 20);
-    assert.deepEqual(JSON.parse(text('dist/inputs.json')).filter((path) => /chopsticks|\.node$/.test(path)), []);
+    assert.deepEqual(
+      JSON.parse(text('dist/inputs.json')).filter((path) => /chopsticks|\.node$/.test(path)),
+      [],
+    );
   });
 
-  it('lists what it bundles in its notices', () => assert.equal(text('THIRD-PARTY-NOTICES.md'), notices(), 'Run "node scripts/notices.mjs".'));
+  it('lists what it bundles in its notices', () =>
+    assert.equal(text('THIRD-PARTY-NOTICES.md'), notices(), 'Run "node scripts/notices.mjs".'));
 
   it('documents exactly the commands and the settings of its manifest', () => {
-    const rowsOnly = contributes.menus.commandPalette.filter(({ command, when }) => when === 'false' && command !== 'palletscope.addType').map(({ command }) => command);
-    assert.deepEqual(firstColumn('docs/commands.md'), contributes.commands.map(({ command }) => command).filter((command) => !rowsOnly.includes(command)).sort());
+    const rowsOnly = contributes.menus.commandPalette
+      .filter(({ command, when }) => when === 'false' && command !== 'palletscope.addType')
+      .map(({ command }) => command);
+    assert.deepEqual(
+      firstColumn('docs/commands.md'),
+      contributes.commands
+        .map(({ command }) => command)
+        .filter((command) => !rowsOnly.includes(command))
+        .sort(),
+    );
     const { properties } = contributes.configuration;
     assert.deepEqual(firstColumn('docs/settings.md'), Object.keys(properties).sort());
     for (const [name, setting] of Object.entries(properties)) {
-      const row = text('docs/settings.md').split('\n').find((line) => line.startsWith(`| \`${name.replace('palletscope.', '')}\``));
+      const row = text('docs/settings.md')
+        .split('\n')
+        .find((line) => line.startsWith(`| \`${name.replace('palletscope.', '')}\``));
       assert.equal(row.split('|')[2].trim(), `\`${JSON.stringify(setting.default)}\``, name);
     }
   });
 
   it('describes each folder of src in its architecture, and links only to files that exist', () => {
-    for (const name of readdirSync(join(ROOT, 'src'))) assert.ok(text('docs/architecture.md').includes(`\`${name}`), name);
-    for (const doc of ['README.md', ...readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)]) {
-      for (const [, link] of text(doc).matchAll(/\]\((?!https?:|#)([^)#]+)/g)) assert.ok(existsSync(join(ROOT, dirname(doc), link)), `${doc}: ${link}`);
+    for (const name of readdirSync(join(ROOT, 'src')))
+      assert.ok(text('docs/architecture.md').includes(`\`${name}`), name);
+    for (const doc of [
+      'README.md',
+      ...readdirSync(join(ROOT, 'docs'))
+        .filter((name) => name.endsWith('.md'))
+        .map((name) => `docs/${name}`),
+    ]) {
+      for (const [, link] of text(doc).matchAll(/\]\((?!https?:|#)([^)#]+)/g))
+        assert.ok(existsSync(join(ROOT, dirname(doc), link)), `${doc}: ${link}`);
     }
   });
 });

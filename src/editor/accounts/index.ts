@@ -53,6 +53,7 @@ async function rows(connection: Connection, keychain: Keychain): Promise<Account
   return (await accountInfos(connection)).map(({ contact, nonce, free, reserved }) => {
     const row = new AccountRow(contact, connection.addressOf(contact));
     const isSigner = contact.name === signer;
+    const description = oneLine(`${isSigner ? 'signer · ' : ''}${formatAmount(free, token)}`);
     const details = [
       `Free: ${formatAmount(free, token)}`,
       `Reserved: ${formatAmount(reserved, token)}`,
@@ -60,7 +61,8 @@ async function rows(connection: Connection, keychain: Keychain): Promise<Account
     ];
     return Object.assign(row, {
       id: contact.account,
-      description: oneLine(`${isSigner ? 'signer · ' : ''}${formatAmount(free, token)}`),
+      description,
+      accessibilityInformation: { label: `${contact.name} ${description}` },
       tooltip: plain([row.address, contact.key?.scheme ?? 'No key', ...details].join('\n')),
       iconPath: new ThemeIcon(isSigner ? 'edit' : contact.key ? 'account' : 'eye'),
       contextValue: contact.isDev ? 'dev' : 'own',

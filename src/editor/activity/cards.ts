@@ -196,7 +196,7 @@ export function cardOf(entry: Happening, lens: Lens, isSandbox: boolean): Card {
       signer,
       kind === 'events' ? shorten(names.join(', '), 100) : summarizeAll(args, lens, 60),
       // In the sandbox every block is final at once, which is not worth saying each time.
-!isDropped && stage && !(stage === 'finalized' && isSandbox) && STAGES[stage],
+      !isDropped && stage && !(stage === 'finalized' && isSandbox) && STAGES[stage],
     ].filter((fact): fact is string => !!fact),
     failures: failures.slice(0, MOST.items).map((failure) => ({
       name: failure.name,

@@ -101,7 +101,7 @@ export function registerScenarios(workbench: Workbench): void {
     for (const name of SAMPLES) {
       const file = join(workbench.context.extensionPath, 'runtime', 'scenarios', `${name}.scenario.json`);
       const result = await runSteps(readScenario(file), connection);
-told(result, file, !result.passed);
+      told(result, file, !result.passed);
     }
     // The samples fail on purpose, which is no problem of the user's.
     await commands.executeCommand('palletscope.clearProblems', {});

@@ -60,7 +60,7 @@ function rowNode(
       : undefined,
   };
   // VS Code opens a row only when it is new, so a row that gets its first child must be a new one.
-return new StateNode(parent, children.length ? `${row.id} +` : row.id, look, {
+  return new StateNode(parent, children.length ? `${row.id} +` : row.id, look, {
     value,
     address,
     item,

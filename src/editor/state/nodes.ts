@@ -93,7 +93,7 @@ export class StateNode extends TreeItem {
       : new ThemeIcon(icon);
     if (was !== undefined) this.resourceUri = Uri.from({ scheme: CHANGED_SCHEME, path: '/row' });
     this.accessibilityInformation = {
-      label: `${label} ${description ?? ''}${was === undefined ? '' : ', changed'}`.trim(),
+      label: `${label} ${description ?? ''}`.trim() + (was === undefined ? '' : ', changed'),
     };
     const { value, item, keys, actions, declaration } = subject;
     const flags = {

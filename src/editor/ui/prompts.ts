@@ -32,6 +32,9 @@ export interface Choice<T> {
 
 class WentBack extends Error {}
 
+/** A box stays until the next has taken its place, or what is typed in between would land in the editor. */
+const HANDOVER_MS = 60;
+
 function show<T>(box: QuickInput, frame: Frame, listen: (accept: (value: T) => void) => void): Promise<T> {
   return new Promise<T>((resolve, reject) => {
     Object.assign(box, {
@@ -44,7 +47,7 @@ function show<T>(box: QuickInput, frame: Frame, listen: (accept: (value: T) => v
     box.onDidHide(() => reject(new Cancelled()));
     listen(resolve);
     box.show();
-  }).finally(() => box.dispose());
+  }).finally(() => setTimeout(() => box.dispose(), HANDOVER_MS));
 }
 
 export interface InputOptions<T> {
