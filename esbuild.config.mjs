@@ -1,5 +1,6 @@
 // Builds dist/. With --watch it keeps building, and with --production it minifies.
 
+import { wasmBytes } from '@polkadot/wasm-crypto-wasm';
 import { context, transform } from 'esbuild';
 import { copyFile, mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
@@ -18,19 +19,53 @@ const ASSETS = [
   '@vscode/codicons/dist/codicon.ttf',
 ];
 
-// esbuild splits only ES modules, and VS Code 1.100 loads only CommonJS. Converting each chunk gives both,
-// so that activation reads none of the large libraries.
+const ENTRIES = { extension: 'src/extension.ts', worker: 'src/sandbox/worker.ts', cli: 'src/cli.ts' };
+
+// esbuild draws a chunk's border around what an entry reaches. These are entries for that alone: the first
+// three are all that activation needs, and the others it must not read.
+const BORDERS = ['chain/signal.ts', 'chain/memo.ts', 'chain/assets.ts', 'rust/index.ts', 'pallets/index.ts'];
+
+const LAZY =
+  'function lazy(load) { let loaded; return new Proxy({}, { get: (_, name) => (loaded ??= load())[name] }); }';
+
+// esbuild splits only ES modules, and VS Code 1.100 loads only CommonJS, so each chunk is converted. The
+// extension then reads a chunk when it first uses something in it.
+async function asCommonJs({ path, text }) {
+  const sourcemap = watch ? 'inline' : false;
+  const { code } = await transform(text, {
+    format: 'cjs',
+    platform: 'node',
+    sourcemap,
+    supported: { 'dynamic-import': false },
+  });
+  const isLazy = !watch && basename(path) === 'extension.js';
+  const own = isLazy
+    ? code.replace(/= (require\("\.\/chunk-\w+\.js"\));/g, '= lazy(() => $1);') + LAZY
+    : code;
+  await writeFile(path, minify ? (await transform(own, { minify, format: 'cjs' })).code : own);
+}
+
 const chunksAsCommonJs = {
   name: 'chunks-as-commonjs',
   setup(build) {
     build.onEnd(async ({ outputFiles = [], metafile }) => {
-      const convert = { format: 'cjs', platform: 'node', minify, supported: { 'dynamic-import': false } };
-      const sourcemap = watch ? 'inline' : false;
-      for (const { path, text } of outputFiles)
-        await writeFile(path, (await transform(text, { ...convert, sourcemap })).code);
+      for (const file of outputFiles) if (!basename(file.path).startsWith('border')) await asCommonJs(file);
       const bundled = Object.values(metafile?.outputs ?? {}).flatMap(({ inputs }) => Object.keys(inputs));
       await writeFile(join(dist, 'inputs.json'), JSON.stringify(bundled));
     });
+  },
+};
+
+// The package holds its wasm as deflated base64, and takes 100 ms to unpack it at every load.
+const cryptoWasmAsFile = {
+  name: 'crypto-wasm-as-file',
+  setup(build) {
+    build.onStart(() => writeFile(join(dist, 'crypto.wasm'), wasmBytes));
+    build.onLoad({ filter: /wasm-crypto-wasm[\\/]bundle\.js$/ }, () => ({
+      contents: `import { readFileSync } from 'node:fs';
+        export { packageInfo } from './packageInfo.js';
+        export const wasmBytes = readFileSync(__dirname + '/crypto.wasm');`,
+    }));
   },
 };
 
@@ -38,7 +73,10 @@ const common = { absWorkingDir: root, outdir: dist, bundle: true, logLevel: watc
 const builds = [
   {
     ...common,
-    entryPoints: { extension: 'src/extension.ts', worker: 'src/sandbox/worker.ts', cli: 'src/cli.ts' },
+    entryPoints: {
+      ...ENTRIES,
+      ...Object.fromEntries(BORDERS.map((file, at) => [`border${at}`, `src/${file}`])),
+    },
     platform: 'node',
     target: 'node20',
     format: 'esm',
@@ -50,7 +88,7 @@ const builds = [
     sourcemap: watch && 'inline',
     write: false,
     metafile: true,
-    plugins: [chunksAsCommonJs],
+    plugins: [cryptoWasmAsFile, chunksAsCommonJs],
   },
   { ...common, entryPoints: { activity: 'src/webview/main.ts' }, format: 'iife', target: 'es2022', minify },
 ];

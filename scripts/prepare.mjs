@@ -5,6 +5,9 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from './cache.mjs';
 
+// Tests and the benchmark load polkadot-js both as CommonJS and, through Chopsticks, as ES modules.
+process.env.POLKADOTJS_DISABLE_ESM_CJS_WARNING = '1';
+
 export function run(program, args, options = {}) {
   const { status, error } = spawnSync(program, args, { cwd: ROOT, stdio: 'inherit', ...options });
   if (status !== 0) throw new Error(`"${[program, ...args].join(' ')}" failed.`, { cause: error });

@@ -15,7 +15,8 @@ import {
   type Metadata,
 } from '../codec';
 import { accountLength, DEV_CONTACTS, type Contact } from './contacts';
-import { attachWorker, devOf, type Assets, type Dev } from './host';
+import type { Assets } from './assets';
+import { attachWorker, devOf, type Dev } from './host';
 import { Memo } from './memo';
 import type { Action, Submission } from './outcome';
 import { NodeError, type Rpc } from './rpc';

@@ -1,22 +1,9 @@
 /** Starts the sandbox's worker, and talks to it. */
-import { join } from 'node:path';
 import { MessageChannel, Worker, type TransferListItem } from 'node:worker_threads';
 import { isObject, messageOf } from '../codec';
 import type { DevMethods, FileSummary, NodeReply, NodeRequest } from '../sandbox/protocol';
+import type { Assets } from './assets';
 import { Rpc } from './rpc';
-
-/** Where the installed package keeps the files that are not code of this thread. */
-export interface Assets {
-  readonly worker: string;
-  readonly bundledRuntime: string;
-}
-
-export function assetsIn(packageFolder: string): Assets {
-  return {
-    worker: join(packageFolder, 'dist', 'worker.js'),
-    bundledRuntime: join(packageFolder, 'media', 'sandbox.wasm'),
-  };
-}
 
 export type Dev = <Name extends keyof DevMethods>(
   name: Name,

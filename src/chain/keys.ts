@@ -1,14 +1,17 @@
 /** Keys and signatures. This loads large libraries, so it is imported only when it is needed. */
+import { setImmediate } from 'node:timers/promises';
 import { Keyring } from '@polkadot/keyring';
+import { decodePair } from '@polkadot/keyring/pair/decode';
 import type { KeyringPair, KeyringPair$Json } from '@polkadot/keyring/types';
 import { cryptoWaitReady, keyExtractSuri, mnemonicGenerate, mnemonicValidate } from '@polkadot/util-crypto';
+import { sr25519Sign } from '@polkadot/wasm-crypto';
 import { blake2, fromHex, isHex, isObject, toHex, type Hex } from '../codec';
 import type { Scheme, Secret } from './contacts';
 
 export interface Key {
   readonly scheme: Scheme;
   readonly account: Hex;
-  sign(message: Uint8Array): Uint8Array;
+  readonly sign: (message: Uint8Array) => Uint8Array;
 }
 
 const ETHEREUM_PATH = "/m/44'/60'/0'/0/0";
@@ -41,9 +44,19 @@ function fromJson(json: string, password: string): KeyringPair {
   return pair;
 }
 
+/** The keyring signs sr25519 in JavaScript, which takes longer than the rest of a transaction. */
+function signerOf(pair: KeyringPair): Key['sign'] {
+  if (pair.type !== 'sr25519') return (message) => pair.sign(message);
+  const { secretKey } = decodePair(undefined, pair.encodePkcs8(), 'none');
+  return (message) => sr25519Sign(pair.publicKey, secretKey, message);
+}
+
 /** No error repeats any of the secret, as the libraries' own do. A key file names its own scheme. */
 export async function openKey(secret: Secret, scheme: Scheme): Promise<Key> {
+  // Loading the libraries, starting their wasm and deriving the key each hold the thread for a while.
+  await setImmediate();
   await cryptoWaitReady();
+  await setImmediate();
   let pair: KeyringPair;
   if ('json' in secret) {
     pair = fromJson(secret.json, secret.password);
@@ -62,7 +75,7 @@ export async function openKey(secret: Secret, scheme: Scheme): Promise<Key> {
       : pair.type === 'ecdsa'
         ? blake2(pair.publicKey)
         : pair.publicKey;
-  return { scheme: pair.type, account: toHex(account), sign: (message) => pair.sign(message) };
+  return { scheme: pair.type, account: toHex(account), sign: signerOf(pair) };
 }
 
 export async function newMnemonic(): Promise<string> {

@@ -22,7 +22,7 @@ export class NodeError extends Error {
 export class ContactLost extends Error {}
 
 interface Waiting {
-  resolve: (result: unknown) => void;
+  resolve: (result: never) => void;
   reject: (error: Error) => void;
 }
 
@@ -112,6 +112,6 @@ export class Rpc {
     const waiting = this.waiting.get(answered);
     this.waiting.delete(answered);
     if (failure) waiting?.reject(failure);
-    else waiting?.resolve(result);
+    else waiting?.resolve(result as never);
   }
 }

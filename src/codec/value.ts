@@ -38,7 +38,10 @@ export function itemsOf(value: Value | undefined): Value[] {
 
 /** An enum's value as its variant's name and its payload. */
 export function variantOf(value: Value | undefined): [string, Value] {
-  return typeof value === 'string' ? [value, null] : (Object.entries(fieldsOf(value))[0] ?? ['', null]);
+  if (typeof value === 'string') return [value, null];
+  const fields = fieldsOf(value);
+  for (const name in fields) return [name, fields[name] ?? null];
+  return ['', null];
 }
 
 export function bigintOf(value: Value | undefined): bigint {

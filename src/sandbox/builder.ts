@@ -38,7 +38,8 @@ export type Applied = Trace & { included: boolean };
 
 const NO_ROOT: Hex = `0x${'00'.repeat(32)}`;
 const KEPT_LOGS = 1000;
-const KEPT_CHANGES = 10_000;
+/** A little more than an outcome lists, so that it can tell that there were more. */
+const KEPT_CHANGES = 1200;
 
 /** Builds one block, as a node's proposer does. */
 export class BlockBuilder {

@@ -7,8 +7,8 @@ import { WASM } from '../support/files';
 import { nodeProgram, startNode } from '../support/node';
 import { median, timed, typical } from './measure';
 
-/** A thousand would take five minutes. */
-const CHOPSTICKS_BLOCKS = 100;
+/** A thousand would take many minutes. */
+const CHOPSTICKS_BLOCKS = 50;
 
 export async function measureChopsticks() {
   const source = await startSandbox(SURROUNDINGS, { file: WASM.shapes });
@@ -42,6 +42,7 @@ export async function measureChopsticks() {
           .approve(alice.address, round)
           .signAndSend(
             alice,
+            { nonce: round },
             ({ isInBlock, isFinalized, events }) => (isInBlock || isFinalized) && resolve(events),
           ),
       ),

@@ -2,9 +2,11 @@
 import { once } from 'node:events';
 import { WebSocketServer } from 'ws';
 
+// Chopsticks reads this when it is loaded.
+process.env.LOG_LEVEL = 'error';
+
 /** From a raw chain spec whose keys are sorted. */
 export async function startChopsticks(spec) {
-  process.env.LOG_LEVEL = 'error';
   const core = await import('@acala-network/chopsticks-core');
   const chain = await core.setup({
     genesis: new core.GenesisProvider(spec),

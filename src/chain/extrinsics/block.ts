@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import {
   fromHex,
   messageOf,
@@ -39,6 +40,7 @@ export interface BlockReport {
   readonly problem?: string;
 }
 
+const MANY_EVENTS = 1000;
 const EVENTS = { prefix: 'System', name: 'Events' };
 const reports = new WeakMap<Connection, Memo<Hex, BlockReport>>();
 
@@ -57,6 +59,8 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
   ]);
   const { metadata } = parent.runtime;
   const { records, problem } = decodeEvents(raw, metadata, format);
+  // A block of many events is decoded in one turn of the event loop, and judged in the next.
+  if (records.length > MANY_EVENTS) await setImmediate();
   const caused = encoded.map((): EventRecord[] => []);
   const events = records.filter((record) => !caused[record.extrinsic ?? -1]?.push(record));
 

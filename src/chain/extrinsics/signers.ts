@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { concat, fromHex, InputError, utf8, within, type Hex } from '../../codec';
 import { FORGED_MARK } from '../../sandbox/protocol';
 import type { Connection } from '../connection';
@@ -16,7 +17,12 @@ export function forgedSigner(account: Hex): Signer {
 }
 
 function keyOf(account: Hex, key: NonNullable<Contact['key']>): Promise<Signer> {
-  return opened.get(account, async () => (await import('../keys')).openKey(await key.secret(), key.scheme));
+  return opened.get(account, async () => {
+    // The two largest libraries load in separate turns of the event loop.
+    await import('@polkadot/wasm-crypto');
+    await setImmediate();
+    return (await import('../keys')).openKey(await key.secret(), key.scheme);
+  });
 }
 
 export function signerAccount(connection: Connection, who: string): Hex {

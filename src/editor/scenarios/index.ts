@@ -7,7 +7,7 @@ import { findScenarioFiles } from '../../rust';
 import { readScenario, runSteps, type RunResult } from '../../scenario';
 import { startSandbox } from '../runtime';
 import { pathOf, workspaceFolders } from '../settings';
-import { registerTopLenses } from '../ui/lenses';
+import { Lenses } from '../ui/lenses';
 import { Cancelled, mention, notify } from '../ui/notify';
 import { pick } from '../ui/prompts';
 import type { Workbench } from '../workbench';
@@ -108,5 +108,5 @@ export function registerScenarios(workbench: Workbench): void {
     return connection.summary;
   });
   workbench.command('saveScenario', ['file'], ({ file }, ask) => save(workbench, file, ask));
-  workbench.own(registerTopLenses(SCENARIOS, LENSES));
+  workbench.use(Lenses).atTop(SCENARIOS, LENSES);
 }

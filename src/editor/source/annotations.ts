@@ -15,6 +15,7 @@ import { storageName, type Pallet, type StorageItem } from '../../codec';
 import { disagreements, type Member, type SourcePallet } from '../../rust';
 import { setting } from '../settings';
 import { entryText } from '../state/nodes';
+import { Lenses } from '../ui/lenses';
 import { oneLine } from '../ui/text';
 import { throttled, type Workbench } from '../workbench';
 import { rangeOf, Sources } from './sources';
@@ -79,11 +80,12 @@ class Annotations {
           .flatMap(({ name, place }) =>
             Object.entries({ submit: `$(play) ${oneLine(prefix)}Submit`, preview: 'Preview' }).map(
               ([verb, title]) =>
-                new CodeLens(rangeOf(place), {
-                  title,
-                  command: `palletscope.${verb}`,
-                  arguments: [{ call: `${pallet.name}.${name}`, prompt: true }],
-                }),
+                new CodeLens(
+                  rangeOf(place),
+                  this.workbench
+                    .use(Lenses)
+                    .command(title, verb, { call: `${pallet.name}.${name}`, prompt: true }),
+                ),
             ),
           ),
         ...source.storage
@@ -103,11 +105,13 @@ class Annotations {
     const text =
       (connection && (await valueText(connection, lens.item).catch(() => undefined))) ?? 'not read';
     return Object.assign(lens, {
-      command: {
-        title: oneLine(lens.prefix + text),
-        command: 'palletscope.query',
-        arguments: [{ storage: storageName(lens.item), keys: [], prompt: true }],
-      },
+      command: this.workbench
+        .use(Lenses)
+        .command(oneLine(lens.prefix + text), 'query', {
+          storage: storageName(lens.item),
+          keys: [],
+          prompt: true,
+        }),
     });
   }
 

@@ -3,7 +3,7 @@ import { env, Uri, window, workspace, type TextDocument } from 'vscode';
 import { apiCall, decodePasted, prepareCall, type Connection, type Outcome } from '../../chain';
 import { shorten, toHex } from '../../codec';
 import { Keychain } from '../accounts/keychain';
-import { registerTopLenses } from '../ui/lenses';
+import { Lenses } from '../ui/lenses';
 import { mention } from '../ui/notify';
 import { input, pick } from '../ui/prompts';
 import type { Workbench } from '../workbench';
@@ -92,7 +92,7 @@ function registerDocumentCommands(workbench: Workbench): void {
   onDocument('copyCallCode', ({ metadata, format }, request) =>
     copy(apiCall(prepareCall(metadata, format, request).sent, metadata)),
   );
-  workbench.own(registerTopLenses(CALL_DOCUMENTS, LENSES));
+  workbench.use(Lenses).atTop(CALL_DOCUMENTS, LENSES);
 }
 
 export function registerSubmit(workbench: Workbench): void {

@@ -1,12 +1,33 @@
-import { CodeLens, languages, Range, type Disposable, type DocumentSelector } from 'vscode';
+import { CodeLens, commands, languages, Range, Uri, type Command, type DocumentSelector } from 'vscode';
+import type { Workbench } from '../workbench';
 
-/** Lenses on a document's first line, by command name. Each command gets the document's Uri. */
-export function registerTopLenses(selector: DocumentSelector, titles: Record<string, string>): Disposable {
-  return languages.registerCodeLensProvider(selector, {
-    provideCodeLenses: ({ uri }) =>
+export class Lenses {
+  private readonly ids = new Map<string, string>();
+
+  constructor(private readonly workbench: Workbench) {}
+
+  /**
+   * VS Code forgets a lens's arguments when it asks for new lenses, which is at every block, and a click
+   * in that moment fails. So each argument gets a command of its own, which needs none.
+   */
+  command(title: string, name: string, argument: unknown): Command {
+    const key = JSON.stringify([name, argument instanceof Uri ? argument.toString() : argument]);
+    let command = this.ids.get(key);
+    if (!command) {
+      this.ids.set(key, (command = `_palletscope.lens${this.ids.size}`));
+      this.workbench.own(
+        commands.registerCommand(command, () => commands.executeCommand(`palletscope.${name}`, argument)),
+      );
+    }
+    return { title, command };
+  }
+
+  /** Lenses on a document's first line, by command name. Each command gets the document's Uri. */
+  atTop(selector: DocumentSelector, titles: Record<string, string>): void {
+    const provideCodeLenses = ({ uri }: { uri: Uri }): CodeLens[] =>
       Object.entries(titles).map(
-        ([name, title]) =>
-          new CodeLens(new Range(0, 0, 0, 0), { title, command: `palletscope.${name}`, arguments: [uri] }),
-      ),
-  });
+        ([name, title]) => new CodeLens(new Range(0, 0, 0, 0), this.command(title, name, uri)),
+      );
+    this.workbench.own(languages.registerCodeLensProvider(selector, { provideCodeLenses }));
+  }
 }
