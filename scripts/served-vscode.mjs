@@ -71,7 +71,8 @@ export async function serveVscode({ version, home, vsix, password, flags = [] })
     '--extensions-dir',
     join(home, 'extensions'),
   ];
-  const env = { ...process.env, EXTENSIONS_GALLERY: '{}', PASSWORD: password };
+  // It tells its address at the level `info`, whatever level the caller's environment asks for.
+  const env = { ...process.env, LOG_LEVEL: 'info', EXTENSIONS_GALLERY: '{}', PASSWORD: password };
   run(node, [...common, '--install-extension', vsix, '--force'], {
     env,
     stdio: ['ignore', 'ignore', 'inherit'],

@@ -45,9 +45,9 @@ async function main(extra) {
     await user.send('Erc20.transfer_from', { owner: 'Alice', to: 'Bob', value: 150 }, 'Charlie');
     await user.problems((all) => all.length);
     await user.open('pallets/erc20/src/lib.rs');
-    await user.execute('revealLine', { lineNumber: 95, at: 'top' });
-    await user.lens('Submit').waitFor();
-    await (await user.hover('Error::<T>::InsufficientApprovedFunds')).waitFor();
+
+    await user.execute('editor.action.marker.next');
+    await page.locator('.marker-widget').waitFor();
     await shoot('overview');
     await page.keyboard.press('Escape');
 

@@ -10,7 +10,8 @@ export type Dev = <Name extends keyof DevMethods>(
   ...params: Parameters<DevMethods[Name]>
 ) => Promise<ReturnType<DevMethods[Name]>>;
 
-const WORKER_HEAP_MB = 2048;
+/** From 2 GB on, V8 lets a heap grow to four times what is live before it collects. */
+const WORKER_HEAP_MB = 1536;
 
 export function devOf(rpc: Rpc): Dev {
   return (name, ...params) => rpc.request(name, params);

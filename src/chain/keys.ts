@@ -3,7 +3,13 @@ import { setImmediate } from 'node:timers/promises';
 import { Keyring } from '@polkadot/keyring';
 import { decodePair } from '@polkadot/keyring/pair/decode';
 import type { KeyringPair, KeyringPair$Json } from '@polkadot/keyring/types';
-import { cryptoWaitReady, keyExtractSuri, mnemonicGenerate, mnemonicValidate } from '@polkadot/util-crypto';
+import {
+  cryptoWaitReady,
+  keyExtractSuri,
+  mnemonicGenerate,
+  mnemonicValidate,
+  sr25519PairFromSeed,
+} from '@polkadot/util-crypto';
 import { sr25519Sign } from '@polkadot/wasm-crypto';
 import { blake2, fromHex, isHex, isObject, toHex, type Hex } from '../codec';
 import type { Scheme, Secret } from './contacts';
@@ -56,6 +62,9 @@ export async function openKey(secret: Secret, scheme: Scheme): Promise<Key> {
   // Loading the libraries, starting their wasm and deriving the key each hold the thread for a while.
   await setImmediate();
   await cryptoWaitReady();
+  await setImmediate();
+  // The first use of the curve builds its tables, so that gets a turn of its own.
+  if (scheme === 'sr25519') sr25519PairFromSeed(new Uint8Array(32));
   await setImmediate();
   let pair: KeyringPair;
   if ('json' in secret) {

@@ -183,7 +183,7 @@ export class ScenarioTests {
     // What went wrong is on the item.
     for (const item of this.filesOf(request))
       if (!controller.signal.aborted) await this.runItem(item, run, controller.signal).catch(() => undefined);
-    cancelling.forEach((each) => each.dispose());
+    for (const each of cancelling) each.dispose();
     run.end();
   }
 

@@ -105,13 +105,11 @@ class Annotations {
     const text =
       (connection && (await valueText(connection, lens.item).catch(() => undefined))) ?? 'not read';
     return Object.assign(lens, {
-      command: this.workbench
-        .use(Lenses)
-        .command(oneLine(lens.prefix + text), 'query', {
-          storage: storageName(lens.item),
-          keys: [],
-          prompt: true,
-        }),
+      command: this.workbench.use(Lenses).command(oneLine(lens.prefix + text), 'query', {
+        storage: storageName(lens.item),
+        keys: [],
+        prompt: true,
+      }),
     });
   }
 
