@@ -140,11 +140,11 @@ function readTop(input: unknown, file: string): Pick<Scenario, 'chain' | 'preset
   const version = isObject(input)
     ? Object.entries(input).find(([key]) => key.toLowerCase() === 'version')?.[1]
     : undefined;
-  if (typeof version === 'number' && version > SCENARIO_VERSION) {
+  if ((typeof version === 'number' || typeof version === 'string') && Number(version) > SCENARIO_VERSION) {
     throw new InputError(`this release reads version ${SCENARIO_VERSION}. Update Palletscope.`, ['version']);
   }
   const top = fields(input, ['$schema', 'version', 'runtime', 'preset', 'spec', 'steps'], 'a scenario');
-  if (top.version !== SCENARIO_VERSION)
+  if (top.version !== SCENARIO_VERSION && top.version !== String(SCENARIO_VERSION))
     throw new InputError(`write "version": ${SCENARIO_VERSION}.`, ['version']);
   const [runtime, spec, preset] = ['runtime', 'spec', 'preset'].map((name) =>
     optional<string>(top[name], 'string', name),

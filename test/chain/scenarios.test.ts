@@ -33,6 +33,7 @@ describe('scenarios', () => {
     for (const [form, bytes] of Object.entries(savedForms(ERC20)))
       assert.deepEqual(readScenario(scratchFile('a.scenario.json', bytes)).steps, steps, form);
     assert.equal((await run(ERC20.toUpperCase())).passed, true);
+    assert.equal((await run(ERC20.replace(/: (\d+)/g, ': "$1"'))).passed, true);
   });
 
   it('stops at the step that fails, with its line and both values', async () => {

@@ -1,5 +1,5 @@
 /** `*.call.json`: a call in the value form, with its signer. */
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Range, Uri, window, workspace, WorkspaceEdit, type TextDocument } from 'vscode';
 import type { Connection, PreparedCall } from '../../chain';
@@ -34,7 +34,7 @@ export function readCallDocument(document: TextDocument, metadata: Metadata, for
   const [version = VERSION, call, args, signer, sudo] = ['version', 'call', 'args', 'signer', 'sudo'].map(
     (name) => content[keys.get(name) ?? name],
   );
-  if (version !== VERSION)
+  if (version !== VERSION && version !== String(VERSION))
     throw new InputError(`this release reads version ${VERSION}. Update Palletscope.`, ['version']);
   return resolveCall({ call, args, signer, sudo }, metadata, formatFor(document.uri.fsPath, format));
 }
@@ -83,10 +83,15 @@ export class CallDocuments {
         `${String(request.call).replace(/[^\w.]/g, '_')}${count > 1 ? `-${count}` : ''}.call.json`,
       );
     let count = 1;
-    while (existsSync(fileAt(count))) count++;
+    // A draft that nobody has changed is used again.
+    const isTaken = (file: string): boolean =>
+      workspace.textDocuments.some(({ uri, isDirty }) => isDirty && uri.fsPath === file) ||
+      (existsSync(file) && readFileSync(file, 'utf8') !== text);
+    while (isTaken(fileAt(count))) count++;
     writeFileSync(fileAt(count), text);
     const uri = Uri.file(fileAt(count));
     if (tidy) this.tidiers.set(uri.toString(), tidy);
+    else this.tidiers.delete(uri.toString());
     await window.showTextDocument(uri, { preview: false });
   }
 
