@@ -50,7 +50,11 @@ async function accountInfos(
 async function rows(connection: Connection, keychain: Keychain): Promise<AccountRow[]> {
   const signer = keychain.signerAmong(connection.contacts);
   const { token } = connection.format;
-  return (await accountInfos(connection)).map(({ contact, nonce, free, reserved }) => {
+  // The user's own come first, or a new one would appear below the view's edge.
+  const infos = (await accountInfos(connection)).sort(
+    (a, b) => Number(!!a.contact.isDev) - Number(!!b.contact.isDev),
+  );
+  return infos.map(({ contact, nonce, free, reserved }) => {
     const row = new AccountRow(contact, connection.addressOf(contact));
     const isSigner = contact.name === signer;
     const description = oneLine(`${isSigner ? 'signer · ' : ''}${formatAmount(free, token)}`);
