@@ -14,8 +14,8 @@ import {
   type Lens,
   type Metadata,
 } from '../codec';
-import { accountLength, DEV_CONTACTS, type Contact } from './contacts';
 import type { Assets } from './assets';
+import { accountLength, DEV_CONTACTS, type Contact } from './contacts';
 import { attachWorker, devOf, type Dev } from './host';
 import { Memo } from './memo';
 import type { Action, Submission } from './outcome';

@@ -1,25 +1,33 @@
-export * from './connection';
-export * from './contacts';
-export * from './control';
-export * from './extrinsics/block';
-export * from './extrinsics/call';
-export * from './extrinsics/events';
+export { assetsIn, type Assets } from './assets';
+export { Connection, type Block, type Chain, type Surroundings } from './connection';
+export { DEV_CONTACTS, type Contact, type Scheme, type Secret } from './contacts';
+export { advance, MOST_BLOCKS, requireMethod, rewind, setStorage, wholeNumber, type Write } from './control';
+export { EntryHistory } from './entry-history';
+export type { BlockReport } from './extrinsics/block';
+export { prepareCall, sudoCall, type PreparedCall } from './extrinsics/call';
+export { eventDeclaration, eventParts, isRoutine } from './extrinsics/events';
 export { preview } from './extrinsics/preview';
 export { failuresIn } from './extrinsics/result';
-export * from './extrinsics/share';
-export * from './extrinsics/submit';
+export { apiCall, decodePasted } from './extrinsics/share';
+export { submit } from './extrinsics/submit';
 export { logText } from './extrinsics/trace';
-export * from './extrinsics/wrappers';
-export * from './feed';
-export * from './assets';
+export { inBatch, sortedAccounts, throughMultisig, throughProxy, wrapperPallet } from './extrinsics/wrappers';
+export { BlockFeed, type FeedUpdate } from './feed';
 export { inspect } from './host';
-export * from './memo';
-export * from './open';
-export type * from './outcome';
-export { ContactLost, NodeError } from './rpc';
-export * from './runtime-calls';
-export type { Runtime } from './runtimes';
-export * from './signal';
+export { Memo } from './memo';
+export { connect, readTypes, startSandbox } from './open';
+export type { Action, CallRequest, ChainEvent, Outcome, StorageChange, Submission } from './outcome';
+export { callRuntime, methodGroups } from './runtime-calls';
+export { oneAtATime, Signal, type Disposable } from './signal';
 export { LOCAL_NODE, parseUrl, shownUrl } from './socket';
-export * from './storage';
-export * from './entry-history';
+export {
+  decodeEntry,
+  query,
+  readEntries,
+  readEntry,
+  readOptional,
+  readPage,
+  readRaw,
+  type Entry,
+  type QueryResult,
+} from './storage';

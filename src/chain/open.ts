@@ -9,7 +9,7 @@ import {
   type Hex,
   type Token,
 } from '../codec';
-import type { StartOptions, Tuning } from '../sandbox/protocol';
+import type { StartOptions, Tuning } from '../sandbox';
 import { Connection, type Surroundings } from './connection';
 import { devOf, startWorker } from './host';
 import { NodeError, Rpc, type Transport } from './rpc';

@@ -1,5 +1,5 @@
 /** Rust's derived ordering, which sets and maps are encoded in. It is not the order of the encoded bytes. */
-import { readIndexed, decodeFrom } from './decode';
+import { decodeFrom, readIndexed } from './decode';
 import { Reader } from './reader';
 import type { Field, Shape } from './shape';
 import { bigintOf, textOf } from './value';

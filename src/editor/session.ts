@@ -7,7 +7,7 @@ import {
   type Disposable,
   type Surroundings,
 } from '../chain';
-import type { StartOptions } from '../sandbox/protocol';
+import type { StartOptions } from '../sandbox';
 import { History } from '../scenario';
 import { tuning } from './settings';
 

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { workspace } from 'vscode';
-import type { LogLevel, Tuning } from '../sandbox/protocol';
+import type { LogLevel, Tuning } from '../sandbox';
 
 /** The manifest has the defaults, and says which of these an untrusted workspace cannot set. */
 export interface Settings {

@@ -1,5 +1,15 @@
-export type * from './catalog';
-export * from './dispatch';
-export * from './failure';
-export * from './find';
+export type { Catalog, CatalogPallet, CatalogVariant } from './catalog';
+export {
+  codeFailure,
+  dispatchFailure,
+  isDispatchError,
+  isXcmOutcome,
+  panicFailure,
+  poolFailure,
+  protocolErrorNames,
+  validityFailure,
+  xcmFailure,
+} from './dispatch';
+export { failureTitle, type Failure } from './failure';
+export { findErrors, nameErrors, needsCatalog, reasonInRefusal, type Naming } from './find';
 export type { Found } from './found';

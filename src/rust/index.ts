@@ -1,7 +1,13 @@
-export * from './artifacts';
-export * from './catalog';
-export type { Crate } from './crate';
-export * from './facts';
-export * from './failure-sites';
-export { planPallet, palletNameProblem, type FileChange } from './new-pallet';
-export * from './workspace';
+export { findArtifacts, findScenarioFiles, type Artifact } from './artifacts';
+export { disagreements, sourceCatalog } from './catalog';
+export {
+  MEMBER_KINDS,
+  type Member,
+  type MemberKind,
+  type Place,
+  type SourcePallet,
+  type SourceRuntime,
+} from './facts';
+export { failureSites, raiseSites } from './failure-sites';
+export { palletNameProblem, planPallet } from './new-pallet';
+export { SourceIndex, type Located } from './workspace';

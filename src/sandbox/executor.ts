@@ -1,6 +1,7 @@
 import { messageOf } from '../codec';
 import { Trap } from './guard';
-import { hostFunctions, type Environment, type Host } from './host';
+import { hostFunctions } from './host';
+import type { Environment, Host } from './host/host';
 import { Memory } from './memory';
 import type { Panic } from './protocol';
 

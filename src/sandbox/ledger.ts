@@ -2,7 +2,7 @@ import { encodeHeader, toHex, type Header, type Hex } from '../codec';
 import type { Block } from './builder';
 import { blake2_256 } from './hashing';
 import { KEPT_BLOCKS } from './protocol';
-import { RpcError, RPC_CODES } from './rpc/error';
+import { RPC_CODES, RpcError } from './rpc/error';
 import { Runtime } from './runtime';
 import { CODE, rooted, type State } from './state';
 import { get } from './trie';

@@ -10,7 +10,7 @@ import {
   type Metadata,
 } from '../codec';
 import { Executor } from './executor';
-import type { Environment } from './host';
+import type { Environment } from './host/host';
 import { Overlay } from './overlay';
 import { EMPTY_STATE } from './state';
 import { compile } from './wasm';

@@ -1,6 +1,6 @@
-export * from './changes';
-export * from './format';
-export * from './history';
+export { metadataChanges } from './changes';
+export { parseScenario, readScenario, ScenarioError, stepTitle, type Scenario, type Step } from './format';
+export { History, type Difference } from './history';
 export { checkScenario, formatFor, resolveCall } from './resolve';
-export * from './run';
-export * from './schema';
+export { chainOf, NOT_RUN, runScenario, runSteps, type RunResult, type StepResult } from './run';
+export { callSchema, scenarioSchema } from './schema';

@@ -11,7 +11,7 @@ import {
 } from '../chain';
 import { fieldsOf, InputError, isObject, messageOf, storageName, textOf, type Value } from '../codec';
 import { failureTitle } from '../errors';
-import type { StartOptions, Tuning } from '../sandbox/protocol';
+import type { StartOptions, Tuning } from '../sandbox';
 import type { Scenario } from './format';
 import { formatFor, resolveStep, type Resolved } from './resolve';
 

@@ -6,7 +6,6 @@ import {
   decodePasted,
   DEV_CONTACTS,
   inBatch,
-  multisigAccount,
   prepareCall,
   preview,
   query,
@@ -19,6 +18,7 @@ import { signedExtrinsic } from '../../src/chain/extrinsics/format';
 import { termsOf } from '../../src/chain/extrinsics/preview';
 import { resultOf } from '../../src/chain/extrinsics/result';
 import { findSigner } from '../../src/chain/extrinsics/signers';
+import { multisigAccount } from '../../src/chain/extrinsics/wrappers';
 import { newMnemonic, openKey } from '../../src/chain/keys';
 import { parseMetadata, toHex } from '../../src/codec';
 import { ADDRESS, errorsOf, next, onBoth, read, RECORD, send, useChains } from '../support/chains';

@@ -5,16 +5,16 @@ import {
   advance,
   BlockFeed,
   connect,
-  connectOver,
   decodePasted,
   preview,
   query,
-  readBlock,
   rewind,
   setStorage,
   startSandbox,
   submit,
 } from '../../src/chain';
+import { readBlock } from '../../src/chain/extrinsics/block';
+import { connectOver } from '../../src/chain/open';
 import { openSocket } from '../../src/chain/socket';
 import { findStorage, fromHex, scale, storageKey, toHex } from '../../src/codec';
 import { errorsOf, next, read, send, SURROUNDINGS, useChains } from '../support/chains';

@@ -2,10 +2,12 @@
 import assert from 'node:assert/strict';
 import { Metadata, TypeRegistry } from '@polkadot/types';
 import { signatureVerify } from '@polkadot/util-crypto';
-import { connectOver, query, readTypes } from '../../src/chain';
+import { query, readTypes } from '../../src/chain';
 import { decodeEvents } from '../../src/chain/extrinsics/events';
 import { resultOf } from '../../src/chain/extrinsics/result';
-import { encode, findStorage, innerShapes, storageKey, toHex } from '../../src/codec';
+import { connectOver } from '../../src/chain/open';
+import { encode, findStorage, storageKey, toHex } from '../../src/codec';
+import { innerShapes } from '../../src/codec/shape';
 import { ADDRESS, send, SURROUNDINGS } from '../support/chains';
 import { savedForms, scratchFile } from '../support/files';
 import { shipped } from '../support/metadata';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { ApiPromise, Keyring, WsProvider } from '@polkadot/api';
 import { compress, init } from '@bokuweb/zstd-wasm';
+import { ApiPromise, Keyring, WsProvider } from '@polkadot/api';
 import { decompress } from 'fzstd';
 import { WebSocket } from 'ws';
 import { advance, inspect, prepareCall, query, rewind, setStorage, submit } from '../../src/chain';

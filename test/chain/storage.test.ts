@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { advance, EntryHistory, query, readEntry, readPage, rewind } from '../../src/chain';
+import { advance, EntryHistory, eventParts, query, readEntry, readPage, rewind } from '../../src/chain';
 import {
   decodeStorageKey,
   findStorage,
@@ -8,7 +8,6 @@ import {
   summarize,
   summarizeAll,
 } from '../../src/codec';
-import { eventParts } from '../../src/chain/extrinsics/events';
 import { ADDRESS, onBoth, read, RECORD, send, useChains } from '../support/chains';
 import { WASM } from '../support/files';
 

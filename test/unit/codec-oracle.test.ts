@@ -5,7 +5,6 @@ import {
   bareMetadata,
   canBeNull,
   decode,
-  DecodeError,
   encode,
   fieldsShape,
   fromHex,
@@ -14,6 +13,7 @@ import {
   toHex,
 } from '../../src/codec';
 import { PortableTypes } from '../../src/codec/portable-types';
+import { DecodeError } from '../../src/codec/problems';
 import { random, shipped } from '../support/metadata';
 
 const FORMAT = { ss58Prefix: 42 };

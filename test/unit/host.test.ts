@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import {
+  blake2AsU8a,
   ed25519PairFromSeed,
   ed25519Sign,
   keccakAsU8a,
@@ -7,7 +8,6 @@ import {
   secp256k1PairFromSeed,
   secp256k1Sign,
   shaAsU8a,
-  blake2AsU8a,
   xxhashAsU8a,
 } from '@polkadot/util-crypto';
 import { toHex } from '../../src/codec';

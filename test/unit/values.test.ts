@@ -12,14 +12,14 @@ import {
   LIMITS,
   normalize,
   parseAccount,
-  parseInteger,
   parseJson,
   readLimited,
   storageKey,
   toAddress,
   toHex,
-  UNIT,
 } from '../../src/codec';
+import { parseInteger } from '../../src/codec/amount';
+import { UNIT } from '../../src/codec/shape';
 import { ADDRESS, RECORD, useChains } from '../support/chains';
 import { savedForms, scratchFile, WASM } from '../support/files';
 

@@ -6,9 +6,9 @@ import {
   findCall,
   InputError,
   type CallValue,
-  type Metadata,
-  type Format,
   type Fields,
+  type Format,
+  type Metadata,
 } from '../../codec';
 import type { CallRequest, Submission } from '../outcome';
 

@@ -1,5 +1,6 @@
 /** Calls in the forms that other tools use. */
 import {
+  canBeNull,
   decode,
   fieldsOf,
   fieldsShape,
@@ -8,7 +9,6 @@ import {
   itemsOf,
   messageOf,
   variantOf,
-  canBeNull,
   type CallValue,
   type Format,
   type Metadata,

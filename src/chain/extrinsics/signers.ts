@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { concat, fromHex, InputError, utf8, within, type Hex } from '../../codec';
-import { FORGED_MARK } from '../../sandbox/protocol';
+import { FORGED_MARK } from '../../sandbox';
 import type { Connection } from '../connection';
 import type { Contact } from '../contacts';
 import { Memo } from '../memo';

@@ -12,7 +12,7 @@ import {
   type Metadata,
 } from '../../codec';
 import { panicFailure, validityFailure, type Failure } from '../../errors';
-import type { LogLine, Trace } from '../../sandbox/protocol';
+import type { LogLine, Trace } from '../../sandbox';
 import type { ChainEvent, Outcome, StorageChange } from '../outcome';
 import { decodeEntry } from '../storage';
 

@@ -1,7 +1,7 @@
 /** Follows one extrinsic from the pool to its end. It is sent once, whatever happens. */
 import { messageOf, POOL_ERRORS, toHex, variantOf, type CallValue, type Hex, type Value } from '../../codec';
 import { codeFailure, poolFailure, reasonInRefusal, type Failure } from '../../errors';
-import { DEV_FEEDS } from '../../sandbox/protocol';
+import { DEV_FEEDS } from '../../sandbox';
 import type { Connection } from '../connection';
 import type { Outcome, Submission } from '../outcome';
 import { NodeError } from '../rpc';

@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { commands, workspace } from 'vscode';
 import { inspect } from '../../chain';
 import { findArtifacts, type Artifact } from '../../rust';
-import type { StartOptions } from '../../sandbox/protocol';
+import type { StartOptions } from '../../sandbox';
 import { workspaceFolders } from '../settings';
 import type { Store } from '../store';
 import { whenSlow } from '../ui/notify';

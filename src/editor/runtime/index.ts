@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { commands, Uri, window, workspace, type OutputChannel } from 'vscode';
 import { logText, type Chain, type Connection, type Disposable } from '../../chain';
-import { DEV_FEEDS, type LogLine, type StartOptions } from '../../sandbox/protocol';
+import { DEV_FEEDS, type LogLine, type StartOptions } from '../../sandbox';
 import { pathOf, setting, tuning, workspaceFolders } from '../settings';
 import { showError, whenSlow } from '../ui/notify';
 import type { Args, Workbench } from '../workbench';

@@ -18,7 +18,7 @@ import {
 import { oneAtATime } from '../../chain';
 import { messageOf } from '../../codec';
 import { findScenarioFiles } from '../../rust';
-import type { StartOptions } from '../../sandbox/protocol';
+import type { StartOptions } from '../../sandbox';
 import {
   chainOf,
   parseScenario,

@@ -1,11 +1,11 @@
 import { commands, window } from 'vscode';
 import {
-  preview,
   prepareCall,
+  preview,
+  readOptional,
   Signal,
   submit,
   sudoCall,
-  readOptional,
   type CallRequest,
   type Connection,
   type Outcome,
