@@ -1,8 +1,8 @@
 /** `palletscope test`: scenarios without VS Code. */
 import { join, relative, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { messageOf } from './base';
 import { assetsIn } from './chain';
-import { messageOf } from './codec';
 import {
   chainOf,
   NOT_RUN,

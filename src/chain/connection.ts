@@ -1,27 +1,21 @@
 import { resolve } from 'node:path';
+import { fromHex, isHex, Memo, oneAtATime, readLimited, Signal, toHex, type Hex } from '../base';
 import {
-  fromHex,
   headerHash,
-  isHex,
   parseAccount,
-  readLimited,
   toAddress,
-  toHex,
   updatesRuntime,
   type Format,
   type Header,
-  type Hex,
   type Lens,
   type Metadata,
 } from '../codec';
 import type { Assets } from './assets';
 import { accountLength, DEV_CONTACTS, type Contact } from './contacts';
 import { attachWorker, devOf, type Dev } from './host';
-import { Memo } from './memo';
 import type { Action, Submission } from './outcome';
 import { NodeError, type Rpc } from './rpc';
 import type { Runtime, Runtimes } from './runtimes';
-import { oneAtATime, Signal } from './signal';
 
 /** A block and its state. An edit of that state in place gives a new object. */
 export interface Block {

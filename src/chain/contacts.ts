@@ -1,4 +1,4 @@
-import type { Hex } from '../codec';
+import type { Hex } from '../base';
 
 export type Scheme = 'sr25519' | 'ed25519' | 'ecdsa' | 'ethereum';
 

@@ -1,15 +1,6 @@
 /** Moves and edits a chain that allows it: the sandbox, or Chopsticks. */
-import {
-  decode,
-  encode,
-  entryKey,
-  findStorage,
-  InputError,
-  normalKeys,
-  storageName,
-  toHex,
-  within,
-} from '../codec';
+import { InputError, toHex, wholeNumber, within } from '../base';
+import { decode, encode, entryKey, findStorage, normalKeys, storageName } from '../codec';
 import type { Chain, Connection } from './connection';
 
 export const MOST_BLOCKS = 1_000_000;
@@ -26,14 +17,6 @@ export function requireMethod(connection: Connection, method: string, action: st
   throw new Error(
     `${connection.identity.name} cannot ${action}: its node has no ${method}. Use the sandbox, or a Chopsticks server.`,
   );
-}
-
-export function wholeNumber(value: unknown, field: string, least: number, most: number): number {
-  const number =
-    typeof value === 'string' && /^\s*\d[\d_]*\s*$/.test(value) ? Number(value.replaceAll('_', '')) : value;
-  if (typeof number === 'number' && Number.isInteger(number) && number >= least && number <= most)
-    return number;
-  throw new InputError(`a whole number from ${least} to ${most} is needed.`, [field]);
 }
 
 /** When cancelled, it stays at the block that it has reached. */

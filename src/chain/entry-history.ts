@@ -1,6 +1,5 @@
-import type { Hex } from '../codec';
+import { oneAtATime, type Hex } from '../base';
 import type { Connection } from './connection';
-import { oneAtATime } from './signal';
 import { readRaw } from './storage';
 
 export interface Sample {

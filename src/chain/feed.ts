@@ -1,7 +1,6 @@
-import { messageOf, type Hex } from '../codec';
+import { messageOf, oneAtATime, Signal, type Disposable, type Hex } from '../base';
 import type { Connection } from './connection';
 import { readBlock, type BlockReport } from './extrinsics/block';
-import { oneAtATime, Signal, type Disposable } from './signal';
 
 /** How far back blocks are read that the node did not announce. */
 const CATCH_UP = 32;

@@ -1,6 +1,6 @@
 /** Starts the sandbox's worker, and talks to it. */
 import { MessageChannel, Worker, type TransferListItem } from 'node:worker_threads';
-import { isObject, messageOf } from '../codec';
+import { isObject, messageOf } from '../base';
 import type { DevMethods, FileSummary, NodeReply, NodeRequest } from '../sandbox';
 import type { Assets } from './assets';
 import { Rpc } from './rpc';

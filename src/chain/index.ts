@@ -1,7 +1,7 @@
 export { assetsIn, type Assets } from './assets';
 export { Connection, type Block, type Chain, type Surroundings } from './connection';
 export { DEV_CONTACTS, type Contact, type Scheme, type Secret } from './contacts';
-export { advance, MOST_BLOCKS, requireMethod, rewind, setStorage, wholeNumber, type Write } from './control';
+export { advance, MOST_BLOCKS, requireMethod, rewind, setStorage, type Write } from './control';
 export { EntryHistory } from './entry-history';
 export type { BlockReport } from './extrinsics/block';
 export { prepareCall, sudoCall, type PreparedCall } from './extrinsics/call';
@@ -14,11 +14,9 @@ export { logText } from './extrinsics/trace';
 export { inBatch, sortedAccounts, throughMultisig, throughProxy, wrapperPallet } from './extrinsics/wrappers';
 export { BlockFeed, type FeedUpdate } from './feed';
 export { inspect } from './host';
-export { Memo } from './memo';
 export { connect, readTypes, startSandbox } from './open';
 export type { Action, CallRequest, ChainEvent, Outcome, StorageChange, Submission } from './outcome';
 export { callRuntime, methodGroups } from './runtime-calls';
-export { oneAtATime, Signal, type Disposable } from './signal';
 export { LOCAL_NODE, parseUrl, shownUrl } from './socket';
 export {
   decodeEntry,

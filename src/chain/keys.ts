@@ -11,7 +11,7 @@ import {
   sr25519PairFromSeed,
 } from '@polkadot/util-crypto';
 import { sr25519Sign } from '@polkadot/wasm-crypto';
-import { blake2, fromHex, isHex, isObject, toHex, type Hex } from '../codec';
+import { blake2, fromHex, isHex, isObject, toHex, type Hex } from '../base';
 import type { Scheme, Secret } from './contacts';
 
 export interface Key {

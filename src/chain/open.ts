@@ -1,14 +1,6 @@
 /** The two ways to get a `Connection`. */
-import {
-  isObject,
-  LIMITS,
-  messageOf,
-  parseJsonFile,
-  readText,
-  type CustomTypes,
-  type Hex,
-  type Token,
-} from '../codec';
+import { isObject, LIMITS, messageOf, parseJsonFile, readText, type Hex } from '../base';
+import type { CustomTypes, Token } from '../codec';
 import type { StartOptions, Tuning } from '../sandbox';
 import { Connection, type Surroundings } from './connection';
 import { devOf, startWorker } from './host';

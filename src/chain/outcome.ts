@@ -1,4 +1,5 @@
-import type { CallValue, Fields, Hex, Value } from '../codec';
+import type { Hex } from '../base';
+import type { CallValue, Fields, Value } from '../codec';
 import type { Failure } from '../errors';
 
 /** What `submit` and `preview` take. */

@@ -1,5 +1,6 @@
 /** JSON-RPC over a WebSocket or a worker's port. */
-import { isObject, textOf, type Value } from '../codec';
+import { isObject } from '../base';
+import { textOf, type Value } from '../codec';
 
 export interface Transport {
   send(message: object, transfer?: readonly object[]): void;

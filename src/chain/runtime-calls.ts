@@ -1,15 +1,12 @@
 /** Runtime APIs and view functions. */
+import { concat, fromHex, toHex, type Hex } from '../base';
 import {
   argumentsShape,
-  concat,
   decode,
   encode,
   findMember,
-  fromHex,
   Reader,
   scale,
-  toHex,
-  type Hex,
   type Metadata,
   type Method,
   type Value,

@@ -1,17 +1,14 @@
+import { fromHex, Memo, toHex, type Hex } from '../base';
 import {
   bareMetadata,
   CODE_KEY,
-  fromHex,
   loadMetadata,
   METADATA_VERSIONS,
   Reader,
   scale,
-  toHex,
   type CustomTypes,
-  type Hex,
   type Metadata,
 } from '../codec';
-import { Memo } from './memo';
 import { NodeError, type Rpc } from './rpc';
 
 export interface Runtime {

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { messageOf, quote } from '../codec';
+import { messageOf, quote } from '../base';
 import type { Transport } from './rpc';
 
 export const LOCAL_NODE = 'ws://127.0.0.1:9944';

@@ -1,18 +1,14 @@
 /** Reads storage, always at one block. */
+import { fromHex, InputError, isHex, messageOf, type Hex } from '../base';
 import {
   decode,
   decodeStorageKey,
   entryKey,
   findStorage,
-  fromHex,
-  InputError,
-  isHex,
-  messageOf,
   storageKey,
   storageName,
   storageNamed,
   type Format,
-  type Hex,
   type StorageItem,
   type Value,
 } from '../codec';

@@ -1,7 +1,5 @@
 import { base58 } from '@scure/base';
-import { concat, fromHex, isHex, quote, sameBytes, toHex, utf8 } from './bytes';
-import { blake2 } from './hash';
-import { InputError } from './problems';
+import { blake2, concat, fromHex, InputError, isHex, quote, sameBytes, toHex, utf8 } from '../base';
 import type { Format } from './value';
 
 const CONTEXT = utf8('SS58PRE');

@@ -1,6 +1,4 @@
-import { quote } from './bytes';
-import { LIMITS } from './limits';
-import { InputError } from './problems';
+import { InputError, LIMITS, quote } from '../base';
 import type { Token } from './value';
 
 const DECIMAL = /^(-?)(\d[\d_]*)?(?:\.(\d[\d_]*))?\s*([^\d\s.,_-].*)?$/;

@@ -1,7 +1,6 @@
 import { isUtf8 } from 'node:buffer';
+import { DecodeError, LIMITS, unknownTypeReason } from '../base';
 import { toAddress } from './address';
-import { LIMITS } from './limits';
-import { DecodeError, unknownTypeReason } from './problems';
 import { Reader } from './reader';
 import { argumentsShape, canBeNull, fieldsShape, type Shape, type Variant } from './shape';
 import type { Fields, Format, Value } from './value';

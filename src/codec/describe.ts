@@ -71,8 +71,3 @@ export function fingerprint(root: Shape): string {
   };
   return print(root);
 }
-
-/** The first paragraph of some docs, on one line. */
-export function firstParagraph(docs: string): string {
-  return (docs.split(/\n\s*\n/, 1)[0] ?? '').replace(/\s+/g, ' ').trim();
-}

@@ -1,15 +1,24 @@
 /** Encodes the types that hold no others. */
+import {
+  blake2,
+  concat,
+  fold,
+  fromHex,
+  InputError,
+  isHex,
+  isObject,
+  LIMITS,
+  messageOf,
+  quote,
+  unknownTypeReason,
+  utf8,
+} from '../base';
 import { parseAccount } from './address';
 import { parseInteger } from './amount';
-import { concat, fromHex, isHex, quote, utf8 } from './bytes';
 import { bitPosition } from './decode';
-import { blake2 } from './hash';
-import { LIMITS } from './limits';
-import { fold } from './names';
-import { InputError, messageOf, unknownTypeReason } from './problems';
 import { compact, integer, sized } from './scale';
 import type { Shape } from './shape';
-import { isObject, type Format } from './value';
+import type { Format } from './value';
 
 type Of<Kind> = Extract<Shape, { kind: Kind }>;
 export type Leaf = Of<'unit' | 'bool' | 'char' | 'str' | 'int' | 'account' | 'bytes' | 'bits' | 'unknown'>;

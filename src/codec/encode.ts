@@ -1,13 +1,25 @@
-import { concat, fromHex, isHex, quote } from './bytes';
+import {
+  concat,
+  fold,
+  fromHex,
+  InputError,
+  isHex,
+  isObject,
+  LIMITS,
+  matchKeys,
+  messageOf,
+  named,
+  quote,
+  suggest,
+  within,
+} from '../base';
 import { decode } from './decode';
 import { encodeLeaf } from './encode-leaf';
-import { LIMITS } from './limits';
-import { findCall, fold, named, suggest } from './names';
+import { findCall } from './members';
 import { compareKeys, sortKey } from './order';
-import { InputError, messageOf, within } from './problems';
 import { option, vector } from './scale';
 import { argumentsShape, canBeNull, fieldsShape, type Field, type Shape, type Variant } from './shape';
-import { isObject, type Format, type Value } from './value';
+import type { Format, Value } from './value';
 
 type Of<Kind> = Extract<Shape, { kind: Kind }>;
 /** Encodes a part of the value at hand. */
@@ -95,19 +107,6 @@ function encodeSorted(
     }
   });
   return vector(entries.map((entry) => entry.bytes));
-}
-
-/** Maps each of `names` to the key that spells it in `input`. Any other key is refused. */
-export function matchKeys(input: object, names: readonly string[]): Map<string, string> {
-  const known = names.map((name) => ({ name }));
-  const keys = new Map<string, string>();
-  for (const key of Object.keys(input)) {
-    const field = named(known, key);
-    if (!field) throw new InputError(`there is no such field. ${suggest(key, names)}`, [key]);
-    if (keys.has(field.name)) throw new InputError(`${field.name} is given twice.`, [key]);
-    keys.set(field.name, key);
-  }
-  return keys;
 }
 
 function encodeStruct(fields: readonly Field[], input: unknown, inner: Inner): Uint8Array {

@@ -1,9 +1,7 @@
 /** The layout of a block's header, which metadata lacks. */
-import { concat, fromHex, toHex } from './bytes';
-import { blake2 } from './hash';
+import { blake2, concat, fromHex, toHex, type Hex } from '../base';
 import { Reader } from './reader';
 import { compact, sized, vector } from './scale';
-import type { Hex } from './value';
 
 /** As a node's RPC gives it. */
 export interface Header {

@@ -1,11 +1,9 @@
 export { parseAccount, toAddress } from './address';
 export { formatAmount, groupDigits } from './amount';
-export { asBuffer, concat, fromHex, isHex, quote, sameBytes, shorten, toHex, utf8 } from './bytes';
 export { decode, decodeFrom } from './decode';
-export { describeFields, describeType, fingerprint, firstParagraph } from './describe';
-export { encode, matchKeys, normalize } from './encode';
-export { decodeText, readLimited, readText } from './files';
-export { blake2, HASHERS } from './hash';
+export { describeFields, describeType, fingerprint } from './describe';
+export { encode, normalize } from './encode';
+export { HASHERS } from './hashers';
 export {
   decodeHeader,
   encodeHeader,
@@ -14,22 +12,9 @@ export {
   updatesRuntime,
   type Header,
 } from './header';
-export { JsonError, lineAt, locator, parseJson, parseJsonFile, stringifyExact, type Span } from './json';
-export { LIMITS, megabytes } from './limits';
+export { findCall, findMember, findStorage, palletNamed, storageName, storageNamed } from './members';
 export { bareMetadata, loadMetadata, METADATA_VERSIONS, parseMetadata, type CustomTypes } from './metadata';
 export type { Constant, Extension, Metadata, Method, Pallet, StorageItem } from './model';
-export {
-  findCall,
-  findMember,
-  findStorage,
-  fold,
-  named,
-  nearest,
-  palletNamed,
-  storageName,
-  storageNamed,
-  suggest,
-} from './names';
 export {
   accountLabel,
   fieldParts,
@@ -41,7 +26,6 @@ export {
   type Lens,
   type Part,
 } from './present';
-export { InputError, messageOf, unknownTypeIn, within, type Path } from './problems';
 export { Reader } from './reader';
 export * as scale from './scale';
 export { offering, SchemaBuilder, whenField, type Schema } from './schema';
@@ -69,14 +53,12 @@ export { INVALID, invalidityOf, POOL_ERRORS, readInvalidity, UNKNOWN, type Inval
 export {
   bigintOf,
   fieldsOf,
-  isObject,
   itemsOf,
   textOf,
   variantOf,
   type CallValue,
   type Fields,
   type Format,
-  type Hex,
   type Token,
   type Value,
 } from './value';

@@ -1,7 +1,6 @@
-import { asBuffer } from './bytes';
+import { asBuffer, messageOf } from '../base';
 import type { Metadata } from './model';
 import { parsePortable } from './portable-metadata';
-import { messageOf } from './problems';
 
 /** Custom type definitions for metadata before v14, in polkadot-js's notation. */
 export type CustomTypes = Record<string, unknown>;

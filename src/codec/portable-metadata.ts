@@ -1,6 +1,6 @@
 /** Reads metadata v14 to v16. */
 import { metadata as codec, unifyMetadata, type UnifiedMetadata } from '@polkadot-api/substrate-bindings';
-import { fromHex } from './bytes';
+import { fromHex } from '../base';
 import type { Constant, Hasher, Metadata, Method, Pallet, StorageItem } from './model';
 import { joinDocs, PortableTypes, withBound } from './portable-types';
 import { Reader } from './reader';

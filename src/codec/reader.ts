@@ -1,7 +1,4 @@
-import { asBuffer } from './bytes';
-import { LIMITS } from './limits';
-import { DecodeError } from './problems';
-import type { Hex } from './value';
+import { asBuffer, DecodeError, LIMITS, type Hex } from '../base';
 
 /** How many more elements than bytes a list may claim. Only lists of `()` really have any. */
 const EMPTY_ITEMS = 65_536;

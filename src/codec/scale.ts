@@ -1,5 +1,5 @@
 /** SCALE's primitives, as bytes. */
-import { concat } from './bytes';
+import { concat } from '../base';
 
 /** A little-endian integer, in two's complement when negative. */
 export function integer(value: number | bigint, length: number): Uint8Array {

@@ -2,7 +2,8 @@
  * JSON Schemas for completion and docs. They accept more than `encode` does, which reads several
  * spellings of a value and alone decides what is a mistake.
  */
-import { describeType, firstParagraph } from './describe';
+import { firstParagraph } from '../base';
+import { describeType } from './describe';
 import { argumentsShape, canBeNull, fieldsShape, type Shape } from './shape';
 
 export type Schema = Record<string, unknown>;

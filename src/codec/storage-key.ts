@@ -1,12 +1,11 @@
-import { concat, fromHex, isHex, toHex, utf8 } from './bytes';
+import { concat, fromHex, InputError, isHex, isObject, toHex, utf8, within, type Hex } from '../base';
 import { decodeFrom } from './decode';
 import { encode, normalize } from './encode';
-import { HASHERS } from './hash';
+import { HASHERS } from './hashers';
+import { storageName } from './members';
 import type { Hasher, Metadata, StorageItem } from './model';
-import { storageName } from './names';
-import { InputError, within } from './problems';
 import { Reader } from './reader';
-import { isObject, type Format, type Hex, type Value } from './value';
+import type { Format, Value } from './value';
 
 /** The runtime's wasm. */
 export const CODE_KEY = toHex(utf8(':code'));

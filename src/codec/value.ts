@@ -1,7 +1,7 @@
+import { isObject } from '../base';
+
 /** A chain's value as plain JSON. Whatever is printed in this form can be given back as input. */
 export type Value = null | boolean | number | string | Value[] | { [key: string]: Value };
-
-export type Hex = `0x${string}`;
 
 export interface Token {
   readonly symbol: string;
@@ -22,10 +22,6 @@ export type Fields = { [key: string]: Value };
 
 /** A `RuntimeCall` in the value form. */
 export type CallValue = { call: string; args: Fields };
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 /** A value's named fields; none where it is anything else. */
 export function fieldsOf(value: Value | undefined): Fields {

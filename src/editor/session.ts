@@ -1,12 +1,5 @@
-import {
-  connect,
-  readTypes,
-  Signal,
-  startSandbox,
-  type Connection,
-  type Disposable,
-  type Surroundings,
-} from '../chain';
+import { Signal, type Disposable } from '../base';
+import { connect, readTypes, startSandbox, type Connection, type Surroundings } from '../chain';
 import type { StartOptions } from '../sandbox';
 import { History } from '../scenario';
 import { tuning } from './settings';

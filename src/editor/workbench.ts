@@ -1,12 +1,11 @@
 import { join } from 'node:path';
 import { commands, window, type Disposable, type ExtensionContext } from 'vscode';
+import { isObject, matchKeys, messageOf, Store } from '../base';
 import { assetsIn, type Assets, type Connection, type Surroundings } from '../chain';
-import { isObject, matchKeys, messageOf } from '../codec';
 import { Keychain } from './accounts/keychain';
 import { Documents } from './documents';
 import { Session } from './session';
 import { setting, workspaceFolders } from './settings';
-import { Store } from './store';
 import { Cancelled, notify, showError } from './ui/notify';
 
 export type Args = Record<string, unknown>;
@@ -120,20 +119,4 @@ export class Workbench {
 /** Runs one of our commands as the user would: it asks for what is missing, and shows its own errors. */
 export function runAsUser(name: string, args: Args = {}): Thenable<unknown> {
   return commands.executeCommand(`palletscope.${name}`, { ...args, prompt: true });
-}
-
-/** Calls `work` at once, and then at most once in every `milliseconds` for as long as it is asked for. */
-export function throttled(milliseconds: number, work: () => void): () => void {
-  let state: 'idle' | 'resting' | 'wanted' = 'idle';
-  const run = (): void => {
-    if (state !== 'idle') return void (state = 'wanted');
-    state = 'resting';
-    setTimeout(() => {
-      const isWanted = state === 'wanted';
-      state = 'idle';
-      if (isWanted) run();
-    }, milliseconds);
-    work();
-  };
-  return run;
 }

@@ -1,10 +1,9 @@
 /** Names the errors that a chain reports. */
+import { fromHex, named } from '../base';
 import {
   decodeFrom,
   fieldsOf,
   fieldsShape,
-  fromHex,
-  named,
   POOL_ERRORS,
   Reader,
   variantOf,

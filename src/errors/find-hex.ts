@@ -1,5 +1,6 @@
 /** Errors that are printed as their encoding. */
-import { fromHex, invalidityOf, isHex } from '../codec';
+import { fromHex, isHex } from '../base';
+import { invalidityOf } from '../codec';
 import { validityFailure, variantFailure } from './dispatch';
 import { DISPATCH } from './explanations';
 import type { Found, Matcher } from './found';

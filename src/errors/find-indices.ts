@@ -1,5 +1,5 @@
 /** Errors that are printed as numbers. */
-import { fromHex } from '../codec';
+import { fromHex } from '../base';
 import type { Matcher } from './found';
 import { byteOf, type Token } from './tokens';
 

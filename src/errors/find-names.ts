@@ -1,5 +1,6 @@
 /** Errors that are printed by name, or in a node's words. */
-import { fold, INVALID, POOL_ERRORS, UNKNOWN, type Invalidity } from '../codec';
+import { fold } from '../base';
+import { INVALID, POOL_ERRORS, UNKNOWN, type Invalidity } from '../codec';
 import { codeFailure, validityFailure, variantFailure } from './dispatch';
 import { DISPATCH } from './explanations';
 import type { Failure } from './failure';

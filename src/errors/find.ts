@@ -1,5 +1,5 @@
 /** Finds errors in any text, by their structure. The work is linear in the text's length. */
-import { fold, megabytes } from '../codec';
+import { fold, megabytes } from '../base';
 import type { Catalog } from './catalog';
 import { lookUp, moduleFailure, namedFailure } from './dispatch';
 import type { Failure } from './failure';

@@ -1,5 +1,5 @@
 /** Splits text into words, numbers and brackets. Quotes, escapes, colours and comment marks fall away. */
-import { fold } from '../codec';
+import { fold } from '../base';
 
 export interface Token {
   readonly kind: 'word' | 'number' | 'hex' | 'open' | 'close';

@@ -1,6 +1,7 @@
-import { bigintOf, groupDigits, named, storageName, textOf, type StorageItem } from '../codec';
+import { named, plural } from '../base';
+import { bigintOf, groupDigits, storageName, textOf, type StorageItem } from '../codec';
 import { fits, isAccount, isInt, tupleOf } from './fit';
-import { group, MOST_ENTRIES, plural, type Recogniser } from './reading';
+import { group, MOST_ENTRIES, type Recogniser } from './reading';
 import type { Row, RowAction } from './row';
 
 /** The only candidate, or else the one whose name says so. */

@@ -1,5 +1,6 @@
 /** Tests of a pallet's shape. */
-import { named, type Pallet, type Shape, type StorageItem } from '../codec';
+import { named } from '../base';
+import type { Pallet, Shape, StorageItem } from '../codec';
 
 export type Test = (shape: Shape) => boolean;
 

@@ -1,3 +1,2 @@
-export { plural } from './reading';
 export { recognise } from './recognise';
 export type { PalletView, Row, RowAction } from './row';

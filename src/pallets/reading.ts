@@ -1,3 +1,4 @@
+import { named, plural } from '../base';
 import { readEntry, readPage, sortedAccounts, type Block, type Connection, type Entry } from '../chain';
 import {
   accountLabel,
@@ -5,7 +6,6 @@ import {
   decode,
   formatAmount,
   itemsOf,
-  named,
   storageName,
   textOf,
   type Lens,
@@ -25,10 +25,6 @@ export interface Clock {
   until(block: number): string;
   /** The block of this chain to advance to, where that is known. */
   waitsFor(block: number): number | undefined;
-}
-
-export function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** One pallet at one block, and the words that its rows share. */

@@ -1,7 +1,8 @@
 /** What both generations of the recovery pallet show alike. */
+import { plural } from '../base';
 import type { Entry } from '../chain';
 import { itemsOf, textOf, type Value } from '../codec';
-import { group, plural, type Reading } from './reading';
+import { group, type Reading } from './reading';
 import type { Row, RowAction } from './row';
 
 export interface Attempt {

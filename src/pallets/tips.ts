@@ -1,7 +1,8 @@
+import { named, plural, shorten } from '../base';
 import { readEntries, type Entry } from '../chain';
-import { bigintOf, fieldsOf, itemsOf, named, readableText, shorten, textOf, type Value } from '../codec';
+import { bigintOf, fieldsOf, itemsOf, readableText, textOf, type Value } from '../codec';
 import { hasCalls, isAccount, isAny, isBytes, isInt, itemOf, listOf, structOf, tupleOf } from './fit';
-import { plural, type Clock, type Reading, type Recogniser } from './reading';
+import type { Clock, Reading, Recogniser } from './reading';
 import type { Row } from './row';
 
 /** The middle one, or the higher of the two in the middle, as the pallet pays it. */

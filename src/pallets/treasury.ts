@@ -1,5 +1,6 @@
+import { named, type Hex } from '../base';
 import { readOptional, type Entry } from '../chain';
-import { bigintOf, fieldsOf, groupDigits, itemsOf, named, textOf, variantOf, type Hex } from '../codec';
+import { bigintOf, fieldsOf, groupDigits, itemsOf, textOf, variantOf } from '../codec';
 import { isAny, isInt, itemOf, listOf, structOf } from './fit';
 import { group, type Clock, type Reading, type Recogniser } from './reading';
 import type { Row } from './row';

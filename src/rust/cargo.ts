@@ -4,7 +4,7 @@ import { readdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { parse } from 'smol-toml';
-import { isObject, LIMITS, readText } from '../codec';
+import { isObject, LIMITS, readText } from '../base';
 
 export type Table = Record<string, unknown>;
 

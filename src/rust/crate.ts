@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { readText } from '../codec';
+import { readText } from '../base';
 import { filesBelow, readToml, rustName, tableAt } from './cargo';
 import {
   MEMBER_KINDS,

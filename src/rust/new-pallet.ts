@@ -1,7 +1,7 @@
 /** Plans a new pallet: its files, and the edits that wire it into the workspace's runtime. */
 import { existsSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { LIMITS, readText } from '../codec';
+import { LIMITS, readText } from '../base';
 import { lockFileOf, readLock, readToml, tableAt, workspaceRoot, type Table } from './cargo';
 import type { SourceRuntime } from './facts';
 import type { SourceIndex } from './workspace';

@@ -1,14 +1,5 @@
-import {
-  decodeHeader,
-  encodeHeader,
-  invalidityOf,
-  Reader,
-  sameBytes,
-  scale,
-  toHex,
-  type Header,
-  type Hex,
-} from '../codec';
+import { sameBytes, toHex, type Hex } from '../base';
+import { decodeHeader, encodeHeader, invalidityOf, Reader, scale, type Header } from '../codec';
 import { BOOKKEEPING, EVENTS } from './frame';
 import { guarded, Trap } from './guard';
 import { blake2_256 } from './hashing';

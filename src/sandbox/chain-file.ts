@@ -14,7 +14,7 @@ import {
   parseJsonFile,
   readLimited,
   type Path,
-} from '../codec';
+} from '../base';
 import { Runtime } from './runtime';
 import { CODE, type State } from './state';
 import { fromEntries, get, type Trie } from './trie';

@@ -1,4 +1,4 @@
-import { messageOf } from '../codec';
+import { messageOf } from '../base';
 import { Trap } from './guard';
 import { hostFunctions } from './host';
 import type { Environment, Host } from './host/host';

@@ -1,4 +1,4 @@
-import { stringifyExact, toHex } from '../codec';
+import { stringifyExact, toHex } from '../base';
 import { BOOKKEEPING, itemKey, keysNamed, NOW } from './frame';
 import { runtimeOf } from './ledger';
 import type { Sandbox } from './sandbox';

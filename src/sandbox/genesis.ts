@@ -1,4 +1,5 @@
-import { isObject, named, parseJson, Reader, scale, stringifyExact, suggest, utf8 } from '../codec';
+import { isObject, named, parseJson, stringifyExact, suggest, utf8 } from '../base';
+import { Reader, scale } from '../codec';
 import type { ChainFile } from './chain-file';
 import { Overlay } from './overlay';
 import { NO_INPUT, type Runtime } from './runtime';

@@ -1,14 +1,6 @@
 /** What a node's consensus would give each block: the time, a slot and, for a parachain, the relay chain. */
-import {
-  concat,
-  encodeHeader,
-  HASHERS,
-  preRuntimeDigest,
-  scale,
-  utf8,
-  type Header,
-  type Hex,
-} from '../codec';
+import { concat, utf8, type Hex } from '../base';
+import { encodeHeader, HASHERS, preRuntimeDigest, scale, type Header } from '../codec';
 import { constantNumber, itemKey, keysNamed, NOW, numberIn, storedNumber } from './frame';
 import type { Overlay } from './overlay';
 import { NO_INPUT, type Runtime } from './runtime';

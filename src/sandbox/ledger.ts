@@ -1,4 +1,5 @@
-import { encodeHeader, toHex, type Header, type Hex } from '../codec';
+import { toHex, type Hex } from '../base';
+import { encodeHeader, type Header } from '../codec';
 import type { Block } from './builder';
 import { blake2_256 } from './hashing';
 import { KEPT_BLOCKS } from './protocol';

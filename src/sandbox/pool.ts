@@ -1,4 +1,5 @@
-import { concat, fromHex, Reader, readInvalidity, toHex, type Hex } from '../codec';
+import { concat, fromHex, toHex, type Hex } from '../base';
+import { Reader, readInvalidity } from '../codec';
 import type { Block, Settings } from './builder';
 import { guarded, Trap } from './guard';
 import { blake2_256 } from './hashing';

@@ -4,7 +4,7 @@
  * file of the sandbox that other folders import.
  */
 import type { MessagePort } from 'node:worker_threads';
-import type { Hex } from '../codec';
+import type { Hex } from '../base';
 
 /** How many of the latest blocks keep their state, besides genesis. */
 export const KEPT_BLOCKS = 4096;

@@ -1,6 +1,7 @@
 /** Runs another node's runtime here, on storage that is fetched from that node as the runtime asks for it. */
 import { receiveMessageOnPort } from 'node:worker_threads';
-import { fromHex, type Header, type Hex } from '../codec';
+import { fromHex, type Hex } from '../base';
+import type { Header } from '../codec';
 import { BlockBuilder, tryExtrinsic, type Settings } from './builder';
 import type { Remote } from './overlay';
 import type { NodeReply, NodeRequest, OwnerMethods, Trial } from './protocol';

@@ -1,14 +1,5 @@
-import {
-  blake2,
-  METADATA_VERSIONS,
-  parseMetadata,
-  Reader,
-  scale,
-  toHex,
-  utf8,
-  type Hex,
-  type Metadata,
-} from '../codec';
+import { blake2, toHex, utf8, type Hex } from '../base';
+import { METADATA_VERSIONS, parseMetadata, Reader, scale, type Metadata } from '../codec';
 import { Executor } from './executor';
 import type { Environment } from './host/host';
 import { Overlay } from './overlay';

@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
-import { fromHex, invalidityOf, messageOf, type Hex } from '../codec';
+import { fromHex, messageOf, type Hex } from '../base';
+import { invalidityOf } from '../codec';
 import { BlockBuilder, tryExtrinsic, type Applied, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
 import { LAST_UPGRADE } from './frame';

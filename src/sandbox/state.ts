@@ -1,4 +1,4 @@
-import { asBuffer, utf8 } from '../codec';
+import { asBuffer, utf8 } from '../base';
 import * as trie from './trie';
 import { trieRoot } from './trie-root';
 

@@ -1,6 +1,6 @@
 /** The worker's entry point: one sandbox, and the methods that only its owner may call. */
 import { parentPort, type MessagePort } from 'node:worker_threads';
-import { toHex } from '../codec';
+import { toHex } from '../base';
 import type { Settings } from './builder';
 import { readChainFile } from './chain-file';
 import { exportSpec } from './export-spec';

@@ -13,7 +13,7 @@ import {
   within,
   type Path,
   type Span,
-} from '../codec';
+} from '../base';
 
 export const SCENARIO_VERSION = 1;
 export const MOST_STEPS = 100_000;

@@ -1,6 +1,7 @@
 /** What was done to a sandbox, so that it can be done again. */
+import { messageOf } from '../base';
 import { advance, isRoutine, setStorage, submit, type Action, type Connection, type Outcome } from '../chain';
-import { messageOf, type Fields, type Value } from '../codec';
+import type { Fields, Value } from '../codec';
 import { failureTitle } from '../errors';
 import { SCENARIO_VERSION } from './format';
 

@@ -1,24 +1,27 @@
 /** Holds a scenario's steps to a runtime's metadata. */
 import { dirname, resolve } from 'node:path';
-import { MOST_BLOCKS, prepareCall, wholeNumber, type PreparedCall } from '../chain';
+import {
+  fold,
+  InputError,
+  isObject,
+  matchKeys,
+  named,
+  quote,
+  readLimited,
+  suggest,
+  wholeNumber,
+  within,
+} from '../base';
+import { MOST_BLOCKS, prepareCall, type PreparedCall } from '../chain';
 import {
   entryKey,
   fieldsShape,
   findCall,
   findMember,
   findStorage,
-  fold,
-  InputError,
-  isObject,
-  matchKeys,
-  named,
   normalize,
   normalKeys,
   parseAccount,
-  quote,
-  readLimited,
-  suggest,
-  within,
   type Fields,
   type Format,
   type Metadata,

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { InputError, isObject, messageOf } from '../base';
 import {
   advance,
   readEntry,
@@ -9,7 +10,7 @@ import {
   type Outcome,
   type Surroundings,
 } from '../chain';
-import { fieldsOf, InputError, isObject, messageOf, storageName, textOf, type Value } from '../codec';
+import { fieldsOf, storageName, textOf, type Value } from '../codec';
 import { failureTitle } from '../errors';
 import type { StartOptions, Tuning } from '../sandbox';
 import type { Scenario } from './format';

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { Keyring } from '@polkadot/keyring';
+import { toHex } from '../../src/base';
 import {
   apiCall,
   callRuntime,
@@ -20,7 +21,7 @@ import { resultOf } from '../../src/chain/extrinsics/result';
 import { findSigner } from '../../src/chain/extrinsics/signers';
 import { multisigAccount } from '../../src/chain/extrinsics/wrappers';
 import { newMnemonic, openKey } from '../../src/chain/keys';
-import { parseMetadata, toHex } from '../../src/codec';
+import { parseMetadata } from '../../src/codec';
 import { ADDRESS, errorsOf, next, onBoth, read, RECORD, send, useChains } from '../support/chains';
 import { WASM } from '../support/files';
 import { shipped } from '../support/metadata';

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { WebSocketServer } from 'ws';
+import { fromHex, toHex } from '../../src/base';
 import {
   advance,
   BlockFeed,
@@ -16,7 +17,7 @@ import {
 import { readBlock } from '../../src/chain/extrinsics/block';
 import { connectOver } from '../../src/chain/open';
 import { openSocket } from '../../src/chain/socket';
-import { findStorage, fromHex, scale, storageKey, toHex } from '../../src/codec';
+import { findStorage, scale, storageKey } from '../../src/codec';
 import { errorsOf, next, read, send, SURROUNDINGS, useChains } from '../support/chains';
 import { serveChopsticks } from '../support/chopsticks';
 import { scratchFile, WASM } from '../support/files';

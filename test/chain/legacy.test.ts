@@ -2,11 +2,12 @@
 import assert from 'node:assert/strict';
 import { Metadata, TypeRegistry } from '@polkadot/types';
 import { signatureVerify } from '@polkadot/util-crypto';
+import { toHex } from '../../src/base';
 import { query, readTypes } from '../../src/chain';
 import { decodeEvents } from '../../src/chain/extrinsics/events';
 import { resultOf } from '../../src/chain/extrinsics/result';
 import { connectOver } from '../../src/chain/open';
-import { encode, findStorage, storageKey, toHex } from '../../src/codec';
+import { encode, findStorage, storageKey } from '../../src/codec';
 import { innerShapes } from '../../src/codec/shape';
 import { ADDRESS, send, SURROUNDINGS } from '../support/chains';
 import { savedForms, scratchFile } from '../support/files';

@@ -1,4 +1,4 @@
-import { fromHex } from '../../src/codec';
+import { fromHex } from '../../src/base';
 
 /** Real metadata, as `@polkadot/types-support` ships it. */
 export async function shipped(version, chain = 'substrate') {

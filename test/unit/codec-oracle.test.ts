@@ -1,19 +1,17 @@
 import assert from 'node:assert/strict';
 import { metadata as metadataCodec, unifyMetadata } from '@polkadot-api/substrate-bindings';
 import { Metadata, TypeRegistry } from '@polkadot/types';
+import { DecodeError, fromHex, toHex } from '../../src/base';
 import {
   bareMetadata,
   canBeNull,
   decode,
   encode,
   fieldsShape,
-  fromHex,
   parseMetadata,
   skeleton,
-  toHex,
 } from '../../src/codec';
 import { PortableTypes } from '../../src/codec/portable-types';
-import { DecodeError } from '../../src/codec/problems';
 import { random, shipped } from '../support/metadata';
 
 const FORMAT = { ss58Prefix: 42 };

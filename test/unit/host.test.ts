@@ -10,7 +10,7 @@ import {
   shaAsU8a,
   xxhashAsU8a,
 } from '@polkadot/util-crypto';
-import { toHex } from '../../src/codec';
+import { toHex } from '../../src/base';
 import { prepareHashing } from '../../src/sandbox/hashing';
 import { hostFunctions } from '../../src/sandbox/host';
 import { Memory } from '../../src/sandbox/memory';

@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { Store } from '../../src/editor/store';
+import { Store } from '../../src/base';
 import { next } from '../support/chains';
 import { ROOT, savedForms, scratch, scratchFile } from '../support/files';
 
@@ -28,7 +28,7 @@ describe('stored data', () => {
     const store = open(file);
     assert.deepEqual(store.items, []);
     const complete = next(store.changes, () => store.items.length === 60);
-    const writer = (name) => `const { Store } = require('./src/editor/store.ts');
+    const writer = (name) => `const { Store } = require('./src/base/store.ts');
       const store = new Store(${JSON.stringify(file)}, () => true, console.error);
       for (let at = 0; at < 30; at++) store.update((items) => [...items, '${name}' + at]);`;
     await Promise.all(

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { blake2AsU8a } from '@polkadot/util-crypto';
 import fc from 'fast-check';
-import { scale, toHex } from '../../src/codec';
+import { toHex } from '../../src/base';
+import { scale } from '../../src/codec';
 import { prepareHashing } from '../../src/sandbox/hashing';
 import { Overlay } from '../../src/sandbox/overlay';
 import { EMPTY_STATE, written } from '../../src/sandbox/state';

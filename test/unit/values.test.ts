@@ -1,22 +1,17 @@
 import assert from 'node:assert/strict';
 import { truncateSync } from 'node:fs';
 import { encodeAddress } from '@polkadot/util-crypto';
+import { decodeText, fromHex, LIMITS, parseJson, readLimited, toHex } from '../../src/base';
 import {
   decode,
-  decodeText,
   encode,
   findCall,
   findStorage,
   formatAmount,
-  fromHex,
-  LIMITS,
   normalize,
   parseAccount,
-  parseJson,
-  readLimited,
   storageKey,
   toAddress,
-  toHex,
 } from '../../src/codec';
 import { parseInteger } from '../../src/codec/amount';
 import { UNIT } from '../../src/codec/shape';

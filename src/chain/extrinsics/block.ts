@@ -1,16 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import {
-  fromHex,
-  messageOf,
-  storagePrefix,
-  type CallValue,
-  type Header,
-  type Hex,
-  type Metadata,
-  type Value,
-} from '../../codec';
+import { fromHex, Memo, messageOf, type Hex } from '../../base';
+import { storagePrefix, type CallValue, type Header, type Metadata, type Value } from '../../codec';
 import type { Connection } from '../connection';
-import { Memo } from '../memo';
 import type { Outcome } from '../outcome';
 import { readRaw } from '../storage';
 import { decodeEvents, type EventRecord } from './events';

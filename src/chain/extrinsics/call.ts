@@ -1,10 +1,9 @@
+import { concat, InputError } from '../../base';
 import {
   argumentsShape,
-  concat,
   decode,
   encode,
   findCall,
-  InputError,
   type CallValue,
   type Fields,
   type Format,

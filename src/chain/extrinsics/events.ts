@@ -1,15 +1,13 @@
+import { fromHex, messageOf, type Hex } from '../../base';
 import {
   decodeFrom,
   fieldParts,
   fieldsOf,
   findMember,
-  fromHex,
-  messageOf,
   Reader,
   storageNamed,
   variantOf,
   type Format,
-  type Hex,
   type Metadata,
   type Pallet,
   type Part,

@@ -1,21 +1,15 @@
 /** The layout of an extrinsic around its call, which metadata describes only in parts. */
+import { blake2, concat, InputError, messageOf, named, toHex, type Hex } from '../../base';
 import {
-  blake2,
-  concat,
   decodeFrom,
   encode,
-  InputError,
-  messageOf,
-  named,
   neutral,
   Reader,
   scale,
-  toHex,
   type CallValue,
   type Extension,
   type Fields,
   type Format,
-  type Hex,
   type Metadata,
   type Value,
 } from '../../codec';

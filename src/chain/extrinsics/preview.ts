@@ -1,4 +1,5 @@
-import { bigintOf, fieldsOf, toHex, type CallValue, type Hex } from '../../codec';
+import { toHex, type Hex } from '../../base';
+import { bigintOf, fieldsOf, type CallValue } from '../../codec';
 import type { Failure } from '../../errors';
 import type { Block, Connection } from '../connection';
 import type { CallRequest, Outcome } from '../outcome';

@@ -1,13 +1,12 @@
 /** Calls in the forms that other tools use. */
+import { fromHex, messageOf } from '../../base';
 import {
   canBeNull,
   decode,
   fieldsOf,
   fieldsShape,
   findCall,
-  fromHex,
   itemsOf,
-  messageOf,
   variantOf,
   type CallValue,
   type Format,

@@ -1,4 +1,5 @@
-import { encode, type CallValue, type Hex } from '../../codec';
+import type { Hex } from '../../base';
+import { encode, type CallValue } from '../../codec';
 import type { Connection } from '../connection';
 import type { CallRequest, Outcome } from '../outcome';
 import { orNothing } from '../runtimes';

@@ -1,14 +1,13 @@
 /** What the sandbox's host saw of an extrinsic, in the terms of an `Outcome`. */
+import { fromHex, type Hex } from '../../base';
 import {
   fieldsOf,
-  fromHex,
   invalidityOf,
   itemOfKey,
   itemsOf,
   readableText,
   storageName,
   type Format,
-  type Hex,
   type Metadata,
 } from '../../codec';
 import { panicFailure, validityFailure, type Failure } from '../../errors';

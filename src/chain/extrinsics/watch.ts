@@ -1,11 +1,11 @@
 /** Follows one extrinsic from the pool to its end. It is sent once, whatever happens. */
-import { messageOf, POOL_ERRORS, toHex, variantOf, type CallValue, type Hex, type Value } from '../../codec';
+import { messageOf, Signal, toHex, type Disposable, type Hex } from '../../base';
+import { POOL_ERRORS, variantOf, type CallValue, type Value } from '../../codec';
 import { codeFailure, poolFailure, reasonInRefusal, type Failure } from '../../errors';
 import { DEV_FEEDS } from '../../sandbox';
 import type { Connection } from '../connection';
 import type { Outcome, Submission } from '../outcome';
 import { NodeError } from '../rpc';
-import { Signal, type Disposable } from '../signal';
 import { readBlock } from './block';
 import { extrinsicHash, LIFETIME } from './format';
 import { rejected, tryExtrinsic } from './preview';

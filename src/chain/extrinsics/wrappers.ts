@@ -1,18 +1,12 @@
 /** Puts a call inside a batch, a proxy or a multisig. The pallets are found by their calls, whatever their names. */
+import { blake2, concat, fromHex, InputError, toHex, utf8, type Hex } from '../../base';
 import {
-  blake2,
-  concat,
   encode,
   fieldsOf,
-  fromHex,
-  InputError,
   Reader,
   scale,
-  toHex,
-  utf8,
   type CallValue,
   type Fields,
-  type Hex,
   type Metadata,
   type Pallet,
 } from '../../codec';

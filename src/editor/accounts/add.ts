@@ -1,16 +1,7 @@
 import { window } from 'vscode';
+import { fromHex, LIMITS, readText, toHex, within } from '../../base';
 import type { Scheme, Secret } from '../../chain';
-import {
-  fromHex,
-  LIMITS,
-  parseAccount,
-  readText,
-  textOf,
-  toAddress,
-  toHex,
-  within,
-  type Value,
-} from '../../codec';
+import { parseAccount, textOf, toAddress, type Value } from '../../codec';
 import { pathOf } from '../settings';
 import { input, inSteps, pick, pickThen, type Frame } from '../ui/prompts';
 import { askFile } from '../ui/value-prompts';

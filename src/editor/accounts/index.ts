@@ -1,13 +1,14 @@
 /** The Accounts view, and its commands. */
 import { env, EventEmitter, ThemeIcon, TreeItem, window } from 'vscode';
+import { named, throttled } from '../../base';
 import { readEntries, type Connection, type Contact, type Outcome } from '../../chain';
-import { bigintOf, fieldsOf, formatAmount, named, storageNamed, type Value } from '../../codec';
+import { bigintOf, fieldsOf, formatAmount, storageNamed, type Value } from '../../codec';
 import { Submitter } from '../submit/submitter';
 import { Cancelled, mention } from '../ui/notify';
 import { pick } from '../ui/prompts';
 import { oneLine, plain } from '../ui/text';
 import { askAccount } from '../ui/value-prompts';
-import { throttled, type Workbench } from '../workbench';
+import type { Workbench } from '../workbench';
 import { ACCOUNT_FIELDS, addAccount } from './add';
 import { Keychain } from './keychain';
 

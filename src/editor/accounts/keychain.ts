@@ -1,6 +1,5 @@
-import { DEV_CONTACTS, Signal, type Contact, type Scheme, type Secret } from '../../chain';
-import { isHex, quote, type Hex } from '../../codec';
-import { STORE_VERSION, type Store } from '../store';
+import { isHex, quote, Signal, STORE_VERSION, type Hex, type Store } from '../../base';
+import { DEV_CONTACTS, type Contact, type Scheme, type Secret } from '../../chain';
 import type { Workbench } from '../workbench';
 
 /** What `accounts.json` holds of an account. Its secret is in SecretStorage alone. */

@@ -1,4 +1,5 @@
 /** Turns what happened into the cards that the page shows. */
+import { firstParagraph, shorten } from '../../base';
 import {
   eventDeclaration,
   eventParts,
@@ -12,13 +13,11 @@ import {
   accountLabel,
   fieldsOf,
   findParts,
-  firstParagraph,
   formatAmount,
   groupDigits,
   itemHoldsToken,
   palletNamed,
   partsOf,
-  shorten,
   storageNamed,
   summarize,
   summarizeAll,

@@ -1,13 +1,13 @@
 /** The Activity view. */
 import { randomUUID } from 'node:crypto';
 import { Uri, window, type Webview, type WebviewView } from 'vscode';
+import { messageOf, throttled, type Hex } from '../../base';
 import { BlockFeed, type Connection } from '../../chain';
-import { messageOf, type Hex } from '../../codec';
 import type { Card, ToExtension, ToPage } from '../../webview/messages';
 import { CallDocuments } from '../submit/call-document';
 import { Submitter } from '../submit/submitter';
 import { showError } from '../ui/notify';
-import { runAsUser, throttled, type Workbench } from '../workbench';
+import { runAsUser, type Workbench } from '../workbench';
 import { cardOf } from './cards';
 import { Journal, type Happening } from './journal';
 

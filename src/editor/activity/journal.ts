@@ -1,15 +1,15 @@
 /** What Activity remembers: a bounded list of what happened, whoever caused it. */
+import { Signal, type Hex } from '../../base';
 import {
   failuresIn,
   isRoutine,
-  Signal,
   type BlockReport,
   type ChainEvent,
   type FeedUpdate,
   type Outcome,
   type Submission,
 } from '../../chain';
-import type { CallValue, Hex, Metadata, Value } from '../../codec';
+import type { CallValue, Metadata, Value } from '../../codec';
 
 export interface Happening {
   readonly id: string;

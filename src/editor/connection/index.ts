@@ -1,11 +1,12 @@
 /** Choosing a chain, and saying which one is in use. */
 import { commands, StatusBarAlignment, ThemeColor, window } from 'vscode';
+import { throttled } from '../../base';
 import { LOCAL_NODE, parseUrl, shownUrl } from '../../chain';
 import { pathOf, setting } from '../settings';
 import { notify, whenSlow } from '../ui/notify';
 import { input, pick, pickThen, type Choice } from '../ui/prompts';
 import { oneLine, plain } from '../ui/text';
-import { runAsUser, throttled, type Workbench } from '../workbench';
+import { runAsUser, type Workbench } from '../workbench';
 import { registerAddType } from './types-file';
 
 function askUrl(): Promise<string> {

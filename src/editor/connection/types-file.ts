@@ -1,8 +1,8 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { applyEdits, modify } from 'jsonc-parser';
 import { ConfigurationTarget, workspace } from 'vscode';
+import { LIMITS, parseJson, readText } from '../../base';
 import { readTypes } from '../../chain';
-import { LIMITS, parseJson, readText } from '../../codec';
 import { pathOf, workspaceFolders } from '../settings';
 import { input } from '../ui/prompts';
 import type { Workbench } from '../workbench';

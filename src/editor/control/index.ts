@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { env, Uri, window } from 'vscode';
+import { wholeNumber } from '../../base';
 import {
   advance,
   MOST_BLOCKS,
@@ -9,7 +10,6 @@ import {
   requireMethod,
   rewind,
   setStorage,
-  wholeNumber,
   type Connection,
   type Write,
 } from '../../chain';

@@ -13,7 +13,7 @@ import {
   type Position,
   type TextDocument,
 } from 'vscode';
-import { firstParagraph, messageOf } from '../../codec';
+import { firstParagraph, messageOf } from '../../base';
 import { failureTitle, findErrors, type Failure, type Found, type Naming } from '../../errors';
 import { raiseSites, type Place } from '../../rust';
 import { setting } from '../settings';

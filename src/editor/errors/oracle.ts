@@ -3,18 +3,9 @@ import { existsSync, statSync } from 'node:fs';
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { workspace, type Uri } from 'vscode';
-import { inspect, Memo, type Connection } from '../../chain';
-import {
-  bareMetadata,
-  decodeText,
-  fold,
-  fromHex,
-  LIMITS,
-  loadMetadata,
-  messageOf,
-  readLimited,
-  type Metadata,
-} from '../../codec';
+import { decodeText, fold, fromHex, LIMITS, Memo, messageOf, readLimited } from '../../base';
+import { inspect, type Connection } from '../../chain';
+import { bareMetadata, loadMetadata, type Metadata } from '../../codec';
 import { nameErrors, needsCatalog, type Catalog, type Found, type Naming } from '../../errors';
 import { sourceCatalog, type Located, type SourceRuntime } from '../../rust';
 import { pathOf, setting } from '../settings';

@@ -9,8 +9,9 @@ import {
   window,
   type Uri,
 } from 'vscode';
-import type { Connection, Disposable, Outcome, Submission } from '../../chain';
-import { firstParagraph, isObject, type Metadata } from '../../codec';
+import { firstParagraph, isObject, type Disposable } from '../../base';
+import type { Connection, Outcome, Submission } from '../../chain';
+import type { Metadata } from '../../codec';
 import { failureTitle, type Failure } from '../../errors';
 import { failureSites } from '../../rust';
 import { locationOf, Sources } from '../source/sources';

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ProcessExecution, Task, TaskGroup, tasks, workspace, type WorkspaceFolder } from 'vscode';
-import { LIMITS, readText } from '../../codec';
+import { LIMITS, readText } from '../../base';
 import { requireTrust, setting } from '../settings';
 import { notify } from '../ui/notify';
 import { runAsUser, type Workbench } from '../workbench';

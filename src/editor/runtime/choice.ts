@@ -2,11 +2,11 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { commands, workspace } from 'vscode';
+import type { Store } from '../../base';
 import { inspect } from '../../chain';
 import { findArtifacts, type Artifact } from '../../rust';
 import type { StartOptions } from '../../sandbox';
 import { workspaceFolders } from '../settings';
-import type { Store } from '../store';
 import { whenSlow } from '../ui/notify';
 import { pick, type Choice } from '../ui/prompts';
 import { askFile } from '../ui/value-prompts';

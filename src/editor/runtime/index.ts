@@ -2,7 +2,8 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { commands, Uri, window, workspace, type OutputChannel } from 'vscode';
-import { logText, type Chain, type Connection, type Disposable } from '../../chain';
+import type { Disposable } from '../../base';
+import { logText, type Chain, type Connection } from '../../chain';
 import { DEV_FEEDS, type LogLine, type StartOptions } from '../../sandbox';
 import { pathOf, setting, tuning, workspaceFolders } from '../settings';
 import { showError, whenSlow } from '../ui/notify';

@@ -2,9 +2,9 @@
 import { unwatchFile, watchFile, type Stats } from 'node:fs';
 import { basename } from 'node:path';
 import { window, workspace } from 'vscode';
-import type { Chain, Connection, Disposable } from '../../chain';
-import { messageOf, type Metadata } from '../../codec';
-import { plural } from '../../pallets';
+import { messageOf, plural, type Disposable } from '../../base';
+import type { Chain, Connection } from '../../chain';
+import type { Metadata } from '../../codec';
 import { metadataChanges, type Difference } from '../../scenario';
 import { SandboxSetup } from '../control';
 import type { Origin } from '../session';

@@ -1,8 +1,8 @@
 /** Completion and checks while a scenario or a call document is being typed. */
 import { statSync } from 'node:fs';
 import { Diagnostic, languages, Range, window, workspace, type TextDocument } from 'vscode';
-import { Memo, startSandbox, type Connection } from '../../chain';
-import { InputError, JsonError, locator, messageOf, type Span } from '../../codec';
+import { InputError, JsonError, locator, Memo, messageOf, throttled, type Span } from '../../base';
+import { startSandbox, type Connection } from '../../chain';
 import {
   callSchema,
   chainOf,
@@ -14,7 +14,7 @@ import {
 } from '../../scenario';
 import { RuntimeChoice } from '../runtime/choice';
 import { CALL_DOCUMENTS, readCallDocument } from '../submit/call-document';
-import { throttled, type Workbench } from '../workbench';
+import type { Workbench } from '../workbench';
 
 export const SCENARIOS = { pattern: '**/*.scenario.json' };
 

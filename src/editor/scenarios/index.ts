@@ -2,7 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { commands, languages, Uri, window, workspace } from 'vscode';
-import { isObject, type Fields } from '../../codec';
+import { isObject } from '../../base';
+import type { Fields } from '../../codec';
 import { findScenarioFiles } from '../../rust';
 import { readScenario, runSteps, type RunResult } from '../../scenario';
 import { startSandbox } from '../runtime';

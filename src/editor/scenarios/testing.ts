@@ -15,8 +15,7 @@ import {
   type TestItem,
   type TestRun,
 } from 'vscode';
-import { oneAtATime } from '../../chain';
-import { messageOf } from '../../codec';
+import { messageOf, oneAtATime } from '../../base';
 import { findScenarioFiles } from '../../rust';
 import type { StartOptions } from '../../sandbox';
 import {

@@ -10,6 +10,7 @@ import {
   workspace,
   type TextDocument,
 } from 'vscode';
+import { throttled } from '../../base';
 import { readEntry, readPage, type Connection } from '../../chain';
 import { storageName, type Pallet, type StorageItem } from '../../codec';
 import { disagreements, type Member, type SourcePallet } from '../../rust';
@@ -17,7 +18,7 @@ import { setting } from '../settings';
 import { entryText } from '../state/nodes';
 import { Lenses } from '../ui/lenses';
 import { oneLine } from '../ui/text';
-import { throttled, type Workbench } from '../workbench';
+import type { Workbench } from '../workbench';
 import { rangeOf, Sources } from './sources';
 
 const RUST = { language: 'rust', scheme: 'file' };

@@ -1,7 +1,8 @@
 /** The way from the chain to the Rust source, and back. */
 import { join } from 'node:path';
 import { Position, Uri, window, workspace, WorkspaceEdit } from 'vscode';
-import { named, storageName, type Metadata } from '../../codec';
+import { named } from '../../base';
+import { storageName, type Metadata } from '../../codec';
 import { MEMBER_KINDS, palletNameProblem, planPallet, type MemberKind, type Place } from '../../rust';
 import type { StateNode } from '../state/nodes';
 import { Cancelled } from '../ui/notify';

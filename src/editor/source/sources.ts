@@ -1,6 +1,6 @@
 import { join, sep } from 'node:path';
 import { Location, Range, Uri, window, workspace } from 'vscode';
-import { Signal } from '../../chain';
+import { Signal } from '../../base';
 import { SourceIndex, type Place } from '../../rust';
 import { workspaceFolders } from '../settings';
 import type { Workbench } from '../workbench';

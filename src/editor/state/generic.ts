@@ -1,14 +1,12 @@
 /** Every pallet, with its storage and its constants. */
+import { messageOf, toHex, unknownTypeIn } from '../../base';
 import { decodeEntry, readEntry, readPage, readRaw, type Entry } from '../../chain';
 import {
   decode,
   describeType,
   itemHoldsToken,
-  messageOf,
   storageName,
   storagePrefix,
-  toHex,
-  unknownTypeIn,
   type Constant,
   type Pallet,
   type StorageItem,

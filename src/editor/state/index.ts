@@ -1,5 +1,6 @@
 /** The commands that read storage. */
 import { commands, env } from 'vscode';
+import { firstParagraph, isHex, type Hex } from '../../base';
 import {
   callRuntime,
   decodeEntry,
@@ -13,14 +14,11 @@ import {
   decodeStorageKey,
   describeFields,
   findMember,
-  firstParagraph,
-  isHex,
   itemOfKey,
   normalKeys,
   storageKey,
   storageName,
   textOf,
-  type Hex,
   type StorageItem,
   type Value,
 } from '../../codec';

@@ -1,6 +1,7 @@
 /** The pallets that are shown in their own terms. */
+import { messageOf } from '../../base';
 import type { Block } from '../../chain';
-import { findStorage, messageOf, storageKey, type Metadata } from '../../codec';
+import { findStorage, storageKey, type Metadata } from '../../codec';
 import { recognise, type PalletView, type Row } from '../../pallets';
 import { docsMarkdown } from '../ui/text';
 import { StateNode, type Snapshot } from './nodes';

@@ -1,5 +1,6 @@
 /** The rows of the Chain State tree that hold a value. */
 import { ThemeColor, ThemeIcon, TreeItem, TreeItemCollapsibleState, Uri, type MarkdownString } from 'vscode';
+import { shorten, unknownTypeIn, type Hex } from '../../base';
 import type { Block, Connection, Entry } from '../../chain';
 import {
   describeType,
@@ -7,13 +8,10 @@ import {
   itemsOf,
   palletNamed,
   partsOf,
-  shorten,
   storageName,
   summarize,
   summarizeAll,
   textOf,
-  unknownTypeIn,
-  type Hex,
   type Lens,
   type Part,
   type StorageItem,

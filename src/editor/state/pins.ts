@@ -1,7 +1,7 @@
 /** Entries that the user keeps at the top of the tree, each with its history. */
+import { messageOf, type Hex, type Store } from '../../base';
 import { decodeEntry, EntryHistory, readEntry, type Connection, type Entry } from '../../chain';
-import { bigintOf, findStorage, messageOf, type Hex, type Value } from '../../codec';
-import type { Store } from '../store';
+import { bigintOf, findStorage, type Value } from '../../codec';
 import type { Workbench } from '../workbench';
 import { entriesBefore } from './generic';
 import { entryNode, entryText, keysText, StateNode, type Snapshot } from './nodes';

@@ -1,8 +1,8 @@
+import { firstParagraph } from '../../base';
 import type { Connection } from '../../chain';
 import {
   describeType,
   findStorage,
-  firstParagraph,
   normalKeys,
   storageKey,
   storageName,

@@ -8,11 +8,12 @@ import {
   type TreeItem,
   type TreeView,
 } from 'vscode';
+import { messageOf, throttled } from '../../base';
 import type { Block, Connection } from '../../chain';
-import { messageOf, storageName, storagePrefix, type StorageItem, type Value } from '../../codec';
+import { storageName, storagePrefix, type StorageItem, type Value } from '../../codec';
 import { Keychain } from '../accounts/keychain';
 import { plain } from '../ui/text';
-import { throttled, type Workbench } from '../workbench';
+import type { Workbench } from '../workbench';
 import { allPalletsNode, type MapViews } from './generic';
 import { forgetRows, knownNodes } from './known';
 import { CHANGED_SCHEME, StateNode, type Snapshot } from './nodes';

@@ -2,20 +2,9 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Range, Uri, window, workspace, WorkspaceEdit, type TextDocument } from 'vscode';
+import { firstParagraph, InputError, isObject, matchKeys, parseJson, stringifyExact } from '../../base';
 import type { Connection, PreparedCall } from '../../chain';
-import {
-  findCall,
-  firstParagraph,
-  InputError,
-  isObject,
-  matchKeys,
-  parseJson,
-  skeleton,
-  stringifyExact,
-  type Fields,
-  type Format,
-  type Metadata,
-} from '../../codec';
+import { findCall, skeleton, type Fields, type Format, type Metadata } from '../../codec';
 import { formatFor, resolveCall } from '../../scenario';
 import type { Workbench } from '../workbench';
 import type { Draft } from './call-prompts';

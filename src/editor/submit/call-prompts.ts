@@ -1,13 +1,11 @@
 /** Asks for a call, its arguments and its signer. */
+import { firstParagraph, isObject, matchKeys } from '../../base';
 import type { Connection } from '../../chain';
 import {
   accountLabel,
   describeFields,
   fieldHoldsToken,
   findCall,
-  firstParagraph,
-  isObject,
-  matchKeys,
   type Fields,
   type Value,
 } from '../../codec';

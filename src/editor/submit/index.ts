@@ -1,7 +1,7 @@
 /** The commands that enter, preview and send calls. */
 import { env, Uri, window, workspace, type TextDocument } from 'vscode';
+import { shorten, toHex } from '../../base';
 import { apiCall, decodePasted, prepareCall, type Connection, type Outcome } from '../../chain';
-import { shorten, toHex } from '../../codec';
 import { Keychain } from '../accounts/keychain';
 import { Lenses } from '../ui/lenses';
 import { mention } from '../ui/notify';

@@ -1,9 +1,9 @@
 import { commands, window } from 'vscode';
+import { firstParagraph, shorten, Signal, type Store } from '../../base';
 import {
   prepareCall,
   preview,
   readOptional,
-  Signal,
   submit,
   sudoCall,
   type CallRequest,
@@ -12,9 +12,8 @@ import {
   type PreparedCall,
   type Submission,
 } from '../../chain';
-import { accountLabel, firstParagraph, shorten, textOf } from '../../codec';
+import { accountLabel, textOf } from '../../codec';
 import { failureTitle } from '../../errors';
-import type { Store } from '../store';
 import { mention, notify, whenSlow, type Buttons } from '../ui/notify';
 import { plain } from '../ui/text';
 import { runAsUser, type Workbench } from '../workbench';

@@ -1,10 +1,10 @@
+import { wholeNumber } from '../../base';
 import {
   inBatch,
   prepareCall,
   sudoCall,
   throughMultisig,
   throughProxy,
-  wholeNumber,
   wrapperPallet,
   type Connection,
   type PreparedCall,

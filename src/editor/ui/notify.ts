@@ -1,5 +1,5 @@
 import { commands, ProgressLocation, window } from 'vscode';
-import { messageOf, unknownTypeIn } from '../../codec';
+import { messageOf, unknownTypeIn } from '../../base';
 import { plain } from './text';
 
 export type Buttons = Record<string, () => unknown>;

@@ -8,7 +8,7 @@ import {
   type QuickInput,
   type QuickPickItem,
 } from 'vscode';
-import { messageOf } from '../../codec';
+import { messageOf } from '../../base';
 import { Cancelled } from './notify';
 import { oneLine, plain } from './text';
 

@@ -1,6 +1,6 @@
 /** Keeps text from a chain, a file or a user as text, wherever VS Code would find markup in it. */
 import { MarkdownString } from 'vscode';
-import { shorten } from '../../codec';
+import { shorten } from '../../base';
 
 /** For notifications, progress and input boxes, which turn `[a](b)` into a link and `$(a)` into an icon. */
 export function plain(text: string): string {

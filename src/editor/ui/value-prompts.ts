@@ -1,5 +1,6 @@
 /** A prompt that suits each type. */
 import { window, workspace } from 'vscode';
+import { firstParagraph, fold, isObject, nearest, parseJson } from '../../base';
 import type { Connection } from '../../chain';
 import {
   bigintOf,
@@ -7,15 +8,10 @@ import {
   describeType,
   encode,
   fieldsOf,
-  firstParagraph,
-  fold,
   formatAmount,
   groupDigits,
-  isObject,
   itemsOf,
-  nearest,
   normalize,
-  parseJson,
   skeleton,
   textOf,
   type Field,

@@ -2,7 +2,7 @@
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { sr25519Verify, waitReady } from '@polkadot/wasm-crypto';
-import { concat, sameBytes, utf8 } from '../../codec';
+import { concat, sameBytes, utf8 } from '../../base';
 import { blake2_256 } from '../hashing';
 import { FORGED_MARK } from '../protocol';
 import type { Host, HostFunctions } from './host';

@@ -1,7 +1,8 @@
 /** `sp_io::hashing` and the roots of `sp_io::trie`. */
 import { sha256 } from '@noble/hashes/sha2.js';
 import { keccak_256, keccak_512 } from '@noble/hashes/sha3.js';
-import { concat, Reader, scale } from '../../codec';
+import { concat } from '../../base';
+import { Reader, scale } from '../../codec';
 import { blake2_128, blake2_256, twox } from '../hashing';
 import { bareHex } from '../state';
 import { fromEntries } from '../trie';

@@ -1,5 +1,6 @@
 /** A node's `author_*` and `system_*` methods, and the `dev_*` methods that Chopsticks has too. */
-import { concat, messageOf, parseAccount, Reader, toHex, type Hex } from '../../codec';
+import { concat, messageOf, toHex, type Hex } from '../../base';
+import { parseAccount, Reader } from '../../codec';
 import type { Status } from '../pool';
 import { KEPT_BLOCKS, type ControlMethods } from '../protocol';
 import type { Sandbox } from '../sandbox';

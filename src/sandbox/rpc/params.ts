@@ -1,4 +1,4 @@
-import { fromHex, isHex } from '../../codec';
+import { fromHex, isHex } from '../../base';
 import { RPC_CODES, RpcError } from './error';
 
 export function badParams(reason: string): RpcError {

@@ -1,4 +1,4 @@
-import { isObject, messageOf } from '../../codec';
+import { isObject, messageOf } from '../../base';
 import { RPC_CODES, RpcError } from './error';
 
 /** A subscription. `open` starts it, and may return what stops it. */

@@ -1,5 +1,6 @@
 /** A node's `chain_*`, `state_*` and `childstate_*` methods. */
-import { messageOf, Reader, sameBytes, toHex, type Hex } from '../../codec';
+import { messageOf, sameBytes, toHex, type Hex } from '../../base';
+import { Reader } from '../../codec';
 import type { Block } from '../builder';
 import { runtimeOf } from '../ledger';
 import { NO_INPUT } from '../runtime';

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { WebSocketServer, type WebSocket } from 'ws';
-import { messageOf, stringifyExact } from '../../codec';
+import { messageOf, stringifyExact } from '../../base';
 import { RPC_CODES } from './error';
 import { Peer, type Service } from './peer';
 

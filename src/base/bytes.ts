@@ -1,4 +1,6 @@
-import type { Hex } from './value';
+import { quote } from './text';
+
+export type Hex = `0x${string}`;
 
 const HEX = /^0x[0-9a-f]*$/i;
 
@@ -33,13 +35,4 @@ export function utf8(text: string): Uint8Array {
 
 export function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
   return a === b || (a !== undefined && b !== undefined && Buffer.compare(a, b) === 0);
-}
-
-export function shorten(text: string, length: number): string {
-  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
-}
-
-/** Text for a message: in quotes, on one line, and short. */
-export function quote(text: string): string {
-  return JSON.stringify(shorten(text, 70));
 }

@@ -9,8 +9,9 @@ import {
   type FSWatcher,
 } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { Signal } from '../chain';
-import { decodeText, isObject } from '../codec';
+import { decodeText } from './files';
+import { isObject } from './objects';
+import { Signal } from './signal';
 
 export const STORE_VERSION = 1;
 

@@ -1,44 +1,7 @@
-/** Finds things by the names that people type. */
-import { distance } from 'fastest-levenshtein';
-import { quote } from './bytes';
+/** Finds a runtime's pallets and their members by name. */
+import { InputError, named, quote, suggest, type Named } from '../base';
 import type { Metadata, Pallet, StorageItem } from './model';
-import { InputError } from './problems';
 import type { CallGroup, Variant } from './shape';
-
-interface Named {
-  readonly name: string;
-}
-
-/** What `transfer_from`, `transferFrom` and `TransferFrom` have in common. */
-export function fold(name: string): string {
-  return name.trim().replace(/^r#|_/g, '').toLowerCase();
-}
-
-/** The item with exactly this name, or else the only one that differs in spelling alone. */
-export function named<T extends Named>(items: readonly T[], name: string): T | undefined {
-  const exact = items.find((item) => item.name === name);
-  if (exact) return exact;
-  const folded = fold(name);
-  const alike = items.filter((item) => fold(item.name) === folded);
-  return alike.length === 1 ? alike[0] : undefined;
-}
-
-export function nearest(name: string, names: readonly string[], count = 3): string[] {
-  const typed = fold(name.slice(0, 100));
-  return names
-    .map((candidate) => ({ candidate, apart: distance(typed, fold(candidate)) }))
-    .sort((a, b) => a.apart - b.apart)
-    .slice(0, count)
-    .map(({ candidate }) => candidate);
-}
-
-/** The way out of a wrong name: all the right ones where they are few, else the nearest. */
-export function suggest(name: string, names: readonly string[]): string {
-  if (!names.length) return 'There are none.';
-  return names.length <= 6
-    ? `Choose from: ${names.join(', ')}.`
-    : `Nearest: ${nearest(name, names).join(', ')}.`;
-}
 
 export function findMember<P extends Named, T extends Named>(
   pallets: readonly P[],

@@ -1,11 +1,6 @@
-import { blake2b } from '@noble/hashes/blake2.js';
 import { Twox128, Twox256, Twox64Concat } from '@polkadot-api/substrate-bindings';
-import { concat } from './bytes';
+import { blake2, concat } from '../base';
 import type { Hasher } from './model';
-
-export function blake2(bytes: Uint8Array, length = 32): Uint8Array {
-  return blake2b(bytes, { dkLen: length });
-}
 
 /** Each hasher's function, the length of its hash, and whether the key follows that hash. */
 export const HASHERS: Record<

@@ -24,17 +24,3 @@ export class Signal<T = void> {
     this.listeners.clear();
   }
 }
-
-/** Wraps `work` so that one run is under way at a time, with at most one more waiting behind it. */
-export function oneAtATime(work: () => Promise<void>): () => Promise<void> {
-  let running: Promise<unknown> = Promise.resolve();
-  let queued: Promise<void> | undefined;
-  return () => {
-    queued ??= running.then(() => {
-      queued = undefined;
-      return work();
-    });
-    running = queued.catch(() => undefined);
-    return queued;
-  };
-}

@@ -2,8 +2,8 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { asBuffer } from './bytes';
+import { messageOf } from './errors';
 import { megabytes } from './limits';
-import { messageOf } from './problems';
 
 export function readLimited(path: string, limit: number): Buffer {
   let problem: string;

@@ -1,10 +1,10 @@
 /** JSON with comments, where integers stay exact however long, and every part knows its place. */
 import { parseTree, printParseErrorCode, visit, type Node } from 'jsonc-parser';
-import { quote } from './bytes';
+import type { Path } from './errors';
 import { LIMITS } from './limits';
 import { fold } from './names';
-import type { Path } from './problems';
-import { isObject } from './value';
+import { isObject } from './objects';
+import { quote } from './text';
 
 export interface Span {
   readonly offset: number;
