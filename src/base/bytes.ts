@@ -8,6 +8,10 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+export function bareHex(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('hex');
+}
+
 export function toHex(bytes: Uint8Array): Hex {
   return `0x${asBuffer(bytes).toString('hex')}`;
 }

@@ -1,4 +1,4 @@
-export { asBuffer, concat, fromHex, isHex, sameBytes, toHex, utf8, type Hex } from './bytes';
+export { asBuffer, bareHex, concat, fromHex, isHex, sameBytes, toHex, utf8, type Hex } from './bytes';
 export {
   DecodeError,
   InputError,

@@ -1,15 +1,8 @@
 import { resolve } from 'node:path';
 import { fromHex, isHex, Memo, oneAtATime, readLimited, Signal, toHex, type Hex } from '../base';
-import {
-  headerHash,
-  parseAccount,
-  toAddress,
-  updatesRuntime,
-  type Format,
-  type Header,
-  type Lens,
-  type Metadata,
-} from '../codec';
+import { parseAccount, toAddress, type Format, type Metadata } from '../codec';
+import type { Lens } from '../display';
+import { headerHash, updatesRuntime, type Header } from '../protocol';
 import type { Assets } from './assets';
 import { accountLength, DEV_CONTACTS, type Contact } from './contacts';
 import { attachWorker, devOf, type Dev } from './host';

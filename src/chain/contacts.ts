@@ -1,6 +1,5 @@
 import type { Hex } from '../base';
-
-export type Scheme = 'sr25519' | 'ed25519' | 'ecdsa' | 'ethereum';
+import type { Scheme } from '../protocol';
 
 /** What a key is made from: a mnemonic or secret URI, or a polkadot-js key file with its password. */
 export type Secret = { readonly uri: string } | { readonly json: string; readonly password: string };

@@ -1,6 +1,6 @@
 export { assetsIn, type Assets } from './assets';
 export { Connection, type Block, type Chain, type Surroundings } from './connection';
-export { DEV_CONTACTS, type Contact, type Scheme, type Secret } from './contacts';
+export { DEV_CONTACTS, type Contact, type Secret } from './contacts';
 export { advance, MOST_BLOCKS, requireMethod, rewind, setStorage, type Write } from './control';
 export { EntryHistory } from './entry-history';
 export type { BlockReport } from './extrinsics/block';

@@ -12,7 +12,8 @@ import {
 } from '@polkadot/util-crypto';
 import { sr25519Sign } from '@polkadot/wasm-crypto';
 import { blake2, fromHex, isHex, isObject, toHex, type Hex } from '../base';
-import type { Scheme, Secret } from './contacts';
+import type { Scheme } from '../protocol';
+import type { Secret } from './contacts';
 
 export interface Key {
   readonly scheme: Scheme;

@@ -1,7 +1,6 @@
 import { fromHex, Memo, toHex, type Hex } from '../base';
 import {
   bareMetadata,
-  CODE_KEY,
   loadMetadata,
   METADATA_VERSIONS,
   Reader,
@@ -9,6 +8,7 @@ import {
   type CustomTypes,
   type Metadata,
 } from '../codec';
+import { CODE } from '../protocol';
 import { NodeError, type Rpc } from './rpc';
 
 export interface Runtime {
@@ -40,7 +40,7 @@ export class Runtimes {
   async at(hash: Hex): Promise<Runtime> {
     const [version, code] = await Promise.all([
       this.rpc.request<Version>('state_getRuntimeVersion', [hash]),
-      this.rpc.request<Hex>('state_getStorageHash', [CODE_KEY, hash]).catch(orNothing),
+      this.rpc.request<Hex>('state_getStorageHash', [`0x${CODE}`, hash]).catch(orNothing),
     ]);
     const { specName, specVersion, transactionVersion = 0 } = version;
     return this.known.get(`${specVersion} ${code}`, async () => {

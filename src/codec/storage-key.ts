@@ -7,9 +7,6 @@ import type { Hasher, Metadata, StorageItem } from './model';
 import { Reader } from './reader';
 import type { Format, Value } from './value';
 
-/** The runtime's wasm. */
-export const CODE_KEY = toHex(utf8(':code'));
-
 const PREFIX_BYTES = 32;
 const hashedNames = new Map<string, string>();
 

@@ -1,16 +1,7 @@
 /** Names the errors that a chain reports. */
 import { fromHex, named } from '../base';
-import {
-  decodeFrom,
-  fieldsOf,
-  fieldsShape,
-  POOL_ERRORS,
-  Reader,
-  variantOf,
-  type Invalidity,
-  type Shape,
-  type Value,
-} from '../codec';
+import { decodeFrom, fieldsOf, fieldsShape, Reader, variantOf, type Shape, type Value } from '../codec';
+import { POOL_ERRORS, type Invalidity } from '../protocol';
 import type { Catalog, CatalogVariant } from './catalog';
 import { DISPATCH, POOL, POOL_ENDINGS, VALIDITY } from './explanations';
 import type { Failure } from './failure';

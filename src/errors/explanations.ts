@@ -1,5 +1,5 @@
 /** What each of the protocol's own errors means, and what to do about it. */
-import type { INVALID, POOL_ERRORS, UNKNOWN } from '../codec';
+import type { INVALID, POOL_ERRORS, UNKNOWN } from '../protocol';
 
 type Explained = Record<string, string>;
 

@@ -1,6 +1,6 @@
 /** Errors that are printed as their encoding. */
 import { fromHex, isHex } from '../base';
-import { invalidityOf } from '../codec';
+import { invalidityOf } from '../protocol';
 import { validityFailure, variantFailure } from './dispatch';
 import { DISPATCH } from './explanations';
 import type { Found, Matcher } from './found';

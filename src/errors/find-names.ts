@@ -1,6 +1,6 @@
 /** Errors that are printed by name, or in a node's words. */
 import { fold } from '../base';
-import { INVALID, POOL_ERRORS, UNKNOWN, type Invalidity } from '../codec';
+import { INVALID, POOL_ERRORS, UNKNOWN, type Invalidity } from '../protocol';
 import { codeFailure, validityFailure, variantFailure } from './dispatch';
 import { DISPATCH } from './explanations';
 import type { Failure } from './failure';

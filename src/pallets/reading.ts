@@ -1,18 +1,17 @@
 import { named, plural } from '../base';
 import { readEntry, readPage, sortedAccounts, type Block, type Connection, type Entry } from '../chain';
 import {
-  accountLabel,
   bigintOf,
   decode,
   formatAmount,
   itemsOf,
   storageName,
   textOf,
-  type Lens,
   type Pallet,
   type StorageItem,
   type Value,
 } from '../codec';
+import { accountLabel, type Lens } from '../display';
 import type { Row, RowAction } from './row';
 
 /** Of a larger map, the view shows this many. The generic view pages through all. */

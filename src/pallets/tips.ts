@@ -1,6 +1,7 @@
 import { named, plural, shorten } from '../base';
 import { readEntries, type Entry } from '../chain';
-import { bigintOf, fieldsOf, itemsOf, readableText, textOf, type Value } from '../codec';
+import { bigintOf, fieldsOf, itemsOf, textOf, type Value } from '../codec';
+import { readableText } from '../display';
 import { hasCalls, isAccount, isAny, isBytes, isInt, itemOf, listOf, structOf, tupleOf } from './fit';
 import type { Clock, Reading, Recogniser } from './reading';
 import type { Row } from './row';

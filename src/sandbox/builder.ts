@@ -1,11 +1,11 @@
 import { sameBytes, toHex, type Hex } from '../base';
-import { decodeHeader, encodeHeader, invalidityOf, Reader, scale, type Header } from '../codec';
-import { BOOKKEEPING, EVENTS } from './frame';
+import { Reader, scale } from '../codec';
+import { BOOKKEEPING, decodeHeader, encodeHeader, EVENTS, invalidityOf, type Header } from '../protocol';
+import { LOG_LEVELS, type LogLevel, type LogLine, type Trace, type Trial } from './contract';
 import { guarded, Trap } from './guard';
 import { blake2_256 } from './hashing';
 import { blockInputs } from './inherents';
 import { Overlay, type Remote } from './overlay';
-import { LOG_LEVELS, type LogLevel, type LogLine, type Trace, type Trial } from './protocol';
 import { NO_INPUT, type Runtime } from './runtime';
 import type { Space, State } from './state';
 

@@ -15,8 +15,9 @@ import {
   readLimited,
   type Path,
 } from '../base';
+import { CODE } from '../protocol';
 import { Runtime } from './runtime';
-import { CODE, type State } from './state';
+import type { State } from './state';
 import { fromEntries, get, type Trie } from './trie';
 import { isRuntimeCode } from './wasm';
 

@@ -1,9 +1,9 @@
 import { messageOf } from '../base';
+import type { Panic } from './contract';
 import { Trap } from './guard';
 import { hostFunctions } from './host';
 import type { Environment, Host } from './host/host';
 import { Memory } from './memory';
-import type { Panic } from './protocol';
 
 /** Enough for the stack and static data of any runtime. Pages that are never touched cost nothing. */
 const IMPORTED_PAGES = 512;

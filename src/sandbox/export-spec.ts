@@ -1,8 +1,7 @@
 import { stringifyExact, toHex } from '../base';
-import { BOOKKEEPING, itemKey, keysNamed, NOW } from './frame';
+import { BOOKKEEPING, CHILD_PREFIX, itemKey, keysNamed, NOW } from '../protocol';
 import { runtimeOf } from './ledger';
 import type { Sandbox } from './sandbox';
-import { CHILD_PREFIX } from './state';
 import { entries, type Trie } from './trie';
 
 /** Items, in whichever pallet, that tie a state to its place in time. */

@@ -10,4 +10,4 @@ export {
   type StartOptions,
   type Trace,
   type Tuning,
-} from './protocol';
+} from './contract';

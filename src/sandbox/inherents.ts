@@ -1,10 +1,10 @@
 /** What a node's consensus would give each block: the time, a slot and, for a parachain, the relay chain. */
-import { concat, utf8, type Hex } from '../base';
-import { encodeHeader, HASHERS, preRuntimeDigest, scale, type Header } from '../codec';
-import { constantNumber, itemKey, keysNamed, NOW, numberIn, storedNumber } from './frame';
+import { bareHex, concat, utf8, type Hex } from '../base';
+import { HASHERS, scale } from '../codec';
+import { encodeHeader, itemKey, keysNamed, NOW, preRuntimeDigest, type Header } from '../protocol';
+import { constantNumber, numberIn, storedNumber } from './frame';
 import type { Overlay } from './overlay';
 import { NO_INPUT, type Runtime } from './runtime';
-import { bareHex } from './state';
 import { fromEntries } from './trie';
 import { trieRoot } from './trie-root';
 

@@ -1,11 +1,11 @@
 import { toHex, type Hex } from '../base';
-import { encodeHeader, type Header } from '../codec';
+import { CODE, encodeHeader, type Header } from '../protocol';
 import type { Block } from './builder';
+import { KEPT_BLOCKS } from './contract';
 import { blake2_256 } from './hashing';
-import { KEPT_BLOCKS } from './protocol';
 import { RPC_CODES, RpcError } from './rpc/error';
 import { Runtime } from './runtime';
-import { CODE, rooted, type State } from './state';
+import { rooted, type State } from './state';
 import { get } from './trie';
 import { trieRoot } from './trie-root';
 

@@ -1,5 +1,6 @@
 import { Reader, scale } from '../codec';
-import { rooted, textKey, trieOf, written, type Space, type State } from './state';
+import { textKey } from '../protocol';
+import { rooted, trieOf, written, type Space, type State } from './state';
 import * as trie from './trie';
 import { trieRoot } from './trie-root';
 

@@ -1,5 +1,6 @@
 import { concat, fromHex, toHex, type Hex } from '../base';
-import { Reader, readInvalidity } from '../codec';
+import { Reader } from '../codec';
+import { readInvalidity } from '../protocol';
 import type { Block, Settings } from './builder';
 import { guarded, Trap } from './guard';
 import { blake2_256 } from './hashing';

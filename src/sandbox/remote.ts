@@ -1,12 +1,12 @@
 /** Runs another node's runtime here, on storage that is fetched from that node as the runtime asks for it. */
 import { receiveMessageOnPort } from 'node:worker_threads';
 import { fromHex, type Hex } from '../base';
-import type { Header } from '../codec';
+import { CHILD_PREFIX, CODE, type Header } from '../protocol';
 import { BlockBuilder, tryExtrinsic, type Settings } from './builder';
+import type { NodeReply, NodeRequest, OwnerMethods, Trial } from './contract';
 import type { Remote } from './overlay';
-import type { NodeReply, NodeRequest, OwnerMethods, Trial } from './protocol';
 import { Runtime } from './runtime';
-import { CHILD_PREFIX, CODE, EMPTY_STATE, type Space } from './state';
+import { EMPTY_STATE, type Space } from './state';
 
 const PAGE = 100;
 /** Most of a trial is spent waiting for the node. */

@@ -1,16 +1,15 @@
 import { EventEmitter } from 'node:events';
 import { fromHex, messageOf, type Hex } from '../base';
-import { invalidityOf } from '../codec';
+import { CODE, invalidityOf, LAST_UPGRADE } from '../protocol';
 import { BlockBuilder, tryExtrinsic, type Applied, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
-import { LAST_UPGRADE } from './frame';
+import type { StartOptions, Trace, Trial } from './contract';
 import { genesisState } from './genesis';
 import { guarded, Trap } from './guard';
 import { Ledger, runtimeOf } from './ledger';
 import { Overlay } from './overlay';
 import { Pool, type Transaction } from './pool';
-import type { StartOptions, Trace, Trial } from './protocol';
-import { CODE, written, type State } from './state';
+import { written, type State } from './state';
 
 const KEPT_TRACES = 512;
 /** How long a run of empty blocks shares one guard. */

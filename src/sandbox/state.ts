@@ -1,4 +1,4 @@
-import { asBuffer, utf8 } from '../base';
+import { CHILD_PREFIX } from '../protocol';
 import * as trie from './trie';
 import { trieRoot } from './trie-root';
 
@@ -13,17 +13,6 @@ export interface State {
 export type Space = string | undefined;
 
 export const EMPTY_STATE: State = { top: undefined, children: new Map() };
-
-export function bareHex(bytes: Uint8Array): string {
-  return asBuffer(bytes).toString('hex');
-}
-
-export function textKey(text: string): string {
-  return bareHex(utf8(text));
-}
-
-export const CODE = textKey(':code');
-export const CHILD_PREFIX = textKey(':child_storage:default:');
 
 export function trieOf(state: State, space: Space): trie.Trie {
   return space === undefined ? state.top : state.children.get(space);

@@ -15,13 +15,13 @@ import {
   throughMultisig,
   throughProxy,
 } from '../../src/chain';
-import { signedExtrinsic } from '../../src/chain/extrinsics/format';
 import { termsOf } from '../../src/chain/extrinsics/preview';
 import { resultOf } from '../../src/chain/extrinsics/result';
 import { findSigner } from '../../src/chain/extrinsics/signers';
 import { multisigAccount } from '../../src/chain/extrinsics/wrappers';
 import { newMnemonic, openKey } from '../../src/chain/keys';
 import { parseMetadata } from '../../src/codec';
+import { signedExtrinsic } from '../../src/protocol';
 import { ADDRESS, errorsOf, next, onBoth, read, RECORD, send, useChains } from '../support/chains';
 import { WASM } from '../support/files';
 import { shipped } from '../support/metadata';

@@ -1,13 +1,7 @@
 import assert from 'node:assert/strict';
 import { advance, EntryHistory, eventParts, query, readEntry, readPage, rewind } from '../../src/chain';
-import {
-  decodeStorageKey,
-  findStorage,
-  itemOfKey,
-  storageKey,
-  summarize,
-  summarizeAll,
-} from '../../src/codec';
+import { decodeStorageKey, findStorage, itemOfKey, storageKey } from '../../src/codec';
+import { summarize, summarizeAll } from '../../src/display';
 import { ADDRESS, onBoth, read, RECORD, send, useChains } from '../support/chains';
 import { WASM } from '../support/files';
 

@@ -2,15 +2,8 @@
  * Says which call inside an extrinsic each error belongs to. A call that holds others reports on them
  * after they have run, so its events are read from the last to the first.
  */
-import {
-  fieldParts,
-  fieldsOf,
-  findCall,
-  itemsOf,
-  type CallValue,
-  type Metadata,
-  type Value,
-} from '../../codec';
+import { fieldsOf, findCall, itemsOf, type CallValue, type Metadata, type Value } from '../../codec';
+import { fieldParts } from '../../display';
 import type { Failure } from '../../errors';
 
 /** An event that reports a call's result, or that marks the end of an item of a batch. */

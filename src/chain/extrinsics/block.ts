@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 import { fromHex, Memo, messageOf, type Hex } from '../../base';
-import { storagePrefix, type CallValue, type Header, type Metadata, type Value } from '../../codec';
+import { storagePrefix, type CallValue, type Metadata, type Value } from '../../codec';
+import { decodeExtrinsic, extrinsicHash, type Header } from '../../protocol';
 import type { Connection } from '../connection';
 import type { Outcome } from '../outcome';
 import { readRaw } from '../storage';
 import { decodeEvents, type EventRecord } from './events';
-import { decodeExtrinsic, extrinsicHash } from './format';
 import { resultOf } from './result';
 
 export interface ExtrinsicReport {

@@ -1,7 +1,6 @@
 import { fromHex, messageOf, type Hex } from '../../base';
 import {
   decodeFrom,
-  fieldParts,
   fieldsOf,
   findMember,
   Reader,
@@ -10,9 +9,9 @@ import {
   type Format,
   type Metadata,
   type Pallet,
-  type Part,
   type Variant,
 } from '../../codec';
+import { fieldParts, type Part } from '../../display';
 import type { ChainEvent } from '../outcome';
 
 export interface EventRecord extends ChainEvent {

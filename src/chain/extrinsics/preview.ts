@@ -1,12 +1,12 @@
 import { toHex, type Hex } from '../../base';
 import { bigintOf, fieldsOf, type CallValue } from '../../codec';
 import type { Failure } from '../../errors';
+import { signedExtrinsic, unsignedExtrinsic, type Terms } from '../../protocol';
 import type { Block, Connection } from '../connection';
 import type { CallRequest, Outcome } from '../outcome';
 import { readOptional } from '../storage';
 import { prepareCall } from './call';
 import { decodeEvents } from './events';
-import { signedExtrinsic, unsignedExtrinsic, type Terms } from './format';
 import { resultOf } from './result';
 import { forgedSigner, signerAccount } from './signers';
 import { refusalIn, withTrace } from './trace';

@@ -3,12 +3,12 @@ import {
   bigintOf,
   fieldsOf,
   fieldsShape,
-  findParts,
   holding,
   type CallValue,
   type Metadata,
   type Shape,
 } from '../../codec';
+import { findParts } from '../../display';
 import {
   dispatchFailure,
   failureTitle,

@@ -14,7 +14,7 @@ import {
   type Shape,
   type Value,
 } from '../../codec';
-import { decodeExtrinsic } from './format';
+import { decodeExtrinsic } from '../../protocol';
 
 /** A call's hex, or a whole extrinsic's. */
 export function decodePasted(

@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import { concat, fromHex, InputError, Memo, utf8, within, type Hex } from '../../base';
+import type { Signer } from '../../protocol';
 import { FORGED_MARK } from '../../sandbox';
 import type { Connection } from '../connection';
 import type { Contact } from '../contacts';
-import type { Signer } from './format';
 
 const opened = new Memo<string, Signer>(64);
 

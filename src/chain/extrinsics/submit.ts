@@ -1,10 +1,10 @@
 import type { Hex } from '../../base';
 import { encode, type CallValue } from '../../codec';
+import { signedExtrinsic, unsignedExtrinsic } from '../../protocol';
 import type { Connection } from '../connection';
 import type { CallRequest, Outcome } from '../outcome';
 import { orNothing } from '../runtimes';
 import { prepareCall, type PreparedCall } from './call';
-import { signedExtrinsic, unsignedExtrinsic } from './format';
 import { storedNonce, termsOf } from './preview';
 import { findSigner, forgedSigner, signerAccount } from './signers';
 import { Watch } from './watch';

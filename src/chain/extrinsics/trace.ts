@@ -1,16 +1,9 @@
 /** What the sandbox's host saw of an extrinsic, in the terms of an `Outcome`. */
 import { fromHex, type Hex } from '../../base';
-import {
-  fieldsOf,
-  invalidityOf,
-  itemOfKey,
-  itemsOf,
-  readableText,
-  storageName,
-  type Format,
-  type Metadata,
-} from '../../codec';
+import { fieldsOf, itemOfKey, itemsOf, storageName, type Format, type Metadata } from '../../codec';
+import { readableText } from '../../display';
 import { panicFailure, validityFailure, type Failure } from '../../errors';
+import { invalidityOf } from '../../protocol';
 import type { LogLine, Trace } from '../../sandbox';
 import type { ChainEvent, Outcome, StorageChange } from '../outcome';
 import { decodeEntry } from '../storage';

@@ -1,13 +1,13 @@
 /** Follows one extrinsic from the pool to its end. It is sent once, whatever happens. */
 import { messageOf, Signal, toHex, type Disposable, type Hex } from '../../base';
-import { POOL_ERRORS, variantOf, type CallValue, type Value } from '../../codec';
+import { variantOf, type CallValue, type Value } from '../../codec';
 import { codeFailure, poolFailure, reasonInRefusal, type Failure } from '../../errors';
+import { extrinsicHash, LIFETIME, POOL_ERRORS } from '../../protocol';
 import { DEV_FEEDS } from '../../sandbox';
 import type { Connection } from '../connection';
 import type { Outcome, Submission } from '../outcome';
 import { NodeError } from '../rpc';
 import { readBlock } from './block';
-import { extrinsicHash, LIFETIME } from './format';
 import { rejected, tryExtrinsic } from './preview';
 import { refusalIn, withTrace } from './trace';
 

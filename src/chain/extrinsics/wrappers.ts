@@ -10,10 +10,10 @@ import {
   type Metadata,
   type Pallet,
 } from '../../codec';
+import { unsignedExtrinsic } from '../../protocol';
 import type { Connection } from '../connection';
 import { orNothing } from '../runtimes';
 import { readOptional } from '../storage';
-import { unsignedExtrinsic } from './format';
 
 const WRAPPING_CALLS = { batch: 'batch_all', proxy: 'proxy', multisig: 'as_multi' };
 

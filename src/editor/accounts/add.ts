@@ -1,7 +1,8 @@
 import { window } from 'vscode';
 import { fromHex, LIMITS, readText, toHex, within } from '../../base';
-import type { Scheme, Secret } from '../../chain';
+import type { Secret } from '../../chain';
 import { parseAccount, textOf, toAddress, type Value } from '../../codec';
+import type { Scheme } from '../../protocol';
 import { pathOf } from '../settings';
 import { input, inSteps, pick, pickThen, type Frame } from '../ui/prompts';
 import { askFile } from '../ui/value-prompts';

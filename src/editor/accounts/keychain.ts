@@ -1,5 +1,6 @@
 import { isHex, quote, Signal, STORE_VERSION, type Hex, type Store } from '../../base';
-import { DEV_CONTACTS, type Contact, type Scheme, type Secret } from '../../chain';
+import { DEV_CONTACTS, type Contact, type Secret } from '../../chain';
+import type { Scheme } from '../../protocol';
 import type { Workbench } from '../workbench';
 
 /** What `accounts.json` holds of an account. Its secret is in SecretStorage alone. */

@@ -10,22 +10,24 @@ import {
   type StorageChange,
 } from '../../chain';
 import {
-  accountLabel,
   fieldsOf,
-  findParts,
   formatAmount,
   groupDigits,
-  itemHoldsToken,
   palletNamed,
-  partsOf,
   storageNamed,
-  summarize,
-  summarizeAll,
   textOf,
-  type Lens,
-  type Part,
   type Value,
 } from '../../codec';
+import {
+  accountLabel,
+  findParts,
+  itemHoldsToken,
+  partsOf,
+  summarize,
+  summarizeAll,
+  type Lens,
+  type Part,
+} from '../../display';
 import { failureTitle } from '../../errors';
 import type { Card, EventLine, Line } from '../../webview/messages';
 import { keysText } from '../state/nodes';

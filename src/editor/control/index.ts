@@ -13,7 +13,8 @@ import {
   type Connection,
   type Write,
 } from '../../chain';
-import { itemHoldsToken, palletNamed, storageName, type Value } from '../../codec';
+import { palletNamed, storageName, type Value } from '../../codec';
+import { itemHoldsToken } from '../../display';
 import { pathOf, setting, workspaceFolders } from '../settings';
 import type { StateNode, Subject } from '../state/nodes';
 import { askBlock, askItemThen, askKeys } from '../state/storage-prompts';

@@ -4,7 +4,6 @@ import { decodeEntry, readEntry, readPage, readRaw, type Entry } from '../../cha
 import {
   decode,
   describeType,
-  itemHoldsToken,
   storageName,
   storagePrefix,
   type Constant,
@@ -12,6 +11,7 @@ import {
   type StorageItem,
   type Value,
 } from '../../codec';
+import { itemHoldsToken } from '../../display';
 import { docsMarkdown } from '../ui/text';
 import { entryNode, itemTooltip, keysText, partNode, StateNode, type Snapshot } from './nodes';
 

@@ -4,19 +4,14 @@ import { shorten, unknownTypeIn, type Hex } from '../../base';
 import type { Block, Connection, Entry } from '../../chain';
 import {
   describeType,
-  itemHoldsToken,
   itemsOf,
   palletNamed,
-  partsOf,
   storageName,
-  summarize,
-  summarizeAll,
   textOf,
-  type Lens,
-  type Part,
   type StorageItem,
   type Value,
 } from '../../codec';
+import { itemHoldsToken, partsOf, summarize, summarizeAll, type Lens, type Part } from '../../display';
 import type { RowAction } from '../../pallets';
 import type { MemberKind } from '../../rust';
 import { docsMarkdown, escapeMarkdown, markdown, oneLine } from '../ui/text';

@@ -12,7 +12,8 @@ import {
   type PreparedCall,
   type Submission,
 } from '../../chain';
-import { accountLabel, textOf } from '../../codec';
+import { textOf } from '../../codec';
+import { accountLabel } from '../../display';
 import { failureTitle } from '../../errors';
 import { mention, notify, whenSlow, type Buttons } from '../ui/notify';
 import { plain } from '../ui/text';

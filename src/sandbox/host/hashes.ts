@@ -1,10 +1,9 @@
 /** `sp_io::hashing` and the roots of `sp_io::trie`. */
 import { sha256 } from '@noble/hashes/sha2.js';
 import { keccak_256, keccak_512 } from '@noble/hashes/sha3.js';
-import { concat } from '../../base';
+import { bareHex, concat } from '../../base';
 import { Reader, scale } from '../../codec';
 import { blake2_128, blake2_256, twox } from '../hashing';
-import { bareHex } from '../state';
 import { fromEntries } from '../trie';
 import { trieRoot } from '../trie-root';
 import { forgedAccount } from './crypto';

@@ -1,6 +1,6 @@
+import type { LogLevel, LogLine } from '../contract';
 import type { Memory } from '../memory';
 import type { Overlay } from '../overlay';
-import type { LogLevel, LogLine } from '../protocol';
 
 /** What a runtime call runs in. */
 export interface Environment {

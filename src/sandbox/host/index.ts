@@ -1,5 +1,5 @@
 /** The functions that a runtime imports. `sp-io` is the reference for each. */
-import { LOG_LEVELS, type LogLine } from '../protocol';
+import { LOG_LEVELS, type LogLine } from '../contract';
 import { cryptoFunctions } from './crypto';
 import { hashFunctions } from './hashes';
 import type { Host, HostFunctions } from './host';

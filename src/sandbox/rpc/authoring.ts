@@ -1,8 +1,8 @@
 /** A node's `author_*` and `system_*` methods, and the `dev_*` methods that Chopsticks has too. */
 import { concat, messageOf, toHex, type Hex } from '../../base';
 import { parseAccount, Reader } from '../../codec';
+import { KEPT_BLOCKS, type ControlMethods } from '../contract';
 import type { Status } from '../pool';
-import { KEPT_BLOCKS, type ControlMethods } from '../protocol';
 import type { Sandbox } from '../sandbox';
 import { poolError, RPC_CODES, RpcError } from './error';
 import { badParams, bytesParam, countParam, keyParam } from './params';

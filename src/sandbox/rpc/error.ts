@@ -1,4 +1,4 @@
-import { INVALID, POOL_ERRORS, type Invalidity } from '../../codec';
+import { INVALID, POOL_ERRORS, type Invalidity } from '../../protocol';
 
 export const RPC_CODES = {
   parse: -32700,

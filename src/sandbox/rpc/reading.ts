@@ -1,11 +1,12 @@
 /** A node's `chain_*`, `state_*` and `childstate_*` methods. */
 import { messageOf, sameBytes, toHex, type Hex } from '../../base';
 import { Reader } from '../../codec';
+import { CHILD_PREFIX } from '../../protocol';
 import type { Block } from '../builder';
 import { runtimeOf } from '../ledger';
 import { NO_INPUT } from '../runtime';
 import type { Sandbox } from '../sandbox';
-import { CHILD_PREFIX, trieOf } from '../state';
+import { trieOf } from '../state';
 import { entries, get, type Trie } from '../trie';
 import { storageHash } from '../trie-root';
 import { RPC_CODES, RpcError } from './error';

@@ -1,5 +1,5 @@
 /** The layout of an extrinsic around its call, which metadata describes only in parts. */
-import { blake2, concat, InputError, messageOf, named, toHex, type Hex } from '../../base';
+import { blake2, concat, InputError, messageOf, named, toHex, type Hex } from '../base';
 import {
   decodeFrom,
   encode,
@@ -12,9 +12,7 @@ import {
   type Format,
   type Metadata,
   type Value,
-} from '../../codec';
-import type { Scheme } from '../contacts';
-import type { Runtime } from '../runtimes';
+} from '../codec';
 
 const SIGNED = 0x80;
 const GENERAL = 0x40;
@@ -25,8 +23,14 @@ const LONGEST_PAYLOAD = 256;
 /** Blocks that a mortal transaction stays valid for. */
 export const LIFETIME = 64;
 
+export type Scheme = 'sr25519' | 'ed25519' | 'ecdsa' | 'ethereum';
+
 export interface Terms {
-  readonly runtime: Runtime;
+  readonly runtime: {
+    readonly metadata: Metadata;
+    readonly specVersion: number;
+    readonly transactionVersion: number;
+  };
   readonly genesis: Hex;
   readonly nonce: number;
   /** Without it, the transaction is immortal. */

@@ -1,5 +1,5 @@
 /** How a node says that it will not take a transaction. Metadata lacks all of this. */
-import { Reader } from './reader';
+import { Reader } from '../codec';
 
 /** The variants of `InvalidTransaction` in order, each with the words that a node prints for it. */
 export const INVALID = {

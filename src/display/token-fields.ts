@@ -2,7 +2,7 @@
  * Which integers hold the chain's own token. Metadata does not say, so this goes by the SDK's pallets
  * that are known to deal in it. Anything else is shown as a plain number.
  */
-import type { Pallet } from './model';
+import type { Pallet } from '../codec';
 
 const NATIVE_CRATES =
   /^(frame_system|pallet_(transaction_payment|treasury|tips|bounties|child_bounties|recovery|proxy|multisig|staking|vesting|identity|indices|preimage|democracy|nomination_pools))$/;

@@ -1,12 +1,26 @@
 /** Values as views show them: with names, units and text beside the exact value. */
 import { isUtf8 } from 'node:buffer';
 import { asBuffer, fromHex, isObject, shorten } from '../base';
-import { formatAmount, groupDigits } from './amount';
-import { findCall, palletNamed } from './members';
-import type { Metadata, Pallet } from './model';
-import { canBeNull, isNamed, type Field, type Shape } from './shape';
+import {
+  bigintOf,
+  canBeNull,
+  fieldsOf,
+  findCall,
+  formatAmount,
+  groupDigits,
+  isNamed,
+  itemsOf,
+  palletNamed,
+  textOf,
+  variantOf,
+  type Field,
+  type Metadata,
+  type Pallet,
+  type Shape,
+  type Token,
+  type Value,
+} from '../codec';
 import { fieldHoldsToken } from './token-fields';
-import { bigintOf, fieldsOf, itemsOf, textOf, variantOf, type Token, type Value } from './value';
 
 /** A value, or a piece of one, with what it takes to show it. */
 export interface Part {

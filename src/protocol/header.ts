@@ -1,7 +1,6 @@
 /** The layout of a block's header, which metadata lacks. */
 import { blake2, concat, fromHex, toHex, type Hex } from '../base';
-import { Reader } from './reader';
-import { compact, sized, vector } from './scale';
+import { Reader, scale } from '../codec';
 
 /** As a node's RPC gives it. */
 export interface Header {
@@ -15,10 +14,10 @@ export interface Header {
 const DIGEST = { other: 0, preRuntime: 6, runtimeUpdated: 8 };
 
 export function encodeHeader({ parentHash, number, stateRoot, extrinsicsRoot, digest }: Header): Uint8Array {
-  const logs = vector(digest.logs.map(fromHex));
+  const logs = scale.vector(digest.logs.map(fromHex));
   return concat(
     fromHex(parentHash),
-    compact(Number(number)),
+    scale.compact(Number(number)),
     fromHex(stateRoot),
     fromHex(extrinsicsRoot),
     logs,
@@ -50,7 +49,7 @@ export function headerHash(header: Header): Hex {
 }
 
 export function preRuntimeDigest(engine: string, data: Uint8Array): Hex {
-  return toHex(concat(Uint8Array.of(DIGEST.preRuntime), Buffer.from(engine), sized(data)));
+  return toHex(concat(Uint8Array.of(DIGEST.preRuntime), Buffer.from(engine), scale.sized(data)));
 }
 
 /** Whether the block says that it changed the runtime's code. */

@@ -1,0 +1,12 @@
+export {
+  accountLabel,
+  fieldParts,
+  findParts,
+  partsOf,
+  readableText,
+  summarize,
+  summarizeAll,
+  type Lens,
+  type Part,
+} from './parts';
+export { fieldHoldsToken, itemHoldsToken } from './token-fields';
