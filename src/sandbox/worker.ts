@@ -1,21 +1,21 @@
 /** The worker's entry point: one sandbox, and the methods that only its owner may call. */
 import { parentPort, type MessagePort } from 'node:worker_threads';
 import { toHex } from '../base';
-import type { Settings } from './builder';
-import { readChainFile } from './chain-file';
 import { DEV_FEEDS, type LogLine, type OwnerMethods } from './contract';
-import { exportSpec } from './export-spec';
-import { presetNames } from './genesis';
-import { guarded } from './guard';
-import { prepareHashing } from './hashing';
-import { prepareCrypto } from './host/crypto';
-import { RemoteNode } from './remote';
+import type { Settings } from './node/builder';
+import { readChainFile } from './node/chain-file';
+import { exportSpec } from './node/export-spec';
+import { presetNames } from './node/genesis';
+import { RemoteNode } from './node/remote';
+import { Sandbox } from './node/sandbox';
 import { authoringService, watchFeed } from './rpc/authoring';
 import { bytesParam, countParam } from './rpc/params';
 import { Peer, type Feed, type Service } from './rpc/peer';
 import { readingService } from './rpc/reading';
 import type { Server } from './rpc/server';
-import { Sandbox } from './sandbox';
+import { prepareHashing } from './state/hashing';
+import { guarded } from './vm/guard';
+import { prepareCrypto } from './vm/host/crypto';
 
 type Eventually<T> = {
   [Name in keyof T]: T[Name] extends (...args: infer A) => infer R ? (...args: A) => R | Promise<R> : never;

@@ -12,6 +12,11 @@ import { findSigner, forgedSigner } from '../../src/chain/extrinsics/signers';
 import { scale } from '../../src/codec';
 import { encodeHeader, signedExtrinsic } from '../../src/protocol';
 import { KEPT_BLOCKS } from '../../src/sandbox/contract';
+import { runtimeOf } from '../../src/sandbox/node/ledger';
+import { Sandbox } from '../../src/sandbox/node/sandbox';
+import { prepareHashing } from '../../src/sandbox/state/hashing';
+import { Overlay } from '../../src/sandbox/state/overlay';
+import { prepareCrypto } from '../../src/sandbox/vm/host/crypto';
 import { ADDRESS, errorsOf, next, read, RECORD, send, SURROUNDINGS, useChains } from '../support/chains';
 import { savedForms, scratchFile, WASM } from '../support/files';
 import { needNode } from '../support/node';
@@ -75,13 +80,6 @@ describe('the sandbox', () => {
       await send(node, 'Shapes.fail', { way: 2 });
       await send(node, 'Shapes.shout', { count: 70 });
 
-      const { prepareHashing } = await import('../../src/sandbox/hashing');
-      const { prepareCrypto } = await import('../../src/sandbox/host/crypto');
-      const [{ Sandbox }, { Overlay }, { runtimeOf }] = await Promise.all([
-        import('../../src/sandbox/sandbox'),
-        import('../../src/sandbox/overlay'),
-        import('../../src/sandbox/ledger'),
-      ]);
       await Promise.all([prepareHashing(), prepareCrypto()]);
       let { state } = new Sandbox({ file: WASM.shapes }, { logLevel: 'error', timeLimit: 10, onLog() {} })
         .ledger.head;

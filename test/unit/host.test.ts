@@ -11,11 +11,11 @@ import {
   xxhashAsU8a,
 } from '@polkadot/util-crypto';
 import { toHex } from '../../src/base';
-import { prepareHashing } from '../../src/sandbox/hashing';
-import { hostFunctions } from '../../src/sandbox/host';
-import { Memory } from '../../src/sandbox/memory';
-import { Overlay } from '../../src/sandbox/overlay';
-import { EMPTY_STATE } from '../../src/sandbox/state';
+import { prepareHashing } from '../../src/sandbox/state/hashing';
+import { Overlay } from '../../src/sandbox/state/overlay';
+import { EMPTY_STATE } from '../../src/sandbox/state/state';
+import { hostFunctions } from '../../src/sandbox/vm/host/link';
+import { Memory } from '../../src/sandbox/vm/memory';
 
 describe('host functions', () => {
   let memory, call;

@@ -3,11 +3,11 @@ import { blake2AsU8a } from '@polkadot/util-crypto';
 import fc from 'fast-check';
 import { toHex } from '../../src/base';
 import { scale } from '../../src/codec';
-import { prepareHashing } from '../../src/sandbox/hashing';
-import { Overlay } from '../../src/sandbox/overlay';
-import { EMPTY_STATE, written } from '../../src/sandbox/state';
-import { entries, fromEntries, get, insert, remove } from '../../src/sandbox/trie';
-import { trieRoot } from '../../src/sandbox/trie-root';
+import { prepareHashing } from '../../src/sandbox/state/hashing';
+import { Overlay } from '../../src/sandbox/state/overlay';
+import { EMPTY_STATE, written } from '../../src/sandbox/state/state';
+import { entries, fromEntries, get, insert, remove } from '../../src/sandbox/state/trie';
+import { trieRoot } from '../../src/sandbox/state/trie-root';
 
 /** The root from sorted entries alone. It shares no code with the trie. */
 function rootFromScratch(map, version) {

@@ -2,9 +2,9 @@
 import { concat, messageOf, toHex, type Hex } from '../../base';
 import { parseAccount, Reader } from '../../codec';
 import { KEPT_BLOCKS, type ControlMethods } from '../contract';
-import type { Status } from '../pool';
-import type { Sandbox } from '../sandbox';
-import { poolError, RPC_CODES, RpcError } from './error';
+import { poolError, RPC_CODES, RpcError } from '../node/node-errors';
+import type { Status } from '../node/pool';
+import type { Sandbox } from '../node/sandbox';
 import { badParams, bytesParam, countParam, keyParam } from './params';
 import type { Feed, Service } from './peer';
 

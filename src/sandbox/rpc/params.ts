@@ -1,5 +1,5 @@
 import { fromHex, isHex } from '../../base';
-import { RPC_CODES, RpcError } from './error';
+import { RPC_CODES, RpcError } from '../node/node-errors';
 
 export function badParams(reason: string): RpcError {
   return new RpcError(RPC_CODES.badParams, `Invalid params: ${reason}`);

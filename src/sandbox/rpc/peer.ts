@@ -1,5 +1,5 @@
 import { isObject, messageOf } from '../../base';
-import { RPC_CODES, RpcError } from './error';
+import { RPC_CODES, RpcError } from '../node/node-errors';
 
 /** A subscription. `open` starts it, and may return what stops it. */
 export interface Feed {

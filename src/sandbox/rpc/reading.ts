@@ -2,14 +2,14 @@
 import { messageOf, sameBytes, toHex, type Hex } from '../../base';
 import { Reader } from '../../codec';
 import { CHILD_PREFIX } from '../../protocol';
-import type { Block } from '../builder';
-import { runtimeOf } from '../ledger';
-import { NO_INPUT } from '../runtime';
-import type { Sandbox } from '../sandbox';
-import { trieOf } from '../state';
-import { entries, get, type Trie } from '../trie';
-import { storageHash } from '../trie-root';
-import { RPC_CODES, RpcError } from './error';
+import type { Block } from '../node/builder';
+import { runtimeOf } from '../node/ledger';
+import { RPC_CODES, RpcError } from '../node/node-errors';
+import type { Sandbox } from '../node/sandbox';
+import { trieOf } from '../state/state';
+import { entries, get, type Trie } from '../state/trie';
+import { storageHash } from '../state/trie-root';
+import { NO_INPUT } from '../vm/runtime';
 import { bytesParam, countParam, keyParam } from './params';
 import type { Feed, Service } from './peer';
 

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { WebSocketServer, type WebSocket } from 'ws';
 import { messageOf, stringifyExact } from '../../base';
-import { RPC_CODES } from './error';
+import { RPC_CODES } from '../node/node-errors';
 import { Peer, type Service } from './peer';
 
 const LOOPBACK = '127.0.0.1';

@@ -1,13 +1,13 @@
-import { sameBytes, toHex, type Hex } from '../base';
-import { Reader, scale } from '../codec';
-import { BOOKKEEPING, decodeHeader, encodeHeader, EVENTS, invalidityOf, type Header } from '../protocol';
-import { LOG_LEVELS, type LogLevel, type LogLine, type Trace, type Trial } from './contract';
-import { guarded, Trap } from './guard';
-import { blake2_256 } from './hashing';
+import { sameBytes, toHex, type Hex } from '../../base';
+import { Reader, scale } from '../../codec';
+import { BOOKKEEPING, decodeHeader, encodeHeader, EVENTS, invalidityOf, type Header } from '../../protocol';
+import { LOG_LEVELS, type LogLevel, type LogLine, type Trace, type Trial } from '../contract';
+import { blake2_256 } from '../state/hashing';
+import { Overlay, type Remote } from '../state/overlay';
+import type { Space, State } from '../state/state';
+import { guarded, Trap } from '../vm/guard';
+import { NO_INPUT, type Runtime } from '../vm/runtime';
 import { blockInputs } from './inherents';
-import { Overlay, type Remote } from './overlay';
-import { NO_INPUT, type Runtime } from './runtime';
-import type { Space, State } from './state';
 
 export interface Block {
   readonly hash: Hex;

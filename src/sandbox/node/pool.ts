@@ -1,12 +1,12 @@
-import { concat, fromHex, toHex, type Hex } from '../base';
-import { Reader } from '../codec';
-import { readInvalidity } from '../protocol';
+import { concat, fromHex, toHex, type Hex } from '../../base';
+import { Reader } from '../../codec';
+import { readInvalidity } from '../../protocol';
+import { blake2_256 } from '../state/hashing';
+import { Overlay } from '../state/overlay';
+import { guarded, Trap } from '../vm/guard';
 import type { Block, Settings } from './builder';
-import { guarded, Trap } from './guard';
-import { blake2_256 } from './hashing';
 import { runtimeOf } from './ledger';
-import { Overlay } from './overlay';
-import { invalidityError, poolError, RpcError } from './rpc/error';
+import { invalidityError, poolError, RpcError } from './node-errors';
 
 /** What `author_extrinsicUpdate` carries. */
 export type Status =

@@ -1,5 +1,5 @@
 import { createContext, Script } from 'node:vm';
-import type { LogLine, Panic } from './contract';
+import type { LogLine, Panic } from '../contract';
 
 /** A runtime call that ended without a result. */
 export class Trap extends Error {

@@ -1,5 +1,5 @@
 import { Decompress } from 'fzstd';
-import { LIMITS, megabytes, messageOf } from '../base';
+import { LIMITS, megabytes, messageOf } from '../../base';
 
 const COMPRESSED = Buffer.from('52bc537646db8e05', 'hex');
 const WASM = Buffer.from('\0asm');

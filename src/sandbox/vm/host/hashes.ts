@@ -1,11 +1,11 @@
 /** `sp_io::hashing` and the roots of `sp_io::trie`. */
 import { sha256 } from '@noble/hashes/sha2.js';
 import { keccak_256, keccak_512 } from '@noble/hashes/sha3.js';
-import { bareHex, concat } from '../../base';
-import { Reader, scale } from '../../codec';
-import { blake2_128, blake2_256, twox } from '../hashing';
-import { fromEntries } from '../trie';
-import { trieRoot } from '../trie-root';
+import { bareHex, concat } from '../../../base';
+import { Reader, scale } from '../../../codec';
+import { blake2_128, blake2_256, twox } from '../../state/hashing';
+import { fromEntries } from '../../state/trie';
+import { trieRoot } from '../../state/trie-root';
 import { forgedAccount } from './crypto';
 import type { Host, HostFunctions } from './host';
 

@@ -1,15 +1,15 @@
 import { EventEmitter } from 'node:events';
-import { fromHex, messageOf, type Hex } from '../base';
-import { CODE, invalidityOf, LAST_UPGRADE } from '../protocol';
+import { fromHex, messageOf, type Hex } from '../../base';
+import { CODE, invalidityOf, LAST_UPGRADE } from '../../protocol';
+import type { StartOptions, Trace, Trial } from '../contract';
+import { Overlay } from '../state/overlay';
+import { written, type State } from '../state/state';
+import { guarded, Trap } from '../vm/guard';
 import { BlockBuilder, tryExtrinsic, type Applied, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
-import type { StartOptions, Trace, Trial } from './contract';
 import { genesisState } from './genesis';
-import { guarded, Trap } from './guard';
 import { Ledger, runtimeOf } from './ledger';
-import { Overlay } from './overlay';
 import { Pool, type Transaction } from './pool';
-import { written, type State } from './state';
 
 const KEPT_TRACES = 512;
 /** How long a run of empty blocks shares one guard. */

@@ -1,7 +1,7 @@
 /** `sp_io::storage` and `sp_io::default_child_storage`. */
-import { Reader, scale } from '../../codec';
-import type { Overlay } from '../overlay';
-import type { Space } from '../state';
+import { Reader, scale } from '../../../codec';
+import type { Overlay } from '../../state/overlay';
+import type { Space } from '../../state/state';
 import type { Host, HostFunctions } from './host';
 
 export function storageFunctions(host: Host): HostFunctions {

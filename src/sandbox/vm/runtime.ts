@@ -1,9 +1,9 @@
-import { blake2, toHex, utf8, type Hex } from '../base';
-import { METADATA_VERSIONS, parseMetadata, Reader, scale, type Metadata } from '../codec';
+import { blake2, toHex, utf8, type Hex } from '../../base';
+import { METADATA_VERSIONS, parseMetadata, Reader, scale, type Metadata } from '../../codec';
+import { Overlay } from '../state/overlay';
+import { EMPTY_STATE } from '../state/state';
 import { Executor } from './executor';
 import type { Environment } from './host/host';
-import { Overlay } from './overlay';
-import { EMPTY_STATE } from './state';
 import { compile } from './wasm';
 
 /** As `state_getRuntimeVersion` gives it. */

@@ -1,8 +1,8 @@
-import { stringifyExact, toHex } from '../base';
-import { BOOKKEEPING, CHILD_PREFIX, itemKey, keysNamed, NOW } from '../protocol';
+import { stringifyExact, toHex } from '../../base';
+import { BOOKKEEPING, CHILD_PREFIX, itemKey, keysNamed, NOW } from '../../protocol';
+import { entries, type Trie } from '../state/trie';
 import { runtimeOf } from './ledger';
 import type { Sandbox } from './sandbox';
-import { entries, type Trie } from './trie';
 
 /** Items, in whichever pallet, that tie a state to its place in time. */
 const PROGRESS = [

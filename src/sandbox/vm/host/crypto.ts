@@ -2,9 +2,9 @@
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { sr25519Verify, waitReady } from '@polkadot/wasm-crypto';
-import { concat, sameBytes, utf8 } from '../../base';
-import { FORGED_MARK } from '../contract';
-import { blake2_256 } from '../hashing';
+import { concat, sameBytes, utf8 } from '../../../base';
+import { FORGED_MARK } from '../../contract';
+import { blake2_256 } from '../../state/hashing';
 import type { Host, HostFunctions } from './host';
 
 type Verify = (signature: Uint8Array, message: Uint8Array, key: Uint8Array) => boolean;

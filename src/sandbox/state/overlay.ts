@@ -1,5 +1,5 @@
-import { Reader, scale } from '../codec';
-import { textKey } from '../protocol';
+import { Reader, scale } from '../../codec';
+import { textKey } from '../../protocol';
 import { rooted, trieOf, written, type Space, type State } from './state';
 import * as trie from './trie';
 import { trieRoot } from './trie-root';

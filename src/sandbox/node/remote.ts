@@ -1,12 +1,12 @@
 /** Runs another node's runtime here, on storage that is fetched from that node as the runtime asks for it. */
 import { receiveMessageOnPort } from 'node:worker_threads';
-import { fromHex, type Hex } from '../base';
-import { CHILD_PREFIX, CODE, type Header } from '../protocol';
+import { fromHex, type Hex } from '../../base';
+import { CHILD_PREFIX, CODE, type Header } from '../../protocol';
+import type { NodeReply, NodeRequest, OwnerMethods, Trial } from '../contract';
+import type { Remote } from '../state/overlay';
+import { EMPTY_STATE, type Space } from '../state/state';
+import { Runtime } from '../vm/runtime';
 import { BlockBuilder, tryExtrinsic, type Settings } from './builder';
-import type { NodeReply, NodeRequest, OwnerMethods, Trial } from './contract';
-import type { Remote } from './overlay';
-import { Runtime } from './runtime';
-import { EMPTY_STATE, type Space } from './state';
 
 const PAGE = 100;
 /** Most of a trial is spent waiting for the node. */

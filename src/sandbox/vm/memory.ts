@@ -1,5 +1,5 @@
-import { megabytes } from '../base';
-import { scale } from '../codec';
+import { megabytes } from '../../base';
+import { scale } from '../../codec';
 
 const PAGE = 65_536;
 /** The runtime writes in the last bytes before each pointer. The first holds the size class. */

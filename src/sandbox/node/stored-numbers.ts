@@ -1,6 +1,6 @@
-/** The few places in FRAME's own pallets that a block author has to know. */
-import { palletNamed, Reader, type Metadata } from '../codec';
-import type { Overlay } from './overlay';
+/** Reads the numbers in FRAME's own pallets that a block's author has to know. */
+import { palletNamed, Reader, type Metadata } from '../../codec';
+import type { Overlay } from '../state/overlay';
 
 export function numberIn(bytes: Uint8Array | undefined): number {
   return bytes?.length ? Number(new Reader(bytes).unsigned(Math.min(bytes.length, 8))) : 0;

@@ -1,11 +1,9 @@
 /** The functions that a runtime imports. `sp-io` is the reference for each. */
-import { LOG_LEVELS, type LogLine } from '../contract';
+import { LOG_LEVELS, type LogLine } from '../../contract';
 import { cryptoFunctions } from './crypto';
 import { hashFunctions } from './hashes';
 import type { Host, HostFunctions } from './host';
 import { storageFunctions } from './storage';
-
-export type { Environment, Host } from './host';
 
 function otherFunctions(host: Host): HostFunctions {
   const text = (span: bigint): string => host.memory.view(span).toString();

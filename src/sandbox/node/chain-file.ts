@@ -14,12 +14,12 @@ import {
   parseJsonFile,
   readLimited,
   type Path,
-} from '../base';
-import { CODE } from '../protocol';
-import { Runtime } from './runtime';
-import type { State } from './state';
-import { fromEntries, get, type Trie } from './trie';
-import { isRuntimeCode } from './wasm';
+} from '../../base';
+import { CODE } from '../../protocol';
+import type { State } from '../state/state';
+import { fromEntries, get, type Trie } from '../state/trie';
+import { Runtime } from '../vm/runtime';
+import { isRuntimeCode } from '../vm/wasm';
 
 export interface Identity {
   readonly name: string;

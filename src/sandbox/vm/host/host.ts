@@ -1,6 +1,6 @@
-import type { LogLevel, LogLine } from '../contract';
+import type { LogLevel, LogLine } from '../../contract';
+import type { Overlay } from '../../state/overlay';
 import type { Memory } from '../memory';
-import type { Overlay } from '../overlay';
 
 /** What a runtime call runs in. */
 export interface Environment {

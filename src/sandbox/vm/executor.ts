@@ -1,8 +1,8 @@
-import { messageOf } from '../base';
-import type { Panic } from './contract';
+import { messageOf } from '../../base';
+import type { Panic } from '../contract';
 import { Trap } from './guard';
-import { hostFunctions } from './host';
 import type { Environment, Host } from './host/host';
+import { hostFunctions } from './host/link';
 import { Memory } from './memory';
 
 /** Enough for the stack and static data of any runtime. Pages that are never touched cost nothing. */

@@ -1,4 +1,4 @@
-import { CHILD_PREFIX } from '../protocol';
+import { CHILD_PREFIX } from '../../protocol';
 import * as trie from './trie';
 import { trieRoot } from './trie-root';
 

@@ -1,12 +1,12 @@
 /** What a node's consensus would give each block: the time, a slot and, for a parachain, the relay chain. */
-import { bareHex, concat, utf8, type Hex } from '../base';
-import { HASHERS, scale } from '../codec';
-import { encodeHeader, itemKey, keysNamed, NOW, preRuntimeDigest, type Header } from '../protocol';
-import { constantNumber, numberIn, storedNumber } from './frame';
-import type { Overlay } from './overlay';
-import { NO_INPUT, type Runtime } from './runtime';
-import { fromEntries } from './trie';
-import { trieRoot } from './trie-root';
+import { bareHex, concat, utf8, type Hex } from '../../base';
+import { HASHERS, scale } from '../../codec';
+import { encodeHeader, itemKey, keysNamed, NOW, preRuntimeDigest, type Header } from '../../protocol';
+import type { Overlay } from '../state/overlay';
+import { fromEntries } from '../state/trie';
+import { trieRoot } from '../state/trie-root';
+import { NO_INPUT, type Runtime } from '../vm/runtime';
+import { constantNumber, numberIn, storedNumber } from './stored-numbers';
 
 const DEFAULT_BLOCK_TIME = 6000;
 const RELAY_SLOT = 6000;

@@ -1,13 +1,13 @@
-import { toHex, type Hex } from '../base';
-import { CODE, encodeHeader, type Header } from '../protocol';
+import { toHex, type Hex } from '../../base';
+import { CODE, encodeHeader, type Header } from '../../protocol';
+import { KEPT_BLOCKS } from '../contract';
+import { blake2_256 } from '../state/hashing';
+import { rooted, type State } from '../state/state';
+import { get } from '../state/trie';
+import { trieRoot } from '../state/trie-root';
+import { Runtime } from '../vm/runtime';
 import type { Block } from './builder';
-import { KEPT_BLOCKS } from './contract';
-import { blake2_256 } from './hashing';
-import { RPC_CODES, RpcError } from './rpc/error';
-import { Runtime } from './runtime';
-import { rooted, type State } from './state';
-import { get } from './trie';
-import { trieRoot } from './trie-root';
+import { RPC_CODES, RpcError } from './node-errors';
 
 export function runtimeOf(state: State): Runtime {
   const code = get(state.top, CODE);

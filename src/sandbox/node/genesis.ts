@@ -1,10 +1,10 @@
-import { isObject, named, parseJson, stringifyExact, suggest, utf8 } from '../base';
-import { Reader, scale } from '../codec';
-import { CODE } from '../protocol';
+import { isObject, named, parseJson, stringifyExact, suggest, utf8 } from '../../base';
+import { Reader, scale } from '../../codec';
+import { CODE } from '../../protocol';
+import { Overlay } from '../state/overlay';
+import { EMPTY_STATE, type State } from '../state/state';
+import { NO_INPUT, type Runtime } from '../vm/runtime';
 import type { ChainFile } from './chain-file';
-import { Overlay } from './overlay';
-import { NO_INPUT, type Runtime } from './runtime';
-import { EMPTY_STATE, type State } from './state';
 
 const DEFAULT_PRESET = 'development';
 

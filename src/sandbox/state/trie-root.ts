@@ -1,5 +1,5 @@
 /** Substrate's encoding of trie nodes, as in `sp-trie`. */
-import { scale } from '../codec';
+import { scale } from '../../codec';
 import { blake2_256 } from './hashing';
 import type { Trie, TrieNode } from './trie';
 
