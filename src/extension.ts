@@ -1,15 +1,15 @@
 import type { ExtensionContext } from 'vscode';
-import { registerAccounts } from './editor/accounts';
-import { registerActivity } from './editor/activity';
-import { registerConnection } from './editor/connection';
-import { registerControl } from './editor/control';
-import { registerErrors } from './editor/errors';
-import { registerProblems } from './editor/problems';
-import { registerRuntime } from './editor/runtime';
-import { registerScenarios } from './editor/scenarios';
-import { registerSource } from './editor/source';
-import { registerState } from './editor/state';
-import { registerSubmit } from './editor/submit';
+import { registerAccounts } from './editor/accounts/view';
+import { registerActivity } from './editor/activity/view';
+import { registerConnection } from './editor/connection/commands';
+import { registerControl } from './editor/control/commands';
+import { registerErrors } from './editor/errors/providers';
+import { registerProblems } from './editor/problems/problems';
+import { registerRuntime } from './editor/runtime/commands';
+import { registerScenarios } from './editor/scenarios/commands';
+import { registerSource } from './editor/source/commands';
+import { registerState } from './editor/state/commands';
+import { registerSubmit } from './editor/submit/commands';
 import { Submitter } from './editor/submit/submitter';
 import { Workbench } from './editor/workbench';
 

@@ -6,7 +6,7 @@ import { messageOf, plural, type Disposable } from '../../base';
 import type { Chain, Connection } from '../../chain';
 import type { Metadata } from '../../codec';
 import { metadataChanges, type Difference } from '../../scenario';
-import { SandboxSetup } from '../control';
+import { SandboxSetup } from '../control/commands';
 import type { Origin } from '../session';
 import { setting } from '../settings';
 import { mention, notify, showError, whenSlow } from '../ui/notify';

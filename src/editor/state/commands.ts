@@ -23,7 +23,7 @@ import {
   type Value,
 } from '../../codec';
 import type { Row, RowAction } from '../../pallets';
-import { enterCall } from '../submit';
+import { enterCall } from '../submit/commands';
 import { mention } from '../ui/notify';
 import { input, inSteps, pick, pickThen, type Choice, type Frame } from '../ui/prompts';
 import { askAll, questionOf, searchable } from '../ui/value-prompts';

@@ -6,7 +6,7 @@ import { isObject } from '../../base';
 import type { Fields } from '../../codec';
 import { findScenarioFiles } from '../../rust';
 import { readScenario, runSteps, type RunResult } from '../../scenario';
-import { startSandbox } from '../runtime';
+import { startSandbox } from '../runtime/commands';
 import { pathOf, workspaceFolders } from '../settings';
 import { Lenses } from '../ui/lenses';
 import { Cancelled, mention, notify } from '../ui/notify';
