@@ -23,7 +23,7 @@ const ENTRIES = { extension: 'src/extension.ts', worker: 'src/sandbox/worker.ts'
 
 // esbuild draws a chunk's border around what an entry reaches. These are entries for that alone: the first
 // three are all that activation needs, and the others it must not read.
-const BORDERS = ['base/signal.ts', 'base/memo.ts', 'chain/assets.ts', 'rust/index.ts', 'pallets/index.ts'];
+const BORDERS = ['base/signal.ts', 'base/cache.ts', 'chain/assets.ts', 'rust/index.ts', 'pallets/index.ts'];
 
 const LAZY =
   'function lazy(load) { let loaded; return new Proxy({}, { get: (_, name) => (loaded ??= load())[name] }); }';

@@ -1,4 +1,5 @@
 export { asBuffer, bareHex, concat, fromHex, isHex, sameBytes, toHex, utf8, type Hex } from './bytes';
+export { Cache } from './cache';
 export {
   DecodeError,
   InputError,
@@ -13,8 +14,7 @@ export { blake2 } from './hash';
 export { wholeNumber } from './input';
 export { JsonError, lineAt, locator, parseJson, parseJsonFile, stringifyExact, type Span } from './json';
 export { LIMITS, megabytes } from './limits';
-export { Memo } from './memo';
-export { fold, matchKeys, named, nearest, suggest, type Named } from './names';
+export { foldName, matchKeys, named, nearest, suggest, type Named } from './names';
 export { isObject } from './objects';
 export { oneAtATime, throttled } from './pacing';
 export { Signal, type Disposable } from './signal';

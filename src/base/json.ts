@@ -2,7 +2,7 @@
 import { parseTree, printParseErrorCode, visit, type Node } from 'jsonc-parser';
 import type { Path } from './errors';
 import { LIMITS } from './limits';
-import { fold } from './names';
+import { foldName } from './names';
 import { isObject } from './objects';
 import { quote } from './text';
 
@@ -123,7 +123,7 @@ function childAt({ type, children = [] }: Node, step: string | number): Node | u
     type === 'object'
       ? children.find((property) => matches(String(property.children?.[0]?.value)))?.children?.[1]
       : undefined;
-  return withKey((key) => key === step) ?? withKey((key) => fold(key) === fold(step));
+  return withKey((key) => key === step) ?? withKey((key) => foldName(key) === foldName(step));
 }
 
 /** Returns a function that finds where a path leads in `text` or, if nowhere, the opening of its nearest parent. */

@@ -7,7 +7,7 @@ export interface Named {
 }
 
 /** What `transfer_from`, `transferFrom` and `TransferFrom` have in common. */
-export function fold(name: string): string {
+export function foldName(name: string): string {
   return name.trim().replace(/^r#|_/g, '').toLowerCase();
 }
 
@@ -15,15 +15,15 @@ export function fold(name: string): string {
 export function named<T extends Named>(items: readonly T[], name: string): T | undefined {
   const exact = items.find((item) => item.name === name);
   if (exact) return exact;
-  const folded = fold(name);
-  const alike = items.filter((item) => fold(item.name) === folded);
+  const folded = foldName(name);
+  const alike = items.filter((item) => foldName(item.name) === folded);
   return alike.length === 1 ? alike[0] : undefined;
 }
 
 export function nearest(name: string, names: readonly string[], count = 3): string[] {
-  const typed = fold(name.slice(0, 100));
+  const typed = foldName(name.slice(0, 100));
   return names
-    .map((candidate) => ({ candidate, apart: distance(typed, fold(candidate)) }))
+    .map((candidate) => ({ candidate, apart: distance(typed, foldName(candidate)) }))
     .sort((a, b) => a.apart - b.apart)
     .slice(0, count)
     .map(({ candidate }) => candidate);

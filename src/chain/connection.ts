@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
-import { fromHex, isHex, Memo, oneAtATime, readLimited, Signal, toHex, type Hex } from '../base';
+import { Cache, fromHex, isHex, oneAtATime, readLimited, Signal, toHex, type Hex } from '../base';
 import { parseAccount, toAddress, type Format, type Metadata } from '../codec';
-import type { Lens } from '../display';
+import type { DisplayContext } from '../display';
 import { headerHash, updatesRuntime, type Header } from '../protocol';
+import { accountLength, DEV_ACCOUNTS, type NamedAccount } from './accounts';
 import type { Assets } from './assets';
-import { accountLength, DEV_CONTACTS, type Contact } from './contacts';
-import { attachWorker, devOf, type Dev } from './host';
 import type { Action, Submission } from './outcome';
 import { NodeError, type Rpc } from './rpc';
 import type { Runtime, Runtimes } from './runtimes';
+import { attachWorker, devCaller, type DevCaller } from './worker';
 
 /** A block and its state. An edit of that state in place gives a new object. */
 export interface Block {
@@ -20,12 +20,12 @@ export interface Block {
 }
 
 /** What a connection takes from its surroundings. */
-export interface Surroundings {
+export interface ConnectionOptions {
   readonly assets: Assets;
   /** What relative paths in values start from. */
   readonly folder?: string;
   /** The user's own accounts. */
-  readonly contacts?: () => readonly Contact[];
+  readonly accounts?: () => readonly NamedAccount[];
   /** Values for transaction extensions, by their names. */
   readonly extensions?: () => Record<string, unknown>;
 }
@@ -42,7 +42,7 @@ export interface Identity {
 }
 
 /** What the commands that start or move a chain resolve to. */
-export interface Chain {
+export interface ChainSummary {
   name: string;
   specName: string;
   specVersion: number;
@@ -59,32 +59,32 @@ export class Connection {
   /** Fires once, with the reason, when the socket or the worker has gone or was closed. */
   readonly lost = new Signal<string>();
   readonly format: Format;
-  readonly dev: Dev;
+  readonly dev: DevCaller;
   /** Set by `follow`, before anyone gets the connection. */
   head!: Block;
   finalized = 0;
-  private readonly blocks = new Memo<Hex, Block>(256);
+  private readonly blocks = new Cache<Hex, Block>(256);
   private latest?: Header;
   /** How often the head's state was edited in place, and how many of those edits `head` knows of. */
   private edits = 0;
   private adoptedEdits = 0;
-  private trialHost?: Promise<Rpc>;
+  private dryRunWorker?: Promise<Rpc>;
 
   constructor(
     readonly rpc: Rpc,
     readonly identity: Identity,
     private readonly runtimes: Runtimes,
-    readonly surroundings: Surroundings,
+    readonly connectionOptions: ConnectionOptions,
   ) {
-    this.dev = devOf(rpc);
+    this.dev = devCaller(rpc);
     void rpc.ended.then((reason) => this.lost.fire(reason));
     this.format = {
       ...identity.format,
       accountByName: (name) => {
-        const contact = this.contacts.find((each) => each.name.toLowerCase() === name.toLowerCase());
-        return contact && fromHex(contact.account);
+        const known = this.accounts.find((each) => each.name.toLowerCase() === name.toLowerCase());
+        return known && fromHex(known.account);
       },
-      readFile: (path, limit) => readLimited(resolve(surroundings.folder ?? '', path), limit),
+      readFile: (path, limit) => readLimited(resolve(connectionOptions.folder ?? '', path), limit),
     };
   }
 
@@ -97,15 +97,15 @@ export class Connection {
   }
 
   /** The named accounts that fit this chain: the dev accounts, then the user's. */
-  get contacts(): Contact[] {
+  get accounts(): NamedAccount[] {
     const { account } = this.metadata;
     const length = account.kind === 'account' ? account.length : 32;
-    return [...DEV_CONTACTS, ...(this.surroundings.contacts?.() ?? [])].filter(
-      (contact) => accountLength(contact) === length,
+    return [...DEV_ACCOUNTS, ...(this.connectionOptions.accounts?.() ?? [])].filter(
+      (known) => accountLength(known) === length,
     );
   }
 
-  get summary(): Chain {
+  get summary(): ChainSummary {
     const { specName, specVersion } = this.head.runtime;
     return { name: this.identity.name, specName, specVersion, block: this.head.number };
   }
@@ -114,7 +114,7 @@ export class Connection {
     return this.identity.methods.has(method);
   }
 
-  addressOf({ account }: Pick<Contact, 'account'>): string {
+  addressOf({ account }: Pick<NamedAccount, 'account'>): string {
     return toAddress(fromHex(account), this.format.ss58Prefix);
   }
 
@@ -124,10 +124,8 @@ export class Connection {
     return toHex(parseAccount(who, this.format, account.kind === 'account' ? account.length : undefined));
   }
 
-  lens(metadata = this.metadata): Lens {
-    const names = new Map(
-      this.contacts.toReversed().map((contact) => [this.addressOf(contact), contact.name]),
-    );
+  display(metadata = this.metadata): DisplayContext {
+    const names = new Map(this.accounts.toReversed().map((known) => [this.addressOf(known), known.name]));
     return { metadata, token: this.format.token, nameOf: (address) => names.get(address) };
   }
 
@@ -195,17 +193,18 @@ export class Connection {
   }
 
   /** Where extrinsics can be tried: the sandbox itself, or a worker that reads this node's state. */
-  async trials(): Promise<Dev> {
+  async dryRunner(): Promise<DevCaller> {
     if (this.isSandbox) return this.dev;
-    if (!(await this.trialHost)?.isOpen) this.trialHost = attachWorker(this.surroundings.assets, this.rpc);
-    return devOf(await (this.trialHost as Promise<Rpc>));
+    if (!(await this.dryRunWorker)?.isOpen)
+      this.dryRunWorker = attachWorker(this.connectionOptions.assets, this.rpc);
+    return devCaller(await (this.dryRunWorker as Promise<Rpc>));
   }
 
   async close(): Promise<void> {
     const reason = `The connection to ${this.identity.name} was closed.`;
     await Promise.all([
       this.rpc.close(reason),
-      this.trialHost?.then((host) => host.close(reason)).catch(() => undefined),
+      this.dryRunWorker?.then((host) => host.close(reason)).catch(() => undefined),
     ]);
   }
 

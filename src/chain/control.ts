@@ -1,7 +1,7 @@
 /** Moves and edits a chain that allows it: the sandbox, or Chopsticks. */
 import { InputError, toHex, wholeNumber, within } from '../base';
 import { decode, encode, entryKey, findStorage, normalKeys, storageName } from '../codec';
-import type { Chain, Connection } from './connection';
+import type { ChainSummary, Connection } from './connection';
 
 export const MOST_BLOCKS = 1_000_000;
 /** About how long one step of a long advance takes, and so how soon it can be cancelled. */
@@ -24,7 +24,7 @@ export async function advance(
   connection: Connection,
   blocks: unknown,
   { signal, report }: Progress = {},
-): Promise<Chain> {
+): Promise<ChainSummary> {
   requireMethod(connection, 'dev_newBlock', 'make blocks on request');
   const count = wholeNumber(blocks, 'blocks', 0, MOST_BLOCKS);
   try {
@@ -42,7 +42,7 @@ export async function advance(
   return connection.summary;
 }
 
-export async function rewind(connection: Connection, to: unknown): Promise<Chain> {
+export async function rewind(connection: Connection, to: unknown): Promise<ChainSummary> {
   requireMethod(connection, 'dev_setHead', 'go back');
   if (to === undefined) throw new InputError('the block to go back to is needed.', ['to']);
   const { hash, number } = await connection.blockAt(to);
@@ -62,7 +62,7 @@ export interface Write {
 export async function setStorage(
   connection: Connection,
   { storage, keys = [], value, remove }: Write,
-): Promise<Chain> {
+): Promise<ChainSummary> {
   requireMethod(connection, 'dev_setStorage', 'have its storage edited');
   const { format } = connection;
   const item = findStorage(connection.metadata, storage);

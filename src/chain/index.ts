@@ -1,6 +1,6 @@
+export { DEV_ACCOUNTS, type NamedAccount, type Secret } from './accounts';
 export { assetsIn, type Assets } from './assets';
-export { Connection, type Block, type Chain, type Surroundings } from './connection';
-export { DEV_CONTACTS, type Contact, type Secret } from './contacts';
+export { Connection, type Block, type ChainSummary, type ConnectionOptions } from './connection';
 export { advance, MOST_BLOCKS, requireMethod, rewind, setStorage, type Write } from './control';
 export { EntryHistory } from './entry-history';
 export type { BlockReport } from './extrinsics/block';
@@ -13,7 +13,6 @@ export { submit } from './extrinsics/submit';
 export { logText } from './extrinsics/trace';
 export { inBatch, sortedAccounts, throughMultisig, throughProxy, wrapperPallet } from './extrinsics/wrappers';
 export { BlockFeed, type FeedUpdate } from './feed';
-export { inspect } from './host';
 export { connect, readTypes, startSandbox } from './open';
 export type { Action, CallRequest, ChainEvent, Outcome, StorageChange, Submission } from './outcome';
 export { callRuntime, methodGroups } from './runtime-calls';
@@ -29,3 +28,4 @@ export {
   type Entry,
   type QueryResult,
 } from './storage';
+export { inspect } from './worker';

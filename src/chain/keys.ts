@@ -13,7 +13,7 @@ import {
 import { sr25519Sign } from '@polkadot/wasm-crypto';
 import { blake2, fromHex, isHex, isObject, toHex, type Hex } from '../base';
 import type { Scheme } from '../protocol';
-import type { Secret } from './contacts';
+import type { Secret } from './accounts';
 
 export interface Key {
   readonly scheme: Scheme;

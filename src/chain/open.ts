@@ -1,12 +1,12 @@
 /** The two ways to get a `Connection`. */
 import { isObject, LIMITS, messageOf, parseJsonFile, readText, type Hex } from '../base';
 import type { CustomTypes, Token } from '../codec';
-import type { StartOptions, Tuning } from '../sandbox';
-import { Connection, type Surroundings } from './connection';
-import { devOf, startWorker } from './host';
+import type { SandboxSettings, StartOptions } from '../sandbox';
+import { Connection, type ConnectionOptions } from './connection';
 import { NodeError, Rpc, type Transport } from './rpc';
 import { orNothing, Runtimes } from './runtimes';
 import { openSocket, parseUrl, shownUrl } from './socket';
+import { devCaller, startWorker } from './worker';
 
 const DEFAULT_SS58_PREFIX = 42;
 const FIRST_ANSWER_MS = 5000;
@@ -21,7 +21,7 @@ function tokenOf({ tokenSymbol, tokenDecimals }: Record<string, unknown>): Token
 
 async function open(
   rpc: Rpc,
-  surroundings: Surroundings,
+  connectionOptions: ConnectionOptions,
   url?: string,
   types?: CustomTypes,
 ): Promise<Connection> {
@@ -53,7 +53,7 @@ async function open(
     rpc,
     { name: String(name), genesis, url, isLive: !isLocal, methods, format },
     runtimes,
-    surroundings,
+    connectionOptions,
   );
   await connection.follow();
   return connection;
@@ -70,14 +70,17 @@ async function closingOnError(rpc: Rpc, work: () => Promise<Connection>): Promis
 
 /** Without a file, the bundled runtime. */
 export function startSandbox(
-  surroundings: Surroundings,
-  options: Partial<StartOptions> & Tuning = {},
+  connectionOptions: ConnectionOptions,
+  options: Partial<StartOptions> & SandboxSettings = {},
 ): Promise<Connection> {
-  const { file = surroundings.assets.bundledRuntime, preset, ...tuning } = options;
-  const rpc = startWorker(surroundings.assets);
+  const { file = connectionOptions.assets.bundledRuntime, preset, ...sandboxSettings } = options;
+  const rpc = startWorker(connectionOptions.assets);
   return closingOnError(rpc, async () => {
-    await Promise.all([devOf(rpc)('dev_tune', tuning), devOf(rpc)('dev_start', { file, preset })]);
-    return open(rpc, surroundings);
+    await Promise.all([
+      devCaller(rpc)('dev_configure', sandboxSettings),
+      devCaller(rpc)('dev_start', { file, preset }),
+    ]);
+    return open(rpc, connectionOptions);
   });
 }
 
@@ -92,7 +95,7 @@ export function readTypes(file: string): CustomTypes {
 export function connectOver(
   transport: Transport,
   url: string,
-  surroundings: Surroundings,
+  connectionOptions: ConnectionOptions,
   types?: CustomTypes,
 ): Promise<Connection> {
   const rpc = new Rpc(transport);
@@ -106,15 +109,15 @@ export function connectOver(
     } finally {
       clearTimeout(silence);
     }
-    return open(rpc, surroundings, url, types);
+    return open(rpc, connectionOptions, url, types);
   });
 }
 
 export async function connect(
   address: unknown,
-  surroundings: Surroundings,
+  connectionOptions: ConnectionOptions,
   types?: CustomTypes,
 ): Promise<Connection> {
   const url = parseUrl(address);
-  return connectOver(await openSocket(url), url, surroundings, types);
+  return connectOver(await openSocket(url), url, connectionOptions, types);
 }

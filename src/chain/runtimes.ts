@@ -1,4 +1,4 @@
-import { fromHex, Memo, toHex, type Hex } from '../base';
+import { Cache, fromHex, toHex, type Hex } from '../base';
 import {
   bareMetadata,
   loadMetadata,
@@ -29,7 +29,7 @@ export function orNothing(error: unknown): undefined {
 
 /** The runtimes of one chain. Each one's metadata is fetched and parsed once. */
 export class Runtimes {
-  private readonly known = new Memo<string, Runtime>(6);
+  private readonly known = new Cache<string, Runtime>(6);
 
   constructor(
     private readonly rpc: Rpc,

@@ -2,7 +2,7 @@
 import {
   blake2,
   concat,
-  fold,
+  foldName,
   fromHex,
   InputError,
   isHex,
@@ -67,7 +67,7 @@ function parseBytes(input: unknown, format: Format): Uint8Array {
     throw new InputError(`${quote(input)} starts with 0x but is not hex. Write two digits for each byte.`);
   }
   const [[key, path] = [], extra] = isObject(input) ? Object.entries(input) : [];
-  const form = fold(key ?? '');
+  const form = foldName(key ?? '');
   if (extra || typeof path !== 'string' || (form !== 'file' && form !== 'hashof')) {
     throw new InputError('bytes are needed: 0x hex, text, {"file": path} or {"hashOf": path}.');
   }

@@ -1,6 +1,6 @@
 import {
   concat,
-  fold,
+  foldName,
   fromHex,
   InputError,
   isHex,
@@ -137,7 +137,7 @@ function encodeOption(shape: Shape, input: unknown, inner: Inner): Uint8Array {
   if (input === null) return option(undefined);
   const [key = '', value] = onlyEntry(input) ?? [];
   const members = shape.kind === 'enum' ? shape.variants : shape.kind === 'struct' ? shape.fields : [];
-  if (fold(key) === 'some' && !members.some((member) => fold(member.name ?? '') === 'some')) {
+  if (foldName(key) === 'some' && !members.some((member) => foldName(member.name ?? '') === 'some')) {
     return option(within(key, () => inner(shape, value)));
   }
   if (canBeNull(shape)) throw new InputError('write null for None, or {"Some": …}.');

@@ -9,7 +9,7 @@ export { bareMetadata, loadMetadata, METADATA_VERSIONS, parseMetadata, type Cust
 export type { Constant, Extension, Metadata, Method, Pallet, StorageItem } from './model';
 export { Reader } from './reader';
 export * as scale from './scale';
-export { offering, SchemaBuilder, whenField, type Schema } from './schema';
+export { SchemaBuilder, suggesting, whenField, type Schema } from './schema';
 export {
   argumentsShape,
   canBeNull,

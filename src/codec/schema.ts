@@ -9,7 +9,7 @@ import { argumentsShape, canBeNull, fieldsShape, type Shape } from './shape';
 export type Schema = Record<string, unknown>;
 
 /** Offers these strings, and accepts any other value too. */
-export function offering(choices: readonly { name: string; docs?: string }[]): Schema {
+export function suggesting(choices: readonly { name: string; docs?: string }[]): Schema {
   const enumDescriptions = choices.map(({ docs = '' }) => firstParagraph(docs));
   return choices.length ? { anyOf: [{ enum: choices.map(({ name }) => name), enumDescriptions }, {}] } : {};
 }
@@ -26,7 +26,7 @@ export class SchemaBuilder {
   constructor(private readonly accountNames: readonly string[]) {}
 
   account(): Schema {
-    return offering(this.accountNames.map((name) => ({ name })));
+    return suggesting(this.accountNames.map((name) => ({ name })));
   }
 
   /** A reference into `definitions`, which must stand at the root of the finished schema. */
@@ -71,7 +71,7 @@ export class SchemaBuilder {
       case 'enum': {
         const filled = shape.variants.filter(({ fields }) => fields.length);
         return {
-          ...offering(shape.variants.filter(({ fields }) => !fields.length)),
+          ...suggesting(shape.variants.filter(({ fields }) => !fields.length)),
           properties: Object.fromEntries(
             filled.map(({ name, fields, docs }) => [name, this.of(fieldsShape(fields), docs)]),
           ),
@@ -87,7 +87,7 @@ export class SchemaBuilder {
           pallet.calls.map((call) => ({ ...call, name: `${pallet.name}.${call.name}` })),
         );
         return {
-          properties: { call: offering(calls), args: {} },
+          properties: { call: suggesting(calls), args: {} },
           allOf: calls.map(({ name, fields, docs }) =>
             whenField('call', name, { args: this.of(argumentsShape(fields), docs) }),
           ),

@@ -6,7 +6,7 @@ export {
   readableText,
   summarize,
   summarizeAll,
-  type Lens,
+  type DisplayContext,
   type Part,
 } from './parts';
 export { fieldHoldsToken, itemHoldsToken } from './token-fields';

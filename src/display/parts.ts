@@ -32,7 +32,7 @@ export interface Part {
   readonly isToken?: boolean;
 }
 
-export interface Lens {
+export interface DisplayContext {
   readonly metadata: Metadata;
   readonly token?: Token;
   readonly nameOf: (address: string) => string | undefined;
@@ -44,8 +44,8 @@ export function readableText(hex: string): string | undefined {
   return text.trim() && !/\p{C}/u.test(text.replace(/[\t\n\r]/g, '')) ? text : undefined;
 }
 
-export function accountLabel(address: string, lens: Pick<Lens, 'nameOf'>): string {
-  return lens.nameOf(address) ?? `${address.slice(0, 6)}…${address.slice(-6)}`;
+export function accountLabel(address: string, display: Pick<DisplayContext, 'nameOf'>): string {
+  return display.nameOf(address) ?? `${address.slice(0, 6)}…${address.slice(-6)}`;
 }
 
 /** The parts of a variant's, an event's or a call's payload. */
@@ -71,7 +71,7 @@ function unwrapped(part: Part): Part {
 }
 
 /** The parts directly inside a part; of a list, those from `from` to `to`. */
-export function partsOf(whole: Part, lens: Lens, from = 0, to = Infinity): Part[] {
+export function partsOf(whole: Part, display: DisplayContext, from = 0, to = Infinity): Part[] {
   const part = unwrapped(whole);
   const { shape, value, pallet } = part;
   const items = (make: (item: Value, at: number) => Partial<Part>): Part[] =>
@@ -88,7 +88,7 @@ export function partsOf(whole: Part, lens: Lens, from = 0, to = Infinity): Part[
       return items((pair) => {
         const [key = null, held = null] = itemsOf(pair);
         return {
-          label: summarize({ label: '', shape: shape.key, value: key }, lens),
+          label: summarize({ label: '', shape: shape.key, value: key }, display),
           shape: shape.value,
           value: held,
         };
@@ -103,7 +103,7 @@ export function partsOf(whole: Part, lens: Lens, from = 0, to = Infinity): Part[
       const [name, payload] = variantOf(value);
       // The runtime's outer enums have a variant for each pallet.
       const owner = /^Runtime(Event|Error)$/.test(shape.path.at(-1) ?? '')
-        ? palletNamed(lens.metadata, name)
+        ? palletNamed(display.metadata, name)
         : pallet;
       return fieldParts(
         shape.variants.find((variant) => variant.name === name)?.fields ?? [],
@@ -113,7 +113,7 @@ export function partsOf(whole: Part, lens: Lens, from = 0, to = Infinity): Part[
     }
     case 'call': {
       const { call, args = null } = fieldsOf(value);
-      const [owner, { fields }] = findCall(lens.metadata.pallets, call);
+      const [owner, { fields }] = findCall(display.metadata.pallets, call);
       return fieldParts(fields, args, owner);
     }
     default:
@@ -122,22 +122,28 @@ export function partsOf(whole: Part, lens: Lens, from = 0, to = Infinity): Part[
 }
 
 /** Parts side by side, until `room` characters are used. */
-export function summarizeAll(parts: readonly Part[], lens: Lens, room = 120, labelled = true): string {
+export function summarizeAll(
+  parts: readonly Part[],
+  display: DisplayContext,
+  room = 120,
+  labelled = true,
+): string {
   let text = '';
   for (const part of parts) {
     if (text) text += ', ';
     if (text.length >= room) return `${text}…`;
     if (labelled && !/^\d+$/.test(part.label)) text += `${part.label}: `;
-    text += summarize(part, lens, room - text.length);
+    text += summarize(part, display, room - text.length);
   }
   return text;
 }
 
 /** One line of about `room` characters. Numbers are never cut. */
-export function summarize(whole: Part, lens: Lens, room = 120): string {
+export function summarize(whole: Part, display: DisplayContext, room = 120): string {
   const part = unwrapped(whole);
   const { shape, value } = part;
-  const inside = (): string => (room < 8 ? '…' : summarizeAll(partsOf(part, lens, 0, 40), lens, room - 4));
+  const inside = (): string =>
+    room < 8 ? '…' : summarizeAll(partsOf(part, display, 0, 40), display, room - 4);
   if (isObject(value) && typeof value.$hash === 'string')
     return `hash ${shorten(value.$hash, Math.max(room, 20))}`;
   switch (shape.kind) {
@@ -145,10 +151,10 @@ export function summarize(whole: Part, lens: Lens, room = 120): string {
       return '()';
     case 'int':
       return part.isToken && shape.bits > 32
-        ? formatAmount(bigintOf(value), lens.token)
+        ? formatAmount(bigintOf(value), display.token)
         : groupDigits(textOf(value));
     case 'account':
-      return accountLabel(textOf(value), lens);
+      return accountLabel(textOf(value), display);
     case 'bytes': {
       const text = readableText(textOf(value));
       const hex = shorten(textOf(value), text ? Math.max(room / 3, 24) : Math.max(room, 24));
@@ -166,7 +172,7 @@ export function summarize(whole: Part, lens: Lens, room = 120): string {
     case 'tuple':
       return `(${inside()})`;
     case 'option':
-      return value === null ? 'None' : `Some(${summarizeAll(partsOf(part, lens), lens, room, false)})`;
+      return value === null ? 'None' : `Some(${summarizeAll(partsOf(part, display), display, room, false)})`;
     case 'enum': {
       const [name] = variantOf(value);
       const fields = shape.variants.find((variant) => variant.name === name)?.fields ?? [];
@@ -182,13 +188,13 @@ export function summarize(whole: Part, lens: Lens, room = 120): string {
 /** Every part, at any depth, whose type `wanted` accepts. `mayHold` spares the types that lead to none. */
 export function findParts(
   whole: Part,
-  lens: Lens,
+  display: DisplayContext,
   wanted: (shape: Shape) => boolean,
   mayHold: (shape: Shape) => boolean,
 ): Part[] {
   const part = unwrapped(whole);
   if (wanted(part.shape)) return [part];
   return mayHold(part.shape)
-    ? partsOf(part, lens).flatMap((inner) => findParts(inner, lens, wanted, mayHold))
+    ? partsOf(part, display).flatMap((inner) => findParts(inner, display, wanted, mayHold))
     : [];
 }

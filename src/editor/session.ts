@@ -1,8 +1,8 @@
 import { Signal, type Disposable } from '../base';
-import { connect, readTypes, startSandbox, type Connection, type Surroundings } from '../chain';
+import { connect, readTypes, startSandbox, type Connection, type ConnectionOptions } from '../chain';
 import type { StartOptions } from '../sandbox';
 import { History } from '../scenario';
-import { tuning } from './settings';
+import { sandboxSettings } from './settings';
 
 /** How the chain in use was reached, which is what it takes to reach it again. */
 export type Origin =
@@ -28,7 +28,7 @@ export class Session {
   private wish = 0;
   private retry?: NodeJS.Timeout;
 
-  constructor(private readonly surroundings: () => Surroundings) {}
+  constructor(private readonly connectionOptions: () => ConnectionOptions) {}
 
   /** The connection, while it answers. */
   get live(): Connection | undefined {
@@ -58,7 +58,7 @@ export class Session {
     prepare?: (connection: Connection) => Promise<void>,
   ): Promise<Connection> {
     const wish = ++this.wish;
-    const connection = await startSandbox(this.surroundings(), { ...options, ...tuning() });
+    const connection = await startSandbox(this.connectionOptions(), { ...options, ...sandboxSettings() });
     const history = new History(connection);
     try {
       await prepare?.(connection);
@@ -86,7 +86,7 @@ export class Session {
   }
 
   private open(url: string, types: string | undefined): Promise<Connection> {
-    return connect(url, this.surroundings(), types === undefined ? undefined : readTypes(types));
+    return connect(url, this.connectionOptions(), types === undefined ? undefined : readTypes(types));
   }
 
   private release(): Promise<void> | undefined {

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { workspace } from 'vscode';
-import type { LogLevel, Tuning } from '../sandbox';
+import type { LogLevel, SandboxSettings } from '../sandbox';
 
 /** The manifest has the defaults, and says which of these an untrusted workspace cannot set. */
 export interface Settings {
@@ -22,7 +22,7 @@ export function setting<Name extends keyof Settings>(name: Name): Settings[Name]
   return workspace.getConfiguration('palletscope').get(name) as Settings[Name];
 }
 
-export function tuning(): Tuning {
+export function sandboxSettings(): SandboxSettings {
   return {
     logLevel: setting('sandbox.logLevel'),
     timeLimit: Math.max(0.1, Number(setting('sandbox.timeLimit')) || 10),

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { commands, window, type Disposable, type ExtensionContext } from 'vscode';
 import { isObject, matchKeys, messageOf, Store } from '../base';
-import { assetsIn, type Assets, type Connection, type Surroundings } from '../chain';
+import { assetsIn, type Assets, type Connection, type ConnectionOptions } from '../chain';
 import { Keychain } from './accounts/keychain';
 import { Documents } from './documents';
 import { Session } from './session';
@@ -20,7 +20,7 @@ function isPlain(value: unknown): value is Args {
 export class Workbench {
   readonly assets: Assets;
   readonly log = window.createOutputChannel('Palletscope', { log: true });
-  readonly session = new Session(() => this.surroundings());
+  readonly session = new Session(() => this.connectionOptions());
   readonly documents = new Documents();
   private readonly services = new Map<unknown, unknown>();
 
@@ -39,11 +39,11 @@ export class Workbench {
     return this.services.get(Service) as T;
   }
 
-  surroundings(): Surroundings {
+  connectionOptions(): ConnectionOptions {
     return {
       assets: this.assets,
       folder: workspaceFolders()[0],
-      contacts: () => this.use(Keychain).contacts(),
+      accounts: () => this.use(Keychain).accounts(),
       extensions: () => setting('transactionExtensions'),
     };
   }

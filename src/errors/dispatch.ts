@@ -1,7 +1,7 @@
 /** Names the errors that a chain reports. */
 import { fromHex, named } from '../base';
 import { decodeFrom, fieldsOf, fieldsShape, Reader, variantOf, type Shape, type Value } from '../codec';
-import { POOL_ERRORS, type Invalidity } from '../protocol';
+import { POOL_ERRORS, type ValidityError } from '../protocol';
 import type { Catalog, CatalogVariant } from './catalog';
 import { DISPATCH, POOL, POOL_ENDINGS, VALIDITY } from './explanations';
 import type { Failure } from './failure';
@@ -91,7 +91,7 @@ export function dispatchFailure(catalog: Catalog, value: Value): Failure {
   );
 }
 
-export function validityFailure({ group, variant, custom }: Invalidity): Failure {
+export function validityFailure({ group, variant, custom }: ValidityError): Failure {
   const docs =
     (VALIDITY[group] as Record<string, string>)[variant] ??
     "See `TransactionValidityError` in this runtime's version of sp-runtime.";

@@ -1,6 +1,6 @@
 /** Errors that are printed as their encoding. */
 import { fromHex, isHex } from '../base';
-import { invalidityOf } from '../protocol';
+import { validityErrorOf } from '../protocol';
 import { validityFailure, variantFailure } from './dispatch';
 import { DISPATCH } from './explanations';
 import type { Found, Matcher } from './found';
@@ -24,7 +24,7 @@ function decodeError(bytes: Uint8Array): What | undefined {
   if (first === 0 && second === 1) return dispatchError(bytes.subarray(2));
   if (first !== 1 || bytes.length < 3) return dispatchError(bytes);
   if (second > 1) return dispatchError(bytes.subarray(1));
-  const invalidity = invalidityOf(Uint8Array.of(...bytes, 0));
+  const invalidity = validityErrorOf(Uint8Array.of(...bytes, 0));
   const fits =
     invalidity &&
     !invalidity.variant.startsWith('#') &&

@@ -1,6 +1,6 @@
 /** Errors that are printed by name, or in a node's words. */
-import { fold } from '../base';
-import { INVALID, POOL_ERRORS, UNKNOWN, type Invalidity } from '../protocol';
+import { foldName } from '../base';
+import { INVALID, POOL_ERRORS, UNKNOWN, type ValidityError } from '../protocol';
 import { codeFailure, validityFailure, variantFailure } from './dispatch';
 import { DISPATCH } from './explanations';
 import type { Failure } from './failure';
@@ -41,7 +41,7 @@ function protocol(first: Token, last: Token, failure: Failure): Found {
 }
 
 function spelt(names: string[], token: Token | undefined): string | undefined {
-  return token?.word ? names.find((name) => fold(name) === token.word) : undefined;
+  return token?.word ? names.find((name) => foldName(name) === token.word) : undefined;
 }
 
 /** The place of the word that is nested in the one at `at`. Words that only stand side by side are prose. */
@@ -79,7 +79,7 @@ export const moduleName: Matcher = (tokens, at) => {
   );
 };
 
-const DISPATCH_WORDS = new Map(Object.keys(DISPATCH).map((name) => [fold(name), name]));
+const DISPATCH_WORDS = new Map(Object.keys(DISPATCH).map((name) => [foldName(name), name]));
 
 export const dispatchName: Matcher = (tokens, at) => {
   const head = tokens[at] as Token;
@@ -95,19 +95,19 @@ export const dispatchName: Matcher = (tokens, at) => {
     (back) => /^(err|dispatcherror)$/.test(tokens[at - back]?.word ?? '') && nested(tokens, at - back) === at,
   );
   const counts =
-    head.word === fold(name) &&
+    head.word === foldName(name) &&
     !head.text.includes('_') &&
     (!EVERYDAY.test(name) || (isPayload && tokens[at - 1]?.gap !== ' '));
   return counts ? protocol(head, head, variantFailure(name)) : undefined;
 };
 
-function invalidityAt(tokens: readonly Token[], at: number): [Invalidity, Token] | undefined {
+function invalidityAt(tokens: readonly Token[], at: number): [ValidityError, Token] | undefined {
   const head = tokens[at] as Token;
   for (const { group, variant, words } of PHRASES) {
     const last = phraseAt(tokens, at, words);
     if (last) return [{ group, variant }, last];
   }
-  const group = GROUPS.find(([name]) => head.word.replace(/transaction$/, '') === fold(name));
+  const group = GROUPS.find(([name]) => head.word.replace(/transaction$/, '') === foldName(name));
   if (!group) return undefined;
   const isSentence = tokens[at + 1]?.word === 'transaction';
   const from = !isSentence ? at : at + (tokens[at + 2]?.word === 'validity' ? 2 : 1);

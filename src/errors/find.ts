@@ -1,5 +1,5 @@
 /** Finds errors in any text, by their structure. The work is linear in the text's length. */
-import { fold, megabytes } from '../base';
+import { foldName, megabytes } from '../base';
 import type { Catalog } from './catalog';
 import { lookUp, moduleFailure, namedFailure } from './dispatch';
 import type { Failure } from './failure';
@@ -69,7 +69,8 @@ function nameOne(found: Found, catalog: Catalog | undefined): Naming | undefined
         : moduleFailure(catalog, what.pallet, what.error);
   if (!failure || (what.kind === 'index' && what.tentative && failure.name.includes('#'))) return undefined;
   const claimed = what.kind === 'index' && catalog ? what.claimed : undefined;
-  const agrees = !claimed || failure.name.split(/\.| or /).some((part) => fold(part) === fold(claimed));
+  const agrees =
+    !claimed || failure.name.split(/\.| or /).some((part) => foldName(part) === foldName(claimed));
   const warning = agrees
     ? undefined
     : `The text calls it ${claimed}, so it probably comes from another runtime.`;

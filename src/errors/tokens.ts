@@ -1,5 +1,5 @@
 /** Splits text into words, numbers and brackets. Quotes, escapes, colours and comment marks fall away. */
-import { fold } from '../base';
+import { foldName } from '../base';
 
 export interface Token {
   readonly kind: 'word' | 'number' | 'hex' | 'open' | 'close';
@@ -37,7 +37,7 @@ export function tokenize(text: string): Token[] {
     const kind = KINDS.find((each) => groups[each] !== undefined);
     if (!kind) continue;
     const own = groups[kind] as string;
-    tokens.push({ kind, text: own, word: kind === 'word' ? fold(own) : '', start, end: last, line, gap });
+    tokens.push({ kind, text: own, word: kind === 'word' ? foldName(own) : '', start, end: last, line, gap });
     gap = '';
   }
   return tokens;

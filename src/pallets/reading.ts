@@ -11,7 +11,7 @@ import {
   type StorageItem,
   type Value,
 } from '../codec';
-import { accountLabel, type Lens } from '../display';
+import { accountLabel, type DisplayContext } from '../display';
 import type { Row, RowAction } from './row';
 
 /** Of a larger map, the view shows this many. The generic view pages through all. */
@@ -30,14 +30,14 @@ export interface Clock {
 export class Reading {
   /** Rows about what could not be shown. */
   readonly remarks: Row[] = [];
-  readonly lens: Lens;
+  readonly display: DisplayContext;
 
   constructor(
     readonly connection: Connection,
     readonly block: Block,
     readonly pallet: Pallet,
   ) {
-    this.lens = connection.lens(block.runtime.metadata);
+    this.display = connection.display(block.runtime.metadata);
   }
 
   /** The entries that decode. */
@@ -79,7 +79,7 @@ export class Reading {
    * counts the relay chain's if it has noted a past block, `noted`, that this chain has not reached.
    */
   async clock(noted: number): Promise<Clock> {
-    const relayItem = this.lens.metadata.pallets
+    const relayItem = this.display.metadata.pallets
       .flatMap(({ storage }) => storage)
       .find(({ name }) => name === 'LastRelayChainBlockNumber');
     const relay = noted > this.block.number && relayItem ? Number(await this.one(relayItem)) : 0;
@@ -93,7 +93,7 @@ export class Reading {
 
   /** An account's name; any other value, such as a location, as JSON. */
   who(value: Value | undefined): string {
-    return typeof value === 'string' ? accountLabel(value, this.lens) : textOf(value);
+    return typeof value === 'string' ? accountLabel(value, this.display) : textOf(value);
   }
 
   names(accounts: Value | undefined, joint = ', '): string {
@@ -103,7 +103,7 @@ export class Reading {
   }
 
   amount(value: Value | undefined): string {
-    return formatAmount(bigintOf(value), this.lens.token);
+    return formatAmount(bigintOf(value), this.display.token);
   }
 
   /** Accounts in the order that pallets demand. */

@@ -10,14 +10,14 @@ const ROOT = { sudo: true };
 const PALLET_ACCOUNT = '0x6d6f646c';
 
 async function potRow(reading: Reading): Promise<Row> {
-  const { connection, block, lens } = reading;
+  const { connection, block, display } = reading;
   const id = textOf(reading.constant('PalletId') ?? reading.constant('ModuleId')).slice(2);
-  const length = lens.metadata.account.kind === 'account' ? lens.metadata.account.length : 32;
+  const length = display.metadata.account.kind === 'account' ? display.metadata.account.length : 32;
   const account = (PALLET_ACCOUNT + id).padEnd(2 + length * 2, '0') as Hex;
   const free = bigintOf(
     fieldsOf(fieldsOf(await readOptional(connection, block, 'System', 'Account', [account])).data).free,
   );
-  const balances = lens.metadata.pallets.find(({ constants }) => named(constants, 'ExistentialDeposit'));
+  const balances = display.metadata.pallets.find(({ constants }) => named(constants, 'ExistentialDeposit'));
   const kept = bigintOf(balances && reading.constant('ExistentialDeposit', balances));
   const value = String(free > kept ? free - kept : 0n);
   const tooltip = "The treasury's free balance, less the existential deposit that it keeps.";

@@ -21,11 +21,11 @@ const SIGNED_VERSION = 4;
 /** A longer payload is signed by its hash. */
 const LONGEST_PAYLOAD = 256;
 /** Blocks that a mortal transaction stays valid for. */
-export const LIFETIME = 64;
+export const MORTAL_BLOCKS = 64;
 
 export type Scheme = 'sr25519' | 'ed25519' | 'ecdsa' | 'ethereum';
 
-export interface Terms {
+export interface SigningTerms {
   readonly runtime: {
     readonly metadata: Metadata;
     readonly specVersion: number;
@@ -45,16 +45,16 @@ export interface Signer {
   sign(message: Uint8Array): Uint8Array;
 }
 
-function era(birth: Terms['birth']): Uint8Array {
+function era(birth: SigningTerms['birth']): Uint8Array {
   return birth
-    ? scale.integer((Math.log2(LIFETIME) - 1) | ((birth.number % LIFETIME) << 4), 2)
+    ? scale.integer((Math.log2(MORTAL_BLOCKS) - 1) | ((birth.number % MORTAL_BLOCKS) << 4), 2)
     : Uint8Array.of(0);
 }
 
 function extensionPart(
   extension: Extension,
   side: 'explicit' | 'implicit',
-  terms: Terms,
+  terms: SigningTerms,
   format: Format,
 ): Uint8Array {
   const { name, [side]: shape } = extension;
@@ -103,7 +103,12 @@ function encodeSignature(
   return concat(Uint8Array.of(variant.index), bytes);
 }
 
-export function signedExtrinsic(call: Uint8Array, signer: Signer, terms: Terms, format: Format): Uint8Array {
+export function signedExtrinsic(
+  call: Uint8Array,
+  signer: Signer,
+  terms: SigningTerms,
+  format: Format,
+): Uint8Array {
   const layout = terms.runtime.metadata.extrinsic;
   const [explicit, implicit] = (['explicit', 'implicit'] as const).map((side) =>
     concat(...layout.extensions.map((extension) => extensionPart(extension, side, terms, format))),

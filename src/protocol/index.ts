@@ -1,12 +1,12 @@
 export {
   decodeExtrinsic,
   extrinsicHash,
-  LIFETIME,
+  MORTAL_BLOCKS,
   signedExtrinsic,
   unsignedExtrinsic,
   type Scheme,
   type Signer,
-  type Terms,
+  type SigningTerms,
 } from './extrinsic';
 export {
   decodeHeader,
@@ -16,7 +16,14 @@ export {
   updatesRuntime,
   type Header,
 } from './header';
-export { INVALID, invalidityOf, POOL_ERRORS, readInvalidity, UNKNOWN, type Invalidity } from './validity';
+export {
+  INVALID,
+  POOL_ERRORS,
+  readValidityError,
+  UNKNOWN,
+  validityErrorOf,
+  type ValidityError,
+} from './validity';
 export {
   BOOKKEEPING,
   CHILD_PREFIX,

@@ -38,13 +38,13 @@ export const POOL_ERRORS = {
 } as const;
 
 /** A `TransactionValidityError`. */
-export interface Invalidity {
+export interface ValidityError {
   readonly group: 'Invalid' | 'Unknown';
   readonly variant: string;
   readonly custom?: number;
 }
 
-export function readInvalidity(reader: Reader): Invalidity {
+export function readValidityError(reader: Reader): ValidityError {
   const group = reader.u8() === 0 ? 'Invalid' : 'Unknown';
   const index = reader.u8();
   const variant = Object.keys(group === 'Invalid' ? INVALID : UNKNOWN)[index] ?? `#${index}`;
@@ -52,6 +52,6 @@ export function readInvalidity(reader: Reader): Invalidity {
 }
 
 /** Why an encoded `ApplyExtrinsicResult` keeps its extrinsic out of the block, if it does. */
-export function invalidityOf(result: Uint8Array): Invalidity | undefined {
-  return result[0] === 0 ? undefined : readInvalidity(new Reader(result.subarray(1)));
+export function validityErrorOf(result: Uint8Array): ValidityError | undefined {
+  return result[0] === 0 ? undefined : readValidityError(new Reader(result.subarray(1)));
 }

@@ -22,7 +22,7 @@ export interface StartOptions {
   preset?: string;
 }
 
-export interface Tuning {
+export interface SandboxSettings {
   logLevel?: LogLevel;
   /** Seconds that one extrinsic, or a block's own work, may take. */
   timeLimit?: number;
@@ -63,8 +63,8 @@ export interface Trace {
   writes: number;
 }
 
-export interface Trial extends Trace {
-  /** The encoded `System.Events` after the extrinsic, and the extrinsic's index in the trial block. */
+export interface DryRun extends Trace {
+  /** The encoded `System.Events` after the extrinsic, and the extrinsic's index in the dry run block. */
   events: Hex;
   index: number;
 }
@@ -84,17 +84,17 @@ export interface ControlMethods {
 export interface OwnerMethods {
   /** Builds genesis. A worker holds one chain, and needs this before a node's methods. */
   dev_start(options: StartOptions): null;
-  dev_tune(tuning: Tuning): null;
+  dev_configure(sandboxSettings: SandboxSettings): null;
   /** Reads a file without starting it. */
   dev_inspect(file: string): FileSummary;
   /**
-   * Makes `dev_tryExtrinsic` run on another node's state. Whenever the runtime asks for storage, the
+   * Makes `dev_dryRun` run on another node's state. Whenever the runtime asks for storage, the
    * worker sends a `NodeRequest` on its parent port and sleeps on `wake`. The parent posts a
    * `NodeReply` on `replies`, then stores 1 in the first Int32 of `wake` and notifies.
    */
   dev_attach(link: { replies: MessagePort; wake: SharedArrayBuffer }): null;
   /** Applies an extrinsic in a block on `at` that is thrown away. A forged signature passes. */
-  dev_tryExtrinsic(extrinsic: Hex, at: Hex): Trial;
+  dev_dryRun(extrinsic: Hex, at: Hex): DryRun;
   /** Of a recent extrinsic that the sandbox applied, whether or not it got into a block. */
   dev_extrinsicTrace(hash: Hex): Trace | null;
   /** Makes a block every so many milliseconds; 0 stops that. */
@@ -111,7 +111,7 @@ export interface OwnerMethods {
 export type DevMethods = ControlMethods & OwnerMethods;
 
 /** The owner's subscriptions. */
-export const DEV_FEEDS = {
+export const DEV_SUBSCRIPTIONS = {
   /** Like `author_submitAndWatchExtrinsic`, but a forged signature passes. */
   forged: 'dev_submitAndWatchForged',
   /** Notifies with a `LogLine[]`. */

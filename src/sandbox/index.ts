@@ -1,5 +1,5 @@
 export {
-  DEV_FEEDS,
+  DEV_SUBSCRIPTIONS,
   FORGED_MARK,
   type DevMethods,
   type FileSummary,
@@ -7,7 +7,7 @@ export {
   type LogLine,
   type NodeReply,
   type NodeRequest,
+  type SandboxSettings,
   type StartOptions,
   type Trace,
-  type Tuning,
 } from './contract';

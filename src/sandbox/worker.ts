@@ -1,7 +1,7 @@
 /** The worker's entry point: one sandbox, and the methods that only its owner may call. */
 import { parentPort, type MessagePort } from 'node:worker_threads';
 import { toHex } from '../base';
-import { DEV_FEEDS, type LogLine, type OwnerMethods } from './contract';
+import { DEV_SUBSCRIPTIONS, type LogLine, type OwnerMethods } from './contract';
 import type { Settings } from './node/builder';
 import { readChainFile } from './node/chain-file';
 import { exportSpec } from './node/export-spec';
@@ -9,8 +9,8 @@ import { presetNames } from './node/genesis';
 import { RemoteNode } from './node/remote';
 import { Sandbox } from './node/sandbox';
 import { authoringService, watchFeed } from './rpc/authoring';
+import { RpcHandler, type Service, type Subscription } from './rpc/handler';
 import { bytesParam, countParam } from './rpc/params';
-import { Peer, type Feed, type Service } from './rpc/peer';
 import { readingService } from './rpc/reading';
 import type { Server } from './rpc/server';
 import { prepareHashing } from './state/hashing';
@@ -35,7 +35,7 @@ function running(): Sandbox {
 function join(...services: Service[]): Service {
   return {
     methods: Object.fromEntries(services.flatMap(({ methods }) => Object.entries(methods))),
-    feeds: Object.fromEntries(services.flatMap(({ feeds }) => Object.entries(feeds))),
+    subscriptions: Object.fromEntries(services.flatMap(({ subscriptions }) => Object.entries(subscriptions))),
   };
 }
 
@@ -44,7 +44,7 @@ function publicService(): Service {
 }
 
 /** Lines go out together once the work at hand is done, up to a number that an output channel can take. */
-const logFeed: Feed = {
+const logFeed: Subscription = {
   notification: 'dev_logs',
   unsubscribe: 'dev_unsubscribeLogs',
   open(notify) {
@@ -62,11 +62,11 @@ const methods: Eventually<OwnerMethods> = {
     sandbox = new Sandbox(options, settings);
     service = join(service, publicService(), {
       methods: {},
-      feeds: { [DEV_FEEDS.forged]: watchFeed(sandbox, true) },
+      subscriptions: { [DEV_SUBSCRIPTIONS.forged]: watchFeed(sandbox, true) },
     });
     return null;
   },
-  dev_tune({ logLevel = settings.logLevel, timeLimit = settings.timeLimit }) {
+  dev_configure({ logLevel = settings.logLevel, timeLimit = settings.timeLimit }) {
     Object.assign(settings, { logLevel, timeLimit });
     return null;
   },
@@ -86,9 +86,9 @@ const methods: Eventually<OwnerMethods> = {
     remote = new RemoteNode(link, (request) => port.postMessage(request));
     return null;
   },
-  dev_tryExtrinsic: (extrinsic, at) =>
+  dev_dryRun: (extrinsic, at) =>
     remote?.try(bytesParam(extrinsic), at, settings) ??
-    running().try(bytesParam(extrinsic), running().ledger.require(at)),
+    running().try(bytesParam(extrinsic), running().blocks.require(at)),
   dev_extrinsicTrace: (hash) => running().trace(hash) ?? null,
   dev_setBlockInterval(milliseconds) {
     running().setInterval(countParam(milliseconds, 3_600_000));
@@ -96,7 +96,7 @@ const methods: Eventually<OwnerMethods> = {
   },
   dev_upgradeRuntime(file) {
     running().upgrade(file);
-    return running().ledger.head.hash;
+    return running().blocks.head.hash;
   },
   dev_exportSpec: () => exportSpec(running()),
   async dev_serve({ port: wanted, origins }) {
@@ -112,11 +112,11 @@ const methods: Eventually<OwnerMethods> = {
   },
 };
 
-let service: Service = { methods, feeds: { [DEV_FEEDS.logs]: logFeed } };
+let service: Service = { methods, subscriptions: { [DEV_SUBSCRIPTIONS.logs]: logFeed } };
 
 const send = (message: object): void => port.postMessage(message);
-const peer = new Peer(() => service, send);
+const handler = new RpcHandler(() => service, send);
 // Messages wait in the port until it has a listener.
 void Promise.all([prepareHashing(), prepareCrypto()]).then(() =>
-  port.on('message', (request) => void peer.handle(request, send)),
+  port.on('message', (request) => void handler.handle(request, send)),
 );

@@ -1,7 +1,7 @@
 /** Holds a scenario's steps to a runtime's metadata. */
 import { dirname, resolve } from 'node:path';
 import {
-  fold,
+  foldName,
   InputError,
   isObject,
   matchKeys,
@@ -63,7 +63,7 @@ function errorName(given: string, metadata: Metadata): string {
     given,
   );
   if (found) return found.name;
-  if (/^rpc\.\d+$/.test(fold(given))) return given.replace(/^rpc/i, 'Rpc');
+  if (/^rpc\.\d+$/.test(foldName(given))) return given.replace(/^rpc/i, 'Rpc');
   throw new InputError(`this runtime has no error ${quote(given)}. ${suggest(given, names)}`);
 }
 

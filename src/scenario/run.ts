@@ -7,12 +7,12 @@ import {
   startSandbox,
   submit,
   type Connection,
+  type ConnectionOptions,
   type Outcome,
-  type Surroundings,
 } from '../chain';
 import { fieldsOf, storageName, textOf, type Value } from '../codec';
 import { failureTitle } from '../errors';
-import type { StartOptions, Tuning } from '../sandbox';
+import type { SandboxSettings, StartOptions } from '../sandbox';
 import type { Scenario } from './format';
 import { formatFor, resolveStep, type Resolved } from './resolve';
 
@@ -160,11 +160,11 @@ export function chainOf(
 /** Runs it on a fresh sandbox of its own. */
 export async function runScenario(
   scenario: Scenario,
-  surroundings: Surroundings,
-  options: Partial<StartOptions> & Tuning,
+  connectionOptions: ConnectionOptions,
+  options: Partial<StartOptions> & SandboxSettings,
   signal?: AbortSignal,
 ): Promise<RunResult> {
-  const connection = await startSandbox(surroundings, options);
+  const connection = await startSandbox(connectionOptions, options);
   const stop = (): void => void connection.close();
   signal?.addEventListener('abort', stop);
   try {

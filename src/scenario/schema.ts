@@ -1,5 +1,5 @@
 /** The schemas that give scenarios and call documents their completion. */
-import { offering, SchemaBuilder, storageName, whenField, type Metadata, type Schema } from '../codec';
+import { SchemaBuilder, storageName, suggesting, whenField, type Metadata, type Schema } from '../codec';
 import { SCENARIO_VERSION } from './format';
 import { errorNames } from './resolve';
 
@@ -30,7 +30,7 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
   const builder = new SchemaBuilder(accountNames);
   const pallets = metadata?.pallets ?? [];
   const items = pallets.flatMap(({ storage }) => storage);
-  const event = offering(
+  const event = suggesting(
     pallets.flatMap((pallet) =>
       pallet.events.map(({ name, docs }) => ({ name: `${pallet.name}.${name}`, docs })),
     ),
@@ -38,7 +38,7 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
   const expectation = {
     error: described(
       'The error that the call must fail with.',
-      offering(metadata ? errorNames(metadata).map((name) => ({ name })) : []),
+      suggesting(metadata ? errorNames(metadata).map((name) => ({ name })) : []),
     ),
     events: described('Events that must occur in this order, among others.', {
       items: { ...event, properties: { name: event, data: {} } },
@@ -54,7 +54,7 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
     properties: {
       ...callFields(builder),
       advance: described('Make this many blocks.'),
-      storage: offering(items.map((item) => ({ name: storageName(item), docs: item.docs }))),
+      storage: suggesting(items.map((item) => ({ name: storageName(item), docs: item.docs }))),
       keys: described('One key for each hasher.'),
       set: described('The value to write.'),
       remove: described('Remove the entry.', { type: 'boolean' }),

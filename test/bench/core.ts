@@ -3,11 +3,11 @@ import assert from 'node:assert/strict';
 import { Metadata, TypeRegistry } from '@polkadot/types';
 import { advance, query, startSandbox } from '../../src/chain';
 import { decode, encode, findStorage } from '../../src/codec';
-import { read, send, SURROUNDINGS } from '../support/chains';
+import { OPTIONS, read, send } from '../support/chains';
 import { WASM } from '../support/files';
 import { median, timed, typical } from './measure';
 
-const start = () => startSandbox(SURROUNDINGS, { file: WASM.shapes });
+const start = () => startSandbox(OPTIONS, { file: WASM.shapes });
 const perBlock = async (chain, count = 1000) => (await timed(() => advance(chain, count))) / count;
 
 export async function measureSandbox() {

@@ -1,11 +1,11 @@
 /** Run as a process of its own, which loads no peer, since it reports that process's peak memory. */
 import { advance, startSandbox } from '../../src/chain';
-import { SURROUNDINGS } from '../support/chains';
+import { OPTIONS } from '../support/chains';
 import { WASM } from '../support/files';
 import { typical } from './measure';
 
 async function main() {
-  const chain = await startSandbox(SURROUNDINGS, { file: WASM.shapes });
+  const chain = await startSandbox(OPTIONS, { file: WASM.shapes });
   const around = async (block) => {
     await advance(chain, block - 500 - chain.head.number);
     return (await typical(5, () => advance(chain, 200))) / 200;

@@ -1,7 +1,7 @@
 /** Chopsticks and the test node, on the runtime that we are measured on. */
 import { ApiPromise, Keyring } from '@polkadot/api';
 import { connect, startSandbox } from '../../src/chain';
-import { send, SURROUNDINGS } from '../support/chains';
+import { OPTIONS, send } from '../support/chains';
 import { startChopsticks } from '../support/chopsticks';
 import { WASM } from '../support/files';
 import { nodeProgram, startNode } from '../support/node';
@@ -11,7 +11,7 @@ import { median, timed, typical } from './measure';
 const CHOPSTICKS_BLOCKS = 50;
 
 export async function measureChopsticks() {
-  const source = await startSandbox(SURROUNDINGS, { file: WASM.shapes });
+  const source = await startSandbox(OPTIONS, { file: WASM.shapes });
   const spec = JSON.parse(await source.dev('dev_exportSpec'));
   await source.close();
   // Loading its code is left out, as ours is not.
@@ -57,7 +57,7 @@ export async function measureChopsticks() {
 export async function measureNode() {
   if (!nodeProgram()) return undefined;
   const node = await startNode(WASM.shapes);
-  const chain = await connect(node.url, SURROUNDINGS);
+  const chain = await connect(node.url, OPTIONS);
   const time = await typical(31, (value) => send(chain, 'Token.approve', { spender: 'Bob', value }));
   await chain.close();
   await node.stop();

@@ -5,7 +5,7 @@ import {
   apiCall,
   callRuntime,
   decodePasted,
-  DEV_CONTACTS,
+  DEV_ACCOUNTS,
   inBatch,
   prepareCall,
   preview,
@@ -15,7 +15,7 @@ import {
   throughMultisig,
   throughProxy,
 } from '../../src/chain';
-import { termsOf } from '../../src/chain/extrinsics/preview';
+import { signingTerms } from '../../src/chain/extrinsics/preview';
 import { resultOf } from '../../src/chain/extrinsics/result';
 import { findSigner } from '../../src/chain/extrinsics/signers';
 import { multisigAccount } from '../../src/chain/extrinsics/wrappers';
@@ -33,11 +33,11 @@ const blamed = ({ status, errors }) => [status, ...errors.map(({ name, call }) =
 
 onBoth('extrinsics', (start, kind) => {
   let chain;
-  const contacts = [];
+  const accounts = [];
   const extensions = {};
   before(
     async () =>
-      (chain = await start(WASM.shapes, { contacts: () => contacts, extensions: () => extensions })),
+      (chain = await start(WASM.shapes, { accounts: () => accounts, extensions: () => extensions })),
   );
   const run = ({ call, args }, ...rest) => send(chain, call, args, ...rest);
 
@@ -231,8 +231,8 @@ onBoth('extrinsics', (start, kind) => {
       ['ed25519', { json, password: 'open sesame' }],
     ]) {
       const { account } = await openKey(secret, scheme);
-      const name = `Own ${contacts.length}`;
-      contacts.push({ name, account, key: { scheme, secret: async () => secret } });
+      const name = `Own ${accounts.length}`;
+      accounts.push({ name, account, key: { scheme, secret: async () => secret } });
       await send(chain, 'Balances.transfer_keep_alive', { dest: name, value: '1 UNIT' });
       assert.equal((await run(remark, name)).status, 'success', scheme);
     }
@@ -265,7 +265,7 @@ onBoth('extrinsics', (start, kind) => {
   it("signs with Ethereum's dev accounts on a chain with 20-byte accounts", async () => {
     const own = await start(WASM.ethereum);
     assert.deepEqual(
-      own.contacts.map(({ name }) => name),
+      own.accounts.map(({ name }) => name),
       ['Alith', 'Baltathar', 'Charleth', 'Dorothy', 'Ethan', 'Faith'],
     );
     assert.equal((await read(own, 'System.Account', 'Baltathar')).data.free, '10000000000000000001');
@@ -302,7 +302,7 @@ describe('calls and keys', () => {
   before(async () => (chain = await chains.sandbox(WASM.shapes)));
 
   it('derives each dev account from the published phrase', async () => {
-    for (const { name, account, key } of DEV_CONTACTS)
+    for (const { name, account, key } of DEV_ACCOUNTS)
       assert.equal((await openKey(await key.secret(), key.scheme)).account, account, name);
   });
 
@@ -337,7 +337,7 @@ describe('calls and keys', () => {
     });
     assert.deepEqual(decodePasted(toHex(bytes), metadata, format), { call: sent });
     const { call, signer } = decodePasted(
-      toHex(signedExtrinsic(bytes, await findSigner(chain, 'Bob'), termsOf(chain, 0), format)),
+      toHex(signedExtrinsic(bytes, await findSigner(chain, 'Bob'), signingTerms(chain, 0), format)),
       metadata,
       format,
     );
@@ -364,7 +364,7 @@ describe('calls and keys', () => {
   });
 
   it('names an extension that has no neutral value', async () => {
-    const terms = termsOf(chain, 0);
+    const terms = signingTerms(chain, 0);
     const extensions = [
       { name: 'CheckSponsor', explicit: chain.metadata.account, implicit: { kind: 'unit', path: [] } },
     ];

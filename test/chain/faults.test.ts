@@ -18,7 +18,7 @@ import { readBlock } from '../../src/chain/extrinsics/block';
 import { connectOver } from '../../src/chain/open';
 import { openSocket } from '../../src/chain/socket';
 import { findStorage, scale, storageKey } from '../../src/codec';
-import { errorsOf, next, read, send, SURROUNDINGS, useChains } from '../support/chains';
+import { errorsOf, next, OPTIONS, read, send, useChains } from '../support/chains';
 import { serveChopsticks } from '../support/chopsticks';
 import { scratchFile, WASM } from '../support/files';
 import { needNode, startNode } from '../support/node';
@@ -49,7 +49,7 @@ describe('a node that misbehaves', () => {
   it('stalls: the connection is given up, and what waited on it ends', async () => {
     const node = await startNode(WASM.sandbox);
     chains.later(() => node.stop());
-    const chain = await connectOver(await openSocket(node.url, 3000), node.url, SURROUNDINGS);
+    const chain = await connectOver(await openSocket(node.url, 3000), node.url, OPTIONS);
     node.signal('SIGSTOP');
     await assert.rejects(read(chain, 'System.Number'), /has stopped answering/);
   });
@@ -83,7 +83,7 @@ describe('a node that misbehaves', () => {
   it('replaces a transaction with a better-paying one: the first ends as usurped', async () => {
     const chain = await chains.node(WASM.sandbox, ['--seal', 'manual']);
     const rival = await connect(chain.node.url, {
-      ...SURROUNDINGS,
+      ...OPTIONS,
       extensions: () => ({ ChargeTransactionPayment: '1 UNIT', CheckNonce: 0 }),
     });
     chains.later(() => rival.close());
@@ -143,7 +143,7 @@ describe('a node that misbehaves', () => {
     await fail();
     await send(chain, 'System.set_code', { code: { file: WASM.upgraded } }, 'Alice', true);
     await fail();
-    const later = await connect(chain.node.url, SURROUNDINGS);
+    const later = await connect(chain.node.url, OPTIONS);
     chains.later(() => later.close());
     const reports = await Promise.all(
       [1, 2, 3].map(async (number) => readBlock(later, (await later.blockAt(number)).hash)),
@@ -210,7 +210,7 @@ describe('connections', () => {
       process.getActiveResourcesInfo().filter((kind) => /TCP|MessagePort|Timeout/.test(kind)).length;
     const before = held();
     for (let round = 0; round < 100; round++) {
-      const chain = await (round % 10 ? connect(url, SURROUNDINGS) : startSandbox(SURROUNDINGS));
+      const chain = await (round % 10 ? connect(url, OPTIONS) : startSandbox(OPTIONS));
       if (round % 25 === 1)
         await preview(chain, { call: 'System.remark', args: { remark: '0x' }, signer: 'Bob' });
       assert.ok(held() > before);
@@ -226,7 +226,7 @@ describe('connections', () => {
     await once(server, 'listening');
     chains.later(() => server.close());
     await assert.rejects(
-      connect(`ws://user:hunter2@127.0.0.1:${server.address().port}/key`, SURROUNDINGS),
+      connect(`ws://user:hunter2@127.0.0.1:${server.address().port}/key`, OPTIONS),
       ({ message }) => /does not speak JSON-RPC/.test(message) && !/hunter2|key/.test(message),
     );
   });
@@ -234,7 +234,7 @@ describe('connections', () => {
   it('moves and edits a Chopsticks server through its dev_* methods', async () => {
     const server = await serveChopsticks(JSON.parse(await (await chains.sandbox()).dev('dev_exportSpec')));
     chains.later(server.close);
-    const chain = await connect(server.url, SURROUNDINGS);
+    const chain = await connect(server.url, OPTIONS);
     chains.later(() => chain.close());
     const first = chain.head.number;
     assert.equal((await advance(chain, 2)).block, first + 2);

@@ -9,7 +9,7 @@ import { resultOf } from '../../src/chain/extrinsics/result';
 import { connectOver } from '../../src/chain/open';
 import { encode, findStorage, storageKey } from '../../src/codec';
 import { innerShapes } from '../../src/codec/shape';
-import { ADDRESS, send, SURROUNDINGS } from '../support/chains';
+import { ADDRESS, OPTIONS, send } from '../support/chains';
 import { savedForms, scratchFile } from '../support/files';
 import { shipped } from '../support/metadata';
 
@@ -54,7 +54,7 @@ async function oldChain(version, types) {
     },
   };
   return {
-    chain: await connectOver(transport, 'ws://127.0.0.1:1', SURROUNDINGS, types),
+    chain: await connectOver(transport, 'ws://127.0.0.1:1', OPTIONS, types),
     registry,
     storage,
     sent,

@@ -7,17 +7,17 @@ import { decompress } from 'fzstd';
 import { WebSocket } from 'ws';
 import { concat, fromHex, toHex } from '../../src/base';
 import { advance, inspect, prepareCall, query, rewind, setStorage, submit } from '../../src/chain';
-import { termsOf } from '../../src/chain/extrinsics/preview';
+import { signingTerms } from '../../src/chain/extrinsics/preview';
 import { findSigner, forgedSigner } from '../../src/chain/extrinsics/signers';
 import { scale } from '../../src/codec';
 import { encodeHeader, signedExtrinsic } from '../../src/protocol';
 import { KEPT_BLOCKS } from '../../src/sandbox/contract';
-import { runtimeOf } from '../../src/sandbox/node/ledger';
+import { runtimeOf } from '../../src/sandbox/node/block-store';
 import { Sandbox } from '../../src/sandbox/node/sandbox';
 import { prepareHashing } from '../../src/sandbox/state/hashing';
 import { Overlay } from '../../src/sandbox/state/overlay';
 import { prepareCrypto } from '../../src/sandbox/vm/host/crypto';
-import { ADDRESS, errorsOf, next, read, RECORD, send, SURROUNDINGS, useChains } from '../support/chains';
+import { ADDRESS, errorsOf, next, OPTIONS, read, RECORD, send, useChains } from '../support/chains';
 import { savedForms, scratchFile, WASM } from '../support/files';
 import { needNode } from '../support/node';
 
@@ -37,7 +37,7 @@ async function signed(chain, remark, nonce, { tip = 0, signer } = {}) {
     args: { remark },
     signer: 'Alice',
   });
-  const terms = { ...termsOf(chain, nonce), overrides: { ChargeTransactionPayment: tip } };
+  const terms = { ...signingTerms(chain, nonce), overrides: { ChargeTransactionPayment: tip } };
   return toHex(signedExtrinsic(bytes, signer ?? (await findSigner(chain, 'Alice')), terms, chain.format));
 }
 
@@ -53,7 +53,7 @@ describe('the sandbox', () => {
       it(`has the node's genesis hash for ${name}.wasm, and each side's block passes on the other`, async () => {
         const [sandbox, node] = await Promise.all([chains.sandbox(WASM[name]), chains.node(WASM[name])]);
         assert.equal(sandbox.identity.genesis, node.identity.genesis);
-        const [first, second] = sandbox.contacts.map((contact) => contact.name);
+        const [first, second] = sandbox.accounts.map((known) => known.name);
         const call =
           name === 'shapes'
             ? ['Shapes.fill', { from: 0, count: 300 }]
@@ -82,7 +82,7 @@ describe('the sandbox', () => {
 
       await Promise.all([prepareHashing(), prepareCrypto()]);
       let { state } = new Sandbox({ file: WASM.shapes }, { logLevel: 'error', timeLimit: 10, onLog() {} })
-        .ledger.head;
+        .blocks.head;
       for (let number = 1; number <= 5; number++) {
         const { block } = await execute(node, node, number);
         const run = (header) => {
@@ -286,7 +286,7 @@ describe('the sandbox', () => {
     it('takes a wasm that is not compressed, and a preset by name', async () => {
       const file = scratchFile('plain.wasm', plain);
       assert.equal((await chains.sandbox(file, { preset: 'Development' })).summary.specName, 'sandbox');
-      assert.deepEqual((await inspect(SURROUNDINGS.assets, file)).presets, ['development']);
+      assert.deepEqual((await inspect(OPTIONS.assets, file)).presets, ['development']);
       await assert.rejects(
         chains.sandbox(file, { preset: 'local' }),
         /no preset "local"\. Choose from: development/,

@@ -188,7 +188,7 @@ describe("a sandbox's history", () => {
   });
 
   it('becomes a scenario that passes', async () => {
-    const text = history.toScenario({}, old.lens().nameOf);
+    const text = history.toScenario({}, old.display().nameOf);
     assert.match(text, /"signer": "Bob",\s+"expect": \{\s+"error": "Token\.InsufficientFunds"/);
     const fresh = await chains.sandbox(WASM.shapes);
     assert.deepEqual(

@@ -101,14 +101,14 @@ describe('what views show', () => {
 
   it("shows the chain's token only where it is meant, and text beside readable bytes", async () => {
     const chain = await chains.sandbox();
-    const lens = chain.lens();
+    const display = chain.display();
     const shown = async (name, ...call) =>
       summarizeAll(
         eventParts(
           chain.metadata,
           (await send(chain, ...call)).events.find((event) => event.name === name),
         ),
-        lens,
+        display,
       );
     const amount = '2000000000000';
     assert.equal(
@@ -134,7 +134,7 @@ describe('what views show', () => {
       ),
       /amount: 2_000_000_000_000,/,
     );
-    const bytes = (value) => summarize({ shape: { kind: 'bytes', path: [] }, value }, lens);
+    const bytes = (value) => summarize({ shape: { kind: 'bytes', path: [] }, value }, display);
     assert.deepEqual([bytes('0x5555555555'), bytes('0x00ff')], ['0x5555555555 "UUUUU"', '0x00ff']);
   });
 

@@ -62,10 +62,10 @@ describe('the Rust workspace, in VS Code', () => {
   it('links an error in the terminal', async () => {
     await user.command('startSandbox');
     await user.run((vscode) => {
-      const written = new vscode.EventEmitter();
+      const withEntry = new vscode.EventEmitter();
       const pty = {
-        onDidWrite: written.event,
-        open: () => written.fire('Module { index: 8, error: 2, message: None }\r\n'),
+        onDidWrite: withEntry.event,
+        open: () => withEntry.fire('Module { index: 8, error: 2, message: None }\r\n'),
         close() {},
       };
       vscode.window.createTerminal({ name: 'tests', pty }).show();

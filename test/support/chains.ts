@@ -3,7 +3,7 @@ import { assetsIn, connect, query, startSandbox, submit } from '../../src/chain'
 import { ROOT, WASM } from './files';
 import { needNode, startNode } from './node';
 
-export const SURROUNDINGS = { assets: assetsIn(ROOT), folder: ROOT };
+export const OPTIONS = { assets: assetsIn(ROOT), folder: ROOT };
 
 export const ADDRESS = {
   Alice: '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY',
@@ -21,15 +21,15 @@ export function useChains() {
   });
   const chains = {
     later: (end) => endings.push(end),
-    async sandbox(file = WASM.sandbox, options = {}, surroundings = {}) {
-      const connection = await startSandbox({ ...SURROUNDINGS, ...surroundings }, { file, ...options });
+    async sandbox(file = WASM.sandbox, options = {}, connectionOptions = {}) {
+      const connection = await startSandbox({ ...OPTIONS, ...connectionOptions }, { file, ...options });
       endings.push(() => connection.close());
       return connection;
     },
-    async node(source, flags = [], surroundings = {}) {
+    async node(source, flags = [], connectionOptions = {}) {
       const node = await startNode(source, flags);
       endings.push(() => node.stop());
-      const connection = await connect(node.url, { ...SURROUNDINGS, ...surroundings });
+      const connection = await connect(node.url, { ...OPTIONS, ...connectionOptions });
       endings.push(() => connection.close());
       return Object.assign(connection, { node });
     },
@@ -41,14 +41,14 @@ export function useChains() {
 export function onBoth(title, suite) {
   describe(`${title}, on the sandbox`, () => {
     const chains = useChains();
-    suite((file, surroundings) => chains.sandbox(file, {}, surroundings), 'sandbox');
+    suite((file, connectionOptions) => chains.sandbox(file, {}, connectionOptions), 'sandbox');
   });
   describe(`${title}, on the node`, () => {
     const chains = useChains();
     before(function () {
       needNode(this);
     });
-    suite((file, surroundings) => chains.node(file, [], surroundings), 'node');
+    suite((file, connectionOptions) => chains.node(file, [], connectionOptions), 'node');
   });
 }
 

@@ -5,7 +5,7 @@ import { toHex } from '../../src/base';
 import { scale } from '../../src/codec';
 import { prepareHashing } from '../../src/sandbox/state/hashing';
 import { Overlay } from '../../src/sandbox/state/overlay';
-import { EMPTY_STATE, written } from '../../src/sandbox/state/state';
+import { EMPTY_STATE, withEntry } from '../../src/sandbox/state/state';
 import { entries, fromEntries, get, insert, remove } from '../../src/sandbox/state/trie';
 import { trieRoot } from '../../src/sandbox/state/trie-root';
 
@@ -82,7 +82,7 @@ describe('storage under a runtime', () => {
   before(prepareHashing);
   const one = Uint8Array.of(1);
   const base = ['aa01', 'aa02', 'aa03', 'bb'].reduce(
-    (state, key) => written(state, undefined, key, one),
+    (state, key) => withEntry(state, undefined, key, one),
     EMPTY_STATE,
   );
 

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { fromHex, Memo, messageOf, type Hex } from '../../base';
+import { Cache, fromHex, messageOf, type Hex } from '../../base';
 import { storagePrefix, type CallValue, type Metadata, type Value } from '../../codec';
 import { decodeExtrinsic, extrinsicHash, type Header } from '../../protocol';
 import type { Connection } from '../connection';
@@ -33,7 +33,7 @@ export interface BlockReport {
 
 const MANY_EVENTS = 1000;
 const EVENTS = { prefix: 'System', name: 'Events' };
-const reports = new WeakMap<Connection, Memo<Hex, BlockReport>>();
+const reports = new WeakMap<Connection, Cache<Hex, BlockReport>>();
 
 async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
   const { format } = connection;
@@ -83,7 +83,7 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
 
 /** A block is read once, however many submissions and views ask for it. */
 export function readBlock(connection: Connection, hash: Hex): Promise<BlockReport> {
-  const memo = reports.get(connection) ?? new Memo<Hex, BlockReport>(16);
-  reports.set(connection, memo);
-  return memo.get(hash, () => read(connection, hash));
+  const cache = reports.get(connection) ?? new Cache<Hex, BlockReport>(16);
+  reports.set(connection, cache);
+  return cache.get(hash, () => read(connection, hash));
 }

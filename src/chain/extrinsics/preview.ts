@@ -1,7 +1,7 @@
 import { toHex, type Hex } from '../../base';
 import { bigintOf, fieldsOf, type CallValue } from '../../codec';
 import type { Failure } from '../../errors';
-import { signedExtrinsic, unsignedExtrinsic, type Terms } from '../../protocol';
+import { signedExtrinsic, unsignedExtrinsic, type SigningTerms } from '../../protocol';
 import type { Block, Connection } from '../connection';
 import type { CallRequest, Outcome } from '../outcome';
 import { readOptional } from '../storage';
@@ -17,12 +17,12 @@ export function rejected(failure: Failure, call: CallValue): Outcome {
   return { status: 'rejected', events: [], errors: [{ ...failure, call: inner.call }] };
 }
 
-export function termsOf(connection: Connection, nonce: number, block = connection.head): Terms {
+export function signingTerms(connection: Connection, nonce: number, block = connection.head): SigningTerms {
   return {
     runtime: block.runtime,
     genesis: connection.identity.genesis,
     nonce,
-    overrides: connection.surroundings.extensions?.() ?? {},
+    overrides: connection.connectionOptions.extensions?.() ?? {},
   };
 }
 
@@ -34,7 +34,7 @@ export async function storedNonce(connection: Connection, block: Block, account:
 }
 
 /** Runs these bytes in our own host, in a block on `block` that is thrown away. */
-export async function tryExtrinsic(
+export async function dryRunExtrinsic(
   connection: Connection,
   block: Block,
   extrinsic: Uint8Array,
@@ -43,14 +43,14 @@ export async function tryExtrinsic(
   const { metadata } = block.runtime;
   if (metadata.version < 14)
     throw new Error(`A preview needs metadata v14 or later, and this chain has v${metadata.version}.`);
-  const trial = await (await connection.trials())('dev_tryExtrinsic', toHex(extrinsic), block.hash);
-  const refusal = refusalIn(trial);
-  const events = decodeEvents(trial.events, metadata, connection.format).records.filter(
-    ({ extrinsic: index }) => index === trial.index,
+  const dryRun = await (await connection.dryRunner())('dev_dryRun', toHex(extrinsic), block.hash);
+  const refusal = refusalIn(dryRun);
+  const events = decodeEvents(dryRun.events, metadata, connection.format).records.filter(
+    ({ extrinsic: index }) => index === dryRun.index,
   );
   return withTrace(
     refusal ? rejected(refusal, call) : resultOf(metadata, call, events),
-    trial,
+    dryRun,
     metadata,
     connection.format,
   );
@@ -65,8 +65,13 @@ export async function preview(
   const { metadata } = head.runtime;
   const { bytes, sent, request: checked } = prepareCall(metadata, format, request);
   if (checked.signer === null)
-    return tryExtrinsic(connection, head, unsignedExtrinsic(bytes, metadata), sent);
+    return dryRunExtrinsic(connection, head, unsignedExtrinsic(bytes, metadata), sent);
   const account = signerAccount(connection, checked.signer);
-  const terms = termsOf(connection, await storedNonce(connection, head, account), head);
-  return tryExtrinsic(connection, head, signedExtrinsic(bytes, forgedSigner(account), terms, format), sent);
+  const terms = signingTerms(connection, await storedNonce(connection, head, account), head);
+  return dryRunExtrinsic(
+    connection,
+    head,
+    signedExtrinsic(bytes, forgedSigner(account), terms, format),
+    sent,
+  );
 }

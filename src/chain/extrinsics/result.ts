@@ -18,8 +18,8 @@ import {
   type Failure,
 } from '../../errors';
 import type { ChainEvent, Outcome } from '../outcome';
-import { Blame, isBatchEvent, type Report } from './blame';
 import { eventDeclaration, eventParts } from './events';
+import { FailedCallFinder, isBatchEvent, type Report } from './failed-call';
 
 const isError = (shape: Shape): boolean => isDispatchError(shape) || isXcmOutcome(shape);
 const mayHoldError = holding(isError);
@@ -31,9 +31,9 @@ function canReport(metadata: Metadata, { name }: ChainEvent): boolean {
 /** Errors are found by their type, so that this holds for any pallet. */
 export function failuresIn(metadata: Metadata, event: ChainEvent): Failure[] {
   if (!canReport(metadata, event)) return [];
-  const lens = { metadata, nameOf: () => undefined };
+  const display = { metadata, nameOf: () => undefined };
   return eventParts(metadata, event)
-    .flatMap((part) => findParts(part, lens, isError, mayHoldError))
+    .flatMap((part) => findParts(part, display, isError, mayHoldError))
     .flatMap(({ shape, value }) =>
       isDispatchError(shape) ? dispatchFailure(metadata, value) : (xcmFailure(value) ?? []),
     );
@@ -67,11 +67,11 @@ export function resultOf(
     reports.push({ ...event, failures: handled ? [] : failures });
   }
 
-  const blame = new Blame(metadata);
+  const finder = new FailedCallFinder(metadata);
   const own = reports.find(({ name }) => name === 'System.ExtrinsicFailed');
-  if (call && own) blame.returned(call, own.failures);
-  else if (call && reports.some(({ failures }) => failures.length)) blame.reported(call, reports);
-  notes.push(...blame.notes);
+  if (call && own) finder.returned(call, own.failures);
+  else if (call && reports.some(({ failures }) => failures.length)) finder.reported(call, reports);
+  notes.push(...finder.notes);
 
   const errors = reports.flatMap(({ failures }) => failures);
   const paid = events.find(({ name }) => name.endsWith('.TransactionFeePaid'));

@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
-import { concat, fromHex, InputError, Memo, utf8, within, type Hex } from '../../base';
+import { Cache, concat, fromHex, InputError, utf8, within, type Hex } from '../../base';
 import type { Signer } from '../../protocol';
 import { FORGED_MARK } from '../../sandbox';
+import type { NamedAccount } from '../accounts';
 import type { Connection } from '../connection';
-import type { Contact } from '../contacts';
 
-const opened = new Memo<string, Signer>(64);
+const opened = new Cache<string, Signer>(64);
 
 /** Passes for any account where the sandbox's host allows it. */
 export function forgedSigner(account: Hex): Signer {
@@ -15,7 +15,7 @@ export function forgedSigner(account: Hex): Signer {
   return { account, scheme: isEthereum ? 'ethereum' : 'sr25519', sign: () => signature };
 }
 
-function keyOf(account: Hex, key: NonNullable<Contact['key']>): Promise<Signer> {
+function keyOf(account: Hex, key: NonNullable<NamedAccount['key']>): Promise<Signer> {
   return opened.get(account, async () => {
     // The two largest libraries load in separate turns of the event loop.
     await import('@polkadot/wasm-crypto');
@@ -34,7 +34,7 @@ export async function findSigner(
   who: string,
 ): Promise<Signer & { isForged: boolean }> {
   const account = signerAccount(connection, who);
-  const key = connection.contacts.find((contact) => contact.account === account && contact.key)?.key;
+  const key = connection.accounts.find((known) => known.account === account && known.key)?.key;
   if (key) return { ...(await keyOf(account, key)), isForged: false };
   if (connection.isSandbox) return { ...forgedSigner(account), isForged: true };
   throw new InputError(

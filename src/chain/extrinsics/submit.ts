@@ -5,7 +5,7 @@ import type { Connection } from '../connection';
 import type { CallRequest, Outcome } from '../outcome';
 import { orNothing } from '../runtimes';
 import { prepareCall, type PreparedCall } from './call';
-import { storedNonce, termsOf } from './preview';
+import { signingTerms, storedNonce } from './preview';
 import { findSigner, forgedSigner, signerAccount } from './signers';
 import { Watch } from './watch';
 
@@ -21,7 +21,7 @@ export interface SubmitOptions {
 type Sender = Awaited<ReturnType<typeof findSigner>>;
 
 /** One account's submissions: each waits its turn for a nonce. */
-class Lane {
+class AccountQueue {
   private turn: Promise<unknown> = Promise.resolve();
   private readonly sent = new Map<number, Watch>();
 
@@ -61,7 +61,7 @@ class Lane {
       : undefined;
     const watch = new Watch(
       connection,
-      signedExtrinsic(bytes, sender, { ...termsOf(connection, nonce), birth }, connection.format),
+      signedExtrinsic(bytes, sender, { ...signingTerms(connection, nonce), birth }, connection.format),
       call,
     );
     prepare?.(watch);
@@ -88,14 +88,14 @@ class Lane {
   }
 }
 
-const lanes = new WeakMap<Connection, Map<Hex, Lane>>();
+const queues = new WeakMap<Connection, Map<Hex, AccountQueue>>();
 let submitted = 0;
 
-function laneOf(connection: Connection, account: Hex): Lane {
-  const own = lanes.get(connection) ?? new Map<Hex, Lane>();
-  lanes.set(connection, own);
-  if (!own.has(account)) own.set(account, new Lane(connection, account));
-  return own.get(account) as Lane;
+function queueOf(connection: Connection, account: Hex): AccountQueue {
+  const own = queues.get(connection) ?? new Map<Hex, AccountQueue>();
+  queues.set(connection, own);
+  if (!own.has(account)) own.set(account, new AccountQueue(connection, account));
+  return own.get(account) as AccountQueue;
 }
 
 export class Declined extends Error {
@@ -112,25 +112,25 @@ async function sendSigned(
   prepare: (watch: Watch) => void,
 ): Promise<Outcome> {
   const account = signerAccount(connection, who);
-  const lane = laneOf(connection, account);
-  const { sender, nonce, watch } = await lane.inTurn(async () => {
+  const queue = queueOf(connection, account);
+  const { sender, nonce, watch } = await queue.inTurn(async () => {
     if (connection.identity.isLive && !(await options.confirm?.(call)))
       throw new Declined(connection.identity.name);
     const [signer, next] = await Promise.all([
       options.forge && connection.isSandbox
         ? { ...forgedSigner(account), isForged: true }
         : findSigner(connection, who),
-      lane.nextNonce(),
+      queue.nextNonce(),
     ]);
     return {
       sender: signer,
       nonce: next,
-      watch: await lane.send(signer, call.bytes, call.sent, next, prepare),
+      watch: await queue.send(signer, call.bytes, call.sent, next, prepare),
     };
   });
   options.onSent?.();
   const outcome = await watch.outcome;
-  if (outcome.status !== 'rejected' || !(await lane.fillGap(sender, nonce))) return outcome;
+  if (outcome.status !== 'rejected' || !(await queue.fillGap(sender, nonce))) return outcome;
   return {
     ...outcome,
     notes: [

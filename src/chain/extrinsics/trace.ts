@@ -3,7 +3,7 @@ import { fromHex, type Hex } from '../../base';
 import { fieldsOf, itemOfKey, itemsOf, storageName, type Format, type Metadata } from '../../codec';
 import { readableText } from '../../display';
 import { panicFailure, validityFailure, type Failure } from '../../errors';
-import { invalidityOf } from '../../protocol';
+import { validityErrorOf } from '../../protocol';
 import type { LogLine, Trace } from '../../sandbox';
 import type { ChainEvent, Outcome, StorageChange } from '../outcome';
 import { decodeEntry } from '../storage';
@@ -54,6 +54,6 @@ export function withTrace(outcome: Outcome, trace: Trace, metadata: Metadata, fo
 
 /** Why the extrinsic got into no block, if it did not. */
 export function refusalIn({ panic, result }: Trace): Failure | undefined {
-  const invalidity = result && invalidityOf(fromHex(result));
+  const invalidity = result && validityErrorOf(fromHex(result));
   return panic ? panicFailure(panic) : invalidity ? validityFailure(invalidity) : undefined;
 }

@@ -2,13 +2,13 @@
 import { messageOf, Signal, toHex, type Disposable, type Hex } from '../../base';
 import { variantOf, type CallValue, type Value } from '../../codec';
 import { codeFailure, poolFailure, reasonInRefusal, type Failure } from '../../errors';
-import { extrinsicHash, LIFETIME, POOL_ERRORS } from '../../protocol';
-import { DEV_FEEDS } from '../../sandbox';
+import { extrinsicHash, MORTAL_BLOCKS, POOL_ERRORS } from '../../protocol';
+import { DEV_SUBSCRIPTIONS } from '../../sandbox';
 import type { Connection } from '../connection';
 import type { Outcome, Submission } from '../outcome';
 import { NodeError } from '../rpc';
 import { readBlock } from './block';
-import { rejected, tryExtrinsic } from './preview';
+import { dryRunExtrinsic, rejected } from './preview';
 import { refusalIn, withTrace } from './trace';
 
 export type Step = Pick<Submission, 'stage' | 'blockHash' | 'outcome'>;
@@ -45,12 +45,12 @@ export class Watch {
     this.held.push(
       lost.on((reason) => this.inOrder(() => this.giveUp(reason))),
       heads.on(() => {
-        if (this.landed === undefined && ++blocks === 2 * LIFETIME)
+        if (this.landed === undefined && ++blocks === 2 * MORTAL_BLOCKS)
           this.inOrder(() => this.giveUp(`No block took it in ${blocks} blocks.`));
       }),
     );
     try {
-      const method = isForged ? DEV_FEEDS.forged : 'author_submitAndWatchExtrinsic';
+      const method = isForged ? DEV_SUBSCRIPTIONS.forged : 'author_submitAndWatchExtrinsic';
       const stop = await rpc.subscribe<Value>(
         method,
         [toHex(this.extrinsic)],
@@ -143,10 +143,10 @@ export class Watch {
       if (refusal)
         return withTrace(rejected(refusal, this.call), trace, connection.metadata, connection.format);
       await connection.sync();
-      const trial = await tryExtrinsic(connection, connection.head, this.extrinsic, this.call);
+      const dryRun = await dryRunExtrinsic(connection, connection.head, this.extrinsic, this.call);
       // A panic of the runtime's entry point only says that the bytes do not decode, as the code did.
-      const undecodable = trial.errors.some(({ docs }) => /Bad input data/.test(docs));
-      return trial.status === 'rejected' && !undecodable ? trial : rejected(vague, this.call);
+      const undecodable = dryRun.errors.some(({ docs }) => /Bad input data/.test(docs));
+      return dryRun.status === 'rejected' && !undecodable ? dryRun : rejected(vague, this.call);
     } catch (error) {
       return {
         ...rejected(vague, this.call),

@@ -63,7 +63,7 @@ export async function addAccount(
 ): Promise<{ name: string; address: string }> {
   const keychain = workbench.use(Keychain);
   const { connection } = workbench.session;
-  const usual = connection?.contacts[0]?.key?.scheme ?? 'sr25519';
+  const usual = connection?.accounts[0]?.key?.scheme ?? 'sr25519';
   const {
     name: typed,
     scheme: wanted = usual,

@@ -1,5 +1,5 @@
 import { isHex, quote, Signal, STORE_VERSION, type Hex, type Store } from '../../base';
-import { DEV_CONTACTS, type Contact, type Secret } from '../../chain';
+import { DEV_ACCOUNTS, type NamedAccount, type Secret } from '../../chain';
 import type { Scheme } from '../../protocol';
 import type { Workbench } from '../workbench';
 
@@ -30,7 +30,7 @@ export class Keychain {
     this.store.changes.on(() => this.changes.fire());
   }
 
-  contacts(): Contact[] {
+  accounts(): NamedAccount[] {
     return this.store.items.map(({ name, account, scheme }) => ({
       name,
       account,
@@ -39,8 +39,8 @@ export class Keychain {
   }
 
   /** The name of the account that prompts offer first. */
-  signerAmong(contacts: readonly Contact[]): string | undefined {
-    return (contacts.find(({ name }) => name === this.chosen) ?? contacts[0])?.name;
+  signerAmong(accounts: readonly NamedAccount[]): string | undefined {
+    return (accounts.find(({ name }) => name === this.chosen) ?? accounts[0])?.name;
   }
 
   choose(name: string): void {
@@ -52,7 +52,7 @@ export class Keychain {
     const name = typeof given === 'string' ? given.trim() : '';
     if (!name || name.length > 40 || /^0x|\p{C}/iu.test(name))
       throw new Error('A name has 1 to 40 characters, and does not start with 0x.');
-    if ([...DEV_CONTACTS, ...saved].some((other) => other.name.toLowerCase() === name.toLowerCase())) {
+    if ([...DEV_ACCOUNTS, ...saved].some((other) => other.name.toLowerCase() === name.toLowerCase())) {
       throw new Error(`There is an account named ${quote(name)} already. Choose another name.`);
     }
     return name;
@@ -61,7 +61,7 @@ export class Keychain {
   async add(entry: Saved, secret?: Secret): Promise<void> {
     const check = (saved: readonly Saved[]): void => {
       this.checkName(entry.name, saved);
-      const twin = [...DEV_CONTACTS, ...saved].find(({ account }) => account === entry.account);
+      const twin = [...DEV_ACCOUNTS, ...saved].find(({ account }) => account === entry.account);
       if (twin) throw new Error(`This account is there already, as ${twin.name}.`);
     };
     check(this.store.items);
@@ -76,7 +76,7 @@ export class Keychain {
     });
   }
 
-  async remove({ account }: Contact): Promise<void> {
+  async remove({ account }: NamedAccount): Promise<void> {
     await this.store.update((saved) => saved.filter((each) => each.account !== account));
     await this.workbench.context.secrets.delete(secretKey(account));
   }

@@ -1,7 +1,7 @@
 /** The Accounts view, and its commands. */
 import { env, EventEmitter, ThemeIcon, TreeItem, window } from 'vscode';
 import { named, throttled } from '../../base';
-import { readEntries, type Connection, type Contact, type Outcome } from '../../chain';
+import { readEntries, type Connection, type NamedAccount, type Outcome } from '../../chain';
 import { bigintOf, fieldsOf, formatAmount, storageNamed, type Value } from '../../codec';
 import { Submitter } from '../submit/submitter';
 import { Cancelled, mention } from '../ui/notify';
@@ -17,30 +17,30 @@ const FUNDING = 100n;
 
 class AccountRow extends TreeItem {
   constructor(
-    readonly contact: Contact,
+    readonly known: NamedAccount,
     readonly address: string,
   ) {
-    super(oneLine(contact.name));
+    super(oneLine(known.name));
   }
 }
 
 async function accountInfos(
   connection: Connection,
-): Promise<{ contact: Contact; nonce: Value; free: bigint; reserved: bigint }[]> {
-  const { contacts, head, metadata } = connection;
+): Promise<{ known: NamedAccount; nonce: Value; free: bigint; reserved: bigint }[]> {
+  const { accounts, head, metadata } = connection;
   const item = storageNamed(metadata, 'System', 'Account');
   const entries = item
     ? await readEntries(
         connection,
         head,
         item,
-        contacts.map(({ account }) => [account]),
+        accounts.map(({ account }) => [account]),
       )
     : [];
-  return contacts.map((contact, at) => {
+  return accounts.map((known, at) => {
     const { nonce = 0, data } = fieldsOf(entries[at]?.value);
     return {
-      contact,
+      known,
       nonce,
       free: bigintOf(fieldsOf(data).free),
       reserved: bigintOf(fieldsOf(data).reserved),
@@ -49,15 +49,15 @@ async function accountInfos(
 }
 
 async function rows(connection: Connection, keychain: Keychain): Promise<AccountRow[]> {
-  const signer = keychain.signerAmong(connection.contacts);
+  const signer = keychain.signerAmong(connection.accounts);
   const { token } = connection.format;
   // The user's own come first, or a new one would appear below the view's edge.
   const infos = (await accountInfos(connection)).sort(
-    (a, b) => Number(!!a.contact.isDev) - Number(!!b.contact.isDev),
+    (a, b) => Number(!!a.known.isDev) - Number(!!b.known.isDev),
   );
-  return infos.map(({ contact, nonce, free, reserved }) => {
-    const row = new AccountRow(contact, connection.addressOf(contact));
-    const isSigner = contact.name === signer;
+  return infos.map(({ known, nonce, free, reserved }) => {
+    const row = new AccountRow(known, connection.addressOf(known));
+    const isSigner = known.name === signer;
     const description = oneLine(`${isSigner ? 'signer · ' : ''}${formatAmount(free, token)}`);
     const details = [
       `Free: ${formatAmount(free, token)}`,
@@ -65,12 +65,12 @@ async function rows(connection: Connection, keychain: Keychain): Promise<Account
       `Nonce: ${JSON.stringify(nonce)}`,
     ];
     return Object.assign(row, {
-      id: contact.account,
+      id: known.account,
       description,
-      accessibilityInformation: { label: `${contact.name} ${description}` },
-      tooltip: plain([row.address, contact.key?.scheme ?? 'No key', ...details].join('\n')),
-      iconPath: new ThemeIcon(isSigner ? 'edit' : contact.key ? 'account' : 'eye'),
-      contextValue: contact.isDev ? 'dev' : 'own',
+      accessibilityInformation: { label: `${known.name} ${description}` },
+      tooltip: plain([row.address, known.key?.scheme ?? 'No key', ...details].join('\n')),
+      iconPath: new ThemeIcon(isSigner ? 'edit' : known.key ? 'account' : 'eye'),
+      contextValue: known.isDev ? 'dev' : 'own',
     });
   });
 }
@@ -84,7 +84,7 @@ async function fund(
 ): Promise<Outcome> {
   const account = connection.accountOf(who);
   const [richest] = (await accountInfos(connection))
-    .filter(({ contact, free }) => contact.isDev && contact.account !== account && free)
+    .filter(({ known, free }) => known.isDev && known.account !== account && free)
     .sort((a, b) => Number(b.free - a.free));
   const pallet = [...connection.metadata.pallets]
     .sort((a, b) => Number(b.name === 'Balances') - Number(a.name === 'Balances'))
@@ -98,7 +98,7 @@ async function fund(
     {
       call: `${pallet.name}.transfer_keep_alive`,
       args: { dest: account, value },
-      signer: richest.contact.name,
+      signer: richest.known.name,
     },
     ask,
   );
@@ -139,7 +139,7 @@ export function registerAccounts(workbench: Workbench): void {
     return [
       connection,
       row instanceof AccountRow
-        ? row.contact.name
+        ? row.known.name
         : (given ?? (ask ? await askAccount({ title }, connection, 'Which account?') : undefined)),
     ];
   };
@@ -149,28 +149,28 @@ export function registerAccounts(workbench: Workbench): void {
   );
   workbench.command('setSigner', ['account'], async ({ account }, ask, row) => {
     const [connection, who] = await accountFrom(account, ask, row, 'Choose the Signer');
-    const contact = connection.contacts.find((each) => each.account === connection.accountOf(who));
-    if (!contact) throw new Error('The signer is one of the named accounts. Add this address first.');
-    keychain.choose(contact.name);
+    const known = connection.accounts.find((each) => each.account === connection.accountOf(who));
+    if (!known) throw new Error('The signer is one of the named accounts. Add this address first.');
+    keychain.choose(known.name);
   });
   workbench.command('removeAccount', ['name'], async ({ name }, ask, row) => {
-    const own = keychain.contacts();
+    const own = keychain.accounts();
     const choices = own.map((value) => ({ label: value.name, value }));
     const asked =
       row instanceof AccountRow
-        ? row.contact
+        ? row.known
         : ask && own.length && !name
           ? await pick({ title: 'Remove Account' }, { placeholder: 'Which account?', choices })
           : undefined;
-    const contact = asked ?? named(own, String(name));
-    if (!contact)
+    const known = asked ?? named(own, String(name));
+    if (!known)
       throw new Error(
         `Only an account that you added can be removed. ${own.length ? `Choose from: ${own.map((each) => each.name).join(', ')}.` : 'There is none.'}`,
       );
-    const question = plain(`Remove ${contact.name}? Its secret is deleted for good.`);
-    if (ask && contact.key && !(await window.showWarningMessage(question, { modal: true }, 'Remove')))
+    const question = plain(`Remove ${known.name}? Its secret is deleted for good.`);
+    if (ask && known.key && !(await window.showWarningMessage(question, { modal: true }, 'Remove')))
       throw new Cancelled();
-    await keychain.remove(contact);
+    await keychain.remove(known);
   });
   workbench.action<{ address: string }>('copyAddress', async ({ address }) => {
     await env.clipboard.writeText(address);

@@ -25,13 +25,13 @@ import {
   partsOf,
   summarize,
   summarizeAll,
-  type Lens,
+  type DisplayContext,
   type Part,
 } from '../../display';
 import { failureTitle } from '../../errors';
 import type { Card, EventLine, Line } from '../../webview/messages';
 import { keysText } from '../state/nodes';
-import type { Happening } from './journal';
+import type { ActivityEntry } from './journal';
 
 /** A card shows this many of a list, and about this many lines in all. "Open as JSON" has the rest. */
 const MOST = { items: 40, lines: 600 };
@@ -40,7 +40,7 @@ class Writer {
   readonly accounts = new Set<string>();
   private lines = 0;
 
-  constructor(readonly lens: Lens) {}
+  constructor(readonly display: DisplayContext) {}
 
   list<T>(items: readonly T[], write: (item: T) => Line): Line[] {
     const shown = items.slice(0, MOST.items).map(write);
@@ -50,13 +50,13 @@ class Writer {
   }
 
   part(part: Part): Line {
-    const inner = ++this.lines < MOST.lines ? partsOf(part, this.lens, 0, MOST.items + 1) : [];
-    const text = summarize(part, this.lens, inner.length ? 60 : 200);
+    const inner = ++this.lines < MOST.lines ? partsOf(part, this.display, 0, MOST.items + 1) : [];
+    const text = summarize(part, this.display, inner.length ? 60 : 200);
     if (
       !inner.length &&
       findParts(
         part,
-        this.lens,
+        this.display,
         ({ kind }) => kind === 'account',
         () => false,
       ).length
@@ -73,12 +73,12 @@ class Writer {
   }
 
   event(event: ChainEvent): EventLine {
-    const { metadata } = this.lens;
+    const { metadata } = this.display;
     const parts = eventParts(metadata, event);
     const failures = failuresIn(metadata, event);
     return {
       label: event.name,
-      text: failures.length ? failures.map(failureTitle).join(', ') : summarizeAll(parts, this.lens, 80),
+      text: failures.length ? failures.map(failureTitle).join(', ') : summarizeAll(parts, this.display, 80),
       children: parts.map((part) => this.part(part)),
       docs: firstParagraph(eventDeclaration(metadata, event.name)[1].docs),
       isRoutine: isRoutine(event),
@@ -88,8 +88,8 @@ class Writer {
 
   change({ storage, keys, before, after }: StorageChange): Line {
     const [palletName = '', name = ''] = storage.split('.');
-    const item = storageNamed(this.lens.metadata, palletName, name);
-    const pallet = palletNamed(this.lens.metadata, palletName);
+    const item = storageNamed(this.display.metadata, palletName, name);
+    const pallet = palletNamed(this.display.metadata, palletName);
     const sides = [before, after].map((value): Part | undefined =>
       value === undefined
         ? undefined
@@ -101,14 +101,14 @@ class Writer {
             isToken: itemHoldsToken(pallet, name),
           },
     );
-    const label = item && keys.length ? `${storage}(${keysText(item, keys, this.lens)})` : storage;
+    const label = item && keys.length ? `${storage}(${keysText(item, keys, this.display)})` : storage;
     const [old, now] = sides;
     const fields = old && now ? this.differing(old, now) : [];
     const text = fields.length
       ? fields.map((field) => `${field.label} ${field.text}`).join(', ')
-      : sides.map((side) => (side ? summarize(side, this.lens, 60) : 'not stored')).join(' → ');
+      : sides.map((side) => (side ? summarize(side, this.display, 60) : 'not stored')).join(' → ');
     const detail = sides.flatMap((side, at) =>
-      side && partsOf(side, this.lens, 0, 1).length
+      side && partsOf(side, this.display, 0, 1).length
         ? this.part({ ...side, label: at ? 'after' : 'before' })
         : [],
     );
@@ -118,8 +118,8 @@ class Writer {
   /** Of two structs, the innermost fields that differ. */
   private differing(old: Part, now: Part): Line[] {
     if (old.shape.kind !== 'struct') return [];
-    const others = partsOf(now, this.lens);
-    return partsOf(old, this.lens).flatMap((field, at) => {
+    const others = partsOf(now, this.display);
+    return partsOf(old, this.display).flatMap((field, at) => {
       const other = others[at] as Part;
       if (textOf(field.value) === textOf(other.value)) return [];
       const inner = this.differing(field, other);
@@ -127,13 +127,13 @@ class Writer {
         ? inner
         : {
             label: field.label,
-            text: `${summarize(field, this.lens, 40)} → ${summarize(other, this.lens, 40)}`,
+            text: `${summarize(field, this.display, 40)} → ${summarize(other, this.display, 40)}`,
           };
     });
   }
 }
 
-function costLines({ fee, cost }: Outcome, { token }: Lens): Line[] {
+function costLines({ fee, cost }: Outcome, { token }: DisplayContext): Line[] {
   const { ref_time: time = cost?.weight, proof_size: size } = fieldsOf(cost?.weight);
   const weight = `${groupDigits(textOf(time))}${size === undefined ? '' : `, proof ${groupDigits(textOf(size))} bytes`}`;
   return [
@@ -147,9 +147,9 @@ function costLines({ fee, cost }: Outcome, { token }: Lens): Line[] {
   ];
 }
 
-function signerText(signer: Value | undefined, lens: Lens): string {
+function signerText(signer: Value | undefined, display: DisplayContext): string {
   return typeof signer === 'string'
-    ? accountLabel(signer, lens)
+    ? accountLabel(signer, display)
     : signer
       ? shorten(textOf(signer), 40)
       : 'unsigned';
@@ -164,26 +164,26 @@ const STAGES = {
   ended: 'in no block',
 };
 
-export function cardOf(entry: Happening, lens: Lens, isSandbox: boolean): Card {
+export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox: boolean): Card {
   const { id, order, kind, block, call, outcome, stage, isRoutine: routine, isDropped } = entry;
   const common = { id, order, isRoutine: routine, isDropped };
   if (kind === 'remark')
     return { ...common, status: 'info', title: '', facts: [], notes: [entry.text ?? ''] };
 
-  const writer = new Writer(lens);
+  const writer = new Writer(display);
   const events = entry.events ?? outcome?.events ?? [];
   // Where not all fit, the routine ones are the first to go.
   const listed = events.length > MOST.items ? events.filter((event) => !isRoutine(event)) : events;
-  const args = call ? partsOf({ label: '', shape: lens.metadata.call, value: call }, lens) : [];
-  const signer = kind === 'events' ? undefined : signerText(entry.signer, lens);
+  const args = call ? partsOf({ label: '', shape: display.metadata.call, value: call }, display) : [];
+  const signer = kind === 'events' ? undefined : signerText(entry.signer, display);
   const sections = Object.entries({
     Arguments: args.map((part) => writer.part(part)),
     Events: writer.list(listed, (event) => writer.event(event)),
     'Storage changes': writer.list(outcome?.changes ?? [], (change) => writer.change(change)),
     Logs: writer.list(outcome?.logs ?? [], (text) => ({ label: '', text: shorten(text, 500) })),
-    Cost: outcome ? costLines(outcome, lens) : [],
+    Cost: outcome ? costLines(outcome, display) : [],
   });
-  const failures = outcome?.errors ?? events.flatMap((event) => failuresIn(lens.metadata, event));
+  const failures = outcome?.errors ?? events.flatMap((event) => failuresIn(display.metadata, event));
   const names = [...new Set(listed.filter((event) => routine || !isRoutine(event)).map(({ name }) => name))];
   const place = kind === 'preview' ? 'preview' : block !== undefined && `#${block}`;
   return {
@@ -195,7 +195,7 @@ export function cardOf(entry: Happening, lens: Lens, isSandbox: boolean): Card {
     facts: [
       place,
       signer,
-      kind === 'events' ? shorten(names.join(', '), 100) : summarizeAll(args, lens, 60),
+      kind === 'events' ? shorten(names.join(', '), 100) : summarizeAll(args, display, 60),
       // In the sandbox every block is final at once, which is not worth saying each time.
       !isDropped && stage && !(stage === 'finalized' && isSandbox) && STAGES[stage],
     ].filter((fact): fact is string => !!fact),

@@ -11,7 +11,7 @@ import {
 } from '../../chain';
 import type { CallValue, Metadata, Value } from '../../codec';
 
-export interface Happening {
+export interface ActivityEntry {
   readonly id: string;
   readonly order: number;
   readonly kind: 'extrinsic' | 'preview' | 'events' | 'remark';
@@ -36,7 +36,7 @@ const INHERENT = /^(Timestamp\.set|\w+\.set_validation_data|\w+Inherent\.\w+)$/;
 
 export class Journal {
   readonly changes = new Signal();
-  readonly entries = new Map<string, Happening>();
+  readonly entries = new Map<string, ActivityEntry>();
   private count = 0;
 
   clear(): void {
@@ -130,7 +130,7 @@ export class Journal {
       this.put({ id: `problem ${blockHash}`, kind: 'remark', ...place, text: `Block ${block}: ${problem}` });
   }
 
-  private put(entry: Omit<Happening, 'order'>, order = ++this.count): void {
+  private put(entry: Omit<ActivityEntry, 'order'>, order = ++this.count): void {
     this.entries.set(entry.id, { ...entry, order });
   }
 

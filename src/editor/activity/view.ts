@@ -9,7 +9,7 @@ import { Submitter } from '../submit/submitter';
 import { showError } from '../ui/notify';
 import { runAsUser, type Workbench } from '../workbench';
 import { cardOf } from './cards';
-import { Journal, type Happening } from './journal';
+import { Journal, type ActivityEntry } from './journal';
 
 /** Cards are made in slices of this long, so that a full journal does not hold up the editor. */
 const SLICE_MS = 20;
@@ -30,9 +30,9 @@ function page(webview: Webview, root: Uri): string {
 </html>`;
 }
 
-function safeCard(entry: Happening, connection: Connection): Card {
+function safeCard(entry: ActivityEntry, connection: Connection): Card {
   try {
-    return cardOf(entry, connection.lens(entry.metadata), connection.isSandbox);
+    return cardOf(entry, connection.display(entry.metadata), connection.isSandbox);
   } catch (error) {
     const { id, order, call, outcome } = entry;
     return {
@@ -65,7 +65,7 @@ async function answer(workbench: Workbench, journal: Journal, message: ToExtensi
 
 function show(workbench: Workbench, journal: Journal, view: WebviewView): void {
   const { session, context } = workbench;
-  let sent = new WeakSet<Happening>();
+  let sent = new WeakSet<ActivityEntry>();
   const post = throttled(100, () => {
     const { connection, staleBecause } = session;
     if (!view.visible) return;

@@ -22,7 +22,7 @@ import { notify } from '../ui/notify';
 import { input, pick } from '../ui/prompts';
 import { commandLink, docsMarkdown, escapeMarkdown, markdown, oneLine } from '../ui/text';
 import type { Workbench } from '../workbench';
-import { Oracle, type Answer } from './oracle';
+import { ErrorResolver, type Answer } from './resolver';
 
 /** Characters that are read on each side of the pointer, and of all the visible lines. */
 const REACH = { hover: 1500, hints: 40_000 };
@@ -82,7 +82,11 @@ function findBetween(document: TextDocument, from: number, to: number): Found[] 
   }));
 }
 
-async function hover(oracle: Oracle, document: TextDocument, position: Position): Promise<Hover | undefined> {
+async function hover(
+  resolver: ErrorResolver,
+  document: TextDocument,
+  position: Position,
+): Promise<Hover | undefined> {
   const offset = document.offsetAt(position);
   const isHere = ({ start, end }: Found): boolean => start <= offset && offset <= end;
   let found = findBetween(document, Math.max(0, offset - REACH.hover), offset + REACH.hover).filter(isHere);
@@ -103,7 +107,7 @@ async function hover(oracle: Oracle, document: TextDocument, position: Position)
   }
   if (!found.length) return undefined;
   try {
-    const answer = await oracle.name(found, document.uri);
+    const answer = await resolver.name(found, document.uri);
     const [naming] = answer.namings;
     return (
       naming &&
@@ -117,14 +121,14 @@ async function hover(oracle: Oracle, document: TextDocument, position: Position)
   }
 }
 
-async function hints(oracle: Oracle, document: TextDocument, range: Range): Promise<InlayHint[]> {
+async function hints(resolver: ErrorResolver, document: TextDocument, range: Range): Promise<InlayHint[]> {
   const from = document.offsetAt(range.start);
   const to = Math.min(document.offsetAt(range.end) + 1, from + REACH.hints);
   const found = setting('errors.inlayHints')
     ? findBetween(document, from, to).filter(({ what }) => what.kind === 'index' || what.kind === 'event')
     : [];
   const { namings = [], catalog } = found.length
-    ? await oracle.name(found, document.uri).catch((): Partial<Answer> => ({}))
+    ? await resolver.name(found, document.uri).catch((): Partial<Answer> => ({}))
     : {};
   // A text that already carries the right name needs no hint.
   const isNews = ({ found: { what }, warning, name }: Naming): boolean =>
@@ -186,26 +190,26 @@ async function textAtHand(): Promise<string> {
 }
 
 export function registerErrors(workbench: Workbench): void {
-  const oracle = new Oracle(workbench);
+  const resolver = new ErrorResolver(workbench);
   const changes = new EventEmitter<void>();
   workbench.session.changes.on(() => changes.fire());
   workbench.session.follow((connection) => {
-    const remember = (): void => workbench.inBackground(oracle.remember(connection));
+    const remember = (): void => workbench.inBackground(resolver.remember(connection));
     remember();
     return [connection.upgrades.on(remember), connection.upgrades.on(() => changes.fire())];
   });
   workbench.own(
     changes,
     languages.registerHoverProvider('*', {
-      provideHover: (document, position) => hover(oracle, document, position),
+      provideHover: (document, position) => hover(resolver, document, position),
     }),
     languages.registerInlayHintsProvider('*', {
       onDidChangeInlayHints: changes.event,
-      provideInlayHints: (document, range) => hints(oracle, document, range),
+      provideInlayHints: (document, range) => hints(resolver, document, range),
     }),
     window.registerTerminalLinkProvider({
       async provideTerminalLinks({ line }) {
-        const answer = await oracle.name(findErrors(line.slice(0, REACH.hints), true));
+        const answer = await resolver.name(findErrors(line.slice(0, REACH.hints), true));
         return answer.namings.map((naming) => new ErrorLink(naming, answer));
       },
       handleTerminalLink: ({ naming, answer }: ErrorLink) => tell(answer, [naming]),
@@ -214,7 +218,7 @@ export function registerErrors(workbench: Workbench): void {
   workbench.command('decodeError', ['text'], async ({ text: given }, ask): Promise<Failure[]> => {
     const text = given ?? (ask ? await textAtHand() : undefined);
     if (typeof text !== 'string') throw new Error('text: the text with the error is needed.');
-    const answer = await oracle.name(
+    const answer = await resolver.name(
       findErrors(text),
       given === undefined ? window.activeTextEditor?.document.uri : undefined,
     );

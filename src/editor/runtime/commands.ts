@@ -3,9 +3,9 @@ import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { commands, Uri, window, workspace, type OutputChannel } from 'vscode';
 import type { Disposable } from '../../base';
-import { logText, type Chain, type Connection } from '../../chain';
-import { DEV_FEEDS, type LogLine, type StartOptions } from '../../sandbox';
-import { pathOf, setting, tuning, workspaceFolders } from '../settings';
+import { logText, type ChainSummary, type Connection } from '../../chain';
+import { DEV_SUBSCRIPTIONS, type LogLine, type StartOptions } from '../../sandbox';
+import { pathOf, sandboxSettings, setting, workspaceFolders } from '../settings';
 import { showError, whenSlow } from '../ui/notify';
 import type { Args, Workbench } from '../workbench';
 import { registerBuild } from './build';
@@ -46,12 +46,14 @@ function registerLogs(workbench: Workbench): void {
   workbench.session.follow((connection): Disposable[] => {
     if (!connection.isSandbox) return [];
     const write = (lines: LogLine[]): void => open().appendLine(lines.map(logText).join('\n'));
-    workbench.inBackground(connection.rpc.subscribe(DEV_FEEDS.logs, [], 'dev_unsubscribeLogs', write));
+    workbench.inBackground(
+      connection.rpc.subscribe(DEV_SUBSCRIPTIONS.logs, [], 'dev_unsubscribeLogs', write),
+    );
     return [
       workspace.onDidChangeConfiguration(
         (event) =>
           event.affectsConfiguration('palletscope.sandbox') &&
-          workbench.inBackground(connection.dev('dev_tune', tuning())),
+          workbench.inBackground(connection.dev('dev_configure', sandboxSettings())),
       ),
     ];
   });
@@ -72,7 +74,7 @@ export function registerRuntime(workbench: Workbench): void {
   workbench.command(
     'startSandbox',
     ['runtime', 'preset', 'spec'],
-    async (args, ask): Promise<Chain> => (await startSandbox(workbench, optionsOf(args), ask)).summary,
+    async (args, ask): Promise<ChainSummary> => (await startSandbox(workbench, optionsOf(args), ask)).summary,
   );
   workbench.command('chooseRuntime', [], async (_, __, target) => {
     const file = target instanceof Uri ? target.fsPath : await choice.askFile();

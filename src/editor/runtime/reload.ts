@@ -3,7 +3,7 @@ import { unwatchFile, watchFile, type Stats } from 'node:fs';
 import { basename } from 'node:path';
 import { window, workspace } from 'vscode';
 import { messageOf, plural, type Disposable } from '../../base';
-import type { Chain, Connection } from '../../chain';
+import type { ChainSummary, Connection } from '../../chain';
 import type { Metadata } from '../../codec';
 import { metadataChanges, type Difference } from '../../scenario';
 import { SandboxSetup } from '../control/commands';
@@ -15,7 +15,7 @@ import { runAsUser, type Workbench } from '../workbench';
 /** Polling sees a file whose folder was removed and made again, and one that the editor's watcher excludes. */
 const POLL_MS = 200;
 
-export type Reloaded = Chain & { metadataChanges: string[]; changedSteps: Difference[] };
+export type Reloaded = ChainSummary & { metadataChanges: string[]; changedSteps: Difference[] };
 
 function sandboxOf({ session }: Workbench): [Connection, Extract<Origin, { kind: 'sandbox' }>] {
   const { connection, origin } = session;

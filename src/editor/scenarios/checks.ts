@@ -1,7 +1,7 @@
 /** Completion and checks while a scenario or a call document is being typed. */
 import { statSync } from 'node:fs';
 import { Diagnostic, languages, Range, window, workspace, type TextDocument } from 'vscode';
-import { InputError, JsonError, locator, Memo, messageOf, throttled, type Span } from '../../base';
+import { Cache, InputError, JsonError, locator, messageOf, throttled, type Span } from '../../base';
 import { startSandbox, type Connection } from '../../chain';
 import {
   callSchema,
@@ -22,7 +22,7 @@ type Mistake = { span: Span; message: string };
 
 class Checks {
   /** Sandboxes that were started only to learn their metadata and token, and closed again. */
-  private readonly known = new Memo<string, Connection>(4);
+  private readonly known = new Cache<string, Connection>(4);
 
   constructor(private readonly workbench: Workbench) {}
 
@@ -35,7 +35,7 @@ class Checks {
     const options = chainOf(scenario, workbench.use(RuntimeChoice).current);
     const age = options.file && statSync(options.file, { throwIfNoEntry: false })?.mtimeMs;
     return this.known.get(JSON.stringify([options, age]), async () => {
-      const started = await startSandbox(workbench.surroundings(), options);
+      const started = await startSandbox(workbench.connectionOptions(), options);
       await started.close();
       return started;
     });
@@ -85,7 +85,7 @@ export function registerChecks(workbench: Workbench): void {
   const { session, documents } = workbench;
   const checks = new Checks(workbench);
   const collection = languages.createDiagnosticCollection('palletscope-documents');
-  const namesOn = (chain: Connection | undefined): string[] => chain?.contacts.map(({ name }) => name) ?? [];
+  const namesOn = (chain: Connection | undefined): string[] => chain?.accounts.map(({ name }) => name) ?? [];
 
   /** All scenarios share one schema, so it is that of the one being edited. */
   let named: Pick<Scenario, 'chain' | 'preset'> = {};

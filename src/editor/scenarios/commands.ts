@@ -69,9 +69,9 @@ async function save(workbench: Workbench, given: unknown, ask: boolean): Promise
   };
   // The user's own names for accounts mean nothing on another machine.
   const devNames = new Map(
-    connection.contacts
+    connection.accounts
       .filter(({ isDev }) => isDev)
-      .map((contact) => [connection.addressOf(contact), contact.name]),
+      .map((known) => [connection.addressOf(known), known.name]),
   );
   writeFileSync(
     file,

@@ -30,7 +30,7 @@ import {
   type StepResult,
 } from '../../scenario';
 import { RuntimeChoice } from '../runtime/choice';
-import { requireTrust, tuning, workspaceFolders } from '../settings';
+import { requireTrust, sandboxSettings, workspaceFolders } from '../settings';
 import { oneLine } from '../ui/text';
 import type { Workbench } from '../workbench';
 import { SCENARIOS } from './checks';
@@ -139,8 +139,8 @@ export class ScenarioTests {
       const { scenario, steps } = this.load(item);
       const result = await runScenario(
         scenario,
-        this.workbench.surroundings(),
-        { ...this.chainFor(scenario), ...tuning() },
+        this.workbench.connectionOptions(),
+        { ...this.chainFor(scenario), ...sandboxSettings() },
         signal,
       );
       result.steps.forEach((step, at) => {

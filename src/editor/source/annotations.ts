@@ -37,7 +37,7 @@ class StorageLens extends CodeLens {
 
 async function valueText(connection: Connection, item: StorageItem): Promise<string> {
   if (!item.keys.length)
-    return `= ${entryText(await readEntry(connection, connection.head, item), connection.lens())}`;
+    return `= ${entryText(await readEntry(connection, connection.head, item), connection.display())}`;
   const { entries, next } = await readPage(connection, connection.head, item, { limit: COUNTED_ENTRIES });
   return next
     ? `more than ${COUNTED_ENTRIES} entries`

@@ -58,7 +58,7 @@ function registerRowActions(workbench: Workbench, tree: StateTree): void {
   };
   workbench.action<StateNode>('copyValue', ({ subject }) => copy(textOf(subject.value), 'value'));
   workbench.action<StateNode>('copyRawKey', ({ subject }) => copy(subject.rawKey ?? '', 'raw key'));
-  workbench.action<StateNode>('openValue', async ({ subject: { value, item }, look }) => {
+  workbench.action<StateNode>('openValue', async ({ subject: { value, item }, appearance }) => {
     const connection = session.connection as Connection;
     const block = tree.blockOf(connection);
     const content =
@@ -67,7 +67,7 @@ function registerRowActions(workbench: Workbench, tree: StateTree): void {
         : await query(connection, { storage: storageName(item), at: block.hash, limit: DOCUMENT_ENTRIES });
     await documents.showJson(
       'values',
-      `${item ? storageName(item) : look.label} at ${block.number}`,
+      `${item ? storageName(item) : appearance.label} at ${block.number}`,
       content,
     );
   });
@@ -102,7 +102,7 @@ function registerRowActions(workbench: Workbench, tree: StateTree): void {
       workbench,
       'submit',
       await pick(
-        { title: row instanceof StateNode ? row.look.label : 'Pallet Actions' },
+        { title: row instanceof StateNode ? row.appearance.label : 'Pallet Actions' },
         { placeholder: 'What do you want to do?', choices },
       ),
     );

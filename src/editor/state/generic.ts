@@ -54,13 +54,13 @@ async function mapChildren(
   item: StorageItem,
   { keys, pages }: MapView,
 ): Promise<StateNode[]> {
-  const { connection, block, lens } = snapshot;
+  const { connection, block, display } = snapshot;
   const { entries, next } =
     keys.length === item.keys.length
       ? { entries: [{ ...(await readEntry(connection, block, item, keys)), keys }], next: undefined }
       : await readPage(connection, block, item, { keys, limit: pages * PAGE_SIZE });
   const before = await entriesBefore(snapshot, entries);
-  const rows = entries.map((entry, at) => entryNode(self, entry, before[at], lens));
+  const rows = entries.map((entry, at) => entryNode(self, entry, before[at], display));
   if (!next)
     return rows.length ? rows : [new StateNode(self, 'empty', { label: 'No entries', icon: 'circle-slash' })];
   const more = new StateNode(self, 'more', { label: `Show ${PAGE_SIZE} more`, icon: 'ellipsis' });
@@ -72,25 +72,29 @@ function mapNode(parent: StateNode, snapshot: Snapshot, item: StorageItem, views
   const view = views.get(storageName(item)) ?? { keys: [], pages: 1 };
   const isFiltered = view.keys.length > 0;
   const description = isFiltered
-    ? `only ${keysText(item, view.keys, snapshot.lens)}`
+    ? `only ${keysText(item, view.keys, snapshot.display)}`
     : `by ${item.keys.map(({ shape }) => describeType(shape)).join(', ')}`;
-  const look = {
+  const appearance = {
     label: item.name,
     description,
     icon: isFiltered ? 'filter' : 'table',
     tooltip: itemTooltip(item),
     children: (self: StateNode) => mapChildren(self, snapshot, item, view),
   };
-  return new StateNode(parent, storagePrefix(item), look, { item, rawKey: storagePrefix(item), isFiltered });
+  return new StateNode(parent, storagePrefix(item), appearance, {
+    item,
+    rawKey: storagePrefix(item),
+    isFiltered,
+  });
 }
 
 function constantNode(
   parent: StateNode,
-  { connection, lens }: Snapshot,
+  { connection, display }: Snapshot,
   pallet: Pallet,
   { name, shape, bytes, docs }: Constant,
 ): StateNode {
-  const look = { label: name, icon: 'symbol-constant', tooltip: [docsMarkdown(docs)] };
+  const appearance = { label: name, icon: 'symbol-constant', tooltip: [docsMarkdown(docs)] };
   try {
     return partNode(
       parent,
@@ -102,15 +106,15 @@ function constantNode(
         pallet,
         isToken: itemHoldsToken(pallet, name),
       },
-      lens,
-      look,
+      display,
+      appearance,
     );
   } catch (error) {
     const problem = messageOf(error);
     return new StateNode(
       parent,
       name,
-      { ...look, description: `does not decode: ${problem}`, warning: true },
+      { ...appearance, description: `does not decode: ${problem}`, warning: true },
       { value: toHex(bytes), unknownType: unknownTypeIn(problem) },
     );
   }
@@ -122,7 +126,7 @@ async function palletChildren(
   pallet: Pallet,
   views: MapViews,
 ): Promise<StateNode[]> {
-  const { connection, block, lens } = snapshot;
+  const { connection, block, display } = snapshot;
   const plain = pallet.storage.filter(({ keys }) => !keys.length);
   const raws = await readRaw(connection, block, plain.map(storagePrefix));
   const entries = plain.map((item, at) =>
@@ -132,7 +136,7 @@ async function palletChildren(
   const rows = pallet.storage.map((item) =>
     item.keys.length
       ? mapNode(self, snapshot, item, views)
-      : entryNode(self, entries[plain.indexOf(item)] as Entry, before[plain.indexOf(item)], lens),
+      : entryNode(self, entries[plain.indexOf(item)] as Entry, before[plain.indexOf(item)], display),
   );
   const constants = (group: StateNode): StateNode[] =>
     pallet.constants.map((constant) => constantNode(group, snapshot, pallet, constant));
@@ -149,20 +153,20 @@ async function palletChildren(
 }
 
 export function allPalletsNode(snapshot: Snapshot, views: MapViews): StateNode {
-  const { pallets } = snapshot.lens.metadata;
+  const { pallets } = snapshot.display.metadata;
   const palletNode = (parent: StateNode, pallet: Pallet): StateNode => {
     const children =
       pallet.storage.length + pallet.constants.length
         ? (self: StateNode) => palletChildren(self, snapshot, pallet, views)
         : undefined;
-    const look = {
+    const appearance = {
       label: pallet.name,
       description: `index ${pallet.index}`,
       icon: 'package',
       tooltip: [docsMarkdown(pallet.docs)],
       children,
     };
-    return new StateNode(parent, pallet.name, look, { declaration: { name: pallet.name } });
+    return new StateNode(parent, pallet.name, appearance, { declaration: { name: pallet.name } });
   };
   const sorted = pallets.toSorted((a, b) => a.name.localeCompare(b.name));
   return new StateNode(undefined, 'all', {

@@ -46,9 +46,9 @@ function rowNode(
   const before = siblingsBefore?.find(({ id }) => id === row.id);
   const hasChanged =
     siblingsBefore && value !== undefined && JSON.stringify(value) !== JSON.stringify(before?.value);
-  const item = entry && findStorage(snapshot.lens.metadata, entry.storage);
+  const item = entry && findStorage(snapshot.display.metadata, entry.storage);
   const childrenBefore = siblingsBefore && (before?.children ?? []);
-  const look = {
+  const appearance = {
     label,
     description,
     icon,
@@ -61,7 +61,7 @@ function rowNode(
       : undefined,
   };
   // VS Code opens a row only when it is new, so a row that gets its first child must be a new one.
-  return new StateNode(parent, children.length ? `${row.id} +` : row.id, look, {
+  return new StateNode(parent, children.length ? `${row.id} +` : row.id, appearance, {
     value,
     address,
     item,

@@ -11,7 +11,14 @@ import {
   type StorageItem,
   type Value,
 } from '../../codec';
-import { itemHoldsToken, partsOf, summarize, summarizeAll, type Lens, type Part } from '../../display';
+import {
+  itemHoldsToken,
+  partsOf,
+  summarize,
+  summarizeAll,
+  type DisplayContext,
+  type Part,
+} from '../../display';
 import type { RowAction } from '../../pallets';
 import type { MemberKind } from '../../rust';
 import { docsMarkdown, escapeMarkdown, markdown, oneLine } from '../ui/text';
@@ -23,7 +30,7 @@ export const CHANGED_SCHEME = 'palletscope-changed';
 export interface Snapshot {
   readonly connection: Connection;
   readonly block: Block;
-  readonly lens: Lens;
+  readonly display: DisplayContext;
   readonly isPast: boolean;
   /** The block before, if it can be read. */
   readonly parent: () => Promise<Block | undefined>;
@@ -45,7 +52,7 @@ export interface Subject {
   readonly isFiltered?: boolean;
 }
 
-export interface Look {
+export interface Appearance {
   readonly label: string;
   readonly description?: string;
   readonly icon?: string;
@@ -66,10 +73,10 @@ export class StateNode extends TreeItem {
   constructor(
     readonly parent: StateNode | undefined,
     readonly key: string,
-    readonly look: Look,
+    readonly appearance: Appearance,
     readonly subject: Subject = {},
   ) {
-    const { label, description, icon = 'symbol-field', warning, was, expanded, children } = look;
+    const { label, description, icon = 'symbol-field', warning, was, expanded, children } = appearance;
     super(
       oneLine(label) || ' ',
       !children
@@ -104,7 +111,7 @@ export class StateNode extends TreeItem {
 
   /** Made only when the pointer rests on the row. */
   hover(): MarkdownString {
-    const { label, description, tooltip = [], was } = this.look;
+    const { label, description, tooltip = [], was } = this.appearance;
     const { value } = this.subject;
     const exact = value === undefined ? undefined : escapeMarkdown(shorten(textOf(value), 600));
     return markdown([
@@ -116,25 +123,27 @@ export class StateNode extends TreeItem {
   }
 
   children(): Promise<StateNode[]> {
-    return (this.loaded ??= Promise.resolve(this.look.children?.(this) ?? []));
+    return (this.loaded ??= Promise.resolve(this.appearance.children?.(this) ?? []));
   }
 }
 
 /** Longer lists are split into ranges of this many, or of its powers. */
 const RANGE = 100;
 
-function partChildren(part: Part, lens: Lens, from: number, to: number): Look['children'] {
-  if (!partsOf(part, lens, 0, 1).length) return undefined;
+function partChildren(part: Part, display: DisplayContext, from: number, to: number): Appearance['children'] {
+  if (!partsOf(part, display, 0, 1).length) return undefined;
   return (self) => {
     const size = RANGE ** Math.max(0, Math.ceil(Math.log(to - from) / Math.log(RANGE) - 1e-9) - 1);
     if (to === Infinity || size === 1)
-      return partsOf(part, lens, from, to).map((inner, at) => partNode(self, String(from + at), inner, lens));
+      return partsOf(part, display, from, to).map((inner, at) =>
+        partNode(self, String(from + at), inner, display),
+      );
     return Array.from({ length: Math.ceil((to - from) / size) }, (_, at) => {
       const [start, end] = [from + at * size, Math.min(to, from + (at + 1) * size)];
       return new StateNode(self, `from ${start}`, {
         label: `${start} to ${end - 1}`,
         icon: 'symbol-array',
-        children: partChildren(part, lens, start, end),
+        children: partChildren(part, display, start, end),
       });
     });
   };
@@ -144,8 +153,8 @@ export function partNode(
   parent: StateNode | undefined,
   key: string,
   part: Part,
-  lens: Lens,
-  look: Partial<Look> = {},
+  display: DisplayContext,
+  appearance: Partial<Appearance> = {},
   subject: Subject = {},
 ): StateNode {
   const { label, shape, value } = part;
@@ -156,13 +165,13 @@ export function partNode(
     );
   const children = partChildren(
     part,
-    lens,
+    display,
     0,
     itemsOf(value).length > RANGE ? itemsOf(value).length : Infinity,
   );
   const own = {
     label,
-    description: summarize(part, lens),
+    description: summarize(part, display),
     icon: isAccount ? 'account' : undefined,
     tooltip: [escapeMarkdown(describeType(shape))],
     children,
@@ -170,28 +179,28 @@ export function partNode(
   return new StateNode(
     parent,
     key,
-    { ...own, ...look },
+    { ...own, ...appearance },
     { value, address: isAccount ? value : undefined, ...subject },
   );
 }
 
-function entryPart({ item, value }: Entry, lens: Lens): Part {
-  const pallet = palletNamed(lens.metadata, item.pallet);
+function entryPart({ item, value }: Entry, display: DisplayContext): Part {
+  const pallet = palletNamed(display.metadata, item.pallet);
   return { label: item.name, shape: item.value, value, pallet, isToken: itemHoldsToken(pallet, item.name) };
 }
 
-export function entryText(entry: Entry, lens: Lens): string {
+export function entryText(entry: Entry, display: DisplayContext): string {
   if (entry.problem) return `does not decode: ${entry.problem} · ${shorten(entry.raw ?? '', 80)}`;
-  if (entry.raw !== null) return summarize(entryPart(entry, lens), lens);
+  if (entry.raw !== null) return summarize(entryPart(entry, display), display);
   return entry.item.fallback
-    ? `${summarize(entryPart(entry, lens), lens)} (default, not stored)`
+    ? `${summarize(entryPart(entry, display), display)} (default, not stored)`
     : 'not stored';
 }
 
-export function keysText(item: StorageItem, keys: readonly Value[], lens: Lens): string {
+export function keysText(item: StorageItem, keys: readonly Value[], display: DisplayContext): string {
   return summarizeAll(
     item.keys.slice(0, keys.length).map(({ shape }, at) => ({ label: '', shape, value: keys[at] ?? null })),
-    lens,
+    display,
     80,
     false,
   );
@@ -209,22 +218,22 @@ export function entryNode(
   parent: StateNode | undefined,
   entry: Entry,
   before: Entry | undefined,
-  lens: Lens,
-  look: Partial<Look> = {},
+  display: DisplayContext,
+  appearance: Partial<Appearance> = {},
   subject: Subject = {},
 ): StateNode {
   const { item, key, keys, raw, problem } = entry;
   const firstAccount = keys.find((_, at) => item.keys[at]?.shape.kind === 'account');
-  const ownLook = {
-    label: item.keys.length ? keysText(item, keys, lens) : item.name,
-    description: entryText(entry, lens),
+  const ownAppearance = {
+    label: item.keys.length ? keysText(item, keys, display) : item.name,
+    description: entryText(entry, display),
     icon: item.keys.length ? 'symbol-key' : 'symbol-variable',
     tooltip: [
       item.keys.length > 0 && escapeMarkdown(`${storageName(item)} ${JSON.stringify(keys)}`),
       ...itemTooltip(item),
     ],
-    was: before && before.raw !== raw ? entryText(before, lens) : undefined,
-    ...look,
+    was: before && before.raw !== raw ? entryText(before, display) : undefined,
+    ...appearance,
   };
   const about = {
     item,
@@ -237,9 +246,10 @@ export function entryNode(
     return new StateNode(
       parent,
       key,
-      { ...ownLook, warning: true },
+      { ...ownAppearance, warning: true },
       { ...about, value: raw, unknownType: unknownTypeIn(problem) },
     );
-  if (raw === null && !item.fallback) return new StateNode(parent, key, ownLook, { ...about, value: null });
-  return partNode(parent, key, entryPart(entry, lens), lens, ownLook, about);
+  if (raw === null && !item.fallback)
+    return new StateNode(parent, key, ownAppearance, { ...about, value: null });
+  return partNode(parent, key, entryPart(entry, display), display, ownAppearance, about);
 }

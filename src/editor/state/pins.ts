@@ -75,53 +75,55 @@ export class Pins {
   }
 
   private async pinNode(parent: StateNode, snapshot: Snapshot, pin: Pin): Promise<StateNode> {
-    const { connection, block, lens } = snapshot;
+    const { connection, block, display } = snapshot;
     let node: StateNode;
     try {
-      const item = findStorage(lens.metadata, pin.storage);
+      const item = findStorage(display.metadata, pin.storage);
       const entry = { ...(await readEntry(connection, block, item, pin.keys)), keys: pin.keys };
       const [[before], samples] = await Promise.all([
         entriesBefore(snapshot, [entry]),
         this.history(snapshot, entry),
       ]);
-      const plain = entryNode(parent, entry, before, lens);
+      const plain = entryNode(parent, entry, before, display);
       const isNumber =
         item.value.kind === 'int' && samples.length > 1 && samples.every((sample) => !sample.entry.problem);
       const plot = isNumber
         ? `  ${sparkline(samples.slice(-12).map((sample) => bigintOf(sample.entry.value)))}`
         : '';
       const changes = (group: StateNode): StateNode[] =>
-        samples
-          .toReversed()
-          .map(
-            (sample) =>
-              new StateNode(
-                group,
-                String(sample.block),
-                { label: `#${sample.block}`, description: entryText(sample.entry, lens), icon: 'git-commit' },
-                { value: sample.entry.value },
-              ),
-          );
+        samples.toReversed().map(
+          (sample) =>
+            new StateNode(
+              group,
+              String(sample.block),
+              {
+                label: `#${sample.block}`,
+                description: entryText(sample.entry, display),
+                icon: 'git-commit',
+              },
+              { value: sample.entry.value },
+            ),
+        );
       const children = async (self: StateNode): Promise<StateNode[]> => [
-        ...((await plain.look.children?.(self)) ?? []),
+        ...((await plain.appearance.children?.(self)) ?? []),
         ...(samples.length
           ? [
               new StateNode(self, 'history', {
                 label: 'History',
                 icon: 'history',
-                expanded: !plain.look.children,
+                expanded: !plain.appearance.children,
                 children: changes,
               }),
             ]
           : []),
       ];
-      const label = pin.keys.length ? `${pin.storage}(${keysText(item, pin.keys, lens)})` : pin.storage;
+      const label = pin.keys.length ? `${pin.storage}(${keysText(item, pin.keys, display)})` : pin.storage;
       node = entryNode(
         parent,
         entry,
         before,
-        lens,
-        { label, description: entryText(entry, lens) + plot, children },
+        display,
+        { label, description: entryText(entry, display) + plot, children },
         { isPinned: true },
       );
     } catch (error) {

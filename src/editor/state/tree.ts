@@ -140,7 +140,7 @@ export class StateTree implements TreeDataProvider<StateNode> {
     const snapshot: Snapshot = {
       connection,
       block,
-      lens: connection.lens(block.runtime.metadata),
+      display: connection.display(block.runtime.metadata),
       isPast: !!this.past,
       parent: () =>
         (parent ??= block.number

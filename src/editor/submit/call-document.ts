@@ -35,7 +35,7 @@ function render(connection: Connection, { call, args, signer = null, sudo }: Req
     ({ name: field = '', shape }) =>
       [
         field,
-        field in given ? given[field] : skeleton(shape, connection.format, connection.contacts[0]?.name),
+        field in given ? given[field] : skeleton(shape, connection.format, connection.accounts[0]?.name),
       ] as const,
   );
   const content = {
@@ -45,7 +45,7 @@ function render(connection: Connection, { call, args, signer = null, sudo }: Req
     signer,
     ...(sudo === true && { sudo }),
   };
-  const { nameOf } = connection.lens();
+  const { nameOf } = connection.display();
   const readable = (_: string, value: unknown): unknown =>
     typeof value === 'bigint'
       ? stringifyExact(value)

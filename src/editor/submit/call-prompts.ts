@@ -28,16 +28,16 @@ function askSigner(
   root: string | undefined,
   first: readonly string[],
 ): Promise<Signing> {
-  const lens = connection.lens();
-  const able = connection.contacts
+  const display = connection.display();
+  const able = connection.accounts
     .filter(({ key }) => key ?? connection.isSandbox)
-    .map((contact) => connection.addressOf(contact));
+    .map((known) => connection.addressOf(known));
   const choices: Choice<Signing>[] = [
     ...[...new Set([...first, ...able])].map((address) => ({
-      label: accountLabel(address, lens),
+      label: accountLabel(address, display),
       icon: 'account',
       group: first.includes(address) ? 'expected' : 'accounts',
-      value: { signer: lens.nameOf(address) ?? address },
+      value: { signer: display.nameOf(address) ?? address },
     })),
     ...(root
       ? [

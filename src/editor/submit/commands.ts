@@ -9,7 +9,7 @@ import { input, pick } from '../ui/prompts';
 import type { Workbench } from '../workbench';
 import { CALL_DOCUMENTS, CallDocuments } from './call-document';
 import { askCall, type Draft } from './call-prompts';
-import { Submitter, type Past, type Request } from './submitter';
+import { Submitter, type Request, type SentCall } from './submitter';
 import { askWrapped } from './wrap';
 
 const CALL_FIELDS = ['call', 'args', 'signer', 'sudo'];
@@ -33,7 +33,7 @@ export async function enterCall(
     TITLES[verb],
     connection,
     draft,
-    workbench.use(Keychain).signerAmong(connection.contacts),
+    workbench.use(Keychain).signerAmong(connection.accounts),
   );
   const documents = workbench.use(CallDocuments);
   if (needsDocument) return void (await documents.open(connection, request, draft.tidy));
@@ -52,7 +52,7 @@ export async function enterCall(
   }
 }
 
-function requestOf({ call, args, signer, sudo }: Past): Request {
+function requestOf({ call, args, signer, sudo }: SentCall): Request {
   return { call, args, signer, sudo };
 }
 
@@ -105,7 +105,7 @@ export function registerSubmit(workbench: Workbench): void {
   }
 
   /** Calls to another runtime would mean something else here, and maybe on a chain that matters. */
-  const historyOf = (connection: Connection): [Past, ...Past[]] => {
+  const historyOf = (connection: Connection): [SentCall, ...SentCall[]] => {
     const [last, ...earlier] = submitter.history.filter(
       ({ specName }) => specName === connection.head.runtime.specName,
     );
@@ -149,7 +149,7 @@ export function registerSubmit(workbench: Workbench): void {
     if (ask)
       await workbench.use(CallDocuments).open(connection, {
         ...call,
-        signer: signer === undefined ? workbench.use(Keychain).signerAmong(connection.contacts) : signer,
+        signer: signer === undefined ? workbench.use(Keychain).signerAmong(connection.accounts) : signer,
       });
     return { ...call, ...(signer !== undefined && { signer }) };
   });

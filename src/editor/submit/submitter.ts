@@ -22,7 +22,7 @@ import { runAsUser, type Workbench } from '../workbench';
 export type Request = Partial<Record<keyof CallRequest, unknown>>;
 
 /** What `history.json` holds of a call. */
-export type Past = Submission['request'] & {
+export type SentCall = Submission['request'] & {
   readonly specName: string;
   readonly status: Outcome['status'];
   readonly time: number;
@@ -36,7 +36,7 @@ const LARGEST_KEPT = 256 * 1024;
 export async function sudoKey(connection: Connection): Promise<string | undefined> {
   const [pallet] = sudoCall(connection.metadata)?.split('.') ?? [];
   const key = pallet && (await readOptional(connection, connection.head, pallet, 'Key'));
-  return typeof key === 'string' ? (connection.lens().nameOf(key) ?? key) : undefined;
+  return typeof key === 'string' ? (connection.display().nameOf(key) ?? key) : undefined;
 }
 
 async function confirmLive(connection: Connection, { request, sent }: PreparedCall): Promise<boolean> {
@@ -48,8 +48,8 @@ async function confirmLive(connection: Connection, { request, sent }: PreparedCa
 /** Sends and previews calls for every feature, remembers them, and tells the user how they went. */
 export class Submitter {
   readonly previews = new Signal<{ connection: Connection; call: PreparedCall; outcome: Outcome }>();
-  private readonly store: Store<Past>;
-  private unsaved: Past[] = [];
+  private readonly store: Store<SentCall>;
+  private unsaved: SentCall[] = [];
   private saving?: NodeJS.Timeout;
 
   constructor(private readonly workbench: Workbench) {
@@ -61,7 +61,7 @@ export class Submitter {
   }
 
   /** Newest first. */
-  get history(): Past[] {
+  get history(): SentCall[] {
     return [...this.store.items, ...this.unsaved].sort((a, b) => b.time - a.time);
   }
 
@@ -102,7 +102,7 @@ export class Submitter {
     this.saving = undefined;
     const batch = this.unsaved.filter((past) => JSON.stringify(past).length <= LARGEST_KEPT);
     if (!batch.length) return;
-    const isSame = (a: Past, b: Past): boolean => JSON.stringify(a) === JSON.stringify(b);
+    const isSame = (a: SentCall, b: SentCall): boolean => JSON.stringify(a) === JSON.stringify(b);
     await this.store.update((saved) =>
       [
         ...saved,
@@ -113,7 +113,7 @@ export class Submitter {
   }
 
   /** A burst of calls costs one write. */
-  private remember(past: Past): void {
+  private remember(past: SentCall): void {
     this.unsaved = [...this.unsaved.slice(1 - KEPT_CALLS), past];
     this.saving ??= setTimeout(() => this.workbench.inBackground(this.save()), 100);
   }
@@ -133,7 +133,7 @@ export class Submitter {
     if (failure.name === 'Invalid.Payment' && signer) {
       const name = accountLabel(
         connection.addressOf({ account: connection.accountOf(signer) }),
-        connection.lens(),
+        connection.display(),
       );
       reason = `${name} cannot pay the fee (${failure.name}). Fund the account, or sign with another.`;
       buttons[`Fund ${name}`] = () => runAsUser('fund', { account: signer });

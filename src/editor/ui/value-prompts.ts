@@ -1,6 +1,6 @@
 /** A prompt that suits each type. */
 import { window, workspace } from 'vscode';
-import { firstParagraph, fold, isObject, nearest, parseJson } from '../../base';
+import { firstParagraph, foldName, isObject, nearest, parseJson } from '../../base';
 import type { Connection } from '../../chain';
 import {
   bigintOf,
@@ -46,12 +46,12 @@ export function searchable<T>(placeholder: string, choices: Choice<T>[]): PickOp
   const labels = choices.map(({ label }) => label);
   const typed = (text: string): Choice<T>[] => {
     const letters = new RegExp(
-      [...fold(text).replace(/\W/g, '').slice(0, 60)]
+      [...foldName(text).replace(/\W/g, '').slice(0, 60)]
         .map((letter) => `[^${letter}]*${letter}`)
         .join('')
         .replace(/^/, '^'),
     );
-    if (labels.some((label) => letters.test(fold(label)))) return [];
+    if (labels.some((label) => letters.test(foldName(label)))) return [];
     return nearest(text, labels).map((label) => ({
       ...(choices[labels.indexOf(label)] as Choice<T>),
       group: undefined,
@@ -62,11 +62,11 @@ export function searchable<T>(placeholder: string, choices: Choice<T>[]): PickOp
 }
 
 export function accountChoices(connection: Connection): Choice<string>[] {
-  return connection.contacts.map((contact) => ({
-    label: contact.name,
-    detail: connection.addressOf(contact),
+  return connection.accounts.map((known) => ({
+    label: known.name,
+    detail: connection.addressOf(known),
     icon: 'account',
-    value: contact.name,
+    value: known.name,
   }));
 }
 
@@ -84,7 +84,7 @@ export function askAccount(
   current?: Value,
 ): Promise<string> {
   const choices = accountChoices(connection);
-  const name = typeof current === 'string' ? (connection.lens().nameOf(current) ?? current) : undefined;
+  const name = typeof current === 'string' ? (connection.display().nameOf(current) ?? current) : undefined;
   const isNamed = choices.some(({ value }) => value === name);
   const typed = (text: string): Choice<string>[] =>
     typedAddress(
@@ -216,7 +216,7 @@ export async function askValue(frame: Frame, connection: Connection, question: Q
     );
   }
   const isText = isFlat(shape);
-  const start = value ?? (isText ? '' : skeleton(shape, format, connection.contacts[0]?.name));
+  const start = value ?? (isText ? '' : skeleton(shape, format, connection.accounts[0]?.name));
   const parse = (text: string): Value => normalize(shape, isText ? text : parseJson(text), format);
   return input(frame, {
     prompt: `${heading(question)}${isText ? '' : ' (as JSON)'}`,

@@ -1,10 +1,17 @@
 import { sameBytes, toHex, type Hex } from '../../base';
 import { Reader, scale } from '../../codec';
-import { BOOKKEEPING, decodeHeader, encodeHeader, EVENTS, invalidityOf, type Header } from '../../protocol';
-import { LOG_LEVELS, type LogLevel, type LogLine, type Trace, type Trial } from '../contract';
+import {
+  BOOKKEEPING,
+  decodeHeader,
+  encodeHeader,
+  EVENTS,
+  validityErrorOf,
+  type Header,
+} from '../../protocol';
+import { LOG_LEVELS, type DryRun, type LogLevel, type LogLine, type Trace } from '../contract';
 import { blake2_256 } from '../state/hashing';
 import { Overlay, type Remote } from '../state/overlay';
-import type { Space, State } from '../state/state';
+import type { ChildKey, State } from '../state/state';
 import { guarded, Trap } from '../vm/guard';
 import { NO_INPUT, type Runtime } from '../vm/runtime';
 import { blockInputs } from './inherents';
@@ -61,7 +68,7 @@ export class BlockBuilder {
       const inherents = new Reader(this.call('BlockBuilder_inherent_extrinsics', inherentData));
       this.storage.reset(before);
       for (const inherent of inherents.list(() => scale.sized(inherents.sized()))) {
-        const refusal = invalidityOf(this.call('BlockBuilder_apply_extrinsic', inherent));
+        const refusal = validityErrorOf(this.call('BlockBuilder_apply_extrinsic', inherent));
         if (refusal)
           throw new Trap({
             message: `The runtime refused its own inherent ${this.extrinsics.length} as ${refusal.variant}.`,
@@ -85,7 +92,7 @@ export class BlockBuilder {
     const touched = new Set<string>();
     const byCall = { read: new Set<string>(), write: new Set<string>() };
     this.logs = [];
-    this.storage.observer = (access, space: Space, key, nested) => {
+    this.storage.observer = (access, space: ChildKey, key, nested) => {
       if (space === undefined && BOOKKEEPING.some((prefix) => key.startsWith(prefix))) return;
       if (access === 'write' && space === undefined && touched.size < KEPT_CHANGES) touched.add(key);
       // Reading back what the call wrote does not reach the database.
@@ -97,7 +104,7 @@ export class BlockBuilder {
       const result = guarded(this.settings.timeLimit, () =>
         this.call('BlockBuilder_apply_extrinsic', extrinsic, allowForged),
       );
-      ending = { result: toHex(result), included: !invalidityOf(result) };
+      ending = { result: toHex(result), included: !validityErrorOf(result) };
     } catch (error) {
       if (!(error instanceof Trap)) throw error;
       ending = { panic: error.panic, included: false };
@@ -151,7 +158,7 @@ export class BlockBuilder {
 }
 
 /** Applies an extrinsic in a block that is then thrown away. */
-export function tryExtrinsic(builder: BlockBuilder, extrinsic: Uint8Array): Trial {
+export function dryRunExtrinsic(builder: BlockBuilder, extrinsic: Uint8Array): DryRun {
   const index = builder.count;
   return { ...builder.apply(extrinsic, true), index, events: builder.events };
 }

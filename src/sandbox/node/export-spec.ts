@@ -1,7 +1,7 @@
 import { stringifyExact, toHex } from '../../base';
 import { BOOKKEEPING, CHILD_PREFIX, itemKey, keysNamed, NOW } from '../../protocol';
 import { entries, type Trie } from '../state/trie';
-import { runtimeOf } from './ledger';
+import { runtimeOf } from './block-store';
 import type { Sandbox } from './sandbox';
 
 /** Items, in whichever pallet, that tie a state to its place in time. */
@@ -20,8 +20,8 @@ function raw(trie: Trie): [string, string][] {
 }
 
 /** A node's block 1 panics on a state that says it is at another block, so that part goes back to genesis. */
-export function exportSpec({ ledger, identity }: Sandbox): string {
-  const { state } = ledger.head;
+export function exportSpec({ blocks, identity }: Sandbox): string {
+  const { state } = blocks.head;
   const { metadata } = runtimeOf(state);
   const reset = [
     ...BOOKKEEPING,
@@ -32,7 +32,7 @@ export function exportSpec({ ledger, identity }: Sandbox): string {
   const isReset = ([key]: [string, string]): boolean => reset.some((prefix) => key.startsWith(prefix, 2));
   const top = [
     ...raw(state.top).filter((entry) => !isReset(entry) && !entry[0].startsWith(CHILD_PREFIX, 2)),
-    ...raw(ledger.require(ledger.hashAt(0)).state.top).filter(isReset),
+    ...raw(blocks.require(blocks.hashAt(0)).state.top).filter(isReset),
   ].sort(([a], [b]) => (a < b ? -1 : 1));
   const childrenDefault = [...state.children]
     .filter(([, child]) => child)

@@ -1,4 +1,4 @@
-import { INVALID, POOL_ERRORS, type Invalidity } from '../../protocol';
+import { INVALID, POOL_ERRORS, type ValidityError } from '../../protocol';
 
 export const RPC_CODES = {
   parse: -32700,
@@ -25,7 +25,7 @@ export function poolError(kind: keyof typeof POOL_ERRORS, detail?: string, data?
 }
 
 /** Worded as `sc-rpc` words it. */
-export function invalidityError({ group, variant, custom }: Invalidity): RpcError {
+export function refusalError({ group, variant, custom }: ValidityError): RpcError {
   if (group === 'Unknown')
     return poolError('unknown', undefined, custom === undefined ? variant : `${variant}(${custom})`);
   const words = (INVALID as Record<string, string>)[variant] ?? variant;

@@ -1,12 +1,12 @@
 import { concat, fromHex, toHex, type Hex } from '../../base';
 import { Reader } from '../../codec';
-import { readInvalidity } from '../../protocol';
+import { readValidityError } from '../../protocol';
 import { blake2_256 } from '../state/hashing';
 import { Overlay } from '../state/overlay';
 import { guarded, Trap } from '../vm/guard';
+import { runtimeOf } from './block-store';
 import type { Block, Settings } from './builder';
-import { runtimeOf } from './ledger';
-import { invalidityError, poolError, RpcError } from './node-errors';
+import { poolError, refusalError, RpcError } from './node-errors';
 
 /** What `author_extrinsicUpdate` carries. */
 export type Status =
@@ -118,7 +118,7 @@ export class Pool {
     } catch (error) {
       throw error instanceof Trap ? poolError('verification', `Runtime error: ${error.message}`) : error;
     }
-    if (reader.u8()) throw invalidityError(readInvalidity(reader));
+    if (reader.u8()) throw refusalError(readValidityError(reader));
     const tags = (): Hex[] => reader.list(() => toHex(reader.sized()));
     return { priority: BigInt(reader.unsigned(8)), requires: tags(), provides: tags() };
   }

@@ -2,14 +2,14 @@
 import { receiveMessageOnPort } from 'node:worker_threads';
 import { fromHex, type Hex } from '../../base';
 import { CHILD_PREFIX, CODE, type Header } from '../../protocol';
-import type { NodeReply, NodeRequest, OwnerMethods, Trial } from '../contract';
+import type { DryRun, NodeReply, NodeRequest, OwnerMethods } from '../contract';
 import type { Remote } from '../state/overlay';
-import { EMPTY_STATE, type Space } from '../state/state';
+import { EMPTY_STATE, type ChildKey } from '../state/state';
 import { Runtime } from '../vm/runtime';
-import { BlockBuilder, tryExtrinsic, type Settings } from './builder';
+import { BlockBuilder, dryRunExtrinsic, type Settings } from './builder';
 
 const PAGE = 100;
-/** Most of a trial is spent waiting for the node. */
+/** Most of a dry run is spent waiting for the node. */
 const PATIENCE = 6;
 
 export class RemoteNode {
@@ -22,8 +22,8 @@ export class RemoteNode {
     private readonly post: (request: NodeRequest) => void,
   ) {}
 
-  try(extrinsic: Uint8Array, at: Hex, settings: Settings): Trial {
-    // Chopsticks changes a block's state in place, so nothing is kept from one trial to the next.
+  try(extrinsic: Uint8Array, at: Hex, settings: Settings): DryRun {
+    // Chopsticks changes a block's state in place, so nothing is kept from one dry run to the next.
     this.answers.clear();
     const state = this.stateAt(at);
     const hash = this.ask('state_getStorageHash', [`0x${CODE}`, at]);
@@ -31,11 +31,11 @@ export class RemoteNode {
       this.code = { hash, runtime: Runtime.of(state.get(undefined, CODE) ?? new Uint8Array()) };
     const parent = { hash: at, header: this.ask('chain_getHeader', [at]) as Header, state: EMPTY_STATE };
     const patient = { ...settings, timeLimit: settings.timeLimit * PATIENCE, onLog: () => undefined };
-    return tryExtrinsic(new BlockBuilder(this.code.runtime, parent, patient, state), extrinsic);
+    return dryRunExtrinsic(new BlockBuilder(this.code.runtime, parent, patient, state), extrinsic);
   }
 
   private stateAt(at: Hex): Remote {
-    const ask = (space: Space, name: string, ...params: unknown[]): unknown =>
+    const ask = (space: ChildKey, name: string, ...params: unknown[]): unknown =>
       space === undefined
         ? this.ask(`state_${name}`, [...params, at])
         : this.ask(`childstate_${name}`, [`0x${CHILD_PREFIX}${space}`, ...params, at]);
@@ -71,7 +71,7 @@ export class RemoteNode {
       Atomics.store(signal, 0, 0);
       const reply = receiveMessageOnPort(this.link.replies)?.message as NodeReply | undefined;
       if (!reply) Atomics.wait(signal, 0, 0);
-      // A reply with another id is late, for a trial that ran out of time.
+      // A reply with another id is late, for a dry run that ran out of time.
       if (reply?.id !== id) continue;
       if ('error' in reply) throw new Error(`The node did not give its storage: ${reply.error}`);
       this.answers.set(question, reply.result);

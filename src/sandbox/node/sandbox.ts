@@ -1,14 +1,14 @@
 import { EventEmitter } from 'node:events';
 import { fromHex, messageOf, type Hex } from '../../base';
-import { CODE, invalidityOf, LAST_UPGRADE } from '../../protocol';
-import type { StartOptions, Trace, Trial } from '../contract';
+import { CODE, LAST_UPGRADE, validityErrorOf } from '../../protocol';
+import type { DryRun, StartOptions, Trace } from '../contract';
 import { Overlay } from '../state/overlay';
-import { written, type State } from '../state/state';
+import { withEntry, type State } from '../state/state';
 import { guarded, Trap } from '../vm/guard';
-import { BlockBuilder, tryExtrinsic, type Applied, type Block, type Settings } from './builder';
+import { BlockStore, runtimeOf } from './block-store';
+import { BlockBuilder, dryRunExtrinsic, type Applied, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
 import { genesisState } from './genesis';
-import { Ledger, runtimeOf } from './ledger';
 import { Pool, type Transaction } from './pool';
 
 const KEPT_TRACES = 512;
@@ -19,7 +19,7 @@ const STRETCH_MS = 50;
 export class Sandbox {
   readonly events = new EventEmitter<{ head: [Block] }>().setMaxListeners(0);
   readonly identity: Identity;
-  readonly ledger: Ledger;
+  readonly blocks: BlockStore;
   readonly pool: Pool;
   private instant = true;
   private timer?: NodeJS.Timeout;
@@ -32,7 +32,7 @@ export class Sandbox {
     const content = readChainFile(file);
     this.identity = content.identity;
     try {
-      this.ledger = new Ledger(
+      this.blocks = new BlockStore(
         guarded(settings.timeLimit * 6, () => genesisState(content, content.runtime, preset)),
       );
     } catch (error) {
@@ -52,46 +52,46 @@ export class Sandbox {
   }
 
   advance(count: number): void {
-    const target = this.ledger.head.number + count;
+    const target = this.blocks.head.number + count;
     try {
-      while (this.pool.all.length && this.ledger.head.number < target) this.sealOne(true);
-      while (this.ledger.head.number < target) {
+      while (this.pool.all.length && this.blocks.head.number < target) this.sealOne(true);
+      while (this.blocks.head.number < target) {
         const until = performance.now() + STRETCH_MS;
         guarded(this.settings.timeLimit, () => {
-          do this.ledger.add(this.builder().seal());
-          while (this.ledger.head.number < target && performance.now() < until);
+          do this.blocks.add(this.builder().seal());
+          while (this.blocks.head.number < target && performance.now() < until);
         });
       }
     } finally {
-      this.events.emit('head', this.ledger.head);
+      this.events.emit('head', this.blocks.head);
     }
   }
 
   setStorage(entries: [string, Uint8Array | undefined][]): void {
-    const { head } = this.ledger;
+    const { head } = this.blocks;
     const state = entries.reduce(
-      (before, [key, value]) => written(before, undefined, key, value),
+      (before, [key, value]) => withEntry(before, undefined, key, value),
       head.state,
     );
     runtimeOf(state);
-    this.ledger.add({ ...head, state });
+    this.blocks.add({ ...head, state });
     this.headChanged();
   }
 
   rewind(to: Block): void {
-    this.ledger.rewind(to);
+    this.blocks.rewind(to);
     this.headChanged();
   }
 
   /** The runtime migrates when it finds no record of its last upgrade. If that fails, nothing has changed. */
   upgrade(file: string): void {
-    const { head } = this.ledger;
-    const state = written(head.state, undefined, CODE, readChainFile(file).code);
-    const block = this.builder(written(state, undefined, LAST_UPGRADE, undefined)).seal();
+    const { head } = this.blocks;
+    const state = withEntry(head.state, undefined, CODE, readChainFile(file).code);
+    const block = this.builder(withEntry(state, undefined, LAST_UPGRADE, undefined)).seal();
     // A block is run, and decoded, by the code in its parent's state.
-    this.ledger.add({ ...head, state });
-    this.events.emit('head', this.ledger.head);
-    this.ledger.add(block);
+    this.blocks.add({ ...head, state });
+    this.events.emit('head', this.blocks.head);
+    this.blocks.add(block);
     this.headChanged();
   }
 
@@ -121,20 +121,20 @@ export class Sandbox {
     return this.traces.get(hash);
   }
 
-  try(extrinsic: Uint8Array, parent: Block): Trial {
-    return tryExtrinsic(
+  try(extrinsic: Uint8Array, parent: Block): DryRun {
+    return dryRunExtrinsic(
       new BlockBuilder(runtimeOf(parent.state), parent, { ...this.settings, onLog: () => undefined }),
       extrinsic,
     );
   }
 
-  private builder(state: State = this.ledger.head.state): BlockBuilder {
-    return new BlockBuilder(runtimeOf(state), { ...this.ledger.head, state }, this.settings);
+  private builder(state: State = this.blocks.head.state): BlockBuilder {
+    return new BlockBuilder(runtimeOf(state), { ...this.blocks.head, state }, this.settings);
   }
 
   private headChanged(): void {
-    this.events.emit('head', this.ledger.head);
-    this.pool.revalidate(this.ledger.head);
+    this.events.emit('head', this.blocks.head);
+    this.pool.revalidate(this.blocks.head);
     this.sealReady();
   }
 
@@ -149,7 +149,7 @@ export class Sandbox {
     const included: Transaction[] = [];
     for (const transaction of ready) {
       const applied = builder.apply(transaction.bytes, transaction.allowForged);
-      const refusal = applied.result && invalidityOf(fromHex(applied.result))?.variant;
+      const refusal = applied.result && validityErrorOf(fromHex(applied.result))?.variant;
       if (
         (refusal === 'Future' && transaction !== ready[0]) ||
         (refusal === 'ExhaustsResources' && included.length)
@@ -169,7 +169,7 @@ export class Sandbox {
       const included = this.fill(builder, ready);
       if (included.length || evenIfEmpty) {
         const block = builder.seal();
-        this.ledger.add(block);
+        this.blocks.add(block);
         this.events.emit('head', block);
         for (const transaction of included)
           this.pool.end(transaction, { inBlock: block.hash }, { finalized: block.hash });
@@ -190,6 +190,6 @@ export class Sandbox {
       }
       if (evenIfEmpty) throw error;
     }
-    this.pool.revalidate(this.ledger.head);
+    this.pool.revalidate(this.blocks.head);
   }
 }

@@ -5,8 +5,8 @@ import { KEPT_BLOCKS, type ControlMethods } from '../contract';
 import { poolError, RPC_CODES, RpcError } from '../node/node-errors';
 import type { Status } from '../node/pool';
 import type { Sandbox } from '../node/sandbox';
+import type { Service, Subscription } from './handler';
 import { badParams, bytesParam, countParam, keyParam } from './params';
-import type { Feed, Service } from './peer';
 
 const MOST_BLOCKS_AT_ONCE = 1_000_000;
 
@@ -24,12 +24,12 @@ function submit(
   } catch (error) {
     throw new RpcError(RPC_CODES.author, `Could not decode the extrinsic: ${messageOf(error)}`);
   }
-  const hash = sandbox.pool.add(bytes, allowForged, sandbox.ledger.head, notify);
+  const hash = sandbox.pool.add(bytes, allowForged, sandbox.blocks.head, notify);
   sandbox.sealReady();
   return hash;
 }
 
-export function watchFeed(sandbox: Sandbox, allowForged: boolean): Feed {
+export function watchFeed(sandbox: Sandbox, allowForged: boolean): Subscription {
   return {
     notification: 'author_extrinsicUpdate',
     unsubscribe: 'author_unwatchExtrinsic',
@@ -45,28 +45,28 @@ export function watchFeed(sandbox: Sandbox, allowForged: boolean): Feed {
 /** The stored nonce, plus one for each transaction in the pool that provides the next. */
 function nextNonce(sandbox: Sandbox, address: string): number {
   const account = parseAccount(address, { ss58Prefix: 0 });
-  const stored = Buffer.from(sandbox.call('AccountNonceApi_account_nonce', account, sandbox.ledger.head));
+  const stored = Buffer.from(sandbox.call('AccountNonceApi_account_nonce', account, sandbox.blocks.head));
   const provided = new Set(sandbox.pool.all.flatMap(({ validity }) => validity.provides));
   while (provided.has(toHex(concat(account, stored)))) stored.writeUInt32LE(stored.readUInt32LE() + 1);
   return Number(new Reader(stored).unsigned(stored.length));
 }
 
 function controlMethods(sandbox: Sandbox): ControlMethods {
-  const { ledger } = sandbox;
+  const { blocks } = sandbox;
   return {
     dev_newBlock(options) {
       sandbox.advance(countParam(options?.count ?? 1, MOST_BLOCKS_AT_ONCE));
-      return ledger.head.hash;
+      return blocks.head.hash;
     },
     dev_setStorage(entries) {
       if (!Array.isArray(entries)) throw badParams('a list of [key, value] is needed, both as hex.');
       sandbox.setStorage(
         entries.map(([key, value]) => [keyParam(key), value === null ? undefined : bytesParam(value)]),
       );
-      return ledger.head.hash;
+      return blocks.head.hash;
     },
     dev_setHead(to) {
-      const block = ledger.find(typeof to === 'number' ? (ledger.hashAt(to) ?? '0x') : to);
+      const block = blocks.find(typeof to === 'number' ? (blocks.hashAt(to) ?? '0x') : to);
       if (!block)
         throw badParams(
           `block ${to} is not kept. The sandbox keeps genesis and its last ${KEPT_BLOCKS} blocks.`,
@@ -90,7 +90,7 @@ export function authoringService(sandbox: Sandbox): Service {
       author_pendingExtrinsics: () => sandbox.pool.all.map(({ bytes }) => toHex(bytes)),
       system_accountNextIndex: (address: string) => nextNonce(sandbox, address),
       system_dryRun: (extrinsic: Hex, at?: Hex) => {
-        const { result, panic } = sandbox.try(bytesParam(extrinsic), sandbox.ledger.require(at));
+        const { result, panic } = sandbox.try(bytesParam(extrinsic), sandbox.blocks.require(at));
         if (panic) throw poolError('verification', panic.message);
         return result;
       },
@@ -101,6 +101,6 @@ export function authoringService(sandbox: Sandbox): Service {
       system_version: () => '1',
       system_properties: () => sandbox.identity.properties,
     },
-    feeds: { author_submitAndWatchExtrinsic: watchFeed(sandbox, false) },
+    subscriptions: { author_submitAndWatchExtrinsic: watchFeed(sandbox, false) },
   };
 }

@@ -2,16 +2,16 @@
 import { messageOf, sameBytes, toHex, type Hex } from '../../base';
 import { Reader } from '../../codec';
 import { CHILD_PREFIX } from '../../protocol';
+import { runtimeOf } from '../node/block-store';
 import type { Block } from '../node/builder';
-import { runtimeOf } from '../node/ledger';
 import { RPC_CODES, RpcError } from '../node/node-errors';
 import type { Sandbox } from '../node/sandbox';
 import { trieOf } from '../state/state';
 import { entries, get, type Trie } from '../state/trie';
 import { storageHash } from '../state/trie-root';
 import { NO_INPUT } from '../vm/runtime';
+import type { Service, Subscription } from './handler';
 import { bytesParam, countParam, keyParam } from './params';
-import type { Feed, Service } from './peer';
 
 type At = Hex | null | undefined;
 
@@ -32,13 +32,13 @@ function keysPaged(trie: Trie, prefix: At, count: number, after?: At): Hex[] {
 }
 
 export function readingService(sandbox: Sandbox): Service {
-  const { ledger } = sandbox;
-  const top = (at: At): Trie => ledger.require(at).state.top;
+  const { blocks } = sandbox;
+  const top = (at: At): Trie => blocks.require(at).state.top;
   const child = (key: Hex, at: At): Trie =>
-    trieOf(ledger.require(at).state, keyParam(key).slice(CHILD_PREFIX.length));
+    trieOf(blocks.require(at).state, keyParam(key).slice(CHILD_PREFIX.length));
   const value = (key: Hex, at: At): Uint8Array | undefined => get(top(at), keyParam(key));
   const call = (name: string, input: Uint8Array, at: At): Uint8Array => {
-    const block = ledger.require(at);
+    const block = blocks.require(at);
     try {
       return sandbox.call(name, input, block);
     } catch (error) {
@@ -51,17 +51,17 @@ export function readingService(sandbox: Sandbox): Service {
     notification: string,
     unsubscribe: string,
     watch: (notify: (result: unknown) => void, ...params: never[]) => (head: Block) => void,
-  ): Feed => ({
+  ): Subscription => ({
     notification,
     unsubscribe,
     open(notify, ...params) {
       const listener = watch(notify, ...params);
-      listener(ledger.head);
+      listener(blocks.head);
       sandbox.events.on('head', listener);
       return () => void sandbox.events.off('head', listener);
     },
   });
-  const heads = (kind: string, notification: string): Record<string, Feed> => ({
+  const heads = (kind: string, notification: string): Record<string, Subscription> => ({
     [`chain_subscribe${kind}`]: following(
       notification,
       `chain_unsubscribe${kind}`,
@@ -72,18 +72,18 @@ export function readingService(sandbox: Sandbox): Service {
   return {
     methods: {
       chain_getBlockHash: (number?: number | string | null) =>
-        number == null ? ledger.head.hash : ledger.hashAt(Number(number)),
-      chain_getFinalizedHead: () => ledger.head.hash,
-      chain_getHeader: (at: At) => ledger.find(at)?.header,
+        number == null ? blocks.head.hash : blocks.hashAt(Number(number)),
+      chain_getFinalizedHead: () => blocks.head.hash,
+      chain_getHeader: (at: At) => blocks.find(at)?.header,
       chain_getBlock: (at: At) => {
-        const block = ledger.find(at);
+        const block = blocks.find(at);
         return (
           block && { block: { header: block.header, extrinsics: block.extrinsics }, justifications: null }
         );
       },
       state_call: (name: string, input: Hex, at: At) => toHex(call(name, bytesParam(input), at)),
       state_getMetadata: (at: At) => toHex(new Reader(call('Metadata_metadata', NO_INPUT, at)).sized()),
-      state_getRuntimeVersion: (at: At) => runtimeOf(ledger.require(at).state).version,
+      state_getRuntimeVersion: (at: At) => runtimeOf(blocks.require(at).state).version,
       state_getStorage: (key: Hex, at: At) => hexOrNull(value(key, at)),
       state_getStorageSize: (key: Hex, at: At) => value(key, at)?.length,
       state_getStorageHash: (key: Hex, at: At) => {
@@ -94,14 +94,14 @@ export function readingService(sandbox: Sandbox): Service {
       state_getKeysPaged: (prefix: At, count: number, after: At, at: At) =>
         keysPaged(top(at), prefix, countParam(count, LARGEST_PAGE), after),
       state_queryStorageAt: (keys: Hex[], at: At) => [
-        { block: ledger.require(at).hash, changes: keys.map((key) => [key, hexOrNull(value(key, at))]) },
+        { block: blocks.require(at).hash, changes: keys.map((key) => [key, hexOrNull(value(key, at))]) },
       ],
       childstate_getStorage: (space: Hex, key: Hex, at: At) =>
         hexOrNull(get(child(space, at), keyParam(key))),
       childstate_getKeysPaged: (space: Hex, prefix: At, count: number, after: At, at: At) =>
         keysPaged(child(space, at), prefix, countParam(count, LARGEST_PAGE), after),
     },
-    feeds: {
+    subscriptions: {
       ...heads('NewHead', 'chain_newHead'),
       ...heads('NewHeads', 'chain_newHead'),
       ...heads('AllHeads', 'chain_allHead'),

@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { WebSocketServer, type WebSocket } from 'ws';
 import { messageOf, stringifyExact } from '../../base';
 import { RPC_CODES } from '../node/node-errors';
-import { Peer, type Service } from './peer';
+import { RpcHandler, type Service } from './handler';
 
 const LOOPBACK = '127.0.0.1';
 /** A node's own limit. */
@@ -19,8 +19,8 @@ function allowed(origin: string | undefined, origins: readonly string[]): boolea
 
 function attend(socket: WebSocket, service: Service): void {
   const send = (message: object): void => socket.send(stringifyExact(message));
-  const peer = new Peer(() => service, send);
-  socket.on('close', () => peer.close()).on('error', () => socket.terminate());
+  const handler = new RpcHandler(() => service, send);
+  socket.on('close', () => handler.close()).on('error', () => socket.terminate());
   socket.on('message', (data: Buffer) => {
     let request: unknown;
     try {
@@ -28,11 +28,11 @@ function attend(socket: WebSocket, service: Service): void {
     } catch {
       return send({ jsonrpc: '2.0', id: null, error: { code: RPC_CODES.parse, message: 'Parse error' } });
     }
-    if (!Array.isArray(request)) return void peer.handle(request, send);
+    if (!Array.isArray(request)) return void handler.handle(request, send);
     const responses: object[] = [];
-    void Promise.all(request.map((each) => peer.handle(each, (response) => responses.push(response)))).then(
-      () => send(responses),
-    );
+    void Promise.all(
+      request.map((each) => handler.handle(each, (response) => responses.push(response))),
+    ).then(() => send(responses));
   });
 }
 

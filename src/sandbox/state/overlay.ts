@@ -1,17 +1,17 @@
 import { Reader, scale } from '../../codec';
 import { textKey } from '../../protocol';
-import { rooted, trieOf, written, type Space, type State } from './state';
+import { trieOf, withEntry, withRoots, type ChildKey, type State } from './state';
 import * as trie from './trie';
 import { trieRoot } from './trie-root';
 
 /** State that lives on another node, and is fetched as it is needed. */
 export interface Remote {
-  get(space: Space, key: string): Uint8Array | undefined;
-  keys(space: Space, prefix: string, after?: string): Iterable<string>;
+  get(space: ChildKey, key: string): Uint8Array | undefined;
+  keys(space: ChildKey, prefix: string, after?: string): Iterable<string>;
 }
 
 /** Sees each access. `nested` is true inside a storage transaction, which FRAME opens around a call. */
-export type Observer = (access: 'read' | 'write', space: Space, key: string, nested: boolean) => void;
+export type Observer = (access: 'read' | 'write', space: ChildKey, key: string, nested: boolean) => void;
 
 /** Over a remote state, a removed entry must hide the remote one. */
 const REMOVED = new Uint8Array();
@@ -45,23 +45,23 @@ export class Overlay {
   }
 
   /** Reads any state of this overlay, unobserved. */
-  valueIn(state: State, space: Space, key: string): Uint8Array | undefined {
+  valueIn(state: State, space: ChildKey, key: string): Uint8Array | undefined {
     const value = trie.get(trieOf(state, space), key);
     return value === REMOVED ? undefined : (value ?? this.remote?.get(space, key));
   }
 
-  get(space: Space, key: string): Uint8Array | undefined {
+  get(space: ChildKey, key: string): Uint8Array | undefined {
     this.observe('read', space, key);
     if (this.appended.has(key)) this.join(key);
     return this.valueIn(this.current, space, key);
   }
 
-  set(space: Space, key: string, value: Uint8Array | undefined): void {
+  set(space: ChildKey, key: string, value: Uint8Array | undefined): void {
     // A node ignores writes to the keys that hold child tries' roots.
     if (space === undefined && key.startsWith(RESERVED)) return;
     this.observe('write', space, key);
     if (space === undefined) this.appended.delete(key);
-    this.current = written(this.current, space, key, value ?? (this.remote && REMOVED));
+    this.current = withEntry(this.current, space, key, value ?? (this.remote && REMOVED));
   }
 
   append(key: string, item: Uint8Array): void {
@@ -71,7 +71,7 @@ export class Overlay {
     else this.appended.set(key, [item]);
   }
 
-  nextKey(space: Space, key: string): string | undefined {
+  nextKey(space: ChildKey, key: string): string | undefined {
     const local = trieOf(this.state, space);
     const firstKept = (keys: Iterable<string>): string | undefined => {
       for (const next of keys) if (trie.get(local, next) !== REMOVED) return next;
@@ -85,7 +85,7 @@ export class Overlay {
   }
 
   /** As on a node, what this block wrote goes without counting, and `limit` is of the entries before it. */
-  clearPrefix(space: Space, prefix: string, limit = Infinity): { visited: number; done: boolean } {
+  clearPrefix(space: ChildKey, prefix: string, limit = Infinity): { visited: number; done: boolean } {
     if (space === undefined && (RESERVED.startsWith(prefix) || prefix.startsWith(RESERVED))) {
       return { visited: 0, done: true };
     }
@@ -102,8 +102,8 @@ export class Overlay {
     return { visited, done: true };
   }
 
-  root(space: Space, version: number): Uint8Array {
-    const [state, root] = rooted(this.state, version);
+  root(space: ChildKey, version: number): Uint8Array {
+    const [state, root] = withRoots(this.state, version);
     this.current = state;
     return space === undefined ? root : trieRoot(trieOf(state, space), { version });
   }
@@ -120,7 +120,7 @@ export class Overlay {
     this.current = before;
   }
 
-  private observe(access: 'read' | 'write', space: Space, key: string): void {
+  private observe(access: 'read' | 'write', space: ChildKey, key: string): void {
     this.observer?.(access, space, key, this.transactions.length > 0);
   }
 
@@ -133,7 +133,7 @@ export class Overlay {
     this.appended.delete(key);
     const [count, old] = splitList(this.valueIn(this.current, undefined, key));
     const joined = Buffer.concat([scale.compact(count + items.length), old, ...items]);
-    this.current = written(this.current, undefined, key, new Uint8Array(joined));
+    this.current = withEntry(this.current, undefined, key, new Uint8Array(joined));
   }
 }
 

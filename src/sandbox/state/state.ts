@@ -10,15 +10,15 @@ export interface State {
 }
 
 /** A child trie's key, or undefined for the top trie. */
-export type Space = string | undefined;
+export type ChildKey = string | undefined;
 
 export const EMPTY_STATE: State = { top: undefined, children: new Map() };
 
-export function trieOf(state: State, space: Space): trie.Trie {
+export function trieOf(state: State, space: ChildKey): trie.Trie {
   return space === undefined ? state.top : state.children.get(space);
 }
 
-export function written(state: State, space: Space, key: string, value: Uint8Array | undefined): State {
+export function withEntry(state: State, space: ChildKey, key: string, value: Uint8Array | undefined): State {
   const before = trieOf(state, space);
   const after = value ? trie.insert(before, key, value) : trie.remove(before, key);
   return space === undefined
@@ -27,11 +27,11 @@ export function written(state: State, space: Space, key: string, value: Uint8Arr
 }
 
 /** The state with each child trie's root in the top trie, and the root of it all. */
-export function rooted(state: State, version: number): [State, Uint8Array] {
+export function withRoots(state: State, version: number): [State, Uint8Array] {
   for (const [space, child] of state.children) {
     const root = child && trieRoot(child, { version });
     if (trie.get(state.top, CHILD_PREFIX + space) !== root)
-      state = written(state, undefined, CHILD_PREFIX + space, root);
+      state = withEntry(state, undefined, CHILD_PREFIX + space, root);
   }
   return [state, trieRoot(state.top, { version })];
 }

@@ -1,13 +1,13 @@
 /** `sp_io::storage` and `sp_io::default_child_storage`. */
 import { Reader, scale } from '../../../codec';
 import type { Overlay } from '../../state/overlay';
-import type { Space } from '../../state/state';
+import type { ChildKey } from '../../state/state';
 import type { Host, HostFunctions } from './host';
 
 export function storageFunctions(host: Host): HostFunctions {
   const storage = (): Overlay => host.environment.storage;
   const hex = (span: bigint): string => host.memory.hex(span);
-  const clear = (space: Space, prefix: string, limit?: bigint): ReturnType<Overlay['clearPrefix']> => {
+  const clear = (space: ChildKey, prefix: string, limit?: bigint): ReturnType<Overlay['clearPrefix']> => {
     const reader = limit === undefined ? undefined : new Reader(host.memory.view(limit));
     return storage().clearPrefix(space, prefix, reader?.u8() ? reader.u32() : undefined);
   };
@@ -15,7 +15,7 @@ export function storageFunctions(host: Host): HostFunctions {
     host.memory.give(Uint8Array.of(done ? 0 : 1), scale.integer(visited, 4));
 
   // The two families differ only in the child trie's key, which comes first.
-  const shared: Record<string, (space: Space, ...args: never[]) => unknown> = {
+  const shared: Record<string, (space: ChildKey, ...args: never[]) => unknown> = {
     'get@1': (space, key: bigint) => host.memory.giveOptional(storage().get(space, hex(key))),
     'read@1': (space, key: bigint, out: bigint, offset: number) => {
       const rest = storage()

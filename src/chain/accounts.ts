@@ -5,7 +5,7 @@ import type { Scheme } from '../protocol';
 export type Secret = { readonly uri: string } | { readonly json: string; readonly password: string };
 
 /** An account with a name. It can sign if it has a key. */
-export interface Contact {
+export interface NamedAccount {
   readonly name: string;
   readonly account: Hex;
   readonly isDev?: boolean;
@@ -34,11 +34,11 @@ const ETHEREUM: Record<string, Hex> = {
   Faith: '0xc0f0f4ab324c46e55d02d0033343b4be8a55532d',
 };
 
-function contacts(
+function accounts(
   accounts: Record<string, Hex>,
   scheme: Scheme,
   path: (name: string, at: number) => string,
-): Contact[] {
+): NamedAccount[] {
   return Object.entries(accounts).map(([name, account], at) => ({
     name,
     account,
@@ -47,11 +47,11 @@ function contacts(
   }));
 }
 
-export const DEV_CONTACTS: readonly Contact[] = [
-  ...contacts(SUBSTRATE, 'sr25519', (name) => `//${name}`),
-  ...contacts(ETHEREUM, 'ethereum', (_, at) => `/m/44'/60'/0'/0/${at}`),
+export const DEV_ACCOUNTS: readonly NamedAccount[] = [
+  ...accounts(SUBSTRATE, 'sr25519', (name) => `//${name}`),
+  ...accounts(ETHEREUM, 'ethereum', (_, at) => `/m/44'/60'/0'/0/${at}`),
 ];
 
-export function accountLength({ account }: Contact): number {
+export function accountLength({ account }: NamedAccount): number {
   return account.length / 2 - 1;
 }

@@ -24,7 +24,7 @@ function palletOf(name: string): string {
   return name.slice(0, name.indexOf('.'));
 }
 
-export class Blame {
+export class FailedCallFinder {
   readonly notes: string[] = [];
   private left: Report[] = [];
 

@@ -3,7 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { workspace, type Uri } from 'vscode';
-import { decodeText, fold, fromHex, LIMITS, Memo, messageOf, readLimited } from '../../base';
+import { Cache, decodeText, foldName, fromHex, LIMITS, messageOf, readLimited } from '../../base';
 import { inspect, type Connection } from '../../chain';
 import { bareMetadata, loadMetadata, type Metadata } from '../../codec';
 import { nameErrors, needsCatalog, type Catalog, type Found, type Naming } from '../../errors';
@@ -17,26 +17,26 @@ const LAST_CHAIN = 'last-chain.scale';
 /** How `meta` starts in hex, as a node or a tool prints metadata. */
 const HEX_METADATA = /0x[\da-f]{0,10}6d657461[\da-f]+/i;
 
-interface Authority {
+interface NameSource {
   readonly catalog?: Catalog;
   /** Completes "Named by …". */
   readonly origin?: string;
   readonly locate?: (pallet: string) => Promise<Located | undefined>;
 }
 
-export interface Answer extends Authority {
+export interface Answer extends NameSource {
   readonly namings: Naming[];
 }
 
-export class Oracle {
-  private readonly files = new Memo<string, Metadata>(3);
+export class ErrorResolver {
+  private readonly files = new Cache<string, Metadata>(3);
 
   constructor(private readonly workbench: Workbench) {}
 
   /** `file` is the document that the errors are in. */
   async name(found: readonly Found[], file?: Uri): Promise<Answer> {
-    const authority = needsCatalog(found) ? await this.authority(found, file) : {};
-    const namings = nameErrors(found, authority.catalog);
+    const nameSource = needsCatalog(found) ? await this.nameSource(found, file) : {};
+    const namings = nameErrors(found, nameSource.catalog);
     // The output of a pallet's tests carries names, which tell whose mock runtime it is from.
     for (const runtime of namings.some(({ warning }) => warning) ? await this.sources.index.runtimes() : []) {
       const mock = runtime.isMock ? await this.fromSource(runtime, found) : undefined;
@@ -45,10 +45,10 @@ export class Oracle {
         mock &&
         others.length === namings.length &&
         others.every(({ warning, name }) => !warning && !name.includes('#'));
-      const warning = `By ${authority.origin}, this index is something else, so the text probably comes from another runtime.`;
+      const warning = `By ${nameSource.origin}, this index is something else, so the text probably comes from another runtime.`;
       if (isBetter) return { ...mock, namings: others.map((naming) => ({ ...naming, warning })) };
     }
-    return { ...authority, namings };
+    return { ...nameSource, namings };
   }
 
   /** Keeps the chain's metadata, to answer from when there is no chain. */
@@ -65,7 +65,7 @@ export class Oracle {
     return this.workbench.use(Sources);
   }
 
-  private async authority(found: readonly Found[], file: Uri | undefined): Promise<Authority> {
+  private async nameSource(found: readonly Found[], file: Uri | undefined): Promise<NameSource> {
     const mock =
       file?.scheme === 'file' && file.path.endsWith('.rs') ? await this.mockFor(file.fsPath) : undefined;
     if (mock) return this.fromSource(mock, found);
@@ -105,7 +105,7 @@ export class Oracle {
     return mocks.find((mock) => mock.file === file) ?? (crate.isTestFile(file) ? mocks[0] : undefined);
   }
 
-  private fromMetadata(metadata: Metadata, origin: string): Authority {
+  private fromMetadata(metadata: Metadata, origin: string): NameSource {
     const locate = async (name: string): Promise<Located | undefined> => {
       const pallet = metadata.pallets.find((each) => each.name === name);
       return pallet && this.sources.index.locate(pallet);
@@ -113,13 +113,13 @@ export class Oracle {
     return { catalog: metadata, origin, locate };
   }
 
-  private async fromSource(runtime: SourceRuntime, found: readonly Found[]): Promise<Authority> {
+  private async fromSource(runtime: SourceRuntime, found: readonly Found[]): Promise<NameSource> {
     const { index } = this.sources;
     const isWanted = ({ name, index: own }: { name: string; index: number }): boolean =>
       found.some(
         ({ what }) =>
           what.kind !== 'protocol' &&
-          (typeof what.pallet === 'string' ? fold(what.pallet) === fold(name) : what.pallet === own),
+          (typeof what.pallet === 'string' ? foldName(what.pallet) === foldName(name) : what.pallet === own),
       );
     const locate = async (name: string): Promise<Located | undefined> => {
       const entry = runtime.entries.find((each) => each.name === name);

@@ -1,5 +1,5 @@
 /** Remembers the latest answers to slow questions. A question that failed is asked again. */
-export class Memo<Key, T> {
+export class Cache<Key, T> {
   private readonly answers = new Map<Key, Promise<T>>();
 
   constructor(private readonly size: number) {}

@@ -2,7 +2,7 @@ import { toHex, type Hex } from '../../base';
 import { CODE, encodeHeader, type Header } from '../../protocol';
 import { KEPT_BLOCKS } from '../contract';
 import { blake2_256 } from '../state/hashing';
-import { rooted, type State } from '../state/state';
+import { withRoots, type State } from '../state/state';
 import { get } from '../state/trie';
 import { trieRoot } from '../state/trie-root';
 import { Runtime } from '../vm/runtime';
@@ -16,7 +16,7 @@ export function runtimeOf(state: State): Runtime {
 }
 
 function genesisBlock(initial: State): Block {
-  const [state, root] = rooted(initial, runtimeOf(initial).version.stateVersion);
+  const [state, root] = withRoots(initial, runtimeOf(initial).version.stateVersion);
   const header: Header = {
     parentHash: toHex(new Uint8Array(32)),
     number: '0x0',
@@ -28,7 +28,7 @@ function genesisBlock(initial: State): Block {
 }
 
 /** The chain's blocks: every hash, and all of genesis and of the latest blocks. There are no forks. */
-export class Ledger {
+export class BlockStore {
   private readonly hashes: Hex[] = [];
   private readonly blocks = new Map<Hex, Block>();
 

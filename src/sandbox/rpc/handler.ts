@@ -2,7 +2,7 @@ import { isObject, messageOf } from '../../base';
 import { RPC_CODES, RpcError } from '../node/node-errors';
 
 /** A subscription. `open` starts it, and may return what stops it. */
-export interface Feed {
+export interface Subscription {
   readonly notification: string;
   readonly unsubscribe: string;
   open(notify: (result: unknown, last?: boolean) => void, ...params: never[]): (() => void) | undefined;
@@ -10,11 +10,11 @@ export interface Feed {
 
 export interface Service {
   readonly methods: Record<string, (...params: never[]) => unknown>;
-  readonly feeds: Record<string, Feed>;
+  readonly subscriptions: Record<string, Subscription>;
 }
 
 /** One client's side of JSON-RPC: its requests, and its subscriptions. */
-export class Peer {
+export class RpcHandler {
   private readonly subscriptions = new Map<string, (() => void) | undefined>();
   private opened = 0;
 
@@ -46,29 +46,30 @@ export class Peer {
   }
 
   private dispatch(method: string, params: never[], notify: (message: object) => void): unknown {
-    const { methods, feeds } = this.service();
-    const unsubscribers = (): string[] => Object.values(feeds).map((feed) => feed.unsubscribe);
+    const { methods, subscriptions } = this.service();
+    const unsubscribers = (): string[] => Object.values(subscriptions).map((kind) => kind.unsubscribe);
     if (Object.hasOwn(methods, method)) return methods[method]?.(...params);
-    if (Object.hasOwn(feeds, method)) return this.subscribe(feeds[method] as Feed, params, notify);
+    if (Object.hasOwn(subscriptions, method))
+      return this.subscribe(subscriptions[method] as Subscription, params, notify);
     if (unsubscribers().includes(method)) return this.unsubscribe(String(params[0]));
     if (method !== 'rpc_methods') throw new RpcError(RPC_CODES.noMethod, 'Method not found');
     return {
       methods: [
-        ...new Set([method, ...Object.keys(methods), ...Object.keys(feeds), ...unsubscribers()]),
+        ...new Set([method, ...Object.keys(methods), ...Object.keys(subscriptions), ...unsubscribers()]),
       ].sort(),
     };
   }
 
-  private subscribe(feed: Feed, params: never[], send: (message: object) => void): string {
+  private subscribe(kind: Subscription, params: never[], send: (message: object) => void): string {
     const subscription = String(++this.opened);
     const notify = (result: unknown, last?: boolean): void => {
       if (this.subscriptions.has(subscription))
-        send({ jsonrpc: '2.0', method: feed.notification, params: { subscription, result } });
+        send({ jsonrpc: '2.0', method: kind.notification, params: { subscription, result } });
       if (last) this.unsubscribe(subscription);
     };
     this.subscriptions.set(subscription, undefined);
     try {
-      const stop = feed.open(notify, ...params);
+      const stop = kind.open(notify, ...params);
       if (this.subscriptions.has(subscription)) this.subscriptions.set(subscription, stop);
     } catch (error) {
       this.subscriptions.delete(subscription);

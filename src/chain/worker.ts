@@ -5,7 +5,7 @@ import type { DevMethods, FileSummary, NodeReply, NodeRequest } from '../sandbox
 import type { Assets } from './assets';
 import { Rpc } from './rpc';
 
-export type Dev = <Name extends keyof DevMethods>(
+export type DevCaller = <Name extends keyof DevMethods>(
   name: Name,
   ...params: Parameters<DevMethods[Name]>
 ) => Promise<ReturnType<DevMethods[Name]>>;
@@ -13,7 +13,7 @@ export type Dev = <Name extends keyof DevMethods>(
 /** From 2 GB on, V8 lets a heap grow to four times what is live before it collects. */
 const WORKER_HEAP_MB = 1536;
 
-export function devOf(rpc: Rpc): Dev {
+export function devCaller(rpc: Rpc): DevCaller {
   return (name, ...params) => rpc.request(name, params);
 }
 
@@ -47,7 +47,7 @@ export function startWorker(assets: Assets, onRequest?: (request: NodeRequest['n
 export async function inspect(assets: Assets, file: string): Promise<FileSummary> {
   const rpc = startWorker(assets);
   try {
-    return await devOf(rpc)('dev_inspect', file);
+    return await devCaller(rpc)('dev_inspect', file);
   } finally {
     void rpc.close('The file has been read.');
   }
