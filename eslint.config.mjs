@@ -2,35 +2,64 @@ import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-/** What each folder of src/ may import. docs/architecture.md draws it. */
-const LAYERS = {
-  codec: [],
-  errors: ['codec'],
-  sandbox: ['codec'],
-  chain: ['codec', 'errors'],
-  pallets: ['codec', 'errors', 'chain'],
-  rust: ['codec', 'errors', 'chain'],
-  scenario: ['codec', 'errors', 'chain'],
-  webview: [],
-  editor: ['codec', 'errors', 'chain', 'pallets', 'rust', 'scenario'],
-};
+/** A folder imports only those before it. docs/architecture.md draws the map. */
+const LAYERS = [
+  'base',
+  'codec',
+  'display',
+  'protocol',
+  'errors',
+  'sandbox',
+  'chain',
+  'pallets',
+  'rust',
+  'session',
+  'operations',
+  'scenario',
+  'serve',
+  'library',
+  'cli',
+  'webview',
+  'editor',
+];
+const SANDBOX_PARTS = ['state', 'vm', 'node', 'rpc'];
 
-const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
-  const barred = Object.keys(LAYERS).filter((other) => other !== layer && !allowed.includes(other));
-  const contracts = [
-    ...(allowed.includes('errors') ? ['sandbox/protocol'] : []),
-    ...(layer === 'editor' ? ['webview/messages'] : []),
-    '$',
-  ];
+function barring(names, message) {
+  return names.length ? [{ regex: `^(\\.\\./)+(${names.join('|')})(/|$)`, message }] : [];
+}
+
+/** `part` is a folder inside `layer`. */
+function importRule(layer, part) {
+  const at = LAYERS.indexOf(layer);
+  const laterParts = part ? SANDBOX_PARTS.slice(SANDBOX_PARTS.indexOf(part) + 1) : [];
   const patterns = [
-    {
-      regex: `^(\\.\\./)+(?!${contracts.join('|')})(${barred.join('|')})(/|$)`,
-      message: 'Imports point one way.',
-    },
+    ...barring([...LAYERS.slice(at + 1), ...laterParts], 'Imports point one way.'),
     ...(layer === 'editor' ? [] : [{ regex: '^vscode$', message: 'Only editor/ imports vscode.' }]),
+    ...(layer === 'codec' ? [{ regex: '^node:(fs|net|http)', message: 'codec/ does no I/O.' }] : []),
   ];
-  return { files: [`src/${layer}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
-});
+  return {
+    files: [`src/${part ? `${layer}/${part}` : layer}/**/*.ts`],
+    rules: { 'no-restricted-imports': ['error', { patterns }] },
+  };
+}
+
+const layerRules = [
+  ...LAYERS.map((layer) => importRule(layer)),
+  ...SANDBOX_PARTS.map((part) => importRule('sandbox', part)),
+  {
+    files: ['src/**/index.ts'],
+    ignores: ['src/index.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'Program > :not(ExportNamedDeclaration[source], ExportAllDeclaration[exported])',
+          message: "An index names its folder's public surface, export by export, and holds no logic.",
+        },
+      ],
+    },
+  },
+];
 
 export default ts.config(
   { ignores: ['dist', '.vscode-test', '**/target'] },
