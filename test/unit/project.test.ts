@@ -36,6 +36,14 @@ describe('the project', () => {
     );
   });
 
+  it('bundles one copy of @noble/hashes and of @noble/curves', () => {
+    const folders = JSON.parse(text('dist/inputs.json')).flatMap((path) => /^.*@noble\/\w+/.exec(path) ?? []);
+    assert.deepEqual([...new Set(folders)].sort(), [
+      'node_modules/@noble/curves',
+      'node_modules/@noble/hashes',
+    ]);
+  });
+
   it('lists what it bundles in its notices', () =>
     assert.equal(text('THIRD-PARTY-NOTICES.md'), notices(), 'Run "node scripts/notices.mjs".'));
 
