@@ -72,6 +72,13 @@ export default ts.config(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'NewExpression[callee.name="Error"]',
+          message: 'Throw a PalletscopeError, which has a code.',
+        },
+      ],
     },
   },
   ...layerRules,

@@ -1,7 +1,7 @@
 /** `palletscope test`: scenarios without VS Code. */
 import { join, relative, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { messageOf } from './base';
+import { messageOf, PalletscopeError } from './base';
 import { assetsIn } from './chain';
 import {
   chainOf,
@@ -67,8 +67,9 @@ async function main(): Promise<number> {
     return 0;
   }
   if (command !== 'test' || !files.length)
-    throw new Error('Name the command "test" and at least one scenario.');
-  if (values.runtime && values.spec) throw new Error('Give --runtime or --spec, not both.');
+    throw new PalletscopeError('bad-input', 'Name the command "test" and at least one scenario.');
+  if (values.runtime && values.spec)
+    throw new PalletscopeError('bad-input', 'Give --runtime or --spec, not both.');
   const given = values.runtime ?? values.spec;
   let passed = 0;
   for (const file of files)

@@ -1,3 +1,4 @@
+import { PalletscopeError } from './errors';
 import { quote } from './text';
 
 export type Hex = `0x${string}`;
@@ -24,7 +25,10 @@ export function fromHex(hex: string): Uint8Array {
   // Buffer stops in silence at the first bad digit, so the length tells whether all were read.
   const bytes = Buffer.from(hex.slice(2), 'hex');
   if (!/^0x/i.test(hex) || bytes.length * 2 + 2 !== hex.length) {
-    throw new Error(`${quote(hex)} is not hex: write 0x and then two digits for each byte.`);
+    throw new PalletscopeError(
+      'bad-input',
+      `${quote(hex)} is not hex: write 0x and then two digits for each byte.`,
+    );
   }
   return bytes;
 }

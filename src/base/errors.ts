@@ -5,13 +5,55 @@ export function pathText(path: Path): string {
   return (steps.length > 16 ? [...steps.slice(0, 8), '…', ...steps.slice(-8)] : steps).join('');
 }
 
+/** Why something failed. Code decides by this, and never by a message's words. */
+export type ErrorCode =
+  /** An argument or a value does not fit. */
+  | 'bad-input'
+  /** A file is missing, damaged, or not of the kind that is needed. */
+  | 'bad-file'
+  /** Bytes from a chain do not fit their type. */
+  | 'undecodable'
+  /** No chain is running or connected. */
+  | 'no-chain'
+  /** This chain, runtime or workspace cannot do it. */
+  | 'unsupported'
+  /** The state of that block is no longer kept. */
+  | 'pruned'
+  /** The node answered with an error. */
+  | 'node-error'
+  /** The socket or the worker has gone. */
+  | 'contact-lost'
+  | 'timeout'
+  /** The runtime panicked or trapped outside an extrinsic. */
+  | 'runtime-failed'
+  /** Signing, or running a workspace's code, was not allowed. */
+  | 'not-allowed'
+  /** Another chain was asked for before this one was ready. */
+  | 'superseded'
+  | 'cancelled';
+
+export class PalletscopeError extends Error {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    options?: { cause?: unknown },
+  ) {
+    super(message, options);
+  }
+}
+
+export function codeOf(error: unknown): ErrorCode | undefined {
+  return error instanceof PalletscopeError ? error.code : undefined;
+}
+
 /** A value that does not fit its type. `path` leads to it in the JSON as it was given. */
-export class InputError extends Error {
+export class InputError extends PalletscopeError {
   constructor(
     readonly reason: string,
     readonly path: Path = [],
+    options?: { cause?: unknown },
   ) {
-    super(path.length ? `${pathText(path)}: ${reason}` : reason);
+    super('bad-input', path.length ? `${pathText(path)}: ${reason}` : reason, options);
   }
 }
 
@@ -20,20 +62,10 @@ export function within<T>(step: string | number, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw error instanceof InputError ? new InputError(error.reason, [step, ...error.path]) : error;
+    throw error instanceof InputError
+      ? new InputError(error.reason, [step, ...error.path], { cause: error.cause })
+      : error;
   }
-}
-
-/** Bytes that do not fit their type. */
-export class DecodeError extends Error {}
-
-/** Metadata before v14 named a type that nothing defines. */
-export function unknownTypeReason(name: string): string {
-  return `the type "${name}" is not defined. Add it to the types file.`;
-}
-
-export function unknownTypeIn(message: string): string | undefined {
-  return /the type "([^"]+)" is not defined/.exec(message)?.[1];
 }
 
 export function messageOf(error: unknown): string {

@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { asBuffer } from './bytes';
-import { messageOf } from './errors';
+import { messageOf, PalletscopeError } from './errors';
 import { megabytes } from './limits';
 
 export function readLimited(path: string, limit: number): Buffer {
@@ -16,7 +16,7 @@ export function readLimited(path: string, limit: number): Buffer {
   } catch (error) {
     problem = (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : messageOf(error);
   }
-  throw new Error(`Cannot read ${path}: ${problem}.`);
+  throw new PalletscopeError('bad-file', `Cannot read ${path}: ${problem}.`);
 }
 
 /** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */
@@ -34,7 +34,10 @@ export function decodeText(bytes: Uint8Array, name: string): string {
   } else {
     const loose = buffer.toString('utf8');
     const line = loose.slice(0, Math.max(0, loose.indexOf('\ufffd'))).split('\n').length;
-    throw new Error(`${name}:${line}: this is neither UTF-8 nor UTF-16 text. Save the file as UTF-8.`);
+    throw new PalletscopeError(
+      'bad-file',
+      `${name}:${line}: this is neither UTF-8 nor UTF-16 text. Save the file as UTF-8.`,
+    );
   }
   return text.replace(/^\ufeff+/, '');
 }

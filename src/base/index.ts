@@ -1,14 +1,6 @@
 export { asBuffer, bareHex, concat, fromHex, isHex, sameBytes, toHex, utf8, type Hex } from './bytes';
 export { Cache } from './cache';
-export {
-  DecodeError,
-  InputError,
-  messageOf,
-  unknownTypeIn,
-  unknownTypeReason,
-  within,
-  type Path,
-} from './errors';
+export { codeOf, InputError, messageOf, PalletscopeError, within, type ErrorCode, type Path } from './errors';
 export { decodeText, readLimited, readText } from './files';
 export { blake2 } from './hash';
 export { wholeNumber } from './input';

@@ -1,6 +1,6 @@
 /** JSON with comments, where integers stay exact however long, and every part knows its place. */
 import { parseTree, printParseErrorCode, visit, type Node } from 'jsonc-parser';
-import type { Path } from './errors';
+import { PalletscopeError, type Path } from './errors';
 import { LIMITS } from './limits';
 import { foldName } from './names';
 import { isObject } from './objects';
@@ -11,12 +11,12 @@ export interface Span {
   readonly length: number;
 }
 
-export class JsonError extends Error {
+export class JsonError extends PalletscopeError {
   constructor(
     message: string,
     readonly span: Span,
   ) {
-    super(message);
+    super('bad-file', message);
   }
 }
 
@@ -103,7 +103,9 @@ export function parseJsonFile(text: string, file: string): unknown {
     return parseJson(text);
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
-    throw new Error(`${file}:${lineAt(text, error.span.offset)}: ${error.message}`, { cause: error });
+    throw new PalletscopeError('bad-file', `${file}:${lineAt(text, error.span.offset)}: ${error.message}`, {
+      cause: error,
+    });
   }
 }
 

@@ -9,6 +9,7 @@ import {
   type FSWatcher,
 } from 'node:fs';
 import { basename, dirname } from 'node:path';
+import { PalletscopeError } from './errors';
 import { decodeText } from './files';
 import { isObject } from './objects';
 import { Signal } from './signal';
@@ -50,7 +51,11 @@ export class Store<T> {
       const release = await lock(this.file, { realpath: false, retries, onCompromised: () => undefined });
       try {
         const items = this.read();
-        if (!items) throw new Error(`Nothing was saved, because ${this.file} is from a newer Palletscope.`);
+        if (!items)
+          throw new PalletscopeError(
+            'bad-file',
+            `Nothing was saved, because ${this.file} is from a newer Palletscope.`,
+          );
         const draft = `${this.file}.${process.pid}.new`;
         writeFileSync(draft, JSON.stringify({ version: STORE_VERSION, items: change(items) }, null, 1));
         renameSync(draft, this.file);

@@ -1,5 +1,15 @@
 import { resolve } from 'node:path';
-import { Cache, fromHex, isHex, oneAtATime, readLimited, Signal, toHex, type Hex } from '../base';
+import {
+  Cache,
+  fromHex,
+  isHex,
+  oneAtATime,
+  PalletscopeError,
+  readLimited,
+  Signal,
+  toHex,
+  type Hex,
+} from '../base';
 import { parseAccount, toAddress, type Format, type Metadata } from '../codec';
 import type { DisplayContext } from '../display';
 import { headerHash, updatesRuntime, type Header } from '../protocol';
@@ -137,16 +147,20 @@ export class Connection {
       !isHash &&
       !((typeof at === 'number' || typeof at === 'string') && /^\d{1,15}$/.test(String(at).trim()))
     ) {
-      throw new Error('A block is given by its number, or by its hash of 32 bytes.');
+      throw new PalletscopeError('bad-input', 'A block is given by its number, or by its hash of 32 bytes.');
     }
     const hash = isHash
       ? (at.toLowerCase() as Hex)
       : await this.rpc.request<Hex | null>('chain_getBlockHash', [Number(at)]).catch(() => null);
     if (!hash)
-      throw new Error(`There is no block ${at as string}. The chain is at block ${this.head.number}.`);
+      throw new PalletscopeError(
+        'bad-input',
+        `There is no block ${at as string}. The chain is at block ${this.head.number}.`,
+      );
     return this.blocks.get(hash, async () => {
       const header = await this.rpc.request<Header | null>('chain_getHeader', [hash]);
-      if (!header && isHash) throw new Error(`The chain has no block ${hash}, or no longer keeps it.`);
+      if (!header && isHash)
+        throw new PalletscopeError('bad-input', `The chain has no block ${hash}, or no longer keeps it.`);
       if (!header) throw this.pruned(Number(at));
       const runtime = await this.atState(Number(header.number), this.runtimes.at(hash));
       return { hash, number: Number(header.number), parentHash: header.parentHash, runtime };
@@ -241,6 +255,6 @@ export class Connection {
     const remedy = this.isSandbox
       ? 'The sandbox keeps genesis and its latest blocks.'
       : 'Choose a later block, or run the node with --state-pruning archive.';
-    return new Error(`The state of block ${number} has been pruned. ${remedy}`);
+    return new PalletscopeError('pruned', `The state of block ${number} has been pruned. ${remedy}`);
   }
 }

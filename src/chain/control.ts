@@ -1,5 +1,5 @@
 /** Moves and edits a chain that allows it: the sandbox, or Chopsticks. */
-import { InputError, toHex, wholeNumber, within } from '../base';
+import { InputError, PalletscopeError, toHex, wholeNumber, within } from '../base';
 import { decode, encode, entryKey, findStorage, normalKeys, storageName } from '../codec';
 import type { ChainSummary, Connection } from './connection';
 
@@ -14,7 +14,8 @@ export interface Progress {
 
 export function requireMethod(connection: Connection, method: string, action: string): void {
   if (connection.supports(method)) return;
-  throw new Error(
+  throw new PalletscopeError(
+    'unsupported',
     `${connection.identity.name} cannot ${action}: its node has no ${method}. Use the sandbox, or a Chopsticks server.`,
   );
 }

@@ -11,7 +11,7 @@ import {
   sr25519PairFromSeed,
 } from '@polkadot/util-crypto';
 import { sr25519Sign } from '@polkadot/wasm-crypto';
-import { blake2, fromHex, isHex, isObject, toHex, type Hex } from '../base';
+import { blake2, fromHex, InputError, isHex, isObject, PalletscopeError, toHex, type Hex } from '../base';
 import type { Scheme } from '../protocol';
 import type { Secret } from './accounts';
 
@@ -27,7 +27,8 @@ function fromUri(given: string, scheme: Scheme): KeyringPair {
   const uri = given.trim().replace(/^[^/]+/, (phrase) => phrase.trim().toLowerCase().split(/\s+/).join(' '));
   const { phrase, path } = keyExtractSuri(uri.startsWith('/') ? `0x00${uri}` : uri);
   // The library would take any other short text as a raw seed, and so a typing mistake as another account.
-  if (!uri.startsWith('/') && !isHex(phrase) && !mnemonicValidate(phrase)) throw new Error();
+  if (!uri.startsWith('/') && !isHex(phrase) && !mnemonicValidate(phrase))
+    throw new InputError('this is no mnemonic.');
   const needsPath = scheme === 'ethereum' && !isHex(phrase) && !path.length;
   return new Keyring({ type: scheme }).createFromUri(needsPath ? uri + ETHEREUM_PATH : uri);
 }
@@ -36,17 +37,18 @@ function fromJson(json: string, password: string): KeyringPair {
   let pair: KeyringPair;
   try {
     const file: unknown = JSON.parse(json);
-    if (!isObject(file) || !file.encoded || !file.address) throw new Error();
+    if (!isObject(file) || !file.encoded || !file.address) throw new InputError('this is no key file.');
     pair = new Keyring().createFromJson(file as unknown as KeyringPair$Json);
   } catch {
-    throw new Error(
+    throw new PalletscopeError(
+      'bad-file',
       'This is not the JSON file of one polkadot-js account. Export a single account, and choose that file.',
     );
   }
   try {
     pair.decodePkcs8(password || undefined);
   } catch {
-    throw new Error('The password does not open this file.');
+    throw new PalletscopeError('bad-input', 'The password does not open this file.');
   }
   return pair;
 }
@@ -74,7 +76,8 @@ export async function openKey(secret: Secret, scheme: Scheme): Promise<Key> {
     try {
       pair = fromUri(secret.uri, scheme);
     } catch {
-      throw new Error(
+      throw new PalletscopeError(
+        'bad-input',
         `This is no secret of an ${scheme} key. Give a mnemonic of 12 to 24 words, a 32-byte hex seed, or a URI such as //Name.`,
       );
     }

@@ -1,5 +1,5 @@
 /** The two ways to get a `Connection`. */
-import { isObject, LIMITS, messageOf, parseJsonFile, readText, type Hex } from '../base';
+import { isObject, LIMITS, messageOf, PalletscopeError, parseJsonFile, readText, type Hex } from '../base';
 import type { CustomTypes, Token } from '../codec';
 import type { SandboxSettings, StartOptions } from '../sandbox';
 import { Connection, type ConnectionOptions } from './connection';
@@ -87,7 +87,8 @@ export function startSandbox(
 export function readTypes(file: string): CustomTypes {
   const types = parseJsonFile(readText(file, LIMITS.fileBytes), file);
   if (isObject(types)) return types;
-  throw new Error(
+  throw new PalletscopeError(
+    'bad-file',
     `${file} is no types file. One holds an object of definitions, as in {"Address": "AccountId"}.`,
   );
 }
@@ -105,7 +106,9 @@ export function connectOver(
     try {
       await rpc.request('system_chain');
     } catch (error) {
-      throw error instanceof NodeError ? new Error(notANode, { cause: error }) : error;
+      throw error instanceof NodeError
+        ? new PalletscopeError('contact-lost', notANode, { cause: error })
+        : error;
     } finally {
       clearTimeout(silence);
     }

@@ -1,5 +1,5 @@
 /** JSON-RPC over a WebSocket or a worker's port. */
-import { isObject } from '../base';
+import { isObject, PalletscopeError, type ErrorCode } from '../base';
 import { textOf, type Value } from '../codec';
 
 export interface Transport {
@@ -8,19 +8,17 @@ export interface Transport {
   close(): Promise<void>;
 }
 
-/** The node's answer was an error. */
-export class NodeError extends Error {
+/** The node's answer was an error. The sandbox adds our own code to those that are ours. */
+export class NodeError extends PalletscopeError {
   constructor(
-    readonly code: number,
+    readonly rpcCode: number,
     message: string,
     data?: Value,
+    code: ErrorCode = 'node-error',
   ) {
-    super(data === undefined || data === null ? message : `${message}: ${textOf(data)}`);
+    super(code, data === undefined || data === null ? message : `${message}: ${textOf(data)}`);
   }
 }
-
-/** There will be no answer. */
-export class ContactLost extends Error {}
 
 interface Waiting {
   resolve: (result: never) => void;
@@ -78,7 +76,7 @@ export class Rpc {
   async close(reason: string): Promise<void> {
     if (!this.isOpen) return;
     this.reason = reason;
-    for (const { reject } of this.waiting.values()) reject(new ContactLost(reason));
+    for (const { reject } of this.waiting.values()) reject(new PalletscopeError('contact-lost', reason));
     this.waiting.clear();
     this.listeners.clear();
     this.announceEnd(reason);
@@ -91,7 +89,7 @@ export class Rpc {
     waiting: Waiting,
     transfer?: readonly object[],
   ): void {
-    if (!this.isOpen) return waiting.reject(new ContactLost(this.reason));
+    if (this.reason !== undefined) return waiting.reject(new PalletscopeError('contact-lost', this.reason));
     this.waiting.set(++this.sent, waiting);
     this.transport.send({ jsonrpc: '2.0', id: this.sent, method, params }, transfer);
   }
@@ -107,7 +105,13 @@ export class Rpc {
       return;
     }
     const failure =
-      isObject(error) && new NodeError(Number(error.code), String(error.message), error.data as Value);
+      isObject(error) &&
+      new NodeError(
+        Number(error.code),
+        String(error.message),
+        error.data as Value,
+        error.ownCode as ErrorCode | undefined,
+      );
     // A node that cannot read a request, as when it is too large, answers without an id. It is the latest.
     const answered = id === null && failure ? [...this.waiting.keys()].at(-1) : id;
     const waiting = this.waiting.get(answered);

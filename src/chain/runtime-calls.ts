@@ -1,5 +1,5 @@
 /** Runtime APIs and view functions. */
-import { concat, fromHex, toHex, type Hex } from '../base';
+import { concat, fromHex, PalletscopeError, toHex, type Hex } from '../base';
 import {
   argumentsShape,
   decode,
@@ -36,7 +36,8 @@ export async function callRuntime(
 ): Promise<Value> {
   const { metadata } = block.runtime;
   if (!metadata.apis.length)
-    throw new Error(
+    throw new PalletscopeError(
+      'unsupported',
       `Metadata v${metadata.version} does not describe runtime APIs. They are there from v15 on.`,
     );
   const [group, method] = findMember(
@@ -60,7 +61,8 @@ export async function callRuntime(
     await call('RuntimeViewFunction_execute_view_function', concat(method.id, scale.sized(input))),
   );
   if (result.u8())
-    throw new Error(
+    throw new PalletscopeError(
+      'unsupported',
       `The runtime did not run ${group.name}.${method.name}. Check that it implements RuntimeViewFunction.`,
     );
   return decode(method.output, result.sized(), connection.format);

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { messageOf, quote } from '../base';
+import { messageOf, PalletscopeError, quote } from '../base';
 import type { Transport } from './rpc';
 
 export const LOCAL_NODE = 'ws://127.0.0.1:9944';
@@ -12,7 +12,8 @@ const STALL_MS = 15_000;
 export function parseUrl(text: unknown): string {
   const given = typeof text === 'string' ? text.trim() : '';
   if (/^wss?:\/\//i.test(given) && URL.canParse(given)) return given;
-  throw new Error(
+  throw new PalletscopeError(
+    'bad-input',
     `${given ? `${quote(given)} is not a node's address` : "A node's address is needed"}. It starts with ws:// or wss://, as in ${LOCAL_NODE}.`,
   );
 }
@@ -33,7 +34,11 @@ export async function openSocket(url: string, stallMs = STALL_MS): Promise<Trans
     const cause = refused
       ? `Nothing listens at ${address}`
       : `Cannot connect to ${address}: ${messageOf(error)}`;
-    throw new Error(`${cause}. Start a node there, check the address, or use the sandbox.`, { cause: error });
+    throw new PalletscopeError(
+      'contact-lost',
+      `${cause}. Start a node there, check the address, or use the sandbox.`,
+      { cause: error },
+    );
   }
 
   let heartbeat: NodeJS.Timeout;

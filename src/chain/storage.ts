@@ -1,5 +1,5 @@
 /** Reads storage, always at one block. */
-import { fromHex, InputError, isHex, messageOf, type Hex } from '../base';
+import { fromHex, InputError, isHex, messageOf, PalletscopeError, type Hex } from '../base';
 import {
   decode,
   decodeStorageKey,
@@ -8,6 +8,8 @@ import {
   storageKey,
   storageName,
   storageNamed,
+  UnknownTypeError,
+  unknownTypeOf,
   type Format,
   type StorageItem,
   type Value,
@@ -25,6 +27,8 @@ export interface Entry {
   readonly value: Value;
   /** Why the key or the value does not decode. */
   readonly problem?: string;
+  /** Set where that is because of a type that nothing defines. */
+  readonly unknownType?: string;
 }
 
 export interface Page {
@@ -40,7 +44,7 @@ const LARGEST_PAGE = 100_000;
 const RESPONSE_TOO_BIG = -32008;
 
 function isTooBig(error: unknown): boolean {
-  return error instanceof NodeError && (error.code === RESPONSE_TOO_BIG || /too big/i.test(error.message));
+  return error instanceof NodeError && (error.rpcCode === RESPONSE_TOO_BIG || /too big/i.test(error.message));
 }
 
 /** Halves a request until its answers fit the node's limit on a response. */
@@ -60,7 +64,8 @@ export async function readRaw(
   } catch (error) {
     if (!isTooBig(error)) throw error;
     if (keys.length === 1)
-      throw new Error(
+      throw new PalletscopeError(
+        'node-error',
         "The value is larger than the node's limit on a response. Raise its --rpc-max-response-size.",
         { cause: error },
       );
@@ -80,7 +85,7 @@ export function decodeEntry(item: StorageItem, key: Hex, raw: Hex | null, format
     const bytes = raw === null ? item.fallback : fromHex(raw);
     return { item, key, keys, raw, value: bytes ? decode(item.value, bytes, format) : null };
   } catch (error) {
-    return { item, key, keys, raw, value: raw, problem: messageOf(error) };
+    return { item, key, keys, raw, value: raw, problem: messageOf(error), unknownType: unknownTypeOf(error) };
   }
 }
 
@@ -163,10 +168,12 @@ export async function query(
   const block = await connection.blockAt(at);
   const item = findStorage(block.runtime.metadata, storage);
   if (!Array.isArray(keys) || keys.length >= item.keys.length) {
-    const { value, raw, problem } = await readEntry(connection, block, item, keys);
+    const { value, raw, problem, unknownType } = await readEntry(connection, block, item, keys);
     if (problem)
-      throw new Error(
+      throw new PalletscopeError(
+        'undecodable',
         `${storageName(item)} does not decode: ${problem.replace(/\.$/, '')}. Its bytes are ${raw?.slice(0, 200)}.`,
+        { cause: unknownType && new UnknownTypeError(unknownType) },
       );
     return { value, stored: raw !== null };
   }

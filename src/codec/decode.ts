@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import { DecodeError, LIMITS, unknownTypeReason } from '../base';
+import { LIMITS } from '../base';
 import { toAddress } from './address';
+import { DecodeError, UnknownTypeError } from './errors';
 import { Reader } from './reader';
 import { argumentsShape, canBeNull, fieldsShape, type Shape, type Variant } from './shape';
 import type { Fields, Format, Value } from './value';
@@ -37,7 +38,7 @@ export function decodeFrom(shape: Shape, reader: Reader, format: Format): Value 
     case 'bits':
       return decodeBits(shape, reader);
     case 'unknown':
-      throw new DecodeError(unknownTypeReason(shape.name));
+      throw new UnknownTypeError(shape.name);
     default: {
       if (++reader.depth > LIMITS.depth)
         throw new DecodeError(`it is nested more than ${LIMITS.depth} levels deep`);

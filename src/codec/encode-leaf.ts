@@ -10,12 +10,12 @@ import {
   LIMITS,
   messageOf,
   quote,
-  unknownTypeReason,
   utf8,
 } from '../base';
 import { parseAccount } from './address';
 import { parseInteger } from './amount';
 import { bitPosition } from './decode';
+import { UnknownTypeError } from './errors';
 import { compact, integer, sized } from './scale';
 import type { Shape } from './shape';
 import type { Format } from './value';
@@ -46,8 +46,10 @@ export function encodeLeaf(shape: Leaf, input: unknown, format: Format): Uint8Ar
       return encodeBytes(shape, parseBytes(input, format));
     case 'bits':
       return encodeBits(shape, input);
-    case 'unknown':
-      throw new InputError(unknownTypeReason(shape.name));
+    case 'unknown': {
+      const cause = new UnknownTypeError(shape.name);
+      throw new InputError(cause.message, [], { cause });
+    }
   }
 }
 

@@ -3,6 +3,7 @@ export { formatAmount, groupDigits } from './amount';
 export { decode, decodeFrom } from './decode';
 export { describeFields, describeType, fingerprint } from './describe';
 export { encode, normalize } from './encode';
+export { UnknownTypeError, unknownTypeOf } from './errors';
 export { HASHERS } from './hashers';
 export { findCall, findMember, findStorage, palletNamed, storageName, storageNamed } from './members';
 export { bareMetadata, loadMetadata, METADATA_VERSIONS, parseMetadata, type CustomTypes } from './metadata';

@@ -1,4 +1,4 @@
-import { asBuffer, messageOf } from '../base';
+import { asBuffer, messageOf, PalletscopeError } from '../base';
 import type { Metadata } from './model';
 import { parsePortable } from './portable-metadata';
 
@@ -15,17 +15,25 @@ export function bareMetadata(bytes: Uint8Array): Uint8Array | undefined {
 
 function open(bytes: Uint8Array): { bare: Uint8Array; version: number } {
   const bare = bareMetadata(bytes);
-  if (!bare) throw new Error('This is not runtime metadata: it does not start with "meta".');
+  if (!bare)
+    throw new PalletscopeError('undecodable', 'This is not runtime metadata: it does not start with "meta".');
   const version = bare[4] ?? 0;
   const { oldest, newest } = METADATA_VERSIONS;
   if (version < oldest || version > newest) {
-    throw new Error(`This is metadata v${version}. Palletscope reads v${oldest} to v${newest}.`);
+    throw new PalletscopeError(
+      'undecodable',
+      `This is metadata v${version}. Palletscope reads v${oldest} to v${newest}.`,
+    );
   }
   return { bare, version };
 }
 
 function damaged(version: number, cause: unknown): Error {
-  return new Error(`This metadata (v${version}) cannot be read: ${messageOf(cause)}`, { cause });
+  return new PalletscopeError(
+    'undecodable',
+    `This metadata (v${version}) cannot be read: ${messageOf(cause)}`,
+    { cause },
+  );
 }
 
 /** For v14 and later, which need nothing loaded. */

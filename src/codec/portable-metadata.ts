@@ -1,6 +1,6 @@
 /** Reads metadata v14 to v16. */
 import { metadata as codec, unifyMetadata, type UnifiedMetadata } from '@polkadot-api/substrate-bindings';
-import { fromHex } from '../base';
+import { fromHex, PalletscopeError } from '../base';
 import type { Constant, Hasher, Metadata, Method, Pallet, StorageItem } from './model';
 import { joinDocs, PortableTypes, withBound } from './portable-types';
 import { Reader } from './reader';
@@ -103,7 +103,10 @@ export function parsePortable(bytes: Uint8Array): Metadata {
     ?.storage?.items.find(({ name }) => name === 'Account');
   const account = accounts?.type.tag === 'map' ? accounts.type.value.key : undefined;
   if (call === undefined || address === undefined || signature === undefined || account === undefined) {
-    throw new Error('it does not describe its extrinsics and accounts, as a FRAME runtime does');
+    throw new PalletscopeError(
+      'undecodable',
+      'it does not describe its extrinsics and accounts, as a FRAME runtime does',
+    );
   }
   const types = new PortableTypes(raw.lookup, { call, account });
   const dispatchError = raw.lookup.findIndex(({ path }) => path.join('::') === 'sp_runtime::DispatchError');

@@ -1,5 +1,6 @@
 /** Turns the type registry of metadata v14 and later into shapes. */
 import type { V14Lookup } from '@polkadot-api/substrate-bindings';
+import { PalletscopeError } from '../base';
 import type { Field, Shape, ShapeBody, Variant } from './shape';
 
 type Entry = V14Lookup[number];
@@ -42,7 +43,8 @@ export class PortableTypes {
 
   shape(id: number): Shape {
     const shape = this.shapes[id];
-    if (!shape) throw new Error(`it refers to type ${id}, which it does not define`);
+    if (!shape)
+      throw new PalletscopeError('undecodable', `it refers to type ${id}, which it does not define`);
     return shape;
   }
 
@@ -68,7 +70,7 @@ export class PortableTypes {
   }
 
   private body(id: number, depth: number): ShapeBody {
-    if (depth > 64) throw new Error(`type ${id} wraps itself`);
+    if (depth > 64) throw new PalletscopeError('undecodable', `type ${id} wraps itself`);
     const { def, path } = this.entry(id);
     const name = path.at(-1);
     switch (def.tag) {

@@ -1,4 +1,5 @@
-import { asBuffer, DecodeError, LIMITS, type Hex } from '../base';
+import { asBuffer, LIMITS, type Hex } from '../base';
+import { DecodeError } from './errors';
 
 /** How many more elements than bytes a list may claim. Only lists of `()` really have any. */
 const EMPTY_ITEMS = 65_536;

@@ -1,4 +1,4 @@
-import { Signal, type Disposable } from '../base';
+import { PalletscopeError, Signal, type Disposable } from '../base';
 import { connect, readTypes, startSandbox, type Connection, type ConnectionOptions } from '../chain';
 import type { StartOptions } from '../sandbox';
 import { History } from '../scenario';
@@ -37,11 +37,13 @@ export class Session {
 
   require(): Connection {
     if (this.staleBecause)
-      throw new Error(
+      throw new PalletscopeError(
+        'no-chain',
         `${this.staleBecause} ${this.origin?.kind === 'node' ? 'Palletscope is trying to reconnect.' : 'Restore it, or start a new one.'}`,
       );
     if (!this.connection)
-      throw new Error(
+      throw new PalletscopeError(
+        'no-chain',
         'There is no chain. Run "Palletscope: Start Sandbox" or "Palletscope: Connect to Node" first.',
       );
     return this.connection;
@@ -105,7 +107,7 @@ export class Session {
   ): Promise<Connection> {
     if (wish !== this.wish) {
       await connection.close();
-      throw new Error('Another chain was asked for before this one was ready.');
+      throw new PalletscopeError('superseded', 'Another chain was asked for before this one was ready.');
     }
     const closing = this.release();
     Object.assign(this, { connection, origin });

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { workspace } from 'vscode';
+import { PalletscopeError } from '../base';
 import type { LogLevel, SandboxSettings } from '../sandbox';
 
 /** The manifest has the defaults, and says which of these an untrusted workspace cannot set. */
@@ -35,13 +36,15 @@ export function workspaceFolders(): string[] {
 
 /** A path that is absolute, or relative to the workspace. */
 export function pathOf(given: unknown, field: string): string {
-  if (typeof given !== 'string' || !given.trim()) throw new Error(`${field}: a file's path is needed.`);
+  if (typeof given !== 'string' || !given.trim())
+    throw new PalletscopeError('bad-input', `${field}: a file's path is needed.`);
   return resolve(workspaceFolders()[0] ?? '', given.trim());
 }
 
 export function requireTrust(action: string): void {
   if (!workspace.isTrusted)
-    throw new Error(
+    throw new PalletscopeError(
+      'not-allowed',
       `Palletscope does not ${action} in an untrusted workspace. Run "Manage Workspace Trust" first.`,
     );
 }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { commands, window, type Disposable, type ExtensionContext } from 'vscode';
-import { isObject, matchKeys, messageOf, Store } from '../base';
+import { isObject, matchKeys, messageOf, PalletscopeError, Store } from '../base';
 import { assetsIn, type Assets, type Connection, type ConnectionOptions } from '../chain';
 import { Keychain } from './accounts/keychain';
 import { Documents } from './documents';
@@ -83,7 +83,7 @@ export class Workbench {
         return await run(args, ask, isPlain(given) ? undefined : given);
       } catch (error) {
         if (!(error instanceof Cancelled)) this.log.warn(`${name}: ${messageOf(error)}`);
-        if (!ask) throw new Error(messageOf(error), { cause: error });
+        if (!ask) throw new PalletscopeError('bad-input', messageOf(error), { cause: error });
         return showError(error);
       }
     };

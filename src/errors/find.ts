@@ -1,5 +1,5 @@
 /** Finds errors in any text, by their structure. The work is linear in the text's length. */
-import { foldName, megabytes } from '../base';
+import { foldName, megabytes, PalletscopeError } from '../base';
 import type { Catalog } from './catalog';
 import { lookUp, moduleFailure, namedFailure } from './dispatch';
 import type { Failure } from './failure';
@@ -26,7 +26,8 @@ const MATCHERS = [
 /** `isExcerpt` says that the text is cut from a longer one, so that short hex in it is not all there is. */
 export function findErrors(text: string, isExcerpt = false): Found[] {
   if (text.length > LONGEST_TEXT) {
-    throw new Error(
+    throw new PalletscopeError(
+      'bad-input',
       `The text has more than ${megabytes(LONGEST_TEXT)}, which is the limit. Select the part with the error.`,
     );
   }

@@ -1,5 +1,5 @@
 /** The layout of an extrinsic around its call, which metadata describes only in parts. */
-import { blake2, concat, InputError, messageOf, named, toHex, type Hex } from '../base';
+import { blake2, concat, InputError, messageOf, named, PalletscopeError, toHex, type Hex } from '../base';
 import {
   decodeFrom,
   encode,
@@ -79,13 +79,20 @@ function extensionPart(
   const value = override === undefined ? usual : override;
   const remedy = `Give "${setting}" a value in the setting palletscope.transactionExtensions.`;
   if (value === undefined && shape.kind !== 'unknown')
-    throw new Error(`The transaction extension ${name} has no neutral value. ${remedy}`);
+    throw new PalletscopeError(
+      'bad-input',
+      `The transaction extension ${name} has no neutral value. ${remedy}`,
+    );
   try {
     return encode(shape, value, format);
   } catch (error) {
-    throw new Error(`The transaction extension ${name} cannot be filled in: ${messageOf(error)} ${remedy}`, {
-      cause: error,
-    });
+    throw new PalletscopeError(
+      'bad-input',
+      `The transaction extension ${name} cannot be filled in: ${messageOf(error)} ${remedy}`,
+      {
+        cause: error,
+      },
+    );
   }
 }
 

@@ -1,7 +1,7 @@
 /** Plans a new pallet: its files, and the edits that wire it into the workspace's runtime. */
 import { existsSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { LIMITS, readText } from '../base';
+import { LIMITS, PalletscopeError, readText } from '../base';
 import { lockFileOf, readLock, readToml, tableAt, workspaceRoot, type Table } from './cargo';
 import type { SourceRuntime } from './facts';
 import type { SourceIndex } from './workspace';
@@ -63,7 +63,8 @@ function dependencyLines(
   const locked = lock ? readLock(lock) : [];
   const frame = locked.findLast(({ name }) => name === 'frame-support');
   if (!frame)
-    throw new Error(
+    throw new PalletscopeError(
+      'unsupported',
       'Cargo.lock does not name frame-support, so the version of the SDK is not known. Build the workspace once first.',
     );
   const values = Object.entries(DEPENDENCIES).map(([key, renamed]) => {
@@ -97,7 +98,11 @@ function runtimeEdits(runtime: SourceRuntime, names: Record<string, string>, con
   const source = readText(file, LIMITS.fileBytes);
   const lines = source.split('\n');
   const index = Math.max(...entries.map((entry) => entry.index)) + 1;
-  if (index > 255) throw new Error('The runtime has a pallet at index 255, so there is no next index.');
+  if (index > 255)
+    throw new PalletscopeError(
+      'unsupported',
+      'The runtime has a pallet at index 255, so there is no next index.',
+    );
   const { line } = (entries.findLast(({ condition }) => !condition) ?? entries[0])?.place ?? { line: 0 };
   const indent = /^\s*/.exec(lines[line] ?? '')?.[0] ?? '';
   const start = lines.slice(0, line).join('\n').length + 1;
@@ -119,10 +124,13 @@ export async function planPallet(
   templateFolder: string,
 ): Promise<FileChange[]> {
   const problem = palletNameProblem(given);
-  if (problem) throw new Error(problem);
+  if (problem) throw new PalletscopeError('bad-input', problem);
   const runtime = (await index.runtimes()).find(({ isMock }) => !isMock);
   if (!runtime)
-    throw new Error('The workspace has no runtime to add a pallet to. Open the folder that holds one.');
+    throw new PalletscopeError(
+      'unsupported',
+      'The workspace has no runtime to add a pallet to. Open the folder that holds one.',
+    );
   const words = given
     .trim()
     .replace(/([a-z\d])([A-Z])/g, '$1-$2')
@@ -138,7 +146,10 @@ export async function planPallet(
   const root = workspaceRoot(runtimeFolder) ?? runtimeFolder;
   const folder = join(root, 'pallets', words.join('-'));
   if (existsSync(folder) || runtime.entries.some(({ name }) => name === names.Name))
-    throw new Error(`The workspace has a pallet ${names.Name} already. Choose another name.`);
+    throw new PalletscopeError(
+      'bad-input',
+      `The workspace has a pallet ${names.Name} already. Choose another name.`,
+    );
 
   const [rootManifest, runtimeManifest] = [join(root, 'Cargo.toml'), join(runtimeFolder, 'Cargo.toml')];
   const { values, frameVersion } = dependencyLines(

@@ -1,6 +1,6 @@
 /** The worker's entry point: one sandbox, and the methods that only its owner may call. */
 import { parentPort, type MessagePort } from 'node:worker_threads';
-import { toHex } from '../base';
+import { PalletscopeError, toHex } from '../base';
 import { DEV_SUBSCRIPTIONS, type LogLine, type OwnerMethods } from './contract';
 import type { Settings } from './node/builder';
 import { readChainFile } from './node/chain-file';
@@ -28,7 +28,7 @@ let remote: RemoteNode | undefined;
 let server: Server | undefined;
 
 function running(): Sandbox {
-  if (!sandbox) throw new Error('The sandbox has not been started.');
+  if (!sandbox) throw new PalletscopeError('no-chain', 'The sandbox has not been started.');
   return sandbox;
 }
 

@@ -8,6 +8,7 @@ import {
   lineAt,
   locator,
   matchKeys,
+  PalletscopeError,
   parseJson,
   readText,
   within,
@@ -60,13 +61,13 @@ export interface Scenario {
 }
 
 /** A mistake at a place in a scenario. */
-export class ScenarioError extends Error {
+export class ScenarioError extends PalletscopeError {
   constructor(
     file: string,
     readonly place: Span & { line: number },
     readonly reason: string,
   ) {
-    super(`${file}:${place.line}: ${reason}`);
+    super('bad-file', `${file}:${place.line}: ${reason}`);
   }
 }
 

@@ -139,7 +139,7 @@ describe('the sandbox', () => {
           all.push(
             await rpc
               .request('author_submitExtrinsic', [hex])
-              .catch(({ code, message }) => (code === 1010 ? message : code)),
+              .catch(({ rpcCode: code, message }) => (code === 1010 ? message : code)),
           );
         return [...all, await rpc.request('system_accountNextIndex', [ADDRESS.Alice])];
       };
@@ -158,7 +158,7 @@ describe('the sandbox', () => {
     await chain.sync();
     assert.equal((await read(chain, 'System.Account', 'Alice')).nonce, 2);
     await assert.rejects(chain.rpc.request('author_submitExtrinsic', [await signed(chain, 'again', 0)]), {
-      code: 1010,
+      rpcCode: 1010,
       message: /outdated/,
     });
   });

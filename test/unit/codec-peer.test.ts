@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { metadata as metadataCodec, unifyMetadata } from '@polkadot-api/substrate-bindings';
 import { Metadata, TypeRegistry } from '@polkadot/types';
-import { DecodeError, fromHex, toHex } from '../../src/base';
+import { fromHex, toHex } from '../../src/base';
 import {
   bareMetadata,
   canBeNull,
@@ -11,6 +11,7 @@ import {
   parseMetadata,
   skeleton,
 } from '../../src/codec';
+import { DecodeError } from '../../src/codec/errors';
 import { PortableTypes } from '../../src/codec/portable-types';
 import { random, shipped } from '../support/metadata';
 

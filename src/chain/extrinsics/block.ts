@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { Cache, fromHex, messageOf, type Hex } from '../../base';
+import { Cache, fromHex, messageOf, PalletscopeError, type Hex } from '../../base';
 import { storagePrefix, type CallValue, type Metadata, type Value } from '../../codec';
 import { decodeExtrinsic, extrinsicHash, type Header } from '../../protocol';
 import type { Connection } from '../connection';
@@ -41,7 +41,7 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
     'chain_getBlock',
     [hash],
   );
-  if (!signed) throw new Error(`The chain no longer has the block ${hash}.`);
+  if (!signed) throw new PalletscopeError('pruned', `The chain no longer has the block ${hash}.`);
   const { header, extrinsics: encoded } = signed.block;
   const number = Number(header.number);
   const [[raw = null], parent] = await Promise.all([

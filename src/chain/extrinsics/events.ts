@@ -1,4 +1,4 @@
-import { fromHex, messageOf, type Hex } from '../../base';
+import { fromHex, messageOf, PalletscopeError, type Hex } from '../../base';
 import {
   decodeFrom,
   fieldsOf,
@@ -29,7 +29,7 @@ export function decodeEvents(raw: Hex | null, metadata: Metadata, format: Format
   const list = storageNamed(metadata, 'System', 'Events')?.value;
   const records: EventRecord[] = [];
   try {
-    if (list?.kind !== 'list') throw new Error('the runtime has no System.Events');
+    if (list?.kind !== 'list') throw new PalletscopeError('undecodable', 'the runtime has no System.Events');
     const reader = new Reader(fromHex(raw ?? '0x00'));
     for (let left = reader.count(); left; left--) {
       const { phase, event } = fieldsOf(decodeFrom(list.item, reader, format));

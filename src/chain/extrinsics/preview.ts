@@ -1,4 +1,4 @@
-import { toHex, type Hex } from '../../base';
+import { PalletscopeError, toHex, type Hex } from '../../base';
 import { bigintOf, fieldsOf, type CallValue } from '../../codec';
 import type { Failure } from '../../errors';
 import { signedExtrinsic, unsignedExtrinsic, type SigningTerms } from '../../protocol';
@@ -42,7 +42,10 @@ export async function dryRunExtrinsic(
 ): Promise<Outcome> {
   const { metadata } = block.runtime;
   if (metadata.version < 14)
-    throw new Error(`A preview needs metadata v14 or later, and this chain has v${metadata.version}.`);
+    throw new PalletscopeError(
+      'unsupported',
+      `A preview needs metadata v14 or later, and this chain has v${metadata.version}.`,
+    );
   const dryRun = await (await connection.dryRunner())('dev_dryRun', toHex(extrinsic), block.hash);
   const refusal = refusalIn(dryRun);
   const events = decodeEvents(dryRun.events, metadata, connection.format).records.filter(

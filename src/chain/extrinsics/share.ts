@@ -1,5 +1,5 @@
 /** Calls in the forms that other tools use. */
-import { fromHex, messageOf } from '../../base';
+import { fromHex, messageOf, PalletscopeError } from '../../base';
 import {
   canBeNull,
   decode,
@@ -29,7 +29,8 @@ export function decodePasted(
     try {
       return decodeExtrinsic(bytes, metadata, format);
     } catch (asExtrinsic) {
-      throw new Error(
+      throw new PalletscopeError(
+        'bad-input',
         `This is nothing of this runtime. As a call: ${messageOf(asCall)}. As an extrinsic: ${messageOf(asExtrinsic)}.`,
         { cause: asExtrinsic },
       );

@@ -1,4 +1,4 @@
-import type { Hex } from '../../base';
+import { PalletscopeError, type Hex } from '../../base';
 import { encode, type CallValue } from '../../codec';
 import { signedExtrinsic, unsignedExtrinsic } from '../../protocol';
 import type { Connection } from '../connection';
@@ -98,12 +98,6 @@ function queueOf(connection: Connection, account: Hex): AccountQueue {
   return own.get(account) as AccountQueue;
 }
 
-export class Declined extends Error {
-  constructor(chain: string) {
-    super(`Nothing was signed: signing on ${chain} was not confirmed.`);
-  }
-}
-
 async function sendSigned(
   connection: Connection,
   call: PreparedCall,
@@ -115,7 +109,10 @@ async function sendSigned(
   const queue = queueOf(connection, account);
   const { sender, nonce, watch } = await queue.inTurn(async () => {
     if (connection.identity.isLive && !(await options.confirm?.(call)))
-      throw new Declined(connection.identity.name);
+      throw new PalletscopeError(
+        'not-allowed',
+        `Nothing was signed: signing on ${connection.identity.name} was not confirmed.`,
+      );
     const [signer, next] = await Promise.all([
       options.forge && connection.isSandbox
         ? { ...forgedSigner(account), isForged: true }

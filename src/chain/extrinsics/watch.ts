@@ -1,5 +1,5 @@
 /** Follows one extrinsic from the pool to its end. It is sent once, whatever happens. */
-import { messageOf, Signal, toHex, type Disposable, type Hex } from '../../base';
+import { messageOf, PalletscopeError, Signal, toHex, type Disposable, type Hex } from '../../base';
 import { variantOf, type CallValue, type Value } from '../../codec';
 import { codeFailure, poolFailure, reasonInRefusal, type Failure } from '../../errors';
 import { extrinsicHash, MORTAL_BLOCKS, POOL_ERRORS } from '../../protocol';
@@ -122,11 +122,14 @@ export class Watch {
       await connection.sync();
     const outcome = report.extrinsics.findLast(({ hash }) => hash === this.hash)?.outcome;
     if (!outcome)
-      throw new Error(`The node said that it is in block ${report.number}, but that block does not hold it.`);
+      throw new PalletscopeError(
+        'node-error',
+        `The node said that it is in block ${report.number}, but that block does not hold it.`,
+      );
     return trace ? withTrace(outcome, trace, report.metadata, connection.format) : outcome;
   }
 
-  private async refusal({ code, message }: NodeError): Promise<Outcome> {
+  private async refusal({ rpcCode: code, message }: NodeError): Promise<Outcome> {
     const failure = reasonInRefusal(`${code}: ${message}`) ?? codeFailure(code, message);
     if (code !== POOL_ERRORS.verification.code) return rejected(failure, this.call);
     return this.connection.metadata.version < 14

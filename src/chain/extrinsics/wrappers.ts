@@ -1,5 +1,5 @@
 /** Puts a call inside a batch, a proxy or a multisig. The pallets are found by their calls, whatever their names. */
-import { blake2, concat, fromHex, InputError, toHex, utf8, type Hex } from '../../base';
+import { blake2, concat, fromHex, InputError, PalletscopeError, toHex, utf8, type Hex } from '../../base';
 import {
   encode,
   fieldsOf,
@@ -30,7 +30,7 @@ function wrapped(
   name = WRAPPING_CALLS[wrapper],
 ): CallValue {
   const pallet = wrapperPallet(metadata, wrapper);
-  if (!pallet) throw new Error(`This runtime has no pallet with the call ${name}.`);
+  if (!pallet) throw new PalletscopeError('unsupported', `This runtime has no pallet with the call ${name}.`);
   return { call: `${pallet.name}.${name}`, args };
 }
 
@@ -97,7 +97,8 @@ async function weightOf(connection: Connection, call: Uint8Array): Promise<Field
     .request<Hex>('state_call', ['TransactionPaymentApi_query_info', toHex(input)])
     .catch(orNothing);
   if (!info)
-    throw new Error(
+    throw new PalletscopeError(
+      'unsupported',
       "This runtime cannot tell a call's weight, which a multisig needs. Enter as_multi by hand.",
     );
   const reader = new Reader(fromHex(info));

@@ -1,5 +1,5 @@
 import { window } from 'vscode';
-import { fromHex, LIMITS, readText, toHex, within } from '../../base';
+import { fromHex, LIMITS, PalletscopeError, readText, toHex, within } from '../../base';
 import type { Secret } from '../../chain';
 import { parseAccount, textOf, toAddress, type Value } from '../../codec';
 import type { Scheme } from '../../protocol';
@@ -74,9 +74,9 @@ export async function addAccount(
   } = ask && !given.name ? await askRest(keychain, usual) : given;
   const name = keychain.checkName(typed);
   const scheme = SCHEMES.find((each) => each === String(wanted).toLowerCase());
-  if (!scheme) throw new Error(`scheme: choose from ${SCHEMES.join(', ')}.`);
+  if (!scheme) throw new PalletscopeError('bad-input', `scheme: choose from ${SCHEMES.join(', ')}.`);
   if ([uri, file, address].filter((each) => each !== undefined).length > 1)
-    throw new Error('Give only one of "secret", "file" and "address".');
+    throw new PalletscopeError('bad-input', 'Give only one of "secret", "file" and "address".');
 
   let account =
     address === undefined ? undefined : toHex(within('address', () => parseAccount(address, ANY_CHAIN)));

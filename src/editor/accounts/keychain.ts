@@ -1,4 +1,4 @@
-import { isHex, quote, Signal, STORE_VERSION, type Hex, type Store } from '../../base';
+import { isHex, PalletscopeError, quote, Signal, STORE_VERSION, type Hex, type Store } from '../../base';
 import { DEV_ACCOUNTS, type NamedAccount, type Secret } from '../../chain';
 import type { Scheme } from '../../protocol';
 import type { Workbench } from '../workbench';
@@ -51,9 +51,12 @@ export class Keychain {
   checkName(given: unknown, saved: readonly Saved[] = this.store.items): string {
     const name = typeof given === 'string' ? given.trim() : '';
     if (!name || name.length > 40 || /^0x|\p{C}/iu.test(name))
-      throw new Error('A name has 1 to 40 characters, and does not start with 0x.');
+      throw new PalletscopeError('bad-input', 'A name has 1 to 40 characters, and does not start with 0x.');
     if ([...DEV_ACCOUNTS, ...saved].some((other) => other.name.toLowerCase() === name.toLowerCase())) {
-      throw new Error(`There is an account named ${quote(name)} already. Choose another name.`);
+      throw new PalletscopeError(
+        'bad-input',
+        `There is an account named ${quote(name)} already. Choose another name.`,
+      );
     }
     return name;
   }
@@ -62,7 +65,7 @@ export class Keychain {
     const check = (saved: readonly Saved[]): void => {
       this.checkName(entry.name, saved);
       const twin = [...DEV_ACCOUNTS, ...saved].find(({ account }) => account === entry.account);
-      if (twin) throw new Error(`This account is there already, as ${twin.name}.`);
+      if (twin) throw new PalletscopeError('bad-input', `This account is there already, as ${twin.name}.`);
     };
     check(this.store.items);
     if (secret)
@@ -86,7 +89,8 @@ export class Keychain {
     try {
       return (JSON.parse(stored ?? '') as { secret: Secret }).secret;
     } catch {
-      throw new Error(
+      throw new PalletscopeError(
+        'not-allowed',
         `The secret of ${name} is not in this VS Code's secret storage. Remove the account, and add it again.`,
       );
     }

@@ -1,6 +1,6 @@
 /** The Accounts view, and its commands. */
 import { env, EventEmitter, ThemeIcon, TreeItem, window } from 'vscode';
-import { named, throttled } from '../../base';
+import { named, PalletscopeError, throttled } from '../../base';
 import { readEntries, type Connection, type NamedAccount, type Outcome } from '../../chain';
 import { bigintOf, fieldsOf, formatAmount, storageNamed, type Value } from '../../codec';
 import { Submitter } from '../submit/submitter';
@@ -90,7 +90,10 @@ async function fund(
     .sort((a, b) => Number(b.name === 'Balances') - Number(a.name === 'Balances'))
     .find(({ calls }) => named(calls, 'transfer_keep_alive'));
   if (!richest || !pallet)
-    throw new Error('No dev account has funds to give on this chain. Send some from an account of your own.');
+    throw new PalletscopeError(
+      'unsupported',
+      'No dev account has funds to give on this chain. Send some from an account of your own.',
+    );
   const usual = FUNDING * 10n ** BigInt(connection.format.token?.decimals ?? 12);
   const value = amount ?? String(usual < richest.free / 2n ? usual : richest.free / 2n);
   return workbench.use(Submitter).submit(
@@ -150,7 +153,11 @@ export function registerAccounts(workbench: Workbench): void {
   workbench.command('setSigner', ['account'], async ({ account }, ask, row) => {
     const [connection, who] = await accountFrom(account, ask, row, 'Choose the Signer');
     const known = connection.accounts.find((each) => each.account === connection.accountOf(who));
-    if (!known) throw new Error('The signer is one of the named accounts. Add this address first.');
+    if (!known)
+      throw new PalletscopeError(
+        'bad-input',
+        'The signer is one of the named accounts. Add this address first.',
+      );
     keychain.choose(known.name);
   });
   workbench.command('removeAccount', ['name'], async ({ name }, ask, row) => {
@@ -164,7 +171,8 @@ export function registerAccounts(workbench: Workbench): void {
           : undefined;
     const known = asked ?? named(own, String(name));
     if (!known)
-      throw new Error(
+      throw new PalletscopeError(
+        'bad-input',
         `Only an account that you added can be removed. ${own.length ? `Choose from: ${own.map((each) => each.name).join(', ')}.` : 'There is none.'}`,
       );
     const question = plain(`Remove ${known.name}? Its secret is deleted for good.`);

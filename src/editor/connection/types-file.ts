@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { applyEdits, modify } from 'jsonc-parser';
 import { ConfigurationTarget, workspace } from 'vscode';
-import { LIMITS, parseJson, readText } from '../../base';
+import { LIMITS, PalletscopeError, parseJson, readText } from '../../base';
 import { readTypes } from '../../chain';
 import { pathOf, workspaceFolders } from '../settings';
 import { input } from '../ui/prompts';
@@ -10,7 +10,11 @@ import type { Workbench } from '../workbench';
 const NEW_FILE = 'types.json';
 
 function parseDefinition(text: string): unknown {
-  if (!text.trim()) throw new Error('Write a type such as u32, or a struct such as {"owner": "AccountId"}.');
+  if (!text.trim())
+    throw new PalletscopeError(
+      'bad-input',
+      'Write a type such as u32, or a struct such as {"owner": "AccountId"}.',
+    );
   return /^\s*[{"]/.test(text) ? parseJson(text) : text.trim();
 }
 
@@ -19,9 +23,15 @@ export function registerAddType(workbench: Workbench): void {
   workbench.command('addType', ['name', 'definition'], async ({ name, definition }, ask) => {
     const { origin } = workbench.session;
     if (origin?.kind !== 'node' || typeof name !== 'string')
-      throw new Error('name: a type is added by its name, while a node is connected.');
+      throw new PalletscopeError(
+        'bad-input',
+        'name: a type is added by its name, while a node is connected.',
+      );
     if (!origin.types && !workspaceFolders().length)
-      throw new Error('Open a folder to hold the types file, or set palletscope.node.types.');
+      throw new PalletscopeError(
+        'unsupported',
+        'Open a folder to hold the types file, or set palletscope.node.types.',
+      );
     const prompt = `What is ${name}? Another type's name, or a definition in polkadot-js's notation`;
     const body =
       definition ??

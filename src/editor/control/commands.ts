@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { env, Uri, window } from 'vscode';
-import { wholeNumber } from '../../base';
+import { PalletscopeError, wholeNumber } from '../../base';
 import {
   advance,
   MOST_BLOCKS,
@@ -118,7 +118,10 @@ export function registerControl(workbench: Workbench): void {
   const sandbox = async (ask: boolean, action: string): Promise<Connection> => {
     const connection = await workbench.chain(ask);
     if (!connection.isSandbox)
-      throw new Error(`Only the sandbox can ${action}, and ${connection.identity.name} is a node.`);
+      throw new PalletscopeError(
+        'unsupported',
+        `Only the sandbox can ${action}, and ${connection.identity.name} is a node.`,
+      );
     return connection;
   };
   const askNumber = (
@@ -178,7 +181,10 @@ export function registerControl(workbench: Workbench): void {
     const connection = await sandbox(ask, 'change how it makes blocks');
     const mode = given ?? (ask ? await askMode() : undefined);
     if (mode !== 'instant' && mode !== 'manual' && typeof mode !== 'number')
-      throw new Error('mode: "instant", "manual" or a number of milliseconds is needed.');
+      throw new PalletscopeError(
+        'bad-input',
+        'mode: "instant", "manual" or a number of milliseconds is needed.',
+      );
     await setup.setMode(
       connection,
       typeof mode === 'number' ? wholeNumber(mode, 'mode', 10, 3_600_000) : mode,

@@ -13,7 +13,7 @@ import {
   type Position,
   type TextDocument,
 } from 'vscode';
-import { firstParagraph, messageOf } from '../../base';
+import { firstParagraph, messageOf, PalletscopeError } from '../../base';
 import { failureTitle, findErrors, type Failure, type Found, type Naming } from '../../errors';
 import { raiseSites, type Place } from '../../rust';
 import { setting } from '../settings';
@@ -217,7 +217,8 @@ export function registerErrors(workbench: Workbench): void {
   );
   workbench.command('decodeError', ['text'], async ({ text: given }, ask): Promise<Failure[]> => {
     const text = given ?? (ask ? await textAtHand() : undefined);
-    if (typeof text !== 'string') throw new Error('text: the text with the error is needed.');
+    if (typeof text !== 'string')
+      throw new PalletscopeError('bad-input', 'text: the text with the error is needed.');
     const answer = await resolver.name(
       findErrors(text),
       given === undefined ? window.activeTextEditor?.document.uri : undefined,

@@ -3,7 +3,16 @@ import { existsSync, statSync } from 'node:fs';
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { workspace, type Uri } from 'vscode';
-import { Cache, decodeText, foldName, fromHex, LIMITS, messageOf, readLimited } from '../../base';
+import {
+  Cache,
+  decodeText,
+  foldName,
+  fromHex,
+  LIMITS,
+  messageOf,
+  PalletscopeError,
+  readLimited,
+} from '../../base';
 import { inspect, type Connection } from '../../chain';
 import { bareMetadata, loadMetadata, type Metadata } from '../../codec';
 import { nameErrors, needsCatalog, type Catalog, type Found, type Naming } from '../../errors';
@@ -81,9 +90,13 @@ export class ErrorResolver {
     if (chosen) {
       const metadata = await this.read(pathOf(chosen, 'palletscope.errors.runtime')).catch(
         (error: unknown) => {
-          throw new Error(`${messageOf(error)} Correct the setting palletscope.errors.runtime.`, {
-            cause: error,
-          });
+          throw new PalletscopeError(
+            'bad-file',
+            `${messageOf(error)} Correct the setting palletscope.errors.runtime.`,
+            {
+              cause: error,
+            },
+          );
         },
       );
       return this.fromMetadata(metadata, `${basename(chosen)}, from the settings`);

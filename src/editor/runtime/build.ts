@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ProcessExecution, Task, TaskGroup, tasks, workspace, type WorkspaceFolder } from 'vscode';
-import { LIMITS, readText } from '../../base';
+import { LIMITS, PalletscopeError, readText } from '../../base';
 import { requireTrust, setting } from '../settings';
 import { notify } from '../ui/notify';
 import { runAsUser, type Workbench } from '../workbench';
@@ -64,7 +64,8 @@ export function registerBuild(workbench: Workbench): void {
     requireTrust('run a build');
     const [task] = buildTasks();
     if (!task)
-      throw new Error(
+      throw new PalletscopeError(
+        'unsupported',
         "No workspace folder has a Cargo.toml. Open the runtime's workspace, or set palletscope.build.command.",
       );
     await tasks.executeTask(task);

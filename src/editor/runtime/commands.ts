@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { commands, Uri, window, workspace, type OutputChannel } from 'vscode';
-import type { Disposable } from '../../base';
+import { PalletscopeError, type Disposable } from '../../base';
 import { logText, type ChainSummary, type Connection } from '../../chain';
 import { DEV_SUBSCRIPTIONS, type LogLine, type StartOptions } from '../../sandbox';
 import { pathOf, sandboxSettings, setting, workspaceFolders } from '../settings';
@@ -27,9 +27,9 @@ export async function startSandbox(
 
 function optionsOf({ runtime, spec, preset }: Args): Partial<StartOptions> {
   if (runtime !== undefined && spec !== undefined)
-    throw new Error('Give either "runtime" or "spec", not both.');
+    throw new PalletscopeError('bad-input', 'Give either "runtime" or "spec", not both.');
   if (preset !== undefined && typeof preset !== 'string')
-    throw new Error("preset: a preset's name is needed.");
+    throw new PalletscopeError('bad-input', "preset: a preset's name is needed.");
   const given = runtime ?? spec;
   return {
     file: given === undefined ? undefined : pathOf(given, spec === undefined ? 'runtime' : 'spec'),

@@ -2,7 +2,7 @@
 import { unwatchFile, watchFile, type Stats } from 'node:fs';
 import { basename } from 'node:path';
 import { window, workspace } from 'vscode';
-import { messageOf, plural, type Disposable } from '../../base';
+import { messageOf, PalletscopeError, plural, type Disposable } from '../../base';
 import type { ChainSummary, Connection } from '../../chain';
 import type { Metadata } from '../../codec';
 import { metadataChanges, type Difference } from '../../scenario';
@@ -20,7 +20,7 @@ export type Reloaded = ChainSummary & { metadataChanges: string[]; changedSteps:
 function sandboxOf({ session }: Workbench): [Connection, Extract<Origin, { kind: 'sandbox' }>] {
   const { connection, origin } = session;
   if (!connection || origin?.kind !== 'sandbox')
-    throw new Error('There is no sandbox to reload. Start one first.');
+    throw new PalletscopeError('no-chain', 'There is no sandbox to reload. Start one first.');
   return [connection, origin];
 }
 
@@ -127,7 +127,10 @@ export function watchRuntime(workbench: Workbench, file: string): Disposable {
     if (/incomplete|neither wasm|Another chain/.test(messageOf(error))) workbench.log.warn(messageOf(error));
     else
       showError(
-        new Error(`The rebuilt runtime was not loaded, and the chain carries on. ${messageOf(error)}`),
+        new PalletscopeError(
+          'no-chain',
+          `The rebuilt runtime was not loaded, and the chain carries on. ${messageOf(error)}`,
+        ),
       );
   };
   const changed = ({ size }: Stats): void => {

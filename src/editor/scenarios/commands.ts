@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { commands, languages, Uri, window, workspace } from 'vscode';
-import { isObject } from '../../base';
+import { isObject, PalletscopeError } from '../../base';
 import type { Fields } from '../../codec';
 import { findScenarioFiles } from '../../rust';
 import { readScenario, runSteps, type RunResult } from '../../scenario';
@@ -32,7 +32,10 @@ async function fileOf(given: unknown, ask: boolean, target: unknown): Promise<st
     value: file,
   }));
   if (!choices.length)
-    throw new Error('The workspace has no *.scenario.json. Make one with "Palletscope: Save as Scenario".');
+    throw new PalletscopeError(
+      'bad-file',
+      'The workspace has no *.scenario.json. Make one with "Palletscope: Save as Scenario".',
+    );
   return pick({ title: 'Run Scenario' }, { placeholder: 'Which scenario?', choices });
 }
 
@@ -54,7 +57,10 @@ function told({ passed, steps }: RunResult, file: string, tell: boolean): RunRes
 async function save(workbench: Workbench, given: unknown, ask: boolean): Promise<{ file: string }> {
   const { connection, origin } = workbench.session;
   if (!connection || origin?.kind !== 'sandbox')
-    throw new Error('Only what was done in the sandbox can be saved. Start it, and submit a call.');
+    throw new PalletscopeError(
+      'unsupported',
+      'Only what was done in the sandbox can be saved. Start it, and submit a call.',
+    );
   const defaultUri = Uri.file(join(workspaceFolders()[0] ?? '', 'new.scenario.json'));
   const chosen =
     given ?? (ask ? (await window.showSaveDialog({ title: 'Save as Scenario', defaultUri }))?.fsPath : null);

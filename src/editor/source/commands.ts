@@ -1,7 +1,7 @@
 /** The way from the chain to the Rust source, and back. */
 import { join } from 'node:path';
 import { Position, Uri, window, workspace, WorkspaceEdit } from 'vscode';
-import { named } from '../../base';
+import { named, PalletscopeError } from '../../base';
 import { storageName, type Metadata } from '../../codec';
 import { MEMBER_KINDS, palletNameProblem, planPallet, type MemberKind, type Place } from '../../rust';
 import type { StateNode } from '../state/nodes';
@@ -22,7 +22,8 @@ async function declarationOf(
   const pallet = named(metadata.pallets, palletName);
   const source = pallet && (await workbench.use(Sources).index.locate(pallet))?.pallet;
   if (!source)
-    throw new Error(
+    throw new PalletscopeError(
+      'unsupported',
       `The source of ${palletName} was not found. Open the runtime's workspace; for the SDK's pallets, run "cargo fetch" in it.`,
     );
   const members = MEMBER_KINDS.filter((each) => kind === undefined || each === kind).flatMap(
@@ -30,7 +31,8 @@ async function declarationOf(
   );
   const place = name === undefined ? (source.place ?? members[0]?.place) : named(members, name)?.place;
   if (!place)
-    throw new Error(
+    throw new PalletscopeError(
+      'unsupported',
       `The source of ${palletName} does not declare ${name}. The chain may run another version of it.`,
     );
   return place;
@@ -55,7 +57,7 @@ function askMember({ pallets }: Metadata): Promise<{ kind: MemberKind; name: str
 async function newPallet(workbench: Workbench, given: unknown, ask: boolean): Promise<{ files: string[] }> {
   const parse = (text: string): string => {
     const problem = palletNameProblem(text);
-    if (problem) throw new Error(problem);
+    if (problem) throw new PalletscopeError('bad-input', problem);
     return text;
   };
   const name =
@@ -95,7 +97,7 @@ async function newPallet(workbench: Workbench, given: unknown, ask: boolean): Pr
       needsConfirmation: true,
     });
   if (!(await workspace.applyEdit(edit, { isRefactoring: true })))
-    throw ask ? new Cancelled() : new Error('VS Code did not apply the edits.');
+    throw ask ? new Cancelled() : new PalletscopeError('cancelled', 'VS Code did not apply the edits.');
   await Promise.all(
     files.map((file) => workspace.openTextDocument(file).then((document) => document.save())),
   );
@@ -108,7 +110,8 @@ export function registerSource(workbench: Workbench): void {
   workbench.command('goToDeclaration', ['name', 'kind'], async (args, ask) => {
     const { metadata } = await workbench.chain(ask);
     const { name, kind } = args.name === undefined && ask ? await askMember(metadata) : args;
-    if (typeof name !== 'string') throw new Error('name: "Pallet" or "Pallet.name" is needed.');
+    if (typeof name !== 'string')
+      throw new PalletscopeError('bad-input', 'name: "Pallet" or "Pallet.name" is needed.');
     const place = await declarationOf(workbench, metadata, name, kind);
     await showPlace(place);
     return { file: place.file, line: place.line + 1 };

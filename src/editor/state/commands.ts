@@ -1,6 +1,6 @@
 /** The commands that read storage. */
 import { commands, env } from 'vscode';
-import { firstParagraph, isHex, type Hex } from '../../base';
+import { firstParagraph, isHex, PalletscopeError, type Hex } from '../../base';
 import {
   callRuntime,
   decodeEntry,
@@ -94,7 +94,8 @@ function registerRowActions(workbench: Workbench, tree: StateTree): void {
       own?.map((value) => ({ label: value.title, description: value.call, value })) ??
       offers(await knownRows({ connection }, connection.head));
     if (!choices.length)
-      throw new Error(
+      throw new PalletscopeError(
+        'unsupported',
         'This chain has no erc20, treasury, tips or recovery pallet. Use "Submit Extrinsic" for any call.',
       );
     // Always a choice first, since an action with nothing left to ask is sent at once.
@@ -202,7 +203,10 @@ export function registerState(workbench: Workbench): void {
       askKeys,
     );
     if (keys.length < item.keys.length)
-      throw new Error(`keys: a pin is one entry, and one of ${storageName(item)} has ${item.keys.length}.`);
+      throw new PalletscopeError(
+        'bad-input',
+        `keys: a pin is one entry, and one of ${storageName(item)} has ${item.keys.length}.`,
+      );
     await workbench
       .use(Pins)
       .add({ specName: connection.head.runtime.specName, storage: storageName(item), keys });
@@ -253,7 +257,8 @@ export function registerState(workbench: Workbench): void {
       const key = String(text).trim().toLowerCase();
       const item = isHex(key) && itemOfKey(block.runtime.metadata, key);
       if (!item)
-        throw new Error(
+        throw new PalletscopeError(
+          'bad-input',
           "This is no key of this runtime's storage. A key is hex, and starts with the 32 bytes of a pallet's and an item's names.",
         );
       return { item, key, keys: decodeStorageKey(item, key, connection.format) };

@@ -1,11 +1,12 @@
 /** Every pallet, with its storage and its constants. */
-import { messageOf, toHex, unknownTypeIn } from '../../base';
+import { messageOf, toHex } from '../../base';
 import { decodeEntry, readEntry, readPage, readRaw, type Entry } from '../../chain';
 import {
   decode,
   describeType,
   storageName,
   storagePrefix,
+  unknownTypeOf,
   type Constant,
   type Pallet,
   type StorageItem,
@@ -115,7 +116,7 @@ function constantNode(
       parent,
       name,
       { ...appearance, description: `does not decode: ${problem}`, warning: true },
-      { value: toHex(bytes), unknownType: unknownTypeIn(problem) },
+      { value: toHex(bytes), unknownType: unknownTypeOf(error) },
     );
   }
 }

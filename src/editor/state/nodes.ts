@@ -1,6 +1,6 @@
 /** The rows of the Chain State tree that hold a value. */
 import { ThemeColor, ThemeIcon, TreeItem, TreeItemCollapsibleState, Uri, type MarkdownString } from 'vscode';
-import { shorten, unknownTypeIn, type Hex } from '../../base';
+import { shorten, type Hex } from '../../base';
 import type { Block, Connection, Entry } from '../../chain';
 import {
   describeType,
@@ -247,7 +247,7 @@ export function entryNode(
       parent,
       key,
       { ...ownAppearance, warning: true },
-      { ...about, value: raw, unknownType: unknownTypeIn(problem) },
+      { ...about, value: raw, unknownType: entry.unknownType },
     );
   if (raw === null && !item.fallback)
     return new StateNode(parent, key, ownAppearance, { ...about, value: null });

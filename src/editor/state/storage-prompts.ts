@@ -1,4 +1,4 @@
-import { firstParagraph } from '../../base';
+import { firstParagraph, PalletscopeError } from '../../base';
 import type { Connection } from '../../chain';
 import {
   describeType,
@@ -78,7 +78,10 @@ export function askBlock(frame: Frame, connection: Connection, prompt: string, v
       !(Number(text) > connection.head.number && text.length < 66)
     )
       return text.trim().replace('#', '');
-    throw new Error(`Give a number from 0 to ${connection.head.number}, or a block's hash.`);
+    throw new PalletscopeError(
+      'bad-input',
+      `Give a number from 0 to ${connection.head.number}, or a block's hash.`,
+    );
   };
   return input(frame, { prompt: `${prompt} The chain is at ${connection.head.number}.`, value, parse });
 }

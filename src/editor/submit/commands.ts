@@ -1,6 +1,6 @@
 /** The commands that enter, preview and send calls. */
 import { env, Uri, window, workspace, type TextDocument } from 'vscode';
-import { shorten, toHex } from '../../base';
+import { PalletscopeError, shorten, toHex } from '../../base';
 import { apiCall, decodePasted, prepareCall, type Connection, type Outcome } from '../../chain';
 import { Keychain } from '../accounts/keychain';
 import { Lenses } from '../ui/lenses';
@@ -69,7 +69,7 @@ function registerDocumentCommands(workbench: Workbench): void {
     workbench.action<unknown>(name, async (uri) => {
       const document =
         uri instanceof Uri ? await workspace.openTextDocument(uri) : window.activeTextEditor?.document;
-      if (!document) throw new Error('Open a *.call.json document first.');
+      if (!document) throw new PalletscopeError('bad-input', 'Open a *.call.json document first.');
       const connection = await workbench.chain(true);
       return run(connection, documents.read(document, connection), document);
     });
@@ -110,7 +110,8 @@ export function registerSubmit(workbench: Workbench): void {
       ({ specName }) => specName === connection.head.runtime.specName,
     );
     if (!last)
-      throw new Error(
+      throw new PalletscopeError(
+        'bad-input',
         'No call has been sent to this runtime yet. Run "Palletscope: Submit Extrinsic" first.',
       );
     return [last, ...earlier];

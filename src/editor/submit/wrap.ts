@@ -1,4 +1,4 @@
-import { wholeNumber } from '../../base';
+import { PalletscopeError, wholeNumber } from '../../base';
 import {
   inBatch,
   prepareCall,
@@ -20,7 +20,11 @@ async function askMultisig(
   call: CallValue,
   signer: string | null,
 ): Promise<CallValue> {
-  if (!signer) throw new Error('A multisig call needs a signer. Name one in the document first.');
+  if (!signer)
+    throw new PalletscopeError(
+      'unsupported',
+      'A multisig call needs a signer. Name one in the document first.',
+    );
   let [others, threshold] = [[] as string[], 2];
   const parseOthers = (text: string): string[] => {
     const names = text.split(',').map((name) => name.trim());
@@ -91,7 +95,8 @@ export function askWrapped(connection: Connection, request: PreparedCall['reques
     ],
   ];
   const choices = ways.filter(([available]) => available).map(([, choice]) => choice);
-  if (!choices.length) throw new Error('This runtime has no sudo, batch, proxy or multisig.');
+  if (!choices.length)
+    throw new PalletscopeError('unsupported', 'This runtime has no sudo, batch, proxy or multisig.');
   return pickThen(
     { title: 'Wrap Call' },
     { placeholder: `Wrap ${request.call} in…`, choices },

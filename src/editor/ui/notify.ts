@@ -1,11 +1,16 @@
 import { commands, ProgressLocation, window } from 'vscode';
-import { messageOf, unknownTypeIn } from '../../base';
+import { messageOf, PalletscopeError } from '../../base';
+import { unknownTypeOf } from '../../codec';
 import { plain } from './text';
 
 export type Buttons = Record<string, () => unknown>;
 
 /** The user closed a prompt. It ends a command in silence. */
-export class Cancelled extends Error {}
+export class Cancelled extends PalletscopeError {
+  constructor() {
+    super('cancelled', 'Cancelled.');
+  }
+}
 
 const SHOW = {
   info: window.showInformationMessage,
@@ -23,7 +28,7 @@ export function notify(level: keyof typeof SHOW, message: string, buttons: Butto
 export function showError(error: unknown): void {
   if (error instanceof Cancelled) return;
   const message = messageOf(error);
-  const name = unknownTypeIn(message);
+  const name = unknownTypeOf(error);
   notify(
     'error',
     message,

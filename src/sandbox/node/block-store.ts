@@ -1,4 +1,4 @@
-import { toHex, type Hex } from '../../base';
+import { PalletscopeError, toHex, type Hex } from '../../base';
 import { CODE, encodeHeader, type Header } from '../../protocol';
 import { KEPT_BLOCKS } from '../contract';
 import { blake2_256 } from '../state/hashing';
@@ -11,7 +11,8 @@ import { RPC_CODES, RpcError } from './node-errors';
 
 export function runtimeOf(state: State): Runtime {
   const code = get(state.top, CODE);
-  if (!code) throw new Error('The state has no runtime: its ":code" entry is gone.');
+  if (!code)
+    throw new PalletscopeError('runtime-failed', 'The state has no runtime: its ":code" entry is gone.');
   return Runtime.of(code);
 }
 

@@ -11,6 +11,7 @@ import {
   locator,
   messageOf,
   named,
+  PalletscopeError,
   parseJsonFile,
   readLimited,
   type Path,
@@ -117,9 +118,13 @@ function readSpec(text: string, file: string): ChainFile {
     return { kind: 'spec', identity, ...readGenesis(spec.at('genesis')) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new Error(`${file}:${lineAt(text, locator(text)(error.path).offset)}: ${error.message}`, {
-      cause: error,
-    });
+    throw new PalletscopeError(
+      'bad-file',
+      `${file}:${lineAt(text, locator(text)(error.path).offset)}: ${error.message}`,
+      {
+        cause: error,
+      },
+    );
   }
 }
 
@@ -137,6 +142,10 @@ export function readChainFile(file: string): ChainFile & { runtime: Runtime } {
     return { ...content, runtime: Runtime.of(content.code) };
   } catch (error) {
     const subject = content.kind === 'spec' ? `The code in ${file}` : file;
-    throw new Error(`${subject} is not a runtime: ${messageOf(error).replace(/\.$/, '')}.`, { cause: error });
+    throw new PalletscopeError(
+      'bad-file',
+      `${subject} is not a runtime: ${messageOf(error).replace(/\.$/, '')}.`,
+      { cause: error },
+    );
   }
 }

@@ -1,4 +1,4 @@
-import { isObject, named, parseJson, stringifyExact, suggest, utf8 } from '../../base';
+import { isObject, named, PalletscopeError, parseJson, stringifyExact, suggest, utf8 } from '../../base';
 import { Reader, scale } from '../../codec';
 import { CODE } from '../../protocol';
 import { Overlay } from '../state/overlay';
@@ -26,13 +26,17 @@ function preset(runtime: Runtime, name?: string): unknown {
 function chosenPreset(runtime: Runtime, wanted: string | undefined): unknown {
   const names = presetNames(runtime);
   if (!names.length)
-    throw new Error('its runtime has no genesis presets, which date from 2024. Start from a raw chain spec.');
+    throw new PalletscopeError(
+      'bad-file',
+      'its runtime has no genesis presets, which date from 2024. Start from a raw chain spec.',
+    );
   const found = named(
     names.map((name) => ({ name })),
     wanted ?? (names.length === 1 ? (names[0] as string) : DEFAULT_PRESET),
   );
   if (!found)
-    throw new Error(
+    throw new PalletscopeError(
+      'bad-file',
       `its runtime has no preset "${wanted ?? DEFAULT_PRESET}". ${suggest(wanted ?? '', names)}`,
     );
   return preset(runtime, found.name);
@@ -53,13 +57,14 @@ function merge(base: unknown, patch: unknown): unknown {
 /** Errors give the cause alone, for the caller to put the file's name before. */
 export function genesisState({ code, genesis }: ChainFile, runtime: Runtime, presetName?: string): State {
   if (genesis && presetName !== undefined)
-    throw new Error('a chain spec holds its own state, so it takes no preset.');
+    throw new PalletscopeError('bad-file', 'a chain spec holds its own state, so it takes no preset.');
   if (genesis && 'raw' in genesis) return genesis.raw;
   const build = ['GenesisBuilder_build_state', 'GenesisBuilder_build_config'].find((name) =>
     runtime.executor.has(name),
   );
   if (!build)
-    throw new Error(
+    throw new PalletscopeError(
+      'bad-file',
       'its runtime cannot build its own genesis, as those before 2024 cannot. Start from a raw chain spec.',
     );
 
@@ -73,7 +78,8 @@ export function genesisState({ code, genesis }: ChainFile, runtime: Runtime, pre
   const result = new Reader(runtime.ask(build, scale.sized(utf8(stringifyExact(config))), storage));
   // The position is in the merged JSON, which the user never sees.
   if (result.u8())
-    throw new Error(
+    throw new PalletscopeError(
+      'bad-file',
       `its runtime refuses this genesis: ${result.text().replace(/ at line \d+ column \d+/, '')}.`,
     );
   storage.set(undefined, CODE, code);

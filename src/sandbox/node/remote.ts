@@ -1,6 +1,6 @@
 /** Runs another node's runtime here, on storage that is fetched from that node as the runtime asks for it. */
 import { receiveMessageOnPort } from 'node:worker_threads';
-import { fromHex, type Hex } from '../../base';
+import { fromHex, PalletscopeError, type Hex } from '../../base';
 import { CHILD_PREFIX, CODE, type Header } from '../../protocol';
 import type { DryRun, NodeReply, NodeRequest, OwnerMethods } from '../contract';
 import type { Remote } from '../state/overlay';
@@ -73,7 +73,8 @@ export class RemoteNode {
       if (!reply) Atomics.wait(signal, 0, 0);
       // A reply with another id is late, for a dry run that ran out of time.
       if (reply?.id !== id) continue;
-      if ('error' in reply) throw new Error(`The node did not give its storage: ${reply.error}`);
+      if ('error' in reply)
+        throw new PalletscopeError('node-error', `The node did not give its storage: ${reply.error}`);
       this.answers.set(question, reply.result);
       return reply.result;
     }

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { fromHex, messageOf, type Hex } from '../../base';
+import { fromHex, messageOf, PalletscopeError, type Hex } from '../../base';
 import { CODE, LAST_UPGRADE, validityErrorOf } from '../../protocol';
 import type { DryRun, StartOptions, Trace } from '../contract';
 import { Overlay } from '../state/overlay';
@@ -36,7 +36,9 @@ export class Sandbox {
         guarded(settings.timeLimit * 6, () => genesisState(content, content.runtime, preset)),
       );
     } catch (error) {
-      throw new Error(`Cannot start from ${file}: ${messageOf(error)}`, { cause: error });
+      throw new PalletscopeError('bad-file', `Cannot start from ${file}: ${messageOf(error)}`, {
+        cause: error,
+      });
     }
     this.pool = new Pool(settings);
   }

@@ -1,4 +1,4 @@
-import { isObject, messageOf } from '../../base';
+import { codeOf, isObject, messageOf } from '../../base';
 import { RPC_CODES, RpcError } from '../node/node-errors';
 
 /** A subscription. `open` starts it, and may return what stops it. */
@@ -35,7 +35,11 @@ export class RpcHandler {
     } catch (error) {
       const { code, data } =
         error instanceof RpcError ? error : { code: RPC_CODES.internal, data: undefined };
-      reply({ jsonrpc: '2.0', id, error: { code, message: messageOf(error), data } });
+      reply({
+        jsonrpc: '2.0',
+        id,
+        error: { code, message: messageOf(error), data, ...(codeOf(error) && { ownCode: codeOf(error) }) },
+      });
     }
     early.forEach(this.send);
     early = undefined;

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { WebSocketServer, type WebSocket } from 'ws';
-import { messageOf, stringifyExact } from '../../base';
+import { messageOf, PalletscopeError, stringifyExact } from '../../base';
 import { RPC_CODES } from '../node/node-errors';
 import { RpcHandler, type Service } from './handler';
 
@@ -51,7 +51,9 @@ export async function serve(service: Service, port: number, origins: readonly st
       (error as NodeJS.ErrnoException).code === 'EADDRINUSE'
         ? 'something else listens there'
         : messageOf(error);
-    throw new Error(`Cannot serve on port ${port}: ${cause}. Choose another port.`, { cause: error });
+    throw new PalletscopeError('bad-input', `Cannot serve on port ${port}: ${cause}. Choose another port.`, {
+      cause: error,
+    });
   }
   server.on('connection', (socket) => attend(socket, service));
   return {

@@ -1,3 +1,4 @@
+import { PalletscopeError } from '../../base';
 import { Reader, scale } from '../../codec';
 import { textKey } from '../../protocol';
 import { trieOf, withEntry, withRoots, type ChildKey, type State } from './state';
@@ -114,7 +115,11 @@ export class Overlay {
 
   end(keep: boolean): void {
     const before = this.transactions.pop();
-    if (!before) throw new Error('The runtime ended a storage transaction that it had not started.');
+    if (!before)
+      throw new PalletscopeError(
+        'runtime-failed',
+        'The runtime ended a storage transaction that it had not started.',
+      );
     if (keep) return;
     this.appended.clear();
     this.current = before;

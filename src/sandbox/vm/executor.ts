@@ -1,4 +1,4 @@
-import { messageOf } from '../../base';
+import { messageOf, PalletscopeError } from '../../base';
 import type { Panic } from '../contract';
 import { Trap } from './guard';
 import type { Environment, Host } from './host/host';
@@ -38,7 +38,7 @@ export class Executor {
 
   /** Throws a `Trap` when the runtime does not return. */
   call(name: string, input: Uint8Array, environment: Environment): Uint8Array {
-    if (!this.has(name)) throw new Error(`Exported method ${name} is not found`);
+    if (!this.has(name)) throw new PalletscopeError('runtime-failed', `Exported method ${name} is not found`);
     const exports = this.idle as WebAssembly.Exports;
     this.idle = undefined;
     let panic: Panic | undefined;

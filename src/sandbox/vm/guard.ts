@@ -1,13 +1,15 @@
 import { createContext, Script } from 'node:vm';
+import { PalletscopeError } from '../../base';
 import type { LogLine, Panic } from '../contract';
 
 /** A runtime call that ended without a result. */
-export class Trap extends Error {
+export class Trap extends PalletscopeError {
   constructor(
     readonly panic: Panic,
     readonly logs: LogLine[] = [],
   ) {
     super(
+      'runtime-failed',
       panic.file ? `The runtime panicked at ${panic.file}:${panic.line}: ${panic.message}` : panic.message,
     );
   }

@@ -1,4 +1,4 @@
-import { megabytes } from '../../base';
+import { megabytes, PalletscopeError } from '../../base';
 import { scale } from '../../codec';
 
 const PAGE = 65_536;
@@ -39,14 +39,20 @@ export class Memory {
 
   allocate(size: number): number {
     if (size > LARGEST)
-      throw new Error(`The runtime ran out of memory: it asked for ${megabytes(size)} at once.`);
+      throw new PalletscopeError(
+        'runtime-failed',
+        `The runtime ran out of memory: it asked for ${megabytes(size)} at once.`,
+      );
     const order = size <= 8 ? 3 : 32 - Math.clz32(size - 1);
     let pointer = this.free[order]?.pop();
     if (pointer === undefined) {
       pointer = this.top + HEADER;
       const top = pointer + (1 << order);
       if (top - this.heapBase > HEAP_BYTES)
-        throw new Error(`The runtime ran out of memory: its heap has ${megabytes(HEAP_BYTES)}.`);
+        throw new PalletscopeError(
+          'runtime-failed',
+          `The runtime ran out of memory: its heap has ${megabytes(HEAP_BYTES)}.`,
+        );
       if (top > this.bytes.length) {
         this.memory.grow(Math.ceil((top - this.memory.buffer.byteLength) / PAGE) + 16);
         this.bytes = Buffer.from(this.memory.buffer);
@@ -64,7 +70,7 @@ export class Memory {
   /** A view, which the next allocation or call may change. */
   at(pointer: number, length: number): Buffer {
     if (pointer + length > this.bytes.length)
-      throw new Error('The runtime passed a pointer outside its memory.');
+      throw new PalletscopeError('runtime-failed', 'The runtime passed a pointer outside its memory.');
     return this.bytes.subarray(pointer, pointer + length);
   }
 

@@ -1,5 +1,5 @@
 import { Decompress } from 'fzstd';
-import { LIMITS, megabytes, messageOf } from '../../base';
+import { codeOf, LIMITS, megabytes, messageOf, PalletscopeError } from '../../base';
 
 const COMPRESSED = Buffer.from('52bc537646db8e05', 'hex');
 const WASM = Buffer.from('\0asm');
@@ -11,7 +11,10 @@ export function isRuntimeCode(bytes: Uint8Array): boolean {
 
 function checkSize(length: number): void {
   if (length > LIMITS.unpackedWasmBytes) {
-    throw new Error(`it unpacks to more than ${megabytes(LIMITS.unpackedWasmBytes)}, which is the limit`);
+    throw new PalletscopeError(
+      'bad-file',
+      `it unpacks to more than ${megabytes(LIMITS.unpackedWasmBytes)}, which is the limit`,
+    );
   }
 }
 
@@ -40,20 +43,24 @@ function unpack(code: Uint8Array): Uint8Array {
 
 /** Errors give the cause alone, for the caller to put a file's name before. */
 export function compile(code: Uint8Array): WebAssembly.Module {
-  if (!isRuntimeCode(code)) throw new Error('it is neither wasm nor compressed wasm');
+  if (!isRuntimeCode(code)) throw new PalletscopeError('bad-file', 'it is neither wasm nor compressed wasm');
   let module: WebAssembly.Module;
   try {
     const wasm = unpack(code);
     checkSize(wasm.length);
     module = new WebAssembly.Module(wasm as Uint8Array<ArrayBuffer>);
   } catch (error) {
-    const cause = messageOf(error);
-    throw new Error(cause.includes('limit') ? cause : `its wasm is damaged or incomplete (${cause})`, {
+    if (codeOf(error)) throw error;
+    throw new PalletscopeError('bad-file', `its wasm is damaged or incomplete (${messageOf(error)})`, {
       cause: error,
     });
   }
   const exported = WebAssembly.Module.exports(module).map(({ name }) => name);
   const missing = ['Core_version', '__heap_base'].find((name) => !exported.includes(name));
-  if (missing) throw new Error(`it is wasm, but no Substrate runtime: it does not export ${missing}`);
+  if (missing)
+    throw new PalletscopeError(
+      'bad-file',
+      `it is wasm, but no Substrate runtime: it does not export ${missing}`,
+    );
   return module;
 }

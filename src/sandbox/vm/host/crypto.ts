@@ -2,7 +2,7 @@
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { sr25519Verify, waitReady } from '@polkadot/wasm-crypto';
-import { concat, sameBytes, utf8 } from '../../../base';
+import { concat, PalletscopeError, sameBytes, utf8 } from '../../../base';
 import { FORGED_MARK } from '../../contract';
 import { blake2_256 } from '../../state/hashing';
 import type { Host, HostFunctions } from './host';
@@ -14,7 +14,8 @@ const MARK = utf8(FORGED_MARK);
 const BAD = { rs: 0, v: 1, signature: 2 };
 
 export async function prepareCrypto(): Promise<void> {
-  if (!(await waitReady())) throw new Error('The signature library did not start.');
+  if (!(await waitReady()))
+    throw new PalletscopeError('runtime-failed', 'The signature library did not start.');
 }
 
 /** The account that a forged signature speaks for, where forging is allowed. */

@@ -1,4 +1,5 @@
 /** The functions that a runtime imports. `sp-io` is the reference for each. */
+import { PalletscopeError } from '../../../base';
 import { LOG_LEVELS, type LogLine } from '../../contract';
 import { cryptoFunctions } from './crypto';
 import { hashFunctions } from './hashes';
@@ -25,7 +26,7 @@ function otherFunctions(host: Host): HostFunctions {
     'misc_runtime_version@1': (code: bigint) =>
       host.memory.giveOptional(host.versionOf(host.memory.copy(code))),
     'panic_handler_abort_on_panic@1': (message: bigint) => {
-      throw new Error(text(message));
+      throw new PalletscopeError('runtime-failed', text(message));
     },
     // These write where only offchain workers and peers read, like a node with indexing off.
     'offchain_index_set@1': ignore,
@@ -47,7 +48,8 @@ export function hostFunctions(host: Host): (name: string) => WebAssembly.ImportV
   return (name) =>
     functions[name.replace(/^ext_(.*)_version_(\d+)$/, '$1@$2')] ??
     (() => {
-      throw new Error(
+      throw new PalletscopeError(
+        'runtime-failed',
         `The runtime called ${name}, a host function that the sandbox lacks. Run this runtime on a node, and connect to it.`,
       );
     });
