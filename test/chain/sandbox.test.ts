@@ -20,6 +20,7 @@ import { prepareCrypto } from '../../src/sandbox/vm/host/crypto';
 import { ADDRESS, errorsOf, next, OPTIONS, read, RECORD, send, useChains } from '../support/chains';
 import { savedForms, scratchFile, WASM } from '../support/files';
 import { needNode } from '../support/node';
+import { ENDLESS_VERSION } from '../support/wasm';
 
 /** Runs a block on its parent, which makes the runtime check both of its roots. */
 async function execute(source, judge, number) {
@@ -318,6 +319,7 @@ describe('the sandbox', () => {
       for (const [name, content, cause] of [
         ['notes.wasm', 'plain text', /notes\.wasm is not a runtime: it is neither wasm nor compressed wasm/],
         ['empty.wasm', Buffer.from('0061736d01000000', 'hex'), /empty\.wasm .* does not export Core_version/],
+        ['loop.wasm', ENDLESS_VERSION, /loop\.wasm .* more than 10 seconds in Core_version/],
         ['half.wasm', packed.subarray(0, 200_000), /half\.wasm .* damaged or incomplete/],
         ['half.wasm', plain.subarray(0, 200_000), /half\.wasm .* damaged or incomplete/],
         [

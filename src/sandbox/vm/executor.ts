@@ -1,6 +1,6 @@
 import { messageOf, PalletscopeError } from '../../base';
 import type { Panic } from '../contract';
-import { Trap } from './guard';
+import { entering, Trap } from './guard';
 import type { Environment, Host } from './host/host';
 import { hostFunctions } from './host/link';
 import { Memory } from './memory';
@@ -38,6 +38,7 @@ export class Executor {
 
   /** Throws a `Trap` when the runtime does not return. */
   call(name: string, input: Uint8Array, environment: Environment): Uint8Array {
+    entering(name);
     if (!this.has(name)) throw new PalletscopeError('runtime-failed', `Exported method ${name} is not found`);
     const exports = this.idle as WebAssembly.Exports;
     this.idle = undefined;

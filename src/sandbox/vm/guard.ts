@@ -18,6 +18,12 @@ export class Trap extends PalletscopeError {
 const context = createContext({ work: undefined });
 const script = new Script('work()');
 let guarding = false;
+let entryPoint = '';
+
+/** Notes which of the runtime's functions is about to run, for the message of a timeout. */
+export function entering(name: string): void {
+  entryPoint = name;
+}
 
 /**
  * Runs `work`, and interrupts it after `seconds`, even inside wasm. An interruption runs no `finally`
@@ -32,7 +38,7 @@ export function guarded<T>(seconds: number, work: () => T): T {
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
     throw new Trap({
-      message: `The runtime ran for more than ${seconds} seconds, and was stopped. Look for an endless loop.`,
+      message: `The runtime ran for more than ${seconds} seconds in ${entryPoint}, and was stopped. Look for an endless loop.`,
     });
   } finally {
     guarding = false;

@@ -3,6 +3,7 @@ import { METADATA_VERSIONS, parseMetadata, Reader, scale, type Metadata } from '
 import { Overlay } from '../state/overlay';
 import { EMPTY_STATE } from '../state/state';
 import { Executor } from './executor';
+import { guarded } from './guard';
 import type { Environment } from './host/host';
 import { compile } from './wasm';
 
@@ -35,7 +36,11 @@ function decodeVersion(bytes: Uint8Array): RuntimeVersion {
   };
 }
 
-const compiled = new WeakMap<Uint8Array, Runtime>();
+/** For a call that no caller has given a time limit. */
+const QUESTION_SECONDS = 10;
+
+/** Code that is no runtime is remembered too, since finding that out can take a whole time limit. */
+const compiled = new WeakMap<Uint8Array, Runtime | { error: unknown }>();
 
 /** A compiled runtime, and what it says of itself. */
 export class Runtime {
@@ -46,8 +51,17 @@ export class Runtime {
 
   /** States share their `:code` by reference, so each is compiled once. */
   static of(code: Uint8Array): Runtime {
-    if (!compiled.has(code)) compiled.set(code, new Runtime(code));
-    return compiled.get(code) as Runtime;
+    let known = compiled.get(code);
+    if (!known) {
+      try {
+        known = new Runtime(code);
+      } catch (error) {
+        known = { error };
+      }
+      compiled.set(code, known);
+    }
+    if (known instanceof Runtime) return known;
+    throw known.error;
   }
 
   private constructor(code: Uint8Array) {
@@ -65,7 +79,7 @@ export class Runtime {
   /** Calls a function that needs no state. */
   ask(name: string, input: Uint8Array = NO_INPUT, storage = new Overlay(EMPTY_STATE)): Uint8Array {
     const environment: Environment = { storage, logLevel: 'error', log: () => undefined };
-    return this.executor.call(name, input, environment);
+    return guarded(QUESTION_SECONDS, () => this.executor.call(name, input, environment));
   }
 
   apiVersion(name: string): number | undefined {

@@ -1,0 +1,15 @@
+/** Small wasm files that are broken in ways that no real runtime is. */
+
+const section = (id, ...bytes) => [id, bytes.length, ...bytes];
+const name = (text) => [text.length, ...Buffer.from(text)];
+
+/** It exports what a runtime must, and its `Core_version` is `loop br 0 end`. */
+export const ENDLESS_VERSION = Buffer.from([
+  ...Buffer.from('0061736d01000000', 'hex'),
+  ...section(1, 1, 0x60, 2, 0x7f, 0x7f, 1, 0x7e),
+  ...section(3, 1, 0),
+  ...section(5, 1, 0, 2),
+  ...section(6, 1, 0x7f, 0, 0x41, 8, 0x0b),
+  ...section(7, 3, ...name('Core_version'), 0, 0, ...name('memory'), 2, 0, ...name('__heap_base'), 3, 0),
+  ...section(10, 1, 8, 0, 0x03, 0x40, 0x0c, 0, 0x0b, 0x00, 0x0b),
+]);
