@@ -8,6 +8,7 @@ export {
   type Signer,
   type SigningTerms,
 } from './extrinsic';
+export { FORGED_MARK, forgedSigner } from './forged';
 export {
   decodeHeader,
   encodeHeader,

@@ -9,9 +9,6 @@ import type { Hex } from '../base';
 /** How many of the latest blocks keep their state, besides genesis. */
 export const KEPT_BLOCKS = 4096;
 
-/** A forged signature is these 32 bytes and then its account. It passes only where a method says so. */
-export const FORGED_MARK = 'palletscope: signed without key.';
-
 export const LOG_LEVELS = ['off', 'error', 'warn', 'info', 'debug', 'trace'] as const;
 
 export type LogLevel = (typeof LOG_LEVELS)[number];

@@ -1,6 +1,5 @@
 export {
   DEV_SUBSCRIPTIONS,
-  FORGED_MARK,
   type DevMethods,
   type FileSummary,
   type LogLevel,

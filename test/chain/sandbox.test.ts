@@ -7,10 +7,11 @@ import { decompress } from 'fzstd';
 import { WebSocket } from 'ws';
 import { concat, fromHex, toHex } from '../../src/base';
 import { advance, inspect, prepareCall, query, rewind, setStorage, submit } from '../../src/chain';
-import { signingTerms } from '../../src/chain/extrinsics/preview';
-import { findSigner, forgedSigner } from '../../src/chain/extrinsics/signers';
+import { dryRunExtrinsic, signingTerms } from '../../src/chain/extrinsics/preview';
+import { findSigner } from '../../src/chain/extrinsics/signers';
+import { openKey } from '../../src/chain/keys';
 import { scale } from '../../src/codec';
-import { encodeHeader, signedExtrinsic } from '../../src/protocol';
+import { encodeHeader, forgedSigner, signedExtrinsic } from '../../src/protocol';
 import { KEPT_BLOCKS } from '../../src/sandbox/contract';
 import { runtimeOf } from '../../src/sandbox/node/block-store';
 import { Sandbox } from '../../src/sandbox/node/sandbox';
@@ -274,6 +275,30 @@ describe('the sandbox', () => {
         chain.accountOf(events.find(({ name }) => name === 'System.Remarked').data.sender),
         stranger,
       );
+    }
+  });
+
+  it('takes a forged signature of each scheme, at the fee of a real one', async () => {
+    const chain = await chains.sandbox(WASM.shapes);
+    const { bytes, sent } = prepareCall(chain.metadata, chain.format, {
+      call: 'System.remark',
+      args: { remark: '0x' },
+      signer: null,
+    });
+    for (const scheme of ['sr25519', 'ed25519', 'ecdsa']) {
+      const key = await openKey({ uri: '//Own' }, scheme);
+      await send(chain, 'Balances.transfer_keep_alive', { dest: key.account, value: '1 UNIT' });
+      const [real, forged] = await Promise.all(
+        [key, forgedSigner(key.account, scheme)].map((signer) =>
+          dryRunExtrinsic(
+            chain,
+            chain.head,
+            signedExtrinsic(bytes, signer, signingTerms(chain, 0), chain.format),
+            sent,
+          ),
+        ),
+      );
+      assert.deepEqual([forged.status, forged.fee], ['success', real.fee], scheme);
     }
   });
 

@@ -1,14 +1,14 @@
 import { PalletscopeError, toHex, type Hex } from '../../base';
 import { bigintOf, fieldsOf, type CallValue } from '../../codec';
 import type { Failure } from '../../errors';
-import { signedExtrinsic, unsignedExtrinsic, type SigningTerms } from '../../protocol';
+import { forgedSigner, signedExtrinsic, unsignedExtrinsic, type SigningTerms } from '../../protocol';
 import type { Block, Connection } from '../connection';
 import type { CallRequest, Outcome } from '../outcome';
 import { readOptional } from '../storage';
 import { prepareCall } from './call';
 import { decodeEvents } from './events';
 import { resultOf } from './result';
-import { forgedSigner, signerAccount } from './signers';
+import { signerAccount } from './signers';
 import { refusalIn, withTrace } from './trace';
 
 export function rejected(failure: Failure, call: CallValue): Outcome {

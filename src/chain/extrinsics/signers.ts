@@ -1,19 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
-import { Cache, concat, fromHex, InputError, utf8, within, type Hex } from '../../base';
-import type { Signer } from '../../protocol';
-import { FORGED_MARK } from '../../sandbox';
+import { Cache, InputError, within, type Hex } from '../../base';
+import { forgedSigner, type Signer } from '../../protocol';
 import type { NamedAccount } from '../accounts';
 import type { Connection } from '../connection';
 
 const opened = new Cache<string, Signer>(64);
-
-/** Passes for any account where the sandbox's host allows it. */
-export function forgedSigner(account: Hex): Signer {
-  const bytes = fromHex(account);
-  const isEthereum = bytes.length === 20;
-  const signature = concat(utf8(FORGED_MARK), bytes, new Uint8Array(isEthereum ? 13 : 0));
-  return { account, scheme: isEthereum ? 'ethereum' : 'sr25519', sign: () => signature };
-}
 
 function keyOf(account: Hex, key: NonNullable<NamedAccount['key']>): Promise<Signer> {
   return opened.get(account, async () => {

@@ -1,12 +1,12 @@
 import { PalletscopeError, type Hex } from '../../base';
 import { encode, type CallValue } from '../../codec';
-import { signedExtrinsic, unsignedExtrinsic } from '../../protocol';
+import { forgedSigner, signedExtrinsic, unsignedExtrinsic } from '../../protocol';
 import type { Connection } from '../connection';
 import type { CallRequest, Outcome } from '../outcome';
 import { orNothing } from '../runtimes';
 import { prepareCall, type PreparedCall } from './call';
 import { signingTerms, storedNonce } from './preview';
-import { findSigner, forgedSigner, signerAccount } from './signers';
+import { findSigner, signerAccount } from './signers';
 import { Watch } from './watch';
 
 export interface SubmitOptions {

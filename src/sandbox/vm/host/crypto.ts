@@ -3,13 +3,15 @@ import { ed25519 } from '@noble/curves/ed25519.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { sr25519Verify, waitReady } from '@polkadot/wasm-crypto';
 import { concat, PalletscopeError, sameBytes, utf8 } from '../../../base';
-import { FORGED_MARK } from '../../contract';
+import { FORGED_MARK } from '../../../protocol';
 import { blake2_256 } from '../../state/hashing';
 import type { Host, HostFunctions } from './host';
 
 type Verify = (signature: Uint8Array, message: Uint8Array, key: Uint8Array) => boolean;
 
 const MARK = utf8(FORGED_MARK);
+/** A real compressed key starts with 2 or 3. */
+const FORGED_KEY_TAG = 0xff;
 /** The variants of `EcdsaVerifyError`. */
 const BAD = { rs: 0, v: 1, signature: 2 };
 
@@ -22,6 +24,22 @@ export async function prepareCrypto(): Promise<void> {
 export function forgedAccount(host: Host, signature: Uint8Array): Uint8Array | undefined {
   const forged = host.environment.allowForged && sameBytes(signature.subarray(0, MARK.length), MARK);
   return forged ? signature.subarray(MARK.length, 64) : undefined;
+}
+
+/** The public key that a forged ecdsa signature recovers to. It holds the account, which hashing gives back. */
+function forgedKey(host: Host, signature: Uint8Array, compressed: boolean): Uint8Array | undefined {
+  const account = forgedAccount(host, signature);
+  if (!account) return undefined;
+  return compressed
+    ? (host.forgedKey = concat(Uint8Array.of(FORGED_KEY_TAG), account))
+    : signature.subarray(0, 64);
+}
+
+/** The account in a compressed key from `forgedKey`, once. Other data that looks alike is hashed as ever. */
+export function accountInForgedKey(host: Host, key: Uint8Array): Uint8Array | undefined {
+  if (key.length !== 33 || !sameBytes(key, host.forgedKey)) return undefined;
+  host.forgedKey = undefined;
+  return new Uint8Array(key.subarray(1));
 }
 
 /** The public key, or why there is none. Version 1 of the functions lets `r` and `s` overflow. */
@@ -113,9 +131,8 @@ export function cryptoFunctions(host: Host): HostFunctions {
       ) => {
         const signature = new Uint8Array(host.memory.at(at, 65));
         const key =
-          !compressed && forgedAccount(host, signature)
-            ? signature.subarray(0, 64)
-            : recover(signature, host.memory.at(hash, 32), compressed, version === 1);
+          forgedKey(host, signature, compressed) ??
+          recover(signature, host.memory.at(hash, 32), compressed, version === 1);
         return typeof key === 'number'
           ? host.memory.give(Uint8Array.of(1, key))
           : host.memory.give(Uint8Array.of(0), key);

@@ -6,13 +6,13 @@ import { Reader, scale } from '../../../codec';
 import { blake2_128, blake2_256, twox } from '../../state/hashing';
 import { fromEntries } from '../../state/trie';
 import { trieRoot } from '../../state/trie-root';
-import { forgedAccount } from './crypto';
+import { accountInForgedKey, forgedAccount } from './crypto';
 import type { Host, HostFunctions } from './host';
 
 export function hashFunctions(host: Host): HostFunctions {
   const hashes: Record<string, (data: Uint8Array) => Uint8Array> = {
     blake2_128,
-    blake2_256,
+    blake2_256: (data) => accountInForgedKey(host, data) ?? blake2_256(data),
     keccak_256: (data) => {
       // An Ethereum address is the end of its key's hash, so a forged key hashes to the account in it.
       const account = data.length === 64 ? forgedAccount(host, data) : undefined;

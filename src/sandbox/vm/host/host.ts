@@ -15,6 +15,8 @@ export interface Environment {
 export interface Host {
   memory: Memory;
   environment: Environment;
+  /** The compressed key that a forged signature has just recovered to. */
+  forgedKey?: Uint8Array;
   /** The encoded `RuntimeVersion` of another wasm, if it is a runtime. */
   versionOf(code: Uint8Array): Uint8Array | undefined;
 }
