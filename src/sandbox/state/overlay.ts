@@ -21,6 +21,8 @@ const RESERVED = textKey(':child_storage:');
 /** Storage as a runtime sees it while a block is built. */
 export class Overlay {
   observer?: Observer;
+  /** Told of each storage transaction that is inside no other, with the states at its start and at its end. */
+  onTransaction?: (before: State, after: State) => void;
   private current: State;
   private readonly transactions: State[] = [];
   /** Appends not yet joined to their lists. Joining each at once would make a block's events quadratic. */
@@ -120,9 +122,11 @@ export class Overlay {
         'runtime-failed',
         'The runtime ended a storage transaction that it had not started.',
       );
-    if (keep) return;
-    this.appended.clear();
-    this.current = before;
+    if (!keep) {
+      this.appended.clear();
+      this.current = before;
+    }
+    if (!this.transactions.length) this.onTransaction?.(before, this.state);
   }
 
   private observe(access: 'read' | 'write', space: ChildKey, key: string): void {
