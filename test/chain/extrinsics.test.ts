@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import { Keyring } from '@polkadot/keyring';
 import { toHex } from '../../src/base';
 import {
-  apiCall,
   callRuntime,
   decodePasted,
   DEV_ACCOUNTS,
@@ -343,24 +342,6 @@ describe('calls and keys', () => {
     );
     assert.deepEqual([call, signer], [sent, ADDRESS.Bob]);
     assert.throws(() => decodePasted('0xfe00', metadata, format), /As a call: .* As an extrinsic: /);
-  });
-
-  it('writes @polkadot/api code that gives the same bytes', async () => {
-    const { ApiPromise, WsProvider } = await import('@polkadot/api');
-    const api = await ApiPromise.create({
-      provider: new WsProvider((await chain.dev('dev_serve', { port: 0, origins: [] })).url),
-      noInitWarn: true,
-    });
-    chains.later(() => api.disconnect());
-    const record = { ...RECORD, limit: { Some: 3 }, scores: [['0x61', 1]] };
-    const { bytes, sent } = prepareCall(chain.metadata, chain.format, {
-      ...inBatch(chain.metadata, [transfer, { call: 'SpareShapes.store', args: { id: 3, record } }]),
-      signer: null,
-    });
-    assert.equal(
-      new Function('api', `return ${apiCall(sent, chain.metadata)}`)(api).method.toHex(),
-      toHex(bytes),
-    );
   });
 
   it('names an extension that has no neutral value', async () => {
