@@ -12,9 +12,10 @@ import {
 } from '../base';
 import { parseAccount, toAddress, type Format, type Metadata } from '../codec';
 import type { DisplayContext } from '../display';
-import { headerHash, updatesRuntime, type Header } from '../protocol';
+import { headerHash, isUpgradedInPlace, updatesRuntime, type Header } from '../protocol';
 import { accountLength, DEV_ACCOUNTS, type NamedAccount } from './accounts';
 import type { Assets } from './assets';
+import type { ClientLinks } from './client-links';
 import type { Action, Submission } from './outcome';
 import { NodeError, type Rpc } from './rpc';
 import type { Runtime, Runtimes } from './runtimes';
@@ -25,7 +26,7 @@ export interface Block {
   readonly hash: Hex;
   readonly number: number;
   readonly parentHash: Hex;
-  /** The runtime in this block's state. The block itself was run by its parent's. */
+  /** The runtime in this block's state. The block itself was run by its parent's, unless it is an upgrade in place. */
   readonly runtime: Runtime;
 }
 
@@ -84,7 +85,9 @@ export class Connection {
     readonly rpc: Rpc,
     readonly identity: Identity,
     private readonly runtimes: Runtimes,
-    readonly connectionOptions: ConnectionOptions,
+    readonly options: ConnectionOptions,
+    /** Only the sandbox has them. */
+    readonly clients?: ClientLinks,
   ) {
     this.dev = devCaller(rpc);
     void rpc.ended.then((reason) => this.lost.fire(reason));
@@ -94,7 +97,7 @@ export class Connection {
         const known = this.accounts.find((each) => each.name.toLowerCase() === name.toLowerCase());
         return known && fromHex(known.account);
       },
-      readFile: (path, limit) => readLimited(resolve(connectionOptions.folder ?? '', path), limit),
+      readFile: (path, limit) => readLimited(resolve(options.folder ?? '', path), limit),
     };
   }
 
@@ -110,7 +113,7 @@ export class Connection {
   get accounts(): NamedAccount[] {
     const { account } = this.metadata;
     const length = account.kind === 'account' ? account.length : 32;
-    return [...DEV_ACCOUNTS, ...(this.connectionOptions.accounts?.() ?? [])].filter(
+    return [...DEV_ACCOUNTS, ...(this.options.accounts?.() ?? [])].filter(
       (known) => accountLength(known) === length,
     );
   }
@@ -209,8 +212,7 @@ export class Connection {
   /** Where extrinsics can be tried: the sandbox itself, or a worker that reads this node's state. */
   async dryRunner(): Promise<DevCaller> {
     if (this.isSandbox) return this.dev;
-    if (!(await this.dryRunWorker)?.isOpen)
-      this.dryRunWorker = attachWorker(this.connectionOptions.assets, this.rpc);
+    if (!(await this.dryRunWorker)?.isOpen) this.dryRunWorker = attachWorker(this.options.assets, this.rpc);
     return devCaller(await (this.dryRunWorker as Promise<Rpc>));
   }
 
@@ -228,7 +230,11 @@ export class Connection {
     const hash = await this.hashOf(header);
     const edited = edits !== this.adoptedEdits;
     if (previous?.hash === hash && !edited) return;
-    const inherits = previous?.hash === header.parentHash && !edited && !updatesRuntime(header);
+    const inherits =
+      previous?.hash === header.parentHash &&
+      !edited &&
+      !updatesRuntime(header) &&
+      !isUpgradedInPlace(header);
     const runtime = inherits ? previous.runtime : await this.runtimes.at(hash);
     this.adoptedEdits = edits;
     const head = (this.head = {
@@ -237,7 +243,7 @@ export class Connection {
       parentHash: header.parentHash,
       runtime,
     });
-    if (edited) this.blocks.forget(header.parentHash);
+
     this.blocks.forget(hash);
     void this.blocks.get(hash, () => Promise.resolve(head));
     this.heads.fire(head);

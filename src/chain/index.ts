@@ -1,5 +1,6 @@
 export { DEV_ACCOUNTS, type NamedAccount, type Secret } from './accounts';
 export { assetsIn, type Assets } from './assets';
+export { ClientLinks, type ClientLink } from './client-links';
 export { Connection, type Block, type ChainSummary, type ConnectionOptions } from './connection';
 export { advance, MOST_BLOCKS, requireMethod, rewind, setStorage, type Write } from './control';
 export { EntryHistory } from './entry-history';

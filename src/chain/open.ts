@@ -2,11 +2,14 @@
 import { isObject, LIMITS, messageOf, PalletscopeError, parseJsonFile, readText, type Hex } from '../base';
 import type { CustomTypes, Token } from '../codec';
 import type { SandboxSettings, StartOptions } from '../sandbox';
+import type { ClientLinks } from './client-links';
 import { Connection, type ConnectionOptions } from './connection';
 import { NodeError, Rpc, type Transport } from './rpc';
 import { orNothing, Runtimes } from './runtimes';
 import { openSocket, parseUrl, shownUrl } from './socket';
 import { devCaller, startWorker } from './worker';
+
+export type SandboxOptions = Partial<StartOptions> & SandboxSettings;
 
 const DEFAULT_SS58_PREFIX = 42;
 const FIRST_ANSWER_MS = 5000;
@@ -22,8 +25,7 @@ function tokenOf({ tokenSymbol, tokenDecimals }: Record<string, unknown>): Token
 async function open(
   rpc: Rpc,
   connectionOptions: ConnectionOptions,
-  url?: string,
-  types?: CustomTypes,
+  { url, types, clients }: { url?: string; types?: CustomTypes; clients?: ClientLinks },
 ): Promise<Connection> {
   const runtimes = new Runtimes(rpc, types);
   const [genesis, name, chainType, properties, listed, runtime] = await Promise.all([
@@ -54,6 +56,7 @@ async function open(
     { name: String(name), genesis, url, isLive: !isLocal, methods, format },
     runtimes,
     connectionOptions,
+    clients,
   );
   await connection.follow();
   return connection;
@@ -68,19 +71,17 @@ async function closingOnError(rpc: Rpc, work: () => Promise<Connection>): Promis
   }
 }
 
-/** Without a file, the bundled runtime. */
+/** Without a file, the bundled runtime. The worker starts while `options` is still on its way. */
 export function startSandbox(
   connectionOptions: ConnectionOptions,
-  options: Partial<StartOptions> & SandboxSettings = {},
+  options: SandboxOptions | Promise<SandboxOptions> = {},
 ): Promise<Connection> {
-  const { file = connectionOptions.assets.bundledRuntime, preset, ...sandboxSettings } = options;
-  const rpc = startWorker(connectionOptions.assets);
+  const { rpc, clients } = startWorker(connectionOptions.assets);
+  const dev = devCaller(rpc);
   return closingOnError(rpc, async () => {
-    await Promise.all([
-      devCaller(rpc)('dev_configure', sandboxSettings),
-      devCaller(rpc)('dev_start', { file, preset }),
-    ]);
-    return open(rpc, connectionOptions);
+    const { file = connectionOptions.assets.bundledRuntime, logLevel, timeLimit, ...rest } = await options;
+    await Promise.all([dev('dev_configure', { logLevel, timeLimit }), dev('dev_start', { ...rest, file })]);
+    return open(rpc, connectionOptions, { clients });
   });
 }
 
@@ -112,7 +113,7 @@ export function connectOver(
     } finally {
       clearTimeout(silence);
     }
-    return open(rpc, connectionOptions, url, types);
+    return open(rpc, connectionOptions, { url, types });
   });
 }
 

@@ -1,8 +1,9 @@
 /** Starts the sandbox's worker, and talks to it. */
 import { MessageChannel, Worker, type TransferListItem } from 'node:worker_threads';
-import { isObject, messageOf } from '../base';
-import type { DevMethods, FileSummary, NodeReply, NodeRequest } from '../sandbox';
+import { messageOf } from '../base';
+import type { ClientMessage, DevMethods, FileSummary, NodeReply, NodeRequest } from '../sandbox';
 import type { Assets } from './assets';
+import { ClientLinks } from './client-links';
 import { Rpc } from './rpc';
 
 export type DevCaller = <Name extends keyof DevMethods>(
@@ -17,19 +18,28 @@ export function devCaller(rpc: Rpc): DevCaller {
   return (name, ...params) => rpc.request(name, params);
 }
 
-export function startWorker(assets: Assets, onRequest?: (request: NodeRequest['node']) => void): Rpc {
+export interface SandboxWorker {
+  readonly rpc: Rpc;
+  readonly clients: ClientLinks;
+}
+
+export function startWorker(
+  assets: Assets,
+  onRequest?: (request: NodeRequest['node']) => void,
+): SandboxWorker {
   const worker = new Worker(assets.worker, {
     execArgv: [],
     resourceLimits: { maxOldGenerationSizeMb: WORKER_HEAP_MB },
   });
-  return new Rpc({
+  const clients = new ClientLinks((message) => worker.postMessage(message));
+  const rpc = new Rpc({
     send: (message, transfer) => worker.postMessage(message, transfer as TransferListItem[] | undefined),
     listen(onMessage, onEnd) {
-      worker.on('message', (message: unknown) =>
-        isObject(message) && message.node
-          ? onRequest?.(message.node as NodeRequest['node'])
-          : onMessage(message),
-      );
+      worker.on('message', (message: object) => {
+        if ('client' in message) clients.receive(message as ClientMessage);
+        else if ('node' in message) onRequest?.((message as NodeRequest).node);
+        else onMessage(message);
+      });
       worker.on('error', (error: NodeJS.ErrnoException) =>
         onEnd(
           error.code === 'ERR_WORKER_OUT_OF_MEMORY'
@@ -41,15 +51,16 @@ export function startWorker(assets: Assets, onRequest?: (request: NodeRequest['n
     },
     close: async () => void (await worker.terminate()),
   });
+  return { rpc, clients };
 }
 
 /** Reads a wasm or a chain spec without starting a chain. */
 export async function inspect(assets: Assets, file: string): Promise<FileSummary> {
-  const rpc = startWorker(assets);
+  const { rpc } = startWorker(assets);
   try {
     return await devCaller(rpc)('dev_inspect', file);
   } finally {
-    void rpc.close('The file has been read.');
+    await rpc.close('The file has been read.');
   }
 }
 
@@ -62,7 +73,7 @@ export async function attachWorker(assets: Assets, node: Rpc): Promise<Rpc> {
     Atomics.store(wake, 0, 1);
     Atomics.notify(wake, 0);
   };
-  const rpc = startWorker(assets, ({ id, method, params }) => {
+  const { rpc } = startWorker(assets, ({ id, method, params }) => {
     node.request(method, params).then(
       (result) => answer({ id, result }),
       (error: unknown) => answer({ id, error: messageOf(error) }),

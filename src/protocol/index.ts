@@ -9,15 +9,19 @@ export {
   type SigningTerms,
 } from './extrinsic';
 export { FORGED_MARK, forgedSigner } from './forged';
+export { decodeHeader, encodeHeader, headerHash, updatesRuntime, type Header } from './header';
+export { IN_PLACE_DIGEST, isUpgradedInPlace } from './in-place-upgrade';
 export {
-  decodeHeader,
-  encodeHeader,
-  headerHash,
-  preRuntimeDigest,
-  updatesRuntime,
-  type Header,
-} from './header';
+  emptyRelayInherent,
+  encodeInherentData,
+  INHERENT_IDS,
+  parachainInherent,
+  relayEntries,
+  slotDigest,
+  type Engine,
+} from './inherents';
 export {
+  FUTURE_RESULT,
   INVALID,
   POOL_ERRORS,
   readValidityError,
@@ -29,6 +33,7 @@ export {
   BOOKKEEPING,
   CHILD_PREFIX,
   CODE,
+  EVENT_COUNT,
   EVENTS,
   itemKey,
   keysNamed,

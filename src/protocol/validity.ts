@@ -1,4 +1,5 @@
 /** How a node says that it will not take a transaction. Metadata lacks all of this. */
+import { toHex, type Hex } from '../base';
 import { Reader } from '../codec';
 
 /** The variants of `InvalidTransaction` in order, each with the words that a node prints for it. */
@@ -55,3 +56,6 @@ export function readValidityError(reader: Reader): ValidityError {
 export function validityErrorOf(result: Uint8Array): ValidityError | undefined {
   return result[0] === 0 ? undefined : readValidityError(new Reader(result.subarray(1)));
 }
+
+/** The encoded `ApplyExtrinsicResult` of a transaction that has to wait for another. */
+export const FUTURE_RESULT: Hex = toHex(Uint8Array.of(1, 0, Object.keys(INVALID).indexOf('Future')));

@@ -23,6 +23,7 @@ export function keysNamed(metadata: Metadata, name: string): string[] {
 
 export const EVENTS = itemKey('System', 'Events');
 
+export const EVENT_COUNT = itemKey('System', 'EventCount');
 export const NOW = itemKey('Timestamp', 'Now');
 
 export const LAST_UPGRADE = itemKey('System', 'LastRuntimeUpgrade');

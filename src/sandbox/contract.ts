@@ -5,6 +5,8 @@
  */
 import type { MessagePort } from 'node:worker_threads';
 import type { Hex } from '../base';
+import type { Value } from '../codec';
+import type { Scheme } from '../protocol';
 
 /** How many of the latest blocks keep their state, besides genesis. */
 export const KEPT_BLOCKS = 4096;
@@ -13,11 +15,22 @@ export const LOG_LEVELS = ['off', 'error', 'warn', 'info', 'debug', 'trace'] as 
 
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
-export interface StartOptions {
-  /** The absolute path of a runtime's wasm or of a chain spec. Its content tells which. */
+/** A runtime's wasm or a chain spec. Its content tells which. */
+export interface ChainFileSource {
+  /** An absolute path. */
   file: string;
-  preset?: string;
+  /** What to run in place of the file's present content. */
+  bytes?: Uint8Array;
 }
+
+export interface StartOptions extends ChainFileSource {
+  preset?: string;
+  /** Of the first block, in milliseconds since 1970. */
+  time?: number;
+}
+
+/** A block for each transaction, only on request, or every so many milliseconds. */
+export type BlockMode = 'instant' | 'manual' | number;
 
 export interface SandboxSettings {
   logLevel?: LogLevel;
@@ -47,24 +60,58 @@ export interface Panic {
   column?: number;
 }
 
+/** Raw key, value before, value after. A side that is not stored is null. */
+export type RawChange = [Hex, Hex | null, Hex | null];
+
 /** What one extrinsic did, as only the host can see it. */
 export interface Trace {
   /** The encoded `ApplyExtrinsicResult`; absent after a panic. */
   result?: Hex;
   panic?: Panic;
-  /** Raw key, value before, value after. A side that is not stored is null. */
-  changes: [Hex, Hex | null, Hex | null][];
+  /** Its place in its block; absent where it got into none. */
+  index?: number;
+  changes: RawChange[];
   logs: LogLine[];
   /** Distinct entries that the call itself read and wrote, without fees, nonce and System's bookkeeping. */
   reads: number;
   writes: number;
+  /** The first changes that the call itself made, and where its own events lie among the block's. */
+  byCall: { changes: RawChange[]; events: [from: number, to: number] };
 }
 
 export interface DryRun extends Trace {
-  /** The encoded `System.Events` after the extrinsic, and the extrinsic's index in the dry run block. */
+  /** The encoded `System.Events` after the extrinsic. */
   events: Hex;
-  index: number;
 }
+
+/** Extrinsics that were tried together, in this order. */
+export interface TriedCalls {
+  /** The number of the block that they were tried on. */
+  parent: number;
+  /** Whether a block came of it. */
+  isSealed: boolean;
+  calls: { extrinsic: Hex; trace: Trace }[];
+  /** That block's encoded `System.Events`. */
+  events: Hex;
+}
+
+/** A whole extrinsic, or a call that the sandbox signs with a forged signature and the account's next nonce. */
+export type PlannedCall =
+  | { extrinsic: Hex }
+  | { call: Hex; account: Hex; scheme?: Scheme; isMortal?: boolean; extensions: Record<string, Value> };
+
+/** What happens to the chain, whoever causes it, in the order that it happens. */
+export type ChainChange =
+  /** The changes after this one are in the terms of this runtime. */
+  | { kind: 'runtime'; specVersion: number; codeHash: Hex; metadata: Uint8Array }
+  | ({ kind: 'calls' } & TriedCalls)
+  | { kind: 'storage'; block: number; entries: [Hex, Hex | null][] }
+  /** `id` is what `dev_upgradeRuntime` was given. */
+  | { kind: 'upgrade'; block: number; id: string }
+  | { kind: 'rewind'; block: number }
+  /** `time` is that of the first block. */
+  | { kind: 'head'; block: number; time?: number }
+  | { kind: 'mode'; mode: BlockMode };
 
 /** Those that Chopsticks has too, and that a served sandbox offers. */
 export interface ControlMethods {
@@ -90,19 +137,28 @@ export interface OwnerMethods {
    * `NodeReply` on `replies`, then stores 1 in the first Int32 of `wake` and notifies.
    */
   dev_attach(link: { replies: MessagePort; wake: SharedArrayBuffer }): null;
-  /** Applies an extrinsic in a block on `at` that is thrown away. A forged signature passes. */
+  /** Validates an extrinsic as the pool would, and applies it in a block on `at` that is thrown away. A forged signature passes. */
   dev_dryRun(extrinsic: Hex, at: Hex): DryRun;
+  /**
+   * Validates these and puts them in one block, in this order, whatever the mode. If none gets in, there is no
+   * block. Where the block is full, the rest are not tried.
+   */
+  dev_applyCalls(calls: PlannedCall[]): TriedCalls;
+  /** The extrinsics that can go into the next block, in order. */
+  dev_readyExtrinsics(): Hex[];
+  /** Takes a transaction out of the pool, if it still waits for an earlier one. */
+  dev_dropFuture(hash: Hex): boolean;
+  /** For each prefix, a digest of the head's entries under it. */
+  dev_storageDigests(prefixes: Hex[]): string[];
   /** Of a recent extrinsic that the sandbox applied, whether or not it got into a block. */
   dev_extrinsicTrace(hash: Hex): Trace | null;
-  /** Makes a block every so many milliseconds; 0 stops that. */
-  dev_setBlockInterval(milliseconds: number): null;
-  /** Swaps in this wasm and makes the block that runs its migrations, whatever its `spec_version`. */
-  dev_upgradeRuntime(file: string): Hex;
+  dev_setBlockMode(mode: BlockMode): null;
+  /** While it is held, the timer makes no block. */
+  dev_holdTimer(isHeld: boolean): null;
+  /** Makes a block with this wasm, which runs its migrations whatever its `spec_version`. Earlier blocks stay as they are. */
+  dev_upgradeRuntime(source: ChainFileSource, id: string): Hex;
   /** The head's state as the text of a raw chain spec, with block number, time and slot reset. */
   dev_exportSpec(): string;
-  /** Opens a loopback WebSocket, in place of any earlier one. Port 0 takes a free port. */
-  dev_serve(options: { port: number; origins: string[] }): { url: string };
-  dev_stopServing(): null;
 }
 
 export type DevMethods = ControlMethods & OwnerMethods;
@@ -113,6 +169,8 @@ export const DEV_SUBSCRIPTIONS = {
   forged: 'dev_submitAndWatchForged',
   /** Notifies with a `LogLine[]`. */
   logs: 'dev_subscribeLogs',
+  /** Notifies with a `ChainChange`. */
+  changes: 'dev_subscribeChanges',
 } as const;
 
 export interface NodeRequest {
@@ -120,3 +178,14 @@ export interface NodeRequest {
 }
 
 export type NodeReply = { id: number } & ({ result: unknown } | { error: string });
+
+/**
+ * The parent passes on the JSON-RPC of other clients, in both directions, as text. They get a node's methods
+ * and the `ControlMethods`. A message without text says that the client has gone.
+ */
+export interface ClientMessage {
+  client: number;
+  text?: string;
+  /** From the worker: this answers a request, and is no notification. */
+  isAnswer?: boolean;
+}

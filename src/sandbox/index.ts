@@ -1,5 +1,7 @@
 export {
   DEV_SUBSCRIPTIONS,
+  type BlockMode,
+  type ClientMessage,
   type DevMethods,
   type FileSummary,
   type LogLevel,

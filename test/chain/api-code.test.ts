@@ -13,7 +13,7 @@ describe('a call as @polkadot/api code', () => {
   it('writes @polkadot/api code that gives the same bytes', async () => {
     const { ApiPromise, WsProvider } = await import('@polkadot/api');
     const api = await ApiPromise.create({
-      provider: new WsProvider((await chain.dev('dev_serve', { port: 0, origins: [] })).url),
+      provider: new WsProvider(await chains.serve(chain)),
       noInitWarn: true,
     });
     chains.later(() => api.disconnect());

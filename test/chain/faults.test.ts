@@ -18,6 +18,7 @@ import { readBlock } from '../../src/chain/extrinsics/block';
 import { connectOver } from '../../src/chain/open';
 import { openSocket } from '../../src/chain/socket';
 import { findStorage, scale, storageKey } from '../../src/codec';
+import { startServer } from '../../src/serve';
 import { errorsOf, next, OPTIONS, read, send, useChains } from '../support/chains';
 import { serveChopsticks } from '../support/chopsticks';
 import { scratchFile, WASM } from '../support/files';
@@ -205,17 +206,20 @@ describe('connections', () => {
 
   it('leaves no socket, worker or timer after a hundred of them', async function () {
     this.timeout(300_000);
-    const { url } = await (await chains.sandbox()).dev('dev_serve', { port: 0, origins: [] });
+    const sandbox = await chains.sandbox();
     const held = () =>
       process.getActiveResourcesInfo().filter((kind) => /TCP|MessagePort|Timeout/.test(kind)).length;
     const before = held();
+    const { url, close } = await startServer((client) => sandbox.clients.open(client.receive), 0, []);
     for (let round = 0; round < 100; round++) {
       const chain = await (round % 10 ? connect(url, OPTIONS) : startSandbox(OPTIONS));
       if (round % 25 === 1)
         await preview(chain, { call: 'System.remark', args: { remark: '0x' }, signer: 'Bob' });
-      assert.ok(held() > before);
+      const whileOpen = held();
       await chain.close();
+      if (!(round % 10)) assert.ok(held() < whileOpen);
     }
+    await close();
     await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
     assert.ok(held() <= before, process.getActiveResourcesInfo().join());
   });

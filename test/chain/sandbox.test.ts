@@ -253,7 +253,7 @@ describe('the sandbox', () => {
       (await Promise.all(sent)).map(({ block }) => block),
       [1, 1],
     );
-    await chain.dev('dev_setBlockInterval', 10);
+    await chain.dev('dev_setBlockMode', 10);
     await next(chain.heads, ({ number }) => number > 4);
     assert.ok((await send(chain, 'System.remark', { remark: 'c' })).block > 4);
   });
@@ -369,7 +369,7 @@ describe('the sandbox', () => {
     let chain, url;
     before(async () => {
       chain = await chains.sandbox();
-      ({ url } = await chain.dev('dev_serve', { port: 0, origins: ['https://Allowed.example/'] }));
+      url = await chains.serve(chain, 0, ['https://Allowed.example/']);
     });
 
     it('is a node to a plain @polkadot/api client, whose transactions the editor sees', async () => {
@@ -411,10 +411,7 @@ describe('the sandbox', () => {
         );
         socket.close();
       }
-      await assert.rejects(
-        (await chains.sandbox()).dev('dev_serve', { port: Number(new URL(url).port), origins: [] }),
-        /something else listens there/,
-      );
+      await assert.rejects(chains.serve(chain, Number(new URL(url).port)), /something else listens there/);
     });
   });
 });

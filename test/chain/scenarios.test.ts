@@ -204,15 +204,18 @@ describe("a sandbox's history", () => {
       storage: 'System.LastRuntimeUpgrade',
       value: { spec_version: 999, spec_name: 'shapes' },
     });
-    await chain.dev('dev_upgradeRuntime', WASM.shapes);
+    await chain.dev('dev_upgradeRuntime', { file: WASM.shapes }, '');
     await chain.sync(true);
     // The runtime writes this entry only when it has run its migrations.
     assert.deepEqual(
       [(await read(chain, 'System.LastRuntimeUpgrade')).spec_version, await read(chain, 'Token.TotalSupply')],
       [100, '100'],
     );
-    await assert.rejects(chain.dev('dev_upgradeRuntime', scratchFile('no.wasm', 'no')), /is not a runtime/);
-    await chain.dev('dev_upgradeRuntime', WASM.upgraded);
+    await assert.rejects(
+      chain.dev('dev_upgradeRuntime', { file: scratchFile('no.wasm', 'no') }, ''),
+      /is not a runtime/,
+    );
+    await chain.dev('dev_upgradeRuntime', { file: WASM.upgraded }, '');
     await chain.sync(true);
     assert.equal(
       (await send(chain, 'Token.transfer', { to: 'Bob', value: 101 })).errors[0].name,

@@ -81,7 +81,7 @@ describe('faults, in VS Code', () => {
 
   it('asks nothing about a collapsed pallet, and shows nothing of a chain that was left during a slow query', async () => {
     const far = await chains.sandbox(WASM.shapes);
-    const relay = await relayTo((await far.dev('dev_serve', { port: 0, origins: [] })).url);
+    const relay = await relayTo(await chains.serve(far));
     chains.later(relay.close);
     await user.execute('workbench.view.extension.palletscope');
     await user.command('connect', { url: relay.url });

@@ -1,5 +1,6 @@
 /** Chains for a test, closed when it or its suite ends. */
 import { assetsIn, connect, query, startSandbox, submit } from '../../src/chain';
+import { startServer } from '../../src/serve';
 import { ROOT, WASM } from './files';
 import { needNode, startNode } from './node';
 
@@ -25,6 +26,12 @@ export function useChains() {
       const connection = await startSandbox({ ...OPTIONS, ...connectionOptions }, { file, ...options });
       endings.push(() => connection.close());
       return connection;
+    },
+    /** Resolves to the address at which that sandbox is served. */
+    async serve(sandbox, port = 0, origins = []) {
+      const server = await startServer((client) => sandbox.clients.open(client.receive), port, origins);
+      endings.push(() => server.close());
+      return server.url;
     },
     async node(source, flags = [], connectionOptions = {}) {
       const node = await startNode(source, flags);

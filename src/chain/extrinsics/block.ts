@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Cache, fromHex, messageOf, PalletscopeError, type Hex } from '../../base';
 import { storagePrefix, type CallValue, type Metadata, type Value } from '../../codec';
-import { decodeExtrinsic, extrinsicHash, type Header } from '../../protocol';
+import { decodeExtrinsic, extrinsicHash, isUpgradedInPlace, type Header } from '../../protocol';
 import type { Connection } from '../connection';
 import type { Outcome } from '../outcome';
 import { readRaw } from '../storage';
@@ -44,11 +44,11 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
   if (!signed) throw new PalletscopeError('pruned', `The chain no longer has the block ${hash}.`);
   const { header, extrinsics: encoded } = signed.block;
   const number = Number(header.number);
-  const [[raw = null], parent] = await Promise.all([
+  const [[raw = null], runBy] = await Promise.all([
     readRaw(connection, { hash, number }, [storagePrefix(EVENTS)]),
-    connection.blockAt(number ? header.parentHash : hash),
+    connection.blockAt(number && !isUpgradedInPlace(header) ? header.parentHash : hash),
   ]);
-  const { metadata } = parent.runtime;
+  const { metadata } = runBy.runtime;
   const { records, problem } = decodeEvents(raw, metadata, format);
   // A block of many events is decoded in one turn of the event loop, and judged in the next.
   if (records.length > MANY_EVENTS) await setImmediate();

@@ -22,7 +22,7 @@ export function signingTerms(connection: Connection, nonce: number, block = conn
     runtime: block.runtime,
     genesis: connection.identity.genesis,
     nonce,
-    overrides: connection.connectionOptions.extensions?.() ?? {},
+    overrides: connection.options.extensions?.() ?? {},
   };
 }
 

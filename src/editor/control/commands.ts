@@ -10,11 +10,14 @@ import {
   requireMethod,
   rewind,
   setStorage,
+  type ClientLinks,
   type Connection,
   type Write,
 } from '../../chain';
 import { palletNamed, storageName, type Value } from '../../codec';
 import { itemHoldsToken } from '../../display';
+import type { BlockMode } from '../../sandbox';
+import { startServer, type Server } from '../../serve';
 import { pathOf, setting, workspaceFolders } from '../settings';
 import type { StateNode, Subject } from '../state/nodes';
 import { askBlock, askItemThen, askKeys } from '../state/storage-prompts';
@@ -24,9 +27,6 @@ import { askValue } from '../ui/value-prompts';
 import type { Args, Workbench } from '../workbench';
 
 const USUAL_PORT = 9944;
-
-/** A block for each transaction, only on request, or every so many milliseconds. */
-type BlockMode = 'instant' | 'manual' | number;
 
 function askWrite(connection: Connection, args: Args, subject: Subject = {}): Promise<Write> {
   return askItemThen(
@@ -79,30 +79,38 @@ function askMode(): Promise<BlockMode> {
   );
 }
 
-async function applyMode({ dev }: Connection, mode: BlockMode): Promise<void> {
-  await dev('dev_setBlockBuildMode', mode === 'instant' ? 'Instant' : 'Manual');
-  await dev('dev_setBlockInterval', typeof mode === 'number' ? mode : 0);
-}
-
 /** How the user has set the sandbox up, which carries over when a rebuild replaces it. */
 export class SandboxSetup {
   mode: BlockMode = 'instant';
   port?: number;
+  private server?: Server;
 
   constructor({ session }: Workbench) {
     session.follow(() => {
       Object.assign(this, { mode: 'instant', port: undefined });
-      return [];
+      return [{ dispose: () => void this.stopServing() }];
     });
   }
 
+  async stopServing(): Promise<void> {
+    const { server } = this;
+    this.server = this.port = undefined;
+    await server?.close();
+  }
+
   async setMode(connection: Connection, mode: BlockMode): Promise<void> {
-    await applyMode(connection, mode);
+    await connection.dev('dev_setBlockMode', mode);
     this.mode = mode;
   }
 
   async serve(connection: Connection, port: number): Promise<{ url: string }> {
-    const served = await connection.dev('dev_serve', { port, origins: setting('serve.allowedOrigins') });
+    await this.stopServing();
+    this.server = await startServer(
+      (client) => (connection.clients as ClientLinks).open((text) => client.receive(text)),
+      port,
+      setting('serve.allowedOrigins'),
+    );
+    const served = { url: this.server.url };
     this.port = Number(served.url.split(':').at(-1));
     return served;
   }
@@ -211,8 +219,8 @@ export function registerControl(workbench: Workbench): void {
     return served;
   });
   workbench.command('stopServing', [], async (_, ask) => {
-    await (await sandbox(ask, 'be served')).dev('dev_stopServing');
-    setup.port = undefined;
+    await sandbox(ask, 'be served');
+    await setup.stopServing();
     mention('The sandbox is no longer served.');
   });
   workbench.command('exportSpec', ['file'], async ({ file: given }, ask) => {

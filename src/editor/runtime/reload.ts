@@ -96,7 +96,11 @@ export async function upgrade(
   const [connection, { options }] = sandboxOf(workbench);
   const before = connection.metadata;
   await whenSlow('Upgrading the runtime', () =>
-    connection.dev('dev_upgradeRuntime', given ?? options.file ?? workbench.assets.bundledRuntime),
+    connection.dev(
+      'dev_upgradeRuntime',
+      { file: given ?? options.file ?? workbench.assets.bundledRuntime },
+      '',
+    ),
   );
   await connection.sync(true);
   return report(

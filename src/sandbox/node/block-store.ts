@@ -1,4 +1,4 @@
-import { PalletscopeError, toHex, type Hex } from '../../base';
+import { messageOf, PalletscopeError, toHex, type Hex } from '../../base';
 import { CODE, encodeHeader, type Header } from '../../protocol';
 import { KEPT_BLOCKS } from '../contract';
 import { blake2_256 } from '../state/hashing';
@@ -9,11 +9,24 @@ import { Runtime } from '../vm/runtime';
 import type { Block } from './builder';
 import { RPC_CODES, RpcError } from './node-errors';
 
-export function runtimeOf(state: State): Runtime {
+export function codeIn(state: State): Uint8Array {
   const code = get(state.top, CODE);
-  if (!code)
-    throw new PalletscopeError('runtime-failed', 'The state has no runtime: its ":code" entry is gone.');
-  return Runtime.of(code);
+  if (code) return code;
+  throw new PalletscopeError('runtime-failed', 'The state has no runtime: its ":code" entry is gone.');
+}
+
+export function runtimeOf(state: State): Runtime {
+  const code = codeIn(state);
+  try {
+    return Runtime.of(code);
+  } catch (error) {
+    const cause = messageOf(error).replace(/\.$/, '');
+    throw new PalletscopeError(
+      'runtime-failed',
+      `The code in the chain's state is not a runtime: ${cause}.`,
+      { cause: error },
+    );
+  }
 }
 
 function genesisBlock(initial: State): Block {

@@ -2,19 +2,23 @@ import { sameBytes, toHex, type Hex } from '../../base';
 import { Reader, scale } from '../../codec';
 import {
   BOOKKEEPING,
+  CODE,
   decodeHeader,
   encodeHeader,
+  EVENT_COUNT,
   EVENTS,
   validityErrorOf,
   type Header,
 } from '../../protocol';
-import { LOG_LEVELS, type DryRun, type LogLevel, type LogLine, type Trace } from '../contract';
+import { LOG_LEVELS, type LogLevel, type LogLine, type RawChange, type Trace } from '../contract';
 import { blake2_256 } from '../state/hashing';
 import { Overlay, type Remote } from '../state/overlay';
 import type { ChildKey, State } from '../state/state';
 import { guarded, Trap } from '../vm/guard';
 import { NO_INPUT, type Runtime } from '../vm/runtime';
+import type { Clock } from './clock';
 import { blockInputs } from './inherents';
+import { numberIn } from './stored-numbers';
 
 export interface Block {
   readonly hash: Hex;
@@ -31,36 +35,52 @@ export interface Settings {
   onLog(line: LogLine): void;
 }
 
-/** How an extrinsic went. It is in the block if `included`. */
-export type Applied = Trace & { included: boolean };
+export const NO_EVENTS: Hex = '0x00';
 
 const NO_ROOT: Hex = `0x${'00'.repeat(32)}`;
 const KEPT_LOGS = 1000;
 /** A little more than an outcome lists, so that it can tell that there were more. */
 const KEPT_CHANGES = 1200;
+const KEPT_CALL_CHANGES = 100;
+
+/** Where a block is built. */
+export interface Base {
+  readonly runtime: Runtime;
+  readonly parent: Pick<Block, 'hash' | 'header' | 'state'>;
+  readonly clock: Clock;
+  /** Has what the parent's state lacks. */
+  readonly remote?: Remote;
+}
+
+/** The trace of an extrinsic that never ran. */
+export function refusedTrace(ending: Pick<Trace, 'result' | 'panic'>): Trace {
+  return { ...ending, changes: [], logs: [], reads: 0, writes: 0, byCall: { changes: [], events: [0, 0] } };
+}
 
 /** Builds one block, as a node's proposer does. */
 export class BlockBuilder {
   private readonly storage: Overlay;
   private readonly extrinsics: Hex[] = [];
   private logs: LogLine[] = [];
+  private readonly runtime: Runtime;
 
+  /** `ownDigests` go into the header after those of the consensus. */
   constructor(
-    private readonly runtime: Runtime,
-    parent: Pick<Block, 'hash' | 'header' | 'state'>,
+    { runtime, parent, clock, remote }: Base,
     private readonly settings: Settings,
-    remote?: Remote,
+    ownDigests: readonly Hex[] = [],
   ) {
+    this.runtime = runtime;
     this.storage = new Overlay(parent.state, remote);
     guarded(settings.timeLimit, () => {
-      const { digests, inherentData } = blockInputs(runtime, this.storage, parent.header);
+      const { digests, inherentData } = blockInputs(runtime, this.storage, parent.header, clock);
       const number: Hex = `0x${(Number(parent.header.number) + 1).toString(16)}`;
       const header = {
         parentHash: parent.hash,
         number,
         stateRoot: NO_ROOT,
         extrinsicsRoot: NO_ROOT,
-        digest: { logs: digests },
+        digest: { logs: [...digests, ...ownDigests] },
       };
       this.call('Core_initialize_block', encodeHeader(header));
       // What the runtime writes while it makes its inherents is thrown away.
@@ -78,19 +98,22 @@ export class BlockBuilder {
     });
   }
 
-  get count(): number {
-    return this.extrinsics.length;
+  /** The state so far. */
+  get state(): State {
+    return this.storage.state;
   }
 
   get events(): Hex {
-    return toHex(this.storage.get(undefined, EVENTS) ?? Uint8Array.of(0));
+    const events = this.storage.get(undefined, EVENTS);
+    return events ? toHex(events) : NO_EVENTS;
   }
 
   /** An extrinsic that panics or is invalid leaves the block as it was. */
-  apply(extrinsic: Uint8Array, allowForged: boolean): Applied {
+  apply(extrinsic: Uint8Array, allowForged: boolean): Trace {
     const before = this.storage.state;
     const touched = new Set<string>();
     const byCall = { read: new Set<string>(), write: new Set<string>() };
+    let [callStart, callEnd]: (State | undefined)[] = [];
     this.logs = [];
     this.storage.observer = (access, space: ChildKey, key, nested) => {
       if (space === undefined && BOOKKEEPING.some((prefix) => key.startsWith(prefix))) return;
@@ -99,25 +122,37 @@ export class BlockBuilder {
       const id = space === undefined ? key : `${space}/${key}`;
       if (nested && !byCall.write.has(id)) byCall[access].add(id);
     };
-    let ending: Pick<Applied, 'result' | 'panic' | 'included'>;
+    this.storage.onTransaction = (start, end) => ([callStart, callEnd] = [callStart ?? start, end]);
+    let ending: Pick<Trace, 'result' | 'panic' | 'index'>;
     try {
       const result = guarded(this.settings.timeLimit, () =>
         this.call('BlockBuilder_apply_extrinsic', extrinsic, allowForged),
       );
-      ending = { result: toHex(result), included: !validityErrorOf(result) };
+      ending = { result: toHex(result), index: validityErrorOf(result) ? undefined : this.extrinsics.length };
     } catch (error) {
       if (!(error instanceof Trap)) throw error;
-      ending = { panic: error.panic, included: false };
+      ending = { panic: error.panic };
     }
-    this.storage.observer = undefined;
-    if (ending.included) this.extrinsics.push(toHex(extrinsic));
-    else this.storage.reset(before);
+    this.storage.observer = this.storage.onTransaction = undefined;
+    if (ending.index === undefined) {
+      this.storage.reset(before);
+      return { ...refusedTrace(ending), logs: this.logs };
+    }
+    this.extrinsics.push(toHex(extrinsic));
+    const [start, end] = [callStart ?? before, callEnd ?? before];
+    const eventCount = (state: State): number =>
+      numberIn(this.storage.valueIn(state, undefined, EVENT_COUNT));
+    const callKeys = [...touched].filter((key) => key !== CODE && byCall.write.has(key));
     return {
       ...ending,
-      changes: this.changesSince(before, touched),
+      changes: this.changesBetween(before, this.storage.state, [...touched]),
       logs: this.logs,
       reads: byCall.read.size,
       writes: byCall.write.size,
+      byCall: {
+        changes: this.changesBetween(start, end, callKeys.slice(0, KEPT_CALL_CHANGES)),
+        events: [eventCount(start), eventCount(end)],
+      },
     };
   }
 
@@ -135,9 +170,8 @@ export class BlockBuilder {
     };
   }
 
-  private changesSince(before: State, keys: Set<string>): Trace['changes'] {
-    const after = this.storage.state;
-    return [...keys].flatMap((key): Trace['changes'] => {
+  private changesBetween(before: State, after: State, keys: readonly string[]): RawChange[] {
+    return keys.flatMap((key): RawChange[] => {
       const [old, current] = [before, after].map((state) => this.storage.valueIn(state, undefined, key));
       return sameBytes(old, current)
         ? []
@@ -155,10 +189,4 @@ export class BlockBuilder {
     };
     return this.runtime.executor.call(name, input, { storage: this.storage, logLevel, log, allowForged });
   }
-}
-
-/** Applies an extrinsic in a block that is then thrown away. */
-export function dryRunExtrinsic(builder: BlockBuilder, extrinsic: Uint8Array): DryRun {
-  const index = builder.count;
-  return { ...builder.apply(extrinsic, true), index, events: builder.events };
 }

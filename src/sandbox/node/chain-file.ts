@@ -17,6 +17,7 @@ import {
   type Path,
 } from '../../base';
 import { CODE } from '../../protocol';
+import type { ChainFileSource } from '../contract';
 import type { State } from '../state/state';
 import { fromEntries, get, type Trie } from '../state/trie';
 import { Runtime } from '../vm/runtime';
@@ -38,21 +39,21 @@ export interface ChainFile {
 
 const DEFAULT_PROPERTIES = { tokenSymbol: 'UNIT', tokenDecimals: 12 };
 
-/** A place in a spec's JSON. Its keys are found in any letter case. */
-class Place {
+/** A part of a spec's JSON. Its keys are found in any letter case. */
+class JsonPart {
   constructor(
     readonly value: unknown,
     readonly path: Path = [],
   ) {}
 
-  at(name: string): Place {
+  at(name: string): JsonPart {
     const fields = isObject(this.value) ? this.value : {};
     const key =
       named(
         Object.keys(fields).map((each) => ({ name: each })),
         name,
       )?.name ?? name;
-    return new Place(fields[key], [...this.path, key]);
+    return new JsonPart(fields[key], [...this.path, key]);
   }
 
   bytes(): Uint8Array {
@@ -61,11 +62,11 @@ class Place {
   }
 
   /** The fields of an object whose keys are hex. */
-  entries(): [string, Place][] {
+  entries(): [string, JsonPart][] {
     if (!isObject(this.value)) throw new InputError('an object of hex keys is needed.', this.path);
     return Object.entries(this.value).map(([key, value]) => {
       if (!isHex(key)) throw new InputError('this key is not hex.', [...this.path, key]);
-      return [key.slice(2).toLowerCase(), new Place(value, [...this.path, key])];
+      return [key.slice(2).toLowerCase(), new JsonPart(value, [...this.path, key])];
     });
   }
 
@@ -74,7 +75,7 @@ class Place {
   }
 }
 
-function readGenesis(genesis: Place): Pick<ChainFile, 'code' | 'genesis'> {
+function readGenesis(genesis: JsonPart): Pick<ChainFile, 'code' | 'genesis'> {
   const [raw, described] = [genesis.at('raw'), genesis.at('runtimeGenesis')];
   if (raw.value) {
     const top = raw.at('top').trie();
@@ -102,7 +103,7 @@ function readGenesis(genesis: Place): Pick<ChainFile, 'code' | 'genesis'> {
 }
 
 function readSpec(text: string, file: string): ChainFile {
-  const spec = new Place(parseJsonFile(text, file));
+  const spec = new JsonPart(parseJsonFile(text, file));
   const textAt = (name: string): string | undefined =>
     [spec.at(name).value].find((value) => typeof value === 'string');
   const given = spec.at('properties');
@@ -128,16 +129,16 @@ function readSpec(text: string, file: string): ChainFile {
   }
 }
 
-function readContent(file: string): ChainFile {
-  const bytes = readLimited(file, LIMITS.chainFileBytes);
+function readContent({ file, bytes = readLimited(file, LIMITS.chainFileBytes) }: ChainFileSource): ChainFile {
   const identity = { name: 'Sandbox', id: 'dev', properties: DEFAULT_PROPERTIES };
   const text = isRuntimeCode(bytes) || /\.wasm$/i.test(file) ? '' : decodeText(bytes, file);
   if (/^\s*[{/]/.test(text)) return readSpec(text, file);
   return { kind: 'runtime', identity, code: isHex(text.trim()) ? fromHex(text.trim()) : bytes };
 }
 
-export function readChainFile(file: string): ChainFile & { runtime: Runtime } {
-  const content = readContent(file);
+export function readChainFile(source: ChainFileSource): ChainFile & { runtime: Runtime } {
+  const { file } = source;
+  const content = readContent(source);
   try {
     return { ...content, runtime: Runtime.of(content.code) };
   } catch (error) {

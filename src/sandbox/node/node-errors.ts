@@ -1,4 +1,8 @@
-import { INVALID, POOL_ERRORS, type ValidityError } from '../../protocol';
+import { fromHex } from '../../base';
+import { Reader } from '../../codec';
+import { INVALID, POOL_ERRORS, readValidityError } from '../../protocol';
+import type { Trace } from '../contract';
+import { Trap } from '../vm/guard';
 
 export const RPC_CODES = {
   parse: -32700,
@@ -25,7 +29,9 @@ export function poolError(kind: keyof typeof POOL_ERRORS, detail?: string, data?
 }
 
 /** Worded as `sc-rpc` words it. */
-export function refusalError({ group, variant, custom }: ValidityError): RpcError {
+export function refusalError({ result = '0x', panic }: Trace): RpcError {
+  if (panic) return poolError('verification', `Runtime error: ${new Trap(panic).message}`);
+  const { group, variant, custom } = readValidityError(new Reader(fromHex(result).subarray(1)));
   if (group === 'Unknown')
     return poolError('unknown', undefined, custom === undefined ? variant : `${variant}(${custom})`);
   const words = (INVALID as Record<string, string>)[variant] ?? variant;

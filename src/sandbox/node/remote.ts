@@ -1,12 +1,15 @@
 /** Runs another node's runtime here, on storage that is fetched from that node as the runtime asks for it. */
 import { receiveMessageOnPort } from 'node:worker_threads';
-import { fromHex, PalletscopeError, type Hex } from '../../base';
+import { fromHex, PalletscopeError, toHex, type Hex } from '../../base';
 import { CHILD_PREFIX, CODE, type Header } from '../../protocol';
 import type { DryRun, NodeReply, NodeRequest, OwnerMethods } from '../contract';
+import { blake2_256 } from '../state/hashing';
 import type { Remote } from '../state/overlay';
 import { EMPTY_STATE, type ChildKey } from '../state/state';
 import { Runtime } from '../vm/runtime';
-import { BlockBuilder, dryRunExtrinsic, type Settings } from './builder';
+import type { Settings } from './builder';
+import { Clock } from './clock';
+import { dryRun } from './dry-run';
 
 const PAGE = 100;
 /** Most of a dry run is spent waiting for the node. */
@@ -16,22 +19,42 @@ export class RemoteNode {
   private asked = 0;
   private code?: { hash: unknown; runtime: Runtime };
   private readonly answers = new Map<string, unknown>();
+  /** Why the last request has no answer, while it has none. The host takes any error for the runtime's own. */
+  private failure?: PalletscopeError;
 
   constructor(
     private readonly link: Parameters<OwnerMethods['dev_attach']>[0],
     private readonly post: (request: NodeRequest) => void,
   ) {}
 
-  try(extrinsic: Uint8Array, at: Hex, settings: Settings): DryRun {
+  dryRun(extrinsic: Uint8Array, at: Hex, settings: Settings): DryRun {
     // Chopsticks changes a block's state in place, so nothing is kept from one dry run to the next.
     this.answers.clear();
-    const state = this.stateAt(at);
-    const hash = this.ask('state_getStorageHash', [`0x${CODE}`, at]);
-    if (!this.code || this.code.hash !== hash)
-      this.code = { hash, runtime: Runtime.of(state.get(undefined, CODE) ?? new Uint8Array()) };
+    const remote = this.stateAt(at);
+    const runtime = this.runtimeAt(at, remote);
     const parent = { hash: at, header: this.ask('chain_getHeader', [at]) as Header, state: EMPTY_STATE };
-    const patient = { ...settings, timeLimit: settings.timeLimit * PATIENCE, onLog: () => undefined };
-    return dryRunExtrinsic(new BlockBuilder(this.code.runtime, parent, patient, state), extrinsic);
+    const patient = { ...settings, timeLimit: settings.timeLimit * PATIENCE };
+    let result: DryRun;
+    try {
+      result = dryRun({ runtime, parent, clock: new Clock(), remote }, extrinsic, patient);
+    } catch (error) {
+      throw this.failure ?? error;
+    }
+    if (this.failure) throw this.failure;
+    return result;
+  }
+
+  private runtimeAt(at: Hex, remote: Remote): Runtime {
+    const read = (): Uint8Array => remote.get(undefined, CODE) ?? new Uint8Array();
+    let hash: unknown;
+    try {
+      hash = this.ask('state_getStorageHash', [`0x${CODE}`, at]);
+    } catch {
+      // Chopsticks lacks that method.
+      hash = toHex(blake2_256(read()));
+    }
+    if (!this.code || this.code.hash !== hash) this.code = { hash, runtime: Runtime.of(read()) };
+    return this.code.runtime;
   }
 
   private stateAt(at: Hex): Remote {
@@ -66,6 +89,10 @@ export class RemoteNode {
     if (this.answers.has(question)) return this.answers.get(question);
     const id = ++this.asked;
     const signal = new Int32Array(this.link.wake);
+    this.failure = new PalletscopeError(
+      'timeout',
+      `The time ran out while the node was asked for ${method}.`,
+    );
     this.post({ node: { id, method, params } });
     for (;;) {
       Atomics.store(signal, 0, 0);
@@ -73,8 +100,14 @@ export class RemoteNode {
       if (!reply) Atomics.wait(signal, 0, 0);
       // A reply with another id is late, for a dry run that ran out of time.
       if (reply?.id !== id) continue;
-      if ('error' in reply)
-        throw new PalletscopeError('node-error', `The node did not give its storage: ${reply.error}`);
+      if ('error' in reply) {
+        this.failure = new PalletscopeError(
+          'node-error',
+          `The node did not give its state. It answered ${method} with: ${reply.error}`,
+        );
+        throw this.failure;
+      }
+      this.failure = undefined;
       this.answers.set(question, reply.result);
       return reply.result;
     }

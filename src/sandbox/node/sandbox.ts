@@ -1,46 +1,70 @@
 import { EventEmitter } from 'node:events';
-import { fromHex, messageOf, PalletscopeError, type Hex } from '../../base';
-import { CODE, LAST_UPGRADE, validityErrorOf } from '../../protocol';
-import type { DryRun, StartOptions, Trace } from '../contract';
+import { fromHex, messageOf, PalletscopeError, toHex, type Hex } from '../../base';
+import { CODE, EVENTS, IN_PLACE_DIGEST, LAST_UPGRADE, NOW, validityErrorOf } from '../../protocol';
+import type { BlockMode, ChainFileSource, PlannedCall, StartOptions, Trace, TriedCalls } from '../contract';
 import { Overlay } from '../state/overlay';
-import { withEntry, type State } from '../state/state';
+import { withEntry } from '../state/state';
+import { get } from '../state/trie';
 import { guarded, Trap } from '../vm/guard';
 import { BlockStore, runtimeOf } from './block-store';
-import { BlockBuilder, dryRunExtrinsic, type Applied, type Block, type Settings } from './builder';
+import { BlockBuilder, NO_EVENTS, refusedTrace, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
+import { Clock } from './clock';
 import { genesisState } from './genesis';
+import { Journal } from './journal';
+import { plannedExtrinsic } from './planned-calls';
 import { Pool, type Transaction } from './pool';
+import { numberIn } from './stored-numbers';
+import { validate, type Validation } from './validation';
 
 const KEPT_TRACES = 512;
 /** How long a run of empty blocks shares one guard. */
 const STRETCH_MS = 50;
+/** How many time limits the building of genesis may take. */
+const GENESIS_PATIENCE = 6;
+
+function refusalOf({ result }: Trace): string | undefined {
+  return result && validityErrorOf(fromHex(result))?.variant;
+}
+
+function isIncluded({ trace }: { trace: Trace }): boolean {
+  return trace.index !== undefined;
+}
 
 /** The chain: its blocks, its pool, and the making of the one from the other. */
 export class Sandbox {
   readonly events = new EventEmitter<{ head: [Block] }>().setMaxListeners(0);
+  readonly journal = new Journal();
   readonly identity: Identity;
   readonly blocks: BlockStore;
-  readonly pool: Pool;
-  private instant = true;
+  readonly pool = new Pool((bytes, allowForged) => this.validateForPool(bytes, allowForged));
+  isTimerHeld = false;
+  private mode: BlockMode = 'instant';
   private timer?: NodeJS.Timeout;
-  private readonly traces = new Map<Hex, Applied>();
+  private readonly clock: Clock;
+  private readonly traces = new Map<Hex, Trace>();
 
   constructor(
-    { file, preset }: StartOptions,
+    { preset, time, ...source }: StartOptions,
     readonly settings: Settings,
   ) {
-    const content = readChainFile(file);
+    const content = readChainFile(source);
     this.identity = content.identity;
     try {
       this.blocks = new BlockStore(
-        guarded(settings.timeLimit * 6, () => genesisState(content, content.runtime, preset)),
+        guarded(settings.timeLimit * GENESIS_PATIENCE, () => genesisState(content, content.runtime, preset)),
       );
     } catch (error) {
-      throw new PalletscopeError('bad-file', `Cannot start from ${file}: ${messageOf(error)}`, {
+      throw new PalletscopeError('bad-file', `Cannot start from ${source.file}: ${messageOf(error)}`, {
         cause: error,
       });
     }
-    this.pool = new Pool(settings);
+    this.clock = new Clock(numberIn(get(this.blocks.head.state.top, NOW)), time);
+  }
+
+  /** What it takes to build a block on this one. */
+  baseOn(parent: Block = this.blocks.head): Base {
+    return { runtime: runtimeOf(parent.state), parent, clock: this.clock };
   }
 
   /** Calls the runtime on a block's state, and keeps none of what it writes. */
@@ -50,23 +74,41 @@ export class Sandbox {
 
   /** In instant mode, makes blocks for as long as there is something to put in them. */
   sealReady(): void {
-    while (this.pool.ready().length && this.instant) this.sealOne(false);
+    while (this.pool.ready().length && this.mode === 'instant') this.sealFromPool(false);
   }
 
   advance(count: number): void {
     const target = this.blocks.head.number + count;
+    while (this.pool.all.length && this.blocks.head.number < target) this.sealFromPool(true);
+    const announced = this.blocks.head;
     try {
-      while (this.pool.all.length && this.blocks.head.number < target) this.sealOne(true);
       while (this.blocks.head.number < target) {
         const until = performance.now() + STRETCH_MS;
         guarded(this.settings.timeLimit, () => {
-          do this.blocks.add(this.builder().seal());
+          do this.blocks.add(new BlockBuilder(this.baseOn(), this.settings).seal());
           while (this.blocks.head.number < target && performance.now() < until);
         });
       }
     } finally {
-      this.events.emit('head', this.blocks.head);
+      if (this.blocks.head !== announced) this.announceHead();
     }
+  }
+
+  /** Stops before a call that the block has no more room for. */
+  applyCalls(planned: readonly PlannedCall[]): TriedCalls {
+    const base = this.baseOn();
+    const builder = new BlockBuilder(base, this.settings);
+    const calls: TriedCalls['calls'] = [];
+    for (const each of planned) {
+      const extrinsic = plannedExtrinsic(each, base, builder.state, this.blocks.hashAt(0) as Hex);
+      const validation = validate(base, extrinsic, true, this.settings);
+      const trace = 'refusal' in validation ? validation.refusal : builder.apply(extrinsic, true);
+      if (refusalOf(trace) === 'ExhaustsResources' && calls.some(isIncluded)) break;
+      calls.push({ extrinsic: toHex(extrinsic), trace });
+    }
+    const tried = this.finish(builder, calls, false);
+    this.reviewPool();
+    return tried;
   }
 
   setStorage(entries: [string, Uint8Array | undefined][]): void {
@@ -76,122 +118,153 @@ export class Sandbox {
       head.state,
     );
     runtimeOf(state);
+    this.journal.add(
+      {
+        kind: 'storage',
+        block: head.number,
+        entries: entries.map(([key, value]) => [`0x${key}`, value ? toHex(value) : null]),
+      },
+      state,
+    );
     this.blocks.add({ ...head, state });
-    this.headChanged();
+    this.announceHead();
+    this.reviewPool();
   }
 
   rewind(to: Block): void {
     this.blocks.rewind(to);
-    this.headChanged();
+    this.journal.add({ kind: 'rewind', block: to.number });
+    this.announceHead();
+    this.reviewPool();
   }
 
   /** The runtime migrates when it finds no record of its last upgrade. If that fails, nothing has changed. */
-  upgrade(file: string): void {
+  upgrade(source: ChainFileSource, id: string): void {
     const { head } = this.blocks;
-    const state = withEntry(head.state, undefined, CODE, readChainFile(file).code);
-    const block = this.builder(withEntry(state, undefined, LAST_UPGRADE, undefined)).seal();
-    // A block is run, and decoded, by the code in its parent's state.
-    this.blocks.add({ ...head, state });
-    this.events.emit('head', this.blocks.head);
+    const upgraded = withEntry(head.state, undefined, CODE, readChainFile(source).code);
+    const base = this.baseOn({ ...head, state: withEntry(upgraded, undefined, LAST_UPGRADE, undefined) });
+    const block = new BlockBuilder(base, this.settings, [IN_PLACE_DIGEST]).seal();
     this.blocks.add(block);
-    this.headChanged();
+    this.journal.add({ kind: 'upgrade', block: block.number, id });
+    this.announceHead();
+    this.reviewPool();
   }
 
-  setMode(instant: boolean): void {
-    this.instant = instant;
-    this.sealReady();
-  }
-
-  setInterval(milliseconds: number): void {
+  setMode(mode: BlockMode): void {
     clearInterval(this.timer);
-    if (!milliseconds) return;
-    this.timer = setInterval(() => {
-      try {
-        this.advance(1);
-      } catch (error) {
-        clearInterval(this.timer);
-        this.settings.onLog({
-          level: 'error',
-          target: 'sandbox',
-          message: `The block timer stopped. ${messageOf(error)}`,
-        });
-      }
-    }, milliseconds);
+    this.mode = mode;
+    this.journal.add({ kind: 'mode', mode });
+    if (typeof mode === 'number') this.timer = setInterval(() => this.tick(), mode);
+    this.sealReady();
   }
 
   trace(hash: Hex): Trace | undefined {
     return this.traces.get(hash);
   }
 
-  try(extrinsic: Uint8Array, parent: Block): DryRun {
-    return dryRunExtrinsic(
-      new BlockBuilder(runtimeOf(parent.state), parent, { ...this.settings, onLog: () => undefined }),
-      extrinsic,
-    );
+  private tick(): void {
+    try {
+      if (!this.isTimerHeld) this.advance(1);
+    } catch (error) {
+      this.setMode('manual');
+      this.settings.onLog({
+        level: 'error',
+        target: 'sandbox',
+        message: `The block timer stopped. ${messageOf(error)}`,
+      });
+    }
   }
 
-  private builder(state: State = this.blocks.head.state): BlockBuilder {
-    return new BlockBuilder(runtimeOf(state), { ...this.blocks.head, state }, this.settings);
+  private announceHead(): void {
+    const { head } = this.blocks;
+    this.journal.add({ kind: 'head', block: head.number, time: this.clock.first });
+    this.events.emit('head', head);
   }
 
-  private headChanged(): void {
-    this.events.emit('head', this.blocks.head);
-    this.pool.revalidate(this.blocks.head);
+  private reviewPool(): void {
+    this.pool.revalidate();
     this.sealReady();
   }
 
-  private keepTrace(hash: Hex, applied: Applied): void {
-    this.traces.delete(hash);
-    this.traces.set(hash, applied);
-    if (this.traces.size > KEPT_TRACES) this.traces.delete(this.traces.keys().next().value as Hex);
-  }
-
-  /** Applies what fits. What fails leaves the pool, unless it only has to wait for a later block. */
-  private fill(builder: BlockBuilder, ready: Transaction[]): Transaction[] {
-    const included: Transaction[] = [];
-    for (const transaction of ready) {
-      const applied = builder.apply(transaction.bytes, transaction.allowForged);
-      const refusal = applied.result && validityErrorOf(fromHex(applied.result))?.variant;
-      if (
-        (refusal === 'Future' && transaction !== ready[0]) ||
-        (refusal === 'ExhaustsResources' && included.length)
-      )
-        continue;
-      this.keepTrace(transaction.hash, applied);
-      if (applied.included) included.push(transaction);
-      else this.pool.end(transaction, 'invalid');
-    }
-    return included;
-  }
-
-  private sealOne(evenIfEmpty: boolean): void {
-    const ready = this.pool.ready();
+  private validateForPool(bytes: Uint8Array, allowForged: boolean): Validation {
+    let validation: Validation;
     try {
-      const builder = this.builder();
-      const included = this.fill(builder, ready);
-      if (included.length || evenIfEmpty) {
-        const block = builder.seal();
-        this.blocks.add(block);
-        this.events.emit('head', block);
-        for (const transaction of included)
-          this.pool.end(transaction, { inBlock: block.hash }, { finalized: block.hash });
-      }
+      validation = validate(this.baseOn(), bytes, allowForged, this.settings);
+    } catch (error) {
+      // A block has left code behind that is no runtime, so nothing can be valid.
+      return { refusal: refusedTrace({ panic: { message: messageOf(error) } }) };
+    }
+    if ('refusal' in validation)
+      this.record([{ extrinsic: toHex(bytes), trace: validation.refusal }], this.blocks.head);
+    return validation;
+  }
+
+  /** Without `block`, none of the calls got into one. */
+  private record(calls: TriedCalls['calls'], parent: Block, block?: Block): TriedCalls {
+    const events = block && get(block.state.top, EVENTS);
+    const tried = {
+      parent: parent.number,
+      isSealed: !!block,
+      calls,
+      events: events ? toHex(events) : NO_EVENTS,
+    };
+    if (calls.length) this.journal.add({ kind: 'calls', ...tried }, parent.state);
+    return tried;
+  }
+
+  private finish(builder: BlockBuilder, calls: TriedCalls['calls'], evenIfEmpty: boolean): TriedCalls {
+    const block = evenIfEmpty || calls.some(isIncluded) ? builder.seal() : undefined;
+    const tried = this.record(calls, this.blocks.head, block);
+    if (!block) return tried;
+    this.blocks.add(block);
+    this.announceHead();
+    return tried;
+  }
+
+  /** Tries what fits. A transaction that only has to wait for a later block is passed over. */
+  private fill(builder: BlockBuilder, ready: Transaction[]): Map<Transaction, Trace> {
+    const tried = new Map<Transaction, Trace>();
+    let hasAny = false;
+    for (const transaction of ready) {
+      const trace = builder.apply(transaction.bytes, transaction.allowForged);
+      const refusal = refusalOf(trace);
+      if ((refusal === 'Future' && transaction !== ready[0]) || (refusal === 'ExhaustsResources' && hasAny))
+        continue;
+      tried.set(transaction, trace);
+      hasAny ||= isIncluded({ trace });
+    }
+    return tried;
+  }
+
+  private sealFromPool(evenIfEmpty: boolean): void {
+    const ready = this.pool.ready();
+    const callsOf = (tried: Map<Transaction, Trace>): TriedCalls['calls'] =>
+      [...tried].map(([{ bytes }, trace]) => ({ extrinsic: toHex(bytes), trace }));
+    let tried = new Map<Transaction, Trace>();
+    try {
+      const builder = new BlockBuilder(this.baseOn(), this.settings);
+      tried = this.fill(builder, ready);
+      this.finish(builder, callsOf(tried), evenIfEmpty);
     } catch (error) {
       // A hook failed, so there is no block. Whoever waits for one is told why.
-      const panic = error instanceof Trap ? error.panic : { message: messageOf(error) };
-      for (const transaction of ready.filter((each) => this.pool.all.includes(each))) {
-        this.keepTrace(transaction.hash, {
-          included: false,
-          panic,
-          changes: [],
-          logs: [],
-          reads: 0,
-          writes: 0,
-        });
-        this.pool.end(transaction, 'invalid');
-      }
+      const trace = refusedTrace({
+        panic: error instanceof Trap ? error.panic : { message: messageOf(error) },
+      });
+      tried = new Map(ready.map((transaction) => [transaction, trace]));
+      this.record(callsOf(tried), this.blocks.head);
       if (evenIfEmpty) throw error;
+    } finally {
+      for (const [transaction, trace] of tried) this.end(transaction, trace);
     }
-    this.pool.revalidate(this.blocks.head);
+    this.pool.revalidate();
+  }
+
+  private end(transaction: Transaction, trace: Trace): void {
+    this.traces.delete(transaction.hash);
+    this.traces.set(transaction.hash, trace);
+    if (this.traces.size > KEPT_TRACES) this.traces.delete(this.traces.keys().next().value as Hex);
+    const { hash } = this.blocks.head;
+    if (isIncluded({ trace })) this.pool.end(transaction, { inBlock: hash }, { finalized: hash });
+    else this.pool.end(transaction, 'invalid');
   }
 }

@@ -2,6 +2,7 @@
 import { concat, messageOf, toHex, type Hex } from '../../base';
 import { parseAccount, Reader } from '../../codec';
 import { KEPT_BLOCKS, type ControlMethods } from '../contract';
+import { BlockBuilder } from '../node/builder';
 import { poolError, RPC_CODES, RpcError } from '../node/node-errors';
 import type { Status } from '../node/pool';
 import type { Sandbox } from '../node/sandbox';
@@ -24,12 +25,12 @@ function submit(
   } catch (error) {
     throw new RpcError(RPC_CODES.author, `Could not decode the extrinsic: ${messageOf(error)}`);
   }
-  const hash = sandbox.pool.add(bytes, allowForged, sandbox.blocks.head, notify);
+  const hash = sandbox.pool.add(bytes, allowForged, notify);
   sandbox.sealReady();
   return hash;
 }
 
-export function watchFeed(sandbox: Sandbox, allowForged: boolean): Subscription {
+export function watchSubscription(sandbox: Sandbox, allowForged: boolean): Subscription {
   return {
     notification: 'author_extrinsicUpdate',
     unsubscribe: 'author_unwatchExtrinsic',
@@ -76,7 +77,7 @@ function controlMethods(sandbox: Sandbox): ControlMethods {
     },
     dev_setBlockBuildMode(mode) {
       if (!['Instant', 'Manual'].includes(mode)) throw badParams('the mode is "Instant" or "Manual".');
-      sandbox.setMode(mode === 'Instant');
+      sandbox.setMode(mode === 'Instant' ? 'instant' : 'manual');
       return null;
     },
   };
@@ -90,7 +91,9 @@ export function authoringService(sandbox: Sandbox): Service {
       author_pendingExtrinsics: () => sandbox.pool.all.map(({ bytes }) => toHex(bytes)),
       system_accountNextIndex: (address: string) => nextNonce(sandbox, address),
       system_dryRun: (extrinsic: Hex, at?: Hex) => {
-        const { result, panic } = sandbox.try(bytesParam(extrinsic), sandbox.blocks.require(at));
+        const quiet = { ...sandbox.settings, onLog: () => undefined };
+        const builder = new BlockBuilder(sandbox.baseOn(sandbox.blocks.require(at)), quiet);
+        const { result, panic } = builder.apply(bytesParam(extrinsic), false);
         if (panic) throw poolError('verification', panic.message);
         return result;
       },
@@ -101,6 +104,6 @@ export function authoringService(sandbox: Sandbox): Service {
       system_version: () => '1',
       system_properties: () => sandbox.identity.properties,
     },
-    subscriptions: { author_submitAndWatchExtrinsic: watchFeed(sandbox, false) },
+    subscriptions: { author_submitAndWatchExtrinsic: watchSubscription(sandbox, false) },
   };
 }

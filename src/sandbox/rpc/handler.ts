@@ -20,33 +20,52 @@ export class RpcHandler {
 
   constructor(
     private readonly service: () => Service,
-    private readonly send: (message: object) => void,
+    private readonly send: (message: object, isAnswer: boolean) => void,
   ) {}
 
-  /** Gives the response to `reply`, and then any notifications that came up before it. */
-  async handle(request: unknown, reply: (response: object) => void): Promise<void> {
-    const { id = null, method, params } = isObject(request) ? request : {};
+  /** Answers a request, or a list of them, and then sends the notifications that came up before the answer. */
+  handle(message: unknown): void {
     let early: object[] | undefined = [];
-    const notify = (message: object): void => void (early ? early.push(message) : this.send(message));
-    try {
-      const result = this.dispatch(String(method), (Array.isArray(params) ? params : []) as never[], notify);
-      const settled: unknown = result instanceof Promise ? await result : result;
-      reply({ jsonrpc: '2.0', id, result: settled ?? null });
-    } catch (error) {
-      const { code, data } =
-        error instanceof RpcError ? error : { code: RPC_CODES.internal, data: undefined };
-      reply({
-        jsonrpc: '2.0',
-        id,
-        error: { code, message: messageOf(error), data, ...(codeOf(error) && { ownCode: codeOf(error) }) },
-      });
-    }
-    early.forEach(this.send);
+    const notify = (notification: object): void =>
+      void (early ? early.push(notification) : this.send(notification, false));
+    const answer = (request: unknown): object => this.answer(request, notify);
+    this.send(Array.isArray(message) ? message.map(answer) : answer(message), true);
+    for (const notification of early) this.send(notification, false);
     early = undefined;
+  }
+
+  handleText(text: string): void {
+    let message: unknown;
+    try {
+      message = JSON.parse(text);
+    } catch {
+      return this.send(
+        { jsonrpc: '2.0', id: null, error: { code: RPC_CODES.parse, message: 'Parse error' } },
+        true,
+      );
+    }
+    this.handle(message);
   }
 
   close(): void {
     for (const id of this.subscriptions.keys()) this.unsubscribe(id);
+  }
+
+  private answer(request: unknown, notify: (message: object) => void): object {
+    const { id = null, method, params } = isObject(request) ? request : {};
+    try {
+      const result = this.dispatch(String(method), (Array.isArray(params) ? params : []) as never[], notify);
+      return { jsonrpc: '2.0', id, result: result ?? null };
+    } catch (error) {
+      const { code, data } =
+        error instanceof RpcError ? error : { code: RPC_CODES.internal, data: undefined };
+      const ownCode = codeOf(error);
+      return {
+        jsonrpc: '2.0',
+        id,
+        error: { code, message: messageOf(error), data, ...(ownCode && { ownCode }) },
+      };
+    }
   }
 
   private dispatch(method: string, params: never[], notify: (message: object) => void): unknown {
@@ -86,4 +105,11 @@ export class RpcHandler {
     this.subscriptions.get(id)?.();
     return this.subscriptions.delete(id);
   }
+}
+
+export function joinServices(...services: Service[]): Service {
+  return {
+    methods: Object.fromEntries(services.flatMap(({ methods }) => Object.entries(methods))),
+    subscriptions: Object.fromEntries(services.flatMap(({ subscriptions }) => Object.entries(subscriptions))),
+  };
 }

@@ -1,10 +1,11 @@
 /** The sandbox on a WebSocket, for front ends and scripts. */
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
-import { WebSocketServer, type WebSocket } from 'ws';
-import { messageOf, PalletscopeError, stringifyExact } from '../../base';
-import { RPC_CODES } from '../node/node-errors';
-import { RpcHandler, type Service } from './handler';
+import type { WebSocket } from 'ws';
+import { messageOf, PalletscopeError } from '../base';
+import type { ClientLink } from '../chain';
+
+type OpenClient = (client: { receive(text: string): void; end(): void }) => ClientLink;
 
 const LOOPBACK = '127.0.0.1';
 /** A node's own limit. */
@@ -17,23 +18,10 @@ function allowed(origin: string | undefined, origins: readonly string[]): boolea
   return URL.canParse(origin) && [LOOPBACK, 'localhost', '[::1]'].includes(new URL(origin).hostname);
 }
 
-function attend(socket: WebSocket, service: Service): void {
-  const send = (message: object): void => socket.send(stringifyExact(message));
-  const handler = new RpcHandler(() => service, send);
-  socket.on('close', () => handler.close()).on('error', () => socket.terminate());
-  socket.on('message', (data: Buffer) => {
-    let request: unknown;
-    try {
-      request = JSON.parse(data.toString());
-    } catch {
-      return send({ jsonrpc: '2.0', id: null, error: { code: RPC_CODES.parse, message: 'Parse error' } });
-    }
-    if (!Array.isArray(request)) return void handler.handle(request, send);
-    const responses: object[] = [];
-    void Promise.all(
-      request.map((each) => handler.handle(each, (response) => responses.push(response))),
-    ).then(() => send(responses));
-  });
+function attend(socket: WebSocket, open: OpenClient): void {
+  const link = open({ receive: (text) => socket.send(text), end: () => socket.close() });
+  socket.on('close', () => link.close()).on('error', () => socket.terminate());
+  socket.on('message', (data: Buffer) => link.send(data.toString()));
 }
 
 export interface Server {
@@ -41,7 +29,12 @@ export interface Server {
   close(): Promise<void>;
 }
 
-export async function serve(service: Service, port: number, origins: readonly string[]): Promise<Server> {
+export async function startServer(
+  open: OpenClient,
+  port: number,
+  origins: readonly string[],
+): Promise<Server> {
+  const { WebSocketServer } = await import('ws');
   const verifyClient = ({ origin }: { origin?: string }): boolean => allowed(origin, origins);
   const server = new WebSocketServer({ host: LOOPBACK, port, maxPayload: LARGEST_REQUEST, verifyClient });
   try {
@@ -55,7 +48,7 @@ export async function serve(service: Service, port: number, origins: readonly st
       cause: error,
     });
   }
-  server.on('connection', (socket) => attend(socket, service));
+  server.on('connection', (socket) => attend(socket, open));
   return {
     url: `ws://${LOOPBACK}:${(server.address() as AddressInfo).port}`,
     close() {

@@ -1,0 +1,131 @@
+/** The methods that only the worker's parent may call. */
+import { createHash } from 'node:crypto';
+import { PalletscopeError, toHex, type Hex } from '../../base';
+import {
+  DEV_SUBSCRIPTIONS,
+  type FileSummary,
+  type LogLine,
+  type NodeRequest,
+  type OwnerMethods,
+} from '../contract';
+import type { Block, Settings } from '../node/builder';
+import { readChainFile } from '../node/chain-file';
+import { dryRun } from '../node/dry-run';
+import { exportSpec } from '../node/export-spec';
+import { presetNames } from '../node/genesis';
+import { RemoteNode } from '../node/remote';
+import { Sandbox } from '../node/sandbox';
+import { entries } from '../state/trie';
+import { guarded } from '../vm/guard';
+import type { Service, Subscription } from './handler';
+import { bytesParam, keyParam } from './params';
+
+/** How many time limits the reading of a file may take. */
+const INSPECT_PATIENCE = 6;
+/** An output channel can take no more at once. */
+const MOST_LOG_LINES = 2000;
+
+/** What a worker holds: a chain of its own, or a link to a node. */
+export interface WorkerState {
+  readonly settings: Settings;
+  sandbox?: Sandbox;
+  remote?: RemoteNode;
+}
+
+function inspectFile(file: string, { timeLimit }: Settings): FileSummary {
+  const { kind, runtime } = readChainFile({ file });
+  const { specName, specVersion } = runtime.version;
+  return guarded(timeLimit * INSPECT_PATIENCE, () => ({
+    kind,
+    specName,
+    specVersion,
+    presets: kind === 'spec' ? [] : presetNames(runtime),
+    metadata: toHex(runtime.metadataBytes()),
+  }));
+}
+
+function storageDigest({ state }: Block, prefix: Hex): string {
+  const hash = createHash('sha256');
+  for (const [key, value] of entries(state.top, keyParam(prefix)))
+    hash.update(`${key} ${value.length} `).update(value);
+  return hash.digest('base64');
+}
+
+/** Lines go out together once the work at hand is done. */
+function logSubscription(settings: Settings): Subscription {
+  return {
+    notification: 'dev_logs',
+    unsubscribe: 'dev_unsubscribeLogs',
+    open(notify) {
+      const lines: LogLine[] = [];
+      settings.onLog = (line) => {
+        if (!lines.length) queueMicrotask(() => notify(lines.splice(0)));
+        if (lines.length < MOST_LOG_LINES) lines.push(line);
+      };
+      return () => void (settings.onLog = () => undefined);
+    },
+  };
+}
+
+export function ownerService(worker: WorkerState, askNode: (request: NodeRequest) => void): Service {
+  const { settings } = worker;
+  const running = (): Sandbox => {
+    if (!worker.sandbox) throw new PalletscopeError('no-chain', 'The sandbox has not been started.');
+    return worker.sandbox;
+  };
+  const methods: OwnerMethods = {
+    dev_start(options) {
+      worker.sandbox = new Sandbox(options, settings);
+      return null;
+    },
+    dev_configure({ logLevel = settings.logLevel, timeLimit = settings.timeLimit }) {
+      Object.assign(settings, { logLevel, timeLimit });
+      return null;
+    },
+    dev_inspect: (file) => inspectFile(file, settings),
+    dev_attach(link) {
+      worker.remote = new RemoteNode(link, askNode);
+      return null;
+    },
+    dev_dryRun: (extrinsic, at) =>
+      worker.remote?.dryRun(bytesParam(extrinsic), at, settings) ??
+      dryRun(running().baseOn(running().blocks.require(at)), bytesParam(extrinsic), settings),
+    dev_applyCalls: (calls) => running().applyCalls(calls),
+    dev_readyExtrinsics: () =>
+      running()
+        .pool.ready()
+        .map(({ bytes }) => toHex(bytes)),
+    dev_dropFuture(hash) {
+      const { pool } = running();
+      const waiting = pool.all.find((each) => each.hash === hash && each.announced === 'future');
+      if (waiting) pool.end(waiting);
+      return !!waiting;
+    },
+    dev_storageDigests: (prefixes) => prefixes.map((prefix) => storageDigest(running().blocks.head, prefix)),
+    dev_extrinsicTrace: (hash) => running().trace(hash) ?? null,
+    dev_setBlockMode(mode) {
+      running().setMode(mode);
+      return null;
+    },
+    dev_holdTimer(isHeld) {
+      running().isTimerHeld = isHeld;
+      return null;
+    },
+    dev_upgradeRuntime(source, id) {
+      running().upgrade(source, id);
+      return running().blocks.head.hash;
+    },
+    dev_exportSpec: () => exportSpec(running()),
+  };
+  return {
+    methods: { ...methods },
+    subscriptions: {
+      [DEV_SUBSCRIPTIONS.logs]: logSubscription(settings),
+      [DEV_SUBSCRIPTIONS.changes]: {
+        notification: 'dev_change',
+        unsubscribe: 'dev_unsubscribeChanges',
+        open: (notify) => running().journal.listen(notify),
+      },
+    },
+  };
+}
