@@ -14,6 +14,7 @@ import { toHex } from '../../src/base';
 import { prepareHashing } from '../../src/sandbox/state/hashing';
 import { Overlay } from '../../src/sandbox/state/overlay';
 import { EMPTY_STATE } from '../../src/sandbox/state/state';
+import { Runtime } from '../../src/sandbox/vm/runtime';
 import { hostFunctions } from '../../src/sandbox/vm/host/link';
 import { Memory } from '../../src/sandbox/vm/memory';
 
@@ -105,5 +106,49 @@ describe('host functions', () => {
       () => Array.from({ length: 5 }, () => call('allocator_malloc_version_1', 2 ** 25)),
       /ran out of memory/,
     );
+  });
+});
+
+describe("a runtime's memory", () => {
+  before(prepareHashing);
+  const section = (id, ...bytes) => [id, bytes.length, ...bytes];
+  const name = (text) => [text.length, ...Buffer.from(text)];
+  const segment = (at, ...bytes) => [0, 0x41, at, 0x0b, bytes.length, ...bytes];
+  /** Adds 1 to the byte at an address. */
+  const bump = (at) => [0x41, at, 0x41, at, 0x2d, 0, 0, 0x41, 1, 0x6a, 0x3a, 0, 0];
+  const span = (at, length) => [0x42, at | 0x80, 0x80, 0x80, 0x80, 0x80 | ((length & 7) << 4), length >> 3];
+  const body = (...code) => [code.length + 2, 0, ...code, 0x0b];
+  const names = (...parts) => section(0, ...name('name'), ...parts);
+
+  /** Its version is at 8. `count` changes a variable before its data, one in it, one after it, and the heap. */
+  const counter = (ending) =>
+    Uint8Array.from([
+      ...Buffer.from('0061736d01000000', 'hex'),
+      ...section(1, 1, 0x60, 2, 0x7f, 0x7f, 1, 0x7e),
+      ...section(3, 2, 0, 0),
+      ...section(5, 1, 0, 1),
+      ...section(6, 1, 0x7f, 0, 0x41, 32, 0x0b),
+      ...section(
+        7,
+        4,
+        ...[...name('Core_version'), 0, 0, ...name('count'), 0, 1],
+        ...[...name('memory'), 2, 0, ...name('__heap_base'), 3, 0],
+      ),
+      ...section(10, 2, ...body(...span(8, 15)), ...body(...[29, 30, 31, 33].flatMap(bump), ...span(29, 5))),
+      ...section(11, 2, ...segment(8, ...new Uint8Array(15)), ...segment(30, 7)),
+      ...ending,
+    ]);
+
+  it('is fresh for each call, whatever the file says of its data', () => {
+    for (const ending of [
+      names(...section(9, 2, 0, ...name('.rodata'), 1, ...name('.data'))),
+      names(...section(9, 2, 0, ...name('.rodata'), 1, 99)),
+      [],
+    ]) {
+      const runtime = Runtime.of(counter(ending));
+      // The fourth byte is the allocator's.
+      const count = () => [...runtime.ask('count')].toSpliced(3, 1);
+      assert.deepEqual([count(), count()], Array(2).fill([1, 8, 1, 1]));
+    }
   });
 });

@@ -4,6 +4,7 @@ import { entering, Trap } from './guard';
 import type { Environment, Host } from './host/host';
 import { hostFunctions } from './host/link';
 import { Memory } from './memory';
+import type { Compiled } from './wasm';
 
 /** Enough for the stack and static data of any runtime. Pages that are never touched cost nothing. */
 const IMPORTED_PAGES = 512;
@@ -25,7 +26,7 @@ export class Executor {
   private idle?: WebAssembly.Exports;
 
   constructor(
-    private readonly module: WebAssembly.Module,
+    private readonly compiled: Compiled,
     versionOf: Host['versionOf'],
   ) {
     this.host = { versionOf } as Host;
@@ -70,15 +71,19 @@ export class Executor {
   private instantiate(): WebAssembly.Exports {
     let imported: WebAssembly.Memory | undefined;
     const imports: WebAssembly.Imports = {};
-    for (const { module, name, kind } of WebAssembly.Module.imports(this.module)) {
+    for (const { module, name, kind } of WebAssembly.Module.imports(this.compiled.module)) {
       (imports[module] ??= {})[name] =
         kind === 'memory'
           ? (imported = new WebAssembly.Memory({ initial: IMPORTED_PAGES }))
           : this.link(name);
     }
-    const { exports } = new WebAssembly.Instance(this.module, imports);
+    const { exports } = new WebAssembly.Instance(this.compiled.module, imports);
     const heapBase = (exports.__heap_base as WebAssembly.Global).value as number;
-    this.host.memory = new Memory(imported ?? (exports.memory as WebAssembly.Memory), heapBase);
+    this.host.memory = new Memory(
+      imported ?? (exports.memory as WebAssembly.Memory),
+      heapBase,
+      this.compiled.variablesStart,
+    );
     return exports;
   }
 }

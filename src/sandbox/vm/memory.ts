@@ -14,24 +14,22 @@ export class Memory {
   private top: number;
   private readonly heapBase: number;
   private free: number[][] = [];
-  /** The static data as it was after instantiation, and where it starts. Below lies only the stack. */
-  private readonly statics: Uint8Array;
-  private readonly staticsAt: number;
+  /** The static variables as they were after instantiation. */
+  private readonly variables: Uint8Array;
 
   constructor(
     private readonly memory: WebAssembly.Memory,
     heapBase: number,
+    private readonly variablesStart = 0,
   ) {
     this.bytes = Buffer.from(memory.buffer);
     this.top = this.heapBase = Math.ceil(heapBase / 8) * 8;
-    const words = new Uint32Array(memory.buffer, 0, Math.floor(heapBase / 4));
-    this.staticsAt = Math.max(0, words.findIndex(Boolean)) * 4;
-    this.statics = new Uint8Array(this.bytes.subarray(this.staticsAt, heapBase));
+    this.variables = new Uint8Array(this.bytes.subarray(variablesStart, heapBase));
   }
 
   /** Makes the memory fresh for the next call, which is far quicker than a new instance. */
   restore(): void {
-    this.bytes.set(this.statics, this.staticsAt);
+    this.bytes.set(this.variables, this.variablesStart);
     this.bytes.fill(0, this.heapBase, this.top);
     this.top = this.heapBase;
     this.free = [];

@@ -1,5 +1,12 @@
 import { Decompress } from 'fzstd';
 import { codeOf, LIMITS, megabytes, messageOf, PalletscopeError } from '../../base';
+import { variablesStart } from './statics';
+
+export interface Compiled {
+  readonly module: WebAssembly.Module;
+  /** From this address up to the heap lies the static data that a call can change. */
+  readonly variablesStart: number;
+}
 
 const COMPRESSED = Buffer.from('52bc537646db8e05', 'hex');
 const WASM = Buffer.from('\0asm');
@@ -42,11 +49,12 @@ function unpack(code: Uint8Array): Uint8Array {
 }
 
 /** Errors give the cause alone, for the caller to put a file's name before. */
-export function compile(code: Uint8Array): WebAssembly.Module {
+export function compile(code: Uint8Array): Compiled {
   if (!isRuntimeCode(code)) throw new PalletscopeError('bad-file', 'it is neither wasm nor compressed wasm');
+  let wasm: Uint8Array;
   let module: WebAssembly.Module;
   try {
-    const wasm = unpack(code);
+    wasm = unpack(code);
     checkSize(wasm.length);
     module = new WebAssembly.Module(wasm as Uint8Array<ArrayBuffer>);
   } catch (error) {
@@ -62,5 +70,5 @@ export function compile(code: Uint8Array): WebAssembly.Module {
       'bad-file',
       `it is wasm, but no Substrate runtime: it does not export ${missing}`,
     );
-  return module;
+  return { module, variablesStart: variablesStart(wasm) };
 }
