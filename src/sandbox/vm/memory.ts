@@ -1,5 +1,7 @@
+import { endianness } from 'node:os';
 import { megabytes, PalletscopeError } from '../../base';
 import { scale } from '../../codec';
+import { BytesCache } from './bytes-cache';
 
 const PAGE = 65_536;
 /** The runtime writes in the last bytes before each pointer. The first holds the size class. */
@@ -8,9 +10,33 @@ const HEADER = 8;
 const HEAP_BYTES = 128 * 2 ** 20;
 const LARGEST = 32 * 2 ** 20;
 
+/** A span is a pointer and a length in one 64-bit number. Arithmetic on a bigint allocates, and this does not. */
+const SPAN = new BigUint64Array(1);
+const HALVES = new Uint32Array(SPAN.buffer);
+const [POINTER, LENGTH] = endianness() === 'LE' ? [0, 1] : [1, 0];
+
+function pointerOf(span: bigint): number {
+  SPAN[0] = span;
+  return HALVES[POINTER] as number;
+}
+
+function lengthOf(span: bigint): number {
+  SPAN[0] = span;
+  return HALVES[LENGTH] as number;
+}
+
+function spanOf(pointer: number, length: number): bigint {
+  HALVES[POINTER] = pointer;
+  HALVES[LENGTH] = length;
+  return SPAN[0] as bigint;
+}
+
+const hexes = new BytesCache((bytes) => bytes.toString('hex'));
+
 /** A runtime's memory, and the allocator that the host runs in it. */
 export class Memory {
-  private bytes: Buffer;
+  private bytes: Uint8Array;
+  private words: DataView;
   private top: number;
   private readonly heapBase: number;
   private free: number[][] = [];
@@ -22,9 +48,10 @@ export class Memory {
     heapBase: number,
     private readonly variablesStart = 0,
   ) {
-    this.bytes = Buffer.from(memory.buffer);
+    this.bytes = new Uint8Array(memory.buffer);
+    this.words = new DataView(memory.buffer);
     this.top = this.heapBase = Math.ceil(heapBase / 8) * 8;
-    this.variables = new Uint8Array(this.bytes.subarray(variablesStart, heapBase));
+    this.variables = this.bytes.slice(variablesStart, heapBase);
   }
 
   /** Makes the memory fresh for the next call, which is far quicker than a new instance. */
@@ -53,7 +80,8 @@ export class Memory {
         );
       if (top > this.bytes.length) {
         this.memory.grow(Math.ceil((top - this.memory.buffer.byteLength) / PAGE) + 16);
-        this.bytes = Buffer.from(this.memory.buffer);
+        this.bytes = new Uint8Array(this.memory.buffer);
+        this.words = new DataView(this.memory.buffer);
       }
       this.top = top;
     }
@@ -67,23 +95,31 @@ export class Memory {
 
   /** A view, which the next allocation or call may change. */
   at(pointer: number, length: number): Buffer {
-    if (pointer + length > this.bytes.length)
-      throw new PalletscopeError('runtime-failed', 'The runtime passed a pointer outside its memory.');
-    return this.bytes.subarray(pointer, pointer + length);
+    this.check(pointer, length);
+    return Buffer.from(this.bytes.buffer, pointer, length);
   }
 
-  /** The view that a pointer and a length in one 64-bit number stand for. */
   view(span: bigint): Buffer {
-    return this.at(Number(span & 0xffff_ffffn), Number(span >> 32n));
+    return this.at(pointerOf(span), lengthOf(span));
   }
 
   copy(span: bigint): Uint8Array {
-    return new Uint8Array(this.view(span));
+    const pointer = pointerOf(span);
+    const length = lengthOf(span);
+    this.check(pointer, length);
+    return this.bytes.slice(pointer, pointer + length);
+  }
+
+  /** What the cache's function makes of a span's bytes. */
+  through<T>(cache: BytesCache<T>, span: bigint): T {
+    const pointer = pointerOf(span);
+    const length = lengthOf(span);
+    this.check(pointer, length);
+    return cache.get(this.words, pointer, length);
   }
 
   hex(span: bigint): string {
-    const pointer = Number(span & 0xffff_ffffn);
-    return this.bytes.toString('hex', pointer, pointer + Number(span >> 32n));
+    return this.through(hexes, span);
   }
 
   put(data: Uint8Array): number {
@@ -92,23 +128,27 @@ export class Memory {
     return pointer;
   }
 
-  /** Writes the parts one after another, and returns their span. */
-  give(...parts: Uint8Array[]): bigint {
-    const length = parts.reduce((sum, part) => sum + part.length, 0);
-    const pointer = this.allocate(length);
-    let at = pointer;
-    for (const part of parts) {
-      this.bytes.set(part, at);
-      at += part.length;
-    }
-    return (BigInt(length) << 32n) | BigInt(pointer);
+  /** Writes the data, and returns its span. */
+  give(data: Uint8Array): bigint {
+    return spanOf(this.put(data), data.length);
   }
 
   /** An `Option<Vec<u8>>`. */
   giveOptional(data: Uint8Array | undefined): bigint {
-    return data ? this.give(SOME, scale.compact(data.length), data) : this.give(NONE);
+    if (!data) return this.give(NONE);
+    const prefix = scale.compact(data.length);
+    const length = 1 + prefix.length + data.length;
+    const pointer = this.allocate(length);
+    this.bytes[pointer] = 1;
+    this.bytes.set(prefix, pointer + 1);
+    this.bytes.set(data, pointer + 1 + prefix.length);
+    return spanOf(pointer, length);
+  }
+
+  private check(pointer: number, length: number): void {
+    if (pointer < 0 || pointer + length > this.bytes.length)
+      throw new PalletscopeError('runtime-failed', 'The runtime passed a pointer outside its memory.');
   }
 }
 
 const NONE = Uint8Array.of(0);
-const SOME = Uint8Array.of(1);

@@ -135,7 +135,7 @@ export function cryptoFunctions(host: Host): HostFunctions {
           recover(signature, host.memory.at(hash, 32), compressed, version === 1);
         return typeof key === 'number'
           ? host.memory.give(Uint8Array.of(1, key))
-          : host.memory.give(Uint8Array.of(0), key);
+          : host.memory.give(concat(Uint8Array.of(0), key));
       };
     }
   }

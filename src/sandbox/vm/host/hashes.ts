@@ -6,6 +6,7 @@ import { Reader, scale } from '../../../codec';
 import { blake2_128, blake2_256, twox } from '../../state/hashing';
 import { fromEntries } from '../../state/trie';
 import { trieRoot } from '../../state/trie-root';
+import { BytesCache } from '../bytes-cache';
 import { accountInForgedKey, forgedAccount } from './crypto';
 import type { Host, HostFunctions } from './host';
 
@@ -20,13 +21,16 @@ export function hashFunctions(host: Host): HostFunctions {
     },
     keccak_512,
     sha2_256: sha256,
-    twox_64: (data) => twox(data, 8),
-    twox_128: (data) => twox(data, 16),
-    twox_256: (data) => twox(data, 32),
   };
   const functions: HostFunctions = {};
   for (const [name, hash] of Object.entries(hashes)) {
     functions[`hashing_${name}@1`] = (data: bigint) => host.memory.put(hash(host.memory.view(data)));
+  }
+  // Most of what twox hashes is the names of pallets and of their items, over and over.
+  for (const length of [8, 16, 32] as const) {
+    const cache = new BytesCache((data) => twox(data, length));
+    functions[`hashing_twox_${length * 8}@1`] = (data: bigint) =>
+      host.memory.put(host.memory.through(cache, data));
   }
   for (const [name, hash] of Object.entries({ blake2_256, keccak_256 })) {
     for (const ordered of [false, true]) {

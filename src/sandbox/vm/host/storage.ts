@@ -1,4 +1,5 @@
 /** `sp_io::storage` and `sp_io::default_child_storage`. */
+import { concat } from '../../../base';
 import { Reader, scale } from '../../../codec';
 import type { Overlay } from '../../state/overlay';
 import type { ChildKey } from '../../state/state';
@@ -12,7 +13,7 @@ export function storageFunctions(host: Host): HostFunctions {
     return storage().clearPrefix(space, prefix, reader?.u8() ? reader.u32() : undefined);
   };
   const killResult = ({ visited, done }: ReturnType<typeof clear>): bigint =>
-    host.memory.give(Uint8Array.of(done ? 0 : 1), scale.integer(visited, 4));
+    host.memory.give(concat(Uint8Array.of(done ? 0 : 1), scale.integer(visited, 4)));
 
   // The two families differ only in the child trie's key, which comes first.
   const shared: Record<string, (space: ChildKey, ...args: never[]) => unknown> = {
