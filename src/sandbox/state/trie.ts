@@ -97,7 +97,11 @@ export function* entries(
   if (after !== undefined && path < after && !after.startsWith(path)) return;
   if (trie.value && path.length >= prefix.length && (after === undefined || path > after))
     yield [path, trie.value];
-  for (const [index, child] of trie.children?.entries() ?? []) {
+  // Where the prefix, or the key to come after, goes on below this node, it rules out children.
+  const only = prefix.length > path.length ? nibble(prefix, path.length) : undefined;
+  const first = after?.startsWith(path) && after !== path ? nibble(after, path.length) : 0;
+  for (let index = only ?? first; index <= (only ?? 15); index++) {
+    const child = trie.children?.[index];
     if (child) yield* entries(child, prefix, after, path + index.toString(16));
   }
 }
