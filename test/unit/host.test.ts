@@ -17,6 +17,7 @@ import { EMPTY_STATE } from '../../src/sandbox/state/state';
 import { Runtime } from '../../src/sandbox/vm/runtime';
 import { hostFunctions } from '../../src/sandbox/vm/host/link';
 import { Memory } from '../../src/sandbox/vm/memory';
+import { random } from '../support/metadata';
 
 describe('host functions', () => {
   let memory, call;
@@ -45,6 +46,17 @@ describe('host functions', () => {
         toHex(hash),
         name,
       );
+  });
+
+  it('never takes one input for another that it has seen', () => {
+    const dice = random(1);
+    const stem = dice.bytes(140);
+    for (let round = 0; round < 20_000; round++) {
+      const input = Buffer.from(stem.subarray(0, dice.below(141)));
+      input[dice.below(input.length)] ^= dice.below(2);
+      assert.equal(memory.hex(memory.give(input)), input.toString('hex'));
+      memory.restore();
+    }
   });
 
   it('verifies ed25519 and ecdsa, and refuses another message', () => {

@@ -18,9 +18,11 @@ export class BytesCache<T> {
     const slot = slotOf(source, start, length);
     if (!this.holds(slot, source, start, length)) {
       const input = Buffer.from(source.buffer, source.byteOffset + start, length);
+      // A time limit can stop this thread at any line, so the slot is empty until it is whole.
+      this.lengths[slot] = -1;
       this.results[slot] = this.compute(input);
-      this.lengths[slot] = length;
       new Uint8Array(this.inputs.buffer).set(input, slot * LONGEST);
+      this.lengths[slot] = length;
     }
     return this.results[slot] as T;
   }
