@@ -1,7 +1,7 @@
 /** Substrate's encoding of trie nodes, as in `sp-trie`. */
 import { scale } from '../../codec';
 import { blake2_256 } from './hashing';
-import type { Trie, TrieNode } from './trie';
+import { nibble, type Trie, type TrieNode } from './trie';
 
 export interface Layout {
   /** From state version 1 on, a value of more than 32 bytes is in its node by its hash. */
@@ -13,12 +13,15 @@ export interface Layout {
 
 /** A node's first byte: its kind, and in the remaining low bits the start of its key's length. */
 const KINDS = {
-  leaf: [0x40, 0x3f],
-  branch: [0x80, 0x3f],
-  valueBranch: [0xc0, 0x3f],
-  hashedLeaf: [0x20, 0x1f],
-  hashedBranch: [0x10, 0x0f],
-} as const;
+  leaf: { bits: 0x40, room: 0x3f },
+  branch: { bits: 0x80, room: 0x3f },
+  valueBranch: { bits: 0xc0, room: 0x3f },
+  hashedLeaf: { bits: 0x20, room: 0x1f },
+  hashedBranch: { bits: 0x10, room: 0x0f },
+};
+
+/** Nearly every node fits, and is hashed from here. */
+const scratch = new Uint8Array(4096);
 
 /** `:code` is large, and its node changes whenever a neighbour comes or goes. */
 const largeValueHashes = new WeakMap<Uint8Array, Uint8Array>();
@@ -33,54 +36,70 @@ export function storageHash(value: Uint8Array): Uint8Array {
   return valueHash(value, { version: 1 });
 }
 
-function encodeNode({ partial, value, children }: TrieNode, layout: Layout): Uint8Array {
-  const hashed = value !== undefined && layout.version > 0 && value.length > 32;
-  const [kind, room] =
-    KINDS[
-      children ? (hashed ? 'hashedBranch' : value ? 'valueBranch' : 'branch') : hashed ? 'hashedLeaf' : 'leaf'
-    ];
-  const held = hashed ? valueHash(value, layout) : value;
-  const out = Buffer.allocUnsafe(16 + partial.length + (held?.length ?? 0) + (children ? 16 * 33 : 0));
-  let at = 0;
-  const put = (bytes: Uint8Array): void => {
-    out.set(bytes, at);
-    at += bytes.length;
-  };
+function kindOf({ value, children }: TrieNode, hashed: boolean): { bits: number; room: number } {
+  if (!children) return hashed ? KINDS.hashedLeaf : KINDS.leaf;
+  return hashed ? KINDS.hashedBranch : value ? KINDS.valueBranch : KINDS.branch;
+}
 
-  out[at++] = kind | Math.min(partial.length, room);
-  for (let rest = partial.length - room; rest >= 0; rest -= 255) out[at++] = Math.min(rest, 255);
-  at += out.write(partial.length % 2 ? `0${partial}` : partial, at, 'hex');
-  if (children)
-    at = out.writeUInt16LE(
-      children.reduce((bits, child, index) => (child ? bits | (1 << index) : bits), 0),
-      at,
-    );
-  if (held && !hashed) put(scale.compact(held.length));
-  if (held) put(held);
-  for (const child of children ?? []) {
+/** The result lasts only until the next call. */
+function encodeNode(node: TrieNode, layout: Layout): Uint8Array {
+  const { partial, value, children } = node;
+  // The children come first, since they too are encoded in `scratch`.
+  let bitmap = 0;
+  for (let index = 0; children && index < 16; index++) {
+    const child = children[index];
     if (!child) continue;
-    const bytes = reference(child, layout);
-    out[at++] = bytes.length << 2;
-    put(bytes);
+    bitmap |= 1 << index;
+    child.reference ??= referenceTo(child, layout);
+  }
+  const hashed = value !== undefined && layout.version > 0 && value.length > 32;
+  const held = hashed ? valueHash(value, layout) : value;
+  const most = 16 + partial.length + (held?.length ?? 0) + 16 * 33;
+  const out = most > scratch.length ? new Uint8Array(most) : scratch;
+
+  const { bits, room } = kindOf(node, hashed);
+  let at = 0;
+  out[at++] = bits | Math.min(partial.length, room);
+  for (let rest = partial.length - room; rest >= 0; rest -= 255) out[at++] = Math.min(rest, 255);
+  if (partial.length % 2) out[at++] = nibble(partial, 0);
+  for (let next = partial.length % 2; next < partial.length; next += 2)
+    out[at++] = (nibble(partial, next) << 4) | nibble(partial, next + 1);
+  if (children) {
+    out[at++] = bitmap & 0xff;
+    out[at++] = bitmap >> 8;
+  }
+  if (held) at = hashed ? put(out, at, held) : putSized(out, at, held);
+  for (let index = 0; children && index < 16; index++) {
+    const reference = children[index]?.reference;
+    if (reference) at = putSized(out, at, reference);
   }
   return out.subarray(0, at);
 }
 
+/** Returns where the bytes end. */
+function put(out: Uint8Array, at: number, bytes: Uint8Array): number {
+  out.set(bytes, at);
+  return at + bytes.length;
+}
+
+function putSized(out: Uint8Array, at: number, bytes: Uint8Array): number {
+  if (bytes.length >= 64) return put(out, put(out, at, scale.compact(bytes.length)), bytes);
+  out[at] = bytes.length << 2;
+  return put(out, at + 1, bytes);
+}
+
 function hashNode(encoded: Uint8Array, layout: Layout): Uint8Array {
-  layout.record?.(encoded);
+  layout.record?.(encoded.slice());
   return (layout.hash ?? blake2_256)(encoded);
 }
 
-function reference(node: TrieNode, layout: Layout): Uint8Array {
-  if (!node.reference) {
-    const encoded = encodeNode(node, layout);
-    node.reference = encoded.length < 32 ? new Uint8Array(encoded) : hashNode(encoded, layout);
-  }
-  return node.reference;
+function referenceTo(node: TrieNode, layout: Layout): Uint8Array {
+  const encoded = encodeNode(node, layout);
+  return encoded.length < 32 ? encoded.slice() : hashNode(encoded, layout);
 }
 
 /** Nodes keep their hashes, so this costs only what changed, and a trie must stay with one hash function. */
 export function trieRoot(trie: Trie, layout: Layout): Uint8Array {
-  const root = trie ? reference(trie, layout) : Uint8Array.of(0);
+  const root = trie ? (trie.reference ??= referenceTo(trie, layout)) : Uint8Array.of(0);
   return root.length === 32 ? root : hashNode(root, layout);
 }

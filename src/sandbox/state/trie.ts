@@ -16,7 +16,7 @@ function node(partial: string, value: TrieNode['value'], children?: TrieNode['ch
   return { partial, value, children, reference: undefined };
 }
 
-function nibble(key: string, at: number): number {
+export function nibble(key: string, at: number): number {
   const code = key.charCodeAt(at);
   return code < 97 ? code - 48 : code - 87;
 }
