@@ -67,10 +67,17 @@ describe('the state trie', () => {
       }
       for (const [old, sorted] of past) {
         assert.deepEqual([...entries(old)], sorted);
-        assert.deepEqual(
-          [...entries(old, '0', '00')],
-          sorted.filter(([own]) => own.startsWith('0') && own > '00'),
-        );
+        for (const [prefix, after] of [
+          ['0', '00'],
+          ['', '0110'],
+          ['ab', '01'],
+          ['01', 'ab'],
+          ['1000', '10'],
+        ])
+          assert.deepEqual(
+            [...entries(old, prefix, after)],
+            sorted.filter(([own]) => own.startsWith(prefix) && own > after),
+          );
         for (const [own, value] of sorted) assert.equal(get(old, own), value);
       }
     });
@@ -110,6 +117,47 @@ describe('storage under a runtime', () => {
     storage.end(true);
     assert.deepEqual([toHex(storage.get(undefined, 'cc')), storage.get(undefined, 'bb')], ['0x080708', one]);
     assert.throws(() => storage.end(true), /had not started/);
+  });
+
+  it('agrees with a plain map after any edits, and leaves each earlier state as it was', () => {
+    const key = fc.nat(47).map((number) => number.toString(16).padStart(2, '0'));
+    const value = fc.uint8Array({ maxLength: 3 });
+    const step = fc.oneof(
+      { weight: 12, arbitrary: fc.tuple(fc.constant('set'), key, fc.option(value, { nil: undefined })) },
+      { weight: 3, arbitrary: fc.tuple(fc.constantFrom('begin', 'commit', 'rollback', 'note', 'reset')) },
+    );
+    const property = fc.property(fc.array(step, { maxLength: 200, size: 'max' }), (steps) => {
+      const storage = new Overlay(base);
+      let model = new Map(entries(base.top));
+      let open = [];
+      const notes = [[base, new Map(model)]];
+      for (const [action, own, bytes] of steps) {
+        if (action === 'set') {
+          assert.equal(storage.get(undefined, own), model.get(own));
+          storage.set(undefined, own, bytes);
+          if (bytes) model.set(own, bytes);
+          else model.delete(own);
+        } else if (action === 'begin') {
+          storage.begin();
+          open.push(new Map(model));
+        } else if (action === 'note') {
+          notes.push([storage.state, new Map(model)]);
+        } else if (action === 'reset') {
+          storage.reset(notes.at(-1)[0]);
+          [model, open] = [new Map(notes.at(-1)[1]), []];
+        } else if (open.length) {
+          storage.end(action === 'commit');
+          const before = open.pop();
+          if (action === 'rollback') model = before;
+        }
+      }
+      assert.equal(toHex(storage.root(undefined, 1)), rootFromScratch(model, 1));
+      for (const [state, then] of notes) {
+        for (const own of model.keys()) assert.equal(storage.valueIn(state, undefined, own), then.get(own));
+        assert.deepEqual(new Map(entries(state.top)), then);
+      }
+    });
+    fc.assert(property, { seed: 5, numRuns: 60 });
   });
 
   it("holds a child trie's root in the top trie, for as long as the child has entries", () => {

@@ -1,6 +1,7 @@
 import { PalletscopeError } from '../../base';
 import { Reader, scale } from '../../codec';
 import { textKey } from '../../protocol';
+import { Draft, withWrites, type Writes } from './draft';
 import { trieOf, withEntry, withRoots, type ChildKey, type State } from './state';
 import * as trie from './trie';
 import { trieRoot } from './trie-root';
@@ -17,6 +18,8 @@ export type Observer = (access: 'read' | 'write', space: ChildKey, key: string, 
 /** Over a remote state, a removed entry must hide the remote one. */
 const REMOVED = new Uint8Array();
 const RESERVED = textKey(':child_storage:');
+/** Each draft has its own copy of the writes, so they must stay few. */
+const DRAFT_WRITES = 32;
 
 /** Storage as a runtime sees it while a block is built. */
 export class Overlay {
@@ -25,6 +28,8 @@ export class Overlay {
   onTransaction?: (before: State, after: State) => void;
   private current: State;
   private readonly transactions: State[] = [];
+  /** Writes to the top trie that are not yet in `current`. A block writes the same few keys many times. */
+  private writes = new Map<string, Uint8Array | null>();
   /** Appends not yet joined to their lists. Joining each at once would make a block's events quadratic. */
   private readonly appended = new Map<string, Uint8Array[]>();
 
@@ -37,34 +42,41 @@ export class Overlay {
 
   get state(): State {
     this.joinAll();
-    return this.current;
+    if (this.writes.size > DRAFT_WRITES) this.flush();
+    return this.writes.size ? new Draft(this.current, new Map(this.writes)) : this.current;
   }
 
   /** Goes back to an earlier `state`, as after a trap in the middle of anything. */
   reset(state: State): void {
-    this.current = state;
-    this.appended.clear();
+    this.goBack(state);
     this.transactions.length = 0;
   }
 
   /** Reads any state of this overlay, unobserved. */
   valueIn(state: State, space: ChildKey, key: string): Uint8Array | undefined {
+    if (space === undefined && state instanceof Draft) return this.topValue(state.base, state.writes, key);
     const value = trie.get(trieOf(state, space), key);
     return value === REMOVED ? undefined : (value ?? this.remote?.get(space, key));
   }
 
   get(space: ChildKey, key: string): Uint8Array | undefined {
     this.observe('read', space, key);
+    if (space !== undefined) return this.valueIn(this.current, space, key);
     if (this.appended.has(key)) this.join(key);
-    return this.valueIn(this.current, space, key);
+    return this.topValue(this.current, this.writes, key);
   }
 
   set(space: ChildKey, key: string, value: Uint8Array | undefined): void {
     // A node ignores writes to the keys that hold child tries' roots.
     if (space === undefined && key.startsWith(RESERVED)) return;
     this.observe('write', space, key);
-    if (space === undefined) this.appended.delete(key);
-    this.current = withEntry(this.current, space, key, value ?? (this.remote && REMOVED));
+    const kept = value ?? (this.remote && REMOVED);
+    if (space === undefined) {
+      this.appended.delete(key);
+      this.writes.set(key, kept ?? null);
+    } else {
+      this.current = withEntry(this.current, space, key, kept);
+    }
   }
 
   append(key: string, item: Uint8Array): void {
@@ -75,7 +87,7 @@ export class Overlay {
   }
 
   nextKey(space: ChildKey, key: string): string | undefined {
-    const local = trieOf(this.state, space);
+    const local = trieOf(this.flush(), space);
     const firstKept = (keys: Iterable<string>): string | undefined => {
       for (const next of keys) if (trie.get(local, next) !== REMOVED) return next;
       return undefined;
@@ -93,7 +105,7 @@ export class Overlay {
       return { visited: 0, done: true };
     }
     const before = trieOf(this.base, space);
-    for (const [key, value] of trie.entries(trieOf(this.state, space), prefix)) {
+    for (const [key, value] of trie.entries(trieOf(this.flush(), space), prefix)) {
       if (value !== trie.get(before, key)) this.set(space, key, undefined);
     }
     let visited = 0;
@@ -106,7 +118,7 @@ export class Overlay {
   }
 
   root(space: ChildKey, version: number): Uint8Array {
-    const [state, root] = withRoots(this.state, version);
+    const [state, root] = withRoots(this.flush(), version);
     this.current = state;
     return space === undefined ? root : trieRoot(trieOf(state, space), { version });
   }
@@ -122,15 +134,32 @@ export class Overlay {
         'runtime-failed',
         'The runtime ended a storage transaction that it had not started.',
       );
-    if (!keep) {
-      this.appended.clear();
-      this.current = before;
-    }
+    if (!keep) this.goBack(before);
     if (!this.transactions.length) this.onTransaction?.(before, this.state);
   }
 
   private observe(access: 'read' | 'write', space: ChildKey, key: string): void {
     this.observer?.(access, space, key, this.transactions.length > 0);
+  }
+
+  private goBack(state: State): void {
+    this.current = state instanceof Draft ? state.base : state;
+    this.writes = new Map(state instanceof Draft ? state.writes : undefined);
+    this.appended.clear();
+  }
+
+  private topValue(base: State, writes: Writes, key: string): Uint8Array | undefined {
+    const value = writes.get(key);
+    if (value === undefined) return this.valueIn(base, undefined, key);
+    return value === null || value === REMOVED ? undefined : value;
+  }
+
+  /** Puts every write into the tries. */
+  private flush(): State {
+    this.joinAll();
+    this.current = withWrites(this.current, this.writes);
+    this.writes.clear();
+    return this.current;
   }
 
   private joinAll(): void {
@@ -140,9 +169,9 @@ export class Overlay {
   private join(key: string): void {
     const items = this.appended.get(key) ?? [];
     this.appended.delete(key);
-    const [count, old] = splitList(this.valueIn(this.current, undefined, key));
+    const [count, old] = splitList(this.topValue(this.current, this.writes, key));
     const joined = Buffer.concat([scale.compact(count + items.length), old, ...items]);
-    this.current = withEntry(this.current, undefined, key, new Uint8Array(joined));
+    this.writes.set(key, new Uint8Array(joined));
   }
 }
 
