@@ -1,5 +1,7 @@
 /** Checks of what a command or a file gives. */
 import { InputError } from './errors';
+import { matchKeys } from './names';
+import { isObject } from './objects';
 
 export function wholeNumber(value: unknown, field: string, least: number, most: number): number {
   const number =
@@ -7,4 +9,23 @@ export function wholeNumber(value: unknown, field: string, least: number, most: 
   if (typeof number === 'number' && Number.isInteger(number) && number >= least && number <= most)
     return number;
   throw new InputError(`a whole number from ${least} to ${most} is needed.`, [field]);
+}
+
+/** An argument as it arrives from a program or a file: any field may be missing, or hold anything. */
+export type Unchecked<Argument> = { readonly [Field in keyof Argument]?: unknown };
+
+/** An object's fields under their proper names, whatever their letter case. Any other field is refused. */
+export function fieldsNamed(input: unknown, names: readonly string[], what: string): Record<string, unknown> {
+  if (!isObject(input)) throw new InputError(`${what} is an object, in { }.`);
+  return Object.fromEntries([...matchKeys(input, names)].map(([name, key]) => [name, input[key]]));
+}
+
+export function optionalText(value: unknown, field: string): string | undefined {
+  if (value === undefined || typeof value === 'string') return value;
+  throw new InputError('text is needed.', [field]);
+}
+
+export function optionalFlag(value: unknown, field: string): boolean | undefined {
+  if (value === undefined || typeof value === 'boolean') return value;
+  throw new InputError('true or false is needed.', [field]);
 }

@@ -2,13 +2,30 @@ export interface Disposable {
   dispose(): void;
 }
 
+let report = (error: unknown): void => process.emitWarning(error instanceof Error ? error : String(error));
+
+/** Says where to report the errors that nobody waits for. Until then they are process warnings. */
+export function reportStrayErrors(to: (error: unknown) => void): void {
+  report = to;
+}
+
+/** Runs a listener. Its failure is reported, and does not reach the work that told it. */
+export function isolated(listener: () => void): void {
+  try {
+    listener();
+  } catch (error) {
+    report(error);
+  }
+}
+
+/** For work that nobody waits for. */
+export function inBackground(work: PromiseLike<unknown>): void {
+  work.then(undefined, (error: unknown) => report(error));
+}
+
 /** An event with any number of listeners. */
 export class Signal<T = void> {
   private readonly listeners = new Set<(value: T) => void>();
-
-  get size(): number {
-    return this.listeners.size;
-  }
 
   on(listener: (value: T) => void): Disposable {
     const own = (value: T): void => listener(value);
@@ -17,7 +34,7 @@ export class Signal<T = void> {
   }
 
   fire(value: T): void {
-    for (const listener of [...this.listeners]) listener(value);
+    for (const listener of [...this.listeners]) isolated(() => listener(value));
   }
 
   dispose(): void {

@@ -15,3 +15,9 @@ export function plural(count: number, noun: string): string {
 export function firstParagraph(docs: string): string {
   return (docs.split(/\n\s*\n/, 1)[0] ?? '').replace(/\s+/g, ' ').trim();
 }
+
+/** In whole minutes where it is that, and else in seconds. */
+export function duration(milliseconds: number): string {
+  const seconds = milliseconds / 1000;
+  return seconds > 60 && seconds % 60 === 0 ? plural(seconds / 60, 'minute') : plural(seconds, 'second');
+}

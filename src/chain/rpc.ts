@@ -1,9 +1,10 @@
 /** JSON-RPC over a WebSocket or a worker's port. */
-import { isObject, PalletscopeError, type ErrorCode } from '../base';
+import { duration, isObject, isolated, PalletscopeError, type ErrorCode } from '../base';
 import { textOf, type Value } from '../codec';
 
 export interface Transport {
-  send(message: object, transfer?: readonly object[]): void;
+  /** Returns the message's size in bytes, where the other side has a limit on it. */
+  send(message: object, transfer?: readonly object[]): number | void;
   listen(onMessage: (message: unknown) => void, onEnd: (reason: string) => void): void;
   close(): Promise<void>;
 }
@@ -25,18 +26,30 @@ interface Waiting {
   reject: (error: Error) => void;
 }
 
+interface Sent extends Waiting {
+  readonly size: number;
+  readonly timer?: NodeJS.Timeout;
+}
+
+/** Chopsticks can take minutes for a block of a chain whose state it has to fetch. */
+const DEV_METHOD_PATIENCE = 10;
+
 export class Rpc {
   /** Resolves, with the reason, when the transport has ended or been closed. */
   readonly ended: Promise<string>;
   private reason?: string;
   private announceEnd!: (reason: string) => void;
   private sent = 0;
-  private readonly waiting = new Map<unknown, Waiting>();
+  private readonly waiting = new Map<unknown, Sent>();
   private readonly listeners = new Map<unknown, (result: never) => void>();
   /** Chopsticks can notify before it has answered with the subscription's id. */
   private early: { subscription: unknown; result: unknown }[] = [];
 
-  constructor(private readonly transport: Transport) {
+  /** Without `timeoutMs`, the other side has time limits of its own, as the sandbox has. */
+  constructor(
+    private readonly transport: Transport,
+    private readonly timeoutMs?: number,
+  ) {
     this.ended = new Promise((resolve) => (this.announceEnd = resolve));
     transport.listen(
       (message) => this.receive(message),
@@ -76,8 +89,7 @@ export class Rpc {
   async close(reason: string): Promise<void> {
     if (!this.isOpen) return;
     this.reason = reason;
-    for (const { reject } of this.waiting.values()) reject(new PalletscopeError('contact-lost', reason));
-    this.waiting.clear();
+    for (const id of this.waiting.keys()) this.take(id)?.reject(new PalletscopeError('contact-lost', reason));
     this.listeners.clear();
     this.announceEnd(reason);
     await this.transport.close();
@@ -90,8 +102,26 @@ export class Rpc {
     transfer?: readonly object[],
   ): void {
     if (this.reason !== undefined) return waiting.reject(new PalletscopeError('contact-lost', this.reason));
-    this.waiting.set(++this.sent, waiting);
-    this.transport.send({ jsonrpc: '2.0', id: this.sent, method, params }, transfer);
+    const id = ++this.sent;
+    const size = this.transport.send({ jsonrpc: '2.0', id, method, params }, transfer) ?? 0;
+    const limit = this.timeoutMs && this.timeoutMs * (method.startsWith('dev_') ? DEV_METHOD_PATIENCE : 1);
+    const giveUp = (ms: number): void =>
+      this.take(id)?.reject(
+        new PalletscopeError('timeout', `The node did not answer ${method} within ${duration(ms)}.`),
+      );
+    this.waiting.set(id, { ...waiting, size, timer: limit ? setTimeout(giveUp, limit, limit) : undefined });
+  }
+
+  private take(id: unknown): Waiting | undefined {
+    const waiting = this.waiting.get(id);
+    clearTimeout(waiting?.timer);
+    this.waiting.delete(id);
+    return waiting;
+  }
+
+  /** A node answers without an id when it cannot read a request, and it can read all of ours that are not too large. */
+  private largestRequest(): unknown {
+    return [...this.waiting].sort(([, a], [, b]) => b.size - a.size)[0]?.[0];
   }
 
   private receive(message: unknown): void {
@@ -99,7 +129,7 @@ export class Rpc {
     const { id, error, result, params } = message;
     if (isObject(params)) {
       const listener = this.listeners.get(params.subscription);
-      if (listener) listener(params.result as never);
+      if (listener) isolated(() => listener(params.result as never));
       else
         this.early = [...this.early.slice(-15), { subscription: params.subscription, result: params.result }];
       return;
@@ -112,10 +142,7 @@ export class Rpc {
         error.data as Value,
         error.ownCode as ErrorCode | undefined,
       );
-    // A node that cannot read a request, as when it is too large, answers without an id. It is the latest.
-    const answered = id === null && failure ? [...this.waiting.keys()].at(-1) : id;
-    const waiting = this.waiting.get(answered);
-    this.waiting.delete(answered);
+    const waiting = this.take(id === null && failure ? this.largestRequest() : id);
     if (failure) waiting?.reject(failure);
     else waiting?.resolve(result as never);
   }

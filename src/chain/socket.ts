@@ -8,13 +8,21 @@ const CONNECT_MS = 4000;
 /** A node that answers nothing, not even a ping, for this long has stalled. */
 const STALL_MS = 15_000;
 
+/** A # or a / in a password ends the host early, which would make a part of the password the host. */
+function isWhole({ hash, pathname, search, username }: URL): boolean {
+  return !hash && (!!username || !(pathname + search).includes('@'));
+}
+
 /** The address in its usual spelling. Its credentials and path may be secret, so messages use `shownUrl`. */
 export function parseUrl(text: unknown): string {
   const given = typeof text === 'string' ? text.trim() : '';
-  if (/^wss?:\/\//i.test(given) && URL.canParse(given)) return given;
+  if (/^wss?:\/\//i.test(given) && URL.canParse(given) && isWhole(new URL(given))) return given;
+  // Text that does not parse may hold a password or a key anywhere, so only the plainest is repeated.
+  const subject = /^(\w+:\/\/)?[\w.-]+(:\d{1,5})?\/?$/.test(given) ? quote(given) : 'This';
+  const hint = given.includes('@') ? ' In a password, write #, / and ? as %23, %2F and %3F.' : '';
   throw new PalletscopeError(
     'bad-input',
-    `${given ? `${quote(given)} is not a node's address` : "A node's address is needed"}. It starts with ws:// or wss://, as in ${LOCAL_NODE}.`,
+    `${given ? `${subject} is not a node's address` : "A node's address is needed"}. It starts with ws:// or wss://, as in ${LOCAL_NODE}.${hint}`,
   );
 }
 
@@ -43,7 +51,11 @@ export async function openSocket(url: string, stallMs = STALL_MS): Promise<Trans
 
   let heartbeat: NodeJS.Timeout;
   return {
-    send: (message) => socket.send(JSON.stringify(message)),
+    send(message) {
+      const text = JSON.stringify(message);
+      socket.send(text);
+      return text.length;
+    },
     listen(onMessage, onEnd) {
       let silentBeats = 0;
       heartbeat = setInterval(() => {
