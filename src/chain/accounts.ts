@@ -4,12 +4,17 @@ import type { Scheme } from '../protocol';
 /** What a key is made from: a mnemonic or secret URI, or a polkadot-js key file with its password. */
 export type Secret = { readonly uri: string } | { readonly json: string; readonly password: string };
 
+export interface AccountKey {
+  readonly scheme: Scheme;
+  secret(): Promise<Secret>;
+}
+
 /** An account with a name. It can sign if it has a key. */
 export interface NamedAccount {
   readonly name: string;
   readonly account: Hex;
   readonly isDev?: boolean;
-  readonly key?: { readonly scheme: Scheme; secret(): Promise<Secret> };
+  readonly key?: AccountKey;
 }
 
 /** The SDK's published development phrase. Everybody knows it. */

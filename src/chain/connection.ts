@@ -3,6 +3,7 @@ import {
   Cache,
   fromHex,
   isHex,
+  messageOf,
   oneAtATime,
   PalletscopeError,
   readLimited,
@@ -13,12 +14,14 @@ import {
 import { parseAccount, toAddress, type Format, type Metadata } from '../codec';
 import type { DisplayContext } from '../display';
 import { headerHash, isUpgradedInPlace, updatesRuntime, type Header } from '../protocol';
+import { DEV_SUBSCRIPTIONS, type BlockMode, type ChainChange } from '../sandbox';
 import { accountLength, DEV_ACCOUNTS, type NamedAccount } from './accounts';
 import type { Assets } from './assets';
 import type { ClientLinks } from './client-links';
 import type { Action, Submission } from './outcome';
 import { NodeError, type Rpc } from './rpc';
-import type { Runtime, Runtimes } from './runtimes';
+import { orNothing, type Runtime, type Runtimes } from './runtimes';
+import { TIMEOUTS, type Timeouts } from './timeouts';
 import { attachWorker, devCaller, type DevCaller } from './worker';
 
 /** A block and its state. An edit of that state in place gives a new object. */
@@ -39,6 +42,7 @@ export interface ConnectionOptions {
   readonly accounts?: () => readonly NamedAccount[];
   /** Values for transaction extensions, by their names. */
   readonly extensions?: () => Record<string, unknown>;
+  readonly timeouts?: Partial<Timeouts>;
 }
 
 export interface Identity {
@@ -46,7 +50,7 @@ export interface Identity {
   readonly genesis: Hex;
   /** Absent for the sandbox. */
   readonly url?: string;
-  /** Neither a development nor a local chain. */
+  /** By its own word, neither a development nor a local chain. */
   readonly isLive: boolean;
   readonly methods: ReadonlySet<string>;
   readonly format: Pick<Format, 'ss58Prefix' | 'token'>;
@@ -67,15 +71,25 @@ export class Connection {
   readonly upgrades = new Signal();
   readonly submissions = new Signal<Submission>();
   readonly actions = new Signal<Action>();
+  /** Fires when `headProblem` has come or gone. */
+  readonly headProblems = new Signal();
   /** Fires once, with the reason, when the socket or the worker has gone or was closed. */
   readonly lost = new Signal<string>();
   readonly format: Format;
   readonly dev: DevCaller;
   /** Set by `follow`, before anyone gets the connection. */
   head!: Block;
+  /** Why the chain's newest block cannot be read. While it is set, `head` is an older one. */
+  headProblem?: string;
   finalized = 0;
+  /** When the sandbox makes blocks. A node has its own ways. */
+  blockMode: BlockMode = 'instant';
+  /** All that happens to the sandbox, whoever causes it. A node tells nothing of the kind. */
+  readonly changes = new Signal<ChainChange>();
+  readonly timeouts: Timeouts;
   private readonly blocks = new Cache<Hex, Block>(256);
   private latest?: Header;
+  private adopting: Promise<unknown> = Promise.resolve();
   /** How often the head's state was edited in place, and how many of those edits `head` knows of. */
   private edits = 0;
   private adoptedEdits = 0;
@@ -84,12 +98,13 @@ export class Connection {
   constructor(
     readonly rpc: Rpc,
     readonly identity: Identity,
-    private readonly runtimes: Runtimes,
+    readonly runtimes: Runtimes,
     readonly options: ConnectionOptions,
     /** Only the sandbox has them. */
     readonly clients?: ClientLinks,
   ) {
     this.dev = devCaller(rpc);
+    this.timeouts = { ...TIMEOUTS, ...options.timeouts };
     void rpc.ended.then((reason) => this.lost.fire(reason));
     this.format = {
       ...identity.format,
@@ -123,12 +138,18 @@ export class Connection {
     return { name: this.identity.name, specName, specVersion, block: this.head.number };
   }
 
+  /** A server that lets its chain be moved and edited, as Chopsticks does. That chain may be a copy of a live one. */
+  get isSimulator(): boolean {
+    return !this.isSandbox && this.supports('dev_newBlock');
+  }
+
   supports(method: string): boolean {
     return this.identity.methods.has(method);
   }
 
-  addressOf({ account }: Pick<NamedAccount, 'account'>): string {
-    return toAddress(fromHex(account), this.format.ss58Prefix);
+  /** The address that a name, a key or another address stands for. */
+  addressOf(who: string): string {
+    return toAddress(fromHex(this.accountOf(who)), this.format.ss58Prefix);
   }
 
   /** The account that a name or an address stands for. */
@@ -138,13 +159,23 @@ export class Connection {
   }
 
   display(metadata = this.metadata): DisplayContext {
-    const names = new Map(this.accounts.toReversed().map((known) => [this.addressOf(known), known.name]));
+    const names = new Map(
+      this.accounts.toReversed().map((known) => [this.addressOf(known.account), known.name]),
+    );
     return { metadata, token: this.format.token, nameOf: (address) => names.get(address) };
+  }
+
+  /** The head, with all that has been announced taken in. It rejects where the newest block cannot be read. */
+  async currentHead(): Promise<Block> {
+    await this.adopting;
+    if (this.headProblem) await this.adopt();
+    if (this.headProblem) throw new PalletscopeError('runtime-failed', this.headProblem);
+    return this.head;
   }
 
   /** By number or by hash; the head without either. */
   async blockAt(at?: unknown): Promise<Block> {
-    if (at === undefined || at === null) return this.head;
+    if (at === undefined || at === null) return this.currentHead();
     const isHash = isHex(at) && at.length === 66;
     if (
       !isHash &&
@@ -154,7 +185,7 @@ export class Connection {
     }
     const hash = isHash
       ? (at.toLowerCase() as Hex)
-      : await this.rpc.request<Hex | null>('chain_getBlockHash', [Number(at)]).catch(() => null);
+      : await this.rpc.request<Hex | null>('chain_getBlockHash', [Number(at)]).catch(orNothing);
     if (!hash)
       throw new PalletscopeError(
         'bad-input',
@@ -185,7 +216,7 @@ export class Connection {
   async sync(edited = false): Promise<void> {
     this.latest = await this.rpc.request<Header>('chain_getHeader');
     if (edited) this.edits++;
-    await this.adoptLatest();
+    await this.adopt();
   }
 
   async follow(): Promise<void> {
@@ -196,7 +227,7 @@ export class Connection {
       if (header.number === this.latest?.number && this.supports('dev_setStorage') && announced) this.edits++;
       announced = true;
       this.latest = header;
-      this.adoptLatest().catch(() => undefined);
+      this.adopt().catch(() => undefined);
     };
     await Promise.all([
       this.rpc.subscribe('chain_subscribeNewHeads', [], 'chain_unsubscribeNewHeads', onHead),
@@ -206,6 +237,11 @@ export class Connection {
         'chain_unsubscribeFinalizedHeads',
         ({ number }) => (this.finalized = Number(number)),
       ),
+      this.isSandbox &&
+        this.rpc.subscribe<ChainChange>(DEV_SUBSCRIPTIONS.changes, [], 'dev_unsubscribeChanges', (change) => {
+          if (change.kind === 'mode') this.blockMode = change.mode;
+          this.changes.fire(change);
+        }),
     ]);
   }
 
@@ -222,6 +258,27 @@ export class Connection {
       this.rpc.close(reason),
       this.dryRunWorker?.then((host) => host.close(reason)).catch(() => undefined),
     ]);
+  }
+
+  /** A head that cannot be read is no reason to fail, once there is an older one: it becomes `headProblem`. */
+  private adopt(): Promise<void> {
+    const note = (problem?: string): void => {
+      if (problem === this.headProblem) return;
+      this.headProblem = problem;
+      this.headProblems.fire();
+    };
+    const done = this.adoptLatest().then(
+      () => note(undefined),
+      (error: unknown) => {
+        if (!this.head || !this.rpc.isOpen) throw error;
+        const remedy = this.supports('dev_setHead') ? ` Rewind to block ${this.head.number}.` : '';
+        note(
+          `The runtime of block ${Number(this.latest?.number)} cannot be read: ${messageOf(error).replace(/\.$/, '')}.${remedy}`,
+        );
+      },
+    );
+    this.adopting = done.catch(() => undefined);
+    return done;
   }
 
   private readonly adoptLatest = oneAtATime(async () => {

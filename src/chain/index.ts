@@ -10,7 +10,7 @@ export { eventDeclaration, eventParts, isRoutine } from './extrinsics/events';
 export { preview } from './extrinsics/preview';
 export { failuresIn } from './extrinsics/result';
 export { apiCall, decodePasted } from './extrinsics/share';
-export { submit } from './extrinsics/submit';
+export { submit, type SigningQuestion } from './extrinsics/submit';
 export { logText } from './extrinsics/trace';
 export { inBatch, sortedAccounts, throughMultisig, throughProxy, wrapperPallet } from './extrinsics/wrappers';
 export { BlockFeed, type FeedUpdate } from './feed';

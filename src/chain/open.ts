@@ -7,6 +7,7 @@ import { Connection, type ConnectionOptions } from './connection';
 import { NodeError, Rpc, type Transport } from './rpc';
 import { orNothing, Runtimes } from './runtimes';
 import { openSocket, parseUrl, shownUrl } from './socket';
+import { TIMEOUTS } from './timeouts';
 import { devCaller, startWorker } from './worker';
 
 export type SandboxOptions = Partial<StartOptions> & SandboxSettings;
@@ -24,7 +25,7 @@ function tokenOf({ tokenSymbol, tokenDecimals }: Record<string, unknown>): Token
 
 async function open(
   rpc: Rpc,
-  connectionOptions: ConnectionOptions,
+  common: ConnectionOptions,
   { url, types, clients }: { url?: string; types?: CustomTypes; clients?: ClientLinks },
 ): Promise<Connection> {
   const runtimes = new Runtimes(rpc, types);
@@ -41,12 +42,9 @@ async function open(
     .flatMap(({ constants }) => constants)
     .find((constant) => constant.name === 'SS58Prefix');
   const prefix = properties?.ss58Format ?? declared?.bytes.reduceRight((sum, byte) => sum * 256 + byte, 0);
-  // Chopsticks reports the type of the chain that it forked, but what is sent to it goes nowhere else.
   // A node from before chain types is known by the names that the SDK's templates give.
   const kind = chainType ?? name;
-  const isLocal =
-    (typeof kind === 'string' && /^(Development|Local( Testnet)?)$/.test(kind)) ||
-    methods.has('dev_newBlock');
+  const isLocal = typeof kind === 'string' && /^(Development|Local( Testnet)?)$/.test(kind);
   const format = {
     ss58Prefix: typeof prefix === 'number' ? prefix : DEFAULT_SS58_PREFIX,
     token: tokenOf(properties ?? {}),
@@ -55,7 +53,7 @@ async function open(
     rpc,
     { name: String(name), genesis, url, isLive: !isLocal, methods, format },
     runtimes,
-    connectionOptions,
+    common,
     clients,
   );
   await connection.follow();
@@ -73,15 +71,15 @@ async function closingOnError(rpc: Rpc, work: () => Promise<Connection>): Promis
 
 /** Without a file, the bundled runtime. The worker starts while `options` is still on its way. */
 export function startSandbox(
-  connectionOptions: ConnectionOptions,
+  common: ConnectionOptions,
   options: SandboxOptions | Promise<SandboxOptions> = {},
 ): Promise<Connection> {
-  const { rpc, clients } = startWorker(connectionOptions.assets);
+  const { rpc, clients } = startWorker(common.assets);
   const dev = devCaller(rpc);
   return closingOnError(rpc, async () => {
-    const { file = connectionOptions.assets.bundledRuntime, logLevel, timeLimit, ...rest } = await options;
+    const { file = common.assets.bundledRuntime, logLevel, timeLimit, ...rest } = await options;
     await Promise.all([dev('dev_configure', { logLevel, timeLimit }), dev('dev_start', { ...rest, file })]);
-    return open(rpc, connectionOptions, { clients });
+    return open(rpc, common, { clients });
   });
 }
 
@@ -97,10 +95,10 @@ export function readTypes(file: string): CustomTypes {
 export function connectOver(
   transport: Transport,
   url: string,
-  connectionOptions: ConnectionOptions,
+  common: ConnectionOptions,
   types?: CustomTypes,
 ): Promise<Connection> {
-  const rpc = new Rpc(transport);
+  const rpc = new Rpc(transport, common.timeouts?.request ?? TIMEOUTS.request);
   const notANode = `What listens at ${shownUrl(url)} does not answer as a Substrate node does. Check the address.`;
   return closingOnError(rpc, async () => {
     const silence = setTimeout(() => void rpc.close(notANode), FIRST_ANSWER_MS);
@@ -113,15 +111,15 @@ export function connectOver(
     } finally {
       clearTimeout(silence);
     }
-    return open(rpc, connectionOptions, { url, types });
+    return open(rpc, common, { url, types });
   });
 }
 
 export async function connect(
   address: unknown,
-  connectionOptions: ConnectionOptions,
+  common: ConnectionOptions,
   types?: CustomTypes,
 ): Promise<Connection> {
   const url = parseUrl(address);
-  return connectOver(await openSocket(url), url, connectionOptions, types);
+  return connectOver(await openSocket(url), url, common, types);
 }

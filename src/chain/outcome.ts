@@ -28,7 +28,7 @@ export interface StorageChange {
 export interface Outcome {
   /**
    * `failed`: in a block, but it or a call inside it failed. `rejected`: never in a block.
-   * `unknown`: contact was lost first.
+   * `unknown`: contact was lost or the time ran out first, or its events do not decode.
    */
   status: 'success' | 'failed' | 'rejected' | 'unknown';
   hash?: string;
@@ -48,6 +48,8 @@ export interface Submission {
   readonly id: number;
   /** As it was asked for, with `call` as the metadata spells it and `args` in the value form. */
   readonly request: CallRequest & { args: Fields };
+  /** The signer's address, which outlasts its name; null where it is not signed. */
+  readonly signer: string | null;
   /** The call that was sent, which is a sudo call where `request` asked for one. */
   readonly sent: CallValue;
   readonly stage: 'signing' | 'ready' | 'inBlock' | 'retracted' | 'finalized' | 'ended';
@@ -70,3 +72,7 @@ export type Action =
       readonly block: number;
     }
   | { readonly kind: 'rewind'; readonly block: number };
+
+export function withNotes(outcome: Outcome, notes: readonly string[]): Outcome {
+  return notes.length ? { ...outcome, notes: [...(outcome.notes ?? []), ...notes] } : outcome;
+}

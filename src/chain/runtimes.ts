@@ -30,6 +30,7 @@ export function orNothing(error: unknown): undefined {
 /** The runtimes of one chain. Each one's metadata is fetched and parsed once. */
 export class Runtimes {
   private readonly known = new Cache<string, Runtime>(6);
+  private readonly parsed = new Cache<string, Metadata>(6);
 
   constructor(
     private readonly rpc: Rpc,
@@ -47,9 +48,19 @@ export class Runtimes {
       const metadataBytes =
         (await this.newestMetadata(hash)) ??
         fromHex(await this.rpc.request<Hex>('state_getMetadata', [hash]));
-      const metadata = await loadMetadata(metadataBytes, { specName, specVersion, types: this.types });
+      const metadata = await this.metadataOf({ specName, specVersion }, code, metadataBytes);
       return { specName, specVersion, transactionVersion, metadata, metadataBytes };
     });
+  }
+
+  metadataOf(
+    version: { specName?: string; specVersion: number },
+    codeHash: Hex | undefined,
+    bytes: Uint8Array,
+  ): Promise<Metadata> {
+    return this.parsed.get(`${version.specVersion} ${codeHash}`, () =>
+      loadMetadata(bytes, { ...version, types: this.types }),
+    );
   }
 
   /** `state_getMetadata` stops at v14. */

@@ -109,7 +109,7 @@ export class Reading {
   /** Accounts in the order that pallets demand. */
   sorted(accounts: Value | undefined): string[] {
     return sortedAccounts(this.connection, itemsOf(accounts)).map((account) =>
-      this.connection.addressOf({ account }),
+      this.connection.addressOf(account),
     );
   }
 

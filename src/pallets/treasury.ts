@@ -28,7 +28,7 @@ async function potRow(reading: Reading): Promise<Row> {
     tooltip,
     icon: 'database',
     value,
-    address: connection.addressOf({ account }),
+    address: connection.addressOf(account),
   };
 }
 

@@ -1,11 +1,22 @@
 /** The layout of an extrinsic around its call, which metadata describes only in parts. */
-import { blake2, concat, InputError, messageOf, named, PalletscopeError, toHex, type Hex } from '../base';
+import {
+  blake2,
+  concat,
+  foldName,
+  InputError,
+  messageOf,
+  named,
+  PalletscopeError,
+  toHex,
+  type Hex,
+} from '../base';
 import {
   decodeFrom,
   encode,
   neutral,
   Reader,
   scale,
+  variantOf,
   type CallValue,
   type Extension,
   type Fields,
@@ -51,6 +62,20 @@ function era(birth: SigningTerms['birth']): Uint8Array {
     : Uint8Array.of(0);
 }
 
+/** For an extension's name, or a setting's spelling of it. */
+export function isMortality(name: string): boolean {
+  return /^check(mortality|era)(\.implicit)?$/.test(foldName(name));
+}
+
+export function isNonce(name: string): boolean {
+  return foldName(name) === 'checknonce';
+}
+
+export function overrideFor(overrides: Record<string, unknown>, setting: string): unknown {
+  const names = Object.keys(overrides).map((name) => ({ name }));
+  return overrides[named(names, setting)?.name ?? setting];
+}
+
 function extensionPart(
   extension: Extension,
   side: 'explicit' | 'implicit',
@@ -59,15 +84,9 @@ function extensionPart(
 ): Uint8Array {
   const { name, [side]: shape } = extension;
   const setting = side === 'explicit' ? name : `${name}.implicit`;
-  const isMortality = name === 'CheckMortality' || name === 'CheckEra';
-  const override =
-    terms.overrides[
-      named(
-        Object.keys(terms.overrides).map((key) => ({ name: key })),
-        setting,
-      )?.name ?? setting
-    ];
-  if (override === undefined && isMortality && side === 'explicit') return era(terms.birth);
+
+  const override = overrideFor(terms.overrides, setting);
+  if (override === undefined && isMortality(name) && side === 'explicit') return era(terms.birth);
   const known: Record<string, Value> = {
     CheckNonce: terms.nonce,
     'CheckVersion.implicit': terms.runtime.specVersion,
@@ -75,7 +94,7 @@ function extensionPart(
     'CheckTxVersion.implicit': terms.runtime.transactionVersion,
     'CheckGenesis.implicit': terms.genesis,
   };
-  const usual = isMortality ? (terms.birth?.hash ?? terms.genesis) : (known[setting] ?? neutral(shape));
+  const usual = isMortality(name) ? (terms.birth?.hash ?? terms.genesis) : (known[setting] ?? neutral(shape));
   const value = override === undefined ? usual : override;
   const remedy = `Give "${setting}" a value in the setting palletscope.transactionExtensions.`;
   if (value === undefined && shape.kind !== 'unknown')
@@ -148,6 +167,8 @@ export function extrinsicHash(bytes: Uint8Array): Hex {
 export interface DecodedExtrinsic {
   /** An address; null where it is not signed. */
   readonly signer: Value;
+  /** The variant of its signature, where the runtime has several. */
+  readonly signatureKind?: string;
   readonly extensions: Fields;
   readonly call: CallValue;
 }
@@ -159,14 +180,15 @@ export function decodeExtrinsic(bytes: Uint8Array, metadata: Metadata, format: F
   const { address, signature, extensions: layout } = metadata.extrinsic;
   const kind = reader.u8();
   const signer = kind & SIGNED ? decodeFrom(address, reader, format) : null;
-  if (kind & SIGNED) decodeFrom(signature, reader, format);
+  const signed = kind & SIGNED ? decodeFrom(signature, reader, format) : undefined;
   // A general transaction has the version of its extensions in place of a signature.
-  else if (kind & GENERAL) reader.u8();
+  if (signed === undefined && kind & GENERAL) reader.u8();
   const extensions =
     kind & (SIGNED | GENERAL)
       ? layout.map(({ name, explicit }) => [name, decodeFrom(explicit, reader, format)] as const)
       : [];
   const call = decodeFrom(metadata.call, reader, format) as CallValue;
   reader.finish();
-  return { signer, extensions: Object.fromEntries(extensions), call };
+  const signatureKind = signed !== undefined && signature.kind === 'enum' ? variantOf(signed)[0] : undefined;
+  return { signer, signatureKind, extensions: Object.fromEntries(extensions), call };
 }

@@ -1,9 +1,13 @@
 export {
   decodeExtrinsic,
   extrinsicHash,
+  isMortality,
+  isNonce,
   MORTAL_BLOCKS,
+  overrideFor,
   signedExtrinsic,
   unsignedExtrinsic,
+  type DecodedExtrinsic,
   type Scheme,
   type Signer,
   type SigningTerms,

@@ -88,8 +88,7 @@ export interface DryRun extends Trace {
 export interface TriedCalls {
   /** The number of the block that they were tried on. */
   parent: number;
-  /** Whether a block came of it. */
-  isSealed: boolean;
+
   calls: { extrinsic: Hex; trace: Trace }[];
   /** That block's encoded `System.Events`. */
   events: Hex;
@@ -107,7 +106,7 @@ export type ChainChange =
   | ({ kind: 'calls' } & TriedCalls)
   | { kind: 'storage'; block: number; entries: [Hex, Hex | null][] }
   /** `id` is what `dev_upgradeRuntime` was given. */
-  | { kind: 'upgrade'; block: number; id: string }
+  | { kind: 'upgrade'; block: number; file: string; id: string }
   | { kind: 'rewind'; block: number }
   /** `time` is that of the first block. */
   | { kind: 'head'; block: number; time?: number }

@@ -1,6 +1,7 @@
 export {
   DEV_SUBSCRIPTIONS,
   type BlockMode,
+  type ChainChange,
   type ClientMessage,
   type DevMethods,
   type FileSummary,
@@ -8,6 +9,7 @@ export {
   type LogLine,
   type NodeReply,
   type NodeRequest,
+  type RawChange,
   type SandboxSettings,
   type StartOptions,
   type Trace,

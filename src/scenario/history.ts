@@ -48,7 +48,7 @@ export class History {
       const { signer } = action.request;
       const request = {
         ...action.request,
-        signer: signer && connection.addressOf({ account: connection.accountOf(signer) }),
+        signer: signer && connection.addressOf(signer),
       };
       this.deeds.push({
         ...action,
@@ -76,7 +76,7 @@ export class History {
     };
     const perform = (deed: Deed, onSent?: () => void): Promise<string> =>
       deed.kind === 'call'
-        ? submit(connection, deed.request, { forge: true, onSent }).then((outcome) =>
+        ? submit(connection, deed.request, { forge: {}, onSent }).then((outcome) =>
             gist({ ...outcome, events: outcome.events.slice(0, 100) }),
           )
         : setStorage(connection, { ...deed, remove: deed.value === undefined }).then(() => 'written');

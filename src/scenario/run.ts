@@ -91,7 +91,7 @@ function judge(
 }
 
 async function perform(connection: Connection, step: Resolved): Promise<StepResult> {
-  if (step.kind === 'call') return judge(step, await submit(connection, step.request, { forge: true }));
+  if (step.kind === 'call') return judge(step, await submit(connection, step.request, { forge: {} }));
   if (step.kind === 'advance') {
     await advance(connection, step.blocks);
     return { passed: true };

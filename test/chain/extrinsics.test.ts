@@ -16,12 +16,11 @@ import {
 } from '../../src/chain';
 import { signingTerms } from '../../src/chain/extrinsics/preview';
 import { resultOf } from '../../src/chain/extrinsics/result';
-import { findSigner } from '../../src/chain/extrinsics/signers';
 import { multisigAccount } from '../../src/chain/extrinsics/wrappers';
 import { newMnemonic, openKey } from '../../src/chain/keys';
 import { parseMetadata } from '../../src/codec';
 import { signedExtrinsic } from '../../src/protocol';
-import { ADDRESS, errorsOf, next, onBoth, read, RECORD, send, useChains } from '../support/chains';
+import { ADDRESS, devSigner, errorsOf, next, onBoth, read, RECORD, send, useChains } from '../support/chains';
 import { WASM } from '../support/files';
 import { shipped } from '../support/metadata';
 
@@ -336,7 +335,7 @@ describe('calls and keys', () => {
     });
     assert.deepEqual(decodePasted(toHex(bytes), metadata, format), { call: sent });
     const { call, signer } = decodePasted(
-      toHex(signedExtrinsic(bytes, await findSigner(chain, 'Bob'), signingTerms(chain, 0), format)),
+      toHex(signedExtrinsic(bytes, await devSigner('Bob'), signingTerms(chain, 0), format)),
       metadata,
       format,
     );
@@ -353,7 +352,7 @@ describe('calls and keys', () => {
       ...terms.runtime,
       metadata: { ...chain.metadata, extrinsic: { ...chain.metadata.extrinsic, extensions } },
     };
-    const signer = await findSigner(chain, 'Bob');
+    const signer = await devSigner('Bob');
     assert.throws(
       () => signedExtrinsic(new Uint8Array(2), signer, { ...terms, runtime }, chain.format),
       /CheckSponsor has no neutral value.*transactionExtensions/,

@@ -166,11 +166,10 @@ describe('a node that misbehaves', () => {
     const chain = await chains.node(scratchFile('live.json', spec));
     const request = { call: 'Erc20.init', args: { total_supply: 1 }, signer: 'Alice' };
     await assert.rejects(submit(chain, request), /not confirmed/);
-    await assert.rejects(submit(chain, request, { confirm: async () => false }), /not confirmed/);
-    assert.equal(
-      (await submit(chain, request, { confirm: async ({ sent }) => sent.call === 'Erc20.init' })).block,
-      1,
-    );
+    await assert.rejects(submit(chain, request, { confirm: () => Promise.reject(new Error('No.')) }), /No\./);
+    const confirm = async ({ call, risk }) =>
+      assert.deepEqual([call.sent.call, risk], ['Erc20.init', 'live']);
+    assert.equal((await submit(chain, request, { confirm })).block, 1);
     const { block } = await chain.rpc.request('chain_getBlock');
     assert.match(
       JSON.stringify(

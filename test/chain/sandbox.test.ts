@@ -8,7 +8,6 @@ import { WebSocket } from 'ws';
 import { concat, fromHex, toHex } from '../../src/base';
 import { advance, inspect, prepareCall, query, rewind, setStorage, submit } from '../../src/chain';
 import { dryRunExtrinsic, signingTerms } from '../../src/chain/extrinsics/preview';
-import { findSigner } from '../../src/chain/extrinsics/signers';
 import { openKey } from '../../src/chain/keys';
 import { scale } from '../../src/codec';
 import { encodeHeader, forgedSigner, signedExtrinsic } from '../../src/protocol';
@@ -18,7 +17,17 @@ import { Sandbox } from '../../src/sandbox/node/sandbox';
 import { prepareHashing } from '../../src/sandbox/state/hashing';
 import { Overlay } from '../../src/sandbox/state/overlay';
 import { prepareCrypto } from '../../src/sandbox/vm/host/crypto';
-import { ADDRESS, errorsOf, next, OPTIONS, read, RECORD, send, useChains } from '../support/chains';
+import {
+  ADDRESS,
+  devSigner,
+  errorsOf,
+  next,
+  OPTIONS,
+  read,
+  RECORD,
+  send,
+  useChains,
+} from '../support/chains';
 import { savedForms, scratchFile, WASM } from '../support/files';
 import { needNode } from '../support/node';
 import { ENDLESS_VERSION } from '../support/wasm';
@@ -40,7 +49,7 @@ async function signed(chain, remark, nonce, { tip = 0, signer } = {}) {
     signer: 'Alice',
   });
   const terms = { ...signingTerms(chain, nonce), overrides: { ChargeTransactionPayment: tip } };
-  return toHex(signedExtrinsic(bytes, signer ?? (await findSigner(chain, 'Alice')), terms, chain.format));
+  return toHex(signedExtrinsic(bytes, signer ?? (await devSigner('Alice')), terms, chain.format));
 }
 
 describe('the sandbox', () => {

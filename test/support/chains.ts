@@ -1,5 +1,6 @@
 /** Chains for a test, closed when it or its suite ends. */
-import { assetsIn, connect, query, startSandbox, submit } from '../../src/chain';
+import { assetsIn, connect, DEV_ACCOUNTS, query, startSandbox, submit } from '../../src/chain';
+import { openSigner } from '../../src/chain/extrinsics/signers';
 import { startServer } from '../../src/serve';
 import { ROOT, WASM } from './files';
 import { needNode, startNode } from './node';
@@ -96,3 +97,8 @@ export const RECORD = {
   size: 4,
   hash: '0x01020304',
 };
+
+export function devSigner(name) {
+  const { account, key } = DEV_ACCOUNTS.find((each) => each.name === name);
+  return openSigner(account, key);
+}

@@ -14,9 +14,9 @@ import { toHex } from '../../src/base';
 import { prepareHashing } from '../../src/sandbox/state/hashing';
 import { Overlay } from '../../src/sandbox/state/overlay';
 import { EMPTY_STATE } from '../../src/sandbox/state/state';
-import { Runtime } from '../../src/sandbox/vm/runtime';
 import { hostFunctions } from '../../src/sandbox/vm/host/link';
 import { Memory } from '../../src/sandbox/vm/memory';
+import { Runtime } from '../../src/sandbox/vm/runtime';
 import { random } from '../support/metadata';
 
 describe('host functions', () => {

@@ -3,10 +3,10 @@ import { Cache, fromHex, messageOf, PalletscopeError, type Hex } from '../../bas
 import { storagePrefix, type CallValue, type Metadata, type Value } from '../../codec';
 import { decodeExtrinsic, extrinsicHash, isUpgradedInPlace, type Header } from '../../protocol';
 import type { Connection } from '../connection';
-import type { Outcome } from '../outcome';
+import { withNotes, type Outcome } from '../outcome';
 import { readRaw } from '../storage';
 import { decodeEvents, type EventRecord } from './events';
-import { resultOf } from './result';
+import { outcomeFrom } from './outcomes';
 
 export interface ExtrinsicReport {
   readonly index: number;
@@ -57,26 +57,16 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
 
   const extrinsics = encoded.map((hex, index): ExtrinsicReport => {
     const bytes = fromHex(hex);
-    const own = caused[index] ?? [];
-    const notes: string[] = [];
     let decoded: Pick<ExtrinsicReport, 'signer' | 'call'> = { signer: null };
+    const notes: string[] = [];
     try {
       decoded = decodeExtrinsic(bytes, metadata, format);
     } catch (error) {
       notes.push(`The extrinsic does not decode: ${messageOf(error)}`);
     }
-    const outcome: Outcome = {
-      ...resultOf(metadata, decoded.call, own),
-      hash: extrinsicHash(bytes),
-      block: number,
-    };
-    // Without its last event, nothing says that it succeeded.
-    if (outcome.status === 'success' && !own.some(({ name }) => name === 'System.ExtrinsicSuccess')) {
-      outcome.status = 'unknown';
-      notes.push(problem ?? 'The block has no event that says how it ended.');
-    }
-    if (notes.length) outcome.notes = [...(outcome.notes ?? []), ...notes];
-    return { index, hash: outcome.hash as Hex, signer: decoded.signer, call: decoded.call, outcome };
+    const ending = outcomeFrom(metadata, decoded.call, { records: caused[index] ?? [], problem });
+    const outcome = { ...withNotes(ending, notes), hash: extrinsicHash(bytes), block: number };
+    return { index, hash: outcome.hash, signer: decoded.signer, call: decoded.call, outcome };
   });
   return { hash, number, parentHash: header.parentHash, metadata, extrinsics, events, problem };
 }

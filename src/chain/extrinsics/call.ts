@@ -1,4 +1,4 @@
-import { concat, InputError } from '../../base';
+import { concat, InputError, type Unchecked } from '../../base';
 import {
   argumentsShape,
   decode,
@@ -30,7 +30,7 @@ export function sudoCall(metadata: Metadata): string | undefined {
 export function prepareCall(
   metadata: Metadata,
   format: Format,
-  request: Partial<Record<keyof CallRequest, unknown>>,
+  request: Unchecked<CallRequest>,
 ): PreparedCall {
   const { signer, sudo } = request;
   const groups = metadata.call.kind === 'call' ? metadata.call.pallets : [];

@@ -1,21 +1,14 @@
-import { PalletscopeError, toHex, type Hex } from '../../base';
+import { PalletscopeError, toHex, type Hex, type Unchecked } from '../../base';
 import { bigintOf, fieldsOf, type CallValue } from '../../codec';
-import type { Failure } from '../../errors';
 import { forgedSigner, signedExtrinsic, unsignedExtrinsic, type SigningTerms } from '../../protocol';
 import type { Block, Connection } from '../connection';
 import type { CallRequest, Outcome } from '../outcome';
 import { readOptional } from '../storage';
-import { prepareCall } from './call';
+import { prepareCall, type PreparedCall } from './call';
 import { decodeEvents } from './events';
-import { resultOf } from './result';
-import { signerAccount } from './signers';
-import { refusalIn, withTrace } from './trace';
-
-export function rejected(failure: Failure, call: CallValue): Outcome {
-  // A sudo call only passes its inner call on.
-  const inner = /\.sudo$/.test(call.call) ? (Object.values(call.args)[0] as CallValue) : call;
-  return { status: 'rejected', events: [], errors: [{ ...failure, call: inner.call }] };
-}
+import { tracedOutcome } from './outcomes';
+import { signerOf } from './signers';
+import { withTrace } from './trace';
 
 export function signingTerms(connection: Connection, nonce: number, block = connection.head): SigningTerms {
   return {
@@ -46,35 +39,26 @@ export async function dryRunExtrinsic(
       'unsupported',
       `A preview needs metadata v14 or later, and this chain has v${metadata.version}.`,
     );
-  const dryRun = await (await connection.dryRunner())('dev_dryRun', toHex(extrinsic), block.hash);
-  const refusal = refusalIn(dryRun);
-  const events = decodeEvents(dryRun.events, metadata, connection.format).records.filter(
-    ({ extrinsic: index }) => index === dryRun.index,
-  );
-  return withTrace(
-    refusal ? rejected(refusal, call) : resultOf(metadata, call, events),
-    dryRun,
-    metadata,
-    connection.format,
-  );
+  const result = await (await connection.dryRunner())('dev_dryRun', toHex(extrinsic), block.hash);
+  const events = decodeEvents(result.events, metadata, connection.format);
+  return withTrace(tracedOutcome(metadata, call, result, events), result, metadata, connection.format);
 }
 
 /** What a call would do in the next block. It needs no key, and leaves no trace. */
-export async function preview(
+export async function preview(connection: Connection, request: Unchecked<CallRequest>): Promise<Outcome> {
+  const head = await connection.currentHead();
+  return previewPrepared(connection, head, prepareCall(head.runtime.metadata, connection.format, request));
+}
+
+export async function previewPrepared(
   connection: Connection,
-  request: Partial<Record<keyof CallRequest, unknown>>,
+  block: Block,
+  { bytes, sent, request }: PreparedCall,
 ): Promise<Outcome> {
-  const { head, format } = connection;
-  const { metadata } = head.runtime;
-  const { bytes, sent, request: checked } = prepareCall(metadata, format, request);
-  if (checked.signer === null)
-    return dryRunExtrinsic(connection, head, unsignedExtrinsic(bytes, metadata), sent);
-  const account = signerAccount(connection, checked.signer);
-  const terms = signingTerms(connection, await storedNonce(connection, head, account), head);
-  return dryRunExtrinsic(
-    connection,
-    head,
-    signedExtrinsic(bytes, forgedSigner(account), terms, format),
-    sent,
-  );
+  if (request.signer === null)
+    return dryRunExtrinsic(connection, block, unsignedExtrinsic(bytes, block.runtime.metadata), sent);
+  const { account, key } = signerOf(connection, request.signer);
+  const terms = signingTerms(connection, await storedNonce(connection, block, account), block);
+  const extrinsic = signedExtrinsic(bytes, forgedSigner(account, key?.scheme), terms, connection.format);
+  return dryRunExtrinsic(connection, block, extrinsic, sent);
 }

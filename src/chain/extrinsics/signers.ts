@@ -1,35 +1,31 @@
 import { setImmediate } from 'node:timers/promises';
-import { Cache, InputError, within, type Hex } from '../../base';
-import { forgedSigner, type Signer } from '../../protocol';
-import type { NamedAccount } from '../accounts';
+import { Cache, within, type Hex } from '../../base';
+import type { Signer } from '../../protocol';
+import type { AccountKey, NamedAccount } from '../accounts';
 import type { Connection } from '../connection';
 
-const opened = new Cache<string, Signer>(64);
+/** Opening a key takes longer than a transaction does. */
+const opened = new Cache<Hex, Signer>(64);
 
-function keyOf(account: Hex, key: NonNullable<NamedAccount['key']>): Promise<Signer> {
+/** An account, with its key where there is one. */
+export type SigningAccount = Pick<NamedAccount, 'account' | 'key' | 'isDev'>;
+
+export function signerOf(connection: Connection, who: string): SigningAccount {
+  const account = within('signer', () => connection.accountOf(who));
+  return connection.accounts.find((known) => known.account === account && known.key) ?? { account };
+}
+
+export function openSigner(account: Hex, key: AccountKey): Promise<Signer> {
   return opened.get(account, async () => {
+    const secret = await key.secret();
     // The two largest libraries load in separate turns of the event loop.
     await import('@polkadot/wasm-crypto');
     await setImmediate();
-    return (await import('../keys')).openKey(await key.secret(), key.scheme);
+    return (await import('../keys')).openKey(secret, key.scheme);
   });
 }
 
-export function signerAccount(connection: Connection, who: string): Hex {
-  return within('signer', () => connection.accountOf(who));
-}
-
-/** Without a key, the sandbox acts as the account all the same. */
-export async function findSigner(
-  connection: Connection,
-  who: string,
-): Promise<Signer & { isForged: boolean }> {
-  const account = signerAccount(connection, who);
-  const key = connection.accounts.find((known) => known.account === account && known.key)?.key;
-  if (key) return { ...(await keyOf(account, key)), isForged: false };
-  if (connection.isSandbox) return { ...forgedSigner(account), isForged: true };
-  throw new InputError(
-    `there is no key for ${who}. Add the account with its secret, or use the sandbox, which can act as anyone.`,
-    ['signer'],
-  );
+/** For an account that is removed, whose key must not stay in memory. */
+export function forgetSigner(account: Hex): void {
+  opened.forget(account);
 }

@@ -1,164 +1,127 @@
-import { PalletscopeError, type Hex } from '../../base';
-import { encode, type CallValue } from '../../codec';
-import { forgedSigner, signedExtrinsic, unsignedExtrinsic } from '../../protocol';
+import { PalletscopeError, type Hex, type Unchecked } from '../../base';
+import { fieldsOf, type Fields, type Token } from '../../codec';
+import { extrinsicHash, unsignedExtrinsic } from '../../protocol';
 import type { Connection } from '../connection';
-import type { CallRequest, Outcome } from '../outcome';
-import { orNothing } from '../runtimes';
+import { withNotes, type CallRequest, type Outcome } from '../outcome';
+import { queueOf } from './account-queue';
 import { prepareCall, type PreparedCall } from './call';
-import { signingTerms, storedNonce } from './preview';
-import { findSigner, signerAccount } from './signers';
+import { previewPrepared } from './preview';
+import { signerOf } from './signers';
+import { extensionValues, overridesFor, type SigningForm } from './signing-form';
+import { forgedPlan, keyPlan, planSigning, type Risk, type SigningPlan } from './signing-plan';
 import { Watch } from './watch';
 
+/** What the user is asked before a key signs where that may matter. */
+export interface SigningQuestion {
+  readonly chain: string;
+  readonly risk: Risk;
+  readonly call: PreparedCall;
+  /** What the transaction carries beside its call and its nonce, such as a tip. */
+  readonly extensions: Fields;
+  readonly token?: Token;
+}
+
 export interface SubmitOptions {
-  /** Asked before a key is used on a live chain. Without it, nothing is signed there. */
-  readonly confirm?: (call: PreparedCall) => Promise<boolean>;
-  /** In the sandbox, acts as the signer without opening its key. */
-  readonly forge?: boolean;
+  /** Resolves if the user agrees, and else rejects. Without it, nothing is signed that would need asking. */
+  readonly confirm?: (question: SigningQuestion) => Promise<void>;
+  /** In the sandbox, acts as the signer without its key, in a transaction of this form. */
+  readonly forge?: SigningForm;
   /** Called once the pool has taken it or refused it. */
   readonly onSent?: () => void;
 }
 
-type Sender = Awaited<ReturnType<typeof findSigner>>;
-
-/** One account's submissions: each waits its turn for a nonce. */
-class AccountQueue {
-  private turn: Promise<unknown> = Promise.resolve();
-  private readonly sent = new Map<number, Watch>();
-
-  constructor(
-    private readonly connection: Connection,
-    private readonly account: Hex,
-  ) {}
-
-  inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
-    this.turn = result.catch(() => undefined);
-    return result;
-  }
-
-  /** A node's count can lag behind its own pool, so what we know to be there is skipped as well. */
-  async nextNonce(): Promise<number> {
-    const { connection, account } = this;
-    const counted = await connection.rpc
-      .request<number>('system_accountNextIndex', [connection.addressOf({ account })])
-      .catch(orNothing);
-    let nonce = Number(counted ?? (await storedNonce(connection, connection.head, account)));
-    while (this.sent.has(nonce) && this.sent.get(nonce)?.landed !== false) nonce++;
-    return nonce;
-  }
-
-  async send(
-    sender: Sender,
-    bytes: Uint8Array,
-    call: CallValue,
-    nonce: number,
-    prepare?: (watch: Watch) => void,
-  ): Promise<Watch> {
-    const { connection } = this;
-    // On a chain of one's own, blocks are skipped and undone at will, which a mortal transaction would not survive.
-    const birth = connection.identity.isLive
-      ? await connection.blockAt(Math.max(connection.finalized, connection.head.number - 8))
-      : undefined;
-    const watch = new Watch(
-      connection,
-      signedExtrinsic(bytes, sender, { ...signingTerms(connection, nonce), birth }, connection.format),
-      call,
-    );
-    prepare?.(watch);
-    this.sent.set(nonce, watch);
-    await watch.send(sender.isForged);
-    void watch.outcome.then(() => this.sent.get(nonce) === watch && this.sent.delete(nonce));
-    return watch;
-  }
-
-  /**
-   * Later transactions wait for a nonce that a dropped one has left unused. Signing them again could run
-   * them twice, so an empty remark takes that nonce. Resolves to whether one was sent.
-   */
-  fillGap(sender: Sender, nonce: number): Promise<boolean> {
-    const { connection } = this;
-    const stranded = (): boolean =>
-      [...this.sent].some(([later, { landed }]) => later > nonce && landed === undefined);
-    return this.inTurn(async () => {
-      if (connection.identity.isLive || !stranded() || (await this.nextNonce()) !== nonce) return false;
-      const remark = { call: 'System.remark', args: { remark: '0x' } };
-      await this.send(sender, encode(connection.metadata.call, remark, connection.format), remark, nonce);
-      return true;
-    }).catch(() => false);
-  }
-}
-
-const queues = new WeakMap<Connection, Map<Hex, AccountQueue>>();
 let submitted = 0;
 
-function queueOf(connection: Connection, account: Hex): AccountQueue {
-  const own = queues.get(connection) ?? new Map<Hex, AccountQueue>();
-  queues.set(connection, own);
-  if (!own.has(account)) own.set(account, new AccountQueue(connection, account));
-  return own.get(account) as AccountQueue;
+async function confirm(
+  connection: Connection,
+  risk: Risk,
+  call: PreparedCall,
+  options: SubmitOptions,
+): Promise<void> {
+  const { identity, metadata, format } = connection;
+  if (!options.confirm)
+    throw new PalletscopeError(
+      'not-allowed',
+      `Nothing was signed: signing on ${identity.name} was not confirmed.`,
+    );
+  const extensions = extensionValues(metadata, connection.options.extensions?.() ?? {}, format);
+  await options.confirm({ chain: identity.name, risk, call, extensions, token: format.token });
 }
 
-async function sendSigned(
-  connection: Connection,
-  call: PreparedCall,
-  who: string,
-  options: SubmitOptions,
-  prepare: (watch: Watch) => void,
-): Promise<Outcome> {
-  const account = signerAccount(connection, who);
-  const queue = queueOf(connection, account);
-  const { sender, nonce, watch } = await queue.inTurn(async () => {
-    if (connection.identity.isLive && !(await options.confirm?.(call)))
-      throw new PalletscopeError(
-        'not-allowed',
-        `Nothing was signed: signing on ${connection.identity.name} was not confirmed.`,
-      );
-    const [signer, next] = await Promise.all([
-      options.forge && connection.isSandbox
-        ? { ...forgedSigner(account), isForged: true }
-        : findSigner(connection, who),
-      queue.nextNonce(),
-    ]);
-    return {
-      sender: signer,
-      nonce: next,
-      watch: await queue.send(signer, call.bytes, call.sent, next, prepare),
-    };
-  });
-  options.onSent?.();
-  const outcome = await watch.outcome;
-  if (outcome.status !== 'rejected' || !(await queue.fillGap(sender, nonce))) return outcome;
-  return {
-    ...outcome,
-    notes: [
-      ...(outcome.notes ?? []),
-      "An empty System.remark took its nonce, so that the account's later transactions can go on.",
-    ],
-  };
+/** Chopsticks keeps an extrinsic that panics in its pool for ever, where it blocks the account. So it is not sent. */
+async function foreseenPanic(connection: Connection, call: PreparedCall): Promise<Outcome | undefined> {
+  if (!connection.isSimulator) return undefined;
+  const outcome = await previewPrepared(connection, connection.head, call).catch(() => undefined);
+  // Without a place in the source, it may be our own host that lacks something.
+  const panics = outcome?.errors.some(({ kind, detail }) => kind === 'panic' && fieldsOf(detail).file);
+  return panics ? outcome : undefined;
 }
 
 /** Resolves once the extrinsic is in a block or has ended. It rejects only where nothing was sent. */
 export async function submit(
   connection: Connection,
-  given: Partial<Record<keyof CallRequest, unknown>>,
+  given: Unchecked<CallRequest>,
   options: SubmitOptions = {},
 ): Promise<Outcome> {
-  const call = prepareCall(connection.metadata, connection.format, given);
-  const { request } = call;
-  const id = ++submitted;
-  const prepare = (watch: Watch): void =>
-    void watch.steps.on((step) =>
-      connection.submissions.fire({ id, request, sent: call.sent, hash: watch.hash, ...step }),
-    );
-  let outcome: Outcome;
-  if (request.signer === null) {
-    const watch = new Watch(connection, unsignedExtrinsic(call.bytes, connection.metadata), call.sent);
-    prepare(watch);
-    await watch.send(false);
+  const { metadata } = (await connection.currentHead()).runtime;
+  const call = prepareCall(metadata, connection.format, given);
+  const { request, sent } = call;
+  const who = request.signer === null ? undefined : signerOf(connection, request.signer);
+  const about = { id: ++submitted, request, sent, signer: who ? connection.addressOf(who.account) : null };
+  const send = async (watch: Watch): Promise<void> => {
+    watch.progress.on((progress) => connection.submissions.fire({ ...about, hash: watch.hash, ...progress }));
+    await watch.send();
+  };
+  const withheld = async (): Promise<Outcome | undefined> => {
+    const panic = await foreseenPanic(connection, call);
+    const outcome = panic && withNotes(panic, ['It was tried on the latest state, and not sent.']);
+    if (outcome)
+      connection.submissions.fire({ ...about, hash: extrinsicHash(call.bytes), stage: 'ended', outcome });
+    return outcome;
+  };
+
+  const sendUnsigned = async (): Promise<Outcome> => {
+    const watch = new Watch(connection, unsignedExtrinsic(call.bytes, metadata), sent, false);
+    await send(watch);
     options.onSent?.();
-    outcome = await watch.outcome;
-  } else {
-    outcome = await sendSigned(connection, call, request.signer, options, prepare);
+    return watch.outcome;
+  };
+  const sendSigned = async (
+    account: Hex,
+    makePlan: () => Promise<SigningPlan> | SigningPlan,
+  ): Promise<Outcome> => {
+    const queue = queueOf(connection, account);
+    const sending = await queue.inTurn(async () => {
+      const early = await withheld();
+      if (early) return early;
+      const plan = await makePlan();
+
+      const signed = await queue.sign(plan, call, options.forge && overridesFor(connection, options.forge));
+      await send(signed.watch);
+      return { plan, ...signed };
+    });
+    options.onSent?.();
+    if ('status' in sending) return sending;
+    const outcome = await sending.watch.outcome;
+    if (outcome.status !== 'rejected' || !(await queue.fillGap(sending.plan, sending.nonce))) return outcome;
+    return withNotes(outcome, [
+      "An empty System.remark took its nonce, so that the account's later transactions can go on.",
+    ]);
+  };
+
+  let outcome: Outcome;
+  if (!who) outcome = (await withheld()) ?? (await sendUnsigned());
+  else {
+    const { forge } = options;
+    const { account, key } = who;
+    const ask = (risk: Risk): Promise<void> => confirm(connection, risk, call, options);
+    outcome = await sendSigned(account, () =>
+      forge && connection.isSandbox ? forgedPlan(connection, who, forge) : planSigning(connection, who, ask),
+    );
+    // A runtime that hashes keys in its own wasm sees through a forged signature.
+    const wasForged = connection.isSandbox && (!!forge || !who.isDev);
+    if (key && wasForged && outcome.errors[0]?.name === 'Invalid.BadProof')
+      outcome = await sendSigned(account, () => keyPlan(connection, who, key, ask));
   }
   connection.actions.fire({ kind: 'call', request, outcome });
   return outcome;

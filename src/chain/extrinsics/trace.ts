@@ -4,8 +4,8 @@ import { fieldsOf, itemOfKey, itemsOf, storageName, type Format, type Metadata }
 import { readableText } from '../../display';
 import { panicFailure, validityFailure, type Failure } from '../../errors';
 import { validityErrorOf } from '../../protocol';
-import type { LogLine, Trace } from '../../sandbox';
-import type { ChainEvent, Outcome, StorageChange } from '../outcome';
+import type { LogLine, RawChange, Trace } from '../../sandbox';
+import { withNotes, type ChainEvent, type Outcome, type StorageChange } from '../outcome';
 import { decodeEntry } from '../storage';
 
 /** More would hold up the editor, and tell nobody more. */
@@ -15,11 +15,7 @@ export function logText({ level, target, message }: LogLine): string {
   return `${level.toUpperCase()} ${target}: ${message}`;
 }
 
-function change(
-  [key, ...sides]: Trace['changes'][number],
-  metadata: Metadata,
-  format: Format,
-): StorageChange {
+export function decodeChange([key, ...sides]: RawChange, metadata: Metadata, format: Format): StorageChange {
   const item = itemOfKey(metadata, key);
   const [before, after] = sides.map(
     (raw: Hex | null) =>
@@ -44,9 +40,8 @@ export function withTrace(outcome: Outcome, trace: Trace, metadata: Metadata, fo
   const cut =
     trace.changes.length > MOST_CHANGES ? [`Only the first ${MOST_CHANGES} storage changes are listed.`] : [];
   return {
-    ...outcome,
-    ...(cut.length && { notes: [...(outcome.notes ?? []), ...cut] }),
-    changes: trace.changes.slice(0, MOST_CHANGES).map((each) => change(each, metadata, format)),
+    ...withNotes(outcome, cut),
+    changes: trace.changes.slice(0, MOST_CHANGES).map((each) => decodeChange(each, metadata, format)),
     logs,
     cost: { weight: info.weight ?? null, reads: trace.reads, writes: trace.writes },
   };

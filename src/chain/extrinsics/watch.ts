@@ -1,56 +1,82 @@
 /** Follows one extrinsic from the pool to its end. It is sent once, whatever happens. */
-import { messageOf, PalletscopeError, Signal, toHex, type Disposable, type Hex } from '../../base';
-import { variantOf, type CallValue, type Value } from '../../codec';
-import { codeFailure, poolFailure, reasonInRefusal, type Failure } from '../../errors';
+import { duration, messageOf, PalletscopeError, Signal, toHex, type Disposable, type Hex } from '../../base';
+import { fieldsOf, textOf, variantOf, type CallValue, type Value } from '../../codec';
+import { codeFailure, poolFailure, reasonInRefusal, validityFailure, type Failure } from '../../errors';
 import { extrinsicHash, MORTAL_BLOCKS, POOL_ERRORS } from '../../protocol';
 import { DEV_SUBSCRIPTIONS } from '../../sandbox';
 import type { Connection } from '../connection';
-import type { Outcome, Submission } from '../outcome';
+import { withNotes, type Outcome, type Submission } from '../outcome';
 import { NodeError } from '../rpc';
 import { readBlock } from './block';
-import { dryRunExtrinsic, rejected } from './preview';
+import { rejected } from './outcomes';
+import { dryRunExtrinsic } from './preview';
 import { refusalIn, withTrace } from './trace';
 
-export type Step = Pick<Submission, 'stage' | 'blockHash' | 'outcome'>;
+type WatchProgress = Pick<Submission, 'stage' | 'blockHash' | 'outcome'>;
 
 const LEGACY_HINT =
   ' On a chain before metadata v14 this usually means a type mismatch: check Address and LookupSource in the types file.';
 
+const watches = new WeakMap<Connection, Set<Watch>>();
+
+/** The extrinsics of ours that are still followed. */
+export function openWatches(connection: Connection): Set<Watch> {
+  const open = watches.get(connection) ?? new Set();
+  watches.set(connection, open);
+  return open;
+}
+
+/** How the SDK's entry points panic on an argument that does not decode. */
+function isUndecodableInput({ kind, detail }: Failure): boolean {
+  return kind === 'panic' && textOf(fieldsOf(detail).message).startsWith('Bad input data');
+}
+
 export class Watch {
   readonly hash: Hex;
-  readonly steps = new Signal<Step>();
+  readonly progress = new Signal<WatchProgress>();
   /** Known once it is in a block or has ended. A block without finality does not hold it up. */
   readonly outcome: Promise<Outcome>;
   /** Whether it took its nonce; undefined while it is in the pool. */
   landed?: boolean;
   private settle!: (outcome: Outcome) => void;
-  private last: Step = { stage: 'signing' };
+  private last: WatchProgress = { stage: 'signing' };
   private work = Promise.resolve();
   private readonly held: Disposable[] = [];
   private ended = false;
+  private isFuture = false;
+  private timer?: NodeJS.Timeout;
 
   constructor(
     private readonly connection: Connection,
     private readonly extrinsic: Uint8Array,
     private readonly call: CallValue,
+    private readonly isForged: boolean,
   ) {
     this.hash = extrinsicHash(extrinsic);
     this.outcome = new Promise((resolve) => (this.settle = resolve));
   }
 
   /** Resolves once the pool has taken it or refused it. */
-  async send(isForged: boolean): Promise<void> {
-    const { rpc, heads, lost } = this.connection;
-    let blocks = 0;
+  async send(): Promise<void> {
+    const { connection } = this;
+    const { rpc, heads, lost } = connection;
+    let [height, blocks] = [connection.head.number, 0];
+    openWatches(connection).add(this);
     this.held.push(
       lost.on((reason) => this.inOrder(() => this.giveUp(reason))),
-      heads.on(() => {
-        if (this.landed === undefined && ++blocks === 2 * MORTAL_BLOCKS)
-          this.inOrder(() => this.giveUp(`No block took it in ${blocks} blocks.`));
+      // An edit or a rewind announces a head too, but makes no block.
+      heads.on(({ number }) => {
+        const added = Math.max(0, number - height);
+        height = number;
+        if (!added || this.landed !== undefined) return;
+        blocks += added;
+        if (blocks >= 2 * MORTAL_BLOCKS && this.last.stage !== 'signing')
+          this.waitOnly(0, `No block took it in ${blocks} blocks.`);
+        else this.waitForBlock();
       }),
     );
     try {
-      const method = isForged ? DEV_SUBSCRIPTIONS.forged : 'author_submitAndWatchExtrinsic';
+      const method = this.isForged ? DEV_SUBSCRIPTIONS.forged : 'author_submitAndWatchExtrinsic';
       const stop = await rpc.subscribe<Value>(
         method,
         [toHex(this.extrinsic)],
@@ -59,6 +85,7 @@ export class Watch {
       );
       if (this.ended) stop();
       else this.held.push({ dispose: stop });
+      this.waitForBlock();
     } catch (error) {
       this.landed = false;
       this.inOrder(async () =>
@@ -85,22 +112,60 @@ export class Watch {
       this.inOrder(() => this.release());
     } else if (name === 'retracted') {
       this.landed = undefined;
+      this.waitForBlock();
       this.inOrder(() => this.announce({ stage: 'retracted' }));
-    } else if (name === 'ready' || name === 'future') {
+    } else if ((name === 'ready' || name === 'future') && this.landed === undefined) {
+      this.isFuture = name === 'future';
+      this.waitForBlock();
       this.inOrder(() => this.announce({ stage: 'ready' }));
     }
   }
 
-  /** Steps take time, and must be announced in the order they were heard. */
+  /** Starts the waiting anew. Only the pool's word, or a block, is a reason to. */
+  private waitForBlock(): void {
+    const { timeouts, isSandbox, identity, blockMode } = this.connection;
+    const earlier = 'It needs another transaction before it, such as one with a lower nonce';
+    if (this.isFuture && isSandbox && blockMode === 'instant')
+      return this.waitOnly(timeouts.earlierInSandbox, () => this.dropFuture(earlier));
+    if (this.isFuture && !isSandbox && !identity.isLive)
+      return this.waitOnly(
+        timeouts.earlierOnNode,
+        `${earlier}, and none came in ${duration(timeouts.earlierOnNode)}.`,
+      );
+    const limit = isSandbox
+      ? timeouts.blockByHand + (typeof blockMode === 'number' ? blockMode : 0)
+      : timeouts.block;
+    this.waitOnly(limit, `It waited for a block, and ${identity.name} made none in ${duration(limit)}.`);
+  }
+
+  /** `then` is what to do, or the reason for giving up, if it is still in the pool after this time. */
+  private waitOnly(milliseconds: number, then: string | (() => Promise<void>)): void {
+    clearTimeout(this.timer);
+    const end = (): void | Promise<void> => {
+      if (this.landed === undefined) return typeof then === 'string' ? this.giveUp(then) : then();
+    };
+    if (!this.ended && this.landed === undefined)
+      this.timer = setTimeout(() => this.inOrder(end), milliseconds);
+  }
+
+  /** The sandbox lets go of it on request, so that it is known never to run. */
+  private async dropFuture(reason: string): Promise<void> {
+    if (!(await this.connection.dev('dev_dropFuture', this.hash))) return;
+    this.landed = false;
+    const outcome = rejected(validityFailure({ group: 'Invalid', variant: 'Future' }), this.call);
+    this.end(withNotes(outcome, [`${reason}, and none came. It was taken out of the pool.`]));
+  }
+
+  /** Stages take time, and must be announced in the order they were heard. */
   private inOrder(step: () => void | Promise<void>): void {
     this.work = this.work
       .then(() => (this.ended ? undefined : step()))
       .catch((error: unknown) => this.giveUp(messageOf(error)));
   }
 
-  private announce(step: Step): void {
+  private announce(step: WatchProgress): void {
     this.last = step;
-    this.steps.fire(step);
+    this.progress.fire(step);
     if (step.outcome) this.settle(step.outcome);
   }
 
@@ -148,7 +213,7 @@ export class Watch {
       await connection.sync();
       const dryRun = await dryRunExtrinsic(connection, connection.head, this.extrinsic, this.call);
       // A panic of the runtime's entry point only says that the bytes do not decode, as the code did.
-      const undecodable = dryRun.errors.some(({ docs }) => /Bad input data/.test(docs));
+      const undecodable = dryRun.errors.some(isUndecodableInput);
       return dryRun.status === 'rejected' && !undecodable ? dryRun : rejected(vague, this.call);
     } catch (error) {
       return {
@@ -174,6 +239,8 @@ export class Watch {
 
   private release(): void {
     this.ended = true;
+    clearTimeout(this.timer);
+    openWatches(this.connection).delete(this);
     for (const each of this.held.splice(0)) each.dispose();
   }
 }

@@ -72,7 +72,7 @@ export async function throughMultisig(
   }
   const other_signatories = all
     .filter((account) => account !== connection.accountOf(signer))
-    .map((account) => connection.addressOf({ account }));
+    .map((account) => connection.addressOf(account));
   if (threshold === 1)
     return wrapped(metadata, 'multisig', { other_signatories, call }, 'as_multi_threshold_1');
 

@@ -56,7 +56,7 @@ async function rows(connection: Connection, keychain: Keychain): Promise<Account
     (a, b) => Number(!!a.known.isDev) - Number(!!b.known.isDev),
   );
   return infos.map(({ known, nonce, free, reserved }) => {
-    const row = new AccountRow(known, connection.addressOf(known));
+    const row = new AccountRow(known, connection.addressOf(known.account));
     const isSigner = known.name === signer;
     const description = oneLine(`${isSigner ? 'signer · ' : ''}${formatAmount(free, token)}`);
     const details = [

@@ -109,7 +109,7 @@ export function registerActivity(workbench: Workbench): void {
   const journal = new Journal();
   let seen = new Map<number, Hex>();
   const addressOf = (connection: Connection, signer: string | null): string | null =>
-    signer && connection.addressOf({ account: connection.accountOf(signer) });
+    signer && connection.addressOf(signer);
   workbench.session.follow((connection, isResumed) => {
     if (!isResumed) {
       journal.clear();
@@ -126,11 +126,7 @@ export function registerActivity(workbench: Workbench): void {
     return [
       feed,
       connection.submissions.on((submission) =>
-        journal.addSubmission(
-          submission,
-          addressOf(connection, submission.request.signer),
-          connection.metadata,
-        ),
+        journal.addSubmission(submission, submission.signer, connection.metadata),
       ),
     ];
   });

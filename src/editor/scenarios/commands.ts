@@ -77,7 +77,7 @@ async function save(workbench: Workbench, given: unknown, ask: boolean): Promise
   const devNames = new Map(
     connection.accounts
       .filter(({ isDev }) => isDev)
-      .map((known) => [connection.addressOf(known), known.name]),
+      .map((known) => [connection.addressOf(known.account), known.name]),
   );
   writeFileSync(
     file,

@@ -31,7 +31,7 @@ function askSigner(
   const display = connection.display();
   const able = connection.accounts
     .filter(({ key }) => key ?? connection.isSandbox)
-    .map((known) => connection.addressOf(known));
+    .map((known) => connection.addressOf(known.account));
   const choices: Choice<Signing>[] = [
     ...[...new Set([...first, ...able])].map((address) => ({
       label: accountLabel(address, display),

@@ -1,5 +1,5 @@
 import { commands, window } from 'vscode';
-import { firstParagraph, shorten, Signal, type Store } from '../../base';
+import { firstParagraph, PalletscopeError, shorten, Signal, type Store } from '../../base';
 import {
   prepareCall,
   preview,
@@ -10,6 +10,7 @@ import {
   type Connection,
   type Outcome,
   type PreparedCall,
+  type SigningQuestion,
   type Submission,
 } from '../../chain';
 import { textOf } from '../../codec';
@@ -39,10 +40,11 @@ export async function sudoKey(connection: Connection): Promise<string | undefine
   return typeof key === 'string' ? (connection.display().nameOf(key) ?? key) : undefined;
 }
 
-async function confirmLive(connection: Connection, { request, sent }: PreparedCall): Promise<boolean> {
-  const question = plain(`Sign ${request.call} as ${request.signer} on ${connection.identity.name}?`);
+async function confirmLive({ chain, call: { request, sent } }: SigningQuestion): Promise<void> {
+  const question = plain(`Sign ${request.call} as ${request.signer} on ${chain}?`);
   const detail = `This is a live chain: the call is real, and so is its fee.\n\n${shorten(JSON.stringify(sent, null, 2), 2000)}`;
-  return (await window.showWarningMessage(question, { modal: true, detail }, 'Sign and Send')) !== undefined;
+  if (!(await window.showWarningMessage(question, { modal: true, detail }, 'Sign and Send')))
+    throw new PalletscopeError('not-allowed', `Nothing was signed: signing on ${chain} was not confirmed.`);
 }
 
 /** Sends and previews calls for every feature, remembers them, and tells the user how they went. */
@@ -67,7 +69,7 @@ export class Submitter {
 
   async submit(connection: Connection, request: Request, tell: boolean): Promise<Outcome> {
     const checked = prepareCall(connection.metadata, connection.format, request).request;
-    const sending = submit(connection, checked, { confirm: (call) => confirmLive(connection, call) });
+    const sending = submit(connection, checked, { confirm: confirmLive });
     if (tell)
       window.setStatusBarMessage(
         `$(sync~spin) ${plain(checked.call)}: waiting for a block`,
@@ -131,10 +133,7 @@ export class Submitter {
     const buttons: Buttons = {};
     let reason = `${failureTitle(failure)}. ${firstParagraph(failure.docs)}`;
     if (failure.name === 'Invalid.Payment' && signer) {
-      const name = accountLabel(
-        connection.addressOf({ account: connection.accountOf(signer) }),
-        connection.display(),
-      );
+      const name = accountLabel(connection.addressOf(signer), connection.display());
       reason = `${name} cannot pay the fee (${failure.name}). Fund the account, or sign with another.`;
       buttons[`Fund ${name}`] = () => runAsUser('fund', { account: signer });
     } else if (failure.name === 'BadOrigin' && !request.sudo && sudoCall(connection.metadata)) {

@@ -64,7 +64,7 @@ export function searchable<T>(placeholder: string, choices: Choice<T>[]): PickOp
 export function accountChoices(connection: Connection): Choice<string>[] {
   return connection.accounts.map((known) => ({
     label: known.name,
-    detail: connection.addressOf(known),
+    detail: connection.addressOf(known.account),
     icon: 'account',
     value: known.name,
   }));
@@ -73,7 +73,7 @@ export function accountChoices(connection: Connection): Choice<string>[] {
 /** An address as a choice, once what is typed is no longer the start of one of `labels`. */
 export function typedAddress(connection: Connection, text: string, labels: string[]): Choice<string>[] {
   if (labels.some((label) => label.toLowerCase().includes(text.trim().toLowerCase()))) return [];
-  const address = connection.addressOf({ account: connection.accountOf(text) });
+  const address = connection.addressOf(text);
   return [{ label: text, description: 'this address', icon: 'account', value: address }];
 }
 

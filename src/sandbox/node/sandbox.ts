@@ -3,7 +3,7 @@ import { fromHex, messageOf, PalletscopeError, toHex, type Hex } from '../../bas
 import { CODE, EVENTS, IN_PLACE_DIGEST, LAST_UPGRADE, NOW, validityErrorOf } from '../../protocol';
 import type { BlockMode, ChainFileSource, PlannedCall, StartOptions, Trace, TriedCalls } from '../contract';
 import { Overlay } from '../state/overlay';
-import { withEntry } from '../state/state';
+import { withEntry, type State } from '../state/state';
 import { get } from '../state/trie';
 import { guarded, Trap } from '../vm/guard';
 import { BlockStore, runtimeOf } from './block-store';
@@ -97,16 +97,29 @@ export class Sandbox {
   /** Stops before a call that the block has no more room for. */
   applyCalls(planned: readonly PlannedCall[]): TriedCalls {
     const base = this.baseOn();
-    const builder = new BlockBuilder(base, this.settings);
-    const calls: TriedCalls['calls'] = [];
-    for (const each of planned) {
-      const extrinsic = plannedExtrinsic(each, base, builder.state, this.blocks.hashAt(0) as Hex);
-      const validation = validate(base, extrinsic, true, this.settings);
-      const trace = 'refusal' in validation ? validation.refusal : builder.apply(extrinsic, true);
-      if (refusalOf(trace) === 'ExhaustsResources' && calls.some(isIncluded)) break;
-      calls.push({ extrinsic: toHex(extrinsic), trace });
+    const extrinsicOf = (each: PlannedCall, state: State): Uint8Array =>
+      plannedExtrinsic(each, base, state, this.blocks.hashAt(0) as Hex);
+    let tried: TriedCalls;
+    try {
+      const builder = new BlockBuilder(base, this.settings);
+      const calls: TriedCalls['calls'] = [];
+      for (const each of planned) {
+        const extrinsic = extrinsicOf(each, builder.state);
+        const validation = validate(base, extrinsic, true, this.settings);
+        const trace = 'refusal' in validation ? validation.refusal : builder.apply(extrinsic, true);
+        if (refusalOf(trace) === 'ExhaustsResources' && calls.some(isIncluded)) break;
+        calls.push({ extrinsic: toHex(extrinsic), trace });
+      }
+      tried = this.finish(builder, calls, false);
+    } catch (error) {
+      // A hook failed, so there is no block.
+      if (!(error instanceof Trap)) throw error;
+      const trace = refusedTrace({ panic: error.panic });
+      tried = this.record(
+        planned.map((each) => ({ extrinsic: toHex(extrinsicOf(each, base.parent.state)), trace })),
+        this.blocks.head,
+      );
     }
-    const tried = this.finish(builder, calls, false);
     this.reviewPool();
     return tried;
   }
@@ -145,7 +158,7 @@ export class Sandbox {
     const base = this.baseOn({ ...head, state: withEntry(upgraded, undefined, LAST_UPGRADE, undefined) });
     const block = new BlockBuilder(base, this.settings, [IN_PLACE_DIGEST]).seal();
     this.blocks.add(block);
-    this.journal.add({ kind: 'upgrade', block: block.number, id });
+    this.journal.add({ kind: 'upgrade', block: block.number, file: source.file, id });
     this.announceHead();
     this.reviewPool();
   }
@@ -204,7 +217,7 @@ export class Sandbox {
     const events = block && get(block.state.top, EVENTS);
     const tried = {
       parent: parent.number,
-      isSealed: !!block,
+
       calls,
       events: events ? toHex(events) : NO_EVENTS,
     };

@@ -1,0 +1,37 @@
+/** Outcomes are made here alone, so that a block, a preview and a replay are judged alike. */
+import type { CallValue, Metadata } from '../../codec';
+import type { Failure } from '../../errors';
+import type { Trace } from '../../sandbox';
+import { withNotes, type Outcome } from '../outcome';
+import type { Events } from './events';
+import { resultOf } from './result';
+import { refusalIn } from './trace';
+
+export function rejected(failure: Failure, call: CallValue): Outcome {
+  // A sudo call only passes its inner call on.
+  const inner = /\.sudo$/.test(call.call) ? (Object.values(call.args)[0] as CallValue) : call;
+  return { status: 'rejected', events: [], errors: [{ ...failure, call: inner.call }] };
+}
+
+/** From an extrinsic's own events. `call` is absent where the extrinsic does not decode. */
+export function outcomeFrom(
+  metadata: Metadata,
+  call: CallValue | undefined,
+  { records, problem }: Events,
+): Outcome {
+  const outcome = resultOf(metadata, call, records);
+  // Without its last event, nothing says that it succeeded.
+  if (outcome.status !== 'success' || records.some(({ name }) => name === 'System.ExtrinsicSuccess'))
+    return outcome;
+  return withNotes({ ...outcome, status: 'unknown' }, [
+    problem ?? 'The block has no event that says how it ended.',
+  ]);
+}
+
+/** Of an extrinsic that ran in our own host. `events` are those of its whole block. */
+export function tracedOutcome(metadata: Metadata, call: CallValue, trace: Trace, events: Events): Outcome {
+  const refusal = refusalIn(trace);
+  if (refusal) return rejected(refusal, call);
+  const records = events.records.filter(({ extrinsic }) => extrinsic === trace.index);
+  return outcomeFrom(metadata, call, { ...events, records });
+}
