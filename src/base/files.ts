@@ -1,22 +1,65 @@
-/** The one place that reads users' files. */
+/** The one place that reads and writes users' files. */
 import { isUtf8 } from 'node:buffer';
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync, type Stats } from 'node:fs';
+import { mkdir, readFile, realpath, rename, rm, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { asBuffer } from './bytes';
 import { messageOf, PalletscopeError } from './errors';
 import { megabytes } from './limits';
 
-export function readLimited(path: string, limit: number): Buffer {
-  let problem: string;
+let drafts = 0;
+
+function unreadable(path: string, problem: string): PalletscopeError {
+  return new PalletscopeError('bad-file', `Cannot read ${path}: ${problem}.`);
+}
+
+function failed(path: string, error: unknown): PalletscopeError {
+  return unreadable(
+    path,
+    (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : messageOf(error),
+  );
+}
+
+/** Throws unless `path` is a file of at most `limit` bytes. */
+export function checkedStats(path: string, limit: number): Stats {
+  let stats: Stats;
   try {
-    const stats = statSync(path);
-    if (stats.isFile() && stats.size <= limit) return readFileSync(path);
-    problem = stats.isFile()
-      ? `it has ${megabytes(stats.size)}, and the limit is ${megabytes(limit)}`
-      : 'it is not a file';
+    stats = statSync(path);
   } catch (error) {
-    problem = (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : messageOf(error);
+    throw failed(path, error);
   }
-  throw new PalletscopeError('bad-file', `Cannot read ${path}: ${problem}.`);
+  if (!stats.isFile()) throw unreadable(path, 'it is not a file');
+  if (stats.size > limit)
+    throw unreadable(path, `it has ${megabytes(stats.size)}, and the limit is ${megabytes(limit)}`);
+  return stats;
+}
+
+export function readLimited(path: string, limit: number): Buffer {
+  checkedStats(path, limit);
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw failed(path, error);
+  }
+}
+
+export async function readLimitedAsync(path: string, limit: number): Promise<Buffer> {
+  checkedStats(path, limit);
+  return readFile(path).catch((error: unknown) => Promise.reject(failed(path, error)));
+}
+
+/** The file is replaced in one step, so a crash leaves the old content or the new. Its folder is made if need be. */
+export async function writeWhole(path: string, content: string | Uint8Array): Promise<void> {
+  const target = await realpath(path).catch(() => path);
+  const draft = `${target}.${process.pid}.${++drafts}.new`;
+  try {
+    await mkdir(dirname(target), { recursive: true });
+    await writeFile(draft, content);
+    await rename(draft, target);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw new PalletscopeError('bad-file', `Cannot write ${path}: ${messageOf(error)}.`, { cause: error });
+  }
 }
 
 /** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */

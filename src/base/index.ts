@@ -1,7 +1,8 @@
 export { asBuffer, bareHex, concat, fromHex, isHex, sameBytes, toHex, utf8, type Hex } from './bytes';
 export { Cache } from './cache';
 export { codeOf, InputError, messageOf, PalletscopeError, within, type ErrorCode, type Path } from './errors';
-export { decodeText, readLimited, readText } from './files';
+export { hashOfFile } from './file-hash';
+export { checkedStats, decodeText, readLimited, readText } from './files';
 export { blake2 } from './hash';
 export { wholeNumber, type Unchecked } from './input';
 export { JsonError, lineAt, locator, parseJson, parseJsonFile, stringifyExact, type Span } from './json';

@@ -1,4 +1,5 @@
 /** Checks of what a command or a file gives. */
+import { resolve } from 'node:path';
 import { InputError } from './errors';
 import { matchKeys } from './names';
 import { isObject } from './objects';
@@ -28,4 +29,27 @@ export function optionalText(value: unknown, field: string): string | undefined 
 export function optionalFlag(value: unknown, field: string): boolean | undefined {
   if (value === undefined || typeof value === 'boolean') return value;
   throw new InputError('true or false is needed.', [field]);
+}
+
+/** A path that is absolute, or relative to `folder`. */
+export function pathFrom(folder: string, given: unknown, field: string): string {
+  if (typeof given !== 'string' || !given.trim()) throw new InputError("a file's path is needed.", [field]);
+  return resolve(folder, given.trim());
+}
+
+/** The end of the year 9999. */
+const LATEST_TIME = 253_402_300_799_999;
+
+/** Milliseconds since 1970, from such a number or from a date and time with its zone. */
+export function timeFrom(value: unknown, field: string): number {
+  const isDated =
+    typeof value === 'string' && /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/i.test(value.trim());
+  try {
+    return wholeNumber(isDated ? Date.parse(value.trim().toUpperCase()) : value, field, 1, LATEST_TIME);
+  } catch {
+    throw new InputError(
+      'milliseconds since 1970 are needed, or a time with its zone, as in "2030-01-31T12:00:00Z".',
+      [field],
+    );
+  }
 }

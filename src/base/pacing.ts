@@ -29,3 +29,27 @@ export function throttled(milliseconds: number, work: () => void): () => void {
   };
   return run;
 }
+
+/** How long work may hold the thread before it lets other work in. */
+const SLICE_MS = 10;
+
+/** Returns a function for a long loop to await at each turn. */
+export function slicer(): () => Promise<void> | undefined {
+  let until = performance.now() + SLICE_MS;
+  return () => {
+    if (performance.now() < until) return undefined;
+    return new Promise((resolve) =>
+      setImmediate(() => {
+        until = performance.now() + SLICE_MS;
+        resolve();
+      }),
+    );
+  };
+}
+
+/** How long work tells of its progress, and learns that it is no longer wanted. */
+export interface Progress {
+  readonly signal?: AbortSignal;
+  /** From 0 to 1. */
+  readonly report?: (fraction: number) => void;
+}

@@ -4,11 +4,14 @@ import { join } from 'node:path';
 export interface Assets {
   readonly worker: string;
   readonly bundledRuntime: string;
+  /** The folder of the scenarios that make the sample. */
+  readonly samples: string;
 }
 
 export function assetsIn(packageFolder: string): Assets {
   return {
     worker: join(packageFolder, 'dist', 'worker.js'),
     bundledRuntime: join(packageFolder, 'media', 'sandbox.wasm'),
+    samples: join(packageFolder, 'runtime', 'scenarios'),
   };
 }

@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import {
   Cache,
   fromHex,
@@ -6,7 +5,6 @@ import {
   messageOf,
   oneAtATime,
   PalletscopeError,
-  readLimited,
   Signal,
   toHex,
   type Hex,
@@ -18,6 +16,7 @@ import { DEV_SUBSCRIPTIONS, type BlockMode, type ChainChange } from '../sandbox'
 import { accountLength, DEV_ACCOUNTS, type NamedAccount } from './accounts';
 import type { Assets } from './assets';
 import type { ClientLinks } from './client-links';
+import { withFilesFrom } from './file-values';
 import type { Action, Submission } from './outcome';
 import { NodeError, type Rpc } from './rpc';
 import { orNothing, type Runtime, type Runtimes } from './runtimes';
@@ -106,14 +105,13 @@ export class Connection {
     this.dev = devCaller(rpc);
     this.timeouts = { ...TIMEOUTS, ...options.timeouts };
     void rpc.ended.then((reason) => this.lost.fire(reason));
-    this.format = {
+    this.format = withFilesFrom(options.folder ?? '', {
       ...identity.format,
       accountByName: (name) => {
         const known = this.accounts.find((each) => each.name.toLowerCase() === name.toLowerCase());
         return known && fromHex(known.account);
       },
-      readFile: (path, limit) => readLimited(resolve(options.folder ?? '', path), limit),
-    };
+    });
   }
 
   get isSandbox(): boolean {

@@ -77,7 +77,7 @@ function parseBytes(input: unknown, format: Format): Uint8Array {
   try {
     return form === 'file'
       ? format.readFile(path, LIMITS.fileBytes)
-      : blake2(format.readFile(path, LIMITS.chainFileBytes));
+      : (format.hashFile?.(path) ?? blake2(format.readFile(path, LIMITS.chainFileBytes)));
   } catch (error) {
     throw new InputError(messageOf(error));
   }

@@ -16,6 +16,8 @@ export interface Format {
   readonly accountByName?: (name: string) => Uint8Array | undefined;
   /** Serves `{"file": path}` and `{"hashOf": path}`. Without it those forms are refused. */
   readonly readFile?: (path: string, limit: number) => Uint8Array;
+  /** A quicker way to the BLAKE2-256 of a file than through `readFile`. */
+  readonly hashFile?: (path: string) => Uint8Array;
 }
 
 export type Fields = { [key: string]: Value };
