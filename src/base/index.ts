@@ -2,14 +2,15 @@ export { asBuffer, bareHex, concat, fromHex, isHex, sameBytes, toHex, utf8, type
 export { Cache } from './cache';
 export { codeOf, InputError, messageOf, PalletscopeError, within, type ErrorCode, type Path } from './errors';
 export { hashOfFile } from './file-hash';
-export { checkedStats, decodeText, readLimited, readText } from './files';
+export { watchSettled } from './file-watch';
+export { checkedStats, decodeText, readLimited, readLimitedAsync, readText, writeWhole } from './files';
 export { blake2 } from './hash';
 export { wholeNumber, type Unchecked } from './input';
 export { JsonError, lineAt, locator, parseJson, parseJsonFile, stringifyExact, type Span } from './json';
 export { LIMITS, megabytes } from './limits';
 export { foldName, matchKeys, named, nearest, suggest, type Named } from './names';
 export { isObject } from './objects';
-export { oneAtATime, throttled } from './pacing';
-export { isolated, Signal, type Disposable } from './signal';
+export { oneAtATime, slicer, throttled, type Progress } from './pacing';
+export { inBackground, isolated, Signal, type Disposable } from './signal';
 export { Store, STORE_VERSION } from './store';
 export { duration, firstParagraph, plural, quote, shorten } from './text';

@@ -7,7 +7,7 @@ export const MOST_BLOCKS = 1_000_000;
 /** About how long one step of a long advance takes, and so how soon it can be cancelled. */
 const STEP_MS = 400;
 
-export interface Progress {
+interface Progress {
   readonly signal?: AbortSignal;
   readonly report?: (done: number) => void;
 }

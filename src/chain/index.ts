@@ -6,17 +6,22 @@ export { advance, MOST_BLOCKS, requireMethod, rewind, setStorage, type Write } f
 export { EntryHistory } from './entry-history';
 export type { BlockReport } from './extrinsics/block';
 export { prepareCall, sudoCall, type PreparedCall } from './extrinsics/call';
-export { eventDeclaration, eventParts, isRoutine } from './extrinsics/events';
+export { decodeEvents, eventDeclaration, eventParts, isRoutine, type Events } from './extrinsics/events';
+export { tracedOutcome } from './extrinsics/outcomes';
 export { preview } from './extrinsics/preview';
 export { failuresIn } from './extrinsics/result';
 export { apiCall, decodePasted } from './extrinsics/share';
-export { submit, type SigningQuestion } from './extrinsics/submit';
-export { logText } from './extrinsics/trace';
+export { formOf, type SigningForm } from './extrinsics/signing-form';
+export { submit, untilSent, type SigningQuestion } from './extrinsics/submit';
+export { applyCalls, planCall } from './extrinsics/together';
+export { decodeChange, logText, refusalIn } from './extrinsics/trace';
+export { openWatches } from './extrinsics/watch';
 export { inBatch, sortedAccounts, throughMultisig, throughProxy, wrapperPallet } from './extrinsics/wrappers';
 export { BlockFeed, type FeedUpdate } from './feed';
 export { connect, readTypes, startSandbox } from './open';
 export type { Action, CallRequest, ChainEvent, Outcome, StorageChange, Submission } from './outcome';
 export { callRuntime, methodGroups } from './runtime-calls';
+export { orNothing } from './runtimes';
 export { LOCAL_NODE, parseUrl, shownUrl } from './socket';
 export {
   decodeEntry,
@@ -29,4 +34,5 @@ export {
   type Entry,
   type QueryResult,
 } from './storage';
+export { decodeWrite, encodeWrite, type StorageWrite } from './storage-write';
 export { inspect } from './worker';

@@ -60,12 +60,22 @@ async function open(
   return connection;
 }
 
-async function closingOnError(rpc: Rpc, work: () => Promise<Connection>): Promise<Connection> {
+async function closingOnError(
+  rpc: Rpc,
+  work: () => Promise<Connection>,
+  signal?: AbortSignal,
+): Promise<Connection> {
+  const stop = (): void => void rpc.close(messageOf(signal?.reason));
+  signal?.addEventListener('abort', stop);
   try {
-    return await work();
+    const connection = await work();
+    signal?.throwIfAborted();
+    return connection;
   } catch (error) {
     await rpc.close(messageOf(error));
-    throw error;
+    throw signal?.aborted ? signal.reason : error;
+  } finally {
+    signal?.removeEventListener('abort', stop);
   }
 }
 
@@ -73,14 +83,19 @@ async function closingOnError(rpc: Rpc, work: () => Promise<Connection>): Promis
 export function startSandbox(
   common: ConnectionOptions,
   options: SandboxOptions | Promise<SandboxOptions> = {},
+  signal?: AbortSignal,
 ): Promise<Connection> {
   const { rpc, clients } = startWorker(common.assets);
   const dev = devCaller(rpc);
-  return closingOnError(rpc, async () => {
-    const { file = common.assets.bundledRuntime, logLevel, timeLimit, ...rest } = await options;
-    await Promise.all([dev('dev_configure', { logLevel, timeLimit }), dev('dev_start', { ...rest, file })]);
-    return open(rpc, common, { clients });
-  });
+  return closingOnError(
+    rpc,
+    async () => {
+      const { file = common.assets.bundledRuntime, logLevel, timeLimit, ...rest } = await options;
+      await Promise.all([dev('dev_configure', { logLevel, timeLimit }), dev('dev_start', { ...rest, file })]);
+      return open(rpc, common, { clients });
+    },
+    signal,
+  );
 }
 
 export function readTypes(file: string): CustomTypes {

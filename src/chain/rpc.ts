@@ -39,6 +39,7 @@ export class Rpc {
   readonly ended: Promise<string>;
   private reason?: string;
   private announceEnd!: (reason: string) => void;
+  private closing = Promise.resolve();
   private sent = 0;
   private readonly waiting = new Map<unknown, Sent>();
   private readonly listeners = new Map<unknown, (result: never) => void>();
@@ -86,13 +87,14 @@ export class Rpc {
     });
   }
 
-  async close(reason: string): Promise<void> {
-    if (!this.isOpen) return;
+  /** Resolves once the transport has let go of its socket or its worker, however often it is called. */
+  close(reason: string): Promise<void> {
+    if (!this.isOpen) return this.closing;
     this.reason = reason;
     for (const id of this.waiting.keys()) this.take(id)?.reject(new PalletscopeError('contact-lost', reason));
     this.listeners.clear();
     this.announceEnd(reason);
-    await this.transport.close();
+    return (this.closing = this.transport.close());
   }
 
   private send(

@@ -2,6 +2,7 @@ export {
   DEV_SUBSCRIPTIONS,
   type BlockMode,
   type ChainChange,
+  type ChainFileSource,
   type ClientMessage,
   type DevMethods,
   type FileSummary,
@@ -9,8 +10,10 @@ export {
   type LogLine,
   type NodeReply,
   type NodeRequest,
+  type PlannedCall,
   type RawChange,
   type SandboxSettings,
   type StartOptions,
   type Trace,
+  type TriedCalls,
 } from './contract';

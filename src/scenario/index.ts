@@ -1,4 +1,3 @@
-export { metadataChanges } from './changes';
 export { parseScenario, readScenario, ScenarioError, stepTitle, type Scenario, type Step } from './format';
 export { History, type Difference } from './history';
 export { checkScenario, formatFor, resolveCall } from './resolve';

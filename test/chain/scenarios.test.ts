@@ -6,12 +6,12 @@ import { advance, rewind, setStorage } from '../../src/chain';
 import {
   checkScenario,
   History,
-  metadataChanges,
   parseScenario,
   readScenario,
   runSteps,
   ScenarioError,
 } from '../../src/scenario';
+import { metadataChanges } from '../../src/session';
 import { next, read, send, useChains } from '../support/chains';
 import { ROOT, savedForms, scratch, scratchFile, WASM } from '../support/files';
 import { random } from '../support/metadata';

@@ -126,3 +126,14 @@ export async function submit(
   connection.actions.fire({ kind: 'call', request, outcome });
   return outcome;
 }
+
+/** Resolves once the pool has answered, with the outcome still to come. It rejects where nothing was sent. */
+export function untilSent(
+  send: (onSent: () => void) => Promise<Outcome>,
+): Promise<{ outcome: Promise<Outcome> }> {
+  return new Promise((resolve, reject) => {
+    const sent = (): void => resolve({ outcome });
+    const outcome = send(sent);
+    outcome.then(sent, reject);
+  });
+}

@@ -9,22 +9,22 @@ import {
   type Variant,
 } from '../codec';
 
-export interface Change {
+export interface MetadataChange {
   readonly text: string;
   /** Set where stored data, or an index that someone wrote down, now means something else. */
   readonly isWarning: boolean;
 }
 
-const note = (text: string): Change => ({ text, isWarning: false });
-const warning = (text: string): Change => ({ text, isWarning: true });
+const note = (text: string): MetadataChange => ({ text, isWarning: false });
+const warning = (text: string): MetadataChange => ({ text, isWarning: true });
 
 function compare<T extends { name: string }>(
   what: string,
   owner: string,
   before: readonly T[],
   after: readonly T[],
-  both: (old: T, now: T, name: string) => Change[],
-): Change[] {
+  both: (old: T, now: T, name: string) => MetadataChange[],
+): MetadataChange[] {
   const gone = before
     .filter((old) => !after.some(({ name }) => name === old.name))
     .map(({ name }) => note(`Removed the ${what} ${owner}${name}`));
@@ -35,17 +35,22 @@ function compare<T extends { name: string }>(
   return [...gone, ...rest];
 }
 
-function shifted(what: string, old: { index: number }, now: { index: number }, name: string): Change[] {
+function shifted(
+  what: string,
+  old: { index: number },
+  now: { index: number },
+  name: string,
+): MetadataChange[] {
   return old.index === now.index
     ? []
     : [warning(`The ${what} ${name} moved from index ${old.index} to ${now.index}`)];
 }
 
-function storageType({ keys, value }: StorageItem, print: typeof fingerprint): string {
+export function storageType({ keys, value }: StorageItem, print: typeof fingerprint): string {
   return [...keys.map(({ hasher, shape }) => `${hasher}(${print(shape)})`), print(value)].join(' → ');
 }
 
-function storageChange(old: StorageItem, now: StorageItem, name: string): Change[] {
+function storageChange(old: StorageItem, now: StorageItem, name: string): MetadataChange[] {
   // The events are rewritten by every block, and their type changes with any pallet's.
   if (name === 'System.Events' || storageType(old, fingerprint) === storageType(now, fingerprint)) return [];
   const [before, after] = [old, now].map((item) => storageType(item, describeType));
@@ -56,8 +61,8 @@ function storageChange(old: StorageItem, now: StorageItem, name: string): Change
   ];
 }
 
-function palletChanges(old: Pallet, now: Pallet, name: string): Change[] {
-  const variants = (what: string, of: (pallet: Pallet) => readonly Variant[]): Change[] =>
+function palletChanges(old: Pallet, now: Pallet, name: string): MetadataChange[] {
+  const variants = (what: string, of: (pallet: Pallet) => readonly Variant[]): MetadataChange[] =>
     compare(what, `${name}.`, of(old), of(now), (a, b, own) => [
       ...shifted(what, a, b, own),
       ...(fingerprint(fieldsShape(a.fields)) === fingerprint(fieldsShape(b.fields))
@@ -77,7 +82,7 @@ function palletChanges(old: Pallet, now: Pallet, name: string): Change[] {
 }
 
 /** Warnings first. */
-export function metadataChanges(before: Metadata, after: Metadata): Change[] {
+export function metadataChanges(before: Metadata, after: Metadata): MetadataChange[] {
   return [
     ...compare('pallet', '', before.pallets, after.pallets, palletChanges),
     ...compare(

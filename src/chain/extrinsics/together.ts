@@ -1,0 +1,97 @@
+/** Calls that the sandbox puts in one block, in a given order, acting as their signers. */
+import { fromHex, InputError, toHex, type Hex } from '../../base';
+import { extrinsicHash, signedExtrinsic, unsignedExtrinsic } from '../../protocol';
+import type { PlannedCall, TriedCalls } from '../../sandbox';
+import type { Connection } from '../connection';
+import type { Outcome } from '../outcome';
+import type { PreparedCall } from './call';
+import { decodeEvents } from './events';
+import { tracedOutcome } from './outcomes';
+import { signingTerms, storedNonce } from './preview';
+import { openSigner, signerOf } from './signers';
+import { extensionValues, overridesFor, type SigningForm } from './signing-form';
+import { refusalIn, withTrace } from './trace';
+
+export interface CallInBlock {
+  readonly call: PreparedCall;
+  readonly form: SigningForm;
+}
+
+export function planCall(connection: Connection, { call, form }: CallInBlock): PlannedCall {
+  const { metadata, format } = connection;
+  if (call.request.signer === null) return { extrinsic: toHex(unsignedExtrinsic(call.bytes, metadata)) };
+  const { account, key } = signerOf(connection, call.request.signer);
+  return {
+    call: toHex(call.bytes),
+    account,
+    scheme: form.scheme ?? key?.scheme,
+    isMortal: form.mortal,
+    extensions: extensionValues(metadata, overridesFor(connection, form), format),
+  };
+}
+
+/** Nothing where one of the signers is no dev account. */
+async function signedByDevKeys(
+  connection: Connection,
+  planned: readonly PlannedCall[],
+): Promise<PlannedCall[] | undefined> {
+  await connection.sync();
+  const { head, format } = connection;
+  const nonces = new Map<Hex, number>();
+  const signed: PlannedCall[] = [];
+  for (const each of planned) {
+    if ('extrinsic' in each) {
+      signed.push(each);
+      continue;
+    }
+    const { account, call, extensions, isMortal } = each;
+    const { key, isDev } = signerOf(connection, account);
+    if (!key || !isDev) return undefined;
+    const nonce = nonces.get(account) ?? (await storedNonce(connection, head, account));
+    nonces.set(account, nonce + 1);
+    const terms = {
+      ...signingTerms(connection, nonce),
+      overrides: extensions,
+      birth: isMortal ? head : undefined,
+    };
+    signed.push({
+      extrinsic: toHex(signedExtrinsic(fromHex(call), await openSigner(account, key), terms, format)),
+    });
+  }
+  return signed;
+}
+
+/** Tries as many as one block has room for. */
+export async function applyCalls(connection: Connection, planned: PlannedCall[]): Promise<TriedCalls> {
+  const tried = await connection.dev('dev_applyCalls', planned);
+  // A runtime that hashes keys in its own wasm sees through a forged signature.
+  const isSeenThrough = tried.calls.every(({ trace }) => refusalIn(trace)?.name === 'Invalid.BadProof');
+  const signed = isSeenThrough && (await signedByDevKeys(connection, planned));
+  return signed ? connection.dev('dev_applyCalls', signed) : tried;
+}
+
+/** An outcome for each call. It rejects, after the block is made, if that had no room for all. */
+export async function submitTogether(
+  connection: Connection,
+  calls: readonly CallInBlock[],
+): Promise<Outcome[]> {
+  const { metadata, format } = connection;
+  const tried = await applyCalls(
+    connection,
+    calls.map((each) => planCall(connection, each)),
+  );
+  await connection.sync();
+  if (tried.calls.length < calls.length)
+    throw new InputError(`one block has room for only ${tried.calls.length} of these ${calls.length} calls.`);
+  const events = decodeEvents(tried.events, metadata, format);
+  return tried.calls.map(({ extrinsic, trace }, at) => ({
+    ...withTrace(
+      tracedOutcome(metadata, (calls[at] as CallInBlock).call.sent, trace, events),
+      trace,
+      metadata,
+      format,
+    ),
+    hash: extrinsicHash(fromHex(extrinsic)),
+    ...(trace.index !== undefined && { block: tried.parent + 1 }),
+  }));
+}

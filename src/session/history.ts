@@ -1,0 +1,138 @@
+/** What was done to a sandbox, so that it can be done again. It is the user's work: only a rewind takes a step out. */
+import { basename } from 'node:path';
+import { shorten, Signal, type Hex } from '../base';
+import type { SigningForm, StorageWrite, Submission } from '../chain';
+import type { Build, LoadedBuild } from './build';
+import type { StepResult } from './step-result';
+
+export type CallStep = {
+  readonly kind: 'call';
+  /** With the signer's address, which outlasts a name. */
+  readonly request: Submission['request'];
+  readonly form: SigningForm;
+};
+
+export type HistoryStep =
+  | CallStep
+  /** One that cannot be said by name, such as a general transaction. */
+  | { readonly kind: 'extrinsic'; readonly extrinsic: Hex; readonly title: string }
+  | ({ readonly kind: 'write' } & StorageWrite)
+  | { readonly kind: 'upgrade'; readonly build: Build };
+
+/** Where in the chain a step stands. Blocks without a step need no record: the numbers tell. */
+export interface StepPosition {
+  /** The number of the head before the step, and after it. */
+  readonly before: number;
+  readonly after: number;
+  /** It was tried for the same block as the call before it. */
+  readonly sameBlock?: boolean;
+}
+
+export interface HistoryEntry {
+  readonly step: HistoryStep;
+  /** Where the step was first done, which every replay aims for. */
+  readonly planned: StepPosition;
+  /** Where it is on the running chain. A call that was once refused and now takes a block moves later ones. */
+  readonly actual: StepPosition;
+  /** Of the last time that it ran. */
+  readonly result: StepResult;
+  /** Why the running build could not replay it. */
+  readonly problem?: string;
+}
+
+export interface SandboxStart {
+  readonly build: Build;
+  readonly preset?: string;
+  /** Of the first block. */
+  readonly time?: number;
+}
+
+export function historyStepTitle(step: HistoryStep): string {
+  switch (step.kind) {
+    case 'call':
+      return step.request.call;
+    case 'extrinsic':
+      return step.title;
+    case 'write':
+      return `write ${shorten(step.storage, 70)}`;
+    case 'upgrade':
+      return `upgrade to ${step.build.file ? basename(step.build.file) : 'the bundled runtime'}`;
+  }
+}
+
+export class History {
+  readonly changes = new Signal();
+  entries: HistoryEntry[] = [];
+  /** The head's number, and what it was when the user last changed the chain. */
+  height = 0;
+  plannedHeight = 0;
+  /** Rises with each change, so that a replay can tell that it has missed one. */
+  revision = 0;
+  private readonly contents = new Map<string, Uint8Array>();
+
+  /** `id` stays the same through reloads, and names the history's file. */
+  constructor(
+    public start: SandboxStart,
+    public id: string = crypto.randomUUID(),
+  ) {}
+
+  /** As it is now. Later changes do not reach the copy. */
+  copy(): History {
+    const { height, plannedHeight, revision, contents } = this;
+    return Object.assign(new History(this.start, this.id), {
+      entries: [...this.entries],
+      height,
+      plannedHeight,
+      revision,
+      contents,
+    });
+  }
+
+  /** The one that it started from, and then each upgrade's. */
+  get builds(): Build[] {
+    return [
+      this.start.build,
+      ...this.entries.flatMap(({ step }) => (step.kind === 'upgrade' ? step.build : [])),
+    ];
+  }
+
+  /** Whether no later upgrade came from the same file. Such a build follows its file, and the others stay as they were. */
+  followsItsFile(build: Build): boolean {
+    return this.builds.findLast(({ file }) => file === build.file) === build;
+  }
+
+  /** Keeps a build's content, and gives what a step holds of it. */
+  keep({ bytes, ...build }: LoadedBuild): Build {
+    this.contents.set(build.hash, bytes);
+    return build;
+  }
+
+  /** The content that ran, where it is still at hand. */
+  kept(build: Build): LoadedBuild | undefined {
+    const bytes = this.contents.get(build.hash);
+    return bytes && { ...build, bytes };
+  }
+
+  add(step: HistoryStep, position: StepPosition, result: StepResult, problem?: string): void {
+    this.entries.push({ step, planned: position, actual: position, result, problem });
+    this.changed();
+  }
+
+  moveTo(height: number, time?: number): void {
+    if (time !== undefined) this.start = { ...this.start, time };
+    if (height === this.height) return;
+    this.height = this.plannedHeight = height;
+    this.changed();
+  }
+
+  rewind(to: number): void {
+    this.entries = this.entries.filter(({ planned, actual }) => Math.max(planned.after, actual.after) <= to);
+    this.height = this.plannedHeight = to;
+    this.changed();
+  }
+
+  private changed(): void {
+    this.revision++;
+    this.changes.fire();
+  }
+}

@@ -1,0 +1,1 @@
+export { metadataChanges } from './metadata-changes';
