@@ -1,0 +1,201 @@
+/** Does a history again on a fresh sandbox, each step in the block that it was in. */
+import { codeOf, messageOf, PalletscopeError, type Hex, type Progress } from '../base';
+import { applyCalls, decodeEvents, encodeWrite, planCall, prepareCall, type Connection } from '../chain';
+import type { CallValue, Metadata } from '../codec';
+import type { PlannedCall } from '../sandbox';
+import { sourceOf, type Build, type LoadedBuild } from './build';
+import { historyStepTitle, type CallStep, type History, type HistoryEntry } from './history';
+import { positionsOf, stepOfExtrinsic } from './recorder';
+import { callResult, compareResults, describeResult } from './step-result';
+
+export interface ChangedStep {
+  /** Counts from 1. */
+  readonly step: number;
+  readonly title: string;
+  readonly before: string;
+  readonly after: string;
+}
+
+interface ReadyCall {
+  readonly at: number;
+  readonly planned: PlannedCall;
+  readonly sent?: CallValue;
+}
+
+/** So many empty blocks are asked for at once, between two looks at whether the replay is still wanted. */
+const BLOCKS_AT_ONCE = 2000;
+
+function isCall({ step }: HistoryEntry): boolean {
+  return step.kind === 'call' || step.kind === 'extrinsic';
+}
+
+export class Replay {
+  /** The raw keys that fees and nonces changed. */
+  readonly feeKeys = new Set<Hex>();
+  private readonly entries: readonly HistoryEntry[];
+  private readonly plannedHeight: number;
+  private readonly done: HistoryEntry[] = [];
+  private height = 0;
+  /** Reads the last block's results. It runs while the worker makes the next block. */
+  private readResults?: () => void;
+
+  /** `old` must not change meanwhile. `buildFor` gives the content that an upgrade is to run. */
+  constructor(
+    private readonly connection: Connection,
+    old: History,
+    private readonly buildFor: (build: Build) => LoadedBuild,
+  ) {
+    this.entries = old.entries;
+    this.plannedHeight = old.plannedHeight;
+  }
+
+  /** The steps that could not be replayed, or whose result is another. */
+  get changedSteps(): ChangedStep[] {
+    return this.done.flatMap(({ step, result, problem }, at) => {
+      const { result: before } = this.entries[at] as HistoryEntry;
+      const texts = problem
+        ? { before: describeResult(before), after: `not possible: ${problem}` }
+        : compareResults(before, result);
+      return texts ? { step: at + 1, title: historyStepTitle(step), ...texts } : [];
+    });
+  }
+
+  get haveFeesChanged(): boolean {
+    return this.done.some(({ result }, at) => result.fee !== this.entries[at]?.result.fee);
+  }
+
+  /** Fills `history` with every step, whether or not it could be done. */
+  async run(history: History, { report, signal }: Progress = {}): Promise<void> {
+    const { entries } = this;
+    for (let at = 0; at < entries.length;) {
+      const entry = entries[at] as HistoryEntry;
+      await this.reach(entry.planned.before, signal);
+      let end = at + 1;
+      while (isCall(entry) && entries[end]?.planned.sameBlock) end++;
+      if (isCall(entry)) await this.calls(at, end);
+      else await this.edit(at, history);
+      at = end;
+      report?.(at / entries.length);
+    }
+    await this.reach(this.plannedHeight, signal);
+    this.readResults?.();
+    await this.connection.sync(true);
+    Object.assign(history, {
+      entries: [...this.done],
+      height: this.height,
+      plannedHeight: this.plannedHeight,
+    });
+  }
+
+  private async reach(block: number, signal?: AbortSignal): Promise<void> {
+    signal?.throwIfAborted();
+    while (this.height < block) {
+      const count = Math.min(BLOCKS_AT_ONCE, block - this.height);
+      await this.connection.dev('dev_newBlock', { count }).catch(async (error: unknown) => {
+        await this.connection.sync();
+        const message = `This runtime cannot make block ${this.connection.head.number + 1}: ${messageOf(error)}`;
+        throw new PalletscopeError('runtime-failed', message, { cause: error });
+      });
+      this.height += count;
+      signal?.throwIfAborted();
+    }
+  }
+
+  private note(at: number, change: Partial<HistoryEntry>): void {
+    this.done[at] = { ...(this.entries[at] as HistoryEntry), problem: undefined, ...change };
+  }
+
+  /** A dead worker, or a file that is no runtime, is no fault of one step. */
+  private skip(at: number, error: unknown, step = (this.entries[at] as HistoryEntry).step): void {
+    if (codeOf(error) === 'contact-lost' || codeOf(error) === 'bad-file') throw error;
+    this.note(at, { step, actual: { before: this.height, after: this.height }, problem: messageOf(error) });
+  }
+
+  private async edit(at: number, history: History): Promise<void> {
+    const { connection, height: before } = this;
+    let { step } = this.entries[at] as HistoryEntry;
+    try {
+      if (step.kind === 'write') {
+        const { metadata } = (await connection.currentHead()).runtime;
+        await connection.dev('dev_setStorage', [encodeWrite(metadata, connection.format, step)]);
+      } else if (step.kind === 'upgrade') {
+        const build = this.buildFor(step.build);
+        step = { ...step, build: history.keep(build) };
+        await connection.dev('dev_upgradeRuntime', sourceOf(build, connection.options.assets), build.hash);
+        this.height++;
+      }
+      this.note(at, { step, actual: { before, after: this.height } });
+    } catch (error) {
+      this.skip(at, error, step);
+    }
+  }
+
+  private prepare(at: number, metadata: Metadata): ReadyCall {
+    const { connection } = this;
+    const { step } = this.entries[at] as HistoryEntry;
+    if (step.kind === 'extrinsic')
+      return {
+        at,
+        planned: { extrinsic: step.extrinsic },
+        sent: stepOfExtrinsic(step.extrinsic, metadata, connection.format)?.sent,
+      };
+    const { request, form } = step as CallStep;
+    const call = prepareCall(metadata, connection.format, request);
+    const planned = planCall(connection, { call, form });
+    // The form says all about the signature, whatever key the account has now.
+    return {
+      at,
+      planned: 'account' in planned ? { ...planned, scheme: form.scheme } : planned,
+      sent: call.sent,
+    };
+  }
+
+  /** Those that one block has no more room for go into the next. */
+  private async calls(from: number, to: number): Promise<void> {
+    let waiting = Array.from({ length: to - from }, (_, count) => from + count);
+    while (waiting.length) {
+      try {
+        const { metadata } = (await this.connection.currentHead()).runtime;
+        const ready = waiting.flatMap((at) => {
+          try {
+            return this.prepare(at, metadata);
+          } catch (error) {
+            this.skip(at, error);
+            return [];
+          }
+        });
+        waiting = ready.map(({ at }) => at);
+        if (ready.length) waiting = await this.oneBlock(ready, metadata);
+      } catch (error) {
+        for (const at of waiting) this.skip(at, error);
+        return;
+      }
+    }
+  }
+
+  /** Resolves to the steps that were not tried. */
+  private async oneBlock(ready: readonly ReadyCall[], metadata: Metadata): Promise<number[]> {
+    const { format } = this.connection;
+    const applying = applyCalls(
+      this.connection,
+      ready.map(({ planned }) => planned),
+    );
+    this.readResults?.();
+    this.readResults = undefined;
+    const tried = await applying;
+    const positionAt = positionsOf(tried);
+    this.height = positionAt(0).after;
+    this.readResults = () => {
+      const events = decodeEvents(tried.events, metadata, format);
+      tried.calls.forEach(({ trace }, count) => {
+        const { at, sent } = ready[count] as ReadyCall;
+        const result = sent ? callResult(metadata, format, sent, trace, events) : { status: 'unknown' };
+        this.note(at, { actual: positionAt(count), result });
+        for (const change of trace.changes)
+          if (!trace.byCall.changes.some((own) => own.every((side, place) => side === change[place])))
+            this.feeKeys.add(change[0]);
+      });
+    };
+    return ready.slice(tried.calls.length).map(({ at }) => at);
+  }
+}
