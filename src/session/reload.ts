@@ -1,0 +1,234 @@
+/** Puts a new build under a history: that of the running sandbox, of one that has died, or of a saved one. */
+import { fromHex, messageOf, PalletscopeError, type Hex, type Progress } from '../base';
+import { openWatches, orNothing, submit, untilSent, type Connection, type Outcome } from '../chain';
+import type { Metadata } from '../codec';
+import { extrinsicHash } from '../protocol';
+import type { SandboxSettings } from '../sandbox';
+import { readBuild, type Build, type LoadedBuild } from './build';
+import type { History } from './history';
+import { stepOfExtrinsic } from './recorder';
+import { Replay, type ChangedStep } from './replay';
+import type { RunningChain } from './running-chain';
+import { openSandbox, type Opened, type SandboxPlan, type SandboxSource } from './source';
+import { stateDifference } from './state-difference';
+
+export interface ReplayReport {
+  /** The metadata that the history last ran on, where that is at hand. */
+  readonly before?: Metadata;
+  readonly connection: Connection;
+  readonly history: History;
+  readonly changedSteps: ChangedStep[];
+  readonly notes: string[];
+}
+
+interface Attempt {
+  readonly opened: Opened<SandboxSource>;
+  readonly replay: Replay;
+  /** That of the old history when the replay took its steps. */
+  readonly revision: number;
+  readonly notes: string[];
+}
+
+interface ReplayRequest {
+  readonly chain: RunningChain;
+  readonly settings: SandboxSettings;
+  readonly history: History;
+  /** To start from, in place of what the history started from. */
+  readonly file?: string;
+  /** Runs each build as it was, whatever its file holds now. */
+  readonly asItWas?: boolean;
+  /** Resolves once the history is whole. */
+  readonly ready?: () => Promise<void>;
+  readonly progress: Progress;
+}
+
+/** The content to run for each of the history's builds. */
+async function chooseBuilds(
+  { chain, history, file, asItWas }: ReplayRequest,
+  notes: string[],
+): Promise<Map<Build, LoadedBuild>> {
+  const { assets } = chain.connectionOptions();
+  const choose = async (build: Build): Promise<LoadedBuild> => {
+    const isStart = build === history.start.build;
+    if (isStart && file) return readBuild(file, assets);
+    const kept = history.kept(build);
+    if (kept && (asItWas || !history.followsItsFile(build))) return kept;
+    return readBuild(build.file, assets).catch((error: unknown) => {
+      if (!kept || (isStart && history.builds.length === 1)) throw error;
+      notes.push(`${messageOf(error)} It ran as it was before.`);
+      return kept;
+    });
+  };
+  return new Map(
+    await Promise.all(history.builds.map(async (build) => [build, await choose(build)] as const)),
+  );
+}
+
+async function replayOnce(request: ReplayRequest): Promise<Attempt> {
+  const { chain, settings, history, file, progress } = request;
+  const notes: string[] = [];
+  let [builds, snapshot] = [new Map<Build, LoadedBuild>(), history];
+  const plan = async (): Promise<SandboxPlan> => {
+    await request.ready?.();
+    snapshot = history.copy();
+    builds = await chooseBuilds({ ...request, history: snapshot }, notes);
+    const { build, preset, time } = snapshot.start;
+    return {
+      build: builds.get(build) as LoadedBuild,
+      preset: file && file !== build.file ? undefined : preset,
+      time,
+    };
+  };
+  const opened = await openSandbox(chain.connectionOptions(), settings, plan(), progress.signal);
+  const { connection, source } = opened;
+  const replay = new Replay(connection, snapshot, (build) => builds.get(build) as LoadedBuild);
+  try {
+    source.recorder.isReplaying = true;
+    await replay.run(source.history, progress);
+    source.recorder.isReplaying = false;
+  } catch (error) {
+    await connection.close();
+    throw error;
+  }
+  return { opened, replay, revision: snapshot.revision, notes };
+}
+
+/** With no chain to carry on, a file that does not run is no reason to go without the state. */
+async function replayOrFallBack(request: ReplayRequest): Promise<Attempt> {
+  try {
+    return await replayOnce(request);
+  } catch (error) {
+    const { history, file, progress } = request;
+    if (file || progress.signal?.aborted || !history.builds.every((build) => history.kept(build)))
+      throw error;
+    const attempt = await replayOnce({ ...request, asItWas: true });
+    attempt.notes.push(`${messageOf(error)} The chain is on the build that it last ran.`);
+    return attempt;
+  }
+}
+
+/** A difference in the state is news only where no step accounts for it. */
+async function differences(old: Opened<SandboxSource>, { opened, replay }: Attempt): Promise<ChangedStep[]> {
+  const { changedSteps } = replay;
+  const [before, after] = [old.connection, opened.connection];
+  const { entries } = old.source.history;
+  const isComparable =
+    before.rpc.isOpen &&
+    before.head.runtime.specName === after.head.runtime.specName &&
+    !entries.some(({ problem }) => problem);
+  if (changedSteps.length || !isComparable) return changedSteps;
+  await before.sync();
+  const texts = await stateDifference(before, after, replay.haveFeesChanged ? replay.feeKeys : new Set());
+  return texts
+    ? [{ step: entries.length + 1, title: `the state at block ${after.head.number}`, ...texts }]
+    : [];
+}
+
+/** Sends what waited in the old pool again, by name. One that the new runtime lacks is kept for the next. */
+async function carryOver(
+  chain: RunningChain,
+  old: Connection,
+  { connection, source }: Opened<SandboxSource>,
+  waiting: Hex[],
+): Promise<void> {
+  chain.carriedOver = new Map();
+  for (const extrinsic of waiting) {
+    const { step } = stepOfExtrinsic(extrinsic, old.metadata, old.format) ?? {};
+    if (step?.kind !== 'call') {
+      await connection.rpc.request('author_submitExtrinsic', [extrinsic]).catch(orNothing);
+      continue;
+    }
+    const { outcome } = await untilSent((onSent) =>
+      submit(connection, step.request, { forge: step.form, onSent }),
+    ).catch((error: unknown) => {
+      const { height } = source.history;
+      source.history.add(step, { before: height, after: height }, { status: 'waiting' }, messageOf(error));
+      const note = `The sandbox was reloaded while it waited, and the new runtime cannot take it: ${messageOf(error)} It is kept in the history, and tried again on the next build.`;
+      return {
+        outcome: Promise.resolve<Outcome>({ status: 'rejected', events: [], errors: [], notes: [note] }),
+      };
+    });
+    chain.carriedOver.set(extrinsicHash(fromHex(extrinsic)), outcome);
+  }
+}
+
+function eitherSignal(own: AbortSignal, { signal, report }: Progress): Progress {
+  return { report, signal: signal ? AbortSignal.any([own, signal]) : own };
+}
+
+/** Starts `file`, or the same files again, and replays the history. If that fails, the old chain carries on. */
+export function reload(
+  chain: RunningChain,
+  settings: SandboxSettings,
+  file: string | undefined,
+  progress: Progress,
+): Promise<ReplayReport> {
+  return chain.replaceInTurn(async (signal) => {
+    const old = chain.sandbox;
+    if (!old) throw new PalletscopeError('no-chain', 'There is no sandbox to reload. Start one first.');
+    const {
+      connection,
+      source: { history, recorder },
+    } = old;
+    const unlessDead = <T,>(request: Promise<T>): Promise<T | undefined> =>
+      request.catch((error: unknown) => (connection.rpc.isOpen ? Promise.reject(error as Error) : undefined));
+    const ready = async (): Promise<void> => {
+      await Promise.all([chain.idle(), unlessDead(connection.dev('dev_holdTimer', true))]);
+      await recorder.catchUp();
+    };
+    const request = { chain, settings, history, file, ready, progress: eitherSignal(signal, progress) };
+    let attempt: Attempt | undefined;
+    try {
+      attempt = await (connection.rpc.isOpen ? replayOnce(request) : replayOrFallBack(request));
+      // Served clients could go on meanwhile. They wait from here on, and what they did is replayed too.
+      chain.clients.hold();
+      for (await ready(); attempt.revision !== history.revision; await ready()) {
+        await attempt.opened.connection.close();
+        attempt = await replayOnce(request);
+      }
+      const changedSteps = (await unlessDead(differences(old, attempt))) ?? attempt.replay.changedSteps;
+      const waiting = (await unlessDead(connection.dev('dev_readyExtrinsics'))) ?? [];
+      await Promise.all(
+        [...openWatches(connection)].flatMap(({ landed, outcome }) => (landed === undefined ? [] : outcome)),
+      );
+      const { opened, notes } = attempt;
+      opened.source.history.id = history.id;
+      await opened.connection.dev('dev_setBlockMode', connection.blockMode);
+      await chain.adopt(opened, 'reloaded', signal);
+      attempt = undefined;
+      await carryOver(chain, connection, opened, waiting);
+      return {
+        before: connection.metadata,
+        connection: opened.connection,
+        history: opened.source.history,
+        changedSteps,
+        notes,
+      };
+    } catch (error) {
+      await attempt?.opened.connection.close();
+      await unlessDead(connection.dev('dev_holdTimer', false));
+      throw error;
+    } finally {
+      chain.clients.release();
+    }
+  });
+}
+
+/** Replays a history that no sandbox runs, in place of the chain in use. */
+export function restore(
+  chain: RunningChain,
+  settings: SandboxSettings,
+  history: History,
+  progress: Progress,
+): Promise<ReplayReport> {
+  return chain.replace(async (signal) => {
+    const { opened, replay, notes } = await replayOrFallBack({
+      chain,
+      settings,
+      history,
+      progress: eitherSignal(signal, progress),
+    });
+    const connection = await chain.adopt(opened, 'new', signal);
+    return { connection, history: opened.source.history, changedSteps: replay.changedSteps, notes };
+  });
+}

@@ -1,0 +1,181 @@
+import { isolated, PalletscopeError, Signal, type Disposable } from '../base';
+import type { Connection, ConnectionOptions, Outcome } from '../chain';
+import { Clients } from './clients';
+import { openNode, type ChainSource, type NodeSource, type Opened, type SandboxSource } from './source';
+
+/** `reconnected`: the same node is back, with its blocks. `reloaded`: the same history, on a new worker. */
+export type Arrival = 'new' | 'reconnected' | 'reloaded';
+
+/** What it returns is disposed of when that connection is replaced. */
+type Follower = (connection: Connection, arrival: Arrival) => Disposable[];
+
+const RETRY_MS = { first: 250, longest: 4000 };
+
+/** The chain under one name. It outlives its connections, and hands each to those who follow it. */
+export class RunningChain {
+  /** Fires when the connection, or `staleBecause`, has changed. */
+  readonly changes = new Signal();
+  readonly clients = new Clients();
+  /** What has become of each transaction that waited in the pool during the last reload, by its hash there. */
+  carriedOver = new Map<string, Promise<Outcome>>();
+  /** Stays set when contact is lost, so that views can go on showing what they had. */
+  connection?: Connection;
+  source?: ChainSource;
+  private lostBecause?: string;
+  private readonly followers: Follower[] = [];
+  private held: Disposable[] = [];
+  private readonly endings: (() => Promise<unknown>)[] = [];
+  private readonly working = new Set<Promise<unknown>>();
+  /** Set while another connection is on its way. Aborting it makes sure that that one is never used. */
+  private next?: { readonly done: Promise<unknown>; readonly controller: AbortController };
+  /** Those that are on their way and no longer wanted. They hold a worker or a socket until they have ended. */
+  private readonly arriving = new Set<Promise<unknown>>();
+  private retry?: NodeJS.Timeout;
+
+  constructor(readonly connectionOptions: () => ConnectionOptions) {}
+
+  /** Why what the connection last knew may no longer be true. */
+  get staleBecause(): string | undefined {
+    return this.lostBecause ?? this.connection?.headProblem;
+  }
+
+  /** The connection, while it answers. */
+  get answering(): Connection | undefined {
+    return this.lostBecause ? undefined : this.connection;
+  }
+
+  /** The sandbox with its history, even if its worker has died. */
+  get sandbox(): Opened<SandboxSource> | undefined {
+    const { connection, source } = this;
+    return connection && source?.kind === 'sandbox' ? { connection, source } : undefined;
+  }
+
+  require(): Connection {
+    if (this.lostBecause) {
+      const remedy =
+        this.source?.kind === 'node'
+          ? 'Palletscope is trying to reconnect.'
+          : 'Restore it by reloading the runtime, or start a new one.';
+      throw new PalletscopeError('contact-lost', `${this.lostBecause} ${remedy}`);
+    }
+    if (this.connection) return this.connection;
+    throw new PalletscopeError('no-chain', 'There is no chain. Start the sandbox, or connect to a node.');
+  }
+
+  follow(follower: Follower): void {
+    this.followers.push(follower);
+  }
+
+  /** `ending` runs when this chain is left for another or for none. A reload is not that. */
+  onLeave(ending: () => Promise<unknown>): void {
+    this.endings.push(ending);
+  }
+
+  /** Resolves once no other connection is on its way. */
+  async settled(): Promise<void> {
+    while (this.next) await this.next.done;
+  }
+
+  /** Runs `work` on the connection, after any start or reload that is under way. A reload waits for it, so it must not call `use`. */
+  async use<T>(work: (connection: Connection) => T | Promise<T>): Promise<T> {
+    while (this.next) await this.next.done;
+    const result = Promise.resolve(work(this.require()));
+    this.working.add(result);
+    return result.finally(() => this.working.delete(result));
+  }
+
+  /** Resolves once all work that `use` has begun has ended. */
+  async idle(): Promise<void> {
+    await Promise.allSettled(this.working);
+  }
+
+  /** Runs `work`, which is to call `adopt`, in place of any like it. The chain in use carries on until then. */
+  replace<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    this.abortNext();
+    const controller = new AbortController();
+    const result = work(controller.signal);
+    const done: Promise<unknown> = result
+      .catch(() => undefined)
+      .then(() => {
+        this.arriving.delete(done);
+        if (this.next?.done === done) this.next = undefined;
+      });
+    this.arriving.add(done);
+    this.next = { done, controller };
+    return done.then(() => result);
+  }
+
+  /** Like `replace`, but it takes its turn. */
+  async replaceInTurn<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    while (this.next) await this.next.done;
+    return this.replace(work);
+  }
+
+  async adopt({ connection, source }: Opened, arrival: Arrival, signal?: AbortSignal): Promise<Connection> {
+    if (signal?.aborted) {
+      await connection.close();
+      signal.throwIfAborted();
+    }
+    const closing = this.release(arrival === 'reloaded', connection);
+    Object.assign(this, { connection, source });
+    this.held = [
+      connection.lost.on((reason) => this.lose(connection, source, reason)),
+      connection.headProblems.on(() => this.changes.fire()),
+    ];
+    for (const follower of this.followers) isolated(() => this.held.push(...follower(connection, arrival)));
+    this.changes.fire();
+    await closing;
+    return connection;
+  }
+
+  /** After this, nothing of the chain keeps the process alive. */
+  async disconnect(): Promise<void> {
+    this.abortNext();
+    const closing = this.release(false);
+    this.changes.fire();
+    await Promise.all([closing, ...this.arriving]);
+  }
+
+  private abortNext(): void {
+    this.next?.controller.abort(
+      new PalletscopeError('superseded', 'Another chain was asked for before this one was ready.'),
+    );
+    this.next = undefined;
+  }
+
+  private release(isReload: boolean, successor?: Connection): Promise<unknown> {
+    const { connection } = this;
+    clearTimeout(this.retry);
+    for (const each of this.held.splice(0)) isolated(() => each.dispose());
+    this.connection = this.source = this.lostBecause = undefined;
+    this.clients.switchTo(
+      successor?.clients,
+      isReload ? 'The sandbox was reloaded.' : 'The sandbox was closed.',
+    );
+    const endings = isReload ? [] : this.endings.splice(0);
+    return Promise.allSettled([...endings.map((ending) => ending()), connection?.close()]);
+  }
+
+  private lose(connection: Connection, source: ChainSource, reason: string): void {
+    this.lostBecause = reason;
+    this.clients.switchTo(undefined, reason);
+    this.changes.fire();
+    if (source.kind === 'node') this.reconnect(connection, source, RETRY_MS.first);
+  }
+
+  /** What comes back on the port may be purged, or another chain, so everything is read again. */
+  private reconnect(old: Connection, source: NodeSource, delay: number): void {
+    const attempt = async (): Promise<void> => {
+      const { connection } = await openNode(this.connectionOptions(), source);
+      const isSame = connection.identity.genesis === old.identity.genesis;
+      const known = isSame && (await connection.blockAt(old.head.hash).catch(() => undefined));
+      if (this.connection === old) await this.adopt({ connection, source }, known ? 'reconnected' : 'new');
+      else await connection.close();
+    };
+    this.retry = setTimeout(() => {
+      attempt().catch(
+        () => this.connection === old && this.reconnect(old, source, Math.min(delay * 2, RETRY_MS.longest)),
+      );
+    }, delay);
+  }
+}

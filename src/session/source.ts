@@ -1,0 +1,56 @@
+import { connect, readTypes, startSandbox, type Connection, type ConnectionOptions } from '../chain';
+import type { SandboxSettings } from '../sandbox';
+import { sourceOf, type LoadedBuild } from './build';
+import { History, type SandboxStart } from './history';
+import { Recorder } from './recorder';
+
+/** How a chain was reached, which is what it takes to reach it again. */
+export type ChainSource = SandboxSource | NodeSource;
+
+export interface SandboxSource {
+  readonly kind: 'sandbox';
+  readonly history: History;
+  readonly recorder: Recorder;
+}
+
+export interface NodeSource {
+  readonly kind: 'node';
+  readonly url: string;
+  /** The path of a types file. */
+  readonly types?: string;
+}
+
+export interface Opened<Source extends ChainSource = ChainSource> {
+  readonly connection: Connection;
+  readonly source: Source;
+}
+
+export async function openNode(options: ConnectionOptions, source: NodeSource): Promise<Opened<NodeSource>> {
+  const types = source.types === undefined ? undefined : readTypes(source.types);
+  return { connection: await connect(source.url, options, types), source };
+}
+
+/** What a fresh sandbox starts from. */
+export interface SandboxPlan extends Omit<SandboxStart, 'build'> {
+  readonly build: LoadedBuild;
+}
+
+/** The worker starts while `planning` is still under way. When `signal` aborts, it is ended at once. */
+export async function openSandbox(
+  options: ConnectionOptions,
+  settings: SandboxSettings,
+  planning: Promise<SandboxPlan>,
+  signal?: AbortSignal,
+): Promise<Opened<SandboxSource>> {
+  const starting = planning.then(({ build, preset, time }) => ({
+    ...settings,
+    ...sourceOf(build, options.assets),
+    preset,
+    time,
+  }));
+  const connection = await startSandbox(options, starting, signal);
+  const { build, preset, time } = await planning;
+  const history = new History({ build: { file: build.file, hash: build.hash }, preset, time });
+  history.keep(build);
+  return { connection, source: { kind: 'sandbox', history, recorder: new Recorder(connection, history) } };
+}
