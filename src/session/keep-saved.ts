@@ -1,0 +1,40 @@
+import { inBackground, oneAtATime, throttled } from '../base';
+import type { RunningChain } from './running-chain';
+import type { SavedHistories } from './saved-histories';
+import type { Opened, SandboxSource } from './source';
+
+/** A burst of changes costs one write in this time. */
+const SAVE_MS = 100;
+
+/**
+ * Saves each of the chain's sandboxes as it changes. Returns the function for when the process ends: it
+ * writes what is still unwritten, and leaves the sandbox to be offered next time.
+ */
+export function keepSaved(chain: RunningChain, saved: SavedHistories): () => Promise<void> {
+  let current: Opened<SandboxSource> | undefined;
+  let isEnding = false;
+  const save = async (sandbox: Opened<SandboxSource> | undefined, isRunning: boolean): Promise<void> => {
+    if (!sandbox) return;
+    await sandbox.source.recorder.catchUp();
+    await saved.save(sandbox.source.history, sandbox.connection.head.runtime.specName, isRunning);
+  };
+  const saveCurrent = oneAtATime(() => save(current, true));
+  const saveSoon = throttled(SAVE_MS, () => inBackground(saveCurrent()));
+  chain.follow((_, arrival) => {
+    current = chain.sandbox;
+    if (!current) return [];
+    if (arrival !== 'reloaded')
+      chain.onLeave(async () => {
+        const left = current;
+        current = undefined;
+        await saveCurrent();
+        await save(left, isEnding);
+      });
+    saveSoon();
+    return [current.source.history.changes.on(saveSoon)];
+  });
+  return () => {
+    isEnding = true;
+    return save(current, true);
+  };
+}

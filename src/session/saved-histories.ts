@@ -1,0 +1,180 @@
+/**
+ * Each sandbox's history in a file of its own, so that it outlasts the process, and no new sandbox writes over
+ * an older one's. The builds that ran are beside them, named by their hashes. docs/settings.md has the format.
+ */
+import { existsSync } from 'node:fs';
+import { readdir, rm, stat } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import {
+  decodeText,
+  isObject,
+  LIMITS,
+  PalletscopeError,
+  readLimitedAsync,
+  slicer,
+  writeWhole,
+} from '../base';
+import type { Build } from './build';
+import { History, type HistoryEntry, type SandboxStart } from './history';
+
+export const HISTORY_VERSION = 1;
+export const KEPT_HISTORIES = 20;
+const LARGEST_FILE = 500 * 2 ** 20;
+/** Another process may have written a build, and not yet the history that needs it. */
+const YOUNG_MS = 60_000;
+
+export interface SavedHistory {
+  readonly id: string;
+  readonly savedAt: number;
+  /** False once the user has left that sandbox for another chain, or has declined to restore it. */
+  readonly wasRunning: boolean;
+  readonly specName: string;
+  readonly start: SandboxStart;
+  readonly height: number;
+  readonly plannedHeight: number;
+  readonly entries: HistoryEntry[];
+}
+
+function isSavedHistory({ start, height, plannedHeight, entries }: Record<string, unknown>): boolean {
+  const isEntry = (entry: unknown): boolean =>
+    isObject(entry) && [entry.step, entry.planned, entry.actual, entry.result].every(isObject);
+  return (
+    isObject(start) &&
+    isObject(start.build) &&
+    [height, plannedHeight].every(Number.isInteger) &&
+    Array.isArray(entries) &&
+    entries.every(isEntry)
+  );
+}
+
+export class SavedHistories {
+  /** A long history is written again and again, and its entries never change. */
+  private readonly lines = new WeakMap<HistoryEntry, string>();
+  private writing: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly folder: string) {}
+
+  /** Newest first. */
+  async ids(): Promise<string[]> {
+    const names = (await readdir(this.folder).catch(() => [])).filter((name) => name.endsWith('.json'));
+    const dated = await Promise.all(
+      names.map(async (name) => ({ id: name.slice(0, -'.json'.length), time: await this.timeOf(name) })),
+    );
+    return dated.sort((a, b) => b.time - a.time).map(({ id }) => id);
+  }
+
+  /** A file that cannot be read is left as it is. */
+  async read(id: string): Promise<SavedHistory> {
+    const file = this.fileOf(id);
+    const text = decodeText(await readLimitedAsync(file, LARGEST_FILE), file);
+    let content: Record<string, unknown> = {};
+    try {
+      content = { ...(JSON.parse(text) as object) };
+    } catch {
+      // It is reported as damaged below.
+    }
+    if (content.version === HISTORY_VERSION && isSavedHistory(content))
+      return { ...(content as unknown as SavedHistory), id };
+    const isNewer = typeof content.version === 'number' && content.version > HISTORY_VERSION;
+    throw new PalletscopeError(
+      'bad-file',
+      `${file} ${isNewer ? 'is from a newer Palletscope. Update Palletscope to restore it' : 'is damaged, so that sandbox cannot be restored'}.`,
+    );
+  }
+
+  /** With the builds that it ran, as far as they are still there. */
+  async load(id: string): Promise<History> {
+    const { start, entries, height, plannedHeight } = await this.read(id);
+    const history = Object.assign(new History(start), { entries, height, plannedHeight });
+    for (const build of history.builds) {
+      const bytes = await readLimitedAsync(this.buildFile(build), LIMITS.chainFileBytes).catch(
+        () => undefined,
+      );
+      if (bytes) history.keep({ ...build, bytes });
+    }
+    return history;
+  }
+
+  /** A sandbox to which nothing was done has no file. */
+  save(history: History, specName: string, wasRunning: boolean): Promise<void> {
+    return this.inTurn(async () => {
+      const own = history.copy();
+      const { id, start, height, plannedHeight, entries } = own;
+      if (!entries.length && !height) return rm(this.fileOf(id), { force: true });
+      const isNew = !existsSync(this.fileOf(id));
+      let hasNewBuild = false;
+      for (const build of own.builds) {
+        const bytes = existsSync(this.buildFile(build)) ? undefined : own.kept(build)?.bytes;
+        if (bytes) await writeWhole(this.buildFile(build), bytes);
+        hasNewBuild ||= !!bytes;
+      }
+      await this.write({
+        id,
+        savedAt: Date.now(),
+        wasRunning,
+        specName,
+        start,
+        height,
+        plannedHeight,
+        entries,
+      });
+      if (isNew || hasNewBuild) await this.prune();
+    });
+  }
+
+  /** It can still be restored, but is no longer offered. */
+  decline(id: string): Promise<void> {
+    return this.inTurn(async () => this.write({ ...(await this.read(id)), wasRunning: false }));
+  }
+
+  remove(id: string): Promise<void> {
+    return this.inTurn(() => rm(this.fileOf(id), { force: true }));
+  }
+
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    const done = this.writing.then(work);
+    this.writing = done.catch(() => undefined);
+    return done;
+  }
+
+  private async write({ id, entries, ...head }: SavedHistory): Promise<void> {
+    const pause = slicer();
+    const lines: string[] = [];
+    for (const entry of entries) {
+      if (!this.lines.has(entry)) {
+        await pause();
+        this.lines.set(entry, JSON.stringify(entry));
+      }
+      lines.push(this.lines.get(entry) as string);
+    }
+    const opening = JSON.stringify({ version: HISTORY_VERSION, ...head }).slice(0, -1);
+    await writeWhole(this.fileOf(id), `${opening},"entries":[\n${lines.join(',\n')}\n]}\n`);
+  }
+
+  /** Removes the oldest histories, and the builds that no history names. */
+  private async prune(): Promise<void> {
+    const ids = await this.ids();
+    for (const id of ids.slice(KEPT_HISTORIES)) await rm(this.fileOf(id), { force: true });
+    let unused = (await readdir(this.folder)).filter((name) => name.endsWith('.build'));
+    for (const id of ids.slice(0, KEPT_HISTORIES)) {
+      // A search of its bytes also serves for a file that is damaged, or of a later version.
+      const bytes = await readLimitedAsync(this.fileOf(id), LARGEST_FILE).catch(() => undefined);
+      unused = unused.filter((name) => bytes && !bytes.includes(name.slice(0, -'.build'.length)));
+    }
+    for (const name of unused)
+      if (Date.now() - (await this.timeOf(name)) > YOUNG_MS)
+        await rm(join(this.folder, name), { force: true });
+  }
+
+  private async timeOf(name: string): Promise<number> {
+    return (await stat(join(this.folder, name)).catch(() => undefined))?.mtimeMs ?? 0;
+  }
+
+  private fileOf(id: string): string {
+    return join(this.folder, `${basename(id)}.json`);
+  }
+
+  private buildFile({ hash }: Build): string {
+    return join(this.folder, `${basename(hash)}.build`);
+  }
+}

@@ -1,0 +1,52 @@
+import { codeOf, inBackground, oneAtATime, watchSettled, type Disposable } from '../base';
+import type { RunningChain } from './running-chain';
+
+/** A build may pause while it writes, so a failure counts only once the file has stayed the same for this long. */
+const QUIET_MS = 1000;
+
+export interface BuildListener {
+  /** Puts the changed file to use. */
+  act(file: string): Promise<unknown>;
+  failed(error: unknown): void;
+}
+
+/** Watches the files that the chain's sandbox runs, through reloads and upgrades, until the chain is left. */
+export function watchBuilds(chain: RunningChain, listener: BuildListener): void {
+  const watches = new Map<string, Disposable>();
+  const watch = (file: string): Disposable => {
+    let changes = 0;
+    let quiet: NodeJS.Timeout | undefined;
+    const act = oneAtATime(async () => {
+      const seen = changes;
+      try {
+        await chain.settled();
+        if (watches.has(file)) await listener.act(file);
+      } catch (error) {
+        if (codeOf(error) === 'superseded') return;
+        quiet = setTimeout(() => seen === changes && listener.failed(error), QUIET_MS);
+      }
+    });
+    const watching = watchSettled(file, () => {
+      changes++;
+      void act();
+    });
+    return {
+      dispose() {
+        clearTimeout(quiet);
+        watching.dispose();
+      },
+    };
+  };
+  const update = (): void => {
+    const files = new Set(chain.sandbox?.source.history.builds.flatMap(({ file }) => file ?? []));
+    for (const [file, watching] of watches) if (!files.has(file) && watches.delete(file)) watching.dispose();
+    for (const file of files) if (!watches.has(file)) watches.set(file, watch(file));
+  };
+  chain.changes.on(update);
+  chain.follow((connection) => [
+    connection.changes.on(({ kind }) => {
+      if (kind === 'upgrade' || kind === 'rewind')
+        inBackground(chain.sandbox?.source.recorder.catchUp().then(update) ?? Promise.resolve());
+    }),
+  ]);
+}
