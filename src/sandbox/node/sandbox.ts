@@ -106,7 +106,10 @@ export class Sandbox {
       for (const each of planned) {
         const extrinsic = extrinsicOf(each, builder.state);
         const validation = validate(base, extrinsic, true, this.settings);
-        const trace = 'refusal' in validation ? validation.refusal : builder.apply(extrinsic, true);
+        // The parent's state finds the nonce stale where an earlier call of this block has removed the account.
+        const isRefused =
+          'refusal' in validation && ('extrinsic' in each || refusalOf(validation.refusal) !== 'Stale');
+        const trace = isRefused ? validation.refusal : builder.apply(extrinsic, true);
         if (refusalOf(trace) === 'ExhaustsResources' && calls.some(isIncluded)) break;
         calls.push({ extrinsic: toHex(extrinsic), trace });
       }
