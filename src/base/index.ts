@@ -1,13 +1,22 @@
 export { asBuffer, bareHex, concat, fromHex, isHex, sameBytes, toHex, utf8, type Hex } from './bytes';
 export { Cache } from './cache';
 export { codeOf, InputError, messageOf, PalletscopeError, within, type ErrorCode, type Path } from './errors';
-export { hashOfFile } from './file-hash';
+export { hashFilesIn, hashOfFile } from './file-hash';
 export { watchSettled } from './file-watch';
 export { checkedStats, decodeText, readLimited, readLimitedAsync, readText, writeWhole } from './files';
 export { blake2 } from './hash';
-export { wholeNumber, type Unchecked } from './input';
+export {
+  fieldsNamed,
+  optionalFlag,
+  optionalText,
+  pathFrom,
+  timeFrom,
+  wholeNumber,
+  type Unchecked,
+} from './input';
 export { JsonError, lineAt, locator, parseJson, parseJsonFile, stringifyExact, type Span } from './json';
 export { LIMITS, megabytes } from './limits';
+export { MemoryList, type KeptList } from './list';
 export { foldName, matchKeys, named, nearest, suggest, type Named } from './names';
 export { isObject } from './objects';
 export { oneAtATime, slicer, throttled, type Progress } from './pacing';

@@ -9,6 +9,10 @@ export function reportStrayErrors(to: (error: unknown) => void): void {
   report = to;
 }
 
+export function reportStray(error: unknown): void {
+  report(error);
+}
+
 /** Runs a listener. Its failure is reported, and does not reach the work that told it. */
 export function isolated(listener: () => void): void {
   try {
@@ -20,7 +24,7 @@ export function isolated(listener: () => void): void {
 
 /** For work that nobody waits for. */
 export function inBackground(work: PromiseLike<unknown>): void {
-  work.then(undefined, (error: unknown) => report(error));
+  work.then(undefined, reportStray);
 }
 
 /** An event with any number of listeners. */

@@ -12,7 +12,7 @@ interface Progress {
   readonly report?: (done: number) => void;
 }
 
-export function requireMethod(connection: Connection, method: string, action: string): void {
+export function requireMethod(connection: Connection, method: string, action = 'do this'): void {
   if (connection.supports(method)) return;
   throw new PalletscopeError(
     'unsupported',
@@ -82,4 +82,13 @@ export async function setStorage(
     block: connection.head.number,
   });
   return connection.summary;
+}
+
+/** `action` completes "Only the sandbox can …". */
+export function requireSandbox(connection: Connection, action: string): void {
+  if (!connection.isSandbox)
+    throw new PalletscopeError(
+      'unsupported',
+      `Only the sandbox can ${action}, and ${connection.identity.name} is a node.`,
+    );
 }

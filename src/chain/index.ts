@@ -1,17 +1,28 @@
 export { DEV_ACCOUNTS, type NamedAccount, type Secret } from './accounts';
 export { assetsIn, type Assets } from './assets';
+export { readBalances } from './balances';
 export { ClientLinks, type ClientLink } from './client-links';
 export { Connection, type Block, type ChainSummary, type ConnectionOptions } from './connection';
-export { advance, MOST_BLOCKS, requireMethod, rewind, setStorage, type Write } from './control';
+export {
+  advance,
+  MOST_BLOCKS,
+  requireMethod,
+  requireSandbox,
+  rewind,
+  setStorage,
+  type Write,
+} from './control';
 export { EntryHistory } from './entry-history';
 export type { BlockReport } from './extrinsics/block';
-export { prepareCall, sudoCall, type PreparedCall } from './extrinsics/call';
+export { prepareCall, sudoCall, sudoKey, type PreparedCall } from './extrinsics/call';
 export { decodeEvents, eventDeclaration, eventParts, isRoutine, type Events } from './extrinsics/events';
 export { tracedOutcome } from './extrinsics/outcomes';
 export { preview } from './extrinsics/preview';
 export { failuresIn } from './extrinsics/result';
 export { apiCall, decodePasted } from './extrinsics/share';
+export { forgetSigner, loadKeys } from './extrinsics/signers';
 export { formOf, type SigningForm } from './extrinsics/signing-form';
+export type { Risk } from './extrinsics/signing-plan';
 export { submit, untilSent, type SigningQuestion } from './extrinsics/submit';
 export { applyCalls, planCall } from './extrinsics/together';
 export { decodeChange, logText, refusalIn } from './extrinsics/trace';
@@ -32,7 +43,9 @@ export {
   readPage,
   readRaw,
   type Entry,
+  type Query,
   type QueryResult,
 } from './storage';
-export { decodeWrite, encodeWrite, type StorageWrite } from './storage-write';
+export { decodeWrite, encodeWrite, isRawKey, type StorageWrite } from './storage-write';
+export type { Timeouts } from './timeouts';
 export { inspect } from './worker';

@@ -66,19 +66,19 @@ export class Rpc {
     return new Promise((resolve, reject) => this.send(method, params, { resolve, reject }, transfer));
   }
 
-  /** Resolves to the function that ends the subscription. */
+  /** Resolves to the function that ends the subscription, by `unsubscribe` or by the method that it is given. */
   subscribe<T>(
     method: string,
     params: readonly unknown[],
     unsubscribe: string,
     listener: (result: T) => void,
-  ): Promise<() => void> {
+  ): Promise<(method?: string) => void> {
     return new Promise((resolve, reject) => {
       // This runs before the next message is read, which may be the first notification.
       const opened = (id: unknown): void => {
         this.listeners.set(id, listener);
-        resolve(() => {
-          if (this.listeners.delete(id)) this.request(unsubscribe, [id]).catch(() => undefined);
+        resolve((last = unsubscribe) => {
+          if (this.listeners.delete(id)) this.request(last, [id]).catch(() => undefined);
         });
         for (const { subscription, result } of this.early) if (subscription === id) listener(result as T);
         this.early = this.early.filter(({ subscription }) => subscription !== id);

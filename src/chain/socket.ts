@@ -13,10 +13,14 @@ function isWhole({ hash, pathname, search, username }: URL): boolean {
   return !hash && (!!username || !(pathname + search).includes('@'));
 }
 
+export function isNodeUrl(text: string): boolean {
+  return /^wss?:\/\//i.test(text) && URL.canParse(text) && isWhole(new URL(text));
+}
+
 /** The address in its usual spelling. Its credentials and path may be secret, so messages use `shownUrl`. */
 export function parseUrl(text: unknown): string {
   const given = typeof text === 'string' ? text.trim() : '';
-  if (/^wss?:\/\//i.test(given) && URL.canParse(given) && isWhole(new URL(given))) return given;
+  if (isNodeUrl(given)) return given;
   // Text that does not parse may hold a password or a key anywhere, so only the plainest is repeated.
   const subject = /^(\w+:\/\/)?[\w.-]+(:\d{1,5})?\/?$/.test(given) ? quote(given) : 'This';
   const hint = given.includes('@') ? ' In a password, write #, / and ? as %23, %2F and %3F.' : '';

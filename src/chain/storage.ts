@@ -1,5 +1,5 @@
 /** Reads storage, always at one block. */
-import { fromHex, InputError, isHex, messageOf, PalletscopeError, type Hex } from '../base';
+import { fromHex, InputError, isHex, messageOf, PalletscopeError, type Hex, type Unchecked } from '../base';
 import {
   decode,
   decodeStorageKey,
@@ -149,22 +149,37 @@ export async function readPage(
 }
 
 export interface Query {
-  storage?: unknown;
-  keys?: unknown;
-  at?: unknown;
-  limit?: unknown;
-  after?: unknown;
+  /** `Pallet.Name`. */
+  storage: string;
+  /** One for each hasher. With fewer, the result is a page of entries. */
+  keys?: unknown[];
+  /** A block's number or hash. */
+  at?: number | string;
+  limit?: number;
+  /** The `next` of the page before. */
+  after?: string;
 }
 
-/** `error` is there for an entry that does not decode, whose `value` is then its bytes. */
-export type QueryResult =
-  | { value: Value; stored: boolean }
-  | { entries: { keys: Value[]; value: Value; error?: string }[]; next?: Hex };
+/** Either one entry, with `value` and `stored`, or a page, with `entries`. */
+export interface QueryResult {
+  value?: Value;
+  stored?: boolean;
+  /** `error` is there for an entry that does not decode, whose `value` is then its bytes. */
+  entries?: { keys: Value[]; value: Value; error?: string }[];
+  /** There where more entries follow. */
+  next?: Hex;
+}
 
 export async function query(
   connection: Connection,
-  { storage, keys = [], at, limit = DEFAULT_PAGE, after }: Query,
+  { storage, keys = [], at, limit = DEFAULT_PAGE, after }: Unchecked<Query>,
 ): Promise<QueryResult> {
+  if (typeof limit !== 'number' || !Number.isInteger(limit) || limit < 1 || limit > LARGEST_PAGE) {
+    throw new InputError(`a whole number from 1 to ${LARGEST_PAGE} is needed.`, ['limit']);
+  }
+  const start = after ?? undefined;
+  if (start !== undefined && !isHex(start))
+    throw new InputError('give the "next" of the page before.', ['after']);
   const block = await connection.blockAt(at);
   const item = findStorage(block.runtime.metadata, storage);
   if (!Array.isArray(keys) || keys.length >= item.keys.length) {
@@ -177,12 +192,6 @@ export async function query(
       );
     return { value, stored: raw !== null };
   }
-  if (typeof limit !== 'number' || !Number.isInteger(limit) || limit < 1 || limit > LARGEST_PAGE) {
-    throw new InputError(`a whole number from 1 to ${LARGEST_PAGE} is needed.`, ['limit']);
-  }
-  const start = after ?? undefined;
-  if (start !== undefined && !isHex(start))
-    throw new InputError('give the "next" of the page before.', ['after']);
   const { entries, next } = await readPage(connection, block, item, { keys, limit, after: start });
   return {
     entries: entries.map(({ keys: own, value, problem }) => ({

@@ -1,6 +1,5 @@
 export {
   DEV_SUBSCRIPTIONS,
-  LOG_LEVELS,
   type BlockMode,
   type ChainChange,
   type ChainFileSource,

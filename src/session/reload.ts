@@ -131,7 +131,7 @@ async function carryOver(
   { connection, source }: Opened<SandboxSource>,
   waiting: Hex[],
 ): Promise<void> {
-  chain.carriedOver = new Map();
+  chain.carriedOver.clear();
   for (const extrinsic of waiting) {
     const { step } = stepOfExtrinsic(extrinsic, old.metadata, old.format) ?? {};
     if (step?.kind !== 'call') {

@@ -16,15 +16,15 @@ export class RunningChain {
   /** Fires when the connection, or `staleBecause`, has changed. */
   readonly changes = new Signal();
   readonly clients = new Clients();
-  /** What has become of each transaction that waited in the pool during the last reload, by its hash there. */
-  carriedOver = new Map<string, Promise<Outcome>>();
+  /** What becomes of each transaction that waited in the pool during the last reload, by its hash there. */
+  readonly carriedOver = new Map<string, Promise<Outcome>>();
   /** Stays set when contact is lost, so that views can go on showing what they had. */
   connection?: Connection;
   source?: ChainSource;
   private lostBecause?: string;
   private readonly followers: Follower[] = [];
   private held: Disposable[] = [];
-  private readonly endings: (() => Promise<unknown>)[] = [];
+  private readonly endings = new Set<() => unknown>();
   private readonly working = new Set<Promise<unknown>>();
   /** Set while another connection is on its way. Aborting it makes sure that that one is never used. */
   private next?: { readonly done: Promise<unknown>; readonly controller: AbortController };
@@ -67,8 +67,15 @@ export class RunningChain {
   }
 
   /** `ending` runs when this chain is left for another or for none. A reload is not that. */
-  onLeave(ending: () => Promise<unknown>): void {
-    this.endings.push(ending);
+  onLeave(ending: () => unknown): Disposable {
+    this.endings.add(ending);
+    return { dispose: () => void this.endings.delete(ending) };
+  }
+
+  takeCarriedOver(hash = ''): Promise<Outcome> | undefined {
+    const outcome = this.carriedOver.get(hash);
+    this.carriedOver.delete(hash);
+    return outcome;
   }
 
   /** Resolves once no other connection is on its way. */
@@ -152,7 +159,8 @@ export class RunningChain {
       successor?.clients,
       isReload ? 'The sandbox was reloaded.' : 'The sandbox was closed.',
     );
-    const endings = isReload ? [] : this.endings.splice(0);
+    const endings = isReload ? [] : [...this.endings];
+    if (!isReload) this.endings.clear();
     return Promise.allSettled([...endings.map((ending) => ending()), connection?.close()]);
   }
 

@@ -9,7 +9,9 @@ import {
   type Format,
   type Metadata,
 } from '../../codec';
+import type { Connection } from '../connection';
 import type { CallRequest, Submission } from '../outcome';
+import { readOptional } from '../storage';
 
 export interface PreparedCall {
   readonly request: Submission['request'];
@@ -55,4 +57,11 @@ export function prepareCall(
   const [sudoPallet, sudoVariant] = findCall(groups, wrapper);
   const sent = { call: wrapper, args: { [sudoVariant.fields[0]?.name ?? 'call']: own } };
   return { request: checked, sent, bytes: concat(Uint8Array.of(sudoPallet.index, sudoVariant.index), inner) };
+}
+
+/** The name or address of the account that holds sudo. */
+export async function sudoKey(connection: Connection): Promise<string | undefined> {
+  const [pallet] = sudoCall(connection.metadata)?.split('.') ?? [];
+  const key = pallet && (await readOptional(connection, connection.head, pallet, 'Key'));
+  return typeof key === 'string' ? (connection.display().nameOf(key) ?? key) : undefined;
 }

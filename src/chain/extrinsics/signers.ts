@@ -15,13 +15,17 @@ export function signerOf(connection: Connection, who: string): SigningAccount {
   return connection.accounts.find((known) => known.account === account && known.key) ?? { account };
 }
 
+/** The two largest libraries load in separate turns of the event loop. */
+export async function loadKeys(): Promise<typeof import('../keys')> {
+  await import('@polkadot/wasm-crypto');
+  await setImmediate();
+  return import('../keys');
+}
+
 export function openSigner(account: Hex, key: AccountKey): Promise<Signer> {
   return opened.get(account, async () => {
     const secret = await key.secret();
-    // The two largest libraries load in separate turns of the event loop.
-    await import('@polkadot/wasm-crypto');
-    await setImmediate();
-    return (await import('../keys')).openKey(secret, key.scheme);
+    return (await loadKeys()).openKey(secret, key.scheme);
   });
 }
 

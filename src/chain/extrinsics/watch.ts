@@ -84,7 +84,7 @@ export class Watch {
         (status) => this.hear(status),
       );
       if (this.ended) stop();
-      else this.held.push({ dispose: stop });
+      else this.held.push({ dispose: () => stop() });
       this.waitForBlock();
     } catch (error) {
       this.landed = false;

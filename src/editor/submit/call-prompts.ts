@@ -1,11 +1,11 @@
 /** Asks for a call, its arguments and its signer. */
 import { firstParagraph, isObject, matchKeys } from '../../base';
-import type { Connection } from '../../chain';
+import { sudoKey, type Connection } from '../../chain';
 import { describeFields, findCall, type Fields, type Value } from '../../codec';
 import { accountLabel, fieldHoldsToken } from '../../display';
 import { pick, pickThen, type Choice, type Frame } from '../ui/prompts';
 import { askAll, isFlat, questionOf, searchable, typedAddress } from '../ui/value-prompts';
-import { sudoKey, type Request } from './submitter';
+import type { Request } from './submitter';
 
 export interface Draft extends Request {
   /** Accounts to offer first. */

@@ -3,9 +3,9 @@ import { firstParagraph, PalletscopeError, shorten, Signal, type Store } from '.
 import {
   prepareCall,
   preview,
-  readOptional,
   submit,
   sudoCall,
+  sudoKey,
   type CallRequest,
   type Connection,
   type Outcome,
@@ -32,13 +32,6 @@ export type SentCall = Submission['request'] & {
 const KEPT_CALLS = 100;
 /** A larger call, such as one that holds a runtime, is remembered only until the window closes. */
 const LARGEST_KEPT = 256 * 1024;
-
-/** The name or address of the account that holds sudo. */
-export async function sudoKey(connection: Connection): Promise<string | undefined> {
-  const [pallet] = sudoCall(connection.metadata)?.split('.') ?? [];
-  const key = pallet && (await readOptional(connection, connection.head, pallet, 'Key'));
-  return typeof key === 'string' ? (connection.display().nameOf(key) ?? key) : undefined;
-}
 
 async function confirmLive({ chain, call: { request, sent } }: SigningQuestion): Promise<void> {
   const question = plain(`Sign ${request.call} as ${request.signer} on ${chain}?`);

@@ -3,6 +3,7 @@ import {
   inBatch,
   prepareCall,
   sudoCall,
+  sudoKey,
   throughMultisig,
   throughProxy,
   wrapperPallet,
@@ -12,7 +13,7 @@ import {
 import type { CallValue } from '../../codec';
 import { input, inSteps, pickThen, type Choice, type Frame } from '../ui/prompts';
 import { askAccount } from '../ui/value-prompts';
-import { sudoKey, type Request } from './submitter';
+import type { Request } from './submitter';
 
 async function askMultisig(
   outer: Frame,

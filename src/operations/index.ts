@@ -1,0 +1,39 @@
+export {
+  addAccountOperation,
+  ANY_CHAIN,
+  generateMnemonic,
+  ownAccount,
+  removeAccountOperation,
+  SCHEMES,
+  setSignerOperation,
+  usualScheme,
+  type AddAccountArgument,
+} from './accounts';
+export { addTypeOperation, nodeForTypes, type AddTypeArgument } from './add-type';
+export { advanceOperation, MOST_BLOCKS } from './advance';
+export { callRuntimeOperation, type RuntimeCallArgument } from './call-runtime';
+export { connectOperation, disconnectOperation, type ConnectArgument } from './connect';
+export { decodeCallOperation, type DecodedCall } from './decode-call';
+export { decodeErrorOperation, failuresOf, nameErrorsIn } from './decode-error';
+export { decodeKeyOperation, parseRawKey, type DecodedKey } from './decode-key';
+export { exportSpecOperation } from './export-spec';
+export { fundingCall, fundOperation, type FundArgument } from './fund';
+export { perform, type Context, type NoArgument, type Operation } from './operation';
+export { previewOperation } from './preview';
+export { queryOperation } from './query';
+export {
+  reloadedFrom,
+  reloadRuntime,
+  reloadRuntimeOperation,
+  restoreSandbox,
+  restoreSandboxOperation,
+  upgradeRuntime,
+  upgradeRuntimeOperation,
+  type Reloaded,
+  type RuntimeArgument,
+} from './reload-runtime';
+export { rewindOperation } from './rewind';
+export { setBlockModeOperation } from './set-block-mode';
+export { setStorageOperation, type SetStorageArgument } from './set-storage';
+export { startSandboxOperation, type StartArgument } from './start-sandbox';
+export { CALL_FIELDS, checkedCall, repeatLastOperation, sendCall, submitOperation } from './submit';

@@ -1,0 +1,28 @@
+import { fieldsNamed, type Progress, type Unchecked } from '../base';
+import type { RunningChain, Session } from '../session';
+
+/** What an operation works on. */
+export interface Context extends Progress {
+  readonly session: Session;
+  readonly chain: RunningChain;
+}
+
+/**
+ * One thing that a user can do. It takes a complete argument and never prompts, so the editor, the library, the
+ * command line and scenarios all run the same code. Its result is plain JSON.
+ */
+export interface Operation<Argument = Record<string, unknown>, Result = unknown> {
+  readonly fields: readonly (keyof Argument & string)[];
+  run(context: Context, argument: Unchecked<Argument>): Promise<Result>;
+}
+
+export type NoArgument = Record<never, never>;
+
+/** Runs an operation on an argument as a program gave it. */
+export async function perform<Argument, Result>(
+  operation: Operation<Argument, Result>,
+  context: Context,
+  given: unknown = {},
+): Promise<Result> {
+  return operation.run(context, fieldsNamed(given, operation.fields, 'the argument') as Unchecked<Argument>);
+}

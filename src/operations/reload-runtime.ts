@@ -1,0 +1,96 @@
+/** The three ways in which a history gets another runtime: by replay, by an upgrade, or from its file. */
+import { InputError, optionalText, PalletscopeError, suggest } from '../base';
+import { requireSandbox, type ChainSummary } from '../chain';
+import {
+  metadataChanges,
+  readBuild,
+  reload,
+  restore,
+  sourceOf,
+  type ChangedStep,
+  type Opened,
+  type ReplayReport,
+  type SandboxSource,
+  type Session,
+} from '../session';
+import type { Context, Operation } from './operation';
+
+export interface RuntimeArgument {
+  /** A wasm or a chain spec. By default, the file that the sandbox started from. */
+  runtime?: string;
+}
+
+export interface Reloaded extends ChainSummary {
+  metadataChanges: string[];
+  /** The steps whose result is another, and those that could not be replayed, which are kept. */
+  changedSteps: ChangedStep[];
+  notes?: string[];
+}
+
+export function reloadedFrom({ before, connection, changedSteps, notes }: ReplayReport): Reloaded {
+  const changes = before ? metadataChanges(before, connection.metadata) : [];
+  return {
+    ...connection.summary,
+    metadataChanges: changes.map(({ text, isWarning }) => `${isWarning ? 'Warning: ' : ''}${text}.`),
+    changedSteps,
+    ...(notes.length && { notes }),
+  };
+}
+
+function fileFrom(session: Session, runtime: unknown): string | undefined {
+  return runtime === undefined ? undefined : session.pathOf(runtime, 'runtime');
+}
+
+export async function reloadRuntime(
+  { session, chain, ...progress }: Context,
+  runtime: unknown,
+): Promise<ReplayReport> {
+  return reload(chain, session.environment.sandboxSettings(), fileFrom(session, runtime), progress);
+}
+
+export function upgradeRuntime({ session, chain }: Context, runtime: unknown): Promise<ReplayReport> {
+  return chain.use(async (connection) => {
+    requireSandbox(connection, 'be upgraded in place');
+    const { history } = (chain.sandbox as Opened<SandboxSource>).source;
+    const { assets } = session.environment;
+    const before = connection.metadata;
+    const build = await readBuild(fileFrom(session, runtime) ?? history.start.build.file, assets);
+    await connection.dev('dev_upgradeRuntime', sourceOf(build, assets), history.keep(build).hash);
+    await connection.sync();
+    return { before, connection, history, changedSteps: [], notes: [] };
+  });
+}
+
+/** Without `id`, the newest history that is not the running sandbox's. */
+export async function restoreSandbox(
+  { session, chain, ...progress }: Context,
+  given: unknown,
+): Promise<ReplayReport> {
+  const saved = session.environment.workspace?.savedHistories;
+  const others = ((await saved?.ids()) ?? []).filter((each) => each !== chain.sandbox?.source.history.id);
+  const id = optionalText(given, 'id') ?? others[0];
+  if (!saved || !id)
+    throw new PalletscopeError('unsupported', 'This workspace has no earlier sandbox to restore.');
+  if (!others.includes(id))
+    throw new InputError(`no earlier sandbox has this id. ${suggest(id, others)}`, ['id']);
+  const report = await restore(chain, session.environment.sandboxSettings(), await saved.load(id), progress);
+  // It goes on under a new id, so that two windows never write one file.
+  await saved.save(report.history, report.connection.head.runtime.specName, true);
+  await saved.remove(id);
+  return report;
+}
+
+export const reloadRuntimeOperation: Operation<RuntimeArgument, Reloaded> = {
+  fields: ['runtime'],
+  run: async (context, { runtime }) => reloadedFrom(await reloadRuntime(context, runtime)),
+};
+
+export const upgradeRuntimeOperation: Operation<RuntimeArgument, Reloaded> = {
+  fields: ['runtime'],
+  run: async (context, { runtime }) => reloadedFrom(await upgradeRuntime(context, runtime)),
+};
+
+export const restoreSandboxOperation: Operation<{ id?: string }, Reloaded> = {
+  fields: ['id'],
+  run: async (context, { id }) => reloadedFrom(await restoreSandbox(context, id)),
+};

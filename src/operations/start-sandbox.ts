@@ -1,0 +1,39 @@
+import { InputError, optionalText, timeFrom } from '../base';
+import type { ChainSummary } from '../chain';
+import { openSandbox, readBuild } from '../session';
+import type { Operation } from './operation';
+
+export interface StartArgument {
+  /** A runtime's wasm. Without it and without `spec`, the bundled runtime. */
+  runtime?: string;
+  /** The runtime's genesis preset; `development` by default. */
+  preset?: string;
+  /** A chain spec. */
+  spec?: string;
+  /** Of the first block: milliseconds since 1970, or a time with its zone. */
+  time?: number | string;
+}
+
+export const startSandboxOperation: Operation<StartArgument, ChainSummary> = {
+  fields: ['runtime', 'preset', 'spec', 'time'],
+  async run({ session, chain }, { runtime, spec, ...rest }) {
+    if (runtime !== undefined && spec !== undefined)
+      throw new InputError('Give either "runtime" or "spec", not both.');
+    const [given, field] = spec === undefined ? [runtime, 'runtime'] : [spec, 'spec'];
+    const file = given === undefined ? undefined : session.pathOf(given, field);
+    const preset = optionalText(rest.preset, 'preset');
+    const time = rest.time === undefined ? undefined : timeFrom(rest.time, 'time');
+    const { environment } = session;
+    const connection = await chain.replace(async (signal) => {
+      const planning = readBuild(file, environment.assets).then((build) => ({ build, preset, time }));
+      const opened = await openSandbox(
+        session.connectionOptions(),
+        environment.sandboxSettings(),
+        planning,
+        signal,
+      );
+      return chain.adopt(opened, 'new', signal);
+    });
+    return connection.summary;
+  },
+};
