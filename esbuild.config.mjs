@@ -19,7 +19,7 @@ const ASSETS = [
   '@vscode/codicons/dist/codicon.ttf',
 ];
 
-const ENTRIES = { extension: 'src/extension.ts', worker: 'src/sandbox/worker.ts', cli: 'src/cli.ts' };
+const ENTRIES = { extension: 'src/extension.ts', worker: 'src/sandbox/worker.ts', cli: 'src/cli/main.ts' };
 
 // esbuild draws a chunk's border around what an entry reaches. These are entries for that alone: the first
 // three are all that activation needs, and the others it must not read.

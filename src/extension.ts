@@ -1,39 +1,83 @@
-import type { ExtensionContext } from 'vscode';
-import { registerAccounts } from './editor/accounts/view';
+/** Wires the features. */
+import { window, type ExtensionContext } from 'vscode';
+import { messageOf, reportStrayErrors } from './base';
+import { registerAccounts } from './editor/accounts/commands';
 import { registerActivity } from './editor/activity/view';
+import { Commands } from './editor/commands';
 import { registerConnection } from './editor/connection/commands';
 import { registerControl } from './editor/control/commands';
+import { Documents } from './editor/documents';
+import type { Editor, Own } from './editor/editor';
+import { editorEnvironment } from './editor/environment';
 import { registerErrors } from './editor/errors/providers';
 import { registerProblems } from './editor/problems/problems';
 import { registerRuntime } from './editor/runtime/commands';
+import { LastRuntime } from './editor/runtime/last-runtime';
+import { registerRestore } from './editor/runtime/restore';
 import { registerScenarios } from './editor/scenarios/commands';
 import { registerSource } from './editor/source/commands';
+import { Sources } from './editor/source/sources';
 import { registerState } from './editor/state/commands';
+import { Pins } from './editor/state/pins';
+import { ExtensionStorage } from './editor/storage';
+import { CallDocuments } from './editor/submit/call-document';
 import { registerSubmit } from './editor/submit/commands';
-import { Submitter } from './editor/submit/submitter';
-import { Workbench } from './editor/workbench';
+import { CallSender } from './editor/submit/sender';
+import { Lenses } from './editor/ui/lenses';
+import { createChain, type Chain } from './library';
+import { keepSaved, Session } from './session';
 
-const FEATURES = [
-  registerConnection,
-  registerRuntime,
-  registerControl,
-  registerState,
-  registerAccounts,
-  registerSubmit,
-  registerActivity,
-  registerProblems,
-  registerErrors,
-  registerSource,
-  registerScenarios,
-];
-
-let workbench: Workbench | undefined;
-
-export function activate(context: ExtensionContext): void {
-  workbench = new Workbench(context);
-  for (const register of FEATURES) register(workbench);
+/** What other extensions get from `exports`. */
+export interface PalletscopeExports {
+  /** The chain in the views. Signing on a live chain asks the user first. */
+  readonly chain: Chain;
 }
 
-export function deactivate(): Promise<void> | undefined {
-  return workbench?.use(Submitter).save();
+let finish: (() => Promise<unknown>) | undefined;
+
+export function activate(context: ExtensionContext): PalletscopeExports {
+  const { extensionPath, extensionUri } = context;
+  const own: Own = (...disposables) => void context.subscriptions.push(...disposables);
+  const log = window.createOutputChannel('Palletscope', { log: true });
+  reportStrayErrors((error) => log.warn(messageOf(error)));
+
+  const storage = new ExtensionStorage(context);
+  const documents = new Documents();
+  const sources = new Sources(extensionPath, own);
+  const lastRuntime = new LastRuntime(storage);
+  const environment = editorEnvironment(context, { storage, documents, sources, lastRuntime });
+  const { savedHistories, lastChainFile } = environment.workspace;
+  const session = new Session(environment);
+  const editor: Editor = {
+    session,
+    chain: session.chain(),
+    commands: new Commands(session, log, own),
+    documents,
+    own,
+  };
+  const lenses = new Lenses(own);
+  const drafts = new CallDocuments(storage.path('user', 'drafts'));
+  const sender = new CallSender(editor, drafts);
+  own(log, documents);
+
+  registerConnection(editor, log);
+  registerRuntime(editor, lastRuntime);
+  registerRestore(editor, savedHistories);
+  registerControl(editor);
+  registerState(editor, new Pins(storage), sender);
+  registerAccounts(editor, sender);
+  registerSubmit(editor, sender, drafts, lenses);
+  registerActivity(editor, { sender, drafts, extensionUri });
+  registerProblems(editor, sources);
+  registerErrors(editor, lastChainFile);
+  registerSource(editor, sources, lenses, extensionPath);
+  registerScenarios(editor, lenses);
+
+  const saveSandbox = keepSaved(editor.chain, savedHistories);
+  finish = () => Promise.allSettled([saveSandbox(), session.sentCalls.save()]).then(() => session.close());
+  return { chain: createChain(session, () => import('@polkadot/api')) };
+}
+
+export function deactivate(): Promise<unknown> | undefined {
+  return finish?.();
 }

@@ -20,6 +20,6 @@ export { MemoryList, type KeptList } from './list';
 export { foldName, matchKeys, named, nearest, suggest, type Named } from './names';
 export { isObject } from './objects';
 export { oneAtATime, slicer, throttled, type Progress } from './pacing';
-export { inBackground, isolated, Signal, type Disposable } from './signal';
+export { inBackground, isolated, reportStray, reportStrayErrors, Signal, type Disposable } from './signal';
 export { Store, STORE_VERSION } from './store';
 export { duration, firstParagraph, plural, quote, shorten } from './text';

@@ -17,7 +17,7 @@ import { accountLength, DEV_ACCOUNTS, type NamedAccount } from './accounts';
 import type { Assets } from './assets';
 import type { ClientLinks } from './client-links';
 import { withFilesFrom } from './file-values';
-import type { Action, Submission } from './outcome';
+import type { Submission } from './outcome';
 import { NodeError, type Rpc } from './rpc';
 import { orNothing, type Runtime, type Runtimes } from './runtimes';
 import { TIMEOUTS, type Timeouts } from './timeouts';
@@ -69,7 +69,7 @@ export class Connection {
   /** Fires, after `heads`, when the head has another runtime than the one before. */
   readonly upgrades = new Signal();
   readonly submissions = new Signal<Submission>();
-  readonly actions = new Signal<Action>();
+
   /** Fires when `headProblem` has come or gone. */
   readonly headProblems = new Signal();
   /** Fires once, with the reason, when the socket or the worker has gone or was closed. */

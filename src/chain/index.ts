@@ -1,17 +1,9 @@
 export { DEV_ACCOUNTS, type NamedAccount, type Secret } from './accounts';
 export { assetsIn, type Assets } from './assets';
-export { readBalances } from './balances';
+export { readBalances, type AccountBalance } from './balances';
 export { ClientLinks, type ClientLink } from './client-links';
 export { Connection, type Block, type ChainSummary, type ConnectionOptions } from './connection';
-export {
-  advance,
-  MOST_BLOCKS,
-  requireMethod,
-  requireSandbox,
-  rewind,
-  setStorage,
-  type Write,
-} from './control';
+export { advance, requireMethod, requireSandbox, rewind, setStorage } from './control';
 export { EntryHistory } from './entry-history';
 export type { BlockReport } from './extrinsics/block';
 export { prepareCall, sudoCall, sudoKey, type PreparedCall } from './extrinsics/call';
@@ -21,19 +13,21 @@ export { preview } from './extrinsics/preview';
 export { failuresIn } from './extrinsics/result';
 export { apiCall, decodePasted } from './extrinsics/share';
 export { forgetSigner, loadKeys } from './extrinsics/signers';
-export { formOf, type SigningForm } from './extrinsics/signing-form';
+export { extensionValues, formOf, type SigningForm } from './extrinsics/signing-form';
 export type { Risk } from './extrinsics/signing-plan';
 export { submit, untilSent, type SigningQuestion } from './extrinsics/submit';
-export { applyCalls, planCall } from './extrinsics/together';
+export { applyCalls, planCall, submitTogether } from './extrinsics/together';
 export { decodeChange, logText, refusalIn } from './extrinsics/trace';
 export { openWatches } from './extrinsics/watch';
 export { inBatch, sortedAccounts, throughMultisig, throughProxy, wrapperPallet } from './extrinsics/wrappers';
 export { BlockFeed, type FeedUpdate } from './feed';
+export { withFilesFrom, withFileSizesFrom } from './file-values';
 export { connect, readTypes, startSandbox } from './open';
-export type { Action, CallRequest, ChainEvent, Outcome, StorageChange, Submission } from './outcome';
+export type { CallRequest, ChainEvent, Outcome, StorageChange, Submission } from './outcome';
+export { NodeError, Rpc, type Transport } from './rpc';
 export { callRuntime, methodGroups } from './runtime-calls';
 export { orNothing } from './runtimes';
-export { LOCAL_NODE, parseUrl, shownUrl } from './socket';
+export { isNodeUrl, LOCAL_NODE, openSocket, parseUrl, shownUrl } from './socket';
 export {
   decodeEntry,
   query,
@@ -46,6 +40,6 @@ export {
   type Query,
   type QueryResult,
 } from './storage';
-export { decodeWrite, encodeWrite, isRawKey, type StorageWrite } from './storage-write';
+export { decodeWrite, encodeWrite, isRawKey, rawKey, rawValue, type StorageWrite } from './storage-write';
 export type { Timeouts } from './timeouts';
 export { inspect } from './worker';

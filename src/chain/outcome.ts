@@ -4,7 +4,9 @@ import type { Failure } from '../errors';
 
 /** What `submit` and `preview` take. */
 export interface CallRequest {
+  /** `Pallet.name`. */
   call: string;
+  /** By the arguments' names. */
   args?: unknown;
   /** An account's name or address; null sends the call unsigned. */
   signer: string | null;
@@ -58,20 +60,6 @@ export interface Submission {
   /** Known from `inBlock` on, and at `ended` for one that reached no block. A fork may replace it. */
   readonly outcome?: Outcome;
 }
-
-/** Something that the user did to a chain, announced once it is done. A sandbox's history is made of these. */
-export type Action =
-  | { readonly kind: 'call'; readonly request: Submission['request']; readonly outcome: Outcome }
-  | { readonly kind: 'advance'; readonly block: number }
-  | {
-      readonly kind: 'write';
-      readonly storage: string;
-      readonly keys: Value[];
-      /** Absent when the entry was removed. */
-      readonly value?: Value;
-      readonly block: number;
-    }
-  | { readonly kind: 'rewind'; readonly block: number };
 
 export function withNotes(outcome: Outcome, notes: readonly string[]): Outcome {
   return notes.length ? { ...outcome, notes: [...(outcome.notes ?? []), ...notes] } : outcome;

@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { workspace } from 'vscode';
 import { PalletscopeError } from '../base';
 import type { LogLevel, SandboxSettings } from '../sandbox';
@@ -34,17 +33,15 @@ export function workspaceFolders(): string[] {
   return workspace.workspaceFolders?.map(({ uri }) => uri.fsPath) ?? [];
 }
 
-/** A path that is absolute, or relative to the workspace. */
-export function pathOf(given: unknown, field: string): string {
-  if (typeof given !== 'string' || !given.trim())
-    throw new PalletscopeError('bad-input', `${field}: a file's path is needed.`);
-  return resolve(workspaceFolders()[0] ?? '', given.trim());
-}
-
 export function requireTrust(action: string): void {
   if (!workspace.isTrusted)
     throw new PalletscopeError(
       'not-allowed',
       `Palletscope does not ${action} in an untrusted workspace. Run "Manage Workspace Trust" first.`,
     );
+}
+
+/** The text of a file that is open with unsaved changes. */
+export function unsavedText(file: string): string | undefined {
+  return workspace.textDocuments.find(({ uri, isDirty }) => isDirty && uri.fsPath === file)?.getText();
 }

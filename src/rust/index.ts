@@ -1,5 +1,6 @@
 export { findArtifacts, findScenarioFiles, type Artifact } from './artifacts';
 export { disagreements, sourceCatalog } from './catalog';
+export { declarationOf } from './declaration';
 export {
   MEMBER_KINDS,
   type Member,

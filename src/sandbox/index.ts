@@ -1,5 +1,6 @@
 export {
   DEV_SUBSCRIPTIONS,
+  LOG_LEVELS,
   type BlockMode,
   type ChainChange,
   type ChainFileSource,

@@ -1,26 +1,31 @@
 /** Reads a `*.scenario.json`, as far as that needs no chain. */
-import { dirname, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import {
+  fieldsNamed,
   InputError,
   isObject,
   JsonError,
   LIMITS,
   lineAt,
   locator,
-  matchKeys,
+  optionalFlag,
+  optionalText,
   PalletscopeError,
   parseJson,
   readText,
+  timeFrom,
   within,
   type Path,
   type Span,
 } from '../base';
+import type { SigningForm } from '../chain';
 
 export const SCENARIO_VERSION = 1;
 export const MOST_STEPS = 100_000;
 
 export const STEP_FIELDS = {
-  call: ['call', 'args', 'signer', 'sudo', 'expect'],
+  call: ['call', 'args', 'signer', 'sudo', 'sameBlock', 'signing', 'expect'],
+  upgrade: ['upgrade'],
   advance: ['advance'],
   storage: ['storage', 'keys', 'set', 'remove', 'expect', 'stored'],
 };
@@ -37,10 +42,15 @@ export type Step =
       readonly args: unknown;
       readonly signer: unknown;
       readonly sudo: unknown;
+      /** It goes into the block of the call before it. */
+      readonly sameBlock: boolean;
+      readonly form: SigningForm;
       readonly error?: string;
       readonly events: ExpectedEvent[];
     }
   | { readonly kind: 'advance'; readonly blocks: unknown }
+  /** An absolute path. */
+  | { readonly kind: 'upgrade'; readonly file: string }
   | { readonly kind: 'write'; readonly storage: unknown; readonly keys: unknown; readonly value?: unknown }
   | {
       readonly kind: 'check';
@@ -55,6 +65,8 @@ export interface Scenario {
   /** The absolute path of the wasm or the chain spec that it names. */
   readonly chain?: string;
   readonly preset?: string;
+  /** Of the first block. */
+  readonly time?: number;
   readonly steps: readonly Step[];
   /** Where a path leads in the text. */
   locate(path: Path): Span & { line: number };
@@ -71,15 +83,30 @@ export class ScenarioError extends PalletscopeError {
   }
 }
 
-/** An object's fields under their proper names, whatever their letter case. */
-function fields(input: unknown, names: string[], what: string): Record<string, unknown> {
-  if (!isObject(input)) throw new InputError(`${what} is an object, in { }.`);
-  return Object.fromEntries([...matchKeys(input, names)].map(([name, key]) => [name, input[key]]));
+/** Empty text names nothing, and must not pass for a field that was left out. */
+function nonEmptyText(value: unknown, field: string): string | undefined {
+  const text = optionalText(value, field);
+  if (text?.trim() === '')
+    throw new InputError('this is empty. Fill it in, or leave the field out.', [field]);
+  return text;
 }
 
-function optional<T>(value: unknown, type: 'string' | 'boolean', name: string): T | undefined {
-  if (value === undefined || typeof value === type) return value as T | undefined;
-  throw new InputError(type === 'string' ? 'text is needed.' : 'true or false is needed.', [name]);
+function pathBeside(scenarioFile: string, path: string): string {
+  return resolve(dirname(scenarioFile), path.trim().replaceAll('\\', '/'));
+}
+
+function signingForm(input: unknown): SigningForm {
+  const { scheme, mortal, extensions } = fieldsNamed(
+    input,
+    ['scheme', 'mortal', 'extensions'],
+    'how a call is signed',
+  );
+  const name = optionalText(scheme, 'scheme')?.toLowerCase();
+  if (name !== undefined && !['sr25519', 'ed25519', 'ecdsa'].includes(name))
+    throw new InputError('choose from sr25519, ed25519, ecdsa.', ['scheme']);
+  if (extensions !== undefined && !isObject(extensions))
+    throw new InputError("an object is needed, with a value for each extension's name.", ['extensions']);
+  return { scheme: name === 'ecdsa' ? name : undefined, mortal: optionalFlag(mortal, 'mortal'), extensions };
 }
 
 function list<T>(input: unknown, name: string, read: (item: unknown) => T): T[] {
@@ -93,38 +120,41 @@ function expectedEvent(input: unknown): ExpectedEvent {
   const { name, data } =
     typeof input === 'string'
       ? { name: input, data: undefined }
-      : fields(input, ['name', 'data'], 'an event with data');
+      : fieldsNamed(input, ['name', 'data'], 'an event with data');
   if (typeof name !== 'string')
     throw new InputError('the name of the event is needed, as in "Pallet.Name".', ['name']);
   return { name, data };
 }
 
-function readStep(input: unknown): Step {
+function readStep(input: unknown, file: string): Step {
   const keys = isObject(input) ? Object.keys(input).map((key) => key.trim().toLowerCase()) : [];
-  const kind = (['call', 'advance', 'storage'] as const).find((name) => keys.includes(name));
-  if (!kind) throw new InputError('a step is an object with "call", "advance" or "storage".');
-  const step = fields(input, STEP_FIELDS[kind], 'a step');
+  const kind = (['call', 'advance', 'storage', 'upgrade'] as const).find((name) => keys.includes(name));
+  if (!kind) throw new InputError('a step is an object with "call", "advance", "storage" or "upgrade".');
+  const step = fieldsNamed(input, STEP_FIELDS[kind], 'a step');
   if (kind === 'advance') return { kind, blocks: step.advance };
+  if (kind === 'upgrade')
+    return { kind, file: pathBeside(file, nonEmptyText(step.upgrade, 'upgrade') ?? '') };
   if (kind === 'call') {
-    const { call, args, signer, sudo, expect = {} } = step;
+    const { call, args, signer, sudo, signing = {}, expect = {} } = step;
+    const sameBlock = optionalFlag(step.sameBlock, 'sameBlock') ?? false;
+    const form = within('signing', () => signingForm(signing));
     return within('expect', () => {
-      const { error, events = [] } = fields(expect, ['error', 'events'], 'what a call expects');
+      const { error, events = [] } = fieldsNamed(expect, ['error', 'events'], 'what a call expects');
       return {
         kind,
         call,
         args,
         signer,
         sudo,
-        error: optional<string>(error, 'string', 'error'),
+        sameBlock,
+        form,
+        error: nonEmptyText(error, 'error'),
         events: list(events, 'events', expectedEvent),
       };
     });
   }
   const { storage, keys: given = [], set, expect } = step;
-  const [remove, stored] = [
-    optional<boolean>(step.remove, 'boolean', 'remove'),
-    optional<boolean>(step.stored, 'boolean', 'stored'),
-  ];
+  const [remove, stored] = [optionalFlag(step.remove, 'remove'), optionalFlag(step.stored, 'stored')];
   const intents = [set !== undefined, remove === true, expect !== undefined || stored !== undefined].filter(
     Boolean,
   );
@@ -137,26 +167,40 @@ function readStep(input: unknown): Step {
     : { kind: 'check', storage, keys: given, value: expect, stored };
 }
 
-function readTop(input: unknown, file: string): Pick<Scenario, 'chain' | 'preset' | 'steps'> {
+function readTop(input: unknown, file: string): Pick<Scenario, 'chain' | 'preset' | 'time' | 'steps'> {
   const version = isObject(input)
     ? Object.entries(input).find(([key]) => key.toLowerCase() === 'version')?.[1]
     : undefined;
   if ((typeof version === 'number' || typeof version === 'string') && Number(version) > SCENARIO_VERSION) {
     throw new InputError(`this release reads version ${SCENARIO_VERSION}. Update Palletscope.`, ['version']);
   }
-  const top = fields(input, ['$schema', 'version', 'runtime', 'preset', 'spec', 'steps'], 'a scenario');
+  const top = fieldsNamed(
+    input,
+    ['$schema', 'version', 'runtime', 'preset', 'spec', 'time', 'steps'],
+    'a scenario',
+  );
   if (top.version !== SCENARIO_VERSION && top.version !== String(SCENARIO_VERSION))
     throw new InputError(`write "version": ${SCENARIO_VERSION}.`, ['version']);
-  const [runtime, spec, preset] = ['runtime', 'spec', 'preset'].map((name) =>
-    optional<string>(top[name], 'string', name),
-  );
+  // An empty `runtime` or `spec` has always stood for the runtime in use.
+  const [runtime, spec, preset] = ['runtime', 'spec', 'preset'].map((name) => optionalText(top[name], name));
   if (runtime !== undefined && spec !== undefined)
     throw new InputError('name either a runtime or a spec.', ['spec']);
   const chain = runtime ?? spec;
+  const steps = list(top.steps, 'steps', (step) => readStep(step, file));
+  const alone = steps.findIndex(
+    (step, at) => step.kind === 'call' && step.sameBlock && steps[at - 1]?.kind !== 'call',
+  );
+  if (alone >= 0)
+    throw new InputError('the step before this one is no call, so there is no block to share.', [
+      'steps',
+      alone,
+      'sameBlock',
+    ]);
   return {
-    chain: chain && resolve(dirname(file), chain.replaceAll('\\', '/')),
+    chain: chain ? pathBeside(file, chain) : undefined,
     preset,
-    steps: list(top.steps, 'steps', readStep),
+    time: top.time === undefined ? undefined : timeFrom(top.time, 'time'),
+    steps,
   };
 }
 
@@ -179,6 +223,7 @@ export function readScenario(file: string): Scenario {
 export function stepTitle(step: Step): string {
   if (step.kind === 'call')
     return `${String(step.call)} ${typeof step.signer === 'string' ? `by ${step.signer}` : 'unsigned'}`;
+  if (step.kind === 'upgrade') return `upgrade to ${basename(step.file)}`;
   return step.kind === 'advance'
     ? `advance ${String(step.blocks)}`
     : `${step.kind === 'write' ? 'write' : 'check'} ${String(step.storage)}`;

@@ -1,5 +1,19 @@
+export { parseCallDocument, readCallDocument, writeCallDocument } from './call-document';
+export { checkScenario, MOST_MISTAKES } from './check';
 export { parseScenario, readScenario, ScenarioError, stepTitle, type Scenario, type Step } from './format';
-export { History, type Difference } from './history';
-export { checkScenario, formatFor, resolveCall } from './resolve';
-export { chainOf, NOT_RUN, runScenario, runSteps, type RunResult, type StepResult } from './run';
+export type { StepVerdict } from './judge';
+export {
+  loadSampleOperation,
+  loadScenario,
+  openScenario,
+  openScenarioOperation,
+  runScenarioOperation,
+  sandboxToSave,
+  saveScenarioOperation,
+  scenarioResultOf,
+  type FileArgument,
+  type ScenarioResult,
+} from './operations';
+export { resolveCall } from './resolve';
+export { runScenario, runtimeFor, type RunResult } from './run';
 export { callSchema, scenarioSchema } from './schema';

@@ -1,5 +1,4 @@
 /** Holds a scenario's steps to a runtime's metadata. */
-import { dirname, resolve } from 'node:path';
 import {
   foldName,
   InputError,
@@ -7,12 +6,20 @@ import {
   matchKeys,
   named,
   quote,
-  readLimited,
   suggest,
   wholeNumber,
   within,
 } from '../base';
-import { MOST_BLOCKS, prepareCall, type PreparedCall } from '../chain';
+import {
+  extensionValues,
+  isRawKey,
+  prepareCall,
+  rawKey,
+  rawValue,
+  type PreparedCall,
+  type SigningForm,
+  type StorageWrite,
+} from '../chain';
 import {
   entryKey,
   fieldsShape,
@@ -22,6 +29,7 @@ import {
   normalize,
   normalKeys,
   parseAccount,
+  storageName,
   type Fields,
   type Format,
   type Metadata,
@@ -30,19 +38,24 @@ import {
   type Value,
 } from '../codec';
 import { protocolErrorNames } from '../errors';
-import { ScenarioError, type ExpectedEvent, type Scenario, type Step } from './format';
+import { MOST_BLOCKS } from '../operations';
+import { isMortality, isNonce } from '../protocol';
+import type { ExpectedEvent, Step } from './format';
 
 /** A step with every name as the metadata spells it, and every value in its one printed form. */
 export type Resolved =
   | {
       readonly kind: 'call';
-      readonly request: PreparedCall['request'];
+      readonly call: PreparedCall;
+      readonly form: SigningForm;
       readonly error?: string;
       readonly events: { name: string; data?: Value }[];
     }
   | { readonly kind: 'advance'; readonly blocks: number }
+  | { readonly kind: 'upgrade'; readonly file: string }
+  | ({ readonly kind: 'write' } & StorageWrite)
   | {
-      readonly kind: 'write' | 'check';
+      readonly kind: 'check';
       readonly item: StorageItem;
       readonly keys: Value[];
       readonly value?: Value;
@@ -109,49 +122,48 @@ export function resolveCall(
   return prepared;
 }
 
+function resolveForm(form: SigningForm, metadata: Metadata, format: Format): SigningForm {
+  const names = metadata.extrinsic.extensions.flatMap(({ name }) =>
+    isNonce(name) || isMortality(name) ? [] : [name, `${name}.implicit`],
+  );
+  within('extensions', () => matchKeys(form.extensions ?? {}, names));
+  return { ...form, extensions: extensionValues(metadata, form.extensions ?? {}, format) };
+}
+
 export function resolveStep(step: Step, metadata: Metadata, format: Format): Resolved {
   if (step.kind === 'advance')
     return { kind: 'advance', blocks: wholeNumber(step.blocks, 'advance', 0, MOST_BLOCKS) };
+  if (step.kind === 'upgrade') return step;
   if (step.kind === 'call') {
-    const { request } = resolveCall(step, metadata, format);
+    const call = resolveCall(step, metadata, format);
+    const form = within('signing', () => resolveForm(step.form, metadata, format));
     return within('expect', () => ({
       kind: 'call',
-      request,
+      call,
+      form,
       error: within('error', () => step.error && errorName(step.error, metadata)),
       events: step.events.map((each, at) =>
         within('events', () => within(at, () => event(each, metadata, format))),
       ),
     }));
   }
+  const field = step.kind === 'write' ? 'set' : 'expect';
+  const valueBy = (read: () => Value): Value | undefined =>
+    step.value === undefined ? undefined : within(field, read);
+  if (step.kind === 'write' && isRawKey(step.storage))
+    return {
+      kind: 'write',
+      storage: rawKey(step.storage, step.keys),
+      keys: [],
+      value: valueBy(() => rawValue(step.value, format)),
+    };
   const item = within('storage', () => findStorage(metadata, step.storage));
   entryKey(item, step.keys, format);
   const keys = normalKeys(item, step.keys as unknown[], format);
   // An absent entry without a default reads as null.
   const isAbsent = step.kind === 'check' && step.value === null && !item.fallback;
-  const value =
-    step.value === undefined
-      ? undefined
-      : isAbsent
-        ? null
-        : within(step.kind === 'write' ? 'set' : 'expect', () => normalize(item.value, step.value, format));
-  return { kind: step.kind, item, keys, value, stored: step.kind === 'check' ? step.stored : undefined };
-}
-
-/** Paths in a scenario start from its own folder. */
-export function formatFor(file: string, format: Format): Format {
-  return { ...format, readFile: (path, limit) => readLimited(resolve(dirname(file), path), limit) };
-}
-
-/** Every step's mistake, found without running any. */
-export function checkScenario(scenario: Scenario, metadata: Metadata, format: Format): ScenarioError[] {
-  const own = formatFor(scenario.file, format);
-  return scenario.steps.flatMap((step, at) => {
-    try {
-      resolveStep(step, metadata, own);
-      return [];
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      return new ScenarioError(scenario.file, scenario.locate(['steps', at, ...error.path]), error.message);
-    }
-  });
+  const value = isAbsent ? null : valueBy(() => normalize(item.value, step.value, format));
+  return step.kind === 'write'
+    ? { kind: 'write', storage: storageName(item), keys, value }
+    : { kind: 'check', item, keys, value, stored: step.stored };
 }

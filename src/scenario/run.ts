@@ -1,176 +1,156 @@
-import { isDeepStrictEqual } from 'node:util';
-import { InputError, isObject, messageOf } from '../base';
+import { dirname } from 'node:path';
+import { hashFilesIn, InputError, messageOf, type Path } from '../base';
+import { readEntry, submitTogether, withFilesFrom, type Outcome } from '../chain';
 import {
-  advance,
-  readEntry,
-  setStorage,
-  startSandbox,
-  submit,
-  type Connection,
-  type ConnectionOptions,
-  type Outcome,
-} from '../chain';
-import { fieldsOf, storageName, textOf, type Value } from '../codec';
-import { failureTitle } from '../errors';
-import type { SandboxSettings, StartOptions } from '../sandbox';
-import type { Scenario } from './format';
-import { formatFor, resolveStep, type Resolved } from './resolve';
-
-export interface StepResult {
-  readonly passed: boolean;
-  readonly message?: string;
-  /** Both are there where two values differ. */
-  readonly expected?: Value;
-  readonly actual?: Value;
-  /** The line of the mistake or the step, for one that failed. Counts from 1. */
-  readonly line?: number;
-}
+  advanceOperation,
+  sendCall,
+  setStorageOperation,
+  startSandboxOperation,
+  upgradeRuntimeOperation,
+  type Context,
+} from '../operations';
+import type { RuntimeFile, Session } from '../session';
+import type { Scenario, Step } from './format';
+import { judgeCall, judgeEntry, type StepVerdict } from './judge';
+import { resolveStep, type Resolved } from './resolve';
 
 export interface RunResult {
   readonly passed: boolean;
   /** One for each step. Those after the first failure are not run. */
-  readonly steps: StepResult[];
+  readonly steps: StepVerdict[];
 }
 
-export const NOT_RUN = 'Not run, because an earlier step failed.';
+type ResolvedCall = Extract<Resolved, { kind: 'call' }>;
 
-function differs(message: string, expected: Value, actual: Value): StepResult {
-  return { passed: false, message, expected, actual };
-}
+const PASSED: StepVerdict = { passed: true };
 
-function matches(expected: Value | undefined, actual: Value): boolean {
-  if (expected === undefined || isDeepStrictEqual(expected, actual)) return true;
-  return (
-    isObject(expected) &&
-    Object.entries(expected).every(([name, value]) => isDeepStrictEqual(value, fieldsOf(actual)[name]))
-  );
-}
-
-function judge(
-  { request, error, events }: Extract<Resolved, { kind: 'call' }>,
-  outcome: Outcome,
-): StepResult {
-  const names = outcome.errors.map(({ name }) => name);
-  const why =
-    outcome.errors
-      .map((failure) => `${failureTitle(failure)} (${failure.docs.split('\n', 1)[0]})`)
-      .join(', ') || outcome.notes?.join(' ');
-  const happened =
-    outcome.status === 'success'
-      ? 'succeeded'
-      : `${outcome.status === 'rejected' ? 'was refused' : 'failed'} with ${why}`;
-  if (error ? !names.includes(error) : outcome.status !== 'success') {
-    return differs(
-      `${request.call} should ${error ? `fail with ${error}` : 'succeed'}, but it ${happened}.`,
-      error ?? 'success',
-      names.join(', ') || outcome.status,
-    );
-  }
-  let next = 0;
-  for (const { name, data } of events) {
-    const found = outcome.events.findIndex(
-      (event, at) => at >= next && event.name === name && matches(data, event.data),
-    );
-    if (found < 0) {
-      const isThere = outcome.events.slice(next).some((event) => event.name === name);
-      const message = isThere
-        ? `${request.call} emitted ${name} with other data.`
-        : `${request.call} emitted no ${name}${next ? ' after the events before it' : ''}.`;
-      const alike = outcome.events
-        .filter((event) => !isThere || event.name === name)
-        .map((event) => (isThere ? { ...event } : event.name));
-      return differs(
-        message,
-        events.filter((each) => !isThere || each.name === name).map((each) => (isThere ? each : each.name)),
-        alike,
+async function performStep(context: Context, step: Resolved): Promise<StepVerdict> {
+  switch (step.kind) {
+    case 'call':
+      return judgeCall(step, await sendCall(context, step.call.request, step.form));
+    case 'check':
+      return judgeEntry(
+        step,
+        await context.chain.use(async (connection) =>
+          readEntry(connection, await connection.currentHead(), step.item, step.keys),
+        ),
       );
-    }
-    next = found + 1;
+    case 'advance':
+      await advanceOperation.run(context, step);
+      return PASSED;
+    case 'write':
+      await setStorageOperation.run(context, { ...step, remove: step.value === undefined });
+      return PASSED;
+    case 'upgrade':
+      context.session.environment.workspace?.requireTrust('run the runtime that a scenario names');
+      await upgradeRuntimeOperation.run(context, { runtime: step.file });
+      return PASSED;
   }
-  return { passed: true };
 }
 
-async function perform(connection: Connection, step: Resolved): Promise<StepResult> {
-  if (step.kind === 'call') return judge(step, await submit(connection, step.request, { forge: {} }));
-  if (step.kind === 'advance') {
-    await advance(connection, step.blocks);
-    return { passed: true };
-  }
-  const { item, keys, value: expected } = step;
-  if (step.kind === 'write') {
-    await setStorage(connection, {
-      storage: storageName(item),
-      keys,
-      value: expected,
-      remove: expected === undefined,
-    });
-    return { passed: true };
-  }
-  const { raw, value, problem } = await readEntry(connection, connection.head, item, keys);
-  const subject = storageName(item);
-  if (step.stored !== undefined && step.stored !== (raw !== null)) {
-    return differs(
-      `${subject} should ${step.stored ? '' : 'not '}be stored.`,
-      { stored: step.stored },
-      { stored: !step.stored },
-    );
-  }
-  if (expected === undefined || (!problem && isDeepStrictEqual(expected, value))) return { passed: true };
-  const actual = problem ? `does not decode: ${problem}` : `is ${textOf(value).slice(0, 200)}`;
-  return differs(
-    `${subject} should be ${textOf(expected).slice(0, 200)}, but it ${actual}.`,
-    expected,
-    value,
-  );
+async function performTogether({ chain }: Context, steps: ResolvedCall[]): Promise<StepVerdict[]> {
+  const outcomes = await chain.use((connection) => submitTogether(connection, steps));
+  return steps.map((step, at) => judgeCall(step, outcomes[at] as Outcome));
 }
 
-export async function runSteps(
+/** The steps from `from` on that run as one: a step alone, or the calls that share a block. */
+function groupAt({ steps }: Scenario, from: number): Step[] {
+  const isJoined = (step: Step | undefined): boolean => step?.kind === 'call' && step.sameBlock;
+  let end = from + 1;
+  while (isJoined(steps[end])) end++;
+  return steps.slice(from, end);
+}
+
+/** A verdict for each of the group's steps, or for those up to a mistake, which keeps all of them from running. */
+async function runGroup(
+  context: Context,
   scenario: Scenario,
-  connection: Connection,
-  signal?: AbortSignal,
-): Promise<RunResult> {
-  const format = formatFor(scenario.file, connection.format);
-  const steps: StepResult[] = [];
-  for (const [at, step] of scenario.steps.entries()) {
-    if (steps.at(-1)?.passed === false || signal?.aborted) {
-      steps.push({ passed: false, message: signal?.aborted ? 'Cancelled.' : NOT_RUN });
-      continue;
-    }
-    let result: StepResult;
-    let path: InputError['path'] = [];
-    try {
-      result = await perform(connection, resolveStep(step, connection.metadata, format));
-    } catch (error) {
-      if (error instanceof InputError) ({ path } = error);
-      result = { passed: false, message: messageOf(error) };
-    }
-    steps.push(result.passed ? result : { ...result, line: scenario.locate(['steps', at, ...path]).line });
+  from: number,
+  group: Step[],
+): Promise<StepVerdict[]> {
+  const folder = dirname(scenario.file);
+  const resolved: Resolved[] = [];
+  const lineOf = (at: number, path: Path = []): number => scenario.locate(['steps', from + at, ...path]).line;
+  try {
+    await hashFilesIn(group, folder);
+    await context.chain.use(({ metadata, format }) => {
+      for (const step of group) resolved.push(resolveStep(step, metadata, withFilesFrom(folder, format)));
+    });
+    const verdicts =
+      group.length > 1
+        ? await performTogether(context, resolved as ResolvedCall[])
+        : [await performStep(context, resolved[0] as Resolved)];
+    return verdicts.map((verdict, at) => (verdict.passed ? verdict : { ...verdict, line: lineOf(at) }));
+  } catch (error) {
+    const at = resolved.length < group.length ? resolved.length : 0;
+    const line = lineOf(at, error instanceof InputError ? error.path : []);
+    const before = Array<StepVerdict>(at).fill({
+      passed: false,
+      isSkipped: true,
+      message: 'Not run, because a call in its block has a mistake.',
+    });
+    return [...before, { passed: false, message: messageOf(error), line }];
   }
+}
+
+/** Runs the steps on the context's chain, as it is, up to the first that fails. */
+export async function runSteps({ session, chain, signal }: Context, scenario: Scenario): Promise<RunResult> {
+  const steps: StepVerdict[] = [];
+  let hasFailed = false;
+  const leaving = chain.onLeave(() => (hasFailed = true));
+  try {
+    while (steps.length < scenario.steps.length && !hasFailed && !signal?.aborted) {
+      const verdicts = await runGroup(
+        { session, chain, signal },
+        scenario,
+        steps.length,
+        groupAt(scenario, steps.length),
+      );
+      for (const verdict of verdicts) steps.push(verdict);
+      hasFailed ||= verdicts.some(({ passed }) => !passed);
+    }
+  } finally {
+    leaving.dispose();
+  }
+  const message =
+    steps.some(({ passed }) => !passed) && !signal?.aborted
+      ? 'Not run, because an earlier step failed.'
+      : 'Cancelled.';
+  while (steps.length < scenario.steps.length) steps.push({ passed: false, isSkipped: true, message });
   return { passed: steps.every(({ passed }) => passed), steps };
 }
 
 /** The chain that the scenario names, or else `fallback`. */
-export function chainOf(
+export function runtimeFor(
   { chain, preset }: Pick<Scenario, 'chain' | 'preset'>,
-  fallback: Partial<StartOptions>,
-): Partial<StartOptions> {
+  fallback: RuntimeFile,
+): RuntimeFile {
   return chain ? { file: chain, preset } : { file: fallback.file, preset: preset ?? fallback.preset };
 }
 
+/** Starts a fresh sandbox as the context's chain: on `runtime`, or else on the one that the scenario is for. */
+export async function startFor(context: Context, scenario: Scenario, runtime?: RuntimeFile): Promise<void> {
+  const { session } = context;
+  if (scenario.chain && !runtime)
+    session.environment.workspace?.requireTrust('run the runtime that a scenario names');
+  const { file, preset } = runtime ?? runtimeFor(scenario, session.runtimeInUse);
+  await startSandboxOperation.run(context, { runtime: file, preset, time: scenario.time });
+}
+
 /** Runs it on a fresh sandbox of its own. */
-export async function runScenario(
+export function runScenario(
+  session: Session,
   scenario: Scenario,
-  connectionOptions: ConnectionOptions,
-  options: Partial<StartOptions> & SandboxSettings,
-  signal?: AbortSignal,
+  { runtime, signal }: { runtime?: RuntimeFile; signal?: AbortSignal } = {},
 ): Promise<RunResult> {
-  const connection = await startSandbox(connectionOptions, options);
-  const stop = (): void => void connection.close();
-  signal?.addEventListener('abort', stop);
-  try {
-    return await runSteps(scenario, connection, signal);
-  } finally {
-    signal?.removeEventListener('abort', stop);
-    await connection.close();
-  }
+  return session.withTemporaryChain(async (chain) => {
+    const stop = (): void => void chain.disconnect();
+    signal?.addEventListener('abort', stop);
+    try {
+      await startFor({ session, chain }, scenario, runtime);
+      return await runSteps({ session, chain, signal }, scenario);
+    } finally {
+      signal?.removeEventListener('abort', stop);
+    }
+  });
 }

@@ -48,12 +48,22 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
     defaultSnippets: [
       { label: 'call', body: { call: '$1', args: {}, signer: accountNames[0] ?? '' } },
       { label: 'advance', body: { advance: 1 } },
+      { label: 'upgrade', body: { upgrade: '$1' } },
       { label: 'check storage', body: { storage: '$1', keys: [], expect: '$2' } },
       { label: 'write storage', body: { storage: '$1', keys: [], set: '$2' } },
     ],
     properties: {
       ...callFields(builder),
+      sameBlock: described('Put the call in the block of the call before it.', { type: 'boolean' }),
+      signing: described('What else decides the fee.', {
+        properties: {
+          scheme: { enum: ['sr25519', 'ed25519', 'ecdsa'] },
+          mortal: { type: 'boolean' },
+          extensions: described('Values for transaction extensions, such as a tip, by their names.'),
+        },
+      }),
       advance: described('Make this many blocks.'),
+      upgrade: described('A wasm, relative to this file, to upgrade to in place.'),
       storage: suggesting(items.map((item) => ({ name: storageName(item), docs: item.docs }))),
       keys: described('One key for each hasher.'),
       set: described('The value to write.'),
@@ -82,6 +92,7 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
       runtime: described("A runtime's wasm, relative to this file."),
       preset: described("The runtime's genesis preset."),
       spec: described('A chain spec, relative to this file.'),
+      time: described('The time of the first block: milliseconds since 1970, or a time with its zone.'),
       steps: { items: step },
     },
     definitions: builder.definitions,

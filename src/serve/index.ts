@@ -1,1 +1,1 @@
-export { startServer, type Server } from './server';
+export { serveOperation, stopServingOperation } from './operations';

@@ -4,8 +4,9 @@ import type { AddressInfo } from 'node:net';
 import type { WebSocket } from 'ws';
 import { messageOf, PalletscopeError } from '../base';
 import type { ClientLink } from '../chain';
+import type { Client } from '../session';
 
-type OpenClient = (client: { receive(text: string): void; end(): void }) => ClientLink;
+type OpenClient = (client: Client) => ClientLink;
 
 const LOOPBACK = '127.0.0.1';
 /** A node's own limit. */

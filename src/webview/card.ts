@@ -9,7 +9,14 @@ const STATUS: Record<CardStatus, { icon: string; word: string }> = {
   rejected: { icon: 'circle-slash', word: 'refused' },
   unknown: { icon: 'question', word: 'result unknown' },
   pending: { icon: 'clock', word: '' },
+  kept: { icon: 'debug-pause', word: 'not replayed' },
   info: { icon: 'symbol-event', word: '' },
+};
+
+const PREVIEW_WORDS: Partial<Record<CardStatus, string>> = {
+  success: 'would succeed',
+  failed: 'would fail',
+  rejected: 'would be refused',
 };
 
 function line(own: Line | EventLine, send: Send): HTMLElement {
@@ -60,9 +67,7 @@ export function renderCard(card: Card, send: Send): HTMLElement {
   const word = card.isDropped
     ? 'block dropped'
     : card.isPreview
-      ? status === 'success'
-        ? 'would succeed'
-        : 'would fail'
+      ? (PREVIEW_WORDS[status] ?? STATUS[status].word)
       : STATUS[status].word;
   const summary = [
     element(
@@ -89,5 +94,5 @@ export function renderCard(card: Card, send: Send): HTMLElement {
   const className = `card ${status}${card.isDropped ? ' dropped' : ''}${card.isPreview ? ' preview' : ''}`;
   return card.sections
     ? disclosure(className, summary, () => content(card, send))
-    : element('div', `${className} remark`, ...summary);
+    : element('div', status === 'kept' ? className : `${className} note`, ...summary);
 }

@@ -15,9 +15,9 @@ export interface EventLine extends Line {
   readonly isError: boolean;
 }
 
-export type CardStatus = 'success' | 'failed' | 'rejected' | 'unknown' | 'pending' | 'info';
+export type CardStatus = 'success' | 'failed' | 'rejected' | 'unknown' | 'pending' | 'kept' | 'info';
 
-/** An extrinsic, a preview, a block's own events, or a remark about blocks. */
+/** An extrinsic, a preview, a block's own events, a step that was not replayed, or a note about blocks. */
 export interface Card {
   readonly id: string;
   /** Higher is newer. */

@@ -7,6 +7,7 @@ import {
   BlockFeed,
   connect,
   decodePasted,
+  openSocket,
   preview,
   query,
   rewind,
@@ -16,9 +17,8 @@ import {
 } from '../../src/chain';
 import { readBlock } from '../../src/chain/extrinsics/block';
 import { connectOver } from '../../src/chain/open';
-import { openSocket } from '../../src/chain/socket';
 import { findStorage, scale, storageKey } from '../../src/codec';
-import { startServer } from '../../src/serve';
+import { startServer } from '../../src/serve/server';
 import { errorsOf, next, OPTIONS, read, send, useChains } from '../support/chains';
 import { serveChopsticks } from '../support/chopsticks';
 import { scratchFile, WASM } from '../support/files';

@@ -6,10 +6,11 @@ import { ApiPromise, Keyring, WsProvider } from '@polkadot/api';
 import { decompress } from 'fzstd';
 import { WebSocket } from 'ws';
 import { concat, fromHex, toHex } from '../../src/base';
-import { advance, inspect, prepareCall, query, rewind, setStorage, submit } from '../../src/chain';
+import { advance, inspect, prepareCall, query, submit } from '../../src/chain';
 import { dryRunExtrinsic, signingTerms } from '../../src/chain/extrinsics/preview';
 import { openKey } from '../../src/chain/keys';
 import { scale } from '../../src/codec';
+import { advanceOperation } from '../../src/operations';
 import { encodeHeader, forgedSigner, signedExtrinsic } from '../../src/protocol';
 import { KEPT_BLOCKS } from '../../src/sandbox/contract';
 import { runtimeOf } from '../../src/sandbox/node/block-store';
@@ -27,6 +28,7 @@ import {
   RECORD,
   send,
   useChains,
+  valueOf,
 } from '../support/chains';
 import { savedForms, scratchFile, WASM } from '../support/files';
 import { needNode } from '../support/node';
@@ -219,32 +221,31 @@ describe('the sandbox', () => {
   });
 
   it('advances, edits and rewinds, and says which states it no longer keeps', async () => {
-    const chain = await chains.sandbox();
-    await setStorage(chain, { storage: 'Erc20.BalanceOf', keys: ['Bob'], value: 7 });
-    await send(chain, 'Erc20.transfer', { to: 'Dave', value: 3 }, 'Bob');
-    assert.equal((await rewind(chain, 0)).block, 0);
+    const chain = await chains.started();
+    await chain.setStorage({ storage: 'Erc20.BalanceOf', keys: ['Bob'], value: 7 });
+    await chain.submit({ call: 'Erc20.transfer', args: { to: 'Dave', value: 3 }, signer: 'Bob' });
+    assert.equal((await chain.rewind({ to: 0 })).block, 0);
     assert.deepEqual(
-      [await read(chain, 'Erc20.BalanceOf', 'Bob'), await read(chain, 'Erc20.BalanceOf', 'Dave')],
+      [await valueOf(chain, 'Erc20.BalanceOf', 'Bob'), await valueOf(chain, 'Erc20.BalanceOf', 'Dave')],
       ['7', '0'],
     );
-    await setStorage(chain, { storage: 'Erc20.BalanceOf', keys: ['Bob'], remove: true });
-    assert.deepEqual(await query(chain, { storage: 'Erc20.BalanceOf', keys: ['Bob'] }), {
+    await chain.setStorage({ storage: 'Erc20.BalanceOf', keys: ['Bob'], remove: true });
+    assert.deepEqual(await chain.query({ storage: 'Erc20.BalanceOf', keys: ['Bob'] }), {
       value: '0',
       stored: false,
     });
 
     const controller = new AbortController();
-    const { block } = await advance(chain, 1_000_000, {
-      signal: controller.signal,
-      report: (done) => done > KEPT_BLOCKS + 10 && controller.abort(),
-    });
+    const report = (fraction) => fraction * 1_000_000 > KEPT_BLOCKS + 10 && controller.abort();
+    const context = { session: chain.session, chain: chain.running, signal: controller.signal, report };
+    const { block } = await advanceOperation.run(context, { blocks: 1_000_000 });
     assert.ok(block < 50_000);
-    assert.equal(await read(chain, 'System.Number'), block);
-    await assert.rejects(
-      query(chain, { storage: 'System.Number', at: 5 }),
-      /state of block 5 has been pruned/,
-    );
-    await assert.rejects(rewind(chain, block + 1), /There is no block/);
+    assert.equal(await valueOf(chain, 'System.Number'), block);
+    await assert.rejects(chain.query({ storage: 'System.Number', at: 5 }), {
+      code: 'pruned',
+      message: /state of block 5 has been pruned/,
+    });
+    await assert.rejects(chain.rewind({ to: block + 1 }), /There is no block/);
   });
 
   it('makes blocks by hand or on a timer', async () => {

@@ -1,24 +1,19 @@
 import assert from 'node:assert/strict';
-import { execFileSync, spawnSync } from 'node:child_process';
-import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { advance, rewind, setStorage } from '../../src/chain';
 import {
   checkScenario,
-  History,
+  MOST_MISTAKES,
   parseScenario,
   readScenario,
-  runSteps,
+  runScenario,
   ScenarioError,
 } from '../../src/scenario';
-import { metadataChanges } from '../../src/session';
-import { next, read, send, useChains } from '../support/chains';
+import { runSteps } from '../../src/scenario/run';
+import { useChains } from '../support/chains';
 import { ROOT, savedForms, scratch, scratchFile, WASM } from '../support/files';
 import { random } from '../support/metadata';
 
-const SAMPLES = readdirSync(join(ROOT, 'runtime/scenarios')).map((name) =>
-  join(ROOT, 'runtime/scenarios', name),
-);
 const ERC20 = readFileSync(join(ROOT, 'runtime/scenarios/erc20.scenario.json'), 'utf8');
 const withSteps = (...steps) =>
   `{"version": 1, "steps": [\n${steps.map((step) => JSON.stringify(step)).join(',\n')}\n]}`;
@@ -26,7 +21,7 @@ const init = { call: 'Erc20.init', args: { total_supply: 10 }, signer: 'Alice' }
 
 describe('scenarios', () => {
   const chains = useChains();
-  const run = async (text) => runSteps(parseScenario(text, '/a.scenario.json'), await chains.sandbox());
+  const run = (text) => runScenario(chains.session().session, parseScenario(text, '/a.scenario.json'));
 
   it('reads one however it was saved, and in any letter case', async () => {
     const { steps } = parseScenario(ERC20, 'f');
@@ -52,7 +47,7 @@ describe('scenarios', () => {
   });
 
   it('fails on each kind of expectation that does not hold', async () => {
-    const chain = await chains.sandbox();
+    const chain = await chains.started();
     for (const [step, message] of [
       [
         { ...init, expect: { error: 'Erc20.AlreadyInitialized' } },
@@ -71,8 +66,16 @@ describe('scenarios', () => {
       [{ storage: 'Erc20.Init', stored: true }, /should be stored/],
       [{ storage: 'Sudo.Key', expect: null }, /should be null/],
     ]) {
-      await rewind(chain, 0);
-      assert.match((await runSteps(parseScenario(withSteps(step), 'f'), chain)).steps[0].message, message);
+      await chain.rewind({ to: 0 });
+      assert.match(
+        (
+          await runSteps(
+            { session: chain.session, chain: chain.running },
+            parseScenario(withSteps(step), 'f'),
+          )
+        ).steps[0].message,
+        message,
+      );
     }
   });
 
@@ -86,7 +89,7 @@ describe('scenarios', () => {
       { storage: 'Erc20.BalanceOf', keys: ['Zed'], set: 1 },
       { ...init, signer: 'Zed' },
     );
-    const mistakes = checkScenario(parseScenario(text, 'f'), metadata, format);
+    const mistakes = await checkScenario(parseScenario(text, 'f'), metadata, format);
     assert.deepEqual(
       mistakes.map(({ place }) => [place.line, text.substr(place.offset, place.length)]),
       [
@@ -104,6 +107,84 @@ describe('scenarios', () => {
     assert.throws(() => parseScenario('{"version": 2, "later": true}', 'f'), /Update Palletscope/);
   });
 
+  it('refuses an empty error, and a shared block with no call before it', () => {
+    assert.throws(
+      () => parseScenario(withSteps({ ...init, expect: { error: '' } }), 'f'),
+      /f:2: steps\[0\]\.expect\.error: this is empty/,
+    );
+    assert.throws(
+      () => parseScenario(withSteps({ advance: 1 }, { ...init, sameBlock: true }), 'f'),
+      /f:3: steps\[1\]\.sameBlock: the step before this one is no call/,
+    );
+  });
+
+  it('starts at its time, and puts calls in one block in the order that they are written', async () => {
+    const transfer = (signer, to) => ({
+      call: 'Erc20.transfer',
+      args: { to, value: 10 },
+      signer,
+      sameBlock: true,
+    });
+    const steps = [
+      init,
+      // The pool would put the tipped call first, where it would fail.
+      transfer('Alice', 'Bob'),
+      { ...transfer('Bob', 'Dave'), signing: { extensions: { ChargeTransactionPayment: '1 UNIT' } } },
+      { ...transfer('Charlie', 'Dave'), expect: { error: 'Invalid.Payment' } },
+      { storage: 'System.Number', expect: 1 },
+      { storage: 'Timestamp.Now', expect: 1_700_000_000_000 },
+      { advance: 2 },
+      { storage: 'Timestamp.Now', expect: 1_700_000_012_000 },
+      { storage: 'Erc20.BalanceOf', keys: ['Dave'], expect: 10 },
+    ];
+    for (const time of [1_700_000_000_000, '2023-11-14T23:13:20+01:00'])
+      assert.deepEqual(await run(JSON.stringify({ version: 1, time, steps })), {
+        passed: true,
+        steps: steps.map(() => ({ passed: true })),
+      });
+    assert.throws(
+      () => parseScenario('{"version": 1, "time": "2023-11-14T23:13", "steps": []}', 'f'),
+      /time: .* with its zone/,
+    );
+  });
+
+  it('checks the steps after an upgrade against the new runtime', async () => {
+    const { metadata, format } = await chains.sandbox(WASM.shapes);
+    const paused = {
+      call: 'Token.init',
+      args: { total_supply: 1 },
+      signer: 'Alice',
+      expect: { error: 'Token.Paused' },
+    };
+    const scenario = parseScenario(withSteps(paused, { upgrade: WASM.upgraded }, paused), 'f');
+    const metadataOf = async (file) => (await chains.sandbox(file)).metadata;
+    assert.deepEqual(
+      (await checkScenario(scenario, metadata, format, { metadataOf })).map(({ place }) => place.line),
+      [2],
+    );
+  });
+
+  it('checks thousands of wrong steps up to a limit, and reads no file to do so', async () => {
+    const { metadata, format } = await chains.sandbox(WASM.shapes);
+    const wrong = parseScenario(withSteps(...Array(8000).fill({ ...init, call: 'Token.mint' })), 'f');
+    assert.equal((await checkScenario(wrong, metadata, format)).length, MOST_MISTAKES);
+
+    const folder = scratch({ 'large.bin': '' });
+    truncateSync(join(folder, 'large.bin'), 200 * 2 ** 20);
+    const claim = (hashOf) => ({ call: 'Shapes.claim', args: { hash: { hashOf } }, signer: 'Alice' });
+    // Hashing that file two thousand times would outlast any test.
+    const steps = [...Array(2000).fill(claim('large.bin')), claim('missing.bin')];
+    const [mistake, other] = await checkScenario(
+      parseScenario(withSteps(...steps), join(folder, 'f')),
+      metadata,
+      format,
+    );
+    assert.deepEqual(
+      [mistake.place.line, /no such file/.test(mistake.reason), other],
+      [2002, true, undefined],
+    );
+  });
+
   it('answers a damaged file with a scenario or a mistake at a line', async () => {
     const { metadata, format } = await chains.sandbox();
     const dice = random(7);
@@ -114,163 +195,12 @@ describe('scenarios', () => {
         .with(dice.below(pieces.length), dice.pick([...pieces, 'null', '[]', '{}', '1e400', '"__proto__"']))
         .join('');
       try {
-        refused += checkScenario(parseScenario(text, 'f'), metadata, format).length;
+        refused += (await checkScenario(parseScenario(text, 'f'), metadata, format)).length;
       } catch (error) {
         assert.ok(error instanceof ScenarioError && error.place.line > 0, `${error}\n${text}`);
         refused++;
       }
     }
     assert.ok(refused > 500);
-  });
-});
-
-describe("a sandbox's history", () => {
-  const chains = useChains();
-  let old, history;
-  before(async () => {
-    old = await chains.sandbox(WASM.shapes);
-    history = new History(old);
-    await send(old, 'Token.init', { total_supply: 100 });
-    await send(old, 'Token.transfer', { to: 'Eve', value: 50 });
-    await rewind(old, 1);
-    await advance(old, 5);
-    await setStorage(old, { storage: 'Shapes.Opaque', keys: [4], value: 44 });
-    await send(old, 'Token.transfer', { to: 'Dave', value: 1 }, 'Bob');
-    await old.dev('dev_setBlockBuildMode', 'Manual');
-    const waiting = next(old.submissions, ({ request }) => request.args.value === '2');
-    const together = [1, 2].map((value) => send(old, 'Token.transfer', { to: 'Bob', value }));
-    await waiting;
-    await advance(old, 3);
-    await Promise.all(together);
-  });
-
-  it('is replayed by name on a runtime whose indices have moved, to the same block and state', async () => {
-    const fresh = await chains.sandbox(WASM.upgraded);
-    assert.deepEqual(await history.replay(fresh), []);
-    assert.deepEqual(
-      [
-        fresh.head.number,
-        await read(fresh, 'Token.BalanceOf', 'Bob'),
-        await read(fresh, 'Token.BalanceOf', 'Eve'),
-        await read(fresh, 'Shapes.Opaque', 4),
-      ],
-      [10, '3', '0', 44],
-    );
-    const changes = metadataChanges(old.metadata, fresh.metadata).map(
-      ({ text, isWarning }) => `${isWarning ? '! ' : ''}${text}`,
-    );
-    for (const change of [
-      '! The error Token.InsufficientFunds moved from index 1 to 2',
-      'Added the error Token.Paused',
-      'Added the transaction extension CheckTicket',
-    ])
-      assert.ok(changes.includes(change), change);
-  });
-
-  it('reports each step that goes otherwise, and a storage type that changed', async () => {
-    const fresh = await chains.sandbox(WASM.shapes);
-    await setStorage(fresh, { storage: 'Token.BalanceOf', keys: ['Bob'], value: 9 });
-    assert.deepEqual(
-      (await history.replay(fresh)).map(({ step, before, after }) => [step, before, after.split(';')[0]]),
-      [[3, 'failed: Token.InsufficientFunds', 'success']],
-    );
-    const other = await chains.sandbox();
-    assert.match(
-      (await history.replay(other))[0].after,
-      /not possible: this runtime has no call "Token\.init"/,
-    );
-    const narrower = (await chains.sandbox(WASM.ethereum)).metadata;
-    assert.ok(
-      metadataChanges(other.metadata, narrower).some(
-        ({ text, isWarning }) => isWarning && text.startsWith('The type of Sudo.Key changed'),
-      ),
-    );
-  });
-
-  it('becomes a scenario that passes', async () => {
-    const text = history.toScenario({}, old.display().nameOf);
-    assert.match(text, /"signer": "Bob",\s+"expect": \{\s+"error": "Token\.InsufficientFunds"/);
-    const fresh = await chains.sandbox(WASM.shapes);
-    assert.deepEqual(
-      [(await runSteps(parseScenario(text, 'f'), fresh)).passed, fresh.head.number],
-      [true, 10],
-    );
-  });
-
-  it('is not needed for an upgrade in place, which keeps the storage and migrates at the same spec_version', async () => {
-    const chain = await chains.sandbox(WASM.shapes);
-    await send(chain, 'Token.init', { total_supply: 100 });
-    await setStorage(chain, {
-      storage: 'System.LastRuntimeUpgrade',
-      value: { spec_version: 999, spec_name: 'shapes' },
-    });
-    await chain.dev('dev_upgradeRuntime', { file: WASM.shapes }, '');
-    await chain.sync(true);
-    // The runtime writes this entry only when it has run its migrations.
-    assert.deepEqual(
-      [(await read(chain, 'System.LastRuntimeUpgrade')).spec_version, await read(chain, 'Token.TotalSupply')],
-      [100, '100'],
-    );
-    await assert.rejects(
-      chain.dev('dev_upgradeRuntime', { file: scratchFile('no.wasm', 'no') }, ''),
-      /is not a runtime/,
-    );
-    await chain.dev('dev_upgradeRuntime', { file: WASM.upgraded }, '');
-    await chain.sync(true);
-    assert.equal(
-      (await send(chain, 'Token.transfer', { to: 'Bob', value: 101 })).errors[0].name,
-      'Token.InsufficientFunds',
-    );
-  });
-});
-
-describe('palletscope test, installed from npm pack', () => {
-  let run, folder;
-  before(() => {
-    folder = scratch({
-      'package.json': '{}',
-      'bad.scenario.json': withSteps(init, { storage: 'Erc20.Init', expect: false }),
-      'token.scenario.json': withSteps({ ...init, call: 'Token.init' }),
-    });
-    const npm = (cwd, ...args) =>
-      execFileSync('npm', [...args, '--ignore-scripts', '--loglevel=error'], {
-        cwd,
-        encoding: 'utf8',
-        shell: process.platform === 'win32',
-      });
-    const packed = npm(ROOT, 'pack', '--pack-destination', folder).trim().split('\n').at(-1);
-    npm(folder, 'install', '--offline', '--no-audit', `./${packed}`);
-    copyFileSync(WASM.shapes, join(folder, 'shapes.wasm'));
-    run = (...args) =>
-      spawnSync('npx', ['--no-install', 'palletscope', ...args], {
-        cwd: folder,
-        encoding: 'utf8',
-        shell: process.platform === 'win32',
-      });
-  });
-
-  it('passes the four samples', () => {
-    const { status, stdout } = run('test', ...SAMPLES);
-    assert.deepEqual([status, stdout.trim().split('\n').at(-1)], [0, '4 passed, 0 failed']);
-  });
-
-  it('reports a failure with its line, and exits with 1', () => {
-    const { status, stdout } = run('test', 'bad.scenario.json', 'missing.scenario.json');
-    assert.equal(status, 1);
-    assert.match(
-      stdout,
-      /FAIL check Erc20\.Init\n\s+bad\.scenario\.json:3: Erc20\.Init should be false, but it is true[^]*there is no such file[^]*0 passed, 2 failed/,
-    );
-  });
-
-  it('takes another runtime, and exits with 2 on a wrong command line', () => {
-    assert.deepEqual(
-      [
-        run('test', 'token.scenario.json', '--runtime', 'shapes.wasm').status,
-        run('test').status,
-        run('test', 'x', '--nope').status,
-      ],
-      [0, 2, 2],
-    );
   });
 });

@@ -1,30 +1,11 @@
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { WebSocket, WebSocketServer } from 'ws';
 import { storagePrefix } from '../../src/codec';
 import { useChains } from '../support/chains';
 import { scratch, scratchFile, WASM } from '../support/files';
 import { needNode, startNode } from '../support/node';
+import { relayTo } from '../support/relay';
 import { useVscode } from '../support/user';
-
-/** Passes a chain's socket on, noting each request, and holding back those that `holds` accepts. */
-async function relayTo(url) {
-  const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });
-  const relay = { requests: [], holds: () => false, close: () => server.close() };
-  server.on('connection', (near) => {
-    const far = new WebSocket(url);
-    const open = once(far, 'open');
-    far.on('message', (data) => near.send(String(data)));
-    near.on('close', () => far.close());
-    near.on('message', (data) => {
-      relay.requests.push(String(data));
-      if (!relay.holds(String(data))) void open.then(() => far.send(String(data)));
-    });
-  });
-  await once(server, 'listening');
-  return Object.assign(relay, { url: `ws://127.0.0.1:${server.address().port}` });
-}
 
 describe('faults, in VS Code', () => {
   const chains = useChains();

@@ -1,7 +1,9 @@
 /** Chains for a test, closed when it or its suite ends. */
 import { assetsIn, connect, DEV_ACCOUNTS, query, startSandbox, submit } from '../../src/chain';
 import { openSigner } from '../../src/chain/extrinsics/signers';
-import { startServer } from '../../src/serve';
+import { createChain } from '../../src/library';
+import { startServer } from '../../src/serve/server';
+import { memoryEnvironment, SavedHistories, Session } from '../../src/session';
 import { ROOT, WASM } from './files';
 import { needNode, startNode } from './node';
 
@@ -27,6 +29,19 @@ export function useChains() {
       const connection = await startSandbox({ ...OPTIONS, ...connectionOptions }, { file, ...options });
       endings.push(() => connection.close());
       return connection;
+    },
+    /** A session as the library makes one, with `environment` laid over it. `running` is its main chain. */
+    session(environment = {}) {
+      const session = new Session({ ...memoryEnvironment(OPTIONS.assets), ...environment });
+      endings.push(() => session.close());
+      const chain = createChain(session, () => import('@polkadot/api'));
+      return Object.assign(chain, { session, running: session.chain() });
+    },
+    /** The same, with a sandbox running. */
+    async started(runtime = undefined, environment = {}) {
+      const chain = chains.session(environment);
+      await chain.startSandbox({ runtime });
+      return chain;
     },
     /** Resolves to the address at which that sandbox is served. */
     async serve(sandbox, port = 0, origins = []) {
@@ -101,4 +116,23 @@ export const RECORD = {
 export function devSigner(name) {
   const { account, key } = DEV_ACCOUNTS.find((each) => each.name === name);
   return openSigner(account, key);
+}
+
+export async function valueOf(chain, storage, ...keys) {
+  return (await chain.query({ storage, keys })).value;
+}
+
+/** An environment that keeps histories in `folder`, as the editor's does. */
+export function withSavedHistories(folder) {
+  const nothing = () => undefined;
+  const savedHistories = new SavedHistories(folder);
+  return {
+    workspace: {
+      savedHistories,
+      requireTrust: nothing,
+      unsavedText: nothing,
+      lastRuntime: nothing,
+      typesFile: nothing,
+    },
+  };
 }

@@ -1,4 +1,7 @@
-/** Small wasm files that are broken in ways that no real runtime is. */
+/** Wasm files that no build gives: one that loops, and one with a single number changed. */
+import { readFileSync } from 'node:fs';
+import { decompress } from 'fzstd';
+import { WASM } from './files';
 
 const section = (id, ...bytes) => [id, bytes.length, ...bytes];
 const name = (text) => [text.length, ...Buffer.from(text)];
@@ -13,3 +16,12 @@ export const ENDLESS_VERSION = Buffer.from([
   ...section(7, 3, ...name('Core_version'), 0, 0, ...name('memory'), 2, 0, ...name('__heap_base'), 3, 0),
   ...section(10, 1, 8, 0, 0x03, 0x40, 0x0c, 0, 0x0b, 0x00, 0x0b),
 ]);
+
+/** shapes.wasm as if `Shapes.fill` had been edited to store five times its key, in place of three. */
+export function shapesStoringMore() {
+  const wasm = Buffer.from(decompress(readFileSync(WASM.shapes).subarray(8)));
+  // `i64.const 3` and `i64.mul`.
+  const times = Buffer.from('42037e', 'hex');
+  for (let at = wasm.indexOf(times); at > 0; at = wasm.indexOf(times, at)) wasm[at + 1] = 5;
+  return wasm;
+}

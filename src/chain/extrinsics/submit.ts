@@ -123,7 +123,7 @@ export async function submit(
     if (key && wasForged && outcome.errors[0]?.name === 'Invalid.BadProof')
       outcome = await sendSigned(account, () => keyPlan(connection, who, key, ask));
   }
-  connection.actions.fire({ kind: 'call', request, outcome });
+
   return outcome;
 }
 

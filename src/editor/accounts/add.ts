@@ -1,24 +1,27 @@
 import { window } from 'vscode';
-import { fromHex, LIMITS, PalletscopeError, readText, toHex, within } from '../../base';
-import type { Secret } from '../../chain';
-import { parseAccount, textOf, toAddress, type Value } from '../../codec';
+import { toHex } from '../../base';
+import { parseAccount } from '../../codec';
+import {
+  addAccountOperation,
+  ANY_CHAIN,
+  generateMnemonic,
+  perform,
+  SCHEMES,
+  usualScheme,
+} from '../../operations';
 import type { Scheme } from '../../protocol';
-import { pathOf } from '../settings';
+import type { Keychain } from '../../session';
+import type { Args } from '../commands';
+import type { Editor } from '../editor';
 import { input, inSteps, pick, pickThen, type Frame } from '../ui/prompts';
 import { askFile } from '../ui/value-prompts';
-import type { Args, Workbench } from '../workbench';
-import { Keychain } from './keychain';
 
-const SCHEMES: Scheme[] = ['sr25519', 'ed25519', 'ecdsa', 'ethereum'];
-const ANY_CHAIN = { ss58Prefix: 42 };
 const WAYS = [
   { label: 'Generate a new key', icon: 'sparkle', value: 'generate' },
   { label: 'From a mnemonic or secret URI', icon: 'key', value: 'secret' },
   { label: 'From a polkadot-js JSON file', icon: 'json', value: 'file' },
   { label: 'Name an address', description: 'without its key', icon: 'tag', value: 'address' },
 ] as const;
-
-export const ACCOUNT_FIELDS = ['name', 'scheme', 'secret', 'file', 'password', 'address'];
 
 function askRest(keychain: Keychain, usual: Scheme): Promise<Args> {
   return pickThen(
@@ -55,48 +58,18 @@ function askRest(keychain: Keychain, usual: Scheme): Promise<Args> {
   );
 }
 
-/** Without `secret`, `file` or `address`, it generates a key. */
-export async function addAccount(
-  workbench: Workbench,
-  given: Args,
-  ask: boolean,
-): Promise<{ name: string; address: string }> {
-  const keychain = workbench.use(Keychain);
-  const { connection } = workbench.session;
-  const usual = connection?.accounts[0]?.key?.scheme ?? 'sr25519';
-  const {
-    name: typed,
-    scheme: wanted = usual,
-    secret: uri,
-    file,
-    password = '',
-    address,
-  } = ask && !given.name ? await askRest(keychain, usual) : given;
-  const name = keychain.checkName(typed);
-  const scheme = SCHEMES.find((each) => each === String(wanted).toLowerCase());
-  if (!scheme) throw new PalletscopeError('bad-input', `scheme: choose from ${SCHEMES.join(', ')}.`);
-  if ([uri, file, address].filter((each) => each !== undefined).length > 1)
-    throw new PalletscopeError('bad-input', 'Give only one of "secret", "file" and "address".');
-
-  let account =
-    address === undefined ? undefined : toHex(within('address', () => parseAccount(address, ANY_CHAIN)));
-  if (account) {
-    await keychain.add({ name, account });
-  } else {
-    const { openKey, newMnemonic } = await import('../../chain/keys');
-    const secret: Secret =
-      file === undefined
-        ? { uri: uri === undefined ? await newMnemonic() : textOf(uri as Value) }
-        : { json: readText(pathOf(file, 'file'), LIMITS.fileBytes), password: String(password) };
-    const key = await openKey(secret, scheme);
-    ({ account } = key);
-    await keychain.add({ name, account, scheme: key.scheme }, secret);
-    if (ask && uri === undefined && 'uri' in secret) {
+export function registerAddAccount({ session, chain, commands }: Editor): void {
+  commands.register('addAccount', addAccountOperation.fields, async ({ args: given, isInteractive }) => {
+    const args = isInteractive && !given.name ? await askRest(session.keychain, usualScheme(chain)) : given;
+    const isGenerated = [args.secret, args.file, args.address].every((each) => each === undefined);
+    // The mnemonic is made here, since no result holds a secret.
+    const mnemonic = isInteractive && isGenerated ? await generateMnemonic() : undefined;
+    const added = await perform(addAccountOperation, commands.context, { secret: mnemonic, ...args });
+    if (mnemonic)
       void window.showInformationMessage(
         'Write this mnemonic down if you need the account elsewhere. It is not shown again.',
-        { modal: true, detail: secret.uri },
+        { modal: true, detail: mnemonic },
       );
-    }
-  }
-  return { name, address: toAddress(fromHex(account), (connection?.format ?? ANY_CHAIN).ss58Prefix) };
+    return added;
+  });
 }

@@ -167,8 +167,17 @@ const STAGES = {
 export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox: boolean): Card {
   const { id, order, kind, block, call, outcome, stage, isRoutine: routine, isDropped } = entry;
   const common = { id, order, isRoutine: routine, isDropped };
-  if (kind === 'remark')
-    return { ...common, status: 'info', title: '', facts: [], notes: [entry.text ?? ''] };
+  if (kind === 'note') return { ...common, status: 'info', title: '', facts: [], notes: [entry.text ?? ''] };
+
+  if (entry.step) {
+    const facts = [
+      `step ${entry.step.number}`,
+      `#${block}`,
+      ...(entry.signer === undefined ? [] : [signerText(entry.signer, display)]),
+    ];
+    const notes = [shorten(entry.text ?? '', 500), 'It is kept, and tried again on the next build.'];
+    return { ...common, status: 'kept', title: entry.step.title, facts, notes };
+  }
 
   const writer = new Writer(display);
   const events = entry.events ?? outcome?.events ?? [];

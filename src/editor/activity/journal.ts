@@ -10,11 +10,12 @@ import {
   type Submission,
 } from '../../chain';
 import type { CallValue, Metadata, Value } from '../../codec';
+import { historyStepTitle, type HistoryEntry } from '../../session';
 
 export interface ActivityEntry {
   readonly id: string;
   readonly order: number;
-  readonly kind: 'extrinsic' | 'preview' | 'events' | 'remark';
+  readonly kind: 'extrinsic' | 'preview' | 'events' | 'note' | 'kept';
   readonly metadata: Metadata;
   readonly block?: number;
   readonly blockHash?: Hex;
@@ -24,7 +25,10 @@ export interface ActivityEntry {
   readonly outcome?: Outcome;
   /** Those of a block itself. */
   readonly events?: readonly ChainEvent[];
+  /** A note's text, or why a kept step was not replayed. */
   readonly text?: string;
+  /** Of a kept step. */
+  readonly step?: { readonly number: number; readonly title: string };
   readonly isRoutine?: boolean;
   readonly isDropped?: boolean;
 }
@@ -32,12 +36,43 @@ export interface ActivityEntry {
 /** Routine entries have a bound of their own, so that empty blocks push nothing of interest out. */
 export const KEPT = { notable: 300, routine: 60 };
 
+/** Above that of any other entry. */
+const KEPT_ORDER = 2 ** 40;
+
 const INHERENT = /^(Timestamp\.set|\w+\.set_validation_data|\w+Inherent\.\w+)$/;
 
 export class Journal {
   readonly changes = new Signal();
-  readonly entries = new Map<string, ActivityEntry>();
+  private readonly entries = new Map<string, ActivityEntry>();
+  private kept: ActivityEntry[] = [];
   private count = 0;
+
+  get all(): ActivityEntry[] {
+    return [...this.entries.values(), ...this.kept];
+  }
+
+  /** The steps that the running build could not replay stay on top, for as long as that is so. */
+  showKept(steps: readonly HistoryEntry[], metadata: Metadata): void {
+    const kept: ActivityEntry[] = [];
+    for (const [at, { step, planned, problem }] of steps.entries()) {
+      if (!problem || kept.length === KEPT.notable) continue;
+      const about = { number: at + 1, title: historyStepTitle(step) };
+      const signer = step.kind === 'call' ? step.request.signer : undefined;
+      kept.push({
+        id: `kept ${at}`,
+        order: KEPT_ORDER + at,
+        kind: 'kept',
+        metadata,
+        block: planned.after,
+        signer,
+        step: about,
+        text: problem,
+      });
+    }
+    if (!kept.length && !this.kept.length) return;
+    this.kept = kept;
+    this.changes.fire();
+  }
 
   clear(): void {
     this.entries.clear();
@@ -54,7 +89,7 @@ export class Journal {
     if (gap)
       this.put({
         id: `gap ${this.count}`,
-        kind: 'remark',
+        kind: 'note',
         metadata,
         text: `Blocks ${gap.from} to ${gap.to} are not listed. ${gap.reason ?? 'They came too fast to follow.'}`,
       });
@@ -63,8 +98,7 @@ export class Journal {
   }
 
   addSubmission(
-    { hash, sent: call, stage, outcome, blockHash }: Submission,
-    signer: Value,
+    { hash, sent: call, signer, stage, outcome, blockHash }: Submission,
     metadata: Metadata,
   ): void {
     const known = this.entries.get(hash);
@@ -127,7 +161,7 @@ export class Journal {
       );
     }
     if (problem)
-      this.put({ id: `problem ${blockHash}`, kind: 'remark', ...place, text: `Block ${block}: ${problem}` });
+      this.put({ id: `problem ${blockHash}`, kind: 'note', ...place, text: `Block ${block}: ${problem}` });
   }
 
   private put(entry: Omit<ActivityEntry, 'order'>, order = ++this.count): void {

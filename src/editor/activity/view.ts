@@ -1,22 +1,28 @@
 /** The Activity view. */
-import { randomUUID } from 'node:crypto';
 import { Uri, window, type Webview, type WebviewView } from 'vscode';
-import { messageOf, throttled, type Hex } from '../../base';
+import { inBackground, messageOf, throttled, type Hex } from '../../base';
 import { BlockFeed, type Connection } from '../../chain';
 import type { Card, ToExtension, ToPage } from '../../webview/messages';
-import { CallDocuments } from '../submit/call-document';
-import { Submitter } from '../submit/submitter';
+import { runAsUser } from '../commands';
+import type { Editor } from '../editor';
+import type { CallDocuments } from '../submit/call-document';
+import type { CallSender } from '../submit/sender';
 import { showError } from '../ui/notify';
-import { runAsUser, type Workbench } from '../workbench';
 import { cardOf } from './cards';
 import { Journal, type ActivityEntry } from './journal';
 
 /** Cards are made in slices of this long, so that a full journal does not hold up the editor. */
 const SLICE_MS = 20;
 
+interface ActivityNeeds {
+  readonly sender: CallSender;
+  readonly drafts: CallDocuments;
+  readonly extensionUri: Uri;
+}
+
 function page(webview: Webview, root: Uri): string {
   const at = (path: string): string => webview.asWebviewUri(Uri.joinPath(root, path)).toString();
-  const nonce = randomUUID();
+  const nonce = crypto.randomUUID();
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -46,15 +52,19 @@ function safeCard(entry: ActivityEntry, connection: Connection): Card {
   }
 }
 
-async function answer(workbench: Workbench, journal: Journal, message: ToExtension): Promise<void> {
+async function answer(
+  editor: Editor,
+  drafts: CallDocuments,
+  journal: Journal,
+  message: ToExtension,
+): Promise<void> {
   if (message.type === 'declaration')
     return void (await runAsUser('goToDeclaration', { kind: message.kind, name: message.name }));
-  const entry = 'id' in message ? journal.entries.get(message.id) : undefined;
+  const entry = 'id' in message ? journal.all.find(({ id }) => id === message.id) : undefined;
   if (!entry) return;
   const { block, signer, call, outcome, events } = entry;
-  if (message.type === 'edit' && call)
-    return workbench.use(CallDocuments).open(workbench.session.require(), { ...call, signer });
-  await workbench.documents.showJson('activity', `${call?.call ?? 'events'} ${entry.order}`, {
+  if (message.type === 'edit' && call) return drafts.open(editor.chain.require(), { ...call, signer });
+  await editor.documents.showJson('activity', `${call?.call ?? 'events'} ${entry.order}`, {
     block,
     signer,
     ...call,
@@ -63,15 +73,20 @@ async function answer(workbench: Workbench, journal: Journal, message: ToExtensi
   });
 }
 
-function show(workbench: Workbench, journal: Journal, view: WebviewView): void {
-  const { session, context } = workbench;
+function show(
+  editor: Editor,
+  { drafts, extensionUri }: ActivityNeeds,
+  journal: Journal,
+  view: WebviewView,
+): void {
+  const { chain } = editor;
   let sent = new WeakSet<ActivityEntry>();
   const post = throttled(100, () => {
-    const { connection, staleBecause } = session;
+    const { connection, staleBecause } = chain;
     if (!view.visible) return;
     const cards: Card[] = [];
     const until = performance.now() + SLICE_MS;
-    for (const entry of [...journal.entries.values()].reverse()) {
+    for (const entry of journal.all.reverse()) {
       if (sent.has(entry) || !connection) continue;
       if (performance.now() > until) {
         post();
@@ -83,16 +98,16 @@ function show(workbench: Workbench, journal: Journal, view: WebviewView): void {
     const message: ToPage = {
       type: 'cards',
       cards,
-      kept: [...journal.entries.keys()],
+      kept: journal.all.map(({ id }) => id),
       banner: staleBecause && `Stale. ${staleBecause}`,
     };
     void view.webview.postMessage(message);
   });
   const listening = [
     journal.changes.on(post),
-    session.changes.on(post),
+    chain.changes.on(post),
     view.webview.onDidReceiveMessage((message: ToExtension) => {
-      if (message.type !== 'ready') return void answer(workbench, journal, message).catch(showError);
+      if (message.type !== 'ready') return void answer(editor, drafts, journal, message).catch(showError);
       sent = new WeakSet();
       post();
     }),
@@ -100,18 +115,16 @@ function show(workbench: Workbench, journal: Journal, view: WebviewView): void {
   view.onDidDispose(() => listening.forEach((each) => each.dispose()));
   view.webview.options = {
     enableScripts: true,
-    localResourceRoots: ['dist', 'media'].map((folder) => Uri.joinPath(context.extensionUri, folder)),
+    localResourceRoots: ['dist', 'media'].map((folder) => Uri.joinPath(extensionUri, folder)),
   };
-  view.webview.html = page(view.webview, context.extensionUri);
+  view.webview.html = page(view.webview, extensionUri);
 }
 
-export function registerActivity(workbench: Workbench): void {
+export function registerActivity(editor: Editor, needs: ActivityNeeds): void {
   const journal = new Journal();
   let seen = new Map<number, Hex>();
-  const addressOf = (connection: Connection, signer: string | null): string | null =>
-    signer && connection.addressOf(signer);
-  workbench.session.follow((connection, isResumed) => {
-    if (!isResumed) {
+  editor.chain.follow((connection, arrival) => {
+    if (arrival !== 'reconnected') {
       journal.clear();
       // A sandbox that comes with blocks has just had its history replayed, which is worth showing.
       seen = new Map([
@@ -122,27 +135,25 @@ export function registerActivity(workbench: Workbench): void {
     }
     const feed = new BlockFeed(connection, seen);
     feed.updates.on((update) => journal.addBlocks(update, connection.metadata));
-    workbench.inBackground(feed.catchUp());
+    inBackground(feed.catchUp());
+    const history = editor.chain.sandbox?.source.history;
+    const showKept = (): void => journal.showKept(history?.entries ?? [], connection.metadata);
+    showKept();
     return [
       feed,
-      connection.submissions.on((submission) =>
-        journal.addSubmission(submission, submission.signer, connection.metadata),
-      ),
+      connection.submissions.on((submission) => journal.addSubmission(submission, connection.metadata)),
+      ...(history
+        ? [history.changes.on(throttled(200, () => editor.chain.connection === connection && showKept()))]
+        : []),
     ];
   });
-  workbench.own(
-    workbench.use(Submitter).previews.on(({ connection, call, outcome }) => {
-      if (connection === workbench.session.connection)
-        journal.addPreview(
-          call.sent,
-          addressOf(connection, call.request.signer),
-          outcome,
-          connection.metadata,
-        );
-    }),
+  editor.own(
+    needs.sender.previews.on(({ call, signer, outcome, metadata }) =>
+      journal.addPreview(call, signer, outcome, metadata),
+    ),
     window.registerWebviewViewProvider('palletscope.activity', {
-      resolveWebviewView: (view) => show(workbench, journal, view),
+      resolveWebviewView: (view) => show(editor, needs, journal, view),
     }),
   );
-  workbench.command('clearActivity', [], () => journal.clear());
+  editor.commands.register('clearActivity', [], () => journal.clear());
 }

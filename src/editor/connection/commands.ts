@@ -1,19 +1,22 @@
-/** Choosing a chain, and saying which one is in use. */
-import { commands, StatusBarAlignment, ThemeColor, window } from 'vscode';
-import { throttled } from '../../base';
-import { LOCAL_NODE, parseUrl, shownUrl } from '../../chain';
-import { pathOf, setting } from '../settings';
-import { notify, whenSlow } from '../ui/notify';
+/** Choosing a chain. */
+import type { LogOutputChannel } from 'vscode';
+import { InputError, parseJson } from '../../base';
+import { isNodeUrl, LOCAL_NODE, parseUrl, shownUrl } from '../../chain';
+import { textOf, type Value } from '../../codec';
+import { addTypeOperation, connectOperation, disconnectOperation, nodeForTypes } from '../../operations';
+import { runAsUser } from '../commands';
+import type { Editor } from '../editor';
+import { setting } from '../settings';
+import { notify } from '../ui/notify';
 import { input, pick, pickThen, type Choice } from '../ui/prompts';
-import { oneLine, plain } from '../ui/text';
-import { runAsUser, type Workbench } from '../workbench';
-import { registerAddType } from './types-file';
+import { showStatus } from './status';
 
 function askUrl(): Promise<string> {
-  const usual = [...new Set([setting('node.url'), LOCAL_NODE])].filter((url) => URL.canParse(url));
+  const usual = [...new Set([setting('node.url'), LOCAL_NODE])].filter(isNodeUrl);
   const choices: Choice<string | undefined>[] = [
     ...usual.map((url) => ({
-      label: url,
+      // The rest of an address may be a password or a key.
+      label: shownUrl(url),
       description: url === LOCAL_NODE ? 'a local node' : 'from the settings',
       icon: 'server',
       value: url,
@@ -22,7 +25,7 @@ function askUrl(): Promise<string> {
   ];
   const typed = (text: string): Choice<string>[] =>
     /^wss?:\/\/./i.test(text) && !usual.includes(text)
-      ? [{ label: text, icon: 'plug', value: parseUrl(text) }]
+      ? [{ label: shownUrl(parseUrl(text)), icon: 'plug', value: parseUrl(text) }]
       : [];
   return pickThen(
     { title: 'Connect to Node' },
@@ -33,44 +36,17 @@ function askUrl(): Promise<string> {
   );
 }
 
-function showStatus(workbench: Workbench): void {
-  const { session } = workbench;
-  const item = window.createStatusBarItem('palletscope.chain', StatusBarAlignment.Left);
-  Object.assign(item, { name: 'Palletscope Chain', command: 'palletscope.chooseChain' });
-  workbench.own(item);
-  const render = throttled(100, () => {
-    const { connection, staleBecause } = session;
-    if (!connection) return item.hide();
-    const { name, specName, specVersion, block } = connection.summary;
-    const { url } = connection.identity;
-    item.text = `$(${staleBecause ? 'debug-disconnect' : url ? 'server' : 'beaker'}) ${oneLine(name, 40)} #${block}${staleBecause ? ' (stale)' : ''}`;
-    item.tooltip = plain(
-      staleBecause ?? `${specName} v${specVersion}, ${url ? `at ${shownUrl(url)}` : 'in the sandbox'}`,
-    );
-    item.backgroundColor = staleBecause ? new ThemeColor('statusBarItem.warningBackground') : undefined;
-    item.show();
-  });
-  session.follow((connection) => [connection.heads.on(render)]);
-  session.changes.on(() => {
-    const { connection, live } = session;
-    const keys = {
-      connected: !!connection,
-      sandbox: !!connection?.isSandbox,
-      canAdvance: !!live?.supports('dev_newBlock'),
-      canRewind: !!live?.supports('dev_setHead'),
-      canSetStorage: !!live?.supports('dev_setStorage'),
-    };
-    for (const [key, value] of Object.entries(keys))
-      void commands.executeCommand('setContext', `palletscope.${key}`, value);
-    render();
-  });
+function parseDefinition(text: string): unknown {
+  if (!text.trim())
+    throw new InputError('Write a type such as u32, or a struct such as {"owner": "AccountId"}.');
+  return /^\s*[{"]/.test(text) ? parseJson(text) : text.trim();
 }
 
-export function registerConnection(workbench: Workbench): void {
-  const { session, log } = workbench;
-  showStatus(workbench);
-  registerAddType(workbench);
-  session.follow((connection) => {
+export function registerConnection(editor: Editor, log: LogOutputChannel): void {
+  const { chain, commands } = editor;
+  showStatus(editor);
+
+  chain.follow((connection) => {
     log.info(`Using ${connection.identity.name}, with metadata v${connection.metadata.version}.`);
     return [
       connection.lost.on((reason) => {
@@ -83,19 +59,21 @@ export function registerConnection(workbench: Workbench): void {
     ];
   });
 
-  workbench.command(
-    'connect',
-    ['url', 'types'],
-    async ({ url: given, types = setting('node.types') || undefined }, ask) => {
-      const url = parseUrl(given ?? (ask ? await askUrl() : undefined));
-      const connection = await whenSlow(`Connecting to ${shownUrl(url)}`, () =>
-        session.connect(url, types === undefined ? undefined : pathOf(types, 'types')),
-      );
-      return connection.summary;
+  commands.operation('connect', connectOperation, {
+    ask: async (args) => ({ ...args, url: args.url ?? (await askUrl()) }),
+    title: ({ url }) => `Connecting to ${shownUrl(parseUrl(url))}`,
+  });
+  commands.operation('disconnect', disconnectOperation);
+  commands.operation('addType', addTypeOperation, {
+    async ask({ name: given, definition }) {
+      nodeForTypes(commands.context);
+      const frame = { title: 'Add a Type' };
+      const name = given ?? (await input(frame, { prompt: "The type's name", parse: (text) => text.trim() }));
+      const prompt = `What is ${textOf(name as Value)}? Another type's name, or a definition in polkadot-js's notation`;
+      return { name, definition: definition ?? (await input(frame, { prompt, parse: parseDefinition })) };
     },
-  );
-  workbench.command('disconnect', [], () => session.disconnect());
-  workbench.command('chooseChain', [], async () => {
+  });
+  commands.register('chooseChain', [], async () => {
     const choices: Choice<() => Thenable<unknown>>[] = [
       {
         label: 'Start the Sandbox',
@@ -110,7 +88,7 @@ export function registerConnection(workbench: Workbench): void {
         value: () => runAsUser('chooseRuntime'),
       },
       { label: 'Connect to a Node…', icon: 'plug', value: () => runAsUser('connect') },
-      ...(session.connection
+      ...(chain.connection
         ? [{ label: 'Disconnect', icon: 'debug-disconnect', value: () => runAsUser('disconnect') }]
         : []),
     ];

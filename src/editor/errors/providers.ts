@@ -13,20 +13,25 @@ import {
   type Position,
   type TextDocument,
 } from 'vscode';
-import { firstParagraph, messageOf, PalletscopeError } from '../../base';
-import { failureTitle, findErrors, type Failure, type Found, type Naming } from '../../errors';
+import { firstParagraph, inBackground, messageOf, writeWhole } from '../../base';
+import { failureTitle, findErrors, type Found, type Naming } from '../../errors';
+import { decodeErrorOperation, failuresOf, nameErrorsIn, perform } from '../../operations';
 import { raiseSites, type Place } from '../../rust';
+import type { ErrorResolver, NamedErrors } from '../../session';
+import type { Editor } from '../editor';
 import { setting } from '../settings';
 import { showPlace } from '../source/sources';
 import { notify } from '../ui/notify';
 import { input, pick } from '../ui/prompts';
 import { commandLink, docsMarkdown, escapeMarkdown, markdown, oneLine } from '../ui/text';
-import type { Workbench } from '../workbench';
-import { ErrorResolver, type Answer } from './resolver';
 
 /** Characters that are read on each side of the pointer, and of all the visible lines. */
 const REACH = { hover: 1500, hints: 40_000 };
 const SHOWN_SITES = 6;
+
+function fileOf(document: TextDocument | undefined): string | undefined {
+  return document?.uri.scheme === 'file' ? document.uri.fsPath : undefined;
+}
 
 function titleOf({ name, failure }: Naming): string {
   return failure ? failureTitle(failure) : name;
@@ -34,7 +39,7 @@ function titleOf({ name, failure }: Naming): string {
 
 async function placesOf(
   { name, failure }: Naming,
-  { locate }: Answer,
+  { locate }: NamedErrors,
 ): Promise<{ declaration?: Place; raises: Place[] }> {
   const [pallet = '', member = ''] = name.split(/\.| or /);
   const located = !failure || failure.kind === 'module' ? await locate?.(pallet) : undefined;
@@ -44,7 +49,7 @@ async function placesOf(
   return { declaration, raises: located && failure ? await raiseSites(located, member) : [] };
 }
 
-async function describe(naming: Naming, answer: Answer): Promise<MarkdownString> {
+async function describe(naming: Naming, answer: NamedErrors): Promise<MarkdownString> {
   const { name, docs, failure, warning } = naming;
   const { declaration, raises } = await placesOf(naming, answer);
   const link = (title: string, place: Place): string => commandLink(title, 'palletscope.showPlace', place);
@@ -90,24 +95,24 @@ async function hover(
   const offset = document.offsetAt(position);
   const isHere = ({ start, end }: Found): boolean => start <= offset && offset <= end;
   let found = findBetween(document, Math.max(0, offset - REACH.hover), offset + REACH.hover).filter(isHere);
-  const editor = window.activeTextEditor;
+  const active = window.activeTextEditor;
   if (
     !found.length &&
-    editor?.document === document &&
-    editor.selection.isSingleLine &&
-    editor.selection.contains(position)
+    active?.document === document &&
+    active.selection.isSingleLine &&
+    active.selection.contains(position)
   ) {
-    const [start, end] = [editor.selection.start, editor.selection.end].map((each) =>
+    const [start, end] = [active.selection.start, active.selection.end].map((each) =>
       document.offsetAt(each),
     ) as [number, number];
     found =
       end - start < REACH.hover
-        ? findErrors(document.getText(editor.selection)).map((each) => ({ ...each, start, end }))
+        ? findErrors(document.getText(active.selection)).map((each) => ({ ...each, start, end }))
         : [];
   }
   if (!found.length) return undefined;
   try {
-    const answer = await resolver.name(found, document.uri);
+    const answer = await resolver.name(found, fileOf(document));
     const [naming] = answer.namings;
     return (
       naming &&
@@ -128,7 +133,7 @@ async function hints(resolver: ErrorResolver, document: TextDocument, range: Ran
     ? findBetween(document, from, to).filter(({ what }) => what.kind === 'index' || what.kind === 'event')
     : [];
   const { namings = [], catalog } = found.length
-    ? await resolver.name(found, document.uri).catch((): Partial<Answer> => ({}))
+    ? await resolver.name(found, fileOf(document)).catch((): Partial<NamedErrors> => ({}))
     : {};
   // A text that already carries the right name needs no hint.
   const isNews = ({ found: { what }, warning, name }: Naming): boolean =>
@@ -140,7 +145,7 @@ async function hints(resolver: ErrorResolver, document: TextDocument, range: Ran
   );
 }
 
-async function tell(answer: Answer, namings = answer.namings): Promise<void> {
+async function tell(answer: NamedErrors, namings = answer.namings): Promise<void> {
   const choices = namings.map((value) => ({
     label: titleOf(value),
     detail: firstParagraph(value.docs),
@@ -167,15 +172,15 @@ async function tell(answer: Answer, namings = answer.namings): Promise<void> {
 class ErrorLink extends TerminalLink {
   constructor(
     readonly naming: Naming,
-    readonly answer: Answer,
+    readonly answer: NamedErrors,
   ) {
     super(naming.found.start, naming.found.end - naming.found.start, oneLine(titleOf(naming)));
   }
 }
 
 async function textAtHand(): Promise<string> {
-  const editor = window.activeTextEditor;
-  const selected = editor?.document.getText(editor.selection);
+  const active = window.activeTextEditor;
+  const selected = active?.document.getText(active.selection);
   if (selected) return selected;
   const copied = await env.clipboard.readText().then(undefined, () => '');
   if (findErrors(copied.slice(0, REACH.hints)).length) return copied;
@@ -189,16 +194,18 @@ async function textAtHand(): Promise<string> {
   );
 }
 
-export function registerErrors(workbench: Workbench): void {
-  const resolver = new ErrorResolver(workbench);
+export function registerErrors(editor: Editor, lastChainFile: string): void {
+  const resolver = editor.session.errorResolver;
   const changes = new EventEmitter<void>();
-  workbench.session.changes.on(() => changes.fire());
-  workbench.session.follow((connection) => {
-    const remember = (): void => workbench.inBackground(resolver.remember(connection));
+  editor.chain.changes.on(() => changes.fire());
+  editor.chain.follow((connection) => {
+    // It names errors when there is no chain.
+    const remember = (): void =>
+      inBackground(writeWhole(lastChainFile, connection.head.runtime.metadataBytes));
     remember();
     return [connection.upgrades.on(remember), connection.upgrades.on(() => changes.fire())];
   });
-  workbench.own(
+  editor.own(
     changes,
     languages.registerHoverProvider('*', {
       provideHover: (document, position) => hover(resolver, document, position),
@@ -215,17 +222,12 @@ export function registerErrors(workbench: Workbench): void {
       handleTerminalLink: ({ naming, answer }: ErrorLink) => tell(answer, [naming]),
     }),
   );
-  workbench.command('decodeError', ['text'], async ({ text: given }, ask): Promise<Failure[]> => {
-    const text = given ?? (ask ? await textAtHand() : undefined);
-    if (typeof text !== 'string')
-      throw new PalletscopeError('bad-input', 'text: the text with the error is needed.');
-    const answer = await resolver.name(
-      findErrors(text),
-      given === undefined ? window.activeTextEditor?.document.uri : undefined,
-    );
-    if (ask) await tell(answer);
-    return answer.namings.flatMap(({ failure, warning }) =>
-      failure ? { ...failure, docs: warning ? `${failure.docs}\n\n${warning}` : failure.docs } : [],
-    );
+  const { commands } = editor;
+  commands.register('decodeError', decodeErrorOperation.fields, async ({ args, isInteractive }) => {
+    if (!isInteractive) return perform(decodeErrorOperation, commands.context, args);
+    const file = args.text === undefined ? fileOf(window.activeTextEditor?.document) : undefined;
+    const answer = await nameErrorsIn(commands.context, args.text ?? (await textAtHand()), file);
+    await tell(answer);
+    return failuresOf(answer);
   });
 }

@@ -9,13 +9,13 @@ import {
   window,
   type Uri,
 } from 'vscode';
-import { firstParagraph, isObject, type Disposable } from '../../base';
+import { firstParagraph, isObject, reportStray, type Disposable } from '../../base';
 import type { Connection, Outcome, Submission } from '../../chain';
 import type { Metadata } from '../../codec';
 import { failureTitle, type Failure } from '../../errors';
 import { failureSites } from '../../rust';
-import { locationOf, Sources } from '../source/sources';
-import type { Workbench } from '../workbench';
+import type { Editor } from '../editor';
+import { locationOf, type Sources } from '../source/sources';
 
 const KEPT = 100;
 /** Of an extrinsic with many errors, or many events. */
@@ -42,8 +42,11 @@ class Problems {
   private latest?: Promise<Problem>;
   private documents = 0;
 
-  constructor(private readonly workbench: Workbench) {
-    workbench.own(this.collection);
+  constructor(
+    private readonly editor: Editor,
+    private readonly sources: Sources,
+  ) {
+    editor.own(this.collection);
   }
 
   clear(): void {
@@ -88,7 +91,7 @@ class Problems {
       null,
       2,
     );
-    const uri = this.workbench.documents.put(
+    const uri = this.editor.documents.put(
       'extrinsics',
       `${request.call} (${++this.documents}).json`,
       () => `${text}\n`,
@@ -110,8 +113,8 @@ class Problems {
     metadata: Metadata,
     document: (failure: Failure) => Location,
   ): Promise<Problem['marks']> {
-    const sites = await failureSites(this.workbench.use(Sources).index, metadata, failure).catch(
-      (error: unknown) => void this.workbench.log.warn(String(error)),
+    const sites = await failureSites(this.sources.index, metadata, failure).catch(
+      (error: unknown) => void reportStray(error),
     );
     const { places = [], isApproximate, declaration, call } = sites ?? {};
     const extrinsic = document(failure);
@@ -156,8 +159,8 @@ class Problems {
   }
 }
 
-export function registerProblems(workbench: Workbench): void {
-  const problems = new Problems(workbench);
+export function registerProblems(editor: Editor, sources: Sources): void {
+  const problems = new Problems(editor, sources);
   const watch = (connection: Connection): Disposable => {
     const noted = new WeakSet<Outcome>();
     return connection.submissions.on(({ request, sent, outcome }) => {
@@ -166,11 +169,11 @@ export function registerProblems(workbench: Workbench): void {
       problems.note({ request, sent, outcome }, connection.metadata);
     });
   };
-  workbench.session.follow((connection, isResumed) => {
-    if (!isResumed) problems.clear();
+  editor.chain.follow((connection, arrival) => {
+    if (arrival !== 'reconnected') problems.clear();
     return [watch(connection)];
   });
-  workbench.session.changes.on(() => workbench.session.connection ?? problems.clear());
-  workbench.command('clearProblems', [], () => problems.clear());
-  workbench.action('showProblem', () => problems.showLatest());
+  editor.chain.changes.on(() => editor.chain.connection ?? problems.clear());
+  editor.commands.register('clearProblems', [], () => problems.clear());
+  editor.commands.action('showProblem', () => problems.showLatest());
 }

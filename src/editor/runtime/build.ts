@@ -2,11 +2,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ProcessExecution, Task, TaskGroup, tasks, workspace, type WorkspaceFolder } from 'vscode';
-import { LIMITS, PalletscopeError, readText } from '../../base';
+import { inBackground, LIMITS, PalletscopeError, readText } from '../../base';
+import { runAsUser } from '../commands';
+import type { Editor } from '../editor';
 import { requireTrust, setting } from '../settings';
 import { notify } from '../ui/notify';
-import { runAsUser, type Workbench } from '../workbench';
-import { RuntimeChoice } from './choice';
+import { findRuntimes } from './choice';
 
 const TYPE = 'palletscope';
 
@@ -41,26 +42,25 @@ function buildTasks(): Task[] {
     .map(buildTask);
 }
 
-export function registerBuild(workbench: Workbench): void {
-  const choice = workbench.use(RuntimeChoice);
+export function registerBuild(editor: Editor): void {
   const offer = async (): Promise<void> => {
-    const [newest] = await choice.find();
-    const { origin } = workbench.session;
+    const [newest] = await findRuntimes();
+    const history = editor.chain.sandbox?.source.history;
     // A runtime that is running is reloaded by itself.
-    if (!newest || (origin?.kind === 'sandbox' && origin.options.file)) return;
+    if (!newest || history?.builds.some(({ file }) => file)) return;
     notify('info', 'The runtime is built.', {
       'Run It in the Sandbox': () =>
-        runAsUser(origin?.kind === 'sandbox' ? 'reloadRuntime' : 'startSandbox', { runtime: newest.file }),
+        runAsUser(history ? 'reloadRuntime' : 'startSandbox', { runtime: newest.file }),
     });
   };
-  workbench.own(
+  editor.own(
     tasks.registerTaskProvider(TYPE, { provideTasks: buildTasks, resolveTask: () => undefined }),
     tasks.onDidEndTaskProcess(
       ({ execution, exitCode }) =>
-        execution.task.definition.type === TYPE && exitCode === 0 && workbench.inBackground(offer()),
+        execution.task.definition.type === TYPE && exitCode === 0 && inBackground(offer()),
     ),
   );
-  workbench.command('buildRuntime', [], async () => {
+  editor.commands.register('buildRuntime', [], async () => {
     requireTrust('run a build');
     const [task] = buildTasks();
     if (!task)

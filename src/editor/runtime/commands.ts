@@ -1,99 +1,57 @@
-/** Starting the sandbox, on any runtime, and showing what that runtime logs. */
+/** Starting the sandbox, on any runtime. */
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { commands, Uri, window, workspace, type OutputChannel } from 'vscode';
-import { PalletscopeError, type Disposable } from '../../base';
-import { logText, type ChainSummary, type Connection } from '../../chain';
-import { DEV_SUBSCRIPTIONS, type LogLine, type StartOptions } from '../../sandbox';
-import { pathOf, sandboxSettings, setting, workspaceFolders } from '../settings';
-import { showError, whenSlow } from '../ui/notify';
-import type { Args, Workbench } from '../workbench';
+import { Uri, workspace } from 'vscode';
+import { inBackground } from '../../base';
+import { perform, startSandboxOperation } from '../../operations';
+import { runAsUser, runBuiltIn, type Args } from '../commands';
+import type { Editor } from '../editor';
+import { setting, workspaceFolders } from '../settings';
+import { whenSlow } from '../ui/notify';
 import { registerBuild } from './build';
-import { RuntimeChoice } from './choice';
-import { replay, upgrade, watchRuntime } from './reload';
+import { askPreset, askRuntimeFile, findRuntimes } from './choice';
+import type { LastRuntime } from './last-runtime';
+import { registerLogs } from './logs';
+import { registerReload } from './reload';
 
-export async function startSandbox(
-  workbench: Workbench,
-  options: Partial<StartOptions>,
-  show: boolean,
-): Promise<Connection> {
-  const { file } = options;
-  const connection = await whenSlow(`Starting ${file ? basename(file) : 'the sandbox'}`, () =>
-    workbench.session.startSandbox(options),
-  );
-  if (show) await commands.executeCommand('workbench.view.extension.palletscope');
-  return connection;
+export function showViews(): Thenable<unknown> {
+  return runBuiltIn('workbench.view.extension.palletscope');
 }
 
-function optionsOf({ runtime, spec, preset }: Args): Partial<StartOptions> {
-  if (runtime !== undefined && spec !== undefined)
-    throw new PalletscopeError('bad-input', 'Give either "runtime" or "spec", not both.');
-  if (preset !== undefined && typeof preset !== 'string')
-    throw new PalletscopeError('bad-input', "preset: a preset's name is needed.");
-  const given = runtime ?? spec;
-  return {
-    file: given === undefined ? undefined : pathOf(given, spec === undefined ? 'runtime' : 'spec'),
-    preset,
+export function registerRuntime(editor: Editor, lastRuntime: LastRuntime): void {
+  const { session, chain, commands } = editor;
+  registerLogs(editor);
+  registerBuild(editor);
+  registerReload(editor);
+  chain.follow(() => {
+    const { build, preset } = chain.sandbox?.source.history.start ?? {};
+    if (build?.file) inBackground(lastRuntime.set(build.file, preset));
+    return [];
+  });
+
+  const title = ({ runtime, spec }: Args): string => {
+    const file = runtime ?? spec;
+    return `Starting ${typeof file === 'string' ? basename(file) : 'the sandbox'}`;
   };
-}
-
-function registerLogs(workbench: Workbench): void {
-  let channel: OutputChannel | undefined;
-  const open = (): OutputChannel => {
-    if (!channel) workbench.own((channel = window.createOutputChannel('Palletscope Runtime')));
-    return channel;
-  };
-  workbench.session.follow((connection): Disposable[] => {
-    if (!connection.isSandbox) return [];
-    const write = (lines: LogLine[]): void => open().appendLine(lines.map(logText).join('\n'));
-    workbench.inBackground(
-      connection.rpc.subscribe(DEV_SUBSCRIPTIONS.logs, [], 'dev_unsubscribeLogs', write),
-    );
-    return [
-      workspace.onDidChangeConfiguration(
-        (event) =>
-          event.affectsConfiguration('palletscope.sandbox') &&
-          workbench.inBackground(connection.dev('dev_configure', sandboxSettings())),
-      ),
-    ];
+  commands.operation('startSandbox', startSandboxOperation, { title, tell: showViews });
+  commands.register('chooseRuntime', [], async ({ target }) => {
+    const last = lastRuntime.get();
+    const runtime = target instanceof Uri ? target.fsPath : await askRuntimeFile(last?.file);
+    const args = { runtime, preset: await askPreset(session.environment.assets, runtime, last) };
+    const summary = await whenSlow(title(args), () => perform(startSandboxOperation, commands.context, args));
+    await showViews();
+    return summary;
   });
-  workbench.command('showRuntimeLog', [], () => open().show(true));
-}
-
-export function registerRuntime(workbench: Workbench): void {
-  const { session } = workbench;
-  const choice = workbench.use(RuntimeChoice);
-  registerLogs(workbench);
-  registerBuild(workbench);
-  session.follow(() => {
-    const { file, preset } = session.origin?.kind === 'sandbox' ? session.origin.options : {};
-    if (file) workbench.inBackground(choice.remember({ file, preset }));
-    return file ? [watchRuntime(workbench, file)] : [];
-  });
-
-  workbench.command(
-    'startSandbox',
-    ['runtime', 'preset', 'spec'],
-    async (args, ask): Promise<ChainSummary> => (await startSandbox(workbench, optionsOf(args), ask)).summary,
-  );
-  workbench.command('chooseRuntime', [], async (_, __, target) => {
-    const file = target instanceof Uri ? target.fsPath : await choice.askFile();
-    return (await startSandbox(workbench, { file, preset: await choice.askPreset(file) }, true)).summary;
-  });
-  workbench.action<Uri>('runFile', (uri) => commands.executeCommand('palletscope.chooseRuntime', uri));
-  workbench.command('reloadRuntime', ['runtime'], (args, ask) =>
-    replay(workbench, optionsOf(args).file, ask),
-  );
-  workbench.command('upgradeRuntime', ['runtime'], (args, ask) =>
-    upgrade(workbench, optionsOf(args).file, ask),
-  );
+  commands.action<Uri>('runFile', (uri) => runBuiltIn('palletscope.chooseRuntime', uri));
 
   // Neither is part of activation.
   const later = setTimeout(() => {
-    if (setting('sandbox.startOnOpen') && workspace.isTrusted)
-      startSandbox(workbench, choice.current, true).catch(showError);
+    if (setting('sandbox.startOnOpen') && workspace.isTrusted && !chain.connection) {
+      const { file: runtime, preset } = session.runtimeInUse;
+      void runAsUser('startSandbox', { runtime, preset });
+    }
     if (workspaceFolders().some((folder) => existsSync(join(folder, 'Cargo.toml'))))
-      workbench.inBackground(choice.find());
+      inBackground(findRuntimes());
   });
-  workbench.own({ dispose: () => clearTimeout(later) });
+  editor.own({ dispose: () => clearTimeout(later) });
 }

@@ -1,75 +1,114 @@
 /** Completion and checks while a scenario or a call document is being typed. */
 import { statSync } from 'node:fs';
-import { Diagnostic, languages, Range, window, workspace, type TextDocument } from 'vscode';
-import { Cache, InputError, JsonError, locator, messageOf, throttled, type Span } from '../../base';
-import { startSandbox, type Connection } from '../../chain';
+import { dirname } from 'node:path';
+import {
+  Diagnostic,
+  DiagnosticSeverity,
+  languages,
+  Position,
+  Range,
+  window,
+  workspace,
+  type TextDocument,
+} from 'vscode';
+import {
+  Cache,
+  fromHex,
+  inBackground,
+  InputError,
+  JsonError,
+  locator,
+  megabytes,
+  messageOf,
+  throttled,
+  type Span,
+} from '../../base';
+import { inspect, startSandbox, withFileSizesFrom, type Connection } from '../../chain';
+import { loadMetadata, type Metadata } from '../../codec';
 import {
   callSchema,
-  chainOf,
   checkScenario,
+  MOST_MISTAKES,
+  parseCallDocument,
   parseScenario,
+  resolveCall,
+  runtimeFor,
   ScenarioError,
   scenarioSchema,
   type Scenario,
 } from '../../scenario';
-import { RuntimeChoice } from '../runtime/choice';
-import { CALL_DOCUMENTS, readCallDocument } from '../submit/call-document';
-import type { Workbench } from '../workbench';
+import type { Editor } from '../editor';
+import { CALL_DOCUMENTS } from '../submit/call-document';
 
 export const SCENARIOS = { pattern: '**/*.scenario.json' };
 
-type Mistake = { span: Span; message: string };
+/** Parsing a longer text at every keystroke would hold up the editor. */
+const LONGEST_CHECKED = 2 * 2 ** 20;
+
+type Mistake = { span: Span; message: string; severity?: DiagnosticSeverity };
+
+const AT_START: Span = { offset: 0, length: 1 };
+
+function remark(message: string): Mistake {
+  return { span: AT_START, message, severity: DiagnosticSeverity.Information };
+}
+
+function ageOf(file: string | undefined): number | undefined {
+  return file ? statSync(file, { throwIfNoEntry: false })?.mtimeMs : undefined;
+}
+
+/** What checks need of a chain, which a closed connection still has. */
+type KnownChain = Pick<Connection, 'metadata' | 'format' | 'accounts'>;
 
 class Checks {
   /** Sandboxes that were started only to learn their metadata and token, and closed again. */
-  private readonly known = new Cache<string, Connection>(4);
+  private readonly known = new Cache<string, KnownChain>(4);
 
-  constructor(private readonly workbench: Workbench) {}
+  private readonly upgrades = new Cache<string, Metadata>(4);
+
+  constructor(private readonly editor: Editor) {}
 
   /** The chain that a scenario would run on. An untrusted workspace's own runtime is not run for this. */
-  async chainFor(scenario: Pick<Scenario, 'chain' | 'preset'>): Promise<Connection | undefined> {
-    const { workbench } = this;
-    const { connection } = workbench.session;
-    if (!scenario.chain && connection?.isSandbox) return connection;
+  async chainFor(scenario: Pick<Scenario, 'chain' | 'preset'>): Promise<KnownChain | undefined> {
+    const { session, chain } = this.editor;
+    if (!scenario.chain && chain.sandbox) return chain.sandbox.connection;
     if (scenario.chain && !workspace.isTrusted) return undefined;
-    const options = chainOf(scenario, workbench.use(RuntimeChoice).current);
-    const age = options.file && statSync(options.file, { throwIfNoEntry: false })?.mtimeMs;
-    return this.known.get(JSON.stringify([options, age]), async () => {
-      const started = await startSandbox(workbench.connectionOptions(), options);
+    const runtime = runtimeFor(scenario, session.runtimeInUse);
+    return this.known.get(JSON.stringify([runtime, ageOf(runtime.file)]), async () => {
+      const started = await startSandbox(session.connectionOptions(), runtime);
       await started.close();
       return started;
     });
   }
 
-  async scenarioMistakes(document: TextDocument): Promise<Mistake[]> {
+  async scenarioMistakes(document: TextDocument, onParsed: (scenario: Scenario) => void): Promise<Mistake[]> {
+    const { version } = document;
     let scenario: Scenario | undefined;
     try {
-      scenario = parseScenario(document.getText(), document.uri.fsPath);
+      onParsed((scenario = parseScenario(document.getText(), document.uri.fsPath)));
       const chain = await this.chainFor(scenario);
-      return chain
-        ? checkScenario(scenario, chain.metadata, chain.format).map(({ place, reason }) => ({
-            span: place,
-            message: reason,
-          }))
-        : [];
+      if (!chain) return [];
+      const errors = await checkScenario(scenario, chain.metadata, chain.format, {
+        isOutdated: () => document.version !== version,
+        metadataOf: async (file) => (workspace.isTrusted ? this.metadataOf(file) : undefined),
+      });
+      const mistakes = errors.map(({ place, reason }) => ({ span: place, message: reason }));
+      return errors.length < MOST_MISTAKES
+        ? mistakes
+        : [...mistakes, remark(`Only the first ${MOST_MISTAKES} mistakes are marked.`)];
     } catch (error) {
       if (error instanceof ScenarioError) return [{ span: error.place, message: error.reason }];
-      return [
-        {
-          span: scenario?.locate([/"spec"/i.test(document.getText()) ? 'spec' : 'runtime']) ?? {
-            offset: 0,
-            length: 1,
-          },
-          message: messageOf(error),
-        },
-      ];
+      const span = scenario?.locate([/"spec"/i.test(document.getText()) ? 'spec' : 'runtime']) ?? AT_START;
+      return [{ span, message: messageOf(error) }];
     }
   }
 
   callMistakes(document: TextDocument): Mistake[] {
-    const { connection } = this.workbench.session;
+    const { connection } = this.editor.chain;
+    if (!connection) return [];
     try {
-      if (connection) readCallDocument(document, connection.metadata, connection.format);
+      const format = withFileSizesFrom(dirname(document.uri.fsPath), connection.format);
+      resolveCall(parseCallDocument(document.getText()), connection.metadata, format);
       return [];
     } catch (error) {
       const span =
@@ -79,52 +118,66 @@ class Checks {
       return [{ span, message: messageOf(error) }];
     }
   }
+
+  private metadataOf(file: string): Promise<Metadata> {
+    const { assets } = this.editor.session.environment;
+    return this.upgrades.get(`${ageOf(file)} ${file}`, async () =>
+      loadMetadata(fromHex((await inspect(assets, file)).metadata)),
+    );
+  }
 }
 
-export function registerChecks(workbench: Workbench): void {
-  const { session, documents } = workbench;
-  const checks = new Checks(workbench);
+export function registerChecks(editor: Editor): void {
+  const { chain, documents } = editor;
+  const checks = new Checks(editor);
   const collection = languages.createDiagnosticCollection('palletscope-documents');
-  const namesOn = (chain: Connection | undefined): string[] => chain?.accounts.map(({ name }) => name) ?? [];
+  const namesOn = (known: KnownChain | undefined): string[] => known?.accounts.map(({ name }) => name) ?? [];
 
   /** All scenarios share one schema, so it is that of the one being edited. */
   let named: Pick<Scenario, 'chain' | 'preset'> = {};
   const publishSchemas = (): void => {
     documents.put('schemas', 'call.json', () =>
-      JSON.stringify(callSchema(session.connection?.metadata, namesOn(session.connection))),
+      JSON.stringify(callSchema(chain.connection?.metadata, namesOn(chain.connection))),
     );
     documents.put('schemas', 'scenario.json', async () => {
-      const chain = await checks.chainFor(named).catch(() => undefined);
-      return JSON.stringify(scenarioSchema(chain?.metadata, namesOn(chain)));
+      const known = await checks.chainFor(named).catch(() => undefined);
+      return JSON.stringify(scenarioSchema(known?.metadata, namesOn(known)));
     });
   };
-  const followScenario = (document: TextDocument): void => {
-    try {
-      const { chain, preset } = parseScenario(document.getText(), document.uri.fsPath);
-      if (chain === named.chain) return;
-      named = { chain, preset };
+  const mistakesIn = async (document: TextDocument, isScenario: boolean): Promise<Mistake[]> => {
+    if (document.offsetAt(new Position(document.lineCount, 0)) > LONGEST_CHECKED)
+      return [
+        remark(
+          `A file of more than ${megabytes(LONGEST_CHECKED)} is checked when it is run, and not as it is typed.`,
+        ),
+      ];
+    if (!isScenario) return checks.callMistakes(document);
+    return checks.scenarioMistakes(document, (scenario) => {
+      if (document !== window.activeTextEditor?.document || scenario.chain === named.chain) return;
+      named = { chain: scenario.chain, preset: scenario.preset };
       publishSchemas();
-    } catch {
-      // It is being typed, and the last schema serves until it parses again.
-    }
+    });
   };
 
   const check = async (document: TextDocument): Promise<void> => {
     const isScenario = languages.match(SCENARIOS, document) > 0;
     if (!isScenario && !languages.match(CALL_DOCUMENTS, document)) return;
-    if (isScenario && document === window.activeTextEditor?.document) followScenario(document);
     const { version } = document;
-    const mistakes = isScenario ? await checks.scenarioMistakes(document) : checks.callMistakes(document);
+    const mistakes = await mistakesIn(document, isScenario);
     if (document.version !== version || document.isClosed) return;
-    const diagnostic = ({ span: { offset, length }, message }: Mistake): Diagnostic =>
+    const diagnostic = ({ span: { offset, length }, message, severity }: Mistake): Diagnostic =>
       Object.assign(
-        new Diagnostic(new Range(document.positionAt(offset), document.positionAt(offset + length)), message),
+        new Diagnostic(
+          new Range(document.positionAt(offset), document.positionAt(offset + length)),
+          message,
+          severity,
+        ),
         { source: 'Palletscope' },
       );
     collection.set(document.uri, mistakes.map(diagnostic));
   };
   const checkVisible = throttled(200, () =>
-    window.visibleTextEditors.forEach(({ document }) => workbench.inBackground(check(document))),
+    window.visibleTextEditors.forEach(({ document }) => inBackground(check(document))),
   );
   const chainChanged = (): void => {
     publishSchemas();
@@ -133,9 +186,9 @@ export function registerChecks(workbench: Workbench): void {
 
   publishSchemas();
   setTimeout(checkVisible);
-  session.changes.on(chainChanged);
-  session.follow((connection) => [connection.upgrades.on(chainChanged)]);
-  workbench.own(
+  chain.changes.on(chainChanged);
+  chain.follow((connection) => [connection.upgrades.on(chainChanged)]);
+  editor.own(
     collection,
     window.onDidChangeVisibleTextEditors(checkVisible),
     window.onDidChangeActiveTextEditor(checkVisible),

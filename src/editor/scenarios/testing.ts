@@ -1,5 +1,4 @@
 /** Scenarios in VS Code's Testing view. */
-import { unwatchFile, watchFile } from 'node:fs';
 import { basename } from 'node:path';
 import {
   Location,
@@ -15,27 +14,23 @@ import {
   type TestItem,
   type TestRun,
 } from 'vscode';
-import { messageOf, oneAtATime } from '../../base';
+import { messageOf, oneAtATime, watchSettled } from '../../base';
 import { findScenarioFiles } from '../../rust';
-import type { StartOptions } from '../../sandbox';
 import {
-  chainOf,
-  parseScenario,
-  readScenario,
+  loadScenario,
   runScenario,
   ScenarioError,
   stepTitle,
   type RunResult,
   type Scenario,
-  type StepResult,
+  type StepVerdict,
 } from '../../scenario';
-import { RuntimeChoice } from '../runtime/choice';
-import { requireTrust, sandboxSettings, workspaceFolders } from '../settings';
+import type { Editor } from '../editor';
+import { workspaceFolders } from '../settings';
 import { oneLine } from '../ui/text';
-import type { Workbench } from '../workbench';
 import { SCENARIOS } from './checks';
 
-function messageFor({ message = '', expected, actual, line = 1 }: StepResult, uri: Uri): TestMessage {
+function messageFor({ message = '', expected, actual, line = 1 }: StepVerdict, uri: Uri): TestMessage {
   const text = (value: unknown): string => JSON.stringify(value, null, 2);
   const own =
     expected === undefined
@@ -47,14 +42,14 @@ function messageFor({ message = '', expected, actual, line = 1 }: StepResult, ur
 export class ScenarioTests {
   private readonly controller = tests.createTestController('palletscope', 'Scenarios');
 
-  constructor(private readonly workbench: Workbench) {
+  constructor(private readonly editor: Editor) {
     const { controller } = this;
-    workbench.own(controller);
+    editor.own(controller);
     controller.resolveHandler = async (item) => {
       if (item) return void this.tryLoad(item);
       const watcher = workspace.createFileSystemWatcher(SCENARIOS.pattern);
       const update = (uri: Uri): void => void this.tryLoad(this.itemFor(uri.fsPath));
-      workbench.own(
+      editor.own(
         watcher,
         watcher.onDidCreate(update),
         watcher.onDidChange(update),
@@ -71,18 +66,6 @@ export class ScenarioTests {
       undefined,
       true,
     );
-  }
-
-  /** What is in the editor counts, saved or not. */
-  read(file: string): Scenario {
-    const open = workspace.textDocuments.find(({ uri, isDirty }) => isDirty && uri.fsPath === file);
-    return open ? parseScenario(open.getText(), file) : readScenario(file);
-  }
-
-  /** The chain to start for a scenario. */
-  chainFor(scenario: Scenario): Partial<StartOptions> {
-    if (scenario.chain) requireTrust('run the runtime that a scenario names');
-    return chainOf(scenario, this.workbench.use(RuntimeChoice).current);
   }
 
   /** Runs one file, and shows the result in the Testing view. It rejects where the file cannot be run. */
@@ -109,7 +92,7 @@ export class ScenarioTests {
   }
 
   private load(item: TestItem): { scenario: Scenario; steps: TestItem[] } {
-    const scenario = this.read(item.id);
+    const scenario = loadScenario(this.editor.session, item.id);
     const steps = scenario.steps.slice(0, 1000).map((step, at) => {
       const line = scenario.locate(['steps', at]).line - 1;
       return Object.assign(this.controller.createTestItem(String(at), oneLine(stepTitle(step)), item.uri), {
@@ -137,12 +120,7 @@ export class ScenarioTests {
     run.started(item);
     try {
       const { scenario, steps } = this.load(item);
-      const result = await runScenario(
-        scenario,
-        this.workbench.connectionOptions(),
-        { ...this.chainFor(scenario), ...sandboxSettings() },
-        signal,
-      );
+      const result = await runScenario(this.editor.session, scenario, { signal });
       result.steps.forEach((step, at) => {
         const own = steps[at];
         if (step.line !== undefined && !signal?.aborted) run.failed(own ?? item, messageFor(step, uri));
@@ -190,19 +168,17 @@ export class ScenarioTests {
     const run = oneAtATime(() =>
       this.runAll(new TestRunRequest(request.include, request.exclude, request.profile, true), token),
     );
-    let settling: NodeJS.Timeout | undefined;
-    const changed = (): void => {
-      clearTimeout(settling);
-      settling = setTimeout(() => void run(), 300);
+    const fallback = this.editor.session.runtimeInUse.file;
+    const filesOfScenario = (item: TestItem): string[] => {
+      const { chain = fallback, steps = [] } = this.tryLoad(item) ?? {};
+      return [
+        item.id,
+        chain ?? item.id,
+        ...steps.flatMap((step) => (step.kind === 'upgrade' ? step.file : [])),
+      ];
     };
-    const fallback = this.workbench.use(RuntimeChoice).current.file;
-    const files = new Set(
-      this.filesOf(request).flatMap((item) => [item.id, this.tryLoad(item)?.chain ?? fallback ?? item.id]),
-    );
-    for (const file of files) watchFile(file, { interval: 200, persistent: false }, changed);
-    token.onCancellationRequested(() => {
-      clearTimeout(settling);
-      for (const file of files) unwatchFile(file, changed);
-    });
+    const files = new Set(this.filesOf(request).flatMap(filesOfScenario));
+    const watches = [...files].map((file) => watchSettled(file, () => void run()));
+    token.onCancellationRequested(() => watches.forEach((each) => each.dispose()));
   }
 }

@@ -10,16 +10,16 @@ import {
   workspace,
   type TextDocument,
 } from 'vscode';
-import { throttled } from '../../base';
+import { inBackground, throttled } from '../../base';
 import { readEntry, readPage, type Connection } from '../../chain';
 import { storageName, type Pallet, type StorageItem } from '../../codec';
 import { disagreements, type Member, type SourcePallet } from '../../rust';
+import type { Editor } from '../editor';
 import { setting } from '../settings';
 import { entryText } from '../state/nodes';
-import { Lenses } from '../ui/lenses';
+import type { Lenses } from '../ui/lenses';
 import { oneLine } from '../ui/text';
-import type { Workbench } from '../workbench';
-import { rangeOf, Sources } from './sources';
+import { rangeOf, type Sources } from './sources';
 
 const RUST = { language: 'rust', scheme: 'file' };
 const COUNTED_ENTRIES = 100;
@@ -45,7 +45,11 @@ async function valueText(connection: Connection, item: StorageItem): Promise<str
 }
 
 class Annotations {
-  constructor(private readonly workbench: Workbench) {}
+  constructor(
+    private readonly editor: Editor,
+    private readonly sources: Sources,
+    private readonly lenses: Lenses,
+  ) {}
 
   /** The running pallets whose source is in this file: several where it has several instances. */
   async running({
@@ -53,9 +57,9 @@ class Annotations {
   }: TextDocument): Promise<
     { pallet: Pallet; source: SourcePallet; prefix: string; isHere: (member: Member) => boolean }[]
   > {
-    const connection = this.workbench.session.live;
+    const connection = this.editor.chain.answering;
     if (!connection) return [];
-    const { index } = this.workbench.use(Sources);
+    const { index } = this.sources;
     const crate = index.crateOf(uri.fsPath);
     if (!(await crate.facts(uri.fsPath)).pallets.length) return [];
     const found: { pallet: Pallet; source: SourcePallet }[] = [];
@@ -83,9 +87,7 @@ class Annotations {
               ([verb, title]) =>
                 new CodeLens(
                   rangeOf(place),
-                  this.workbench
-                    .use(Lenses)
-                    .command(title, verb, { call: `${pallet.name}.${name}`, prompt: true }),
+                  this.lenses.command(title, verb, { call: `${pallet.name}.${name}`, prompt: true }),
                 ),
             ),
           ),
@@ -101,12 +103,12 @@ class Annotations {
   }
 
   async resolveCodeLens(lens: CodeLens): Promise<CodeLens> {
-    const connection = this.workbench.session.live;
+    const connection = this.editor.chain.answering;
     if (!(lens instanceof StorageLens)) return lens;
     const text =
       (connection && (await valueText(connection, lens.item).catch(() => undefined))) ?? 'not read';
     return Object.assign(lens, {
-      command: this.workbench.use(Lenses).command(oneLine(lens.prefix + text), 'query', {
+      command: this.lenses.command(oneLine(lens.prefix + text), 'query', {
         storage: storageName(lens.item),
         keys: [],
         prompt: true,
@@ -154,19 +156,19 @@ class Annotations {
   }
 }
 
-export function registerAnnotations(workbench: Workbench): void {
-  const { session } = workbench;
-  const annotations = new Annotations(workbench);
+export function registerAnnotations(editor: Editor, sources: Sources, lenses: Lenses): void {
+  const { chain } = editor;
+  const annotations = new Annotations(editor, sources, lenses);
   const [lensChanges, hintChanges] = [new EventEmitter<void>(), new EventEmitter<void>()];
   const warnings = languages.createDiagnosticCollection('palletscope-source');
   const check = async (document: TextDocument): Promise<void> => {
-    const { connection } = session;
+    const { connection } = chain;
     const found = await annotations.warnings(document);
-    if (connection === session.connection && !document.isClosed) warnings.set(document.uri, found);
+    if (connection === chain.connection && !document.isClosed) warnings.set(document.uri, found);
   };
   const checkVisible = throttled(400, () => {
     for (const { document } of window.visibleTextEditors)
-      if (languages.match(RUST, document)) workbench.inBackground(check(document));
+      if (languages.match(RUST, document)) inBackground(check(document));
   });
   const runtimeChanged = (): void => {
     warnings.clear();
@@ -175,16 +177,13 @@ export function registerAnnotations(workbench: Workbench): void {
     checkVisible();
   };
   const valuesChanged = throttled(300, () => lensChanges.fire());
-  session.changes.on(runtimeChanged);
-  session.follow((connection) => [
-    connection.heads.on(valuesChanged),
-    connection.upgrades.on(runtimeChanged),
-  ]);
-  workbench.own(
+  chain.changes.on(runtimeChanged);
+  chain.follow((connection) => [connection.heads.on(valuesChanged), connection.upgrades.on(runtimeChanged)]);
+  editor.own(
     warnings,
     lensChanges,
     hintChanges,
-    workbench.use(Sources).changes.on(checkVisible),
+    sources.changes.on(checkVisible),
     window.onDidChangeVisibleTextEditors(checkVisible),
     workspace.onDidCloseTextDocument(({ uri }) => warnings.delete(uri)),
     workspace.onDidChangeConfiguration(

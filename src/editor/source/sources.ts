@@ -2,8 +2,8 @@ import { join, sep } from 'node:path';
 import { Location, Range, Uri, window, workspace } from 'vscode';
 import { Signal } from '../../base';
 import { SourceIndex, type Place } from '../../rust';
-import { workspaceFolders } from '../settings';
-import type { Workbench } from '../workbench';
+import type { Own } from '../editor';
+import { unsavedText, workspaceFolders } from '../settings';
 
 export function rangeOf({ line, column, length }: Place): Range {
   // A panic has a place but no length, and VS Code ends a range where its line does.
@@ -24,15 +24,16 @@ export class Sources {
   private built?: SourceIndex;
   private isWatching = false;
 
-  constructor(private readonly workbench: Workbench) {}
+  constructor(
+    private readonly extensionPath: string,
+    private readonly own: Own,
+  ) {}
 
   get index(): SourceIndex {
     if (!this.isWatching) this.watch();
-    const unsaved = (file: string): string | undefined =>
-      workspace.textDocuments.find(({ uri, isDirty }) => isDirty && uri.fsPath === file)?.getText();
     return (this.built ??= new SourceIndex(workspaceFolders(), {
-      grammarFolder: join(this.workbench.context.extensionPath, 'dist'),
-      unsaved,
+      grammarFolder: join(this.extensionPath, 'dist'),
+      unsaved: unsavedText,
     }));
   }
 
@@ -49,7 +50,7 @@ export class Sources {
     };
     const watcher = workspace.createFileSystemWatcher('**/{*.rs,Cargo.toml,Cargo.lock}');
     const forgetAll = (): void => (this.built = undefined);
-    this.workbench.own(
+    this.own(
       watcher,
       ...[watcher.onDidChange, watcher.onDidCreate, watcher.onDidDelete].map((event) => event(changed)),
       workspace.onDidChangeTextDocument(({ document }) => changed(document.uri)),

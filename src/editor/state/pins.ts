@@ -2,7 +2,7 @@
 import { messageOf, type Hex, type Store } from '../../base';
 import { decodeEntry, EntryHistory, readEntry, type Connection, type Entry } from '../../chain';
 import { bigintOf, findStorage, type Value } from '../../codec';
-import type { Workbench } from '../workbench';
+import type { ExtensionStorage } from '../storage';
 import { entriesBefore } from './generic';
 import { entryNode, entryText, keysText, StateNode, type Snapshot } from './nodes';
 
@@ -33,8 +33,8 @@ export class Pins {
   private readonly histories = new WeakMap<Connection, Map<Hex, EntryHistory>>();
   private readonly pinOfNode = new WeakMap<StateNode, Pin>();
 
-  constructor(workbench: Workbench) {
-    this.store = workbench.store(
+  constructor(storage: ExtensionStorage) {
+    this.store = storage.list(
       'workspace',
       'pins.json',
       ({ storage, keys }) => typeof storage === 'string' && Array.isArray(keys),

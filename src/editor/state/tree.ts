@@ -1,5 +1,4 @@
 import {
-  commands,
   EventEmitter,
   FileDecoration,
   ThemeColor,
@@ -11,13 +10,13 @@ import {
 import { messageOf, throttled } from '../../base';
 import type { Block, Connection } from '../../chain';
 import { storageName, storagePrefix, type StorageItem, type Value } from '../../codec';
-import { Keychain } from '../accounts/keychain';
+import { setContext } from '../commands';
+import type { Editor } from '../editor';
 import { plain } from '../ui/text';
-import type { Workbench } from '../workbench';
 import { allPalletsNode, type MapViews } from './generic';
 import { forgetRows, knownNodes } from './known';
 import { CHANGED_SCHEME, StateNode, type Snapshot } from './nodes';
-import { Pins } from './pins';
+import type { Pins } from './pins';
 
 /**
  * The Chain State view. It is drawn anew for each block, and VS Code asks only for the children of rows
@@ -34,36 +33,44 @@ export class StateTree implements TreeDataProvider<StateNode> {
   private readonly shown = new Map<string, StateNode[]>();
   private readonly redraw = throttled(200, () => this.changes.fire());
 
-  constructor(private readonly workbench: Workbench) {
-    const { session } = workbench;
+  constructor(
+    private readonly editor: Editor,
+    private readonly pins: Pins,
+  ) {
+    const { chain } = editor;
     this.view = window.createTreeView('palletscope.state', { treeDataProvider: this, showCollapseAll: true });
     const changed = new FileDecoration(
       '●',
       'Changed in this block',
       new ThemeColor('list.highlightForeground'),
     );
-    workbench.own(
+    editor.own(
       this.view,
       this.changes,
       window.registerFileDecorationProvider({
         provideFileDecoration: ({ scheme }) => (scheme === CHANGED_SCHEME ? changed : undefined),
       }),
     );
-    session.changes.on(() => this.refresh());
-    workbench.use(Pins).store.changes.on(() => this.refresh());
-    session.follow((connection, isResumed) => {
+    chain.changes.on(() => this.refresh());
+    pins.store.changes.on(() => this.refresh());
+    chain.follow((connection, arrival) => {
       this.shown.clear();
       this.past = undefined;
-      if (!isResumed) this.maps.clear();
+      if (arrival !== 'reconnected') this.maps.clear();
       const renamed = (): void => {
         forgetRows(this.past ?? connection.head);
         this.refresh();
       };
       return [
         connection.heads.on(() => this.past ?? this.refresh()),
-        workbench.use(Keychain).changes.on(renamed),
+        editor.session.keychain.changes.on(renamed),
       ];
     });
+  }
+
+  /** Set while the tree shows the past. */
+  get pastBlock(): Block | undefined {
+    return this.past;
   }
 
   /** The block that the tree shows. */
@@ -77,7 +84,7 @@ export class StateTree implements TreeDataProvider<StateNode> {
   }
 
   refresh(): void {
-    const { connection, staleBecause } = this.workbench.session;
+    const { connection, staleBecause } = this.editor.chain;
     this.roots = undefined;
     const past = connection && this.past;
     const message = staleBecause
@@ -87,7 +94,7 @@ export class StateTree implements TreeDataProvider<StateNode> {
     if (this.view.message !== (message && plain(message))) this.view.message = message && plain(message);
     if (this.view.description !== description) {
       this.view.description = description;
-      void commands.executeCommand('setContext', 'palletscope.viewingPast', !!past);
+      setContext('viewingPast', !!past);
     }
     this.redraw();
   }
@@ -116,8 +123,8 @@ export class StateTree implements TreeDataProvider<StateNode> {
   }
 
   async getChildren(node?: StateNode): Promise<StateNode[]> {
-    const { session } = this.workbench;
-    const { connection } = session;
+    const { chain } = this.editor;
+    const { connection } = chain;
     const id = node?.id ?? '';
     if (!connection) return [];
     let children: StateNode[];
@@ -129,7 +136,7 @@ export class StateTree implements TreeDataProvider<StateNode> {
       ];
     }
     // The user may have moved to another chain while this one was answering.
-    if (session.connection !== connection) return node ? [] : this.getChildren();
+    if (chain.connection !== connection) return node ? [] : this.getChildren();
     this.shown.set(id, children);
     return children;
   }
@@ -148,7 +155,7 @@ export class StateTree implements TreeDataProvider<StateNode> {
           : Promise.resolve(undefined)),
     };
     return [
-      ...this.workbench.use(Pins).nodes(snapshot),
+      ...this.pins.nodes(snapshot),
       ...(await knownNodes(snapshot)),
       allPalletsNode(snapshot, this.maps),
     ];

@@ -1,13 +1,15 @@
 /** Asks for a call, its arguments and its signer. */
-import { firstParagraph, isObject, matchKeys } from '../../base';
-import { sudoKey, type Connection } from '../../chain';
+import { firstParagraph, isObject, matchKeys, type Unchecked } from '../../base';
+import { sudoKey, type CallRequest, type Connection } from '../../chain';
 import { describeFields, findCall, type Fields, type Value } from '../../codec';
 import { accountLabel, fieldHoldsToken } from '../../display';
 import { pick, pickThen, type Choice, type Frame } from '../ui/prompts';
 import { askAll, isFlat, questionOf, searchable, typedAddress } from '../ui/value-prompts';
-import type { Request } from './submitter';
 
-export interface Draft extends Request {
+/** A call as far as it has been entered. */
+export type PartialCall = Unchecked<CallRequest>;
+
+export interface Draft extends PartialCall {
   /** Accounts to offer first. */
   readonly signers?: readonly string[];
   readonly tidy?: (args: Fields) => Fields;
@@ -15,11 +17,11 @@ export interface Draft extends Request {
 
 /** A call that is ready, or one to go on with in a document. */
 export interface Answer {
-  readonly request: Request & { call: string; args: Fields };
+  readonly request: PartialCall & { call: string; args: Fields };
   readonly needsDocument: boolean;
 }
 
-type Signing = Pick<Request, 'signer' | 'sudo'> | 'document';
+type Signing = Pick<PartialCall, 'signer' | 'sudo'> | 'document';
 
 function askSigner(
   frame: Frame,
@@ -93,7 +95,7 @@ async function askRest(
   const root = await sudoKey(connection);
   const known = draft.signer !== undefined ? draft.signer : draft.sudo ? root : undefined;
   let signing = { signer: known === undefined ? current : known, sudo: draft.sudo } as Signing;
-  const fallback = signing as Request;
+  const fallback = signing as PartialCall;
   if (!open.every(({ shape }) => isFlat(shape)))
     return { request: { ...fallback, call, args }, needsDocument: true };
 

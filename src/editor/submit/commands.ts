@@ -1,19 +1,23 @@
 /** The commands that enter, preview and send calls. */
-import { env, Uri, window, workspace, type TextDocument } from 'vscode';
-import { PalletscopeError, shorten, toHex } from '../../base';
-import { apiCall, decodePasted, prepareCall, type Connection, type Outcome } from '../../chain';
-import { Keychain } from '../accounts/keychain';
-import { Lenses } from '../ui/lenses';
-import { mention } from '../ui/notify';
+import { Uri, window, workspace, type TextDocument } from 'vscode';
+import { InputError, shorten, toHex } from '../../base';
+import { apiCall, decodePasted, prepareCall, type Connection, type PreparedCall } from '../../chain';
+import {
+  decodeCallOperation,
+  perform,
+  previewOperation,
+  repeatLastOperation,
+  submitOperation,
+} from '../../operations';
+import { requestOf } from '../../session';
+import type { Editor } from '../editor';
+import type { Lenses } from '../ui/lenses';
+import { copyText } from '../ui/notify';
 import { input, pick } from '../ui/prompts';
-import type { Workbench } from '../workbench';
-import { CALL_DOCUMENTS, CallDocuments } from './call-document';
-import { askCall, type Draft } from './call-prompts';
-import { Submitter, type Request, type SentCall } from './submitter';
+import { CALL_DOCUMENTS, type CallDocuments } from './call-document';
+import type { CallSender } from './sender';
 import { askWrapped } from './wrap';
 
-const CALL_FIELDS = ['call', 'args', 'signer', 'sudo'];
-const TITLES = { submit: 'Submit Extrinsic', preview: 'Preview Extrinsic' };
 const LENSES = {
   previewDocument: '$(eye) Preview',
   submitDocument: '$(play) Submit',
@@ -22,136 +26,84 @@ const LENSES = {
   copyCallCode: 'Copy as @polkadot/api',
 };
 
-/** Asks for what `draft` leaves open, and then sends or previews it. A nested call opens as a document instead. */
-export async function enterCall(
-  workbench: Workbench,
-  verb: keyof typeof TITLES,
-  draft: Draft,
-): Promise<Outcome | undefined> {
-  const connection = await workbench.chain(true);
-  const { request, needsDocument } = await askCall(
-    TITLES[verb],
-    connection,
-    draft,
-    workbench.use(Keychain).signerAmong(connection.accounts),
-  );
-  const documents = workbench.use(CallDocuments);
-  if (needsDocument) return void (await documents.open(connection, request, draft.tidy));
-  const submitter = workbench.use(Submitter);
-  try {
-    // A rebuild may have replaced the chain while the prompts were open.
-    return await submitter[verb](
-      workbench.session.require(),
-      { ...request, args: draft.tidy?.(request.args) ?? request.args },
-      true,
-    );
-  } catch (error) {
-    // What was typed is kept.
-    await documents.open(connection, request, draft.tidy);
-    throw error;
-  }
-}
+type DocumentCommand = (
+  connection: Connection,
+  request: PreparedCall['request'],
+  document: TextDocument,
+) => unknown;
 
-function requestOf({ call, args, signer, sudo }: SentCall): Request {
-  return { call, args, signer, sudo };
-}
-
-function registerDocumentCommands(workbench: Workbench): void {
-  const documents = workbench.use(CallDocuments);
-  const onDocument = (
-    name: keyof typeof LENSES,
-    run: (
-      connection: Connection,
-      request: ReturnType<CallDocuments['read']>,
-      document: TextDocument,
-    ) => unknown,
-  ): void =>
-    workbench.action<unknown>(name, async (uri) => {
+function registerDocumentCommands({ commands }: Editor, sender: CallSender, drafts: CallDocuments): void {
+  const onDocument = (name: keyof typeof LENSES, run: DocumentCommand): void =>
+    commands.register(name, [], async ({ isInteractive, target }) => {
       const document =
-        uri instanceof Uri ? await workspace.openTextDocument(uri) : window.activeTextEditor?.document;
-      if (!document) throw new PalletscopeError('bad-input', 'Open a *.call.json document first.');
-      const connection = await workbench.chain(true);
-      return run(connection, documents.read(document, connection), document);
+        target instanceof Uri ? await workspace.openTextDocument(target) : window.activeTextEditor?.document;
+      if (!document) throw new InputError('Open a *.call.json document first.');
+      const connection = await commands.connection(isInteractive);
+      return run(connection, await drafts.read(document, connection), document);
     });
-  const copy = async (text: string): Promise<void> => {
-    await env.clipboard.writeText(text);
-    mention('Copied the call.');
-  };
-  onDocument('submitDocument', (connection, request) =>
-    workbench.use(Submitter).submit(connection, request, true),
-  );
-  onDocument('previewDocument', (connection, request) =>
-    workbench.use(Submitter).preview(connection, request, true),
-  );
+  onDocument('submitDocument', (_, request) => sender.submit(request));
+  onDocument('previewDocument', (_, request) => sender.preview(request));
   onDocument('wrapCall', async (connection, request, document) =>
-    documents.replace(document, connection, await askWrapped(connection, request)),
+    drafts.replace(document, connection, await askWrapped(connection, request)),
   );
   onDocument('copyCallHex', ({ metadata, format }, request) =>
-    copy(toHex(prepareCall(metadata, format, request).bytes)),
+    copyText(toHex(prepareCall(metadata, format, request).bytes), 'call'),
   );
   onDocument('copyCallCode', ({ metadata, format }, request) =>
-    copy(apiCall(prepareCall(metadata, format, request).sent, metadata)),
+    copyText(apiCall(prepareCall(metadata, format, request).sent, metadata), 'call'),
   );
-  workbench.use(Lenses).atTop(CALL_DOCUMENTS, LENSES);
 }
 
-export function registerSubmit(workbench: Workbench): void {
-  const submitter = workbench.use(Submitter);
-  registerDocumentCommands(workbench);
-  for (const verb of ['submit', 'preview'] as const) {
-    workbench.command(verb, CALL_FIELDS, (args, ask) =>
-      ask ? enterCall(workbench, verb, args) : submitter[verb](workbench.session.require(), args, false),
+export function registerSubmit(
+  editor: Editor,
+  sender: CallSender,
+  drafts: CallDocuments,
+  lenses: Lenses,
+): void {
+  const { session, commands } = editor;
+  registerDocumentCommands(editor, sender, drafts);
+  lenses.atTop(CALL_DOCUMENTS, LENSES);
+  for (const [verb, operation] of [
+    ['submit', submitOperation],
+    ['preview', previewOperation],
+  ] as const)
+    commands.register(verb, operation.fields, ({ args, isInteractive }) =>
+      isInteractive ? sender.enter(verb, args) : perform(operation, commands.context, args),
     );
-  }
-
-  /** Calls to another runtime would mean something else here, and maybe on a chain that matters. */
-  const historyOf = (connection: Connection): [SentCall, ...SentCall[]] => {
-    const [last, ...earlier] = submitter.history.filter(
-      ({ specName }) => specName === connection.head.runtime.specName,
-    );
-    if (!last)
-      throw new PalletscopeError(
-        'bad-input',
-        'No call has been sent to this runtime yet. Run "Palletscope: Submit Extrinsic" first.',
-      );
-    return [last, ...earlier];
-  };
-  workbench.command('repeatLast', [], async (_, ask) => {
-    const connection = await workbench.chain(ask);
-    return submitter.submit(connection, requestOf(historyOf(connection)[0]), ask);
-  });
-  workbench.command('editFromHistory', [], async () => {
-    const connection = await workbench.chain(true);
-    const choices = historyOf(connection).map((past) => ({
-      label: past.call,
-      description: `${past.signer ?? 'unsigned'} · ${past.status} · ${new Date(past.time).toLocaleString()}`,
-      detail: shorten(JSON.stringify(past.args), 200),
-      icon: past.status === 'success' ? 'pass' : 'error',
-      value: past,
+  commands.register('repeatLast', [], async ({ isInteractive }) =>
+    isInteractive
+      ? sender.submit(requestOf(session.sentCalls.sentTo(await commands.connection())[0]))
+      : perform(repeatLastOperation, commands.context),
+  );
+  commands.register('editFromHistory', [], async () => {
+    const connection = await commands.connection();
+    const choices = session.sentCalls.sentTo(connection).map((sent) => ({
+      label: sent.call,
+      description: `${sent.signer ?? 'unsigned'} · ${sent.status} · ${new Date(sent.time).toLocaleString()}`,
+      detail: shorten(JSON.stringify(sent.args), 200),
+      icon: sent.status === 'success' ? 'pass' : 'error',
+      value: sent,
     }));
-    await workbench
-      .use(CallDocuments)
-      .open(
-        connection,
-        requestOf(await pick({ title: 'Edit a Call from History' }, { placeholder: 'Which call?', choices })),
-      );
+    await drafts.open(
+      connection,
+      requestOf(await pick({ title: 'Edit a Call from History' }, { placeholder: 'Which call?', choices })),
+    );
   });
-  workbench.command('decodeCall', ['hex'], async ({ hex }, ask) => {
-    const connection = await workbench.chain(ask);
-    const parse = (text: unknown): ReturnType<typeof decodePasted> =>
-      decodePasted(String(text), connection.metadata, connection.format);
-    const { call, signer } =
-      hex !== undefined || !ask
-        ? parse(hex ?? '')
-        : await input(
-            { title: 'Decode Call Hex' },
-            { prompt: "A call's or an extrinsic's hex", parse, describe: (decoded) => decoded.call.call },
-          );
-    if (ask)
-      await workbench.use(CallDocuments).open(connection, {
-        ...call,
-        signer: signer === undefined ? workbench.use(Keychain).signerAmong(connection.accounts) : signer,
+  commands.operation('decodeCall', decodeCallOperation, {
+    async ask({ hex }) {
+      const { metadata, format } = await commands.connection();
+      const describe = (text: string): string => decodePasted(text, metadata, format).call.call;
+      const prompt = "A call's or an extrinsic's hex";
+      return {
+        hex: hex ?? (await input({ title: 'Decode Call Hex' }, { prompt, parse: (text) => text, describe })),
+      };
+    },
+    async tell(decoded) {
+      const connection = await commands.connection();
+      await drafts.open(connection, {
+        signer: session.keychain.signerAmong(connection.accounts),
+        ...decoded,
       });
-    return { ...call, ...(signer !== undefined && { signer }) };
+    },
   });
 }

@@ -13,7 +13,7 @@ import {
 import type { CallValue } from '../../codec';
 import { input, inSteps, pickThen, type Choice, type Frame } from '../ui/prompts';
 import { askAccount } from '../ui/value-prompts';
-import type { Request } from './submitter';
+import type { PartialCall } from './call-prompts';
 
 async function askMultisig(
   outer: Frame,
@@ -50,11 +50,11 @@ async function askMultisig(
 }
 
 /** Asks what to wrap a call in, among the wrappers that the runtime has. */
-export function askWrapped(connection: Connection, request: PreparedCall['request']): Promise<Request> {
+export function askWrapped(connection: Connection, request: PreparedCall['request']): Promise<PartialCall> {
   const { metadata, format } = connection;
   const { signer } = request;
   const { sent } = prepareCall(metadata, format, request);
-  const ways: [unknown, Choice<(frame: Frame) => Promise<Request>>][] = [
+  const ways: [unknown, Choice<(frame: Frame) => Promise<PartialCall>>][] = [
     [
       sudoCall(metadata),
       {

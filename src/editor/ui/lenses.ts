@@ -1,10 +1,10 @@
 import { CodeLens, commands, languages, Range, Uri, type Command, type DocumentSelector } from 'vscode';
-import type { Workbench } from '../workbench';
+import type { Own } from '../editor';
 
 export class Lenses {
   private readonly ids = new Map<string, string>();
 
-  constructor(private readonly workbench: Workbench) {}
+  constructor(private readonly own: Own) {}
 
   /**
    * VS Code forgets a lens's arguments when it asks for new lenses, which is at every block, and a click
@@ -15,7 +15,7 @@ export class Lenses {
     let command = this.ids.get(key);
     if (!command) {
       this.ids.set(key, (command = `_palletscope.lens${this.ids.size}`));
-      this.workbench.own(
+      this.own(
         commands.registerCommand(command, () => commands.executeCommand(`palletscope.${name}`, argument)),
       );
     }
@@ -28,6 +28,6 @@ export class Lenses {
       Object.entries(titles).map(
         ([name, title]) => new CodeLens(new Range(0, 0, 0, 0), this.command(title, name, uri)),
       );
-    this.workbench.own(languages.registerCodeLensProvider(selector, { provideCodeLenses }));
+    this.own(languages.registerCodeLensProvider(selector, { provideCodeLenses }));
   }
 }

@@ -1,5 +1,5 @@
-import { commands, ProgressLocation, window } from 'vscode';
-import { messageOf, PalletscopeError } from '../../base';
+import { commands, env, ProgressLocation, window } from 'vscode';
+import { messageOf, PalletscopeError, type Progress } from '../../base';
 import { unknownTypeOf } from '../../codec';
 import { plain } from './text';
 
@@ -48,12 +48,12 @@ const SLOW_MS = 700;
 /** Shows a notification with progress only once the work has turned out to be slow. */
 export function whenSlow<T>(
   title: string,
-  work: (report: (fraction: number) => void, signal: AbortSignal) => Promise<T>,
+  work: (progress: Progress) => Promise<T>,
   cancellable = false,
 ): Promise<T> {
   const controller = new AbortController();
   let show: ((fraction: number) => void) | undefined;
-  const result = work((fraction) => show?.(fraction), controller.signal);
+  const result = work({ report: (fraction) => show?.(fraction), signal: controller.signal });
   const timer = setTimeout(() => {
     void window.withProgress(
       { location: ProgressLocation.Notification, title: plain(title), cancellable },
@@ -63,10 +63,16 @@ export function whenSlow<T>(
           progress.report({ increment: (fraction - shown) * 100 });
           shown = fraction;
         };
-        token.onCancellationRequested(() => controller.abort());
+        token.onCancellationRequested(() => controller.abort(new Cancelled()));
         return result.catch(() => undefined);
       },
     );
   }, SLOW_MS);
   return result.finally(() => clearTimeout(timer));
+}
+
+/** `what` completes "Copied the …". */
+export async function copyText(text: string, what: string): Promise<void> {
+  await env.clipboard.writeText(text);
+  mention(`Copied the ${what}.`);
 }

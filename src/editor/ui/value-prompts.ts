@@ -1,5 +1,6 @@
 /** A prompt that suits each type. */
-import { window, workspace } from 'vscode';
+import { join } from 'node:path';
+import { Uri, window, workspace } from 'vscode';
 import { firstParagraph, foldName, isObject, nearest, parseJson } from '../../base';
 import type { Connection } from '../../chain';
 import {
@@ -18,6 +19,7 @@ import {
   type Shape,
   type Value,
 } from '../../codec';
+import { workspaceFolders } from '../settings';
 import { Cancelled } from './notify';
 import { input, inSteps, pick, pickThen, type Choice, type Frame, type PickOptions } from './prompts';
 
@@ -250,6 +252,14 @@ export function questionOf({ name = '', shape, docs }: Field): Question {
 export async function askFile(title: string, filters?: Record<string, string[]>): Promise<string> {
   const [file] =
     (await window.showOpenDialog({ title, filters, defaultUri: workspace.workspaceFolders?.[0]?.uri })) ?? [];
+  if (!file) throw new Cancelled();
+  return file.fsPath;
+}
+
+/** `name` is the one that is offered, in the workspace's folder. */
+export async function askSaveFile(title: string, name: string): Promise<string> {
+  const defaultUri = Uri.file(join(workspaceFolders()[0] ?? '', name));
+  const file = await window.showSaveDialog({ title, defaultUri });
   if (!file) throw new Cancelled();
   return file.fsPath;
 }

@@ -1,0 +1,47 @@
+/** What the session takes from VS Code. */
+import { ConfigurationTarget, workspace, type ExtensionContext } from 'vscode';
+import { assetsIn } from '../chain';
+import { isSavedAccount, isSentCall, SavedHistories, type Environment, type Workspace } from '../session';
+import type { Documents } from './documents';
+import type { LastRuntime } from './runtime/last-runtime';
+import { requireTrust, sandboxSettings, setting, unsavedText, workspaceFolders } from './settings';
+import type { Sources } from './source/sources';
+import type { ExtensionStorage } from './storage';
+import { confirmSigning } from './submit/confirm';
+
+interface Parts {
+  readonly storage: ExtensionStorage;
+  readonly documents: Documents;
+  readonly sources: Sources;
+  readonly lastRuntime: LastRuntime;
+}
+
+export function editorEnvironment(
+  context: ExtensionContext,
+  { storage, documents, sources, lastRuntime }: Parts,
+): Environment & { workspace: Workspace } {
+  return {
+    assets: assetsIn(context.extensionPath),
+    accounts: storage.list('user', 'accounts.json', isSavedAccount),
+    secrets: context.secrets,
+    sentCalls: storage.list('user', 'history.json', isSentCall),
+    folder: () => workspaceFolders()[0],
+    sandboxSettings,
+    transactionExtensions: () => setting('transactionExtensions'),
+    allowedOrigins: () => setting('serve.allowedOrigins'),
+    confirmSigning: (question) => confirmSigning(question, documents),
+    workspace: {
+      savedHistories: new SavedHistories(storage.path('workspace', 'sandboxes')),
+      // The metadata's own bytes, which carry their version.
+      lastChainFile: storage.path('workspace', 'last-chain.scale'),
+      requireTrust,
+      unsavedText,
+      sources: () => sources.index,
+      lastRuntime: () => lastRuntime.get(),
+      errorsRuntime: () => setting('errors.runtime').trim() || undefined,
+      typesFile: () => setting('node.types') || undefined,
+      useTypesFile: (file) =>
+        workspace.getConfiguration('palletscope').update('node.types', file, ConfigurationTarget.Workspace),
+    },
+  };
+}

@@ -1,0 +1,72 @@
+/** Brings back the sandbox of an earlier window. */
+import { inBackground, messageOf, plural } from '../../base';
+import { restoreSandbox, restoreSandboxOperation } from '../../operations';
+import type { RunningChain, SavedHistories, SavedHistory } from '../../session';
+import { runAsUser, setContext } from '../commands';
+import type { Editor } from '../editor';
+import { notify, whenSlow } from '../ui/notify';
+import { pick, type Choice } from '../ui/prompts';
+import { showViews } from './commands';
+import { replayHeadline, reportReload } from './reload-report';
+
+function describeSaved({ specName, entries, height }: SavedHistory): string {
+  return `${specName}, with ${plural(entries.length, 'step')} up to block ${height}`;
+}
+
+async function askWhich(saved: SavedHistories, running: string | undefined): Promise<string | undefined> {
+  const ids = (await saved.ids()).filter((id) => id !== running);
+  if (ids.length < 2) return ids[0];
+  const choices: Choice<string>[] = [];
+  for (const id of ids) {
+    const choice = await saved.read(id).then(
+      (history) => ({
+        label: describeSaved(history),
+        description: new Date(history.savedAt).toLocaleString(),
+        detail: history.start.build.file,
+        icon: 'history',
+      }),
+      (error: unknown) => ({
+        label: 'A history that cannot be read',
+        detail: messageOf(error),
+        icon: 'warning',
+      }),
+    );
+    choices.push({ ...choice, value: id });
+  }
+  return pick({ title: 'Restore a Sandbox' }, { placeholder: 'Which sandbox?', choices });
+}
+
+/** Only the sandbox that ran when the window closed is offered. */
+async function offerLast(saved: SavedHistories, chain: RunningChain): Promise<void> {
+  const [id] = (await saved.ids()).filter((each) => each !== chain.sandbox?.source.history.id);
+  if (!id) return;
+  setContext('canRestore', true);
+  const last = await saved.read(id).catch((error: unknown) => notify('warning', messageOf(error)));
+  if (!last?.wasRunning) return;
+  notify('info', `A sandbox was running when this workspace was closed: ${describeSaved(last)}.`, {
+    'Restore It': () => runAsUser('restoreSandbox', { id }),
+    'Not Now': () => saved.decline(id),
+  });
+}
+
+export function registerRestore({ chain, commands, documents, own }: Editor, saved: SavedHistories): void {
+  commands.register('restoreSandbox', restoreSandboxOperation.fields, async ({ args, isInteractive }) => {
+    const id =
+      args.id ?? (isInteractive ? await askWhich(saved, chain.sandbox?.source.history.id) : undefined);
+    const report = await whenSlow(
+      'Restoring the sandbox',
+      (progress) => restoreSandbox({ ...commands.context, ...progress }, id),
+      true,
+    );
+    if (isInteractive) await showViews();
+    return reportReload(documents, replayHeadline('Restored', report), report, isInteractive);
+  });
+  chain.follow((_, arrival) => {
+    const history = chain.sandbox?.source.history;
+    if (history && arrival === 'new') chain.onLeave(() => history.revision && setContext('canRestore', true));
+    return [];
+  });
+  // It is no part of activation.
+  const later = setTimeout(() => inBackground(offerLast(saved, chain)));
+  own({ dispose: () => clearTimeout(later) });
+}

@@ -1,0 +1,125 @@
+import { window } from 'vscode';
+import { firstParagraph, Signal, within } from '../../base';
+import { sudoCall, sudoKey, type Outcome, type PreparedCall, type Submission } from '../../chain';
+import type { CallValue, Metadata } from '../../codec';
+import { accountLabel, type DisplayContext } from '../../display';
+import { failureTitle } from '../../errors';
+import { checkedCall, perform, previewOperation, submitOperation } from '../../operations';
+import { runAsUser, runBuiltIn } from '../commands';
+import type { Editor } from '../editor';
+import { mention, notify, whenSlow, type Buttons } from '../ui/notify';
+import { plain } from '../ui/text';
+import type { CallDocuments } from './call-document';
+import { askCall, type Draft, type PartialCall } from './call-prompts';
+
+const TITLES = { submit: 'Submit Extrinsic', preview: 'Preview Extrinsic' };
+
+interface Preview {
+  readonly call: CallValue;
+  readonly signer: string | null;
+  readonly outcome: Outcome;
+  readonly metadata: Metadata;
+}
+
+/** Sends and previews calls for a person, and tells how they went. */
+export class CallSender {
+  readonly previews = new Signal<Preview>();
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly drafts: CallDocuments,
+  ) {}
+
+  /** Asks for what `draft` leaves open, and then sends or previews it. A nested call opens as a document instead. */
+  async enter(verb: keyof typeof TITLES, draft: Draft): Promise<Outcome | undefined> {
+    const { session, commands } = this.editor;
+    const connection = await commands.connection();
+    const { request, needsDocument } = await askCall(
+      TITLES[verb],
+      connection,
+      draft,
+      session.keychain.signerAmong(connection.accounts),
+    );
+    if (needsDocument) return void (await this.drafts.open(connection, request, draft.tidy));
+    try {
+      return await this[verb]({ ...request, args: draft.tidy?.(request.args) ?? request.args });
+    } catch (error) {
+      // What was typed is kept.
+      await this.drafts.open(connection, request, draft.tidy);
+      throw error;
+    }
+  }
+
+  async submit(given: PartialCall): Promise<Outcome> {
+    const { context } = this.editor.commands;
+    const { call, signer, display } = await this.check(given);
+    const sending = perform(submitOperation, context, call.request);
+    window.setStatusBarMessage(
+      `$(sync~spin) ${plain(call.request.call)}: waiting for a block`,
+      sending.catch(() => undefined),
+    );
+    const outcome = await sending;
+    this.tell(call.request, signer && accountLabel(signer, display), display.metadata, outcome);
+    return outcome;
+  }
+
+  async preview(given: PartialCall): Promise<Outcome> {
+    const { call, signer, display } = await this.check(given);
+    const outcome = await whenSlow(`Previewing ${call.request.call}`, () =>
+      perform(previewOperation, this.editor.commands.context, call.request),
+    );
+    this.previews.fire({ call: call.sent, signer, outcome, metadata: display.metadata });
+    await runBuiltIn('palletscope.activity.focus', { preserveFocus: true });
+    return outcome;
+  }
+
+  /** The signer's address and name are taken now, since the account may be removed before the call has ended. */
+  private async check(
+    given: PartialCall,
+  ): Promise<{ call: PreparedCall; signer: string | null; display: DisplayContext }> {
+    const { commands } = this.editor;
+    const { call } = await checkedCall(commands.context, given);
+    const connection = await commands.connection(false);
+    const { signer } = call.request;
+    return {
+      call,
+      signer: signer === null ? null : within('signer', () => connection.addressOf(signer)),
+      display: connection.display(),
+    };
+  }
+
+  private tell(
+    request: Submission['request'],
+    signerName: string | null,
+    metadata: Metadata,
+    { status, errors, notes = [], block }: Outcome,
+  ): void {
+    const { call, signer } = request;
+    const [failure] = errors;
+    if (status === 'success') return mention(`${call} succeeded in block ${block}.`);
+    if (status === 'unknown')
+      return notify('warning', `It is not known how ${call} ended. ${notes.join(' ')}`);
+    if (!failure) return notify('warning', `${call} is in no block. ${notes.join(' ')}`);
+
+    const buttons: Buttons = {};
+    let reason = `${failureTitle(failure)}. ${firstParagraph(failure.docs)}`;
+    if (failure.name === 'Invalid.Payment' && signer) {
+      reason = `${signerName} cannot pay the fee (${failure.name}). Fund the account, or sign with another.`;
+      buttons[`Fund ${signerName}`] = () => runAsUser('fund', { account: signer });
+    } else if (failure.name === 'BadOrigin' && !request.sudo && sudoCall(metadata)) {
+      buttons['Send Through Sudo'] = async () =>
+        this.submit({
+          ...request,
+          sudo: true,
+          signer: await sudoKey(await this.editor.commands.connection()),
+        });
+    }
+    buttons['Show Problem'] = () => runBuiltIn('palletscope.showProblem');
+    const inner = failure.call && failure.call !== call ? ` in ${failure.call}` : '';
+    notify(
+      'error',
+      `${call} ${status === 'rejected' ? 'was refused' : `failed${inner}`}: ${reason}`,
+      buttons,
+    );
+  }
+}

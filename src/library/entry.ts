@@ -1,0 +1,98 @@
+import { join } from 'node:path';
+import { fieldsNamed, InputError, isObject, optionalFlag, type Unchecked } from '../base';
+import { assetsIn, parseUrl, type Assets } from '../chain';
+import {
+  connectOperation,
+  startSandboxOperation,
+  type ConnectArgument,
+  type Operation,
+  type StartArgument,
+} from '../operations';
+import { LOG_LEVELS, type LogLevel } from '../sandbox';
+import { memoryEnvironment, Session, type MemoryOptions } from '../session';
+import type { LoadApi } from './api';
+import type { Chain } from './chain';
+import { createChain } from './create-chain';
+
+/** What the editor has settings for. */
+export interface LibrarySettings {
+  /** The least important of the runtime's logs to keep; `info` by default. */
+  logLevel?: LogLevel;
+  /** Seconds that one extrinsic, or a block's own work, may take; 10 by default. */
+  timeLimit?: number;
+  /** Values for transaction extensions, by their names. */
+  transactionExtensions?: Record<string, unknown>;
+  /** Web pages that may use the served sandbox, besides those on loopback. */
+  allowedOrigins?: string[];
+}
+
+export interface LibraryConnectArgument extends ConnectArgument {
+  /** Lets this connection sign on a live chain, and with your own keys on a fork. Nobody is asked. */
+  allowLive?: boolean;
+}
+
+export interface Library {
+  startSandbox: (argument?: StartArgument & LibrarySettings) => Promise<Chain>;
+
+  connect: (argument: string | (LibraryConnectArgument & LibrarySettings)) => Promise<Chain>;
+}
+
+const SETTINGS = ['logLevel', 'timeLimit', 'transactionExtensions', 'allowedOrigins'];
+const LONGEST_TIME_LIMIT = 86_400;
+
+function settingsFrom({
+  logLevel: level,
+  timeLimit,
+  transactionExtensions,
+  allowedOrigins,
+}: Unchecked<LibrarySettings>): MemoryOptions {
+  const logLevel = LOG_LEVELS.find((each) => each === level);
+  if (level !== logLevel) throw new InputError(`choose from ${LOG_LEVELS.join(', ')}.`, ['logLevel']);
+  if (
+    timeLimit !== undefined &&
+    !(typeof timeLimit === 'number' && timeLimit > 0 && timeLimit <= LONGEST_TIME_LIMIT)
+  )
+    throw new InputError(`seconds are needed, more than 0 and at most ${LONGEST_TIME_LIMIT}.`, ['timeLimit']);
+  if (transactionExtensions !== undefined && !isObject(transactionExtensions))
+    throw new InputError("an object is needed, with a value for each extension's name.", [
+      'transactionExtensions',
+    ]);
+  if (
+    allowedOrigins !== undefined &&
+    !(Array.isArray(allowedOrigins) && allowedOrigins.every((each) => typeof each === 'string'))
+  )
+    throw new InputError('a list of texts is needed.', ['allowedOrigins']);
+  return { logLevel, timeLimit, transactionExtensions, allowedOrigins };
+}
+
+/** Without `assets`, those of the package that this code was bundled into. */
+export function createLibrary(loadApi: LoadApi, assets: Assets = assetsIn(join(__dirname, '..'))): Library {
+  const open = async (
+    operation: Operation,
+    argument: Record<string, unknown>,
+    trustedUrl?: string,
+  ): Promise<Chain> => {
+    const session = new Session(memoryEnvironment(assets, { ...settingsFrom(argument), trustedUrl }));
+    await operation.run({ session, chain: session.chain() }, argument);
+    return createChain(session, loadApi);
+  };
+  return {
+    async startSandbox(given = {}) {
+      const argument = fieldsNamed(given, [...startSandboxOperation.fields, ...SETTINGS], 'the argument');
+      return open(startSandboxOperation, argument);
+    },
+    async connect(given) {
+      const fields = [...connectOperation.fields, 'allowLive', ...SETTINGS];
+      const argument = fieldsNamed(
+        typeof given === 'string' ? { url: given } : given,
+        fields,
+        'the argument',
+      );
+      return open(
+        connectOperation,
+        argument,
+        optionalFlag(argument.allowLive, 'allowLive') ? parseUrl(argument.url) : undefined,
+      );
+    },
+  };
+}

@@ -1,0 +1,3 @@
+export type { Chain } from './chain';
+export { createChain } from './create-chain';
+export { createLibrary, type Library, type LibraryConnectArgument, type LibrarySettings } from './entry';

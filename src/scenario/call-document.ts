@@ -1,0 +1,71 @@
+/** `*.call.json`: a call in the value form, with its signer. */
+import { dirname } from 'node:path';
+import {
+  fieldsNamed,
+  firstParagraph,
+  hashFilesIn,
+  InputError,
+  isObject,
+  parseJson,
+  type Unchecked,
+} from '../base';
+import { withFilesFrom, type CallRequest, type Connection, type PreparedCall } from '../chain';
+import { findCall, skeleton } from '../codec';
+import { CALL_FIELDS } from '../operations';
+import { jsonWithNames } from './names-in-json';
+import { resolveCall } from './resolve';
+
+const VERSION = 1;
+
+/** Throws a `JsonError`, or an `InputError` with a path in the text. */
+export function parseCallDocument(text: string): Record<'call' | 'args' | 'signer' | 'sudo', unknown> {
+  const content = parseJson(text);
+  if (!isObject(content))
+    throw new InputError('a call is an object: {"call": "Pallet.name", "args": {…}, "signer": "Alice"}.');
+  const {
+    version = VERSION,
+    call,
+    args,
+    signer,
+    sudo,
+  } = fieldsNamed(content, ['$schema', 'version', ...CALL_FIELDS], 'a call');
+  if (version !== VERSION && version !== String(VERSION))
+    throw new InputError(`this release reads version ${VERSION}. Update Palletscope.`, ['version']);
+  return { call, args, signer, sudo };
+}
+
+/** Paths in the document start from its own folder. */
+export async function readCallDocument(
+  text: string,
+  file: string,
+  { metadata, format }: Connection,
+): Promise<PreparedCall> {
+  const given = parseCallDocument(text);
+  await hashFilesIn(given.args, dirname(file));
+  return resolveCall(given, metadata, withFilesFrom(dirname(file), format));
+}
+
+/** The arguments that `request` lacks get a valid skeleton. */
+export function writeCallDocument(
+  connection: Connection,
+  { call, args, signer = null, sudo }: Unchecked<CallRequest>,
+): string {
+  const [pallet, { name, fields, docs }] = findCall(connection.metadata.pallets, call);
+  const given = isObject(args) ? args : {};
+  const filled = fields.map(
+    ({ name: field = '', shape }) =>
+      [
+        field,
+        field in given ? given[field] : skeleton(shape, connection.format, connection.accounts[0]?.name),
+      ] as const,
+  );
+  const content = {
+    version: VERSION,
+    call: `${pallet.name}.${name}`,
+    args: Object.fromEntries(filled),
+    signer,
+    ...(sudo === true && { sudo }),
+  };
+  const summary = firstParagraph(docs);
+  return `${summary && `// ${summary}\n`}${jsonWithNames(content, connection.display().nameOf)}`;
+}

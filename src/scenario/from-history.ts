@@ -1,0 +1,96 @@
+/** A sandbox's history as a scenario, with the results as its expectations. */
+import { existsSync } from 'node:fs';
+import { basename, dirname, extname, relative, sep } from 'node:path';
+import { PalletscopeError } from '../base';
+import { isRoutine, type StorageWrite } from '../chain';
+import type { Fields } from '../codec';
+import { MOST_BLOCKS } from '../operations';
+import { historyStepTitle, type Build, type CallStep, type History, type HistoryEntry } from '../session';
+import { SCENARIO_VERSION } from './format';
+import { jsonWithNames } from './names-in-json';
+
+export interface WrittenScenario {
+  readonly text: string;
+  /** Builds that no file holds any more, by the paths at which the scenario expects them. */
+  readonly builds: Map<string, Uint8Array>;
+  readonly notes: string[];
+}
+
+function callStep({ request, form }: CallStep, { result, actual }: HistoryEntry): Fields {
+  const [failure] = result.errors ?? [];
+  const events = (result.events ?? [])
+    .filter((event) => !isRoutine(event))
+    .map(({ name, data }) => (data === null ? name : { name, data }));
+  const expect = { ...(failure && { error: failure.name }), ...(events.length && { events }) };
+  const { scheme, mortal, extensions } = form;
+  return {
+    ...request,
+    ...(actual.sameBlock && { sameBlock: true }),
+    ...((scheme ?? mortal ?? extensions) && { signing: { scheme, mortal, extensions } as Fields }),
+    ...(Object.keys(expect).length && { expect }),
+  } as Fields;
+}
+
+function writeStep({ storage, keys, value }: StorageWrite): Fields {
+  return {
+    storage,
+    ...(keys.length && { keys }),
+    ...(value === undefined ? { remove: true } : { set: value }),
+  };
+}
+
+/** `nameOf` makes addresses readable. */
+export function scenarioFrom(
+  history: History,
+  file: string,
+  nameOf: (address: string) => string | undefined,
+): WrittenScenario {
+  const [builds, notes] = [new Map<string, Uint8Array>(), [] as string[]];
+  const pathOf = (build: Build): string => {
+    let path = build.file;
+    const bytes = history.kept(build)?.bytes;
+    if (bytes && (!path || !history.followsItsFile(build) || !existsSync(path))) {
+      path = `${file.replace(/(\.scenario)?\.json$/i, '')}.${build.hash.slice(0, 8)}${extname(path ?? '') || '.wasm'}`;
+      if (!builds.has(path))
+        notes.push(
+          `A build that the history ran has no file of its own, so it was written as ${basename(path)}.`,
+        );
+      builds.set(path, bytes);
+    }
+    return relative(dirname(file), path ?? '').replaceAll(sep, '/');
+  };
+
+  const { build, preset, time } = history.start;
+  const chain = build.file && { [/\.json$/i.test(build.file) ? 'spec' : 'runtime']: pathOf(build) };
+  const steps: Fields[] = [];
+  let height = 0;
+  const reach = (block: number): void => {
+    for (; height < block; height = Math.min(block, height + MOST_BLOCKS))
+      steps.push({ advance: Math.min(block - height, MOST_BLOCKS) });
+  };
+  for (const [at, entry] of history.entries.entries()) {
+    const { step, actual, problem } = entry;
+    const title = `Step ${at + 1}, ${historyStepTitle(step)},`;
+    if (problem) {
+      notes.push(`${title} is left out, because this build cannot do it: ${problem}`);
+      continue;
+    }
+    if (step.kind === 'extrinsic')
+      throw new PalletscopeError(
+        'unsupported',
+        `${title} is in a form of transaction that a scenario cannot hold. Rewind to block ${actual.before}, and save again.`,
+      );
+    reach(actual.before);
+    height = actual.after;
+    steps.push(
+      step.kind === 'call'
+        ? callStep(step, entry)
+        : step.kind === 'write'
+          ? writeStep(step)
+          : { upgrade: pathOf(step.build) },
+    );
+  }
+  reach(history.height);
+  const text = jsonWithNames({ version: SCENARIO_VERSION, ...chain, preset, time, steps }, nameOf);
+  return { text, builds, notes };
+}
