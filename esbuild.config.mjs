@@ -1,4 +1,4 @@
-// Builds dist/. With --watch it keeps building, and with --production it minifies.
+// Builds dist/. With --watch it keeps building, and with --production it minifies and writes the library's types.
 
 import { wasmBytes } from '@polkadot/wasm-crypto-wasm';
 import { context, transform } from 'esbuild';
@@ -19,41 +19,45 @@ const ASSETS = [
   '@vscode/codicons/dist/codicon.ttf',
 ];
 
-const ENTRIES = { extension: 'src/extension.ts', worker: 'src/sandbox/worker.ts', cli: 'src/cli/main.ts' };
+/** What each build took in, which the notices and a test are made from. */
+const inputs = new Map();
 
-// esbuild draws a chunk's border around what an entry reaches. These are entries for that alone: the first
-// three are all that activation needs, and the others it must not read.
-const BORDERS = ['base/signal.ts', 'base/cache.ts', 'chain/assets.ts', 'rust/index.ts', 'pallets/index.ts'];
-
-const LAZY =
-  'function lazy(load) { let loaded; return new Proxy({}, { get: (_, name) => (loaded ??= load())[name] }); }';
-
-// esbuild splits only ES modules, and VS Code 1.100 loads only CommonJS, so each chunk is converted. The
-// extension then reads a chunk when it first uses something in it.
-async function asCommonJs({ path, text }) {
-  const sourcemap = watch ? 'inline' : false;
-  const { code } = await transform(text, {
-    format: 'cjs',
-    platform: 'node',
-    sourcemap,
-    supported: { 'dynamic-import': false },
-  });
-  const isLazy = !watch && basename(path) === 'extension.js';
-  const own = isLazy
-    ? code.replace(/= (require\("\.\/chunk-\w+\.js"\));/g, '= lazy(() => $1);') + LAZY
-    : code;
-  await writeFile(path, minify ? (await transform(own, { minify, format: 'cjs' })).code : own);
-}
-
+// esbuild splits only ES modules, and VS Code 1.100 loads only CommonJS, so each chunk is converted. What the
+// source imports with import() is then read when it is first needed.
 const chunksAsCommonJs = {
   name: 'chunks-as-commonjs',
   setup(build) {
     build.onEnd(async ({ outputFiles = [], metafile }) => {
-      for (const file of outputFiles) if (!basename(file.path).startsWith('border')) await asCommonJs(file);
-      const bundled = Object.values(metafile?.outputs ?? {}).flatMap(({ inputs }) => Object.keys(inputs));
-      await writeFile(join(dist, 'inputs.json'), JSON.stringify(bundled));
+      for (const { path, text } of outputFiles) {
+        const { code } = await transform(text, {
+          format: 'cjs',
+          platform: 'node',
+          minify,
+          sourcemap: watch && 'inline',
+          supported: { 'dynamic-import': false },
+        });
+        await writeFile(path, code);
+      }
+      inputs.set(
+        build,
+        Object.values(metafile?.outputs ?? {}).flatMap((output) => Object.keys(output.inputs)),
+      );
+      await writeFile(join(dist, 'inputs.json'), JSON.stringify([...inputs.values()].flat()));
     });
   },
+};
+
+// polkadot-js warns when a process holds two copies of it. Ours is private, and shares no object with a script's own.
+const noVersionWarning = {
+  name: 'no-version-warning',
+  setup: (build) => build.onLoad({ filter: /@polkadot[\\/].*packageDetect\.js$/ }, () => ({ contents: '' })),
+};
+
+// The library's two entry files share its code with the extension, and take @polkadot/api from node_modules.
+const sharedLibrary = {
+  name: 'shared-library',
+  setup: (build) =>
+    build.onResolve({ filter: /^\.\/library$/ }, () => ({ path: './library.js', external: true })),
 };
 
 // The package holds its wasm as deflated base64, and takes 100 ms to unpack it at every load.
@@ -70,28 +74,57 @@ const cryptoWasmAsFile = {
 };
 
 const common = { absWorkingDir: root, outdir: dist, bundle: true, logLevel: watch ? 'info' : 'warning' };
+const inChunks = (chunkNames, entryPoints) => ({
+  ...common,
+  entryPoints,
+  chunkNames,
+  platform: 'node',
+  target: 'node20',
+  format: 'esm',
+  splitting: true,
+  mainFields: ['module', 'main'],
+  external: ['vscode', 'bufferutil', 'utf-8-validate'],
+  // A converted chunk has no import.meta, and the libraries use it only to report where they are.
+  define: { 'import.meta': '{}' },
+  sourcemap: watch && 'inline',
+  write: false,
+  metafile: true,
+  plugins: [cryptoWasmAsFile, noVersionWarning, chunksAsCommonJs],
+});
+const libraryEntry = (format, extension) => ({
+  ...common,
+  entryPoints: ['src/index.ts'],
+  platform: 'node',
+  format,
+  outExtension: { '.js': extension },
+  packages: 'external',
+  supported: { 'dynamic-import': format === 'esm' },
+  plugins: [sharedLibrary],
+});
 const builds = [
-  {
-    ...common,
-    entryPoints: {
-      ...ENTRIES,
-      ...Object.fromEntries(BORDERS.map((file, at) => [`border${at}`, `src/${file}`])),
-    },
-    platform: 'node',
-    target: 'node20',
-    format: 'esm',
-    splitting: true,
-    mainFields: ['module', 'main'],
-    external: ['vscode', 'bufferutil', 'utf-8-validate'],
-    // A converted chunk has no import.meta, and the libraries use it only to report where they are.
-    define: { 'import.meta': '{}' },
-    sourcemap: watch && 'inline',
-    write: false,
-    metafile: true,
-    plugins: [cryptoWasmAsFile, chunksAsCommonJs],
-  },
+  inChunks('[name]-[hash]', {
+    extension: 'src/extension.ts',
+    library: 'src/library/index.ts',
+    cli: 'src/cli/main.ts',
+  }),
+  // A build of its own, so that a worker reads only the code that it runs.
+  inChunks('worker-[hash]', { worker: 'src/sandbox/worker.ts' }),
+  libraryEntry('cjs', '.js'),
+  libraryEntry('esm', '.mjs'),
   { ...common, entryPoints: { activity: 'src/webview/main.ts' }, format: 'iife', target: 'es2022', minify },
 ];
+
+/** One file that needs no other package than @polkadot/api, under the name that each kind of module looks for. */
+async function writeTypes() {
+  const [{ rollup }, { dts }] = await Promise.all([import('rollup'), import('rollup-plugin-dts')]);
+  const bundle = await rollup({
+    input: join(root, 'src/index.ts'),
+    external: /^node:/,
+    plugins: [dts({ tsconfig: join(root, 'tsconfig.json') })],
+  });
+  const { output } = await bundle.generate({ format: 'es' });
+  for (const name of ['index.d.ts', 'index.d.mts']) await writeFile(join(dist, name), output[0].code);
+}
 
 await mkdir(dist, { recursive: true });
 for (const name of await readdir(dist)) await rm(join(dist, name), { recursive: true });
@@ -101,3 +134,5 @@ for (const options of builds) {
   if (watch) await build.watch();
   else await build.rebuild().finally(() => build.dispose());
 }
+
+if (minify) await writeTypes();

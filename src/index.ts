@@ -1,0 +1,26 @@
+/** The library. This file is built as an ES module and as CommonJS, and each loads its own kind of `@polkadot/api`. */
+import { createLibrary, type Library } from './library';
+
+export type { ErrorCode } from './base';
+export type { CallValue, Value } from './codec';
+export type { Failure } from './errors';
+export type {
+  CallRequest,
+  ChainEvent,
+  ChainSummary,
+  Outcome,
+  Query,
+  QueryResult,
+  StorageChange,
+} from './chain';
+export type { ChangedStep } from './session';
+export type { Reloaded, StartArgument } from './operations';
+export type { ScenarioResult } from './scenario';
+export type { Chain, LibraryConnectArgument, LibrarySettings } from './library';
+
+const library = createLibrary(() => import('@polkadot/api'));
+
+/** Starts a real chain in a worker thread of this process. */
+export const startSandbox: Library['startSandbox'] = library.startSandbox;
+/** Connects to a node. */
+export const connect: Library['connect'] = library.connect;
