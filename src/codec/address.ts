@@ -1,19 +1,17 @@
-import { base58 } from '@scure/base';
-import { blake2, concat, fromHex, InputError, isHex, quote, sameBytes, toHex, utf8 } from '../base';
+import { fromBufferToBase58, getSs58AddressInfo } from '@polkadot-api/substrate-bindings';
+import { fromHex, InputError, isHex, quote, toHex } from '../base';
 import type { Format } from './value';
 
-const CONTEXT = utf8('SS58PRE');
 const REMEMBERED = 20_000;
+/** The library forgets its addresses as soon as it is idle, and the views show the same ones at every block. */
 const remembered = new Map<string, string>();
+const writers = new Map<number, (account: Uint8Array) => string>();
 
-function checksum(body: Uint8Array): Uint8Array {
-  return blake2(concat(CONTEXT, body), 64).subarray(0, 2);
-}
-
-function prefixBytes(prefix: number): Uint8Array {
-  return prefix < 64
-    ? Uint8Array.of(prefix)
-    : Uint8Array.of(((prefix & 0xfc) >> 2) | 0x40, (prefix >> 8) | ((prefix & 3) << 6));
+function toSs58(account: Uint8Array, prefix: number): string {
+  let write = writers.get(prefix);
+  if (!write) writers.set(prefix, (write = fromBufferToBase58(prefix)));
+  // It needs a copy: its cache reads from the start of the buffer, and so confuses two views of one buffer.
+  return write(new Uint8Array(account));
 }
 
 /** SS58 for a 32-byte account, and hex for a 20-byte one. */
@@ -22,8 +20,7 @@ export function toAddress(account: Uint8Array, prefix: number): string {
   if (account.length !== 32) return hex;
   let address = remembered.get(hex + prefix);
   if (!address) {
-    const body = concat(prefixBytes(prefix), account);
-    address = base58.encode(concat(body, checksum(body)));
+    address = toSs58(account, prefix);
     if (remembered.size >= REMEMBERED) remembered.clear();
     remembered.set(hex + prefix, address);
   }
@@ -32,13 +29,11 @@ export function toAddress(account: Uint8Array, prefix: number): string {
 
 function fromSs58(text: string): Uint8Array | undefined {
   if (!/^[1-9A-HJ-NP-Za-km-z]{44,52}$/.test(text)) return undefined;
-  const bytes = base58.decode(text);
-  const body = bytes.subarray(0, -2);
-  const account = body.subarray((bytes[0] ?? 0) < 64 ? 1 : 2);
-  if (account.length !== 32 || !sameBytes(checksum(body), bytes.subarray(-2))) {
+  const info = getSs58AddressInfo(text);
+  if (!info.isValid || info.publicKey.length !== 32) {
     throw new InputError(`${quote(text)} has a bad checksum. Copy the address again.`);
   }
-  return account;
+  return info.publicKey;
 }
 
 /** Reads a name, an SS58 address with any prefix, or a hex key. */

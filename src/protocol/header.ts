@@ -1,4 +1,8 @@
-/** The layout of a block's header, which metadata lacks. */
+/**
+ * The layout of a block's header, which metadata lacks. `blockHeader` of substrate-bindings reads an engine's
+ * id as UTF-8, so a header with any other id comes back as other bytes, with another hash. It also knows no
+ * form in which the logs stay encoded, as the RPC gives them, and it takes three times as long to encode.
+ */
 import { blake2, concat, fromHex, toHex, type Hex } from '../base';
 import { Reader, scale } from '../codec';
 

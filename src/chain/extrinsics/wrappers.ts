@@ -1,5 +1,6 @@
 /** Puts a call inside a batch, a proxy or a multisig. The pallets are found by their calls, whatever their names. */
-import { blake2, concat, fromHex, InputError, PalletscopeError, toHex, utf8, type Hex } from '../../base';
+import { getMultisigAccountId } from '@polkadot-api/substrate-bindings';
+import { blake2, concat, fromHex, InputError, PalletscopeError, toHex, type Hex } from '../../base';
 import {
   encode,
   fieldsOf,
@@ -49,9 +50,8 @@ export function sortedAccounts(connection: Connection, accounts: readonly unknow
 
 export function multisigAccount(signatories: readonly Hex[], threshold: number): Hex {
   const members = signatories.map(fromHex);
-  const entropy = blake2(
-    concat(utf8('modlpy/utilisuba'), scale.vector(members), scale.integer(threshold, 2)),
-  );
+  const entropy = getMultisigAccountId({ signatories: members, threshold });
+  // The library always gives 32 bytes, of which a shorter account is the start.
   return toHex(entropy.subarray(0, members[0]?.length));
 }
 
