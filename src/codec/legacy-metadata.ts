@@ -3,7 +3,9 @@ import { Metadata as RawMetadata, TypeRegistry } from '@polkadot/types';
 import { getSpecTypes } from '@polkadot/types-known';
 import type { ModuleMetadataV13, StorageEntryMetadataV13 } from '@polkadot/types/interfaces';
 import { getAliasTypes } from '@polkadot/types/interfaces/alias';
+import { knownOrigins } from '@polkadot/types/interfaces/runtime/definitions';
 import type { RegistryTypes } from '@polkadot/types/types';
+import { decode } from './decode';
 import { LegacyTypes } from './legacy-types';
 import type { CustomTypes } from './metadata';
 import type { Extension, Hasher, Metadata, Pallet, StorageItem } from './model';
@@ -24,19 +26,77 @@ const EXTENSIONS: Record<string, [string, string]> = {
 const EMPTY_EXTENSIONS =
   /^(CheckWeight|CheckBlockGasLimit|CheckNonZeroSender|LimitParathreadCommits|OnlyStakingAndClaims|PrevalidateAttests|RestrictFunctionality|TransactionCallFilter|ValidateDoubleVoteReports|ValidateEquivocationReport)$/;
 
+/** The layouts that these types have had, by polkadot-js's names. It assumes the newest. */
+const EARLIER_LAYOUTS: Record<string, string[]> = {
+  AccountInfo: ['AccountInfoWithDualRefCount', 'AccountInfoWithRefCount', 'AccountInfoWithRefCountU8'],
+  RuntimeVersion: ['RuntimeVersionPre4', 'RuntimeVersionPre3'],
+  Schedule: ['ScheduleTo264', 'ScheduleTo258', 'ScheduleTo212'],
+  ValidatorPrefs: ['ValidatorPrefsWithCommission'],
+};
+
 const NO_INDEX = 255;
+
+/** Gives the shape of a type as one pallet's metadata spells it. */
+type ShapeOf = (type: unknown) => Shape;
+
+function indexOf({ index }: ModuleMetadataV13, position: number): number {
+  return index.eqn(NO_INDEX) ? position : index.toNumber();
+}
+
+/** The values that the metadata itself holds: constants, and the defaults of storage. */
+function samplesIn(modules: readonly ModuleMetadataV13[]): { type: string; bytes: Uint8Array }[] {
+  return modules.flatMap(({ constants, storage }) => [
+    ...[...constants].map(({ type, value }) => ({ type: String(type), bytes: value.toU8a(true) })),
+    ...[...(storage.unwrapOr(undefined)?.items ?? [])]
+      .filter(({ modifier }) => !modifier.isOptional)
+      .map((item) => ({ type: String(layoutOf(item).value), bytes: item.fallback.toU8a(true) })),
+  ]);
+}
+
+/** For each type that has changed, the layout that the metadata's own values fit, unless it is `defined`. */
+function fittingLayouts(
+  registry: TypeRegistry,
+  modules: readonly ModuleMetadataV13[],
+  defined: object,
+): RegistryTypes {
+  const types = new LegacyTypes(registry, {});
+  const samples = samplesIn(modules);
+  const fits = (layout: string, bytes: Uint8Array): boolean => {
+    try {
+      decode(types.shape(layout), bytes, { ss58Prefix: 42 });
+      return true;
+    } catch {
+      return false;
+    }
+  };
+  return Object.fromEntries(
+    Object.entries(EARLIER_LAYOUTS).flatMap(([name, earlier]) => {
+      const own = samples.filter(({ type }) => type === name);
+      const layout = [name, ...earlier].find((each) => own.every(({ bytes }) => fits(each, bytes)));
+      return layout && layout !== name && !(name in defined) ? [[name, layout]] : [];
+    }),
+  );
+}
+
+/** The enum of origins has a variant for each pallet, so no fixed definition can describe it. */
+function originCaller(modules: readonly ModuleMetadataV13[], types: LegacyTypes): Variant[] {
+  return modules.map((module, position) => {
+    const name = module.name.toString();
+    const origin = knownOrigins[name];
+    const fields = origin ? [{ shape: types.shape(origin), docs: '' }] : [];
+    return { name, index: indexOf(module, position), fields, docs: '' };
+  });
+}
 
 function docsOf({ docs }: { docs: readonly { toString(): string }[] }): string {
   return joinDocs([...docs].map(String));
 }
 
-function storageItem(
-  raw: StorageEntryMetadataV13,
-  pallet: string,
-  prefix: string,
-  types: LegacyTypes,
-): StorageItem {
-  const { type } = raw;
+function layoutOf({ type }: StorageEntryMetadataV13): {
+  hashers: { type: string }[];
+  keys: unknown[];
+  value: unknown;
+} {
   const [hashers, keys, value] = type.isPlain
     ? [[], [], type.asPlain]
     : type.isMap
@@ -48,6 +108,16 @@ function storageItem(
             type.asDoubleMap.value,
           ]
         : [[...type.asNMap.hashers], [...type.asNMap.keyVec], type.asNMap.value];
+  return { hashers, keys, value };
+}
+
+function storageItem(
+  raw: StorageEntryMetadataV13,
+  pallet: string,
+  prefix: string,
+  shapeOf: ShapeOf,
+): StorageItem {
+  const { hashers, keys, value } = layoutOf(raw);
   return {
     pallet,
     prefix,
@@ -55,14 +125,20 @@ function storageItem(
     docs: docsOf(raw),
     keys: hashers.map((hasher, at) => ({
       hasher: hasher.type as Hasher,
-      shape: types.shape(String(keys[at])),
+      shape: shapeOf(keys[at]),
     })),
-    value: types.shape(value.toString()),
+    value: shapeOf(value),
     fallback: raw.modifier.isOptional ? undefined : raw.fallback.toU8a(true),
   };
 }
 
-function pallet(raw: ModuleMetadataV13, position: number, types: LegacyTypes): Pallet {
+function pallet(raw: ModuleMetadataV13, position: number, shapeOf: ShapeOf): Pallet {
+  const field = (type: unknown, name?: string): Field => ({
+    name,
+    shape: shapeOf(type),
+    typeName: String(type),
+    docs: '',
+  });
   const name = raw.name.toString();
   const storage = raw.storage.unwrapOr(undefined);
   const variants = <T extends Parameters<typeof docsOf>[0] & { name: unknown }>(
@@ -77,24 +153,22 @@ function pallet(raw: ModuleMetadataV13, position: number, types: LegacyTypes): P
     }));
   return {
     name,
-    index: raw.index.eqn(NO_INDEX) ? position : raw.index.toNumber(),
+    index: indexOf(raw, position),
     docs: '',
     // The SDK's crates of that time were named after their pallets.
     path: [name === 'System' ? 'frame_system' : `pallet${name.replace(/[A-Z]/g, '_$&').toLowerCase()}`],
     calls: variants(raw.calls.unwrapOrDefault(), ({ args }) =>
-      [...args].map((arg) => types.field(arg.type.toString(), arg.name.toString())),
+      [...args].map((arg) => field(arg.type, arg.name.toString())),
     ),
-    events: variants(raw.events.unwrapOrDefault(), ({ args }) =>
-      [...args].map((arg) => types.field(arg.toString())),
-    ),
+    events: variants(raw.events.unwrapOrDefault(), ({ args }) => [...args].map((arg) => field(arg))),
     errors: variants(raw.errors, () => []),
     storage: [...(storage?.items ?? [])].map((item) =>
-      storageItem(item, name, String(storage?.prefix), types),
+      storageItem(item, name, String(storage?.prefix), shapeOf),
     ),
     constants: [...raw.constants].map((constant) => ({
       name: constant.name.toString(),
       docs: docsOf(constant),
-      shape: types.shape(constant.type.toString()),
+      shape: shapeOf(constant.type),
       bytes: constant.value.toU8a(true),
     })),
     viewFunctions: [],
@@ -118,8 +192,9 @@ export function parseLegacy(
   registry.register({ DispatchErrorModule: 'DispatchErrorModuleU8', Weight: 'u64' });
   // What polkadot-js knows of the SDK's own example chains is their latest state, not that of this time.
   const specName = /^node(-template)?$/.test(chain.specName ?? '') ? '' : (chain.specName ?? '');
-  registry.register(getSpecTypes(registry, '', specName, chain.specVersion ?? 0));
-  registry.register((chain.types ?? {}) as RegistryTypes);
+  const defined = { ...getSpecTypes(registry, '', specName, chain.specVersion ?? 0), ...chain.types };
+  registry.register(defined as RegistryTypes);
+  registry.register(fittingLayouts(registry, [...modules], defined));
 
   const callGroups: { name: string; index: number; calls: readonly Variant[] }[] = [];
   const eventGroups: Variant[] = [];
@@ -127,6 +202,12 @@ export function parseLegacy(
   const event: Shape = { kind: 'enum', variants: eventGroups, path: ['RuntimeEvent'] };
   const given: Record<string, Shape> = { GenericCall: call, GenericEvent: event };
   const types = new LegacyTypes(registry, given);
+  if (!chain.types?.OriginCaller)
+    given.OriginCaller = {
+      kind: 'enum',
+      variants: originCaller([...modules], types),
+      path: ['OriginCaller'],
+    };
   given.DispatchError = { ...types.shape('DispatchError'), path: ['sp_runtime', 'DispatchError'] };
 
   const pallets = [...modules].map((module, position) => {
@@ -135,10 +216,9 @@ export function parseLegacy(
       registry,
       name.replace(/^./, (first) => first.toLowerCase()),
     );
-    const parsed = pallet(
-      module,
-      position,
-      Object.keys(aliases).length ? new LegacyTypes(registry, given, aliases) : types,
+    // A pallet's own meaning of a name holds in its metadata, and not inside the definitions that this names.
+    const parsed = pallet(module, position, (type) =>
+      types.shape(String(type).replace(/\w+(?![\w<])/g, (word) => aliases[word] ?? word)),
     );
     // Before v12, calls and events each count only the pallets that have any.
     const indexAmong = (others: unknown[]): number =>

@@ -1,7 +1,7 @@
 /** Turns the type names of metadata before v14 into shapes, through polkadot-js's definitions. */
 import { getTypeDef, TypeDefInfo, type TypeRegistry } from '@polkadot/types';
 import type { TypeDef } from '@polkadot/types/types';
-import { UNIT, type Field, type Shape, type ShapeBody, type Variant } from './shape';
+import { UNIT, type Shape, type ShapeBody, type Variant } from './shape';
 
 const BYTE: Shape = { kind: 'int', bits: 8, signed: false, compact: false, path: [] };
 
@@ -17,8 +17,6 @@ export class LegacyTypes {
     private readonly registry: TypeRegistry,
     /** The types that the metadata itself defines. Their bodies may be filled in later. */
     private readonly given: Record<string, Shape>,
-    /** Types that mean something else in this pallet. */
-    private readonly aliases: Record<string, string> = {},
   ) {}
 
   /** Never throws: a type that cannot be read spoils only the items that use it. */
@@ -30,16 +28,11 @@ export class LegacyTypes {
     }
   }
 
-  field(type: string, name?: string): Field {
-    return { name, shape: this.shape(type), typeName: type, docs: '' };
-  }
-
   private of(def: TypeDef): Shape {
     return def.info === TypeDefInfo.Plain ? this.named(def.type) : { ...this.body(def), path: [] };
   }
 
-  private named(spelt: string): Shape {
-    const name = this.aliases[spelt] ?? spelt;
+  private named(name: string): Shape {
     const known = this.given[name] ?? this.shapes.get(name);
     if (known) return known;
     const definition = this.registry.getDefinition(name);
@@ -53,7 +46,10 @@ export class LegacyTypes {
       return target;
     }
     const body = def ? this.body(def) : this.builtIn(name);
-    return Object.assign(shape, body, body?.kind === 'int' && { path: [] });
+    // An alias of a number reads best as that number, but a vote or a set of flags is more than a number.
+    const isNumber = body?.kind === 'int' && def?.info !== TypeDefInfo.Set;
+    const path = name === 'GenericVote' ? ['Vote'] : isNumber ? [] : [name];
+    return Object.assign(shape, body, { path });
   }
 
   /** The types that polkadot-js implements as classes, and so has no definition of. */
@@ -102,7 +98,11 @@ export class LegacyTypes {
       case 'LookupSource': {
         // The Indices pallet's address: a small index is its own first byte.
         const account = this.named('AccountId');
-        const small = Array.from({ length: 0xf0 }, (_, at) => variant(`Index${at}`, at));
+        // Each has an empty payload, because an address that is a bare string is taken for an account.
+        const small = Array.from({ length: 0xf0 }, (_, at) => ({
+          ...variant(`Index${at}`, at),
+          fields: [{ shape: UNIT, docs: '' }],
+        }));
         const wide = [
           variant('Index16Bit', 0xfc, this.named('u16')),
           variant('Index32Bit', 0xfd, this.named('u32')),
@@ -143,6 +143,9 @@ export class LegacyTypes {
         return isByte
           ? { kind: 'bytes', length: def.length }
           : { kind: 'list', item: first, length: def.length };
+      case TypeDefInfo.WrapperOpaque:
+      case TypeDefInfo.WrapperKeepOpaque:
+        return { kind: 'bytes' };
       case TypeDefInfo.BTreeSet:
         return { kind: 'set', item: first };
       case TypeDefInfo.BTreeMap:
