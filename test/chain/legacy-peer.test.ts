@@ -4,7 +4,7 @@ import { expandMetadata, getTypeDef, Metadata, TypeDefInfo, TypeRegistry } from 
 import { getSpecTypes } from '@polkadot/types-known';
 import { stringCamelCase } from '@polkadot/util';
 import { toHex } from '../../src/base';
-import { decodeEvents } from '../../src/chain/extrinsics/events';
+import { decodeEvents } from '../../src/chain';
 import { resultOf } from '../../src/chain/extrinsics/result';
 import {
   argumentsShape,
