@@ -1,12 +1,12 @@
 /** No node before metadata v14 can be run here, so these use real metadata behind a scripted transport. */
 import assert from 'node:assert/strict';
-import { Metadata, TypeRegistry } from '@polkadot/types';
+import { expandMetadata, Metadata, TypeRegistry } from '@polkadot/types';
 import { signatureVerify } from '@polkadot/util-crypto';
 import { toHex } from '../../src/base';
 import { decodeEvents, query, readTypes } from '../../src/chain';
 import { resultOf } from '../../src/chain/extrinsics/result';
 import { connectOver } from '../../src/chain/open';
-import { encode, findStorage, storageKey } from '../../src/codec';
+import { loadMetadata } from '../../src/codec';
 import { innerShapes } from '../../src/codec/shape';
 import { ADDRESS, OPTIONS, send } from '../support/chains';
 import { savedForms, scratchFile } from '../support/files';
@@ -25,7 +25,9 @@ async function oldChain(version, types) {
   const bytes = await shipped(version);
   const registry = new TypeRegistry();
   registry.register({ Weight: 'u64', DispatchErrorModule: 'DispatchErrorModuleU8', ...types });
-  registry.setMetadata(new Metadata(registry, new Uint8Array(bytes)), undefined, undefined, true);
+  if (version === 11) registry.register({ AccountInfo: 'AccountInfoWithRefCountU8' });
+  const theirs = new Metadata(registry, new Uint8Array(bytes));
+  registry.setMetadata(theirs, undefined, undefined, true);
   const [storage, sent] = [new Map(), []];
   const answers = {
     system_chain: () => 'Development',
@@ -55,6 +57,7 @@ async function oldChain(version, types) {
   return {
     chain: await connectOver(transport, 'ws://127.0.0.1:1', OPTIONS, types),
     registry,
+    decorated: expandMetadata(registry, theirs),
     storage,
     sent,
   };
@@ -64,38 +67,32 @@ describe('a chain before metadata v14', () => {
   for (const version of [11, 12, 13]) {
     it(`v${version}: storage, events, errors and a signed call agree with @polkadot/types`, async () => {
       const types = { Address: 'AccountId', LookupSource: 'AccountId' };
-      const { chain, registry, storage, sent } = await oldChain(version, types);
+      const { chain, registry, decorated, storage, sent } = await oldChain(version, types);
       const { metadata, format } = chain;
       storage.set(
-        storageKey(findStorage(metadata, 'System.Account'), ['Bob'], format),
+        registry.createType('StorageKey', [decorated.query.system.account, [ADDRESS.Bob]]).toHex(),
         registry.createType('AccountInfo', { nonce: 4, data: { free: 10n ** 20n } }).toHex(),
       );
       const { value } = await query(chain, { storage: 'System.Account', keys: ['Bob'] });
       assert.deepEqual([value.nonce, value.data.free], [4, '100000000000000000000']);
 
-      const { index, errors } = metadata.pallets.find(({ name }) => name === 'Balances');
-      const info = { weight: 1, class: 'Normal', paysFee: 'Yes' };
-      const record = (event) => ({ phase: { ApplyExtrinsic: 0 }, event, topics: [] });
-      const raw = encode(
-        findStorage(metadata, 'System.Events').value,
-        [
-          record({ Balances: { Transfer: ['Alice', 'Bob', 5] } }),
-          record({ System: { ExtrinsicFailed: [{ Module: { index, error: 3 } }, info] } }),
-        ],
-        format,
+      const { index } = metadata.pallets.find(({ name }) => name === 'Balances');
+      const { meta } = decorated.errors.balances.InsufficientBalance;
+      const data = registry.createType('(DispatchError, DispatchInfo)', [
+        { Module: { index, error: meta.index } },
+        { weight: 1 },
+      ]);
+      const event = Uint8Array.of(
+        0,
+        decorated.events.system.ExtrinsicFailed.meta.index.toNumber(),
+        ...data.toU8a(),
       );
-      assert.deepEqual(
-        registry
-          .createType('Vec<EventRecord>', new Uint8Array(raw))
-          .map(({ event }) => `${event.section}.${event.method}`)
-          .join(),
-        'balances.Transfer,system.ExtrinsicFailed',
-      );
+      const raw = registry.createType('Vec<EventRecord>', [{ phase: { ApplyExtrinsic: 0 }, event }]).toU8a();
       assert.deepEqual(
         resultOf(metadata, undefined, decodeEvents(toHex(raw), metadata, format).records).errors.map(
           ({ name }) => name,
         ),
-        [`Balances.${errors[3].name}`],
+        ['Balances.InsufficientBalance'],
       );
 
       // Such a node does not say what kind of chain it is, but for its name.
@@ -123,7 +120,7 @@ describe('a chain before metadata v14', () => {
       assert.ok(signatureVerify(payload.toU8a({ method: true }), signature, ADDRESS.Alice).isValid);
     });
 
-    it(`v${version}: nearly every type of the kitchensink is known`, async () => {
+    it(`v${version}: every type of the kitchensink is known`, async () => {
       const { pallets } = (await oldChain(version)).chain.metadata;
       const reached = new Set(
         pallets.flatMap(({ calls, events, storage }) => [
@@ -135,9 +132,45 @@ describe('a chain before metadata v14', () => {
       const unknown = [
         ...new Set([...reached].filter(({ kind }) => kind === 'unknown').map(({ name }) => name)),
       ];
-      assert.ok(unknown.length <= 2, unknown.join());
+      assert.deepEqual(unknown, []);
     });
   }
+
+  describe("v11, where an event may give an inner call's result as a bool", () => {
+    let metadata;
+    before(async () => (metadata = await loadMetadata(await shipped(11))));
+    const remark = { call: 'System.remark', args: { _remark: '0x' } };
+    const transfer = { call: 'Balances.transfer', args: { dest: ADDRESS.Bob, value: '1' } };
+    const sudoAs = (call) => ({ call: 'Sudo.sudo_as', args: { who: ADDRESS.Bob, call } });
+    const done = (data) => ({ name: 'Sudo.SudoAsDone', data });
+    const blamed = (call, ...events) => {
+      const { status, errors } = resultOf(metadata, call, events);
+      return [status, ...errors.map(({ name, call }) => `${name} in ${call}`)];
+    };
+
+    it('takes false for a failure', () => {
+      assert.deepEqual(blamed(sudoAs(transfer), done(false)), ['failed', 'Unspecified in Balances.transfer']);
+      assert.deepEqual(blamed(sudoAs(transfer), done(true)), ['success']);
+      assert.deepEqual(blamed(remark, { name: 'Democracy.Executed', data: [3, false] }), [
+        'failed',
+        'Unspecified in System.remark',
+      ]);
+    });
+
+    it('takes no other bool for a result', () => {
+      assert.deepEqual(blamed(remark, { name: 'Society.DefenderVote', data: [ADDRESS.Bob, false] }), [
+        'success',
+      ]);
+    });
+
+    it('finds the call in a batch that does not mark its items', () => {
+      const batch = { call: 'Utility.batch', args: { calls: [sudoAs(transfer), sudoAs(remark), remark] } };
+      assert.deepEqual(
+        blamed(batch, done(false), done(true), { name: 'Utility.BatchCompleted', data: null }),
+        ['failed', 'Unspecified in Balances.transfer'],
+      );
+    });
+  });
 
   it('names an unknown type in the items that use it, and nowhere else', async () => {
     const { chain } = await oldChain(13, { BountyIndex: 'KittyIndex' });

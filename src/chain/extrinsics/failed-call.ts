@@ -2,7 +2,15 @@
  * Says which call inside an extrinsic each error belongs to. A call that holds others reports on them
  * after they have run, so its events are read from the last to the first.
  */
-import { fieldsOf, findCall, itemsOf, type CallValue, type Metadata, type Value } from '../../codec';
+import {
+  fieldsOf,
+  findCall,
+  itemsOf,
+  palletNamed,
+  type CallValue,
+  type Metadata,
+  type Value,
+} from '../../codec';
 import { fieldParts } from '../../display';
 import type { Failure } from '../../errors';
 
@@ -27,6 +35,8 @@ function palletOf(name: string): string {
 export class FailedCallFinder {
   readonly notes: string[] = [];
   private left: Report[] = [];
+  /** How many batches around the call at hand mark no ends of their items, as old ones do not. */
+  private unmarkedBatches = 0;
 
   constructor(private readonly metadata: Metadata) {}
 
@@ -96,16 +106,23 @@ export class FailedCallFinder {
       ? Number(fieldsOf(end.data).index ?? itemsOf(end.data)[0])
       : calls.length;
     if (stop < calls.length) fail(stop, end);
+    const pallet = palletNamed(this.metadata, palletOf(batch.call));
+    const unmarked = Number(!pallet?.events.some(({ name }) => ITEM_END.test(`.${name}`)));
+    this.unmarkedBatches += unmarked;
     for (let at = Math.min(stop, calls.length) - 1; at >= 0; at--) {
       const item = ITEM_END.test(this.left.at(-1)?.name ?? '') ? this.left.pop() : undefined;
       if (item?.failures.length) fail(at, item);
       else this.visit(calls[at] as CallValue);
     }
+    this.unmarkedBatches -= unmarked;
   }
 
   /** A call that holds no others may still report errors, as one that runs a stored call does. */
   private claimRest(call: CallValue): void {
-    while (this.left.length && !ITEM_END.test(this.left.at(-1)?.name ?? '')) {
+    // Without marks, another pallet's report may be that of an earlier item.
+    const isOwn = ({ name }: Report): boolean =>
+      this.unmarkedBatches ? palletOf(name) === palletOf(call.call) : !ITEM_END.test(name);
+    while (this.left.length && isOwn(this.left.at(-1) as Report)) {
       for (const failure of this.left.pop()?.failures ?? []) failure.call = call.call;
     }
   }
