@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { parse } from 'smol-toml';
-import { isObject, LIMITS, readText } from '../base';
+import { parse, TomlError } from 'smol-toml';
+import { isObject, LIMITS, PalletscopeError, readText } from '../base';
 
 export type Table = Record<string, unknown>;
 
@@ -22,6 +22,16 @@ export function readToml(file: string): Table {
     return parse(readText(file, LIMITS.fileBytes));
   } catch {
     return {};
+  }
+}
+
+/** For a file that is about to be edited, where half-typed text must not pass for empty. */
+export function parseToml(text: string, file: string): Table {
+  try {
+    return parse(text);
+  } catch (cause) {
+    const place = cause instanceof TomlError ? `${file}:${cause.line}` : file;
+    throw new PalletscopeError('bad-file', `${place}: this is not valid TOML. Correct it first.`, { cause });
   }
 }
 
@@ -51,8 +61,8 @@ export function folderAbove(folder: string, test: (folder: string) => boolean): 
   return test(folder) ? folder : dirname(folder) === folder ? undefined : folderAbove(dirname(folder), test);
 }
 
-export function workspaceRoot(crateFolder: string): string | undefined {
-  return folderAbove(crateFolder, (folder) => 'workspace' in readToml(join(folder, 'Cargo.toml')));
+export function workspaceRoot(crateFolder: string, manifestAt = readToml): string | undefined {
+  return folderAbove(crateFolder, (folder) => 'workspace' in manifestAt(join(folder, 'Cargo.toml')));
 }
 
 export interface Dependency {

@@ -2,13 +2,13 @@
 import { existsSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { LIMITS, PalletscopeError, readText } from '../base';
-import { lockFileOf, readLock, readToml, tableAt, workspaceRoot, type Table } from './cargo';
+import { lockFileOf, parseToml, readLock, tableAt, workspaceRoot, type Table } from './cargo';
 import type { SourceRuntime } from './facts';
 import type { SourceIndex } from './workspace';
 
 export type FileChange =
   | { readonly kind: 'create'; readonly file: string; readonly text: string }
-  /** `line` and `column` count from 0. */
+  /** `line` and `column` count from 0, in the text as it is before any change, with its unsaved edits. */
   | {
       readonly kind: 'insert';
       readonly file: string;
@@ -48,8 +48,8 @@ function insertAt(file: string, source: string, offset: number, text: string): F
 }
 
 /** Inserts right after the first match, if there is one. */
-function insertAfter(file: string, pattern: RegExp, text: string): FileChange[] {
-  const source = readText(file, LIMITS.fileBytes);
+function insertAfter(index: SourceIndex, file: string, pattern: RegExp, text: string): FileChange[] {
+  const source = index.text(file);
   const match = pattern.exec(source);
   return match ? [insertAt(file, source, match.index + match[0].length, text)] : [];
 }
@@ -93,9 +93,13 @@ function dependencyLines(
   return { values: Object.fromEntries(values), frameVersion };
 }
 
-function runtimeEdits(runtime: SourceRuntime, names: Record<string, string>, config: string): FileChange[] {
+function runtimeEdits(
+  runtime: SourceRuntime,
+  source: string,
+  names: Record<string, string>,
+  config: string,
+): FileChange[] {
   const { file, entries } = runtime;
-  const source = readText(file, LIMITS.fileBytes);
   const lines = source.split('\n');
   const index = Math.max(...entries.map((entry) => entry.index)) + 1;
   if (index > 255)
@@ -103,9 +107,12 @@ function runtimeEdits(runtime: SourceRuntime, names: Record<string, string>, con
       'unsupported',
       'The runtime has a pallet at index 255, so there is no next index.',
     );
-  const { line } = (entries.findLast(({ condition }) => !condition) ?? entries[0])?.place ?? { line: 0 };
+  const { line, column } = (entries.findLast(({ condition }) => !condition) ?? entries[0])?.place ?? {
+    line: 0,
+    column: 0,
+  };
   const indent = /^\s*/.exec(lines[line] ?? '')?.[0] ?? '';
-  const start = lines.slice(0, line).join('\n').length + 1;
+  const start = lines.slice(0, line).reduce((offset, { length }) => offset + length + 1, column);
   const isAlias = /\btype\b/.test(lines[line] ?? '');
   const own =
     (isAlias ? /^[^;]*;/ : /^(?:[^,{}]|\{[^}]*\})*?(?:,|(?=\s*\}))/).exec(source.slice(start))?.[0] ?? '';
@@ -143,7 +150,8 @@ export async function planPallet(
     Name: words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join(''),
   };
   const runtimeFolder = index.crateOf(runtime.file).folder;
-  const root = workspaceRoot(runtimeFolder) ?? runtimeFolder;
+  const manifestAt = (file: string): Table => (existsSync(file) ? parseToml(index.text(file), file) : {});
+  const root = workspaceRoot(runtimeFolder, manifestAt) ?? runtimeFolder;
   const folder = join(root, 'pallets', words.join('-'));
   if (existsSync(folder) || runtime.entries.some(({ name }) => name === names.Name))
     throw new PalletscopeError(
@@ -154,7 +162,7 @@ export async function planPallet(
   const [rootManifest, runtimeManifest] = [join(root, 'Cargo.toml'), join(runtimeFolder, 'Cargo.toml')];
   const { values, frameVersion } = dependencyLines(
     root,
-    tableAt(readToml(rootManifest), 'workspace', 'dependencies'),
+    tableAt(manifestAt(rootManifest), 'workspace', 'dependencies'),
   );
   const hasOwnEvent = frameVersion < WITHOUT_RUNTIME_EVENT;
   const config = hasOwnEvent ? '{\n\ttype RuntimeEvent = RuntimeEvent;\n}' : '{}';
@@ -176,16 +184,22 @@ export async function planPallet(
   });
   const pathFrom = (base: string): string => relative(base, folder).replaceAll(sep, '/');
   const feature = (name: string): FileChange[] =>
-    insertAfter(runtimeManifest, new RegExp(`^${name}\\s*=\\s*\\[`, 'm'), `\n\t"${names.package}/${name}",`);
+    insertAfter(
+      index,
+      runtimeManifest,
+      new RegExp(`^${name}\\s*=\\s*\\[`, 'm'),
+      `\n\t"${names.package}/${name}",`,
+    );
   return [
     ...created,
-    ...insertAfter(rootManifest, /^members\s*=\s*\[/m, `"${pathFrom(root)}", `),
+    ...insertAfter(index, rootManifest, /^members\s*=\s*\[/m, `"${pathFrom(root)}", `),
     ...insertAfter(
+      index,
       runtimeManifest,
       /^\[dependencies\]/m,
       `\n${names.package} = { path = "${pathFrom(runtimeFolder)}", default-features = false }`,
     ),
     ...['std', 'runtime-benchmarks', 'try-runtime'].flatMap(feature),
-    ...runtimeEdits(runtime, names, config),
+    ...runtimeEdits(runtime, index.text(runtime.file), names, config),
   ];
 }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { LIMITS, readText } from '../base';
 import type { Pallet } from '../codec';
 import {
   dependencyOf,
@@ -53,6 +54,11 @@ export class SourceIndex {
       this.crates.delete(dirname(file));
     }
     for (const crate of this.crates.values()) if (file.startsWith(crate.folder)) crate.forget(file);
+  }
+
+  /** A file as the user sees it: with its unsaved changes, and without a byte-order mark. */
+  text(file: string): string {
+    return this.reader.unsaved?.(file) ?? readText(file, LIMITS.fileBytes);
   }
 
   workspaceCrates(): Promise<Crate[]> {
