@@ -1,10 +1,15 @@
 import { oneAtATime, type Hex } from '../base';
-import type { Connection } from './connection';
+import type { Block, Connection } from './connection';
 import { readRaw } from './storage';
 
 export interface Sample {
   readonly block: number;
   readonly raw: Hex | null;
+}
+
+/** A sample with the hash of its block, which tells whether that block is still on the chain. */
+interface Reading extends Sample {
+  readonly hash: Hex;
 }
 
 /** How far before the first update it looks. */
@@ -17,7 +22,8 @@ const KEPT_CHANGES = 40;
 export class EntryHistory {
   /** Oldest first. The first is the value as far back as is known, which need not be a change. */
   samples: Sample[] = [];
-  private last?: Sample & { hash: Hex };
+  private changes: Reading[] = [];
+  private last?: Reading;
 
   constructor(
     private readonly connection: Connection,
@@ -28,33 +34,51 @@ export class EntryHistory {
   readonly update = oneAtATime(async () => {
     const { head } = this.connection;
     const [raw = null] = await readRaw(this.connection, head, [this.key]);
-    const now = { block: head.number, raw };
-    const { last } = this;
-    const continues =
-      last &&
-      last.block < head.number &&
-      (last.hash === head.parentHash || last.hash === (await this.hashAt(last.block)));
-    // After a fork, a rewind or an edit, what was known may no longer be true.
-    const from = continues ? last : ((await this.sampleAt(Math.max(0, head.number - LOOK_BACK))) ?? now);
-    const found: Sample[] = [];
+    const now = { block: head.number, hash: head.hash, raw };
+    const anchor = await this.newestOnChain(head);
+    // A storage edit changes a block's state and not its hash, so the anchor is read again.
+    const from =
+      anchor?.block === now.block
+        ? now
+        : anchor
+          ? ((await this.read(anchor)) ?? anchor)
+          : ((await this.sampleAt(Math.max(0, head.number - LOOK_BACK))) ?? now);
+    const kept = anchor ? this.changes.filter(({ block }) => block < anchor.block) : [];
+    if (kept.at(-1)?.raw !== from.raw) kept.push(from);
+    const found: Reading[] = [];
     await this.search(from, now, found);
-    this.samples = [...(continues ? this.samples : [from]), ...found.reverse()].slice(-KEPT_CHANGES);
-    this.last = { ...now, hash: head.hash };
+    this.changes = [...kept, ...found.reverse()].slice(-KEPT_CHANGES);
+    this.samples = this.changes.map(({ block, raw }) => ({ block, raw }));
+    this.last = now;
   });
 
-  private hashAt(block: number): Promise<Hex> {
-    return this.connection.rpc.request<Hex>('chain_getBlockHash', [block]);
+  /** The newest reading that a fork or a rewind has left on the chain. All before it are still true. */
+  private async newestOnChain(head: Block): Promise<Reading | undefined> {
+    for (const reading of this.last ? [this.last, ...this.changes.toReversed()] : []) {
+      const { block, hash } = reading;
+      if (hash === head.hash || hash === head.parentHash) return reading;
+      if (block < head.number && hash === (await this.hashAt(block))) return reading;
+    }
+    return undefined;
   }
 
-  private async sampleAt(block: number): Promise<Sample | undefined> {
-    const raws = await readRaw(this.connection, { hash: await this.hashAt(block), number: block }, [
-      this.key,
-    ]).catch(() => undefined);
-    return raws && { block, raw: raws[0] ?? null };
+  private hashAt(block: number): Promise<Hex | null> {
+    return this.connection.rpc.request<Hex | null>('chain_getBlockHash', [block]);
+  }
+
+  private async sampleAt(block: number): Promise<Reading | undefined> {
+    const hash = await this.hashAt(block);
+    return hash ? this.read({ block, hash }) : undefined;
+  }
+
+  /** Undefined where the block's state is gone. */
+  private async read({ block, hash }: Omit<Reading, 'raw'>): Promise<Reading | undefined> {
+    const raws = await readRaw(this.connection, { hash, number: block }, [this.key]).catch(() => undefined);
+    return raws && { block, hash, raw: raws[0] ?? null };
   }
 
   /** Adds the changes after `low` and up to `high` to `found`, newest first. */
-  private async search(low: Sample, high: Sample, found: Sample[]): Promise<void> {
+  private async search(low: Reading, high: Reading, found: Reading[]): Promise<void> {
     const span = high.block - low.block;
     if (found.length >= KEPT_CHANGES || (low.raw === high.raw && (span <= 1 || span > EXACT_STRETCH))) return;
     const middle = span > 1 ? await this.sampleAt(low.block + (span >> 1)) : undefined;

@@ -1,5 +1,14 @@
 import assert from 'node:assert/strict';
-import { advance, EntryHistory, eventParts, query, readEntry, readPage, rewind } from '../../src/chain';
+import {
+  advance,
+  EntryHistory,
+  eventParts,
+  query,
+  readEntry,
+  readPage,
+  rewind,
+  setStorage,
+} from '../../src/chain';
 import { decodeStorageKey, findStorage, itemOfKey, storageKey } from '../../src/codec';
 import { summarize, summarizeAll } from '../../src/display';
 import { ADDRESS, onBoth, read, RECORD, send, useChains } from '../support/chains';
@@ -154,5 +163,38 @@ describe('what views show', () => {
     assert.deepEqual(await blocks(), [0, 1, 102, 103, 104]);
     await rewind(chain, 50);
     assert.deepEqual(await blocks(), [0, 1]);
+  });
+
+  it("keeps an entry's older history through a redraw, an edit and a rewind", async () => {
+    const chain = await chains.sandbox();
+    const storage = 'Erc20.BalanceOf';
+    const { key } = await readEntry(chain, chain.head, findStorage(chain.metadata, storage), ['Alice']);
+    const history = new EntryHistory(chain, key);
+    const seen = async () => {
+      await history.update();
+      return history.samples.map(({ block, raw }) => `${block}:${raw && Number(raw.slice(0, 4))}`).join(' ');
+    };
+    const edit = (value) => setStorage(chain, { storage, keys: ['Alice'], value });
+    const pay = (value) => send(chain, 'Erc20.transfer', { to: 'Bob', value });
+    await send(chain, 'Erc20.init', { total_supply: 9 });
+    await seen();
+    // Further than a new history looks back.
+    await advance(chain, 300);
+    await pay(1);
+    assert.equal(await seen(), '0:null 1:9 302:8');
+    assert.equal(await seen(), '0:null 1:9 302:8');
+    await edit(7);
+    assert.equal(await seen(), '0:null 1:9 302:7');
+    await edit(9);
+    assert.equal(await seen(), '0:null 1:9');
+    await edit(6);
+    await pay(1);
+    assert.equal(await seen(), '0:null 1:9 302:6 303:5');
+    await rewind(chain, 300);
+    await pay(2);
+    await advance(chain, 2);
+    assert.equal(await seen(), '0:null 1:9 301:7');
+    await rewind(chain, 290);
+    assert.equal(await seen(), '0:null 1:9');
   });
 });
