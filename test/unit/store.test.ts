@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import fs, { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { mock } from 'node:test';
 import { promisify } from 'node:util';
 import { Store } from '../../src/base';
 import { next } from '../support/chains';
@@ -38,6 +39,52 @@ describe('stored data', () => {
     );
     await complete;
     assert.equal(new Set(store.items).size, 60);
+  });
+
+  describe('where the folder cannot be watched', () => {
+    afterEach(() => mock.restoreAll());
+    const refuse = (name) => mock.method(fs, name, () => assert.fail(`${name} is refused`));
+
+    it("reads, writes, and sees another window's change", async () => {
+      const watch = refuse('watch');
+      const file = scratchFile('data.json', '{"version": 1, "items": ["old"]}');
+      const store = open(file);
+      assert.deepEqual(store.items, ['old']);
+      await store.update((items) => [...items, 'own']);
+      assert.equal(store.items, store.items);
+      await open(file).update((items) => [...items, 'other']);
+      assert.deepEqual(store.items, ['old', 'own', 'other']);
+      assert.deepEqual([watch.mock.callCount(), problems], [1, []]);
+    });
+
+    it("tells of another window's change, also after the watcher has failed", async () => {
+      const watch = mock.method(fs, 'watch');
+      const file = join(scratch(), 'data.json');
+      const store = open(file);
+      assert.deepEqual(store.items, []);
+      watch.mock.calls[0].result.emit('error', new Error('the watcher has failed'));
+      const told = next(store.changes, () => store.items.length === 1);
+      writeFileSync(`${file}.new`, '{"version": 1, "items": ["other"]}');
+      fs.renameSync(`${file}.new`, file);
+      await told;
+      assert.deepEqual(store.items, ['other']);
+    });
+
+    it('is empty where the folder cannot be made, and says why nothing is saved', async () => {
+      const store = open(join(scratchFile('file', ''), 'below', 'data.json'));
+      assert.deepEqual(store.items, []);
+      await assert.rejects(
+        store.update(() => ['new']),
+        { code: 'bad-file', message: /Nothing was saved.*cannot be written/ },
+      );
+    });
+
+    it('goes on without a damaged file that cannot be set aside', () => {
+      const store = open(scratchFile('data.json', '{'));
+      refuse('renameSync');
+      assert.deepEqual([store.items, store.items, problems.length], [[], [], 1]);
+      assert.match(problems[0], /data\.json cannot be used/);
+    });
   });
 
   it('opens version 1, however it was saved', () => {
