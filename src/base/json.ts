@@ -119,13 +119,32 @@ export function stringifyExact(value: unknown): string {
     .join(',')}}`;
 }
 
-function childAt({ type, children = [] }: Node, step: string | number): Node | undefined {
-  if (typeof step === 'number') return type === 'array' ? children[step] : undefined;
-  const withKey = (matches: (key: string) => boolean): Node | undefined =>
-    type === 'object'
-      ? children.find((property) => matches(String(property.children?.[0]?.value)))?.children?.[1]
-      : undefined;
-  return withKey((key) => key === step) ?? withKey((key) => foldName(key) === foldName(step));
+/** An object's values by their keys, as they are spelt and folded. The first of a key counts. */
+interface Properties {
+  readonly exact: Map<string, Node>;
+  readonly folded: Map<string, Node>;
+}
+
+const knownProperties = new WeakMap<Node, Properties>();
+
+function propertiesOf(object: Node): Properties {
+  let properties = knownProperties.get(object);
+  if (!properties) {
+    knownProperties.set(object, (properties = { exact: new Map(), folded: new Map() }));
+    for (const { children: [key, value] = [] } of object.children?.toReversed() ?? []) {
+      if (!value) continue;
+      properties.exact.set(String(key?.value), value);
+      properties.folded.set(foldName(String(key?.value)), value);
+    }
+  }
+  return properties;
+}
+
+function childAt(node: Node, step: string | number): Node | undefined {
+  if (typeof step === 'number') return node.type === 'array' ? node.children?.[step] : undefined;
+  if (node.type !== 'object') return undefined;
+  const { exact, folded } = propertiesOf(node);
+  return exact.get(step) ?? folded.get(foldName(step));
 }
 
 /** Returns a function that finds where a path leads in `text` or, if nowhere, the opening of its nearest parent. */
@@ -142,7 +161,21 @@ export function locator(text: string): (path: Path) => Span {
   };
 }
 
-/** Counts from 1. */
+/** Reads `text` once, and returns a function that gives an offset's line, counting from 1. */
+export function lineFinder(text: string): (offset: number) => number {
+  const breaks = Array.from(text.matchAll(/\r\n?|\n/g), ({ index }) => index);
+  return (offset) => {
+    let [low, high] = [0, breaks.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((breaks[middle] as number) < offset) low = middle + 1;
+      else high = middle;
+    }
+    return low + 1;
+  };
+}
+
+/** Counts from 1. For many offsets in one text, use `lineFinder`. */
 export function lineAt(text: string, offset: number): number {
-  return 1 + (text.slice(0, offset).match(/\r\n?|\n/g)?.length ?? 0);
+  return lineFinder(text.slice(0, offset))(offset);
 }

@@ -11,22 +11,42 @@ export function foldName(name: string): string {
   return name.trim().replace(/^r#|_/g, '').toLowerCase();
 }
 
+const REMEMBERED = 20_000;
+const foldedChoices = new Map<string, string>();
+
+/** `foldName` for the names to choose from, which come again with each name that is sought. */
+function foldChoice(name: string): string {
+  let folded = foldedChoices.get(name);
+  if (folded === undefined) {
+    if (foldedChoices.size >= REMEMBERED) foldedChoices.clear();
+    foldedChoices.set(name, (folded = foldName(name)));
+  }
+  return folded;
+}
+
 /** The item with exactly this name, or else the only one that differs in spelling alone. */
 export function named<T extends Named>(items: readonly T[], name: string): T | undefined {
   const exact = items.find((item) => item.name === name);
   if (exact) return exact;
   const folded = foldName(name);
-  const alike = items.filter((item) => foldName(item.name) === folded);
+  const alike = items.filter((item) => foldChoice(item.name) === folded);
   return alike.length === 1 ? alike[0] : undefined;
 }
 
 export function nearest(name: string, names: readonly string[], count = 3): string[] {
   const typed = foldName(name.slice(0, 100));
-  return names
-    .map((candidate) => ({ candidate, apart: distance(typed, foldName(candidate)) }))
-    .sort((a, b) => a.apart - b.apart)
-    .slice(0, count)
-    .map(({ candidate }) => candidate);
+  const best: { candidate: string; apart: number }[] = [];
+  for (const candidate of names) {
+    const folded = foldChoice(candidate);
+    const toBeat = best[count - 1]?.apart ?? Infinity;
+    // Two names are at least as far apart as their lengths.
+    if (Math.abs(folded.length - typed.length) >= toBeat) continue;
+    const apart = distance(typed, folded);
+    if (apart >= toBeat) continue;
+    best.splice(best.findLastIndex((each) => each.apart <= apart) + 1, 0, { candidate, apart });
+    best.splice(count);
+  }
+  return best.map(({ candidate }) => candidate);
 }
 
 /** The way out of a wrong name: all the right ones where they are few, else the nearest. */
