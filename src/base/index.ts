@@ -14,7 +14,16 @@ export {
   wholeNumber,
   type Unchecked,
 } from './input';
-export { JsonError, lineAt, locator, parseJson, parseJsonFile, stringifyExact, type Span } from './json';
+export {
+  JsonError,
+  lineAt,
+  lineFinder,
+  locator,
+  parseJson,
+  parseJsonFile,
+  stringifyExact,
+  type Span,
+} from './json';
 export { LIMITS, megabytes } from './limits';
 export { MemoryList, type KeptList } from './list';
 export { foldName, matchKeys, named, nearest, suggest, type Named } from './names';

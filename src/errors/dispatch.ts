@@ -158,5 +158,5 @@ export function protocolErrorNames(): string[] {
   const names = groups.flatMap(([name, entry]) =>
     typeof entry === 'string' ? name : Object.keys(entry).map((inner) => `${name}.${inner}`),
   );
-  return [...names, 'Panic', 'Xcm.Incomplete', 'Xcm.Error'];
+  return [...names, 'Unspecified', 'Panic', 'Xcm.Incomplete', 'Xcm.Error'];
 }

@@ -6,7 +6,7 @@ import {
   isObject,
   JsonError,
   LIMITS,
-  lineAt,
+  lineFinder,
   locator,
   optionalFlag,
   optionalText,
@@ -206,7 +206,11 @@ function readTop(input: unknown, file: string): Pick<Scenario, 'chain' | 'preset
 
 export function parseScenario(text: string, file: string): Scenario {
   let find: ReturnType<typeof locator> | undefined;
-  const placed = (span: Span): Span & { line: number } => ({ ...span, line: lineAt(text, span.offset) });
+  let lineOf: ReturnType<typeof lineFinder> | undefined;
+  const placed = (span: Span): Span & { line: number } => ({
+    ...span,
+    line: (lineOf ??= lineFinder(text))(span.offset),
+  });
   const locate = (path: Path): Span & { line: number } => placed((find ??= locator(text))(path));
   try {
     return { file, locate, ...readTop(parseJson(text), file) };

@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { distance } from 'fastest-levenshtein';
-import { foldName, lineAt, locator, nearest } from '../../src/base';
-import { lineFinder } from '../../src/base/json';
+import { foldName, lineAt, lineFinder, locator, nearest } from '../../src/base';
 import { random } from '../support/metadata';
 
 describe('finding places and names', () => {
