@@ -24,5 +24,5 @@ export async function perform<Argument, Result>(
   context: Context,
   given: unknown = {},
 ): Promise<Result> {
-  return operation.run(context, fieldsNamed(given, operation.fields, 'the argument') as Unchecked<Argument>);
+  return operation.run(context, fieldsNamed(given, operation.fields, 'the argument'));
 }

@@ -28,7 +28,7 @@ function callStep({ request, form }: CallStep, { result, actual }: HistoryEntry)
     ...(actual.sameBlock && { sameBlock: true }),
     ...((scheme ?? mortal ?? extensions) && { signing: { scheme, mortal, extensions } as Fields }),
     ...(Object.keys(expect).length && { expect }),
-  } as Fields;
+  };
 }
 
 function writeStep({ storage, keys, value }: StorageWrite): Fields {

@@ -1,10 +1,11 @@
 /** The Accounts view. */
-import { EventEmitter, ThemeColor, ThemeIcon, TreeItem, window } from 'vscode';
-import { messageOf, throttled } from '../../base';
+import { ThemeColor, ThemeIcon, TreeItem } from 'vscode';
+import { messageOf } from '../../base';
 import { readBalances, type AccountBalance, type Connection, type NamedAccount } from '../../chain';
 import { formatAmount } from '../../codec';
 import type { Keychain } from '../../session';
 import type { Editor } from '../editor';
+import { PreparedTree } from '../ui/prepared-tree';
 import { oneLine, plain } from '../ui/text';
 
 export class AccountRow extends TreeItem {
@@ -56,25 +57,20 @@ async function readRows(connection: Connection, keychain: Keychain): Promise<Acc
 }
 
 export function registerAccountsView({ session: { keychain }, chain, own }: Editor): void {
-  const changes = new EventEmitter<void>();
-  let shown: AccountRow[] = [];
-  const getChildren = async (): Promise<AccountRow[]> => {
+  const readRoots = async (): Promise<AccountRow[] | undefined> => {
     const { connection, answering } = chain;
-    const fresh = answering && (await readRows(answering, keychain).catch(() => undefined));
-    if (chain.connection === connection) shown = fresh ?? (connection ? shown : []);
-    return shown;
+    // While the chain is out of reach, the rows stay as they are.
+    const rows = connection ? answering && (await readRows(answering, keychain).catch(() => undefined)) : [];
+    return chain.connection === connection ? rows : undefined;
   };
-  const view = window.createTreeView('palletscope.accounts', {
-    treeDataProvider: { onDidChangeTreeData: changes.event, getTreeItem: (row) => row, getChildren },
-  });
-  const refresh = throttled(200, () => changes.fire());
-  own(view, changes, keychain.changes.on(refresh));
-  chain.follow((connection, arrival) => {
-    if (arrival !== 'reconnected') shown = [];
-    return [connection.heads.on(refresh)];
-  });
+  const tree = new PreparedTree<AccountRow>('palletscope.accounts', readRoots, { getTreeItem: (row) => row });
+  own(
+    tree,
+    keychain.changes.on(() => tree.refresh()),
+  );
+  chain.follow((connection) => [connection.heads.on(() => tree.refresh())]);
   chain.changes.on(() => {
-    view.description = chain.staleBecause && 'stale';
-    refresh();
+    tree.view.description = chain.staleBecause && 'stale';
+    tree.refresh();
   });
 }

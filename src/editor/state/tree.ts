@@ -1,17 +1,10 @@
-import {
-  EventEmitter,
-  FileDecoration,
-  ThemeColor,
-  window,
-  type TreeDataProvider,
-  type TreeItem,
-  type TreeView,
-} from 'vscode';
-import { messageOf, throttled } from '../../base';
+import { FileDecoration, ThemeColor, window } from 'vscode';
+import { messageOf } from '../../base';
 import type { Block, Connection } from '../../chain';
 import { storageName, storagePrefix, type StorageItem, type Value } from '../../codec';
 import { setContext } from '../commands';
 import type { Editor } from '../editor';
+import { PreparedTree } from '../ui/prepared-tree';
 import { plain } from '../ui/text';
 import { allPalletsNode, type MapViews } from './generic';
 import { forgetRows, knownNodes } from './known';
@@ -19,34 +12,34 @@ import { CHANGED_SCHEME, StateNode, type Snapshot } from './nodes';
 import type { Pins } from './pins';
 
 /**
- * The Chain State view. It is drawn anew for each block, and VS Code asks only for the children of rows
- * that are expanded, in a view that is showing. So nothing else is ever read.
+ * The Chain State view. It is drawn anew for each block while it shows. The pallets in their own terms are always
+ * read then, for their headlines. Of the rest, VS Code asks only for the children of rows that are expanded.
  */
-export class StateTree implements TreeDataProvider<StateNode> {
+export class StateTree {
   readonly maps: MapViews = new Map();
-  private readonly changes = new EventEmitter<void>();
-  readonly onDidChangeTreeData = this.changes.event;
-  private readonly view: TreeView<StateNode>;
+  private readonly tree: PreparedTree<StateNode>;
   private past?: Block;
-  private roots?: Promise<StateNode[]>;
   /** What each row last showed, which is shown again while the chain is out of reach. */
   private readonly shown = new Map<string, StateNode[]>();
-  private readonly redraw = throttled(200, () => this.changes.fire());
 
   constructor(
     private readonly editor: Editor,
     private readonly pins: Pins,
   ) {
     const { chain } = editor;
-    this.view = window.createTreeView('palletscope.state', { treeDataProvider: this, showCollapseAll: true });
+    this.tree = new PreparedTree<StateNode>('palletscope.state', () => this.readRoots(), {
+      getTreeItem: (node) => node,
+      getParent: (node) => node.parent,
+      resolveTreeItem: (item, node) => Object.assign(item, { tooltip: node.hover() }),
+      childrenOf: (node) => this.childrenOf(node),
+    });
     const changed = new FileDecoration(
       '●',
       'Changed in this block',
       new ThemeColor('list.highlightForeground'),
     );
     editor.own(
-      this.view,
-      this.changes,
+      this.tree,
       window.registerFileDecorationProvider({
         provideFileDecoration: ({ scheme }) => (scheme === CHANGED_SCHEME ? changed : undefined),
       }),
@@ -85,60 +78,58 @@ export class StateTree implements TreeDataProvider<StateNode> {
 
   refresh(): void {
     const { connection, staleBecause } = this.editor.chain;
-    this.roots = undefined;
+    const { view } = this.tree;
     const past = connection && this.past;
     const message = staleBecause
       ? `Stale. ${staleBecause}`
       : past && `Showing the past: block ${past.number}. Run "Follow the Latest Block" to return.`;
     const description = staleBecause ? 'stale' : past && `at #${past.number}`;
-    if (this.view.message !== (message && plain(message))) this.view.message = message && plain(message);
-    if (this.view.description !== description) {
-      this.view.description = description;
+    if (view.message !== (message && plain(message))) view.message = message && plain(message);
+    if (view.description !== description) {
+      view.description = description;
       setContext('viewingPast', !!past);
     }
-    this.redraw();
+    this.tree.refresh();
   }
 
   /** Shows an item; of a map, the entries that start with `keys`. */
   async reveal(item: StorageItem, keys: Value[]): Promise<void> {
     this.maps.set(storageName(item), { keys, pages: 1 });
-    this.roots = undefined;
-    this.changes.fire();
-    let node: StateNode | undefined;
-    for (const key of ['all', item.pallet, storagePrefix(item)])
-      node = (await this.getChildren(node)).find((child) => child.key === key);
-    if (node) await this.view.reveal(node, { expand: true, focus: true });
+    let node = (await this.tree.currentRoots()).find(({ key }) => key === 'all');
+    for (const key of [item.pallet, storagePrefix(item)])
+      node = node && (await this.childrenOf(node)).find((child) => child.key === key);
+    if (node) await this.tree.view.reveal(node, { expand: true, focus: true });
   }
 
-  getTreeItem(node: StateNode): TreeItem {
-    return node;
-  }
-
-  getParent(node: StateNode): StateNode | undefined {
-    return node.parent;
-  }
-
-  resolveTreeItem(item: TreeItem, node: StateNode): TreeItem {
-    return Object.assign(item, { tooltip: node.hover() });
-  }
-
-  async getChildren(node?: StateNode): Promise<StateNode[]> {
+  private async readRoots(): Promise<StateNode[] | undefined> {
     const { chain } = this.editor;
     const { connection } = chain;
-    const id = node?.id ?? '';
     if (!connection) return [];
-    let children: StateNode[];
+    const roots = await this.rowsOr(connection, undefined, this.draw(connection));
+    // The user may have moved to another chain while this one was answering, and that one is drawn next.
+    return chain.connection === connection ? roots : undefined;
+  }
+
+  private async childrenOf(node: StateNode): Promise<StateNode[]> {
+    const { connection } = this.editor.chain;
+    return connection ? this.rowsOr(connection, node, node.children()) : [];
+  }
+
+  /** Where the rows cannot be read: those from before, if the chain is out of reach, and else the reason. */
+  private async rowsOr(
+    connection: Connection,
+    parent: StateNode | undefined,
+    reading: Promise<StateNode[]>,
+  ): Promise<StateNode[]> {
+    const id = parent?.id ?? '';
     try {
-      children = await (node?.children() ?? (this.roots ??= this.draw(connection)));
+      const rows = await reading;
+      if (this.editor.chain.connection === connection) this.shown.set(id, rows);
+      return rows;
     } catch (error) {
-      children = (!connection.rpc.isOpen && this.shown.get(id)) || [
-        new StateNode(node, 'error', { label: messageOf(error), warning: true }),
-      ];
+      const before = connection.rpc.isOpen ? undefined : this.shown.get(id);
+      return before ?? [new StateNode(parent, 'error', { label: messageOf(error), warning: true })];
     }
-    // The user may have moved to another chain while this one was answering.
-    if (chain.connection !== connection) return node ? [] : this.getChildren();
-    this.shown.set(id, children);
-    return children;
   }
 
   private async draw(connection: Connection): Promise<StateNode[]> {
