@@ -15,6 +15,9 @@ export class Trap extends PalletscopeError {
   }
 }
 
+/** A runtime call that was stopped at a time limit. */
+export class Timeout extends Trap {}
+
 const context = createContext({ work: undefined });
 const script = new Script('work()');
 let guarding = false;
@@ -37,7 +40,7 @@ export function guarded<T>(seconds: number, work: () => T): T {
     return script.runInContext(context, { timeout: Math.ceil(seconds * 1000) }) as T;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-    throw new Trap({
+    throw new Timeout({
       message: `The runtime ran for more than ${seconds} seconds in ${entryPoint}, and was stopped. Look for an endless loop.`,
     });
   } finally {
