@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { compress, init } from '@bokuweb/zstd-wasm';
 import {
   blake2AsU8a,
   ed25519PairFromSeed,
@@ -8,6 +9,8 @@ import {
   secp256k1PairFromSeed,
   secp256k1Sign,
   shaAsU8a,
+  sr25519PairFromSeed,
+  sr25519Sign,
   xxhashAsU8a,
 } from '@polkadot/util-crypto';
 import { toHex } from '../../src/base';
@@ -17,6 +20,7 @@ import { EMPTY_STATE } from '../../src/sandbox/state/state';
 import { hostFunctions } from '../../src/sandbox/vm/host/link';
 import { Memory } from '../../src/sandbox/vm/memory';
 import { Runtime } from '../../src/sandbox/vm/runtime';
+import { prepareUnpacking, unpack } from '../../src/sandbox/vm/unpack';
 import { random } from '../support/metadata';
 
 describe('host functions', () => {
@@ -59,16 +63,19 @@ describe('host functions', () => {
     }
   });
 
-  it('verifies ed25519 and ecdsa, and refuses another message', () => {
+  it('verifies each scheme, and refuses another message or key', () => {
     const seed = new Uint8Array(32).fill(7);
     const [ed, ec] = [ed25519PairFromSeed(seed), secp256k1PairFromSeed(seed)];
+    const sr = sr25519PairFromSeed(seed);
     for (const [name, signature, key] of [
+      ['sr25519_verify_version_2', sr25519Sign(data, sr), sr.publicKey],
       ['ed25519_verify_version_1', ed25519Sign(data, ed), ed.publicKey],
       ['ecdsa_verify_version_2', secp256k1Sign(data, ec), ec.publicKey],
     ]) {
-      const verify = (message) =>
-        call(`crypto_${name}`, memory.put(signature), memory.give(message), memory.put(key));
-      assert.deepEqual([verify(data), verify(Buffer.from('another'))], [1, 0], name);
+      const verify = (message, own = key) =>
+        call(`crypto_${name}`, memory.put(signature), memory.give(message), memory.put(own));
+      const noKey = key.map(() => 255);
+      assert.deepEqual([verify(data, noKey), verify(data), verify(Buffer.from('another'))], [0, 1, 0], name);
     }
   });
 
@@ -162,5 +169,34 @@ describe("a runtime's memory", () => {
       const count = () => [...runtime.ask('count')].toSpliced(3, 1);
       assert.deepEqual([count(), count()], Array(2).fill([1, 8, 1, 1]));
     }
+  });
+});
+
+describe('unpacking', () => {
+  const dice = random(2);
+  const plain = Buffer.from(dice.bytes(150_000).toString('hex'));
+  let packed;
+  before(async () => {
+    await Promise.all([init(), prepareUnpacking()]);
+    packed = compress(plain, 3);
+  });
+
+  it('gives all up to its limit, and leaves `fetch` in place', () => {
+    assert.ok(plain.equals(unpack(packed, plain.length)));
+    assert.equal(unpack(packed, plain.length - 1), undefined);
+    assert.equal(typeof fetch, 'function');
+  });
+
+  it('ends on data that is cut short or damaged, and works afterwards', () => {
+    assert.throws(() => unpack(packed.subarray(0, 100_000), Infinity), /Incomplete/);
+    assert.throws(() => unpack(dice.bytes(100), Infinity), /invalid zstd/);
+    for (let at = 0; at < 40; at++) {
+      try {
+        unpack(packed.with(at, packed[at] ^ 0x55), plain.length);
+      } catch (error) {
+        assert.match(error.message, /invalid zstd|Incomplete/);
+      }
+    }
+    assert.ok(plain.equals(unpack(packed, plain.length)));
   });
 });

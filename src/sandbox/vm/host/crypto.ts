@@ -1,11 +1,12 @@
 /** The checks of `sp_io::crypto`. Its keystore functions belong to offchain workers, which are not run. */
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
-import { sr25519Verify, waitReady } from '@polkadot/wasm-crypto';
-import { concat, PalletscopeError, sameBytes, utf8 } from '../../../base';
+import { concat, sameBytes, utf8 } from '../../../base';
 import { FORGED_MARK } from '../../../protocol';
 import { blake2_256 } from '../../state/hashing';
+import { prepareUnpacking } from '../unpack';
 import type { Host, HostFunctions } from './host';
+import { sr25519Verify } from './sr25519';
 
 type Verify = (signature: Uint8Array, message: Uint8Array, key: Uint8Array) => boolean;
 
@@ -15,9 +16,9 @@ const FORGED_KEY_TAG = 0xff;
 /** The variants of `EcdsaVerifyError`. */
 const BAD = { rs: 0, v: 1, signature: 2 };
 
-export async function prepareCrypto(): Promise<void> {
-  if (!(await waitReady()))
-    throw new PalletscopeError('runtime-failed', 'The signature library did not start.');
+/** No signature scheme has to be started, so the unpacking of runtimes is all that there is to wait for. */
+export function prepareCrypto(): Promise<void> {
+  return prepareUnpacking();
 }
 
 /** The account that a forged signature speaks for, where forging is allowed. */
