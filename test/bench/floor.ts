@@ -1,41 +1,32 @@
 /**
  * The floor: the time that the runtime's own wasm takes, which no host on V8 can go below.
  *
- * V8's sampling profiler is attached to the sandbox's worker from outside, so the product holds nothing for
+ * The sandbox's worker is wrapped in a script that runs V8's sampling profiler, so the product holds nothing for
  * it. A sample counts when its innermost frame is a function of the runtime's module. That leaves out the
  * host functions, the wasm of the libraries that they call, V8's wrappers between wasm and JavaScript, and
  * the garbage collector. Each piece of work runs unmeasured first, so that V8 has optimised it.
  */
 import assert from 'node:assert/strict';
-import { on, once } from 'node:events';
-import { Session } from 'node:inspector/promises';
+import { once } from 'node:events';
 import { advance, startSandbox } from '../../src/chain';
 import { OPTIONS, send } from '../support/chains';
-import { WASM } from '../support/files';
+import { scratchFile, WASM } from '../support/files';
 
 const SAMPLE_MICROSECONDS = 200;
 const BLOCKS = 3000;
 const TRANSACTIONS = 300;
+const CHANNEL = 'floor';
 
-/** Starts a sandbox, and gives a function that sends an inspector command to its worker. */
-async function startInspected(session) {
-  await session.post('NodeWorker.enable', { waitForDebuggerOnStart: false });
-  const attached = once(session, 'NodeWorker.attachedToWorker');
-  const chain = await startSandbox(OPTIONS, { file: WASM.shapes });
-  const [{ params: worker }] = await attached;
-  let id = 0;
-  async function command(method, params = {}) {
-    const replies = on(session, 'NodeWorker.receivedMessageFromWorker');
-    const message = JSON.stringify({ id: ++id, method, params });
-    await session.post('NodeWorker.sendMessageToWorker', { sessionId: worker.sessionId, message });
-    for await (const [{ params }] of replies) {
-      const reply = JSON.parse(params.message);
-      assert.ifError(reply.error);
-      if (reply.id === id) return reply.result;
-    }
-  }
-  return { chain, command };
-}
+/** Answers `start` and `stop` on the channel. Node's own way into a worker's inspector can lose a message. */
+const PROFILED_WORKER = `
+  const session = new (require('node:inspector').Session)();
+  session.connect();
+  session.post('Profiler.enable');
+  session.post('Profiler.setSamplingInterval', { interval: ${SAMPLE_MICROSECONDS} });
+  const channel = new BroadcastChannel('${CHANNEL}');
+  channel.onmessage = ({ data }) => session.post('Profiler.' + data, (_, result) => channel.postMessage(result));
+  require(${JSON.stringify(OPTIONS.assets.worker)});
+`;
 
 /** Milliseconds of a profile. */
 function timeInRuntime({ nodes, samples, startTime, endTime }) {
@@ -50,23 +41,26 @@ function timeInRuntime({ nodes, samples, startTime, endTime }) {
 
 /** Milliseconds for an empty block, and for a signed transaction: its validation and its block. */
 export async function measureFloor() {
-  const session = new Session();
-  session.connect();
-  const { chain, command } = await startInspected(session);
-  await command('Profiler.enable');
-  await command('Profiler.setSamplingInterval', { interval: SAMPLE_MICROSECONDS });
+  const assets = { ...OPTIONS.assets, worker: scratchFile('worker.cjs', PROFILED_WORKER) };
+  const chain = await startSandbox({ ...OPTIONS, assets }, { file: WASM.shapes });
+  const channel = new BroadcastChannel(CHANNEL);
+  const profiler = async (command) => {
+    channel.postMessage(command);
+    const [{ data }] = await once(channel, 'message');
+    return data;
+  };
   const profiled = async (work) => {
     await work();
-    await command('Profiler.start');
+    await profiler('start');
     await work();
-    return timeInRuntime((await command('Profiler.stop')).profile);
+    return timeInRuntime((await profiler('stop')).profile);
   };
   const blocks = await profiled(() => advance(chain, BLOCKS));
   const transactions = await profiled(async () => {
     for (let value = 0; value < TRANSACTIONS; value++)
       assert.equal((await send(chain, 'Token.approve', { spender: 'Bob', value })).status, 'success');
   });
-  session.disconnect();
+  channel.close();
   await chain.close();
   return { block: blocks / BLOCKS, transaction: transactions / TRANSACTIONS };
 }
