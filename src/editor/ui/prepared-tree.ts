@@ -1,19 +1,24 @@
 import { EventEmitter, window, type TreeDataProvider, type TreeView } from 'vscode';
 import { inBackground, oneAtATime, throttled } from '../../base';
 
-/** A view is drawn at most this often. */
-const REDRAW_MS = 200;
+/** A view is drawn at most this often. VS Code holds back changes that come within 200 ms of each other. */
+const REDRAW_MS = 250;
+/** VS Code is told of new rows again if it has not asked for them in this time. */
+const REMIND_MS = 500;
 
 /**
- * A tree view whose top rows are read before VS Code is told of them, so that it gets them without waiting.
- * Where it has to wait, it may ask twice, and the second request clears what the first has registered: the rows
- * below then come back empty, and stay so. Nothing is read while the view is hidden.
+ * A tree view that ends up showing its newest rows. VS Code drops a change that reaches it together with the
+ * answer to its last request, and the rows then stay old or empty. So the top rows are read first, which keeps
+ * such requests short, and a change is announced until VS Code has asked. Nothing is read while the view is hidden.
  */
 export class PreparedTree<Row> {
   readonly view: TreeView<Row>;
   private readonly changes = new EventEmitter<void>();
   private roots: Row[] = [];
   private isOutdated = false;
+  /** VS Code has not asked for the newest `roots` yet. */
+  private isUnseen = false;
+  private reminder?: NodeJS.Timeout;
 
   /** `readRoots` gives undefined to keep the rows that show. */
   constructor(
@@ -23,6 +28,7 @@ export class PreparedTree<Row> {
   ) {
     const getChildren = (row?: Row): Row[] | Promise<Row[]> => {
       if (row) return provider.childrenOf?.(row) ?? [];
+      this.isUnseen = false;
       if (this.isOutdated) this.drawSoon();
       return this.roots;
     };
@@ -30,7 +36,10 @@ export class PreparedTree<Row> {
       treeDataProvider: { ...provider, getChildren, onDidChangeTreeData: this.changes.event },
       showCollapseAll: !!provider.childrenOf,
     });
-    this.view.onDidChangeVisibility(({ visible }) => visible && this.isOutdated && this.drawSoon());
+    this.view.onDidChangeVisibility(({ visible }) => {
+      if (visible && this.isOutdated) this.drawSoon();
+      else this.remindLater();
+    });
   }
 
   refresh(): void {
@@ -46,6 +55,7 @@ export class PreparedTree<Row> {
   }
 
   dispose(): void {
+    clearTimeout(this.reminder);
     this.view.dispose();
     this.changes.dispose();
   }
@@ -56,8 +66,19 @@ export class PreparedTree<Row> {
     const roots = await this.readRoots();
     if (!roots) return;
     this.roots = roots;
-    this.changes.fire();
+    this.announce();
   });
+
+  private announce(): void {
+    this.isUnseen = true;
+    this.changes.fire();
+    this.remindLater();
+  }
+
+  private remindLater(): void {
+    clearTimeout(this.reminder);
+    this.reminder = setTimeout(() => this.isUnseen && this.view.visible && this.announce(), REMIND_MS);
+  }
 
   private readonly drawSoon = throttled(REDRAW_MS, () => inBackground(this.draw()));
 }
