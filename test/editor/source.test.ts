@@ -236,4 +236,16 @@ describe('the Rust workspace, in VS Code', () => {
       /has a pallet ProofOfPlay already/,
     );
   });
+
+  it("wires a new pallet into a runtime's unsaved text, and leaves that unsaved", async () => {
+    const saved = readFileSync(join(user.folder, 'src/lib.rs'), 'utf8');
+    await user.open('src/lib.rs');
+    await user.setText(`// One.\n// Two.\n// Three.\n${saved}`);
+    await user.command('newPallet', { name: 'later' });
+    assert.match(
+      await user.editorText(),
+      /^\/\/ One[^]*pallet_proof_of_play;\s+#\[runtime::pallet_index\(\d+\)\]\s+pub type Later = pallet_later;/,
+    );
+    assert.equal(readFileSync(join(user.folder, 'src/lib.rs'), 'utf8'), saved);
+  });
 });

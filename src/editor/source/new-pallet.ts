@@ -48,9 +48,9 @@ export async function newPallet(
       label: 'Review the edits, and then choose Apply',
       needsConfirmation: true,
     });
-  // What the user has typed and not saved is theirs to save.
+  // What the user has typed and not saved is theirs to save. VS Code would save all of a refactoring, so this is none.
   const toSave = files.filter((file) => unsavedText(file) === undefined);
-  if (!(await workspace.applyEdit(edit, { isRefactoring: true })))
+  if (!(await workspace.applyEdit(edit)))
     throw isInteractive
       ? new Cancelled()
       : new PalletscopeError('cancelled', 'VS Code did not apply the edits.');
