@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
-import { storagePrefix } from '../../src/codec';
-import { useChains } from '../support/chains';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { findStorage, storageKey, storagePrefix } from '../../src/codec';
+import { ADDRESS, send, useChains } from '../support/chains';
 import { scratch, scratchFile, WASM } from '../support/files';
 import { needNode, startNode } from '../support/node';
 import { relayTo } from '../support/relay';
@@ -16,6 +17,48 @@ describe('faults, in VS Code', () => {
     chains.later(() => started.stop());
     return started;
   };
+
+  it('fills every expanded row of a view that first opens after some blocks', async function () {
+    needNode(this);
+    await user.command('connect', { url: (await node(WASM.sandbox)).url });
+    await user.send('Erc20.init', { total_supply: 8 });
+    await user.send('Tips.report_awesome', { reason: 'Helped', who: 'Bob' });
+    await user.execute('workbench.view.extension.palletscope');
+    for (const text of ['Total supply 8', 'Helped', /^Balances index/, /^Alice signer/])
+      await user.row(text).waitFor();
+  });
+
+  it('marks the views as stale where the newest runtime cannot be read, and gives the reason for an account that does not decode', async () => {
+    await user.command('startSandbox', { prompt: true });
+    const bob = storageKey(findStorage((await chains.sandbox()).metadata, 'System.Account'), [ADDRESS.Bob], {
+      ss58Prefix: 42,
+    });
+    await user.command('setStorage', { storage: bob, value: '0x01' });
+    await user.row(/^Bob does not decode/).waitFor();
+    await user.send('System.set_code_without_checks', { code: '0xbeef' }, 'Alice', true);
+    await status('Sandbox #0 (stale)');
+    await user.page
+      .locator('.sidebar', { hasText: /Stale\. The runtime of block 1 cannot be read/ })
+      .waitFor();
+    await user.palette('Rewind');
+    await user.answer('Go back to which block', '0');
+    await user.page.locator('.statusbar', { hasText: '(stale)' }).waitFor({ state: 'detached' });
+  });
+
+  it('marks the first mistakes of a scenario that has thousands', async () => {
+    const steps = Array(8000).fill(JSON.stringify({ call: 'Erc20.mint', signer: 'Alice' }));
+    writeFileSync(
+      join(user.folder, 'wrong.scenario.json'),
+      `{"version": 1, "steps": [\n${steps.join(',\n')}\n]}`,
+    );
+    await user.command('startSandbox');
+    await user.open('wrong.scenario.json');
+    const problems = await user.problems((all) => all.length);
+    assert.deepEqual(
+      [problems.length, problems.at(-1).message],
+      [101, 'Only the first 100 mistakes are marked.'],
+    );
+  });
 
   it('says that the views are stale, and follows the node back: the same, purged, or another chain', async function () {
     needNode(this);
@@ -58,6 +101,25 @@ describe('faults, in VS Code', () => {
     const sent = user.send('Erc20.init', { total_supply: 8 });
     await dialog.getByRole('button', { name: 'Sign and Send' }).click();
     assert.equal((await sent).block, 1);
+
+    await user.configure('palletscope.transactionExtensions', { ChargeTransactionPayment: '0.5 UNIT' });
+    const long = user.run((vscode) => {
+      const { chain } = vscode.extensions.getExtension('palletscope.palletscope').exports;
+      return chain.submit({
+        call: 'System.remark',
+        args: { remark: `0x${'00'.repeat(3000)}c0ffee` },
+        signer: 'Alice',
+      });
+    });
+    await dialog.getByText(/Tip: 0\.5 UNIT[^]*more characters/).waitFor();
+    await dialog.getByRole('button', { name: 'Show the Whole Call' }).click();
+    const reading = user.notification('waits to be signed');
+    await reading.waitFor();
+    assert.match(await user.editorText(), /0c0ffee"/);
+    await reading.getByRole('button', { name: 'Continue' }).click();
+    await dialog.getByRole('button', { name: 'Sign and Send' }).click();
+    assert.equal((await long).block, 2);
+    await user.configure('palletscope.transactionExtensions', null);
   });
 
   it('asks nothing about a collapsed pallet, and shows nothing of a chain that was left during a slow query', async () => {
@@ -66,7 +128,8 @@ describe('faults, in VS Code', () => {
     chains.later(relay.close);
     await user.execute('workbench.view.extension.palletscope');
     await user.command('connect', { url: relay.url });
-    await user.send('Token.init', { total_supply: 8 });
+    // Sent beside the editor, so that all of its requests are the views'.
+    await send(far, 'Token.init', { total_supply: 8 });
     await user.row('Total supply 8').waitFor();
 
     const asksAbout = (prefix) =>
