@@ -44,8 +44,11 @@ export function savedForms(text) {
   };
 }
 
-/** Skips the test, or from a `before` hook its suite, with a reason for the report. */
-export function skip(context, reason) {
-  (context.test.type === 'hook' ? context.test.parent : context.test).skipReason = reason;
+/**
+ * Skips the test, or from a `before` hook its suite, with a reason for the report. `isUnavoidable` says that
+ * nothing which can be installed would let it run.
+ */
+export function skip(context, reason, isUnavoidable = false) {
+  (context.test.type === 'hook' ? context.test.parent : context.test).skipped = { reason, isUnavoidable };
   context.skip();
 }

@@ -22,7 +22,7 @@ export function nodeProgram() {
 
 export function needNode(context) {
   if (!nodeProgram())
-    skip(context, 'there is no test node. Set PALLETSCOPE_TEST_NODE to run these on a real node.');
+    skip(context, 'there is no test node. Set PALLETSCOPE_TEST_NODE to run these on a real node.', true);
 }
 
 /** `source` is a wasm or a chain spec. */

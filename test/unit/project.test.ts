@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { buildSync } from 'esbuild';
 import { decompress } from 'fzstd';
 import { notices } from '../../scripts/notices.mjs';
 import { DIGESTS, digests, RUNTIMES } from '../../scripts/runtime-source.mjs';
-import { ROOT, WASM } from '../support/files';
+import { ROOT, scratchFile, WASM } from '../support/files';
 
 const text = (path) => readFileSync(join(ROOT, path), 'utf8');
 const { contributes } = JSON.parse(text('package.json'));
@@ -42,6 +44,43 @@ describe('the project', () => {
       'node_modules/@noble/curves',
       'node_modules/@noble/hashes',
     ]);
+  });
+
+  it('fails a run that allows no skips where a test is skipped that could have run', () => {
+    const exitOf = (body, env) => {
+      const file = scratchFile('a.test.cjs', `it('runs', () => {}); it('waits', function () { ${body} });`);
+      const args = ['node_modules/mocha/bin/mocha.js', file];
+      return spawnSync(process.execPath, args, {
+        cwd: ROOT,
+        env: { ...process.env, PALLETSCOPE_NO_SKIPS: env },
+      }).status;
+    };
+    const unavoidable = `require(${JSON.stringify(join(ROOT, 'test/support/files.ts'))}).skip(this, 'No node.', true)`;
+    assert.deepEqual(
+      [exitOf('this.skip()', '1'), exitOf('this.skip()', ''), exitOf(unavoidable, '1')],
+      [1, 0, 0],
+    );
+  });
+
+  it('has no circle of imports', () => {
+    const { metafile } = buildSync({
+      absWorkingDir: ROOT,
+      entryPoints: ['src/extension.ts', 'src/cli/main.ts', 'src/sandbox/worker.ts'],
+      bundle: true,
+      packages: 'external',
+      outdir: 'dist',
+      write: false,
+      metafile: true,
+      platform: 'node',
+    });
+    const done = new Set();
+    const visit = (file, path) => {
+      assert.ok(!path.includes(file), [...path.slice(path.indexOf(file)), file].join(' → '));
+      if (done.has(file)) return;
+      for (const { path: next } of metafile.inputs[file]?.imports ?? []) visit(next, [...path, file]);
+      done.add(file);
+    };
+    for (const file of Object.keys(metafile.inputs)) visit(file, []);
   });
 
   it('lists what it bundles in its notices', () =>
