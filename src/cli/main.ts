@@ -7,7 +7,7 @@ import { memoryEnvironment, Session } from '../session';
 import { print } from './print';
 import { testFiles } from './test';
 
-const USAGE = `Usage: palletscope test FILE... [--runtime WASM [--preset NAME] | --spec FILE]
+const USAGE = `Usage: palletscope test FILE... [--runtime WASM | --spec FILE] [--preset NAME]
 
 Runs each *.scenario.json on a fresh sandbox: on the chain given here, else on the one
 that the file names, else on the bundled runtime.
