@@ -1,10 +1,11 @@
 /** The sandbox and the codec, without the editor. */
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { Metadata, TypeRegistry } from '@polkadot/types';
 import { advance, query, startSandbox } from '../../src/chain';
 import { decode, encode, findStorage } from '../../src/codec';
 import { OPTIONS, read, send } from '../support/chains';
-import { WASM } from '../support/files';
+import { ROOT, WASM } from '../support/files';
 import { median, timed, typical } from './measure';
 
 const start = () => startSandbox(OPTIONS, { file: WASM.shapes });
@@ -23,6 +24,27 @@ export async function measureSandbox() {
   );
   await chain.close();
   return { start: median(starts), block, transaction };
+}
+
+const LIBRARY_SCRIPT = `
+  const times = [];
+  for (let round = 0; round < 6; round++) {
+    const started = performance.now();
+    const { startSandbox } = await import('palletscope');
+    const chain = await startSandbox({ runtime: process.argv[1] });
+    await chain.query({ storage: 'System.Number' });
+    times.push(performance.now() - started);
+    await chain.close();
+  }
+  console.log(JSON.stringify(times));`;
+
+/** The built package, in processes that load nothing else. */
+export function measureLibrary() {
+  const args = ['--input-type=module', '--eval', LIBRARY_SCRIPT, WASM.shapes];
+  const runs = Array.from({ length: 5 }, () =>
+    JSON.parse(execFileSync(process.execPath, args, { cwd: ROOT, encoding: 'utf8' })),
+  );
+  return { first: median(runs.map(([first]) => first)), later: median(runs.flatMap((run) => run.slice(1))) };
 }
 
 export async function measureDecoding() {

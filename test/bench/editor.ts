@@ -1,7 +1,13 @@
 /** The same work through the commands, in VS Code with all three views showing. */
-import { WASM } from '../support/files';
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { scratchFile, WASM } from '../support/files';
 import { copyOf, openAsUser } from '../support/user';
 import { median } from './measure';
+
+const submit = (call, args) => ['submit', { call, args, signer: 'Alice' }];
+const approvals = (length) =>
+  Array.from({ length }, (_, value) => submit('Token.approve', { spender: 'Bob', value }));
 
 /** Runs in the extension host: the time of each command, and the longest that the host was held. */
 async function measure(vscode, calls) {
@@ -22,6 +28,43 @@ async function measure(vscode, calls) {
   return { times, stall };
 }
 
+/** Runs in the extension host: from a new build's last byte until a query is answered by that build. */
+async function rebuild(vscode, { file, build }) {
+  const { readFileSync: read, writeFileSync: write } = process.getBuiltinModule('node:fs');
+  const ask = (name, args) => vscode.commands.executeCommand(`palletscope.${name}`, args);
+  const version = async () => (await ask('callRuntime', { method: 'Core.version' })).spec_version;
+  const before = await version();
+  let [last, stall] = [performance.now(), 0];
+  const beat = setInterval(() => {
+    stall = Math.max(stall, performance.now() - last);
+    last = performance.now();
+  }, 2);
+  write(file, read(build));
+  const written = performance.now();
+  while ((await version()) === before) await new Promise((resolve) => setTimeout(resolve, 5));
+  const time = performance.now() - written;
+  await new Promise((resolve) => setTimeout(resolve, 1500));
+  clearInterval(beat);
+  return { time, stall };
+}
+
+/** The two builds take turns, so that V8 has no compiled code of the new one. */
+async function measureReload(user, calls) {
+  const file = scratchFile('runtime.wasm', readFileSync(WASM.shapes));
+  await user.command('startSandbox', { runtime: file });
+  await user.run(measure, approvals(calls));
+  const runs = [];
+  for (let round = 0; round < 5; round++) {
+    runs.push(await user.run(rebuild, { file, build: round % 2 ? WASM.shapes : WASM.upgraded }));
+    assert.equal(
+      (await user.command('query', { storage: 'System.Account', keys: ['Alice'] })).value.nonce,
+      calls,
+    );
+    await user.execute('notifications.clearAll');
+  }
+  return { time: median(runs.map(({ time }) => time)), stall: Math.max(...runs.map(({ stall }) => stall)) };
+}
+
 export async function measureEditor() {
   const user = await openAsUser({ folder: copyOf('test/runtimes/shapes') });
   try {
@@ -35,21 +78,20 @@ export async function measureEditor() {
     await user.activity.getByLabel('Filter by text').waitFor();
     await user.run(measure, []);
 
-    const submit = (call, args) => ['submit', { call, args, signer: 'Alice' }];
     const runs = {};
     for (const [name, calls] of Object.entries({
       start: Array(5).fill(['startSandbox', { runtime: WASM.shapes }]),
       block: [['advance', { blocks: 1000 }]],
-      transaction: Array.from({ length: 101 }, (_, value) =>
-        submit('Token.approve', { spender: 'Bob', value }),
-      ),
+      transaction: approvals(101),
       '10,000 events': [submit('Shapes.shout', { count: 10_000 })],
       '10,000 writes': [submit('Shapes.fill', { from: 0, count: 10_000 })],
       'first failure': [submit('Shapes.fail', { way: 2 })],
     })) {
       runs[name] = await user.run(measure, calls);
     }
+    for (const calls of [100, 1000]) runs[`reload of ${calls} calls`] = await measureReload(user, calls);
     return {
+      reloads: [100, 1000].map((calls) => [calls, runs[`reload of ${calls} calls`].time]),
       title: user.title,
       activation: Number(/(\d+)\s*ms/.exec(shown)[1]),
       start: median(runs.start.times),

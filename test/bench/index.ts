@@ -1,53 +1,73 @@
 /** `npm run bench`, or `npm run bench -- peers state` for some parts. docs/performance.md gives the method. */
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
-import { measureDecoding, measureLargeState, measureSandbox } from './core';
+import { measureDecoding, measureLargeState, measureLibrary, measureSandbox } from './core';
 import { measureEditor } from './editor';
-import { ms, row } from './measure';
+import { measureFloor } from './floor';
+import { ms, row, times } from './measure';
 import { measureChopsticks, measureNode } from './peers';
 
-const TARGETS = { block: ['Empty block', 150], transaction: ['Signed transaction', 30], start: ['Start', 5] };
+const WORK = { block: 'Empty block', transaction: 'Signed transaction', start: 'Start' };
+
+function editorRows({ title, activation, reloads, stalls }) {
+  for (const [calls, time] of reloads) row(`From a rebuild to a ready chain, ${calls} calls`, ms(time));
+  row(`Activation, in ${title}`, ms(activation));
+  for (const [work, stall] of stalls) row(`Longest stall: ${work}`, ms(stall));
+}
 
 const PARTS = {
   async peers() {
-    const [ours, theirs, node, editor] = [
+    const [ours, editor, floor, node, theirs] = [
       await measureSandbox(),
-      await measureChopsticks(),
-      await measureNode(),
       await measureEditor(),
+      await measureFloor(),
+      await measureNode(),
+      await measureChopsticks(),
     ];
-    for (const [where, own] of [
-      ['', ours],
-      [', in VS Code', editor],
-    ]) {
-      for (const [key, [work, least]] of Object.entries(TARGETS))
-        row(work + where, ms(own[key]), ms(theirs[key]), theirs[key] / own[key], { least });
+    for (const [where, own] of Object.entries({ alone: ours, 'in VS Code': editor })) {
+      for (const [key, work] of Object.entries(WORK))
+        row(
+          `${work}, ${where}`,
+          ms(own[key]),
+          `Chopsticks, ${ms(theirs[key])}`,
+          times(theirs[key] / own[key]),
+        );
+      for (const key of Object.keys(floor))
+        row(
+          `Our overhead: ${WORK[key].toLowerCase()}, ${where}`,
+          ms(own[key] - floor[key]),
+          `The wasm's own time, ${ms(floor[key])}`,
+        );
     }
     row('Signed transaction on the test node', node ? ms(node) : 'no test node');
-    row(`Activation, in ${editor.title}`, ms(editor.activation));
-    for (const [work, stall] of editor.stalls) row(`Longest stall: ${work}`, ms(stall));
+    editorRows(editor);
+  },
+  library() {
+    const { first, later } = measureLibrary();
+    row("The library's first sandbox in a process, with its import", ms(first));
+    row('Each later one', ms(later));
   },
   async codec() {
     const { ours, theirs } = await measureDecoding();
-    row('Decoding 50,000 AccountInfo', ms(ours), ms(theirs), theirs / ours, { least: 5 });
+    row('Decoding 50,000 AccountInfo', ms(ours), ms(theirs), times(theirs / ours));
   },
   async state() {
     const { fresh, large, pages } = await measureLargeState();
-    row('A block on 100,000 entries', ms(large), ms(fresh), large / fresh, { most: 1.5 });
+    row('A block on 100,000 entries', ms(large), ms(fresh), times(large / fresh));
     row('A page of a map of 100,000, beside one of 100', ms(pages[1]), ms(pages[0]));
   },
   long() {
     const { early, late, megabytes } = JSON.parse(
       execFileSync(process.execPath, ['--import', 'tsx', 'test/bench/long-chain.ts'], { encoding: 'utf8' }),
     );
-    row('Block 100,000', ms(late), ms(early), late / early, { most: 1.2 });
+    row('Block 100,000', ms(late), ms(early), times(late / early));
     row('Peak memory by then', `${Math.round(megabytes)} MB`);
   },
 };
 
 async function main(wanted) {
   console.log(
-    `${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}\n\n| Work | Palletscope | Beside | Ratio and target |\n| --- | --- | --- | --- |`,
+    `${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}\n\n| Work | Palletscope | Beside | Ratio |\n| --- | --- | --- | --- |`,
   );
   for (const [name, part] of Object.entries(PARTS)) if (!wanted.length || wanted.includes(name)) await part();
   // Chopsticks leaves timers behind.

@@ -19,12 +19,11 @@ export function ms(value) {
   return `${Number(value.toPrecision(3))} ms`;
 }
 
-/** Prints a row of the report. `ratio` is compared with a target that it must reach, or stay under. */
-export function row(work, ours, theirs, ratio, { least, most } = {}) {
-  const met = least ? ratio >= least : ratio <= most;
-  const verdict =
-    ratio === undefined
-      ? ''
-      : `${ratio.toFixed(most ? 2 : 1)}x, ${least ? `at least ${least}` : `at most ${most}`}: ${met ? 'met' : 'MISSED'}`;
-  console.log(`| ${work} | ${ours} | ${theirs ?? ''} | ${verdict} |`);
+export function times(ratio) {
+  return `${Number(ratio.toPrecision(3))}×`;
+}
+
+/** Prints a row of the report. */
+export function row(work, ours, theirs = '', ratio = '') {
+  console.log(`| ${work} | ${ours} | ${theirs} | ${ratio} |`);
 }
