@@ -6,20 +6,18 @@ export interface Named {
   readonly name: string;
 }
 
+const REMEMBERED = 20_000;
+const LONGEST_REMEMBERED = 100;
+/** The same few names come with every call and every value. */
+const foldedNames = new Map<string, string>();
+
 /** What `transfer_from`, `transferFrom` and `TransferFrom` have in common. */
 export function foldName(name: string): string {
-  return name.trim().replace(/^r#|_/g, '').toLowerCase();
-}
-
-const REMEMBERED = 20_000;
-const foldedChoices = new Map<string, string>();
-
-/** `foldName` for the names to choose from, which come again with each name that is sought. */
-function foldChoice(name: string): string {
-  let folded = foldedChoices.get(name);
+  let folded = foldedNames.get(name);
   if (folded === undefined) {
-    if (foldedChoices.size >= REMEMBERED) foldedChoices.clear();
-    foldedChoices.set(name, (folded = foldName(name)));
+    folded = name.trim().replace(/^r#|_/g, '').toLowerCase();
+    if (foldedNames.size >= REMEMBERED) foldedNames.clear();
+    if (name.length <= LONGEST_REMEMBERED) foldedNames.set(name, folded);
   }
   return folded;
 }
@@ -29,7 +27,7 @@ export function named<T extends Named>(items: readonly T[], name: string): T | u
   const exact = items.find((item) => item.name === name);
   if (exact) return exact;
   const folded = foldName(name);
-  const alike = items.filter((item) => foldChoice(item.name) === folded);
+  const alike = items.filter((item) => foldName(item.name) === folded);
   return alike.length === 1 ? alike[0] : undefined;
 }
 
@@ -37,7 +35,7 @@ export function nearest(name: string, names: readonly string[], count = 3): stri
   const typed = foldName(name.slice(0, 100));
   const best: { candidate: string; apart: number }[] = [];
   for (const candidate of names) {
-    const folded = foldChoice(candidate);
+    const folded = foldName(candidate);
     const toBeat = best[count - 1]?.apart ?? Infinity;
     // Two names are at least as far apart as their lengths.
     if (Math.abs(folded.length - typed.length) >= toBeat) continue;

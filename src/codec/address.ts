@@ -5,6 +5,7 @@ import type { Format } from './value';
 const REMEMBERED = 20_000;
 /** The library forgets its addresses as soon as it is idle, and the views show the same ones at every block. */
 const remembered = new Map<string, string>();
+const accounts = new Map<string, string>();
 const writers = new Map<number, (account: Uint8Array) => string>();
 
 function toSs58(account: Uint8Array, prefix: number): string {
@@ -28,11 +29,15 @@ export function toAddress(account: Uint8Array, prefix: number): string {
 }
 
 function fromSs58(text: string): Uint8Array | undefined {
+  const known = accounts.get(text);
+  if (known) return fromHex(known);
   if (!/^[1-9A-HJ-NP-Za-km-z]{44,52}$/.test(text)) return undefined;
   const info = getSs58AddressInfo(text);
   if (!info.isValid || info.publicKey.length !== 32) {
     throw new InputError(`${quote(text)} has a bad checksum. Copy the address again.`);
   }
+  if (accounts.size >= REMEMBERED) accounts.clear();
+  accounts.set(text, toHex(info.publicKey));
   return info.publicKey;
 }
 

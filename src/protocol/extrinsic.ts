@@ -73,6 +73,7 @@ export function isNonce(name: string): boolean {
 
 export function overrideFor(overrides: Record<string, unknown>, setting: string): unknown {
   const names = Object.keys(overrides).map((name) => ({ name }));
+  if (!names.length) return undefined;
   return overrides[named(names, setting)?.name ?? setting];
 }
 

@@ -47,6 +47,7 @@ export class Runtime {
   readonly version: RuntimeVersion;
   readonly executor: Executor;
   private readonly encodedVersion: Uint8Array;
+  private encodedMetadata?: Uint8Array;
   private parsed?: Metadata;
 
   /** States share their `:code` by reference, so each is compiled once. */
@@ -89,6 +90,10 @@ export class Runtime {
 
   /** The newest version that both sides know, from the `meta` magic on. */
   metadataBytes(): Uint8Array {
+    return (this.encodedMetadata ??= this.askMetadata());
+  }
+
+  private askMetadata(): Uint8Array {
     if (!this.executor.has('Metadata_metadata_versions'))
       return new Reader(this.ask('Metadata_metadata')).sized();
     const versions = new Reader(this.ask('Metadata_metadata_versions'));
