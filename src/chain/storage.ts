@@ -53,7 +53,7 @@ export async function readRaw(
   block: Pick<Block, 'hash' | 'number'>,
   keys: readonly Hex[],
 ): Promise<(Hex | null)[]> {
-  const ask = <T,>(method: string, subject: unknown): Promise<T> =>
+  const ask = <T>(method: string, subject: unknown): Promise<T> =>
     connection.atState(block.number, connection.rpc.request<T>(method, [subject, block.hash]));
   if (!keys.length) return [];
   try {

@@ -39,6 +39,7 @@ export {
   CODE,
   EVENT_COUNT,
   EVENTS,
+  isBookkeeping,
   itemKey,
   keysNamed,
   LAST_UPGRADE,

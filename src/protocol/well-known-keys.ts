@@ -54,3 +54,9 @@ export const BOOKKEEPING = [
   ...BLOCK_NOTES.map((name) => itemKey('System', name)),
   ...[':extrinsic_index', ':transaction_level:', ':intrablock_entropy'].map(textKey),
 ];
+
+const BOOKKEEPING_START = new RegExp(`^(?:${BOOKKEEPING.join('|')})`);
+
+export function isBookkeeping(key: string): boolean {
+  return BOOKKEEPING_START.test(key);
+}

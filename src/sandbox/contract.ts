@@ -88,7 +88,6 @@ export interface DryRun extends Trace {
 export interface TriedCalls {
   /** The number of the block that they were tried on. */
   parent: number;
-
   calls: { extrinsic: Hex; trace: Trace }[];
   /** That block's encoded `System.Events`. */
   events: Hex;
@@ -143,6 +142,11 @@ export interface OwnerMethods {
    * block. Where the block is full, the rest are not tried.
    */
   dev_applyCalls(calls: PlannedCall[]): TriedCalls;
+  /**
+   * Makes a block of each list, for as long as every call gets in, the runtime stays the same, and no block is slow.
+   * Gives those that it made. They are not in the journal, since a replay knows its steps.
+   */
+  dev_replayBlocks(lists: PlannedCall[][]): TriedCalls[];
   /** The extrinsics that can go into the next block, in order. */
   dev_readyExtrinsics(): Hex[];
   /** Takes a transaction out of the pool, if it still waits for an earlier one. */

@@ -170,7 +170,7 @@ export function reload(
       connection,
       source: { history, recorder },
     } = old;
-    const unlessDead = <T,>(request: Promise<T>): Promise<T | undefined> =>
+    const unlessDead = <T>(request: Promise<T>): Promise<T | undefined> =>
       request.catch((error: unknown) => (connection.rpc.isOpen ? Promise.reject(error as Error) : undefined));
     const ready = async (): Promise<void> => {
       await Promise.all([chain.idle(), unlessDead(connection.dev('dev_holdTimer', true))]);

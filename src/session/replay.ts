@@ -2,7 +2,7 @@
 import { codeOf, messageOf, PalletscopeError, type Hex, type Progress } from '../base';
 import { applyCalls, decodeEvents, encodeWrite, planCall, prepareCall, type Connection } from '../chain';
 import type { CallValue, Metadata } from '../codec';
-import type { PlannedCall } from '../sandbox';
+import type { PlannedCall, TriedCalls } from '../sandbox';
 import { sourceOf, type Build, type LoadedBuild } from './build';
 import { historyStepTitle, type CallStep, type History, type HistoryEntry } from './history';
 import { positionsOf, stepOfExtrinsic } from './recorder';
@@ -23,7 +23,9 @@ interface ReadyCall {
 }
 
 /** So many empty blocks are asked for at once, between two looks at whether the replay is still wanted. */
-const BLOCKS_AT_ONCE = 2000;
+const BLOCKS_AT_ONCE = 500;
+/** So many calls are encoded, and later decoded, in one turn of the event loop. */
+const CALLS_AT_ONCE = 20;
 
 function isCall({ step }: HistoryEntry): boolean {
   return step.kind === 'call' || step.kind === 'extrinsic';
@@ -36,8 +38,8 @@ export class Replay {
   private readonly plannedHeight: number;
   private readonly done: HistoryEntry[] = [];
   private height = 0;
-  /** Reads the last block's results. It runs while the worker makes the next block. */
-  private readResults?: () => void;
+  /** Each reads the results of one block. They run while the worker makes the next blocks. */
+  private readonly unread: (() => void)[] = [];
 
   /** `old` must not change meanwhile. `buildFor` gives the content that an upgrade is to run. */
   constructor(
@@ -70,16 +72,12 @@ export class Replay {
     for (let at = 0; at < entries.length;) {
       const entry = entries[at] as HistoryEntry;
       await this.reach(entry.planned.before, signal);
-      let end = at + 1;
-      while (isCall(entry) && entries[end]?.planned.sameBlock) end++;
-      if (isCall(entry)) await this.calls(at, end);
-      else await this.edit(at, history);
-      at = end;
+      if (isCall(entry)) at = await this.callsFrom(at);
+      else await this.edit(at++, history);
       report?.(at / entries.length);
     }
     await this.reach(this.plannedHeight, signal);
-    this.readResults?.();
-    await this.connection.sync(true);
+    await this.whileReading(this.connection.sync(true));
     Object.assign(history, {
       entries: [...this.done],
       height: this.height,
@@ -150,6 +148,46 @@ export class Replay {
     };
   }
 
+  /** The step after the last call that shares a block with the one at `at`. */
+  private endOfBlock(at: number): number {
+    let end = at + 1;
+    while (this.entries[end]?.planned.sameBlock) end++;
+    return end;
+  }
+
+  /** The calls from `from` on, block by block, for as long as each block follows the last and all of it encodes. */
+  private plainBlocks(from: number, metadata: Metadata): ReadyCall[][] {
+    const blocks: ReadyCall[][] = [];
+    for (let at = from; at < from + CALLS_AT_ONCE; at = this.endOfBlock(at)) {
+      const entry = this.entries[at];
+      if (!entry || !isCall(entry) || entry.planned.before > this.height + blocks.length) break;
+      try {
+        blocks.push(
+          Array.from({ length: this.endOfBlock(at) - at }, (_, count) => this.prepare(at + count, metadata)),
+        );
+      } catch {
+        break;
+      }
+    }
+    return blocks;
+  }
+
+  /** Does at least the block of the call at `from`, and resolves to the step that comes next. */
+  private async callsFrom(from: number): Promise<number> {
+    const { connection } = this;
+    // Where the runtime cannot be read, `calls` notes that as the reason.
+    const head = await connection.currentHead().catch(() => undefined);
+    const blocks = head ? this.plainBlocks(from, head.runtime.metadata) : [];
+    const lists = blocks.map((ready) => ready.map(({ planned }) => planned));
+    const made = lists.length ? await this.whileReading(connection.dev('dev_replayBlocks', lists)) : [];
+    if (!head || !made.length) {
+      await this.calls(from, this.endOfBlock(from));
+      return this.endOfBlock(from);
+    }
+    made.forEach((tried, at) => this.take(blocks[at] as ReadyCall[], tried, head.runtime.metadata));
+    return from + blocks.slice(0, made.length).flat().length;
+  }
+
   /** Those that one block has no more room for go into the next. */
   private async calls(from: number, to: number): Promise<void> {
     let waiting = Array.from({ length: to - from }, (_, count) => from + count);
@@ -165,7 +203,15 @@ export class Replay {
           }
         });
         waiting = ready.map(({ at }) => at);
-        if (ready.length) waiting = await this.oneBlock(ready, metadata);
+        if (!ready.length) return;
+        const tried = await this.whileReading(
+          applyCalls(
+            this.connection,
+            ready.map(({ planned }) => planned),
+          ),
+        );
+        this.take(ready, tried, metadata);
+        waiting = waiting.slice(tried.calls.length);
       } catch (error) {
         for (const at of waiting) this.skip(at, error);
         return;
@@ -173,19 +219,16 @@ export class Replay {
     }
   }
 
-  /** Resolves to the steps that were not tried. */
-  private async oneBlock(ready: readonly ReadyCall[], metadata: Metadata): Promise<number[]> {
+  private whileReading<T>(request: Promise<T>): Promise<T> {
+    for (const read of this.unread.splice(0)) read();
+    return request;
+  }
+
+  private take(ready: readonly ReadyCall[], tried: TriedCalls, metadata: Metadata): void {
     const { format } = this.connection;
-    const applying = applyCalls(
-      this.connection,
-      ready.map(({ planned }) => planned),
-    );
-    this.readResults?.();
-    this.readResults = undefined;
-    const tried = await applying;
     const positionAt = positionsOf(tried);
     this.height = positionAt(0).after;
-    this.readResults = () => {
+    this.unread.push(() => {
       const events = decodeEvents(tried.events, metadata, format);
       tried.calls.forEach(({ trace }, count) => {
         const { at, sent } = ready[count] as ReadyCall;
@@ -195,7 +238,6 @@ export class Replay {
           if (!trace.byCall.changes.some((own) => own.every((side, place) => side === change[place])))
             this.feeKeys.add(change[0]);
       });
-    };
-    return ready.slice(tried.calls.length).map(({ at }) => at);
+    });
   }
 }

@@ -10,7 +10,7 @@ import {
   type StorageItem,
   type Value,
 } from '../codec';
-import { BOOKKEEPING, itemKey, LAST_UPGRADE } from '../protocol';
+import { isBookkeeping, itemKey, LAST_UPGRADE } from '../protocol';
 import { storageType } from './metadata-changes';
 import { entryLabel, shortValue } from './step-result';
 
@@ -21,7 +21,7 @@ const PAGE = 500;
 function isIncidental(item: StorageItem): boolean {
   const prefix = storagePrefix(item).slice(2);
   return (
-    BOOKKEEPING.includes(prefix) ||
+    isBookkeeping(prefix) ||
     [LAST_UPGRADE, itemKey('System', 'BlockHash')].includes(prefix) ||
     item.name === 'NextFeeMultiplier'
   );

@@ -1,12 +1,12 @@
 import { sameBytes, toHex, type Hex } from '../../base';
 import { Reader, scale } from '../../codec';
 import {
-  BOOKKEEPING,
   CODE,
   decodeHeader,
   encodeHeader,
   EVENT_COUNT,
   EVENTS,
+  isBookkeeping,
   validityErrorOf,
   type Header,
 } from '../../protocol';
@@ -116,7 +116,7 @@ export class BlockBuilder {
     let [callStart, callEnd]: (State | undefined)[] = [];
     this.logs = [];
     this.storage.observer = (access, space: ChildKey, key, nested) => {
-      if (space === undefined && BOOKKEEPING.some((prefix) => key.startsWith(prefix))) return;
+      if (space === undefined && isBookkeeping(key)) return;
       if (access === 'write' && space === undefined && touched.size < KEPT_CHANGES) touched.add(key);
       // Reading back what the call wrote does not reach the database.
       const id = space === undefined ? key : `${space}/${key}`;

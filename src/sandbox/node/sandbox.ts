@@ -1,15 +1,16 @@
 import { EventEmitter } from 'node:events';
-import { fromHex, messageOf, PalletscopeError, toHex, type Hex } from '../../base';
-import { CODE, EVENTS, IN_PLACE_DIGEST, LAST_UPGRADE, NOW, validityErrorOf } from '../../protocol';
+import { messageOf, PalletscopeError, toHex, type Hex } from '../../base';
+import { CODE, EVENTS, IN_PLACE_DIGEST, LAST_UPGRADE, NOW } from '../../protocol';
 import type { BlockMode, ChainFileSource, PlannedCall, StartOptions, Trace, TriedCalls } from '../contract';
 import { Overlay } from '../state/overlay';
-import { withEntry, type State } from '../state/state';
+import { withEntry } from '../state/state';
 import { get } from '../state/trie';
-import { guarded, Trap } from '../vm/guard';
-import { BlockStore, runtimeOf } from './block-store';
+import { briefly, guarded, Trap } from '../vm/guard';
+import { BlockStore, codeIn, runtimeOf } from './block-store';
 import { BlockBuilder, NO_EVENTS, refusedTrace, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
 import { Clock } from './clock';
+import { draftFromPool, draftPlanned, isIncluded, withOneGuard, type BlockDraft } from './drafting';
 import { genesisState } from './genesis';
 import { Journal } from './journal';
 import { plannedExtrinsic } from './planned-calls';
@@ -18,17 +19,14 @@ import { numberIn } from './stored-numbers';
 import { validate, type Validation } from './validation';
 
 const KEPT_TRACES = 512;
-/** How long a run of empty blocks shares one guard. */
+/** How long a run of blocks shares one guard. */
 const STRETCH_MS = 50;
 /** How many time limits the building of genesis may take. */
 const GENESIS_PATIENCE = 6;
 
-function refusalOf({ result }: Trace): string | undefined {
-  return result && validityErrorOf(fromHex(result))?.variant;
-}
-
-function isIncluded({ trace }: { trace: Trace }): boolean {
-  return trace.index !== undefined;
+function triedOn(parent: Block, { calls, block }: BlockDraft): TriedCalls {
+  const events = block && get(block.state.top, EVENTS);
+  return { parent: parent.number, calls, events: events ? toHex(events) : NO_EVENTS };
 }
 
 /** The chain: its blocks, its pool, and the making of the one from the other. */
@@ -94,37 +92,49 @@ export class Sandbox {
     }
   }
 
-  /** Stops before a call that the block has no more room for. */
   applyCalls(planned: readonly PlannedCall[]): TriedCalls {
-    const base = this.baseOn();
-    const extrinsicOf = (each: PlannedCall, state: State): Uint8Array =>
-      plannedExtrinsic(each, base, state, this.blocks.hashAt(0) as Hex);
-    let tried: TriedCalls;
+    const [base, genesis] = [this.baseOn(), this.blocks.hashAt(0) as Hex];
+    let draft: BlockDraft;
     try {
-      const builder = new BlockBuilder(base, this.settings);
-      const calls: TriedCalls['calls'] = [];
-      for (const each of planned) {
-        const extrinsic = extrinsicOf(each, builder.state);
-        const validation = validate(base, extrinsic, true, this.settings);
-        // The parent's state finds the nonce stale where an earlier call of this block has removed the account.
-        const isRefused =
-          'refusal' in validation && ('extrinsic' in each || refusalOf(validation.refusal) !== 'Stale');
-        const trace = isRefused ? validation.refusal : builder.apply(extrinsic, true);
-        if (refusalOf(trace) === 'ExhaustsResources' && calls.some(isIncluded)) break;
-        calls.push({ extrinsic: toHex(extrinsic), trace });
-      }
-      tried = this.finish(builder, calls, false);
+      draft = withOneGuard(this.settings, (settings) => draftPlanned(base, planned, genesis, settings));
     } catch (error) {
       // A hook failed, so there is no block.
       if (!(error instanceof Trap)) throw error;
       const trace = refusedTrace({ panic: error.panic });
-      tried = this.record(
-        planned.map((each) => ({ extrinsic: toHex(extrinsicOf(each, base.parent.state)), trace })),
-        this.blocks.head,
-      );
+      const extrinsics = planned.map((each) => plannedExtrinsic(each, base, base.parent.state, genesis));
+      draft = { calls: extrinsics.map((bytes) => ({ extrinsic: toHex(bytes), trace })) };
     }
+    const tried = this.keep(draft);
     this.reviewPool();
     return tried;
+  }
+
+  /** The quick way for a replay. Whatever is not plain ends it, and is left to `applyCalls`. */
+  replayBlocks(lists: readonly PlannedCall[][]): TriedCalls[] {
+    const { blocks, settings } = this;
+    const [first, genesis] = [blocks.head, blocks.hashAt(0) as Hex];
+    const made: { block: Block; tried: TriedCalls }[] = [];
+    const addOne = (): boolean => {
+      const [parent, planned] = [made.at(-1)?.block ?? first, lists[made.length]];
+      if (!planned || codeIn(parent.state) !== codeIn(first.state)) return false;
+      const { calls, block } = draftPlanned(this.baseOn(parent), planned, genesis, settings);
+      if (!block || calls.filter(isIncluded).length < planned.length) return false;
+      made.push({ block, tried: triedOn(parent, { calls, block }) });
+      return true;
+    };
+    const stretch = (): boolean => {
+      for (const until = performance.now() + STRETCH_MS; addOne();)
+        if (performance.now() > until) return true;
+      return false;
+    };
+    try {
+      while (briefly(settings.timeLimit, stretch));
+    } catch (error) {
+      if (!(error instanceof PalletscopeError)) throw error;
+    }
+    for (const { block } of made) blocks.add(block);
+    if (made.length) this.announceHead();
+    return made.map(({ tried }) => tried);
   }
 
   setStorage(entries: [string, Uint8Array | undefined][]): void {
@@ -211,44 +221,18 @@ export class Sandbox {
       return { refusal: refusedTrace({ panic: { message: messageOf(error) } }) };
     }
     if ('refusal' in validation)
-      this.record([{ extrinsic: toHex(bytes), trace: validation.refusal }], this.blocks.head);
+      this.keep({ calls: [{ extrinsic: toHex(bytes), trace: validation.refusal }] });
     return validation;
   }
 
-  /** Without `block`, none of the calls got into one. */
-  private record(calls: TriedCalls['calls'], parent: Block, block?: Block): TriedCalls {
-    const events = block && get(block.state.top, EVENTS);
-    const tried = {
-      parent: parent.number,
-
-      calls,
-      events: events ? toHex(events) : NO_EVENTS,
-    };
-    if (calls.length) this.journal.add({ kind: 'calls', ...tried }, parent.state);
-    return tried;
-  }
-
-  private finish(builder: BlockBuilder, calls: TriedCalls['calls'], evenIfEmpty: boolean): TriedCalls {
-    const block = evenIfEmpty || calls.some(isIncluded) ? builder.seal() : undefined;
-    const tried = this.record(calls, this.blocks.head, block);
-    if (!block) return tried;
-    this.blocks.add(block);
+  /** Puts the calls in the journal, and their block, if there is one, on the chain. */
+  private keep(draft: BlockDraft): TriedCalls {
+    const { head } = this.blocks;
+    const tried = triedOn(head, draft);
+    if (tried.calls.length) this.journal.add({ kind: 'calls', ...tried }, head.state);
+    if (!draft.block) return tried;
+    this.blocks.add(draft.block);
     this.announceHead();
-    return tried;
-  }
-
-  /** Tries what fits. A transaction that only has to wait for a later block is passed over. */
-  private fill(builder: BlockBuilder, ready: Transaction[]): Map<Transaction, Trace> {
-    const tried = new Map<Transaction, Trace>();
-    let hasAny = false;
-    for (const transaction of ready) {
-      const trace = builder.apply(transaction.bytes, transaction.allowForged);
-      const refusal = refusalOf(trace);
-      if ((refusal === 'Future' && transaction !== ready[0]) || (refusal === 'ExhaustsResources' && hasAny))
-        continue;
-      tried.set(transaction, trace);
-      hasAny ||= isIncluded({ trace });
-    }
     return tried;
   }
 
@@ -258,16 +242,19 @@ export class Sandbox {
       [...tried].map(([{ bytes }, trace]) => ({ extrinsic: toHex(bytes), trace }));
     let tried = new Map<Transaction, Trace>();
     try {
-      const builder = new BlockBuilder(this.baseOn(), this.settings);
-      tried = this.fill(builder, ready);
-      this.finish(builder, callsOf(tried), evenIfEmpty);
+      const base = this.baseOn();
+      const draft = withOneGuard(this.settings, (settings) =>
+        draftFromPool(base, ready, evenIfEmpty, settings),
+      );
+      ({ tried } = draft);
+      this.keep({ calls: callsOf(tried), block: draft.block });
     } catch (error) {
       // A hook failed, so there is no block. Whoever waits for one is told why.
       const trace = refusedTrace({
         panic: error instanceof Trap ? error.panic : { message: messageOf(error) },
       });
       tried = new Map(ready.map((transaction) => [transaction, trace]));
-      this.record(callsOf(tried), this.blocks.head);
+      this.keep({ calls: callsOf(tried) });
       if (evenIfEmpty) throw error;
     } finally {
       for (const [transaction, trace] of tried) this.end(transaction, trace);

@@ -91,6 +91,7 @@ export function ownerService(worker: WorkerState, askNode: (request: NodeRequest
       worker.remote?.dryRun(bytesParam(extrinsic), at, settings) ??
       dryRun(running().baseOn(running().blocks.require(at)), bytesParam(extrinsic), settings),
     dev_applyCalls: (calls) => running().applyCalls(calls),
+    dev_replayBlocks: (lists) => running().replayBlocks(lists),
     dev_readyExtrinsics: () =>
       running()
         .pool.ready()

@@ -16,7 +16,7 @@ export class Trap extends PalletscopeError {
 }
 
 /** A runtime call that was stopped at a time limit. */
-export class Timeout extends Trap {}
+class Timeout extends Trap {}
 
 const context = createContext({ work: undefined });
 const script = new Script('work()');
@@ -46,5 +46,22 @@ export function guarded<T>(seconds: number, work: () => T): T {
   } finally {
     guarding = false;
     context.work = undefined;
+  }
+}
+
+/** Nearly every block is made in this time. */
+const BRIEF_SECONDS = 1;
+
+/**
+ * Runs `work`, which guards each of its runtime calls, under one guard for all of them. Where that is too brief,
+ * it gives undefined, and `work` has to be done again with each call's own limit. So it must change nothing.
+ */
+export function briefly<T>(seconds: number, work: () => T): T | undefined {
+  if (guarding) return work();
+  try {
+    return guarded(Math.min(seconds, BRIEF_SECONDS), work);
+  } catch (error) {
+    if (error instanceof Timeout) return undefined;
+    throw error;
   }
 }
