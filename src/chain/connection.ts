@@ -21,7 +21,7 @@ import type { Submission } from './outcome';
 import { NodeError, type Rpc } from './rpc';
 import { orNothing, type Runtime, type Runtimes } from './runtimes';
 import { TIMEOUTS, type Timeouts } from './timeouts';
-import { attachWorker, devCaller, type DevCaller } from './worker';
+import { attachWorker, devCaller, type DevCaller, type SandboxPort, type SandboxWorker } from './worker';
 
 /** A block and its state. An edit of that state in place gives a new object. */
 export interface Block {
@@ -99,8 +99,7 @@ export class Connection {
     readonly identity: Identity,
     readonly runtimes: Runtimes,
     readonly options: ConnectionOptions,
-    /** Only the sandbox has them. */
-    readonly clients?: ClientLinks,
+    private readonly port?: SandboxPort,
   ) {
     this.dev = devCaller(rpc);
     this.timeouts = { ...TIMEOUTS, ...options.timeouts };
@@ -116,6 +115,17 @@ export class Connection {
 
   get isSandbox(): boolean {
     return this.identity.url === undefined;
+  }
+
+  /** Only the sandbox has them. */
+  get clients(): ClientLinks | undefined {
+    return this.port?.clients;
+  }
+
+  /** The sandbox's worker, if it can take another. V8 has optimised its code, so it replays twice as fast as a new one. */
+  async workerToShare(): Promise<SandboxWorker | undefined> {
+    const hasRoom = this.port && (await this.dev('dev_hasRoom').catch(() => false));
+    return hasRoom ? this.port.worker : undefined;
   }
 
   get metadata(): Metadata {

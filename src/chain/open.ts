@@ -2,13 +2,12 @@
 import { isObject, LIMITS, messageOf, PalletscopeError, parseJsonFile, readText, type Hex } from '../base';
 import type { CustomTypes, Token } from '../codec';
 import type { SandboxSettings, StartOptions } from '../sandbox';
-import type { ClientLinks } from './client-links';
 import { Connection, type ConnectionOptions } from './connection';
 import { NodeError, Rpc, type Transport } from './rpc';
 import { orNothing, Runtimes } from './runtimes';
 import { openSocket, parseUrl, shownUrl } from './socket';
 import { TIMEOUTS } from './timeouts';
-import { devCaller, startWorker } from './worker';
+import { devCaller, SandboxWorker, type SandboxPort } from './worker';
 
 export type SandboxOptions = Partial<StartOptions> & SandboxSettings;
 
@@ -26,7 +25,7 @@ function tokenOf({ tokenSymbol, tokenDecimals }: Record<string, unknown>): Token
 async function open(
   rpc: Rpc,
   common: ConnectionOptions,
-  { url, types, clients }: { url?: string; types?: CustomTypes; clients?: ClientLinks },
+  { url, types, port }: { url?: string; types?: CustomTypes; port?: SandboxPort },
 ): Promise<Connection> {
   const runtimes = new Runtimes(rpc, types);
   const [genesis, name, chainType, properties, listed, runtime] = await Promise.all([
@@ -54,7 +53,7 @@ async function open(
     { name: String(name), genesis, url, isLive: !isLocal, methods, format },
     runtimes,
     common,
-    clients,
+    port,
   );
   await connection.follow();
   return connection;
@@ -79,20 +78,21 @@ async function closingOnError(
   }
 }
 
-/** Without a file, the bundled runtime. The worker starts while `options` is still on its way. */
+/** Without a file, the bundled runtime. Without `worker`, a new one starts while `options` is still on its way. */
 export function startSandbox(
   common: ConnectionOptions,
   options: SandboxOptions | Promise<SandboxOptions> = {},
-  signal?: AbortSignal,
+  { signal, worker }: { signal?: AbortSignal; worker?: SandboxWorker } = {},
 ): Promise<Connection> {
-  const { rpc, clients } = startWorker(common.assets);
+  const port = (worker?.isRunning ? worker : new SandboxWorker(common.assets)).openPort();
+  const { rpc } = port;
   const dev = devCaller(rpc);
   return closingOnError(
     rpc,
     async () => {
       const { file = common.assets.bundledRuntime, logLevel, timeLimit, ...rest } = await options;
       await Promise.all([dev('dev_configure', { logLevel, timeLimit }), dev('dev_start', { ...rest, file })]);
-      return open(rpc, common, { clients });
+      return open(rpc, common, { port });
     },
     signal,
   );

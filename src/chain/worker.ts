@@ -18,45 +18,64 @@ export function devCaller(rpc: Rpc): DevCaller {
   return (name, ...params) => rpc.request(name, params);
 }
 
-export interface SandboxWorker {
+/** The way to one sandbox in a worker. */
+export interface SandboxPort {
   readonly rpc: Rpc;
   readonly clients: ClientLinks;
+  readonly worker: SandboxWorker;
 }
 
-export function startWorker(
-  assets: Assets,
-  onRequest?: (request: NodeRequest['node']) => void,
-): SandboxWorker {
-  const worker = new Worker(assets.worker, {
-    execArgv: [],
-    resourceLimits: { maxOldGenerationSizeMb: WORKER_HEAP_MB },
-  });
-  const clients = new ClientLinks((message) => worker.postMessage(message));
-  const rpc = new Rpc({
-    send: (message, transfer) => worker.postMessage(message, transfer as TransferListItem[] | undefined),
-    listen(onMessage, onEnd) {
-      worker.on('message', (message: object) => {
-        if ('client' in message) clients.receive(message as ClientMessage);
-        else if ('node' in message) onRequest?.((message as NodeRequest).node);
-        else onMessage(message);
-      });
-      worker.on('error', (error: NodeJS.ErrnoException) =>
-        onEnd(
-          error.code === 'ERR_WORKER_OUT_OF_MEMORY'
-            ? 'The sandbox ran out of memory, and stopped.'
-            : `The sandbox stopped: ${error.message}`,
-        ),
-      );
-      worker.on('exit', () => onEnd('The sandbox stopped.'));
-    },
-    close: async () => void (await worker.terminate()),
-  });
-  return { rpc, clients };
+/** A thread for sandboxes. It ends when the last of its ports is closed. */
+export class SandboxWorker {
+  private readonly thread: Worker;
+  private readonly open = new Set<Rpc>();
+
+  constructor(assets: Assets) {
+    this.thread = new Worker(assets.worker, {
+      execArgv: [],
+      resourceLimits: { maxOldGenerationSizeMb: WORKER_HEAP_MB },
+    });
+    const end = (reason: string): void => [...this.open].forEach((rpc) => void rpc.close(reason));
+    this.thread.on('error', ({ code, message }: NodeJS.ErrnoException) =>
+      end(
+        code === 'ERR_WORKER_OUT_OF_MEMORY'
+          ? 'The sandbox ran out of memory, and stopped.'
+          : `The sandbox stopped: ${message}`,
+      ),
+    );
+    this.thread.on('exit', () => end('The sandbox stopped.'));
+  }
+
+  get isRunning(): boolean {
+    return this.open.size > 0;
+  }
+
+  openPort(onRequest?: (request: NodeRequest['node']) => void): SandboxPort {
+    const { port1: port, port2: far } = new MessageChannel();
+    this.thread.postMessage(far, [far]);
+    const clients = new ClientLinks((message) => port.postMessage(message));
+    const rpc: Rpc = new Rpc({
+      send: (message, transfer) => port.postMessage(message, transfer as TransferListItem[] | undefined),
+      listen: (onMessage) =>
+        port.on('message', (message: object) => {
+          if ('client' in message) clients.receive(message as ClientMessage);
+          else if ('node' in message) onRequest?.((message as NodeRequest).node);
+          else onMessage(message);
+        }),
+      close: async () => {
+        port.close();
+        this.open.delete(rpc);
+        if (!this.isRunning) await this.thread.terminate();
+      },
+    });
+    this.open.add(rpc);
+    return { rpc, clients, worker: this };
+  }
 }
 
 /** Reads a wasm or a chain spec without starting a chain. */
 export async function inspect(assets: Assets, file: string): Promise<FileSummary> {
-  const { rpc } = startWorker(assets);
+  const { rpc } = new SandboxWorker(assets).openPort();
   try {
     return await devCaller(rpc)('dev_inspect', file);
   } finally {
@@ -73,7 +92,7 @@ export async function attachWorker(assets: Assets, node: Rpc): Promise<Rpc> {
     Atomics.store(wake, 0, 1);
     Atomics.notify(wake, 0);
   };
-  const { rpc } = startWorker(assets, ({ id, method, params }) => {
+  const { rpc } = new SandboxWorker(assets).openPort(({ id, method, params }) => {
     node.request(method, params).then(
       (result) => answer({ id, result }),
       (error: unknown) => answer({ id, error: messageOf(error) }),

@@ -26,12 +26,9 @@ export const startSandboxOperation: Operation<StartArgument, ChainSummary> = {
     const { environment } = session;
     const connection = await chain.replace(async (signal) => {
       const planning = readBuild(file, environment.assets).then((build) => ({ build, preset, time }));
-      const opened = await openSandbox(
-        session.connectionOptions(),
-        environment.sandboxSettings(),
-        planning,
+      const opened = await openSandbox(session.connectionOptions(), environment.sandboxSettings(), planning, {
         signal,
-      );
+      });
       return chain.adopt(opened, 'new', signal);
     });
     return connection.summary;

@@ -1,5 +1,5 @@
 /**
- * What the sandbox's worker speaks: JSON-RPC 2.0 messages, as objects, on its parent port. It answers
+ * What the sandbox's worker speaks: JSON-RPC 2.0 messages, as objects, on each port that it is sent. It answers
  * a node's `chain_*`, `state_*`, `author_*` and `system_*` methods, and those below. This is the only
  * file of the sandbox that other folders import.
  */
@@ -124,14 +124,16 @@ export interface ControlMethods {
 
 /** Those that only the worker's parent may call. */
 export interface OwnerMethods {
-  /** Builds genesis. A worker holds one chain, and needs this before a node's methods. */
+  /** Builds genesis. A port leads to one chain, and needs this before a node's methods. */
   dev_start(options: StartOptions): null;
   dev_configure(sandboxSettings: SandboxSettings): null;
+  /** Whether the worker has memory to spare for a second chain like this one. */
+  dev_hasRoom(): boolean;
   /** Reads a file without starting it. */
   dev_inspect(file: string): FileSummary;
   /**
    * Makes `dev_dryRun` run on another node's state. Whenever the runtime asks for storage, the
-   * worker sends a `NodeRequest` on its parent port and sleeps on `wake`. The parent posts a
+   * worker sends a `NodeRequest` on the port and sleeps on `wake`. The parent posts a
    * `NodeReply` on `replies`, then stores 1 in the first Int32 of `wake` and notifies.
    */
   dev_attach(link: { replies: MessagePort; wake: SharedArrayBuffer }): null;

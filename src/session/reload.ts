@@ -33,6 +33,8 @@ interface ReplayRequest {
   readonly chain: RunningChain;
   readonly settings: SandboxSettings;
   readonly history: History;
+  /** The sandbox that runs the history now. */
+  readonly old?: Connection;
   /** To start from, in place of what the history started from. */
   readonly file?: string;
   /** Runs each build as it was, whatever its file holds now. */
@@ -79,7 +81,11 @@ async function replayOnce(request: ReplayRequest): Promise<Attempt> {
       time,
     };
   };
-  const opened = await openSandbox(chain.connectionOptions(), settings, plan(), progress.signal);
+  const worker = await request.old?.workerToShare();
+  const opened = await openSandbox(chain.connectionOptions(), settings, plan(), {
+    signal: progress.signal,
+    worker,
+  });
   const { connection, source } = opened;
   const replay = new Replay(connection, snapshot, (build) => builds.get(build) as LoadedBuild);
   try {
@@ -176,7 +182,15 @@ export function reload(
       await Promise.all([chain.idle(), unlessDead(connection.dev('dev_holdTimer', true))]);
       await recorder.catchUp();
     };
-    const request = { chain, settings, history, file, ready, progress: eitherSignal(signal, progress) };
+    const request = {
+      chain,
+      settings,
+      history,
+      old: connection,
+      file,
+      ready,
+      progress: eitherSignal(signal, progress),
+    };
     let attempt: Attempt | undefined;
     try {
       attempt = await (connection.rpc.isOpen ? replayOnce(request) : replayOrFallBack(request));

@@ -35,12 +35,12 @@ export interface SandboxPlan extends Omit<SandboxStart, 'build'> {
   readonly build: LoadedBuild;
 }
 
-/** The worker starts while `planning` is still under way. When `signal` aborts, it is ended at once. */
+/** The worker starts while `planning` is still under way. When `start.signal` aborts, it is closed at once. */
 export async function openSandbox(
   options: ConnectionOptions,
   settings: SandboxSettings,
   planning: Promise<SandboxPlan>,
-  signal?: AbortSignal,
+  start: Parameters<typeof startSandbox>[2],
 ): Promise<Opened<SandboxSource>> {
   const starting = planning.then(({ build, preset, time }) => ({
     ...settings,
@@ -48,7 +48,7 @@ export async function openSandbox(
     preset,
     time,
   }));
-  const connection = await startSandbox(options, starting, signal);
+  const connection = await startSandbox(options, starting, start);
   const { build, preset, time } = await planning;
   const history = new History({ build: { file: build.file, hash: build.hash }, preset, time });
   history.keep(build);

@@ -17,7 +17,7 @@ import { runtimeOf } from '../../src/sandbox/node/block-store';
 import { Sandbox } from '../../src/sandbox/node/sandbox';
 import { prepareHashing } from '../../src/sandbox/state/hashing';
 import { Overlay } from '../../src/sandbox/state/overlay';
-import { prepareCrypto } from '../../src/sandbox/vm/host/crypto';
+import { prepareUnpacking } from '../../src/sandbox/vm/unpack';
 import {
   ADDRESS,
   devSigner,
@@ -93,7 +93,7 @@ describe('the sandbox', () => {
       await send(node, 'Shapes.fail', { way: 2 });
       await send(node, 'Shapes.shout', { count: 70 });
 
-      await Promise.all([prepareHashing(), prepareCrypto()]);
+      await Promise.all([prepareHashing(), prepareUnpacking()]);
       let { state } = new Sandbox({ file: WASM.shapes }, { logLevel: 'error', timeLimit: 10, onLog() {} })
         .blocks.head;
       for (let number = 1; number <= 5; number++) {

@@ -1,5 +1,6 @@
 /** The methods that only the worker's parent may call. */
 import { createHash } from 'node:crypto';
+import { getHeapStatistics } from 'node:v8';
 import { PalletscopeError, toHex, type Hex } from '../../base';
 import {
   DEV_SUBSCRIPTIONS,
@@ -25,8 +26,8 @@ const INSPECT_PATIENCE = 6;
 /** An output channel can take no more at once. */
 const MOST_LOG_LINES = 2000;
 
-/** What a worker holds: a chain of its own, or a link to a node. */
-export interface WorkerState {
+/** What a port leads to: a chain of its own, or a link to a node. */
+export interface PortState {
   readonly settings: Settings;
   sandbox?: Sandbox;
   remote?: RemoteNode;
@@ -67,28 +68,32 @@ function logSubscription(settings: Settings): Subscription {
   };
 }
 
-export function ownerService(worker: WorkerState, askNode: (request: NodeRequest) => void): Service {
-  const { settings } = worker;
+export function ownerService(state: PortState, askNode: (request: NodeRequest) => void): Service {
+  const { settings } = state;
   const running = (): Sandbox => {
-    if (!worker.sandbox) throw new PalletscopeError('no-chain', 'The sandbox has not been started.');
-    return worker.sandbox;
+    if (!state.sandbox) throw new PalletscopeError('no-chain', 'The sandbox has not been started.');
+    return state.sandbox;
   };
   const methods: OwnerMethods = {
     dev_start(options) {
-      worker.sandbox = new Sandbox(options, settings);
+      state.sandbox = new Sandbox(options, settings);
       return null;
     },
     dev_configure({ logLevel = settings.logLevel, timeLimit = settings.timeLimit }) {
       Object.assign(settings, { logLevel, timeLimit });
       return null;
     },
+    dev_hasRoom() {
+      const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
+      return used < limit / 4;
+    },
     dev_inspect: (file) => inspectFile(file, settings),
     dev_attach(link) {
-      worker.remote = new RemoteNode(link, askNode);
+      state.remote = new RemoteNode(link, askNode);
       return null;
     },
     dev_dryRun: (extrinsic, at) =>
-      worker.remote?.dryRun(bytesParam(extrinsic), at, settings) ??
+      state.remote?.dryRun(bytesParam(extrinsic), at, settings) ??
       dryRun(running().baseOn(running().blocks.require(at)), bytesParam(extrinsic), settings),
     dev_applyCalls: (calls) => running().applyCalls(calls),
     dev_replayBlocks: (lists) => running().replayBlocks(lists),

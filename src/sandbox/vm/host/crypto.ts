@@ -4,7 +4,6 @@ import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { concat, sameBytes, utf8 } from '../../../base';
 import { FORGED_MARK } from '../../../protocol';
 import { blake2_256 } from '../../state/hashing';
-import { prepareUnpacking } from '../unpack';
 import type { Host, HostFunctions } from './host';
 import { sr25519Verify } from './sr25519';
 
@@ -15,11 +14,6 @@ const MARK = utf8(FORGED_MARK);
 const FORGED_KEY_TAG = 0xff;
 /** The variants of `EcdsaVerifyError`. */
 const BAD = { rs: 0, v: 1, signature: 2 };
-
-/** No signature scheme has to be started, so the unpacking of runtimes is all that there is to wait for. */
-export function prepareCrypto(): Promise<void> {
-  return prepareUnpacking();
-}
 
 /** The account that a forged signature speaks for, where forging is allowed. */
 export function forgedAccount(host: Host, signature: Uint8Array): Uint8Array | undefined {

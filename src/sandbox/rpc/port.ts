@@ -1,0 +1,48 @@
+/** One sandbox on one port: for its owner, and for the clients that the owner passes on. */
+import type { MessagePort } from 'node:worker_threads';
+import { stringifyExact } from '../../base';
+import { DEV_SUBSCRIPTIONS, type ClientMessage } from '../contract';
+import { authoringService, watchSubscription } from './authoring';
+import { joinServices, RpcHandler, type Service } from './handler';
+import { ownerService, type PortState } from './owner';
+import { readingService } from './reading';
+
+/** When the port closes, nothing holds its sandbox any more. */
+export function answerOn(port: MessagePort): void {
+  const post = (message: object): void => port.postMessage(message);
+  const state: PortState = { settings: { logLevel: 'info', timeLimit: 10, onLog: () => undefined } };
+  const ownMethods = ownerService(state, post);
+  let started: { forClients: Service; forOwner: Service } | undefined;
+
+  /** A node's methods come once there is a chain. */
+  const services = (): NonNullable<typeof started> => {
+    const { sandbox } = state;
+    if (!sandbox) return { forClients: joinServices(), forOwner: ownMethods };
+    if (!started) {
+      const forClients = joinServices(readingService(sandbox), authoringService(sandbox));
+      const forging = {
+        methods: {},
+        subscriptions: { [DEV_SUBSCRIPTIONS.forged]: watchSubscription(sandbox, true) },
+      };
+      started = { forClients, forOwner: joinServices(ownMethods, forClients, forging) };
+    }
+    return started;
+  };
+
+  const owner = new RpcHandler(() => services().forOwner, post);
+  const clients = new Map<number, RpcHandler>();
+  const passOn = ({ client, text }: ClientMessage): void => {
+    const send = (message: object, isAnswer: boolean): void =>
+      post({ client, text: stringifyExact(message), isAnswer } satisfies ClientMessage);
+    const handler = clients.get(client) ?? new RpcHandler(() => services().forClients, send);
+    clients.set(client, handler);
+    if (text !== undefined) return handler.handleText(text);
+    handler.close();
+    clients.delete(client);
+  };
+
+  port.on('message', (message: object) =>
+    'client' in message ? passOn(message as ClientMessage) : owner.handle(message),
+  );
+  port.on('close', () => state.sandbox?.setMode('manual'));
+}
