@@ -10,8 +10,7 @@ import {
   type SourcePallet,
   type SourceRuntime,
 } from './facts';
-import { readFacts } from './read-file';
-import { parseTrees } from './trees';
+import { parseFile } from './parser';
 
 export interface Reader {
   readonly grammarFolder: string;
@@ -126,11 +125,12 @@ export class Crate {
   private async parse(file: string): Promise<FileFacts> {
     // Lets the editor run between one file and the next.
     await setImmediate();
-    return readFacts(
-      await parseTrees(this.text(file), this.reader.grammarFolder),
+    const request = {
+      text: this.text(file),
       file,
-      this.moduleOf(file),
-      this.isTestFile(file),
-    );
+      module: this.moduleOf(file),
+      isTest: this.isTestFile(file),
+    };
+    return parseFile(request, this.reader.grammarFolder);
   }
 }

@@ -4,7 +4,6 @@
  */
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
 import type * as TreeSitter from '@vscode/tree-sitter-wasm';
 import type { Parser, TreeCursor } from '@vscode/tree-sitter-wasm';
 
@@ -53,11 +52,8 @@ async function load(folder: string): Promise<Parser> {
   // The library declares a `require` of its own, which does not survive bundling, so it is loaded as it ships.
   const file = join(folder, 'tree-sitter.js');
   const { Parser, Language } = createRequire(file)(file) as typeof TreeSitter;
-  await setImmediate();
   await Parser.init({ locateFile: () => join(folder, 'tree-sitter.wasm') });
   const language = await Language.load(join(folder, 'tree-sitter-rust.wasm'));
-  // Each of these steps holds the thread for a while.
-  await setImmediate();
   return new Parser().setLanguage(language);
 }
 
