@@ -22,26 +22,56 @@ const ASSETS = [
 /** What each build took in, which the notices and a test are made from. */
 const inputs = new Map();
 
-// esbuild splits only ES modules, and VS Code 1.100 loads only CommonJS, so each chunk is converted. What the
-// source imports with import() is then read when it is first needed.
+// esbuild draws a chunk's border around what an entry reaches. These are entries for that alone: each parts
+// code that activation needs from code that it need not read.
+const BORDERS = [
+  'fastest-levenshtein',
+  'jsonc-parser',
+  'src/base/hash.ts',
+  'src/chain/assets.ts',
+  ...['codec', 'chain', 'pallets', 'rust', 'operations'].map((folder) => `src/${folder}/index.ts`),
+  'src/session/reload.ts',
+  'src/scenario/run.ts',
+  'src/scenario/schema.ts',
+  'src/editor/activity/cards.ts',
+];
+
+/** Makes a file's `require` read a chunk only when something in that chunk is first used. */
+function lazyRequire(eager) {
+  return (path) => {
+    if (!path.startsWith('./chunk-')) return eager(path);
+    const load = (_, name) =>
+      Object.defineProperties(chunk, Object.getOwnPropertyDescriptors(eager(path)))[name];
+    const chunk = Object.create(new Proxy({}, { get: load }));
+    return chunk;
+  };
+}
+
+// esbuild splits only ES modules, and VS Code 1.100 loads only CommonJS, so each chunk is converted.
 const chunksAsCommonJs = {
   name: 'chunks-as-commonjs',
   setup(build) {
     build.onEnd(async ({ outputFiles = [], metafile }) => {
-      for (const { path, text } of outputFiles) {
+      const sourcesOf = new Map(
+        Object.entries(metafile?.outputs ?? {}).map(([path, output]) => [
+          basename(path),
+          Object.keys(output.inputs),
+        ]),
+      );
+      for (const { path, text } of outputFiles.filter(({ path }) => !basename(path).startsWith('border'))) {
+        // Our own code imports nothing for its side effects, as a library may.
+        const isOurs = sourcesOf.get(basename(path)).every((source) => source.startsWith('src/'));
         const { code } = await transform(text, {
           format: 'cjs',
           platform: 'node',
           minify,
+          banner: isOurs ? `'use strict'; require = (${lazyRequire})(require);` : '',
           sourcemap: watch && 'inline',
           supported: { 'dynamic-import': false },
         });
         await writeFile(path, code);
       }
-      inputs.set(
-        build,
-        Object.values(metafile?.outputs ?? {}).flatMap((output) => Object.keys(output.inputs)),
-      );
+      inputs.set(build, [...sourcesOf.values()].flat());
       await writeFile(join(dist, 'inputs.json'), JSON.stringify([...inputs.values()].flat()));
     });
   },
@@ -106,9 +136,11 @@ const builds = [
     extension: 'src/extension.ts',
     library: 'src/library/index.ts',
     cli: 'src/cli/main.ts',
+    ...Object.fromEntries(BORDERS.map((file, at) => [`border${at}`, file])),
   }),
   // A build of its own, so that a worker reads only the code that it runs.
   inChunks('worker-[hash]', { worker: 'src/sandbox/worker.ts' }),
+  inChunks('rust-[hash]', { 'rust-worker': 'src/rust/worker.ts' }),
   libraryEntry('cjs', '.js'),
   libraryEntry('esm', '.mjs'),
   { ...common, entryPoints: { activity: 'src/webview/main.ts' }, format: 'iife', target: 'es2022', minify },

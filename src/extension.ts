@@ -1,5 +1,5 @@
 /** Wires the features. */
-import { window, type ExtensionContext } from 'vscode';
+import type { ExtensionContext } from 'vscode';
 import { messageOf, reportStrayErrors } from './base';
 import { registerAccounts } from './editor/accounts/commands';
 import { registerActivity } from './editor/activity/view';
@@ -10,6 +10,7 @@ import { Documents } from './editor/documents';
 import type { Editor, Own } from './editor/editor';
 import { editorEnvironment } from './editor/environment';
 import { registerErrors } from './editor/errors/providers';
+import { Log } from './editor/log';
 import { registerProblems } from './editor/problems/problems';
 import { registerRuntime } from './editor/runtime/commands';
 import { LastRuntime } from './editor/runtime/last-runtime';
@@ -38,7 +39,7 @@ let finish: (() => Promise<unknown>) | undefined;
 export function activate(context: ExtensionContext): PalletscopeExports {
   const { extensionPath, extensionUri } = context;
   const own: Own = (...disposables) => void context.subscriptions.push(...disposables);
-  const log = window.createOutputChannel('Palletscope', { log: true });
+  const log = new Log();
   reportStrayErrors((error) => log.warn(messageOf(error)));
 
   const storage = new ExtensionStorage(context);

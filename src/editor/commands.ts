@@ -1,10 +1,11 @@
 /** Turns operations into commands. For a person, a command asks for what is missing and shows how it went. */
-import { commands, type LogOutputChannel } from 'vscode';
+import { commands } from 'vscode';
 import { codeOf, fieldsNamed, isObject, messageOf, optionalFlag, type Progress } from '../base';
 import type { Connection } from '../chain';
 import { perform, type Context, type Operation } from '../operations';
 import type { Session } from '../session';
 import type { Own } from './editor';
+import type { Log } from './log';
 import { Cancelled, showError, whenSlow } from './ui/notify';
 
 export type Args = Record<string, unknown>;
@@ -45,7 +46,7 @@ function isStray(value: unknown): boolean {
 export class Commands {
   constructor(
     private readonly session: Session,
-    private readonly log: LogOutputChannel,
+    private readonly log: Log,
     private readonly own: Own,
   ) {}
 

@@ -1,11 +1,11 @@
 /** Choosing a chain. */
-import type { LogOutputChannel } from 'vscode';
 import { InputError, parseJson } from '../../base';
 import { isNodeUrl, LOCAL_NODE, parseUrl, shownUrl } from '../../chain';
 import { textOf, type Value } from '../../codec';
 import { addTypeOperation, connectOperation, disconnectOperation, nodeForTypes } from '../../operations';
 import { runAsUser } from '../commands';
 import type { Editor } from '../editor';
+import type { Log } from '../log';
 import { setting } from '../settings';
 import { notify } from '../ui/notify';
 import { input, pick, pickThen, type Choice } from '../ui/prompts';
@@ -42,7 +42,7 @@ function parseDefinition(text: string): unknown {
   return /^\s*[{"]/.test(text) ? parseJson(text) : text.trim();
 }
 
-export function registerConnection(editor: Editor, log: LogOutputChannel): void {
+export function registerConnection(editor: Editor, log: Log): void {
   const { chain, commands } = editor;
   showStatus(editor);
 
