@@ -18,7 +18,7 @@ export interface NamedAccount {
 }
 
 /** The SDK's published development phrase. Everybody knows it. */
-const DEV_PHRASE = 'bottom drive obey lake curtain smoke basket hold race lonely fit walk';
+export const DEV_PHRASE = 'bottom drive obey lake curtain smoke basket hold race lonely fit walk';
 
 /** The public keys are written out so that showing a name needs no cryptography. A test derives them again. */
 const SUBSTRATE: Record<string, Hex> = {

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Cache, within, type Hex } from '../../base';
 import type { Signer } from '../../protocol';
-import type { AccountKey, NamedAccount } from '../accounts';
+import { DEV_ACCOUNTS, type AccountKey, type NamedAccount } from '../accounts';
 import type { Connection } from '../connection';
 
 /** Opening a key takes longer than a transaction does. */
@@ -24,6 +24,8 @@ export async function loadKeys(): Promise<typeof import('../keys')> {
 
 export function openSigner(account: Hex, key: AccountKey): Promise<Signer> {
   return opened.get(account, async () => {
+    const dev = DEV_ACCOUNTS.find((each) => each.key === key && key.scheme === 'sr25519');
+    if (dev) return (await import('../dev-keys')).openDevKey(dev.name);
     const secret = await key.secret();
     return (await loadKeys()).openKey(secret, key.scheme);
   });
