@@ -14,20 +14,33 @@ export function oneAtATime(work: () => Promise<void>): () => Promise<void> {
   };
 }
 
-/** Calls `work` at once, and then at most once in every `milliseconds` for as long as it is asked for. */
-export function throttled(milliseconds: number, work: () => void): () => void {
+/** Requests that come closer together than this are a burst. */
+const BURST_GAP_MS = 50;
+
+/**
+ * Calls `work` at once, and then at most once in every `milliseconds` for as long as it is asked for. While the
+ * requests keep coming without a pause, it waits for up to `longest`, so that a burst has the machine to itself.
+ */
+export function throttled(milliseconds: number, work: () => void, longest = milliseconds): () => void {
   let state: 'idle' | 'resting' | 'wanted' = 'idle';
+  let [askedAt, ranAt] = [0, 0];
   const run = (): void => {
-    if (state !== 'idle') return void (state = 'wanted');
-    state = 'resting';
-    setTimeout(() => {
-      const isWanted = state === 'wanted';
-      state = 'idle';
-      if (isWanted) run();
-    }, milliseconds);
+    [state, ranAt] = ['resting', performance.now()];
+    setTimeout(check, milliseconds);
     work();
   };
-  return run;
+  const check = (): void => {
+    const now = performance.now();
+    if (state !== 'wanted') state = 'idle';
+    else if (now - askedAt < BURST_GAP_MS && now - ranAt + BURST_GAP_MS < longest)
+      setTimeout(check, BURST_GAP_MS);
+    else run();
+  };
+  return () => {
+    askedAt = performance.now();
+    if (state === 'idle') run();
+    else state = 'wanted';
+  };
 }
 
 /** How long work may hold the thread before it lets other work in. */

@@ -3,8 +3,8 @@ import type { RunningChain } from './running-chain';
 import type { SavedHistories } from './saved-histories';
 import type { Opened, SandboxSource } from './source';
 
-/** A burst of changes costs one write in this time. */
-const SAVE_MS = 100;
+/** The least time between two writes. */
+const SAVE_MS = { usual: 100, inBurst: 500 };
 
 /**
  * Saves each of the chain's sandboxes as it changes. Returns the function for when the process ends: it
@@ -19,7 +19,7 @@ export function keepSaved(chain: RunningChain, saved: SavedHistories): () => Pro
     await saved.save(sandbox.source.history, sandbox.connection.head.runtime.specName, isRunning);
   };
   const saveCurrent = oneAtATime(() => save(current, true));
-  const saveSoon = throttled(SAVE_MS, () => inBackground(saveCurrent()));
+  const saveSoon = throttled(SAVE_MS.usual, () => inBackground(saveCurrent()), SAVE_MS.inBurst);
   chain.follow((_, arrival) => {
     current = chain.sandbox;
     if (!current) return [];

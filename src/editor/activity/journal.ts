@@ -48,6 +48,7 @@ export class Journal {
   private count = 0;
 
   get all(): ActivityEntry[] {
+    this.trim();
     return [...this.entries.values(), ...this.kept];
   }
 
@@ -94,7 +95,7 @@ export class Journal {
         text: `Blocks ${gap.from} to ${gap.to} are not listed. ${gap.reason ?? 'They came too fast to follow.'}`,
       });
     for (const report of added) this.addBlock(report);
-    this.trim();
+    this.changed();
   }
 
   addSubmission(
@@ -119,12 +120,12 @@ export class Journal {
       },
       from?.order,
     );
-    this.trim();
+    this.changed();
   }
 
   addPreview(call: CallValue, signer: Value, outcome: Outcome, metadata: Metadata): void {
     this.put({ id: `preview ${this.count}`, kind: 'preview', metadata, signer, call, outcome });
-    this.trim();
+    this.changed();
   }
 
   private addBlock({
@@ -168,11 +169,16 @@ export class Journal {
     this.entries.set(entry.id, { ...entry, order });
   }
 
+  /** Trimming sorts all entries, so it waits until they are read or are many. */
+  private changed(): void {
+    if (this.entries.size > 2 * KEPT.notable) this.trim();
+    this.changes.fire();
+  }
+
   private trim(): void {
     const room = { ...KEPT };
     for (const { id, isRoutine: routine } of [...this.entries.values()].sort((a, b) => b.order - a.order)) {
       if (room[routine ? 'routine' : 'notable']-- <= 0) this.entries.delete(id);
     }
-    this.changes.fire();
   }
 }

@@ -1,6 +1,6 @@
 /** The Activity view. */
 import { Uri, window, type Webview, type WebviewView } from 'vscode';
-import { inBackground, messageOf, throttled, type Hex } from '../../base';
+import { inBackground, messageOf, type Hex } from '../../base';
 import { BlockFeed, type Connection } from '../../chain';
 import type { Card, ToExtension, ToPage } from '../../webview/messages';
 import { runAsUser } from '../commands';
@@ -8,6 +8,7 @@ import type { Editor } from '../editor';
 import type { CallDocuments } from '../submit/call-document';
 import type { CallSender } from '../submit/sender';
 import { showError } from '../ui/notify';
+import { redrawing } from '../ui/redraw';
 import { cardOf } from './cards';
 import { Journal, type ActivityEntry } from './journal';
 
@@ -81,12 +82,13 @@ function show(
 ): void {
   const { chain } = editor;
   let sent = new WeakSet<ActivityEntry>();
-  const post = throttled(100, () => {
+  const post = redrawing(100, () => {
     const { connection, staleBecause } = chain;
     if (!view.visible) return;
     const cards: Card[] = [];
     const until = performance.now() + SLICE_MS;
-    for (const entry of journal.all.reverse()) {
+    const entries = journal.all;
+    for (const entry of entries.toReversed()) {
       if (sent.has(entry) || !connection) continue;
       if (performance.now() > until) {
         post();
@@ -98,7 +100,7 @@ function show(
     const message: ToPage = {
       type: 'cards',
       cards,
-      kept: journal.all.map(({ id }) => id),
+      kept: entries.map(({ id }) => id),
       banner: staleBecause && `Stale. ${staleBecause}`,
     };
     void view.webview.postMessage(message);
@@ -143,7 +145,7 @@ export function registerActivity(editor: Editor, needs: ActivityNeeds): void {
       feed,
       connection.submissions.on((submission) => journal.addSubmission(submission, connection.metadata)),
       ...(history
-        ? [history.changes.on(throttled(200, () => editor.chain.connection === connection && showKept()))]
+        ? [history.changes.on(redrawing(200, () => editor.chain.connection === connection && showKept()))]
         : []),
     ];
   });

@@ -1,9 +1,9 @@
 /** Says which chain is in use: in the status bar, and to the menus. */
 import { StatusBarAlignment, ThemeColor, window } from 'vscode';
-import { throttled } from '../../base';
 import { shownUrl } from '../../chain';
 import { setContext } from '../commands';
 import type { Editor } from '../editor';
+import { redrawing } from '../ui/redraw';
 import { oneLine, plain } from '../ui/text';
 
 export function showStatus(editor: Editor): void {
@@ -11,7 +11,7 @@ export function showStatus(editor: Editor): void {
   const item = window.createStatusBarItem('palletscope.chain', StatusBarAlignment.Left);
   Object.assign(item, { name: 'Palletscope Chain', command: 'palletscope.chooseChain' });
   editor.own(item);
-  const render = throttled(100, () => {
+  const render = redrawing(100, () => {
     const { connection, staleBecause } = chain;
     if (!connection) return item.hide();
     const { name, specName, specVersion, block } = connection.summary;

@@ -18,6 +18,7 @@ import type { Editor } from '../editor';
 import { setting } from '../settings';
 import { entryText } from '../state/nodes';
 import type { Lenses } from '../ui/lenses';
+import { redrawing } from '../ui/redraw';
 import { oneLine } from '../ui/text';
 import { rangeOf, type Sources } from './sources';
 
@@ -176,7 +177,7 @@ export function registerAnnotations(editor: Editor, sources: Sources, lenses: Le
     hintChanges.fire();
     checkVisible();
   };
-  const valuesChanged = throttled(300, () => lensChanges.fire());
+  const valuesChanged = redrawing(300, () => lensChanges.fire());
   chain.changes.on(runtimeChanged);
   chain.follow((connection) => [connection.heads.on(valuesChanged), connection.upgrades.on(runtimeChanged)]);
   editor.own(

@@ -1,5 +1,6 @@
 import { EventEmitter, window, type TreeDataProvider, type TreeView } from 'vscode';
-import { inBackground, oneAtATime, throttled } from '../../base';
+import { inBackground, oneAtATime } from '../../base';
+import { redrawing } from './redraw';
 
 /** A view is drawn at most this often. VS Code holds back changes that come within 200 ms of each other. */
 const REDRAW_MS = 250;
@@ -80,5 +81,5 @@ export class PreparedTree<Row> {
     this.reminder = setTimeout(() => this.isUnseen && this.view.visible && this.announce(), REMIND_MS);
   }
 
-  private readonly drawSoon = throttled(REDRAW_MS, () => inBackground(this.draw()));
+  private readonly drawSoon = redrawing(REDRAW_MS, () => inBackground(this.draw()));
 }
