@@ -57,10 +57,11 @@ export class SandboxWorker {
     const rpc: Rpc = new Rpc({
       send: (message, transfer) => port.postMessage(message, transfer as TransferListItem[] | undefined),
       listen: (onMessage) =>
-        port.on('message', (message: object) => {
-          if ('client' in message) clients.receive(message as ClientMessage);
-          else if ('node' in message) onRequest?.((message as NodeRequest).node);
-          else onMessage(message);
+        port.on('message', (messages: object[]) => {
+          for (const message of messages)
+            if ('client' in message) clients.receive(message as ClientMessage);
+            else if ('node' in message) onRequest?.((message as NodeRequest).node);
+            else onMessage(message);
         }),
       close: async () => {
         port.close();

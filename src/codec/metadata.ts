@@ -1,6 +1,7 @@
+import { setImmediate } from 'node:timers/promises';
 import { asBuffer, messageOf, PalletscopeError } from '../base';
 import type { Metadata } from './model';
-import { parsePortable } from './portable-metadata';
+import { decodePortable, portableMetadata } from './portable-metadata';
 
 /** Custom type definitions for metadata before v14, in polkadot-js's notation. */
 export type CustomTypes = Record<string, unknown>;
@@ -40,7 +41,7 @@ function damaged(version: number, cause: unknown): Error {
 export function parseMetadata(bytes: Uint8Array): Metadata {
   const { bare, version } = open(bytes);
   try {
-    return parsePortable(bare);
+    return portableMetadata(decodePortable(bare));
   } catch (error) {
     throw damaged(version, error);
   }
@@ -52,10 +53,12 @@ export async function loadMetadata(
   chain: { specName?: string; specVersion?: number; types?: CustomTypes } = {},
 ): Promise<Metadata> {
   const { bare, version } = open(bytes);
-  if (version >= METADATA_VERSIONS.portable) return parseMetadata(bare);
-  const { parseLegacy } = await import('./legacy-metadata');
   try {
-    return parseLegacy(bare, chain);
+    if (version < METADATA_VERSIONS.portable)
+      return (await import('./legacy-metadata')).parseLegacy(bare, chain);
+    // Each half holds the thread for a while, and so does what the caller does next.
+    const raw = await setImmediate(decodePortable(bare));
+    return await setImmediate(portableMetadata(raw));
   } catch (error) {
     throw damaged(version, error);
   }

@@ -95,8 +95,11 @@ function extrinsicTypes({
   return { address: param('Address'), call: param('Call'), signature: param('Signature') };
 }
 
-export function parsePortable(bytes: Uint8Array): Metadata {
-  const raw: UnifiedMetadata = unifyMetadata(codec.dec(new Uint8Array(bytes)));
+export function decodePortable(bytes: Uint8Array): UnifiedMetadata {
+  return unifyMetadata(codec.dec(new Uint8Array(bytes)));
+}
+
+export function portableMetadata(raw: UnifiedMetadata): Metadata {
   const { address, call, signature } = extrinsicTypes(raw);
   const accounts = raw.pallets
     .find(({ name }) => name === 'System')

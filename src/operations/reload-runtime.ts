@@ -27,8 +27,12 @@ export interface Reloaded extends ChainSummary {
   notes?: string[];
 }
 
-export function reloadedFrom({ before, connection, changedSteps, notes }: ReplayReport): Reloaded {
-  const changes = before ? metadataChanges(before, connection.metadata) : [];
+export function reloadedFrom({
+  metadataChanges: changes = [],
+  connection,
+  changedSteps,
+  notes,
+}: ReplayReport): Reloaded {
   return {
     ...connection.summary,
     metadataChanges: changes.map(({ text, isWarning }) => `${isWarning ? 'Warning: ' : ''}${text}.`),
@@ -57,7 +61,13 @@ export function upgradeRuntime({ session, chain }: Context, runtime: unknown): P
     const build = await readBuild(fileFrom(session, runtime) ?? history.start.build.file, assets);
     await connection.dev('dev_upgradeRuntime', sourceOf(build, assets), history.keep(build).hash);
     await connection.sync();
-    return { before, connection, history, changedSteps: [], notes: [] };
+    return {
+      metadataChanges: await metadataChanges(before, connection.metadata),
+      connection,
+      history,
+      changedSteps: [],
+      notes: [],
+    };
   });
 }
 

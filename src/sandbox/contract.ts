@@ -1,5 +1,5 @@
 /**
- * What the sandbox's worker speaks: JSON-RPC 2.0 messages, as objects, on each port that it is sent. It answers
+ * What the sandbox's worker speaks: JSON-RPC 2.0 messages, as objects, on each port that it is sent, and from its side in lists. It answers
  * a node's `chain_*`, `state_*`, `author_*` and `system_*` methods, and those below. This is the only
  * file of the sandbox that other folders import.
  */

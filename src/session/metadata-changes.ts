@@ -1,4 +1,5 @@
 /** What differs between two runtimes' metadata. */
+import { setImmediate } from 'node:timers/promises';
 import {
   describeType,
   fieldsShape,
@@ -82,7 +83,9 @@ function palletChanges(old: Pallet, now: Pallet, name: string): MetadataChange[]
 }
 
 /** Warnings first. */
-export function metadataChanges(before: Metadata, after: Metadata): MetadataChange[] {
+export async function metadataChanges(before: Metadata, after: Metadata): Promise<MetadataChange[]> {
+  // It holds the thread for a while, so it gets a turn of its own.
+  await setImmediate();
   return [
     ...compare('pallet', '', before.pallets, after.pallets, palletChanges),
     ...compare(

@@ -126,7 +126,7 @@ export class Recorder {
   private async readCalls(tried: TriedCalls): Promise<void> {
     const { metadata, history } = this;
     const { format } = this.connection;
-    const events = decodeEvents(tried.events, metadata, format);
+    const events = await decodeEvents(tried.events, metadata, format);
     const positionAt = positionsOf(tried);
     const pause = slicer();
     let count = 0;

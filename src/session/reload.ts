@@ -1,11 +1,11 @@
 /** Puts a new build under a history: that of the running sandbox, of one that has died, or of a saved one. */
 import { fromHex, messageOf, PalletscopeError, type Hex, type Progress } from '../base';
 import { openWatches, orNothing, submit, untilSent, type Connection, type Outcome } from '../chain';
-import type { Metadata } from '../codec';
 import { extrinsicHash } from '../protocol';
 import type { SandboxSettings } from '../sandbox';
 import { readBuild, type Build, type LoadedBuild } from './build';
 import type { History } from './history';
+import { metadataChanges, type MetadataChange } from './metadata-changes';
 import { stepOfExtrinsic } from './recorder';
 import { Replay, type ChangedStep } from './replay';
 import type { RunningChain } from './running-chain';
@@ -13,8 +13,8 @@ import { openSandbox, type Opened, type SandboxPlan, type SandboxSource } from '
 import { stateDifference } from './state-difference';
 
 export interface ReplayReport {
-  /** The metadata that the history last ran on, where that is at hand. */
-  readonly before?: Metadata;
+  /** Absent where the metadata that the history last ran on is not at hand. */
+  readonly metadataChanges?: MetadataChange[];
   readonly connection: Connection;
   readonly history: History;
   readonly changedSteps: ChangedStep[];
@@ -212,7 +212,7 @@ export function reload(
       attempt = undefined;
       await carryOver(chain, connection, opened, waiting);
       return {
-        before: connection.metadata,
+        metadataChanges: await metadataChanges(connection.metadata, opened.connection.metadata),
         connection: opened.connection,
         history: opened.source.history,
         changedSteps,

@@ -1,5 +1,5 @@
 /** Does a history again on a fresh sandbox, each step in the block that it was in. */
-import { codeOf, messageOf, PalletscopeError, type Hex, type Progress } from '../base';
+import { codeOf, messageOf, PalletscopeError, slicer, type Hex, type Progress } from '../base';
 import { applyCalls, decodeEvents, encodeWrite, planCall, prepareCall, type Connection } from '../chain';
 import type { CallValue, Metadata } from '../codec';
 import type { PlannedCall, TriedCalls } from '../sandbox';
@@ -37,9 +37,10 @@ export class Replay {
   private readonly entries: readonly HistoryEntry[];
   private readonly plannedHeight: number;
   private readonly done: HistoryEntry[] = [];
+  private readonly changed: (ChangedStep | undefined)[] = [];
   private height = 0;
   /** Each reads the results of one block. They run while the worker makes the next blocks. */
-  private readonly unread: (() => void)[] = [];
+  private readonly unread: (() => Promise<void>)[] = [];
 
   /** `old` must not change meanwhile. `buildFor` gives the content that an upgrade is to run. */
   constructor(
@@ -53,13 +54,7 @@ export class Replay {
 
   /** The steps that could not be replayed, or whose result is another. */
   get changedSteps(): ChangedStep[] {
-    return this.done.flatMap(({ step, result, problem }, at) => {
-      const { result: before } = this.entries[at] as HistoryEntry;
-      const texts = problem
-        ? { before: describeResult(before), after: `not possible: ${problem}` }
-        : compareResults(before, result);
-      return texts ? { step: at + 1, title: historyStepTitle(step), ...texts } : [];
-    });
+    return this.changed.flatMap((step) => step ?? []);
   }
 
   get haveFeesChanged(): boolean {
@@ -100,7 +95,12 @@ export class Replay {
   }
 
   private note(at: number, change: Partial<HistoryEntry>): void {
-    this.done[at] = { ...(this.entries[at] as HistoryEntry), problem: undefined, ...change };
+    const old = this.entries[at] as HistoryEntry;
+    const { step, result, problem } = (this.done[at] = { ...old, problem: undefined, ...change });
+    const texts = problem
+      ? { before: describeResult(old.result), after: `not possible: ${problem}` }
+      : compareResults(old.result, result);
+    this.changed[at] = texts && { step: at + 1, title: historyStepTitle(step), ...texts };
   }
 
   /** A dead worker, or a file that is no runtime, is no fault of one step. */
@@ -219,8 +219,10 @@ export class Replay {
     }
   }
 
-  private whileReading<T>(request: Promise<T>): Promise<T> {
-    for (const read of this.unread.splice(0)) read();
+  private async whileReading<T>(request: Promise<T>): Promise<T> {
+    request.catch(() => undefined);
+    const pause = slicer();
+    for (const read of this.unread.splice(0)) await read().then(pause);
     return request;
   }
 
@@ -228,8 +230,8 @@ export class Replay {
     const { format } = this.connection;
     const positionAt = positionsOf(tried);
     this.height = positionAt(0).after;
-    this.unread.push(() => {
-      const events = decodeEvents(tried.events, metadata, format);
+    this.unread.push(async () => {
+      const events = await decodeEvents(tried.events, metadata, format);
       tried.calls.forEach(({ trace }, count) => {
         const { at, sent } = ready[count] as ReadyCall;
         const result = sent ? callResult(metadata, format, sent, trace, events) : { status: 'unknown' };

@@ -304,7 +304,7 @@ for (const { version, name, specVersion, types = {}, layouts = {} } of CHAINS) {
         const made = registry.createType('Vec<EventRecord>', [
           { phase, event: new Uint8Array(event), topics: [] },
         ]);
-        const { records, problem } = decodeEvents(made.toHex(), metadata, FORMAT);
+        const { records, problem } = await decodeEvents(made.toHex(), metadata, FORMAT);
         assert.deepEqual(
           [problem, records[0]?.name, records[0]?.extrinsic],
           [undefined, `${pallet.name}.${name}`, 2],

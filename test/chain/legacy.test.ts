@@ -89,7 +89,7 @@ describe('a chain before metadata v14', () => {
       );
       const raw = registry.createType('Vec<EventRecord>', [{ phase: { ApplyExtrinsic: 0 }, event }]).toU8a();
       assert.deepEqual(
-        resultOf(metadata, undefined, decodeEvents(toHex(raw), metadata, format).records).errors.map(
+        resultOf(metadata, undefined, (await decodeEvents(toHex(raw), metadata, format)).records).errors.map(
           ({ name }) => name,
         ),
         ['Balances.InsufficientBalance'],

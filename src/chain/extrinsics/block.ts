@@ -37,19 +37,22 @@ const reports = new WeakMap<Connection, Cache<Hex, BlockReport>>();
 
 async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
   const { format } = connection;
-  const signed = await connection.rpc.request<{ block: { header: Header; extrinsics: Hex[] } } | null>(
-    'chain_getBlock',
-    [hash],
-  );
-  if (!signed) throw new PalletscopeError('pruned', `The chain no longer has the block ${hash}.`);
-  const { header, extrinsics: encoded } = signed.block;
-  const number = Number(header.number);
-  const [[raw = null], runBy] = await Promise.all([
-    readRaw(connection, { hash, number }, [storagePrefix(EVENTS)]),
-    connection.blockAt(number && !isUpgradedInPlace(header) ? header.parentHash : hash),
+  const [signed, stored] = await Promise.allSettled([
+    connection.rpc.request<{ block: { header: Header; extrinsics: Hex[] } } | null>('chain_getBlock', [hash]),
+    connection.rpc.request<Hex | null>('state_getStorage', [storagePrefix(EVENTS), hash]),
   ]);
+  if (signed.status === 'rejected') throw signed.reason;
+  if (!signed.value) throw new PalletscopeError('pruned', `The chain no longer has the block ${hash}.`);
+  const { header, extrinsics: encoded } = signed.value.block;
+  const number = Number(header.number);
+  // Where the quick way has failed, the usual one gives the reason in our words.
+  const [raw = null] =
+    stored.status === 'fulfilled'
+      ? [stored.value]
+      : await readRaw(connection, { hash, number }, [storagePrefix(EVENTS)]);
+  const runBy = await connection.blockAt(number && !isUpgradedInPlace(header) ? header.parentHash : hash);
   const { metadata } = runBy.runtime;
-  const { records, problem } = decodeEvents(raw, metadata, format);
+  const { records, problem } = await decodeEvents(raw, metadata, format);
   // A block of many events is decoded in one turn of the event loop, and judged in the next.
   if (records.length > MANY_EVENTS) await setImmediate();
   const caused = encoded.map((): EventRecord[] => []);

@@ -1,4 +1,4 @@
-import { fromHex, messageOf, PalletscopeError, type Hex } from '../../base';
+import { fromHex, messageOf, PalletscopeError, slicer, type Hex } from '../../base';
 import {
   decodeFrom,
   fieldsOf,
@@ -25,13 +25,15 @@ export interface Events {
   readonly problem?: string;
 }
 
-export function decodeEvents(raw: Hex | null, metadata: Metadata, format: Format): Events {
+export async function decodeEvents(raw: Hex | null, metadata: Metadata, format: Format): Promise<Events> {
+  const pause = slicer();
   const list = storageNamed(metadata, 'System', 'Events')?.value;
   const records: EventRecord[] = [];
   try {
     if (list?.kind !== 'list') throw new PalletscopeError('undecodable', 'the runtime has no System.Events');
     const reader = new Reader(fromHex(raw ?? '0x00'));
     for (let left = reader.count(); left; left--) {
+      if (left % 100 === 0) await pause();
       const { phase, event } = fieldsOf(decodeFrom(list.item, reader, format));
       const [pallet, inner] = variantOf(event);
       const [name, data] = variantOf(inner);

@@ -40,7 +40,7 @@ export async function dryRunExtrinsic(
       `A preview needs metadata v14 or later, and this chain has v${metadata.version}.`,
     );
   const result = await (await connection.dryRunner())('dev_dryRun', toHex(extrinsic), block.hash);
-  const events = decodeEvents(result.events, metadata, connection.format);
+  const events = await decodeEvents(result.events, metadata, connection.format);
   return withTrace(tracedOutcome(metadata, call, result, events), result, metadata, connection.format);
 }
 

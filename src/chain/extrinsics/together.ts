@@ -83,15 +83,15 @@ export async function submitTogether(
   await connection.sync();
   if (tried.calls.length < calls.length)
     throw new InputError(`one block has room for only ${tried.calls.length} of these ${calls.length} calls.`);
-  const events = decodeEvents(tried.events, metadata, format);
-  return tried.calls.map(({ extrinsic, trace }, at) => ({
-    ...withTrace(
-      tracedOutcome(metadata, (calls[at] as CallInBlock).call.sent, trace, events),
-      trace,
-      metadata,
-      format,
-    ),
-    hash: extrinsicHash(fromHex(extrinsic)),
-    ...(trace.index !== undefined && { block: tried.parent + 1 }),
-  }));
+  const events = await decodeEvents(tried.events, metadata, format);
+  const outcomes: Outcome[] = [];
+  for (const [at, { extrinsic, trace }] of tried.calls.entries()) {
+    const outcome = tracedOutcome(metadata, (calls[at] as CallInBlock).call.sent, trace, events);
+    outcomes.push({
+      ...(await withTrace(outcome, trace, metadata, format)),
+      hash: extrinsicHash(fromHex(extrinsic)),
+      ...(trace.index !== undefined && { block: tried.parent + 1 }),
+    });
+  }
+  return outcomes;
 }

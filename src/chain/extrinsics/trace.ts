@@ -1,5 +1,5 @@
 /** What the sandbox's host saw of an extrinsic, in the terms of an `Outcome`. */
-import { fromHex, type Hex } from '../../base';
+import { fromHex, slicer, type Hex } from '../../base';
 import { fieldsOf, itemOfKey, itemsOf, storageName, type Format, type Metadata } from '../../codec';
 import { readableText } from '../../display';
 import { panicFailure, validityFailure, type Failure } from '../../errors';
@@ -30,7 +30,12 @@ export function decodeChange([key, ...sides]: RawChange, metadata: Metadata, for
   };
 }
 
-export function withTrace(outcome: Outcome, trace: Trace, metadata: Metadata, format: Format): Outcome {
+export async function withTrace(
+  outcome: Outcome,
+  trace: Trace,
+  metadata: Metadata,
+  format: Format,
+): Promise<Outcome> {
   const logs = trace.logs.map(logText);
   if (outcome.status === 'rejected') return { ...outcome, logs };
   const ending = outcome.events.findLast(({ name }: ChainEvent) =>
@@ -39,9 +44,15 @@ export function withTrace(outcome: Outcome, trace: Trace, metadata: Metadata, fo
   const info = fieldsOf(fieldsOf(ending).dispatch_info ?? itemsOf(ending).at(-1) ?? ending);
   const cut =
     trace.changes.length > MOST_CHANGES ? [`Only the first ${MOST_CHANGES} storage changes are listed.`] : [];
+  const changes: StorageChange[] = [];
+  const pause = slicer();
+  for (const change of trace.changes.slice(0, MOST_CHANGES)) {
+    await pause();
+    changes.push(decodeChange(change, metadata, format));
+  }
   return {
     ...withNotes(outcome, cut),
-    changes: trace.changes.slice(0, MOST_CHANGES).map((each) => decodeChange(each, metadata, format)),
+    changes,
     logs,
     cost: { weight: info.weight ?? null, reads: trace.reads, writes: trace.writes },
   };

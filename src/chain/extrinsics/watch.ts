@@ -209,7 +209,7 @@ export class Watch {
       const trace = connection.isSandbox ? await connection.dev('dev_extrinsicTrace', this.hash) : null;
       const refusal = trace && refusalIn(trace);
       if (refusal)
-        return withTrace(rejected(refusal, this.call), trace, connection.metadata, connection.format);
+        return await withTrace(rejected(refusal, this.call), trace, connection.metadata, connection.format);
       await connection.sync();
       const dryRun = await dryRunExtrinsic(connection, connection.head, this.extrinsic, this.call);
       // A panic of the runtime's entry point only says that the bytes do not decode, as the code did.

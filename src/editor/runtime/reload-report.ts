@@ -2,7 +2,7 @@
 import { window } from 'vscode';
 import { plural } from '../../base';
 import { reloadedFrom, type Reloaded } from '../../operations';
-import { metadataChanges, type ReplayReport } from '../../session';
+import type { ReplayReport } from '../../session';
 import type { Documents } from '../documents';
 import { mention, notify } from '../ui/notify';
 
@@ -19,13 +19,14 @@ export function reportReload(
   report: ReplayReport,
   isInteractive: boolean,
 ): Reloaded {
+  const changes = report.metadataChanges;
   const result = reloadedFrom(report);
   const { changedSteps, metadataChanges: lines, notes = [] } = result;
   const steps = changedSteps.map(
     ({ step, title, before, after }) => `Step ${step}, ${title}\n  before: ${before}\n  now:    ${after}`,
   );
   const metadata = ['Metadata', ...(lines.length ? lines : ['Nothing changed.']).map((line) => `  ${line}`)];
-  const parts = [[headline, ...notes], steps, report.before ? metadata : []].filter((part) => part.length);
+  const parts = [[headline, ...notes], steps, changes ? metadata : []].filter((part) => part.length);
   const uri = documents.put(
     'reports',
     'Last reload.txt',
@@ -37,9 +38,7 @@ export function reportReload(
   const kept = changedSteps.filter(({ step }) => entries[step - 1]?.problem).length;
   const isState = changedSteps.some(({ step }) => step > entries.length);
   const changed = changedSteps.length - kept - Number(isState);
-  const warning =
-    report.before &&
-    metadataChanges(report.before, report.connection.metadata).find(({ isWarning }) => isWarning);
+  const warning = changes?.find(({ isWarning }) => isWarning);
   const news = [
     ...notes,
     kept > 0 && `${plural(kept, 'step')} could not be replayed, and will be tried again on the next build.`,

@@ -9,9 +9,13 @@ import { readingService } from './reading';
 
 /** When the port closes, nothing holds its sandbox any more. */
 export function answerOn(port: MessagePort): void {
-  const post = (message: object): void => port.postMessage(message);
+  // Each message wakes the other thread, so all that one request causes goes as one list.
+  const outgoing: object[] = [];
+  const post = (message: object): void => {
+    if (outgoing.push(message) === 1) queueMicrotask(() => port.postMessage(outgoing.splice(0)));
+  };
   const state: PortState = { settings: { logLevel: 'info', timeLimit: 10, onLog: () => undefined } };
-  const ownMethods = ownerService(state, post);
+  const ownMethods = ownerService(state, (request) => port.postMessage([request]));
   let started: { forClients: Service; forOwner: Service } | undefined;
 
   /** A node's methods come once there is a chain. */
