@@ -65,15 +65,26 @@ async function measureReload(user, calls) {
   return { time: median(runs.map(({ time }) => time)), stall: Math.max(...runs.map(({ stall }) => stall)) };
 }
 
+/** Ours, and that of the tests' driver, which is nearly empty and is activated with it. */
+async function activationTimes(user) {
+  await user.execute('workbench.action.showRuntimeExtensions');
+  const times = [];
+  for (const hasText of ['Palletscope', 'driver']) {
+    const row = user.page.locator('.runtime-extensions-editor .monaco-list-row', { hasText });
+    times.push(Number(/(\d+)\s*ms/.exec(await row.locator('.activation-time').innerText())[1]));
+  }
+  await user.tidy();
+  return times;
+}
+
 export async function measureEditor() {
   const user = await openAsUser({ folder: copyOf('test/runtimes/shapes') });
   try {
-    await user.execute('workbench.action.showRuntimeExtensions');
-    const shown = await user.page
-      .locator('.runtime-extensions-editor .monaco-list-row', { hasText: 'Palletscope' })
-      .locator('.activation-time')
-      .innerText();
-    await user.tidy();
+    const activations = [];
+    for (let round = 0; round < 5; round++) {
+      if (round) await user.restart();
+      activations.push(await activationTimes(user));
+    }
     await user.command('startSandbox', { runtime: WASM.shapes, prompt: true });
     await user.activity.getByLabel('Filter by text').waitFor();
     await user.run(measure, []);
@@ -93,7 +104,8 @@ export async function measureEditor() {
     return {
       reloads: [100, 1000].map((calls) => [calls, runs[`reload of ${calls} calls`].time]),
       title: user.title,
-      activation: Number(/(\d+)\s*ms/.exec(shown)[1]),
+      activation: median(activations.map(([ours]) => ours)),
+      emptyActivation: median(activations.map(([, empty]) => empty)),
       start: median(runs.start.times),
       block: runs.block.times[0] / 1000,
       transaction: median(runs.transaction.times),

@@ -9,9 +9,9 @@ import { measureChopsticks, measureNode } from './peers';
 
 const WORK = { block: 'Empty block', transaction: 'Signed transaction', start: 'Start' };
 
-function editorRows({ title, activation, reloads, stalls }) {
+function editorRows({ title, activation, emptyActivation, reloads, stalls }) {
   for (const [calls, time] of reloads) row(`From a rebuild to a ready chain, ${calls} calls`, ms(time));
-  row(`Activation, in ${title}`, ms(activation));
+  row(`Activation, in ${title}`, ms(activation), `An empty extension, ${ms(emptyActivation)}`);
   for (const [work, stall] of stalls) row(`Longest stall: ${work}`, ms(stall));
 }
 
