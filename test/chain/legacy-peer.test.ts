@@ -183,7 +183,7 @@ for (const { version, name, specVersion, types = {}, layouts = {} } of CHAINS) {
       registry.createTypeUnsafe(type, [new Uint8Array(Buffer.concat([bytes, Buffer.alloc(40)]))]);
 
     /** Checks every member that they know, and fails with all that differ. */
-    function forEach(kind, section, check) {
+    async function forEach(kind, section, check) {
       const differing = [];
       let count = 0;
       for (const pallet of metadata.pallets) {
@@ -196,7 +196,7 @@ for (const { version, name, specVersion, types = {}, layouts = {} } of CHAINS) {
         for (const member of pallet[kind]) {
           try {
             for (let round = 0; round < ROUNDS; round++)
-              check(member, members[member.name] ?? members[stringCamelCase(member.name)], pallet);
+              await check(member, members[member.name] ?? members[stringCamelCase(member.name)], pallet);
             count++;
           } catch (error) {
             differing.push(
@@ -233,8 +233,8 @@ for (const { version, name, specVersion, types = {}, layouts = {} } of CHAINS) {
       assertSame(value, codec);
     }
 
-    it('agrees on storage keys', () => {
-      forEach('storage', 'query', (item, entry) => {
+    it('agrees on storage keys', async () => {
+      await forEach('storage', 'query', (item, entry) => {
         const { type } = entry.meta;
         const key = type.isMap && type.asMap.key;
         const keyTypes = !key
@@ -261,8 +261,8 @@ for (const { version, name, specVersion, types = {}, layouts = {} } of CHAINS) {
       });
     });
 
-    it('agrees on storage values and their defaults', () => {
-      forEach('storage', 'query', (item, { meta }) => {
+    it('agrees on storage values and their defaults', async () => {
+      await forEach('storage', 'query', (item, { meta }) => {
         assert.equal(item.fallback === undefined, meta.modifier.isOptional);
         const type = typeOf(meta.type.isMap ? meta.type.asMap.value : meta.type.asPlain);
         if (item.fallback) assertReadsGiven(item.value, item.fallback, read(type, meta.fallback));
@@ -273,8 +273,8 @@ for (const { version, name, specVersion, types = {}, layouts = {} } of CHAINS) {
       });
     });
 
-    it('agrees on calls', () => {
-      forEach('calls', 'tx', ({ name, fields }, method, pallet) => {
+    it('agrees on calls', async () => {
+      await forEach('calls', 'tx', ({ name, fields }, method, pallet) => {
         assertReads(metadata.call, method(...method.meta.fields.map(({ type }) => theirs(typeOf(type)))));
         assertWrites(metadata.call, 'Call', {
           call: `${pallet.name}.${name}`,
@@ -283,7 +283,7 @@ for (const { version, name, specVersion, types = {}, layouts = {} } of CHAINS) {
       });
     });
 
-    it('agrees on events', () => {
+    it('agrees on events', async () => {
       const indexOf = new Map();
       const groups = registry.metadata.pallets.filter(({ events }) => events.isSome);
       groups.forEach(({ name, index }, at) =>
@@ -291,7 +291,7 @@ for (const { version, name, specVersion, types = {}, layouts = {} } of CHAINS) {
       );
       const list = findStorage(metadata, 'System.Events').value;
       const phase = { ApplyExtrinsic: 2 };
-      forEach('events', 'events', ({ name, fields }, { meta }, pallet) => {
+      await forEach('events', 'events', async ({ name, fields }, { meta }, pallet) => {
         const assertEvent = (data, { event }) => {
           assert.deepEqual([event.section, event.method], [stringCamelCase(pallet.name), name]);
           if (fields.length) assertSame(fields.length === 1 ? [data] : data, event.data);
@@ -323,8 +323,8 @@ for (const { version, name, specVersion, types = {}, layouts = {} } of CHAINS) {
       });
     });
 
-    it('agrees on errors', () => {
-      forEach('errors', 'errors', (error, { meta }, pallet) => {
+    it('agrees on errors', async () => {
+      await forEach('errors', 'errors', (error, { meta }, pallet) => {
         const bytes = encode(
           metadata.dispatchError,
           { Module: { index: pallet.index, error: error.index } },
@@ -345,8 +345,10 @@ for (const { version, name, specVersion, types = {}, layouts = {} } of CHAINS) {
       });
     });
 
-    it('agrees on constants', () => {
-      forEach('constants', 'consts', ({ shape, bytes }, codec) => assertReadsGiven(shape, bytes, codec));
+    it('agrees on constants', async () => {
+      await forEach('constants', 'consts', ({ shape, bytes }, codec) =>
+        assertReadsGiven(shape, bytes, codec),
+      );
     });
   });
 }

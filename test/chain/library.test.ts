@@ -76,6 +76,8 @@ describe('the library, from the file of npm pack', () => {
       const [workers, chains] = [[], []];
       process.on('worker', (worker) => workers.push(worker));
       const used = async () => {
+        // The API's own timers hold it for a moment after it has been disconnected.
+        await new Promise((resolve) => process.once('beforeExit', resolve));
         for (let round = 0; round < 3; round++) await new Promise((resolve) => setImmediate(resolve, gc()));
         const { heapUsed, external } = process.memoryUsage();
         return (heapUsed + external) / 2 ** 20;
@@ -94,8 +96,7 @@ describe('the library, from the file of npm pack', () => {
       console.log(JSON.stringify({ workers: workers.length, running, kept: chains.filter((chain) => chain.deref()).length, growth }));`,
       '--expose-gc',
     );
-    assert.deepEqual([workers, running], [20, 0]);
-    assert.ok(kept <= 1, `${kept} APIs are still held`);
+    assert.deepEqual([workers, running, kept], [20, 0, 0]);
     // One sandbox's runtime and metadata alone take more than a megabyte.
     assert.ok(growth < 5, `it grew by ${growth} MB`);
   });
