@@ -103,7 +103,7 @@ describe("a user's own key", () => {
     await assertUselessOnLive(chain);
   });
 
-  it('asks as on a live chain where a server lists dev_newBlock and makes no block', async () => {
+  it('signs nothing where a server lists dev_newBlock and makes no block', async () => {
     const relay = await relayTo((await chains.node(liveSpec)).node.url);
     chains.later(relay.close);
     relay.rewrite = (answer) =>
@@ -112,8 +112,11 @@ describe("a user's own key", () => {
         .replace('"result":"Live"', '"result":"Development"');
     const chain = await withOwnKey();
     await chain.connect({ url: relay.url });
-    await chain.submit(remark('Own'));
-    assert.deepEqual(chain.asked, ['fork', 'live']);
+    await assert.rejects(chain.submit(remark('Own')), {
+      code: 'not-allowed',
+      message: /made no block of its own/,
+    });
+    assert.ok(!relay.requests.some((request) => request.includes('author_submit')));
   });
 
   it('is refused outside the editor on a fork and on a live chain, unless that connection allows it', async () => {

@@ -3,7 +3,7 @@
  * signed for the one would pass on the other. A dev account's key is public, and loses nothing by that. A user's
  * own key signs only for a block that the live chain does not have, or after the user has agreed.
  */
-import { InputError } from '../../base';
+import { InputError, messageOf, PalletscopeError } from '../../base';
 import { forgedSigner, type Signer } from '../../protocol';
 import type { AccountKey } from '../accounts';
 import type { Block, Connection } from '../connection';
@@ -40,15 +40,21 @@ const SETTLED_DEPTH = 8;
 const ownBlocks = new WeakMap<Connection, Block>();
 
 /** A simulator starts from a copy of another chain's head, so it is asked to make a block first. */
-async function headOfOwn(connection: Connection): Promise<Block | undefined> {
+async function headOfOwn(connection: Connection): Promise<Block> {
   const known = ownBlocks.get(connection);
   const hashNow =
     known && (await connection.rpc.request('chain_getBlockHash', [known.number]).catch(orNothing));
   if (known && hashNow === known.hash && known.number <= connection.head.number) return connection.head;
   const before = connection.head.number;
-  const made = await connection.dev('dev_newBlock', { count: 1 }).catch(orNothing);
+  const cause = await connection
+    .dev('dev_newBlock', { count: 1 })
+    .then(() => 'its head stayed the same', messageOf);
   await connection.sync();
-  if (!made || connection.head.number <= before) return undefined;
+  if (connection.head.number <= before)
+    throw new PalletscopeError(
+      'not-allowed',
+      `Nothing was signed: ${connection.identity.name} made no block of its own (${cause}), so a live chain with its blocks would take the signature. Use a dev account, or mend the server.`,
+    );
   ownBlocks.set(connection, connection.head);
   return connection.head;
 }
@@ -83,21 +89,20 @@ export async function keyPlan(
     birth,
     wasAsked,
   });
-  const asLive = async (): Promise<SigningPlan> => {
+  const canMakeBlocks = connection.supports('dev_newBlock');
+  if (connection.identity.isLive && !canMakeBlocks) {
     await ask('live');
     return plan(
       () => connection.blockAt(Math.max(connection.finalized, connection.head.number - SETTLED_DEPTH)),
       true,
     );
-  };
-  const canMakeBlocks = connection.supports('dev_newBlock');
-  if (connection.identity.isLive && !canMakeBlocks) return asLive();
+  }
   // On a chain of one's own, blocks are skipped and undone at will, which a mortal transaction would not survive.
   if (isDev) return plan();
   if (canMakeBlocks) {
     if (connection.isSimulator) await ask('fork');
     const own = await headOfOwn(connection);
-    return own ? plan(() => Promise.resolve(own), connection.isSimulator) : asLive();
+    return plan(() => Promise.resolve(own), connection.isSimulator);
   }
   const isShared = !(await hasLeftGenesis(connection));
   if (isShared) await ask('shared-genesis');

@@ -30,8 +30,8 @@ export function planCall(connection: Connection, { call, form }: CallInBlock): P
   };
 }
 
-/** Nothing where one of the signers is no dev account. */
-async function signedByDevKeys(
+/** Nothing where a key is missing, or is the user's own and could not be tied to a block of this sandbox. */
+async function signedByKeys(
   connection: Connection,
   planned: readonly PlannedCall[],
 ): Promise<PlannedCall[] | undefined> {
@@ -46,7 +46,7 @@ async function signedByDevKeys(
     }
     const { account, call, extensions, isMortal } = each;
     const { key, isDev } = signerOf(connection, account);
-    if (!key || !isDev) return undefined;
+    if (!key || !(isDev || (isMortal && head.number))) return undefined;
     const nonce = nonces.get(account) ?? (await storedNonce(connection, head, account));
     nonces.set(account, nonce + 1);
     const terms = {
@@ -66,7 +66,7 @@ export async function applyCalls(connection: Connection, planned: PlannedCall[])
   const tried = await connection.dev('dev_applyCalls', planned);
   // A runtime that hashes keys in its own wasm sees through a forged signature.
   const isSeenThrough = tried.calls.every(({ trace }) => refusalIn(trace)?.name === 'Invalid.BadProof');
-  const signed = isSeenThrough && (await signedByDevKeys(connection, planned));
+  const signed = isSeenThrough && (await signedByKeys(connection, planned));
   return signed ? connection.dev('dev_applyCalls', signed) : tried;
 }
 
