@@ -9,6 +9,7 @@ import type { Client } from '../session';
 type OpenClient = (client: Client) => ClientLink;
 
 const LOOPBACK = '127.0.0.1';
+const UPGRADE_REQUIRED = 426;
 /** A node's own limit. */
 const LARGEST_REQUEST = 15 * 2 ** 20;
 
@@ -35,9 +36,13 @@ export async function startServer(
   port: number,
   origins: readonly string[],
 ): Promise<Server> {
-  const { WebSocketServer } = await import('ws');
+  const [{ WebSocketServer }, { createServer }] = await Promise.all([import('ws'), import('node:http')]);
   const verifyClient = ({ origin }: { origin?: string }): boolean => allowed(origin, origins);
-  const server = new WebSocketServer({ host: LOOPBACK, port, maxPayload: LARGEST_REQUEST, verifyClient });
+  const http = createServer((_, response) =>
+    response.writeHead(UPGRADE_REQUIRED).end('Connect with a WebSocket.'),
+  );
+  const server = new WebSocketServer({ server: http, maxPayload: LARGEST_REQUEST, verifyClient });
+  http.listen(port, LOOPBACK);
   try {
     await once(server, 'listening');
   } catch (error) {
@@ -54,7 +59,9 @@ export async function startServer(
     url: `ws://${LOOPBACK}:${(server.address() as AddressInfo).port}`,
     close() {
       server.clients.forEach((socket) => socket.terminate());
-      return new Promise((resolve) => server.close(() => resolve()));
+      server.close();
+      // One that has not asked for a WebSocket yet would hold the port for as long as it likes.
+      return new Promise((resolve) => http.close(() => resolve()).closeAllConnections());
     },
   };
 }
