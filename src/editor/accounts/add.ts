@@ -64,7 +64,10 @@ export function registerAddAccount({ session, chain, commands }: Editor): void {
     const isGenerated = [args.secret, args.file, args.address].every((each) => each === undefined);
     // The mnemonic is made here, since no result holds a secret.
     const mnemonic = isInteractive && isGenerated ? await generateMnemonic() : undefined;
-    const added = await perform(addAccountOperation, commands.context, { secret: mnemonic, ...args });
+    const added = await perform(addAccountOperation, commands.context, {
+      ...args,
+      secret: mnemonic ?? args.secret,
+    });
     if (mnemonic)
       void window.showInformationMessage(
         'Write this mnemonic down if you need the account elsewhere. It is not shown again.',

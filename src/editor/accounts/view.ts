@@ -68,7 +68,10 @@ export function registerAccountsView({ session: { keychain }, chain, own }: Edit
     tree,
     keychain.changes.on(() => tree.refresh()),
   );
-  chain.follow((connection) => [connection.heads.on(() => tree.refresh())]);
+  chain.follow((connection, arrival) => {
+    if (arrival === 'new') tree.disown();
+    return [connection.heads.on(() => tree.refresh())];
+  });
   chain.changes.on(() => {
     tree.view.description = chain.staleBecause && 'stale';
     tree.refresh();

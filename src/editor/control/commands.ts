@@ -1,6 +1,6 @@
 /** The commands that move, edit, serve and export a chain. */
 import { env } from 'vscode';
-import { wholeNumber } from '../../base';
+import { fromHex, toHex, wholeNumber } from '../../base';
 import { isRawKey, readEntry, requireMethod, requireSandbox, type Connection } from '../../chain';
 import { palletNamed, storageName, textOf, type Value } from '../../codec';
 import { itemHoldsToken } from '../../display';
@@ -121,7 +121,13 @@ export function registerControl({ commands }: Editor): void {
   commands.operation('setStorage', setStorageOperation, {
     async ask(args) {
       const connection = await able('dev_setStorage');
-      return isRawKey(args.storage) ? args : askWrite(connection, args);
+      if (!isRawKey(args.storage)) return askWrite(connection, args);
+      if (args.value !== undefined || args.remove) return args;
+      const parse = (text: string): string => toHex(fromHex(text.trim()));
+      return {
+        ...args,
+        value: await input({ title: 'Edit Storage' }, { prompt: "The value's bytes, as hex", parse }),
+      };
     },
   });
   commands.action<StateNode>('editValue', async ({ subject }) =>

@@ -106,8 +106,8 @@ class Annotations {
   async resolveCodeLens(lens: CodeLens): Promise<CodeLens> {
     const connection = this.editor.chain.answering;
     if (!(lens instanceof StorageLens)) return lens;
-    const text =
-      (connection && (await valueText(connection, lens.item).catch(() => undefined))) ?? 'not read';
+    const value = connection && (await valueText(connection, lens.item).catch(() => undefined));
+    const text = value ? `${this.editor.chain.staleBecause ? '(stale) ' : ''}${value}` : 'not read';
     return Object.assign(lens, {
       command: this.lenses.command(oneLine(lens.prefix + text), 'query', {
         storage: storageName(lens.item),

@@ -49,6 +49,7 @@ export class StateTree {
     chain.follow((connection, arrival) => {
       this.shown.clear();
       this.past = undefined;
+      if (arrival === 'new') this.tree.disown();
       if (arrival !== 'reconnected') this.maps.clear();
       const renamed = (): void => {
         forgetRows(this.past ?? connection.head);

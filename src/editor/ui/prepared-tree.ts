@@ -48,6 +48,16 @@ export class PreparedTree<Row> {
     if (this.view.visible) this.drawSoon();
   }
 
+  /** The rows are another chain's now. They go unless new ones come at once, which keeps what is expanded. */
+  disown(): void {
+    const old = this.roots;
+    setTimeout(() => {
+      if (this.roots !== old || !old.length) return;
+      this.roots = [];
+      this.announce();
+    }, 2 * REDRAW_MS);
+  }
+
   /** Reads the rows now, whether or not the view shows. */
   async currentRoots(): Promise<Row[]> {
     this.isOutdated = true;
