@@ -1,7 +1,7 @@
 import { named, PalletscopeError, within, type Unchecked } from '../base';
 import { readBalances, type CallRequest, type Connection, type Outcome } from '../chain';
 import type { Operation } from './operation';
-import { submitOperation } from './submit';
+import { submitMade } from './submit';
 
 /** What one funding gives, in units. */
 const FUNDING = 100n;
@@ -41,6 +41,5 @@ export async function fundingCall(
 
 export const fundOperation: Operation<FundArgument, Outcome> = {
   fields: ['account', 'amount'],
-  run: async (context, argument) =>
-    submitOperation.run(context, await context.chain.use((connection) => fundingCall(connection, argument))),
+  run: (context, argument) => submitMade(context, (connection) => fundingCall(connection, argument)),
 };

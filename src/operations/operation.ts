@@ -5,6 +5,8 @@ import type { RunningChain, Session } from '../session';
 export interface Context extends Progress {
   readonly session: Session;
   readonly chain: RunningChain;
+  /** Set where it is a part of longer work, such as a scenario. See `RunningChain.use`. */
+  readonly stay?: number;
 }
 
 /**

@@ -3,5 +3,8 @@ import type { Operation } from './operation';
 
 export const rewindOperation: Operation<{ to: number | string }, ChainSummary> = {
   fields: ['to'],
-  run: ({ chain }, { to }) => chain.use((connection) => rewind(connection, to)),
+  async run({ chain }, { to }) {
+    await chain.earlierCalls();
+    return chain.use((connection) => rewind(connection, to));
+  },
 };

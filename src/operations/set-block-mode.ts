@@ -14,9 +14,11 @@ function blockModeFrom(mode: unknown): BlockMode {
 
 export const setBlockModeOperation: Operation<{ mode: BlockMode }, void> = {
   fields: ['mode'],
-  run: ({ chain }, { mode }) =>
-    chain.use(async (connection) => {
+  async run({ chain }, { mode }) {
+    await chain.earlierCalls();
+    await chain.use(async (connection) => {
       requireSandbox(connection, 'change how it makes blocks');
       await connection.dev('dev_setBlockMode', blockModeFrom(mode));
-    }),
+    });
+  },
 };

@@ -14,8 +14,8 @@ export interface SetStorageArgument {
 
 export const setStorageOperation: Operation<SetStorageArgument, ChainSummary> = {
   fields: ['storage', 'keys', 'value', 'remove'],
-  async run({ session, chain }, { storage, keys = [], value, remove }) {
-    await hashFilesIn([keys, value], session.folder);
+  async run({ session, chain, stay }, { storage, keys = [], value, remove }) {
+    await Promise.all([chain.earlierCalls(), hashFilesIn([keys, value], session.folder)]);
     return chain.use(async (connection) => {
       requireMethod(connection, 'dev_setStorage');
       // A raw write needs no metadata, and can mend a state whose runtime cannot be read.
@@ -28,6 +28,6 @@ export const setStorageOperation: Operation<SetStorageArgument, ChainSummary> = 
       if (item && key)
         chain.sandbox?.source.recorder.noteKeys(key, normalKeys(item, keys as unknown[], connection.format));
       return setStorage(connection, { storage, keys, value });
-    });
+    }, stay);
   },
 };

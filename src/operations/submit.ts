@@ -4,6 +4,7 @@ import {
   submit,
   untilSent,
   type CallRequest,
+  type Connection,
   type Outcome,
   type PreparedCall,
   type SigningForm,
@@ -14,19 +15,22 @@ import type { Context, NoArgument, Operation } from './operation';
 
 export const CALL_FIELDS = ['call', 'args', 'signer', 'sudo'] as const;
 
-/** Resolves once the call is in a block or has ended. With `forge`, the sandbox acts as the signer without its key. */
-export async function sendCall(
-  { session, chain }: Context,
+/** Resolves once the pool has answered. With `forge`, the sandbox acts as the signer without its key. */
+function startCall(
+  { session, chain, stay }: Context,
   request: Unchecked<CallRequest>,
   forge?: SigningForm,
-): Promise<Outcome> {
-  const { outcome } = await chain.use((connection) => {
+): Promise<{ outcome: Promise<Outcome> }> {
+  return chain.use((connection) => {
     const confirm = (question: SigningQuestion): Promise<void> =>
       session.environment.confirmSigning(question, connection);
     return untilSent((onSent) => submit(connection, request, { confirm, forge, onSent }));
-  });
+  }, stay);
+}
+
+/** A reload closes the chain that a call waits on, and sends it again on the new one. */
+async function throughReloads(chain: RunningChain, outcome: Promise<Outcome>): Promise<Outcome> {
   let ended = await outcome;
-  // A reload closes the chain that it waited on, and sends it again on the new one.
   for (let last: Outcome | undefined; ended.status === 'unknown' && ended !== last;) {
     await chain.settled();
     last = ended;
@@ -35,20 +39,34 @@ export async function sendCall(
   return ended;
 }
 
+/** Resolves once the call is in a block or has ended. */
+export async function sendCall(
+  context: Context,
+  request: Unchecked<CallRequest>,
+  forge?: SigningForm,
+): Promise<Outcome> {
+  return throughReloads(context.chain, (await startCall(context, request, forge)).outcome);
+}
+
+interface CheckedCall {
+  readonly call: PreparedCall;
+  readonly specName: string;
+}
+
 /** Calls keep the order in which they were asked for, however long their files take to hash. */
 const preparing = new WeakMap<RunningChain, Promise<unknown>>();
 
 /** Checks a request, and gives it with its files read and every value in its printed form. */
 export function checkedCall(
-  { session, chain }: Context,
+  { session, chain, stay }: Context,
   request: Unchecked<CallRequest>,
-): Promise<{ call: PreparedCall; specName: string }> {
-  const check = async (): Promise<{ call: PreparedCall; specName: string }> => {
+): Promise<CheckedCall> {
+  const check = async (): Promise<CheckedCall> => {
     await hashFilesIn(request.args, session.folder);
     return chain.use(async (connection) => {
       const { metadata, specName } = (await connection.currentHead()).runtime;
       return { call: prepareCall(metadata, connection.format, request), specName };
-    });
+    }, stay);
   };
   const result = (preparing.get(chain) ?? Promise.resolve()).then(check);
   preparing.set(
@@ -58,23 +76,34 @@ export function checkedCall(
   return result;
 }
 
+/** `make` may read the chain. No block or edit that is asked for later overtakes it. */
+export async function submitMade(
+  context: Context,
+  make: (connection: Connection) => Promise<Unchecked<CallRequest>> | Unchecked<CallRequest>,
+): Promise<Outcome> {
+  const { session, chain } = context;
+  const start = async (): Promise<CheckedCall & { outcome: Promise<Outcome> }> => {
+    const made = await chain.use(
+      async (connection) => ({ stay: chain.stay, request: await make(connection) }),
+      context.stay,
+    );
+    const staying = { ...context, stay: made.stay };
+    const checked = await checkedCall(staying, made.request);
+    return { ...checked, ...(await startCall(staying, checked.call.request)) };
+  };
+  const { call, specName, outcome: first } = await chain.noteCall(start());
+  const outcome = await throughReloads(chain, first);
+  session.sentCalls.add({ ...call.request, specName, status: outcome.status });
+  return outcome;
+}
+
 export const submitOperation: Operation<CallRequest, Outcome> = {
   fields: CALL_FIELDS,
-  async run(context, argument) {
-    const {
-      call: { request },
-      specName,
-    } = await checkedCall(context, argument);
-    const outcome = await sendCall(context, request);
-    context.session.sentCalls.add({ ...request, specName, status: outcome.status });
-    return outcome;
-  },
+  run: (context, argument) => submitMade(context, () => argument),
 };
 
 export const repeatLastOperation: Operation<NoArgument, Outcome> = {
   fields: [],
-  async run(context) {
-    const [last] = await context.chain.use((connection) => context.session.sentCalls.sentTo(connection));
-    return submitOperation.run(context, requestOf(last));
-  },
+  run: (context) =>
+    submitMade(context, (connection) => requestOf(context.session.sentCalls.sentTo(connection)[0])),
 };

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { hashFilesIn, InputError, messageOf, type Path } from '../base';
+import { codeOf, hashFilesIn, InputError, messageOf, type Path } from '../base';
 import { readEntry, submitTogether, withFilesFrom, type Outcome } from '../chain';
 import {
   advanceOperation,
@@ -31,8 +31,9 @@ async function performStep(context: Context, step: Resolved): Promise<StepVerdic
     case 'check':
       return judgeEntry(
         step,
-        await context.chain.use(async (connection) =>
-          readEntry(connection, await connection.currentHead(), step.item, step.keys),
+        await context.chain.use(
+          async (connection) => readEntry(connection, await connection.currentHead(), step.item, step.keys),
+          context.stay,
         ),
       );
     case 'advance':
@@ -48,8 +49,8 @@ async function performStep(context: Context, step: Resolved): Promise<StepVerdic
   }
 }
 
-async function performTogether({ chain }: Context, steps: ResolvedCall[]): Promise<StepVerdict[]> {
-  const outcomes = await chain.use((connection) => submitTogether(connection, steps));
+async function performTogether({ chain, stay }: Context, steps: ResolvedCall[]): Promise<StepVerdict[]> {
+  const outcomes = await chain.use((connection) => submitTogether(connection, steps), stay);
   return steps.map((step, at) => judgeCall(step, outcomes[at] as Outcome));
 }
 
@@ -75,13 +76,15 @@ async function runGroup(
     await hashFilesIn(group, folder);
     await context.chain.use(({ metadata, format }) => {
       for (const step of group) resolved.push(resolveStep(step, metadata, withFilesFrom(folder, format)));
-    });
+    }, context.stay);
     const verdicts =
       group.length > 1
         ? await performTogether(context, resolved as ResolvedCall[])
         : [await performStep(context, resolved[0] as Resolved)];
     return verdicts.map((verdict, at) => (verdict.passed ? verdict : { ...verdict, line: lineOf(at) }));
   } catch (error) {
+    if (codeOf(error) === 'superseded')
+      return [{ passed: false, isSkipped: true, message: messageOf(error) }];
     const at = resolved.length < group.length ? resolved.length : 0;
     const line = lineOf(at, error instanceof InputError ? error.path : []);
     const before = Array<StepVerdict>(at).fill({
@@ -94,26 +97,19 @@ async function runGroup(
 }
 
 /** Runs the steps on the context's chain, as it is, up to the first that fails. */
-export async function runSteps({ session, chain, signal }: Context, scenario: Scenario): Promise<RunResult> {
+export async function runSteps(
+  { session, chain, signal, stay }: Context,
+  scenario: Scenario,
+): Promise<RunResult> {
   const steps: StepVerdict[] = [];
-  let hasFailed = false;
-  const leaving = chain.onLeave(() => (hasFailed = true));
-  try {
-    while (steps.length < scenario.steps.length && !hasFailed && !signal?.aborted) {
-      const verdicts = await runGroup(
-        { session, chain, signal },
-        scenario,
-        steps.length,
-        groupAt(scenario, steps.length),
-      );
-      for (const verdict of verdicts) steps.push(verdict);
-      hasFailed ||= verdicts.some(({ passed }) => !passed);
-    }
-  } finally {
-    leaving.dispose();
+  for (let hasFailed = false; steps.length < scenario.steps.length && !hasFailed && !signal?.aborted;) {
+    const group = groupAt(scenario, steps.length);
+    const verdicts = await runGroup({ session, chain, signal, stay }, scenario, steps.length, group);
+    for (const verdict of verdicts) steps.push(verdict);
+    hasFailed = verdicts.some(({ passed }) => !passed);
   }
   const message =
-    steps.some(({ passed }) => !passed) && !signal?.aborted
+    steps.some(({ line }) => line !== undefined) && !signal?.aborted
       ? 'Not run, because an earlier step failed.'
       : 'Cancelled.';
   while (steps.length < scenario.steps.length) steps.push({ passed: false, isSkipped: true, message });
@@ -128,13 +124,18 @@ export function runtimeFor(
   return chain ? { file: chain, preset } : { file: fallback.file, preset: preset ?? fallback.preset };
 }
 
-/** Starts a fresh sandbox as the context's chain: on `runtime`, or else on the one that the scenario is for. */
-export async function startFor(context: Context, scenario: Scenario, runtime?: RuntimeFile): Promise<void> {
+/** Starts a fresh sandbox as the context's chain: on `runtime`, or else on the one that the scenario is for. Gives the context for its steps. */
+export async function startFor(
+  context: Context,
+  scenario: Scenario,
+  runtime?: RuntimeFile,
+): Promise<Context> {
   const { session } = context;
   if (scenario.chain && !runtime)
     session.environment.workspace?.requireTrust('run the runtime that a scenario names');
   const { file, preset } = runtime ?? runtimeFor(scenario, session.runtimeInUse);
   await startSandboxOperation.run(context, { runtime: file, preset, time: scenario.time });
+  return { ...context, stay: context.chain.stay };
 }
 
 /** Runs it on a fresh sandbox of its own. */
@@ -147,8 +148,7 @@ export function runScenario(
     const stop = (): void => void chain.disconnect();
     signal?.addEventListener('abort', stop);
     try {
-      await startFor({ session, chain }, scenario, runtime);
-      return await runSteps({ session, chain, signal }, scenario);
+      return await runSteps(await startFor({ session, chain, signal }, scenario, runtime), scenario);
     } finally {
       signal?.removeEventListener('abort', stop);
     }

@@ -16,16 +16,19 @@ export class RunningChain {
   /** Fires when the connection, or `staleBecause`, has changed. */
   readonly changes = new Signal();
   readonly clients = new Clients();
-  /** What becomes of each transaction that waited in the pool during the last reload, by its hash there. */
+  /** What becomes of each transaction that waited in the pool during a reload, by its hash there. */
   readonly carriedOver = new Map<string, Promise<Outcome>>();
   /** Stays set when contact is lost, so that views can go on showing what they had. */
   connection?: Connection;
   source?: ChainSource;
+  /** Counts the chains that have had this name. A reload or a reconnect leaves it as it is. */
+  stay = 0;
   private lostBecause?: string;
   private readonly followers: Follower[] = [];
   private held: Disposable[] = [];
   private readonly endings = new Set<() => unknown>();
   private readonly working = new Set<Promise<unknown>>();
+  private readonly sending = new Set<Promise<unknown>>();
   /** Set while another connection is on its way. Aborting it makes sure that that one is never used. */
   private next?: { readonly done: Promise<unknown>; readonly controller: AbortController };
   /** Those that are on their way and no longer wanted. They hold a worker or a socket until they have ended. */
@@ -83,12 +86,31 @@ export class RunningChain {
     while (this.next) await this.next.done;
   }
 
-  /** Runs `work` on the connection, after any start or reload that is under way. A reload waits for it, so it must not call `use`. */
-  async use<T>(work: (connection: Connection) => T | Promise<T>): Promise<T> {
+  /**
+   * Runs `work` on the connection, after any start or reload that is under way. A reload waits for it, so it must
+   * not call `use`. What goes on from earlier work gives that work's `stay`, and so never reaches another chain.
+   */
+  async use<T>(work: (connection: Connection) => T | Promise<T>, stay?: number): Promise<T> {
     while (this.next) await this.next.done;
+    if (stay !== undefined && stay !== this.stay)
+      throw new PalletscopeError(
+        'superseded',
+        'The chain that this was meant for has been left, so it was not done.',
+      );
     const result = Promise.resolve(work(this.require()));
     this.working.add(result);
     return result.finally(() => this.working.delete(result));
+  }
+
+  /** `call` settles once the pool has answered. */
+  noteCall<T>(call: Promise<T>): Promise<T> {
+    this.sending.add(call);
+    return call.finally(() => this.sending.delete(call));
+  }
+
+  /** Resolves once the calls that were asked for so far are in the pool, so that no block or edit overtakes them. */
+  async earlierCalls(): Promise<void> {
+    await Promise.allSettled(this.sending);
   }
 
   /** Resolves once all work that `use` has begun has ended. */
@@ -124,14 +146,17 @@ export class RunningChain {
       signal.throwIfAborted();
     }
     const closing = this.release(arrival === 'reloaded', connection);
+    if (arrival === 'new') this.stay++;
     Object.assign(this, { connection, source });
     this.held = [
       connection.lost.on((reason) => this.lose(connection, source, reason)),
       connection.headProblems.on(() => this.changes.fire()),
+      this.endClientsOnSilentUpgrade(connection),
     ];
     for (const follower of this.followers) isolated(() => this.held.push(...follower(connection, arrival)));
     this.changes.fire();
     await closing;
+    if (arrival === 'new' && signal && this.connection !== connection) signal.throwIfAborted();
     return connection;
   }
 
@@ -139,8 +164,19 @@ export class RunningChain {
   async disconnect(): Promise<void> {
     this.abortNext();
     const closing = this.release(false);
+    this.stay++;
     this.changes.fire();
     await Promise.all([closing, ...this.arriving]);
+  }
+
+  /** A client reads the metadata again only for a new `spec_version`, and a rebuild seldom has one. */
+  private endClientsOnSilentUpgrade(connection: Connection): Disposable {
+    let { specVersion } = connection.head.runtime;
+    return connection.upgrades.on(() => {
+      if (connection.isSandbox && connection.head.runtime.specVersion === specVersion)
+        this.clients.switchTo(connection.clients, 'The sandbox has another runtime now.');
+      ({ specVersion } = connection.head.runtime);
+    });
   }
 
   private abortNext(): void {
@@ -160,7 +196,7 @@ export class RunningChain {
       isReload ? 'The sandbox was reloaded.' : 'The sandbox was closed.',
     );
     const endings = isReload ? [] : [...this.endings];
-    if (!isReload) this.endings.clear();
+    if (!isReload) for (const kept of [this.endings, this.carriedOver]) kept.clear();
     return Promise.allSettled([...endings.map((ending) => ending()), connection?.close()]);
   }
 

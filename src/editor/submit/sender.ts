@@ -4,8 +4,8 @@ import { sudoCall, sudoKey, type Outcome, type PreparedCall, type Submission } f
 import type { CallValue, Metadata } from '../../codec';
 import { accountLabel, type DisplayContext } from '../../display';
 import { failureTitle } from '../../errors';
-import { checkedCall, perform, previewOperation, submitOperation } from '../../operations';
-import { runAsUser, runBuiltIn } from '../commands';
+import { checkedCall, fundingCall, perform, previewOperation, submitOperation } from '../../operations';
+import { runBuiltIn } from '../commands';
 import type { Editor } from '../editor';
 import { mention, notify, whenSlow, type Buttons } from '../ui/notify';
 import { plain } from '../ui/text';
@@ -50,16 +50,18 @@ export class CallSender {
     }
   }
 
-  async submit(given: PartialCall): Promise<Outcome> {
-    const { context } = this.editor.commands;
+  /** With `stay`, it is sent only to that chain. */
+  async submit(given: PartialCall, stay?: number): Promise<Outcome> {
+    const { chain, commands } = this.editor;
+    stay = await chain.use(() => chain.stay, stay);
     const { call, signer, display } = await this.check(given);
-    const sending = perform(submitOperation, context, call.request);
+    const sending = perform(submitOperation, { ...commands.context, stay }, call.request);
     window.setStatusBarMessage(
       `$(sync~spin) ${plain(call.request.call)}: waiting for a block`,
       sending.catch(() => undefined),
     );
     const outcome = await sending;
-    this.tell(call.request, signer && accountLabel(signer, display), display.metadata, outcome);
+    this.tell(call.request, signer && accountLabel(signer, display), display.metadata, outcome, stay);
     return outcome;
   }
 
@@ -93,6 +95,7 @@ export class CallSender {
     signerName: string | null,
     metadata: Metadata,
     { status, errors, notes = [], block }: Outcome,
+    stay: number,
   ): void {
     const { call, signer } = request;
     const [failure] = errors;
@@ -105,14 +108,21 @@ export class CallSender {
     let reason = `${failureTitle(failure)}. ${firstParagraph(failure.docs)}`;
     if (failure.name === 'Invalid.Payment' && signer) {
       reason = `${signerName} cannot pay the fee (${failure.name}). Fund the account, or sign with another.`;
-      buttons[`Fund ${signerName}`] = () => runAsUser('fund', { account: signer });
+      buttons[`Fund ${signerName}`] = async () =>
+        this.submit(
+          await this.editor.chain.use((connection) => fundingCall(connection, { account: signer }), stay),
+          stay,
+        );
     } else if (failure.name === 'BadOrigin' && !request.sudo && sudoCall(metadata)) {
       buttons['Send Through Sudo'] = async () =>
-        this.submit({
-          ...request,
-          sudo: true,
-          signer: await sudoKey(await this.editor.commands.connection()),
-        });
+        this.submit(
+          {
+            ...request,
+            sudo: true,
+            signer: await this.editor.chain.use(sudoKey, stay),
+          },
+          stay,
+        );
     }
     buttons['Show Problem'] = () => runBuiltIn('palletscope.showProblem');
     const inner = failure.call && failure.call !== call ? ` in ${failure.call}` : '';
