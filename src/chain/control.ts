@@ -26,14 +26,19 @@ export function requireSandbox(connection: Connection, action: string): void {
     );
 }
 
-export async function advance(connection: Connection, count: number): Promise<ChainSummary> {
+/** How long the sandbox makes blocks before it answers, and so how soon a long advance can be cancelled. */
+const STRETCH_MS = 1000;
+
+/** Makes the next of `count` blocks, as many as take a short while, and resolves to their number. */
+export async function advanceStretch(connection: Connection, count: number): Promise<number> {
   requireMethod(connection, 'dev_newBlock');
   try {
-    if (count) await connection.dev('dev_newBlock', { count });
+    if (connection.isSandbox) return await connection.dev('dev_advance', count, STRETCH_MS);
+    if (count) await connection.dev('dev_newBlock', { count: 1 });
+    return Math.min(count, 1);
   } finally {
     await connection.sync();
   }
-  return connection.summary;
 }
 
 export async function rewind(connection: Connection, to: unknown): Promise<ChainSummary> {

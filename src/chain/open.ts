@@ -27,7 +27,9 @@ async function open(
   common: ConnectionOptions,
   { url, types, port }: { url?: string; types?: CustomTypes; port?: SandboxPort },
 ): Promise<Connection> {
-  const runtimes = new Runtimes(rpc, types);
+  // The sandbox parses its own copy meanwhile.
+  const prepare = (): void => void devCaller(rpc)('dev_prepare').catch(() => undefined);
+  const runtimes = new Runtimes(rpc, types, port && prepare);
   const [genesis, name, chainType, properties, listed, runtime] = await Promise.all([
     rpc.request<Hex>('chain_getBlockHash', [0]),
     rpc.request<string>('system_chain'),

@@ -32,9 +32,11 @@ export class Runtimes {
   private readonly known = new Cache<string, Runtime>(6);
   private readonly parsed = new Cache<string, Metadata>(6);
 
+  /** `beforeParsing` is called when metadata has come, and this thread is about to be busy with it. */
   constructor(
     private readonly rpc: Rpc,
     private readonly types?: CustomTypes,
+    private readonly beforeParsing?: () => void,
   ) {}
 
   /** A rebuilt runtime often keeps its version, so the code's hash tells them apart. */
@@ -48,6 +50,7 @@ export class Runtimes {
       const metadataBytes =
         (await this.newestMetadata(hash)) ??
         fromHex(await this.rpc.request<Hex>('state_getMetadata', [hash]));
+      this.beforeParsing?.();
       const metadata = await this.metadataOf({ specName, specVersion }, code, metadataBytes);
       return { specName, specVersion, transactionVersion, metadata, metadataBytes };
     });

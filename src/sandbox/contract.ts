@@ -98,6 +98,13 @@ export type PlannedCall =
   | { extrinsic: Hex }
   | { call: Hex; account: Hex; scheme?: Scheme; isMortal?: boolean; extensions: Record<string, Value> };
 
+export interface PoolContent {
+  /** The extrinsics that can go into the next block, in order. */
+  ready: Hex[];
+  /** Those that wait for another. */
+  future: Hex[];
+}
+
 /** What happens to the chain, whoever causes it, in the order that it happens. */
 export type ChainChange =
   /** The changes after this one are in the terms of this runtime. */
@@ -139,6 +146,10 @@ export interface OwnerMethods {
   dev_attach(link: { replies: MessagePort; wake: SharedArrayBuffer }): null;
   /** Validates an extrinsic as the pool would, and applies it in a block on `at` that is thrown away. A forged signature passes. */
   dev_dryRun(extrinsic: Hex, at: Hex): DryRun;
+  /** Reads the metadata, which the first block would have to wait for, and gives its version. */
+  dev_prepare(): number;
+  /** Makes up to `count` blocks, for about this long, and gives their number. */
+  dev_advance(count: number, withinMs: number): number;
   /**
    * Validates these and puts them in one block, in this order, whatever the mode. If none gets in, there is no
    * block. Where the block is full, the rest are not tried.
@@ -149,8 +160,7 @@ export interface OwnerMethods {
    * Gives those that it made. They are not in the journal, since a replay knows its steps.
    */
   dev_replayBlocks(lists: PlannedCall[][]): TriedCalls[];
-  /** The extrinsics that can go into the next block, in order. */
-  dev_readyExtrinsics(): Hex[];
+  dev_pool(): PoolContent;
   /** Takes a transaction out of the pool, if it still waits for an earlier one. */
   dev_dropFuture(hash: Hex): boolean;
   /** For each prefix, a digest of the head's entries under it. */

@@ -12,6 +12,7 @@ export {
   type NodeReply,
   type NodeRequest,
   type PlannedCall,
+  type PoolContent,
   type RawChange,
   type SandboxSettings,
   type StartOptions,

@@ -43,6 +43,8 @@ export interface HistoryEntry {
 export interface SandboxStart {
   readonly build: Build;
   readonly preset?: string;
+  /** The presets of the files that it started from earlier, for when it comes back to one. */
+  readonly earlierPresets?: Readonly<Record<string, string | undefined>>;
   /** Of the first block. */
   readonly time?: number;
 }
@@ -68,6 +70,8 @@ export class History {
   plannedHeight = 0;
   /** Rises with each change, so that a replay can tell that it has missed one. */
   revision = 0;
+  /** Set for as long as it holds just what a scenario did. */
+  isScripted = false;
   private readonly contents = new Map<string, Uint8Array>();
 
   /** `id` stays the same through reloads, and names the history's file. */
@@ -78,12 +82,13 @@ export class History {
 
   /** As it is now. Later changes do not reach the copy. */
   copy(): History {
-    const { height, plannedHeight, revision, contents } = this;
+    const { height, plannedHeight, revision, isScripted, contents } = this;
     return Object.assign(new History(this.start, this.id), {
       entries: [...this.entries],
       height,
       plannedHeight,
       revision,
+      isScripted,
       contents,
     });
   }
@@ -133,6 +138,7 @@ export class History {
 
   private changed(): void {
     this.revision++;
+    this.isScripted = false;
     this.changes.fire();
   }
 }

@@ -1,12 +1,12 @@
 /** Puts a new build under a history: that of the running sandbox, of one that has died, or of a saved one. */
-import { fromHex, messageOf, PalletscopeError, type Hex, type Progress } from '../base';
-import { openWatches, orNothing, submit, untilSent, type Connection, type Outcome } from '../chain';
-import { extrinsicHash } from '../protocol';
+import { basename } from 'node:path';
+import { messageOf, PalletscopeError, type Progress } from '../base';
+import { openWatches, type Connection } from '../chain';
 import type { SandboxSettings } from '../sandbox';
 import { readBuild, type Build, type LoadedBuild } from './build';
-import type { History } from './history';
+import { carryOver } from './carry-over';
+import { historyStepTitle, type History, type SandboxStart } from './history';
 import { metadataChanges, type MetadataChange } from './metadata-changes';
-import { stepOfExtrinsic } from './recorder';
 import { Replay, type ChangedStep } from './replay';
 import type { RunningChain } from './running-chain';
 import { openSandbox, type Opened, type SandboxPlan, type SandboxSource } from './source';
@@ -66,6 +66,13 @@ async function chooseBuilds(
   );
 }
 
+/** A preset belongs to its file. */
+function startOn(build: LoadedBuild, start: SandboxStart): SandboxPlan {
+  if (build.file === start.build.file) return { ...start, build };
+  const earlierPresets = { ...start.earlierPresets, [start.build.file ?? '']: start.preset };
+  return { ...start, build, earlierPresets, preset: earlierPresets[build.file ?? ''] };
+}
+
 async function replayOnce(request: ReplayRequest): Promise<Attempt> {
   const { chain, settings, history, file, progress } = request;
   const notes: string[] = [];
@@ -74,12 +81,7 @@ async function replayOnce(request: ReplayRequest): Promise<Attempt> {
     await request.ready?.();
     snapshot = history.copy();
     builds = await chooseBuilds({ ...request, history: snapshot }, notes);
-    const { build, preset, time } = snapshot.start;
-    return {
-      build: builds.get(build) as LoadedBuild,
-      preset: file && file !== build.file ? undefined : preset,
-      time,
-    };
+    return startOn(builds.get(snapshot.start.build) as LoadedBuild, snapshot.start);
   };
   const worker = await request.old?.workerToShare();
   const opened = await openSandbox(chain.connectionOptions(), settings, plan(), {
@@ -92,6 +94,14 @@ async function replayOnce(request: ReplayRequest): Promise<Attempt> {
     source.recorder.isReplaying = true;
     await replay.run(source.history, progress);
     source.recorder.isReplaying = false;
+    source.history.isScripted = snapshot.isScripted;
+    const upgrade = source.history.entries.findLast(
+      ({ step, problem }) => step.kind === 'upgrade' && !problem,
+    );
+    if (file && upgrade)
+      notes.push(
+        `The chain starts on ${basename(file)}, and its history goes on with the ${historyStepTitle(upgrade.step)}. To drop that, rewind to block ${upgrade.actual.before}.`,
+      );
   } catch (error) {
     await connection.close();
     throw error;
@@ -128,34 +138,6 @@ async function differences(old: Opened<SandboxSource>, { opened, replay }: Attem
   return texts
     ? [{ step: entries.length + 1, title: `the state at block ${after.head.number}`, ...texts }]
     : [];
-}
-
-/** Sends what waited in the old pool again, by name. One that the new runtime lacks is kept for the next. */
-async function carryOver(
-  chain: RunningChain,
-  old: Connection,
-  { connection, source }: Opened<SandboxSource>,
-  waiting: Hex[],
-): Promise<void> {
-  chain.carriedOver.clear();
-  for (const extrinsic of waiting) {
-    const { step } = stepOfExtrinsic(extrinsic, old.metadata, old.format) ?? {};
-    if (step?.kind !== 'call') {
-      await connection.rpc.request('author_submitExtrinsic', [extrinsic]).catch(orNothing);
-      continue;
-    }
-    const { outcome } = await untilSent((onSent) =>
-      submit(connection, step.request, { forge: step.form, onSent }),
-    ).catch((error: unknown) => {
-      const { height } = source.history;
-      source.history.add(step, { before: height, after: height }, { status: 'waiting' }, messageOf(error));
-      const note = `The sandbox was reloaded while it waited, and the new runtime cannot take it: ${messageOf(error)} It is kept in the history, and tried again on the next build.`;
-      return {
-        outcome: Promise.resolve<Outcome>({ status: 'rejected', events: [], errors: [], notes: [note] }),
-      };
-    });
-    chain.carriedOver.set(extrinsicHash(fromHex(extrinsic)), outcome);
-  }
 }
 
 function eitherSignal(own: AbortSignal, { signal, report }: Progress): Progress {
@@ -201,7 +183,7 @@ export function reload(
         attempt = await replayOnce(request);
       }
       const changedSteps = (await unlessDead(differences(old, attempt))) ?? attempt.replay.changedSteps;
-      const waiting = (await unlessDead(connection.dev('dev_readyExtrinsics'))) ?? [];
+      const waiting = (await unlessDead(connection.dev('dev_pool'))) ?? { ready: [], future: [] };
       await Promise.all(
         [...openWatches(connection)].flatMap(({ landed, outcome }) => (landed === undefined ? [] : outcome)),
       );
@@ -210,7 +192,7 @@ export function reload(
       await opened.connection.dev('dev_setBlockMode', connection.blockMode);
       await chain.adopt(opened, 'reloaded', signal);
       attempt = undefined;
-      await carryOver(chain, connection, opened, waiting);
+      notes.push(...(await carryOver(chain, connection, opened, waiting)));
       return {
         metadataChanges: await metadataChanges(connection.metadata, opened.connection.metadata),
         connection: opened.connection,

@@ -1,6 +1,14 @@
 /** Does a history again on a fresh sandbox, each step in the block that it was in. */
 import { codeOf, messageOf, PalletscopeError, slicer, type Hex, type Progress } from '../base';
-import { applyCalls, decodeEvents, encodeWrite, planCall, prepareCall, type Connection } from '../chain';
+import {
+  advanceStretch,
+  applyCalls,
+  decodeEvents,
+  encodeWrite,
+  planCall,
+  prepareCall,
+  type Connection,
+} from '../chain';
 import type { CallValue, Metadata } from '../codec';
 import type { PlannedCall, TriedCalls } from '../sandbox';
 import { sourceOf, type Build, type LoadedBuild } from './build';
@@ -22,8 +30,6 @@ interface ReadyCall {
   readonly sent?: CallValue;
 }
 
-/** So many empty blocks are asked for at once, between two looks at whether the replay is still wanted. */
-const BLOCKS_AT_ONCE = 500;
 /** So many calls are encoded, and later decoded, in one turn of the event loop. */
 const CALLS_AT_ONCE = 20;
 
@@ -83,13 +89,10 @@ export class Replay {
   private async reach(block: number, signal?: AbortSignal): Promise<void> {
     signal?.throwIfAborted();
     while (this.height < block) {
-      const count = Math.min(BLOCKS_AT_ONCE, block - this.height);
-      await this.connection.dev('dev_newBlock', { count }).catch(async (error: unknown) => {
-        await this.connection.sync();
+      this.height += await advanceStretch(this.connection, block - this.height).catch((error: unknown) => {
         const message = `This runtime cannot make block ${this.connection.head.number + 1}: ${messageOf(error)}`;
         throw new PalletscopeError('runtime-failed', message, { cause: error });
       });
-      this.height += count;
       signal?.throwIfAborted();
     }
   }

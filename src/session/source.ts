@@ -49,8 +49,8 @@ export async function openSandbox(
     time,
   }));
   const connection = await startSandbox(options, starting, start);
-  const { build, preset, time } = await planning;
-  const history = new History({ build: { file: build.file, hash: build.hash }, preset, time });
+  const { build, ...rest } = await planning;
+  const history = new History({ ...rest, build: { file: build.file, hash: build.hash } });
   history.keep(build);
   return { connection, source: { kind: 'sandbox', history, recorder: new Recorder(connection, history) } };
 }

@@ -2,9 +2,9 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { Metadata, TypeRegistry } from '@polkadot/types';
-import { advance, query, startSandbox } from '../../src/chain';
+import { query, startSandbox } from '../../src/chain';
 import { decode, encode, findStorage } from '../../src/codec';
-import { OPTIONS, read, send } from '../support/chains';
+import { advance, OPTIONS, read, send } from '../support/chains';
 import { ROOT, WASM } from '../support/files';
 import { median, timed, typical } from './measure';
 

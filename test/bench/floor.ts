@@ -8,8 +8,8 @@
  */
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { advance, startSandbox } from '../../src/chain';
-import { OPTIONS, send } from '../support/chains';
+import { startSandbox } from '../../src/chain';
+import { advance, OPTIONS, send } from '../support/chains';
 import { scratchFile, WASM } from '../support/files';
 
 const SAMPLE_MICROSECONDS = 200;

@@ -1,6 +1,6 @@
 /** Run as a process of its own, which loads no peer, since it reports that process's peak memory. */
-import { advance, startSandbox } from '../../src/chain';
-import { OPTIONS } from '../support/chains';
+import { startSandbox } from '../../src/chain';
+import { advance, OPTIONS } from '../support/chains';
 import { WASM } from '../support/files';
 import { typical } from './measure';
 

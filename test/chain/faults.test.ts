@@ -3,7 +3,6 @@ import { once } from 'node:events';
 import { WebSocketServer } from 'ws';
 import { fromHex, toHex } from '../../src/base';
 import {
-  advance,
   BlockFeed,
   connect,
   decodePasted,
@@ -19,7 +18,7 @@ import { readBlock } from '../../src/chain/extrinsics/block';
 import { connectOver } from '../../src/chain/open';
 import { findStorage, scale, storageKey } from '../../src/codec';
 import { startServer } from '../../src/serve/server';
-import { errorsOf, next, OPTIONS, read, send, useChains } from '../support/chains';
+import { advance, errorsOf, next, OPTIONS, read, send, useChains } from '../support/chains';
 import { serveChopsticks } from '../support/chopsticks';
 import { scratchFile, WASM } from '../support/files';
 import { needNode, startNode } from '../support/node';

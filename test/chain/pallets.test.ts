@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { advance, setStorage, submit } from '../../src/chain';
+import { setStorage, submit } from '../../src/chain';
 import { loadMetadata } from '../../src/codec';
 import { recognise } from '../../src/pallets';
-import { ADDRESS, read, send, useChains } from '../support/chains';
+import { ADDRESS, advance, read, send, useChains } from '../support/chains';
 import { WASM } from '../support/files';
 import { shipped } from '../support/metadata';
 

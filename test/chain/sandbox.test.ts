@@ -6,7 +6,7 @@ import { ApiPromise, Keyring, WsProvider } from '@polkadot/api';
 import { decompress } from 'fzstd';
 import { WebSocket } from 'ws';
 import { concat, fromHex, toHex } from '../../src/base';
-import { advance, inspect, prepareCall, query, submit } from '../../src/chain';
+import { inspect, prepareCall, query, submit } from '../../src/chain';
 import { dryRunExtrinsic, signingTerms } from '../../src/chain/extrinsics/preview';
 import { openKey } from '../../src/chain/keys';
 import { scale } from '../../src/codec';
@@ -20,6 +20,7 @@ import { Overlay } from '../../src/sandbox/state/overlay';
 import { prepareUnpacking } from '../../src/sandbox/vm/unpack';
 import {
   ADDRESS,
+  advance,
   devSigner,
   errorsOf,
   next,

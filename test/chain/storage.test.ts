@@ -1,17 +1,8 @@
 import assert from 'node:assert/strict';
-import {
-  advance,
-  EntryHistory,
-  eventParts,
-  query,
-  readEntry,
-  readPage,
-  rewind,
-  setStorage,
-} from '../../src/chain';
+import { EntryHistory, eventParts, query, readEntry, readPage, rewind, setStorage } from '../../src/chain';
 import { decodeStorageKey, findStorage, itemOfKey, storageKey } from '../../src/codec';
 import { summarize, summarizeAll } from '../../src/display';
-import { ADDRESS, onBoth, read, RECORD, send, useChains } from '../support/chains';
+import { ADDRESS, advance, onBoth, read, RECORD, send, useChains } from '../support/chains';
 import { WASM } from '../support/files';
 
 onBoth('storage', (start) => {

@@ -1,5 +1,13 @@
 /** Chains for a test, closed when it or its suite ends. */
-import { assetsIn, connect, DEV_ACCOUNTS, query, startSandbox, submit } from '../../src/chain';
+import {
+  advanceStretch,
+  assetsIn,
+  connect,
+  DEV_ACCOUNTS,
+  query,
+  startSandbox,
+  submit,
+} from '../../src/chain';
 import { openSigner } from '../../src/chain/extrinsics/signers';
 import { createChain } from '../../src/library';
 import { startServer } from '../../src/serve/server';
@@ -77,6 +85,13 @@ export function onBoth(title, suite) {
 
 export function send(connection, call, args = {}, signer = 'Alice', sudo = undefined) {
   return submit(connection, { call, args, signer, sudo });
+}
+
+export async function advance(connection, count) {
+  let left = count;
+  do left -= await advanceStretch(connection, left);
+  while (left);
+  return connection.summary;
 }
 
 export async function read(connection, storage, ...keys) {

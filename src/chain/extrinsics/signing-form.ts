@@ -50,6 +50,15 @@ export function overridesFor(
   return { ...Object.fromEntries(open), ...extensions };
 }
 
+/** The same form, which spells out each neutral value that the settings would otherwise fill in. */
+export function withoutSettings({ options, metadata }: Connection, form: SigningForm): SigningForm {
+  const settings = options.extensions?.() ?? {};
+  const spelt = metadata.extrinsic.extensions
+    .filter(({ name }) => form.neutral?.includes(name) && overrideFor(settings, name) !== undefined)
+    .map(({ name, explicit }) => [name, neutral(explicit)] as const);
+  return spelt.length ? { ...form, extensions: { ...form.extensions, ...Object.fromEntries(spelt) } } : form;
+}
+
 /** The overrides that this runtime has a use for, in the value form. The nonce and the era are not among them. */
 export function extensionValues(
   metadata: Metadata,

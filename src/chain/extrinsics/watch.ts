@@ -64,6 +64,7 @@ export class Watch {
     openWatches(connection).add(this);
     this.held.push(
       lost.on((reason) => this.inOrder(() => this.giveUp(reason))),
+      connection.changes.on(({ kind }) => kind === 'mode' && this.waitForBlock()),
       // An edit or a rewind announces a head too, but makes no block.
       heads.on(({ number }) => {
         const added = Math.max(0, number - height);

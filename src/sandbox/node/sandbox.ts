@@ -75,21 +75,27 @@ export class Sandbox {
     while (this.pool.ready().length && this.mode === 'instant') this.sealFromPool(false);
   }
 
-  advance(count: number): void {
-    const target = this.blocks.head.number + count;
-    while (this.pool.all.length && this.blocks.head.number < target) this.sealFromPool(true);
+  /** It makes fewer than `count` only where that takes more than `withinMs`, and then at least one. */
+  advance(count: number, withinMs = Infinity): number {
+    const [first, deadline] = [this.blocks.head.number, performance.now() + withinMs];
+    const wantsMore = (): boolean => {
+      const made = this.blocks.head.number - first;
+      return made < count && (!made || performance.now() < deadline);
+    };
+    while (this.pool.all.length && wantsMore()) this.sealFromPool(true);
     const announced = this.blocks.head;
     try {
-      while (this.blocks.head.number < target) {
+      while (wantsMore()) {
         const until = performance.now() + STRETCH_MS;
         guarded(this.settings.timeLimit, () => {
           do this.blocks.add(new BlockBuilder(this.baseOn(), this.settings).seal());
-          while (this.blocks.head.number < target && performance.now() < until);
+          while (wantsMore() && performance.now() < until);
         });
       }
     } finally {
       if (this.blocks.head !== announced) this.announceHead();
     }
+    return this.blocks.head.number - first;
   }
 
   applyCalls(planned: readonly PlannedCall[]): TriedCalls {

@@ -95,12 +95,18 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
     dev_dryRun: (extrinsic, at) =>
       state.remote?.dryRun(bytesParam(extrinsic), at, settings) ??
       dryRun(running().baseOn(running().blocks.require(at)), bytesParam(extrinsic), settings),
+    dev_prepare: () => running().baseOn().runtime.metadata.version,
+    dev_advance: (count, withinMs) => running().advance(count, withinMs),
     dev_applyCalls: (calls) => running().applyCalls(calls),
     dev_replayBlocks: (lists) => running().replayBlocks(lists),
-    dev_readyExtrinsics: () =>
-      running()
-        .pool.ready()
-        .map(({ bytes }) => toHex(bytes)),
+    dev_pool() {
+      const { pool } = running();
+      const ready = pool.ready().map(({ bytes }) => toHex(bytes));
+      const future = pool.all
+        .filter(({ announced }) => announced === 'future')
+        .map(({ bytes }) => toHex(bytes));
+      return { ready, future };
+    },
     dev_dropFuture(hash) {
       const { pool } = running();
       const waiting = pool.all.find((each) => each.hash === hash && each.announced === 'future');
