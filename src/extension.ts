@@ -14,7 +14,7 @@ import { Log } from './editor/log';
 import { registerProblems } from './editor/problems/problems';
 import { registerRuntime } from './editor/runtime/commands';
 import { LastRuntime } from './editor/runtime/last-runtime';
-import { registerRestore } from './editor/runtime/restore';
+import { registerRestore, warnUnsaved } from './editor/runtime/restore';
 import { registerScenarios } from './editor/scenarios/commands';
 import { registerSource } from './editor/source/commands';
 import { Sources } from './editor/source/sources';
@@ -74,7 +74,7 @@ export function activate(context: ExtensionContext): PalletscopeExports {
   registerSource(editor, sources, lenses, extensionPath);
   registerScenarios(editor, lenses);
 
-  const saveSandbox = keepSaved(editor.chain, savedHistories);
+  const saveSandbox = keepSaved(editor.chain, savedHistories, warnUnsaved);
   finish = () => Promise.allSettled([saveSandbox(), session.sentCalls.save()]).then(() => session.close());
   return { chain: createChain(session, () => import('@polkadot/api')) };
 }

@@ -52,7 +52,7 @@ export async function reloadRuntime(
   return reload(chain, session.environment.sandboxSettings(), fileFrom(session, runtime), progress);
 }
 
-export function upgradeRuntime({ session, chain }: Context, runtime: unknown): Promise<ReplayReport> {
+export function upgradeRuntime({ session, chain, stay }: Context, runtime: unknown): Promise<ReplayReport> {
   return chain.use(async (connection) => {
     requireSandbox(connection, 'be upgraded in place');
     const { history } = (chain.sandbox as Opened<SandboxSource>).source;
@@ -68,7 +68,7 @@ export function upgradeRuntime({ session, chain }: Context, runtime: unknown): P
       changedSteps: [],
       notes: [],
     };
-  });
+  }, stay);
 }
 
 /** Without `id`, the newest history that is not the running sandbox's. */
@@ -85,7 +85,10 @@ export async function restoreSandbox(
     throw new InputError(`no earlier sandbox has this id. ${suggest(id, others)}`, ['id']);
   const report = await restore(chain, session.environment.sandboxSettings(), await saved.load(id), progress);
   // It goes on under a new id, so that two windows never write one file.
-  await saved.save(report.history, report.connection.head.runtime.specName, true);
+  await saved.save(report.history, report.connection.head.runtime.specName, {
+    wasRunning: true,
+    owner: process.pid,
+  });
   await saved.remove(id);
   return report;
 }

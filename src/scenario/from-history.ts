@@ -1,8 +1,7 @@
 /** A sandbox's history as a scenario, with the results as its expectations. */
-import { existsSync } from 'node:fs';
 import { basename, dirname, extname, relative, sep } from 'node:path';
 import { PalletscopeError } from '../base';
-import { isRoutine, type StorageWrite } from '../chain';
+import { isRoutine, type SigningForm, type StorageWrite } from '../chain';
 import type { Fields } from '../codec';
 import { MOST_BLOCKS } from '../operations';
 import { historyStepTitle, type Build, type CallStep, type History, type HistoryEntry } from '../session';
@@ -39,17 +38,24 @@ function writeStep({ storage, keys, value }: StorageWrite): Fields {
   };
 }
 
-/** `nameOf` makes addresses readable. */
+interface Surroundings {
+  /** Makes addresses readable. */
+  readonly nameOf: (address: string) => string | undefined;
+  /** The builds whose files still hold them. */
+  readonly inTheirFiles: readonly Build[];
+  readonly formFor: (form: SigningForm) => SigningForm;
+}
+
 export function scenarioFrom(
   history: History,
   file: string,
-  nameOf: (address: string) => string | undefined,
+  { nameOf, inTheirFiles, formFor }: Surroundings,
 ): WrittenScenario {
   const [builds, notes] = [new Map<string, Uint8Array>(), [] as string[]];
   const pathOf = (build: Build): string => {
     let path = build.file;
     const bytes = history.kept(build)?.bytes;
-    if (bytes && (!path || !history.followsItsFile(build) || !existsSync(path))) {
+    if (bytes && (!path || !history.followsItsFile(build) || !inTheirFiles.includes(build))) {
       path = `${file.replace(/(\.scenario)?\.json$/i, '')}.${build.hash.slice(0, 8)}${extname(path ?? '') || '.wasm'}`;
       if (!builds.has(path))
         notes.push(
@@ -84,7 +90,7 @@ export function scenarioFrom(
     height = actual.after;
     steps.push(
       step.kind === 'call'
-        ? callStep(step, entry)
+        ? callStep({ ...step, form: formFor(step.form) }, entry)
         : step.kind === 'write'
           ? writeStep(step)
           : { upgrade: pathOf(step.build) },

@@ -1,8 +1,8 @@
 import { basename, join } from 'node:path';
 import { PalletscopeError, writeWhole } from '../base';
-import type { ChainSummary } from '../chain';
+import { withoutSettings, type ChainSummary } from '../chain';
 import { startSandboxOperation, type Context, type NoArgument, type Operation } from '../operations';
-import type { Opened, RunningChain, SandboxSource, Session } from '../session';
+import { isInItsFile, type Opened, type RunningChain, type SandboxSource, type Session } from '../session';
 import { parseScenario, readScenario, type Scenario } from './format';
 import { scenarioFrom } from './from-history';
 import { runScenario, runSteps, startFor, type RunResult } from './run';
@@ -35,11 +35,19 @@ export function scenarioResultOf({ passed, steps }: RunResult): ScenarioResult {
   };
 }
 
+/** A history that running a file gives again must not push the user's own out of those that are kept. */
+async function markAsScripted({ chain, stay }: Context): Promise<void> {
+  await chain.sandbox?.source.recorder.catchUp();
+  if (chain.sandbox && chain.stay === stay) chain.sandbox.source.history.isScripted = true;
+}
+
 /** Runs a scenario as the context's chain, which stays afterwards. */
 export async function openScenario(context: Context, file: string): Promise<RunResult> {
   const scenario = loadScenario(context.session, file);
-  await startFor(context, scenario);
-  return runSteps(context, scenario);
+  const started = await startFor(context, scenario);
+  const result = await runSteps(started, scenario);
+  await markAsScripted(started);
+  return result;
 }
 
 export const runScenarioOperation: Operation<FileArgument, ScenarioResult> = {
@@ -58,8 +66,9 @@ export const openScenarioOperation: Operation<FileArgument, ScenarioResult> = {
 
 export const loadSampleOperation: Operation<NoArgument, ChainSummary> = {
   fields: [],
-  async run(context) {
-    await startSandboxOperation.run(context, {});
+  async run(given) {
+    await startSandboxOperation.run(given, {});
+    const context = { ...given, stay: given.chain.stay };
     for (const name of SAMPLES) {
       const file = join(context.session.environment.assets.samples, `${name}.scenario.json`);
       const failed = (await runSteps(context, readScenario(file))).steps.find(({ passed }) => !passed);
@@ -69,7 +78,8 @@ export const loadSampleOperation: Operation<NoArgument, ChainSummary> = {
           `The sample stopped in ${basename(file)}: ${failed.message}`,
         );
     }
-    return context.chain.use(({ summary }) => summary);
+    await markAsScripted(context);
+    return context.chain.use(({ summary }) => summary, context.stay);
   },
 };
 
@@ -92,7 +102,15 @@ export const saveScenarioOperation: Operation<FileArgument, { file: string; note
     // The user's own names for accounts mean nothing on another machine.
     const devAccounts = connection.accounts.filter(({ isDev }) => isDev);
     const names = new Map(devAccounts.map(({ account, name }) => [connection.addressOf(account), name]));
-    const { text, builds, notes } = scenarioFrom(source.history, file, (address) => names.get(address));
+    const history = source.history.copy();
+    const isCurrent = await Promise.all(
+      history.builds.map((build) => isInItsFile(build, session.environment.assets)),
+    );
+    const { text, builds, notes } = scenarioFrom(history, file, {
+      nameOf: (address) => names.get(address),
+      inTheirFiles: history.builds.filter((_, at) => isCurrent[at]),
+      formFor: (form) => withoutSettings(connection, form),
+    });
     for (const [path, bytes] of builds) await writeWhole(path, bytes);
     await writeWhole(file, text);
     return { file, ...(notes.length && { notes }) };

@@ -24,6 +24,11 @@ export async function readBuild(file: string | undefined, assets: Assets): Promi
   return { file: file === assets.bundledRuntime ? undefined : file, hash, bytes };
 }
 
+/** False once the file was rebuilt or removed. */
+export async function isInItsFile({ file, hash }: Build, assets: Assets): Promise<boolean> {
+  return (await readBuild(file, assets).catch(() => undefined))?.hash === hash;
+}
+
 export function sourceOf(build: LoadedBuild, assets: Assets): ChainFileSource {
   return { file: pathOfBuild(build, assets), bytes: build.bytes };
 }

@@ -1,4 +1,4 @@
-export { readBuild, sourceOf, type Build } from './build';
+export { isInItsFile, readBuild, sourceOf, type Build } from './build';
 export type { Client } from './clients';
 export type { Environment, RuntimeFile, Workspace } from './environment';
 export { ErrorResolver, type NamedErrors } from './error-resolver';

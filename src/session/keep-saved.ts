@@ -1,4 +1,4 @@
-import { inBackground, oneAtATime, throttled } from '../base';
+import { oneAtATime, reportStray, throttled } from '../base';
 import type { RunningChain } from './running-chain';
 import type { SavedHistories } from './saved-histories';
 import type { Opened, SandboxSource } from './source';
@@ -8,18 +8,33 @@ const SAVE_MS = { usual: 100, inBurst: 500 };
 
 /**
  * Saves each of the chain's sandboxes as it changes. Returns the function for when the process ends: it
- * writes what is still unwritten, and leaves the sandbox to be offered next time.
+ * writes what is still unwritten, and leaves the sandbox to be offered next time. `onFailure` hears of the first
+ * of a run of failures.
  */
-export function keepSaved(chain: RunningChain, saved: SavedHistories): () => Promise<void> {
+export function keepSaved(
+  chain: RunningChain,
+  saved: SavedHistories,
+  onFailure: (error: unknown) => void = reportStray,
+): () => Promise<void> {
   let current: Opened<SandboxSource> | undefined;
   let isEnding = false;
+  let isFailing = false;
   const save = async (sandbox: Opened<SandboxSource> | undefined, isRunning: boolean): Promise<void> => {
     if (!sandbox) return;
     await sandbox.source.recorder.catchUp();
-    await saved.save(sandbox.source.history, sandbox.connection.head.runtime.specName, isRunning);
+    try {
+      await saved.save(sandbox.source.history, sandbox.connection.head.runtime.specName, {
+        wasRunning: isRunning,
+        owner: isRunning && !isEnding ? process.pid : undefined,
+      });
+      isFailing = false;
+    } catch (error) {
+      if (!isFailing) onFailure(error);
+      isFailing = true;
+    }
   };
   const saveCurrent = oneAtATime(() => save(current, true));
-  const saveSoon = throttled(SAVE_MS.usual, () => inBackground(saveCurrent()), SAVE_MS.inBurst);
+  const saveSoon = throttled(SAVE_MS.usual, () => void saveCurrent(), SAVE_MS.inBurst);
   chain.follow((_, arrival) => {
     current = chain.sandbox;
     if (!current) return [];

@@ -1,6 +1,6 @@
 /**
  * Each sandbox's history in a file of its own, so that it outlasts the process, and no new sandbox writes over
- * an older one's. The builds that ran are beside them, named by their hashes. docs/settings.md has the format.
+ * an older one's. The builds that ran are beside them, named by their hashes. docs/sandbox.md has the format.
  */
 import { existsSync } from 'node:fs';
 import { readdir, rm, stat } from 'node:fs/promises';
@@ -11,6 +11,7 @@ import {
   LIMITS,
   PalletscopeError,
   readLimitedAsync,
+  Signal,
   slicer,
   writeWhole,
 } from '../base';
@@ -28,6 +29,8 @@ export interface SavedHistory {
   readonly savedAt: number;
   /** False once the user has left that sandbox for another chain, or has declined to restore it. */
   readonly wasRunning: boolean;
+  /** The id of the process that runs it, until that ends in good order. */
+  readonly owner?: number;
   readonly specName: string;
   readonly start: SandboxStart;
   readonly height: number;
@@ -48,6 +51,8 @@ function isSavedHistory({ start, height, plannedHeight, entries }: Record<string
 }
 
 export class SavedHistories {
+  /** Fires when the history of a sandbox that was left has been saved. */
+  readonly left = new Signal();
   /** A long history is written again and again, and its entries never change. */
   private readonly lines = new WeakMap<HistoryEntry, string>();
   private writing: Promise<unknown> = Promise.resolve();
@@ -95,12 +100,13 @@ export class SavedHistories {
     return history;
   }
 
-  /** A sandbox to which nothing was done has no file. */
-  save(history: History, specName: string, wasRunning: boolean): Promise<void> {
+  /** A sandbox to which nothing was done has no file, and nor has one that was left as a scenario made it. */
+  save(history: History, specName: string, state: Pick<SavedHistory, 'wasRunning' | 'owner'>): Promise<void> {
     return this.inTurn(async () => {
       const own = history.copy();
       const { id, start, height, plannedHeight, entries } = own;
-      if (!entries.length && !height) return rm(this.fileOf(id), { force: true });
+      if ((!entries.length && !height) || (own.isScripted && !state.wasRunning))
+        return rm(this.fileOf(id), { force: true });
       const isNew = !existsSync(this.fileOf(id));
       let hasNewBuild = false;
       for (const build of own.builds) {
@@ -111,13 +117,14 @@ export class SavedHistories {
       await this.write({
         id,
         savedAt: Date.now(),
-        wasRunning,
+        ...state,
         specName,
         start,
         height,
         plannedHeight,
         entries,
       });
+      if (!state.wasRunning) this.left.fire();
       if (isNew || hasNewBuild) await this.prune();
     });
   }

@@ -1,4 +1,5 @@
 import { codeOf, inBackground, oneAtATime, watchSettled, type Disposable } from '../base';
+import { readBuild } from './build';
 import type { RunningChain } from './running-chain';
 
 /** A build may pause while it writes, so a failure counts only once the file has stayed the same for this long. */
@@ -16,16 +17,26 @@ export function watchBuilds(chain: RunningChain, listener: BuildListener): void 
   const watch = (file: string): Disposable => {
     let changes = 0;
     let quiet: NodeJS.Timeout | undefined;
-    const act = oneAtATime(async () => {
+    const act: () => Promise<void> = oneAtATime(async () => {
       const seen = changes;
       try {
         await chain.settled();
         if (watches.has(file)) await listener.act(file);
       } catch (error) {
-        if (codeOf(error) === 'superseded') return;
+        // What was to take this chain's place may never come.
+        if (codeOf(error) === 'superseded') return inBackground(actIfOutdated());
         quiet = setTimeout(() => seen === changes && listener.failed(error), QUIET_MS);
       }
     });
+    const actIfOutdated = async (): Promise<void> => {
+      const seen = changes;
+      await chain.settled();
+      const build = chain.sandbox?.source.history.builds.findLast((each) => each.file === file);
+      const now = build && (await readBuild(file, chain.connectionOptions().assets).catch(() => undefined));
+      if (now && now.hash !== build.hash && seen === changes) await act();
+    };
+    // It may have been rebuilt while the chain was starting.
+    inBackground(actIfOutdated());
     const watching = watchSettled(file, () => {
       changes++;
       void act();

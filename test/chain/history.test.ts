@@ -370,6 +370,40 @@ describe("a sandbox's history", () => {
     assert.deepEqual([(await reloaded).specVersion, await valueOf(chain, 'Token.TotalSupply')], [101, '100']);
   });
 
+  it('keeps the preset of a file for when it comes back to that file', async () => {
+    const chain = chains.session();
+    await chain.startSandbox({ runtime: WASM.shapes, preset: 'Development' });
+    const presetOn = async (runtime) => {
+      await chain.reloadRuntime({ runtime });
+      return chain.running.sandbox.source.history.start.preset;
+    };
+    assert.deepEqual(
+      [await presetOn(WASM.upgraded), await presetOn(WASM.shapes)],
+      [undefined, 'Development'],
+    );
+  });
+
+  it('says that an upgrade follows the file that a reload was given', async () => {
+    const chain = await chains.started(WASM.shapes);
+    await chain.upgradeRuntime({ runtime: WASM.upgraded });
+    const { specVersion, notes } = await chain.reloadRuntime({ runtime: built() });
+    assert.equal(specVersion, 101);
+    assert.match(notes[0], /starts on built\.wasm.* upgrade to shapes-upgraded\.wasm.* rewind to block 0/);
+  });
+
+  it("is saved with the build that ran though its file has changed, and without the settings' tip", async () => {
+    const [runtime, file] = [built(), join(scratch(), 'a.scenario.json')];
+    let settings = {};
+    const chain = await chains.started(runtime, { transactionExtensions: () => settings });
+    await chain.submit(init);
+    const account = await valueOf(chain, 'System.Account', 'Alice');
+    settings = { ChargeTransactionPayment: 1000 };
+    copyFileSync(WASM.sandbox, runtime);
+    await chain.saveScenario({ file });
+    assert.equal((await chain.openScenario({ file })).passed, true);
+    assert.deepEqual(await valueOf(chain, 'System.Account', 'Alice'), account);
+  });
+
   describe('in its file', () => {
     const open = (folder) => {
       const environment = withSavedHistories(folder);
@@ -377,6 +411,31 @@ describe("a sandbox's history", () => {
       const { savedHistories: saved } = environment.workspace;
       return Object.assign(chain, { saved, finish: keepSaved(chain.running, saved) });
     };
+
+    it('is not kept where a scenario did all of it', async () => {
+      const chain = open(scratch());
+      const file = scratchFile('a.scenario.json', '{"version": 1, "steps": [{"advance": 1}]}');
+      await chain.openScenario({ file });
+      await chain.advance({ blocks: 1 });
+      for (let count = 0; count < 2; count++) await chain.openScenario({ file });
+      await chain.close();
+      const kept = await Promise.all((await chain.saved.ids()).map((id) => chain.saved.read(id)));
+      assert.deepEqual(
+        kept.map(({ height }) => height),
+        [2],
+      );
+    });
+
+    it('tells once that it cannot be written', async () => {
+      const environment = withSavedHistories(scratchFile('no-folder', ''));
+      const [chain, failures] = [chains.session(environment), []];
+      const finish = keepSaved(chain.running, environment.workspace.savedHistories, (error) =>
+        failures.push(error),
+      );
+      await chain.startSandbox();
+      for (let count = 0; count < 2; count++) await chain.advance({ blocks: 1 }).then(finish);
+      assert.equal(failures.length, 1);
+    });
 
     it('outlasts the process, and a fresh sandbox that is started first', async () => {
       const folder = scratch();

@@ -4,6 +4,7 @@ import { restoreSandbox, restoreSandboxOperation } from '../../operations';
 import type { RunningChain, SavedHistories, SavedHistory } from '../../session';
 import { runAsUser, setContext } from '../commands';
 import type { Editor } from '../editor';
+import { workspaceFolders } from '../settings';
 import { notify, whenSlow } from '../ui/notify';
 import { pick, type Choice } from '../ui/prompts';
 import { showViews } from './commands';
@@ -36,13 +37,30 @@ async function askWhich(saved: SavedHistories, running: string | undefined): Pro
   return pick({ title: 'Restore a Sandbox' }, { placeholder: 'Which sandbox?', choices });
 }
 
+/** Only windows without a folder share their storage. */
+function runsInAnotherWindow({ owner }: SavedHistory): boolean {
+  try {
+    // Signal 0 only asks whether the process is there.
+    return !workspaceFolders().length && !!owner && process.kill(owner, 0);
+  } catch {
+    return false;
+  }
+}
+
+export function warnUnsaved(error: unknown): void {
+  notify(
+    'warning',
+    `The sandbox's history cannot be saved, so it ends with this window. "Save as Scenario" keeps it. ${messageOf(error)}`,
+  );
+}
+
 /** Only the sandbox that ran when the window closed is offered. */
 async function offerLast(saved: SavedHistories, chain: RunningChain): Promise<void> {
   const [id] = (await saved.ids()).filter((each) => each !== chain.sandbox?.source.history.id);
   if (!id) return;
   setContext('canRestore', true);
   const last = await saved.read(id).catch((error: unknown) => notify('warning', messageOf(error)));
-  if (!last?.wasRunning) return;
+  if (!last?.wasRunning || runsInAnotherWindow(last)) return;
   notify('info', `A sandbox was running when this workspace was closed: ${describeSaved(last)}.`, {
     'Restore It': () => runAsUser('restoreSandbox', { id }),
     'Not Now': () => saved.decline(id),
@@ -61,11 +79,7 @@ export function registerRestore({ chain, commands, documents, own }: Editor, sav
     if (isInteractive) await showViews();
     return reportReload(documents, replayHeadline('Restored', report), report, isInteractive);
   });
-  chain.follow((_, arrival) => {
-    const history = chain.sandbox?.source.history;
-    if (history && arrival === 'new') chain.onLeave(() => history.revision && setContext('canRestore', true));
-    return [];
-  });
+  saved.left.on(() => setContext('canRestore', true));
   // It is no part of activation.
   const later = setTimeout(() => inBackground(offerLast(saved, chain)));
   own({ dispose: () => clearTimeout(later) });

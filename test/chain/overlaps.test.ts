@@ -1,0 +1,127 @@
+/** What happens when one thing is asked for while another is under way. */
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { watchBuilds } from '../../src/session';
+import { errorsOf, next, useChains, valueOf } from '../support/chains';
+import { scratchFile, WASM } from '../support/files';
+import { shapesStoringMore } from '../support/wasm';
+
+const remark = (text = 'hi') => ({ call: 'System.remark', args: { remark: text }, signer: 'Alice' });
+const untilReady = ({ running }) => next(running.connection.submissions, ({ stage }) => stage === 'ready');
+
+describe('overlapping work', () => {
+  const chains = useChains();
+  const byHand = async () => {
+    const chain = await chains.started(WASM.shapes);
+    await chain.setBlockMode({ mode: 'manual' });
+    return chain;
+  };
+  /** Leaves a call in the pool whose nonce lies ahead. */
+  const strand = async (chain) => {
+    await Promise.all([chain.submit(remark()), chain.advance({ blocks: 1 })]);
+    const outcome = chain.submit(remark('later'));
+    await chain.rewind({ to: 0 });
+    return { outcome };
+  };
+
+  it('lets no block overtake the calls that were asked for before it', async () => {
+    const chain = await byHand();
+    const outcomes = Promise.all([chain.submit(remark()), chain.fund({ account: 'Charlie' })]);
+    await chain.advance({ blocks: 1 });
+    assert.deepEqual(
+      (await outcomes).map(({ block }) => block),
+      [1, 1],
+    );
+  });
+
+  it('sends no step of a scenario to the chain that takes its place', async () => {
+    const chain = chains.session();
+    const file = scratchFile(
+      'long.scenario.json',
+      JSON.stringify({ version: 1, steps: Array(500).fill(remark()) }),
+    );
+    const running = chain.openScenario({ file });
+    await next(chain.running.changes);
+    await untilReady(chain);
+    await chain.startSandbox();
+    assert.equal((await running).passed, false);
+    assert.equal((await valueOf(chain, 'System.Account', 'Alice')).nonce, 0);
+  });
+
+  it("gives a waiting call's outcome after two reloads at once", async () => {
+    const chain = await byHand();
+    const outcome = chain.submit(remark());
+    await untilReady(chain);
+    await Promise.all([
+      chain.reloadRuntime({ runtime: WASM.upgraded }),
+      chain.reloadRuntime({ runtime: WASM.shapes }),
+    ]);
+    await chain.advance({ blocks: 1 });
+    assert.equal((await outcome).status, 'success');
+  });
+
+  it('says that a reload dropped a call which waited for an earlier one', async () => {
+    const chain = await byHand();
+    const { outcome } = await strand(chain);
+    assert.deepEqual((await chain.reloadRuntime()).notes, [
+      'Dropped 1 transaction that waited for an earlier one.',
+    ]);
+    assert.equal((await outcome).status, 'rejected');
+  });
+
+  it('ends such a call once each transaction gets a block', async () => {
+    const chain = await byHand();
+    const { outcome } = await strand(chain);
+    await chain.setBlockMode({ mode: 'instant' });
+    assert.deepEqual(errorsOf(await outcome), ['Invalid.Future']);
+  });
+
+  it('closes a served chain though a connection to its port says nothing', async () => {
+    const chain = await chains.started();
+    const socket = connect(Number(new URL((await chain.serve({ port: 0 })).url).port), '127.0.0.1');
+    await once(socket, 'connect');
+    const ended = new Promise((resolve) => socket.on('close', resolve).on('error', () => {}));
+    await chain.close();
+    await ended;
+    assert.equal(chain.running.connection, undefined);
+  });
+
+  it('gives a new API after an upgrade that keeps the version', async () => {
+    const chain = await chains.started(WASM.shapes);
+    const api = await chain.api();
+    await chain.upgradeRuntime({ runtime: scratchFile('more.wasm', shapesStoringMore()) });
+    assert.notEqual(await chain.api(), api);
+    assert.equal(api.isConnected, false);
+  });
+
+  it('loads a build that came during the start, and one whose reload was pushed aside in vain', async () => {
+    const file = scratchFile('built.wasm', readFileSync(WASM.shapes));
+    const chain = chains.session();
+    const version = (wanted) =>
+      next(chain.running.changes, () => chain.running.connection?.summary.specVersion === wanted);
+    let duringReload;
+    watchBuilds(chain.running, {
+      async act() {
+        const reloading = chain.reloadRuntime();
+        const [aside] = await Promise.allSettled([reloading, duringReload?.()]);
+        duringReload = undefined;
+        if (aside.reason) throw aside.reason;
+      },
+      failed: assert.ifError,
+    });
+    const rebuilding = chain.running.changes.on(() => {
+      rebuilding.dispose();
+      copyFileSync(WASM.upgraded, file);
+    });
+    await Promise.all([version(101), chain.startSandbox({ runtime: file })]);
+    await chain.running.settled();
+    await new Promise(setImmediate);
+
+    duringReload = () => chain.startSandbox({ runtime: 'nothing.wasm' });
+    writeFileSync(file, readFileSync(WASM.shapes));
+    await version(100);
+    assert.equal(duringReload, undefined);
+  });
+});
