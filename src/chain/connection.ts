@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import {
   Cache,
   fromHex,
@@ -22,6 +23,9 @@ import { NodeError, type Rpc } from './rpc';
 import { orNothing, type Runtime, type Runtimes } from './runtimes';
 import { TIMEOUTS, type Timeouts } from './timeouts';
 import { attachWorker, devCaller, type DevCaller, type SandboxPort, type SandboxWorker } from './worker';
+
+/** A worker that does not answer in this time is at work, and a new one is there sooner. */
+const BUSY_WORKER_MS = 100;
 
 /** A block and its state. An edit of that state in place gives a new object. */
 export interface Block {
@@ -122,9 +126,11 @@ export class Connection {
     return this.port?.clients;
   }
 
-  /** The sandbox's worker, if it can take another. V8 has optimised its code, so it replays twice as fast as a new one. */
+  /** The sandbox's worker, if it is free and can take another. V8 has optimised its code, so it is twice as fast as a new one. */
   async workerToShare(): Promise<SandboxWorker | undefined> {
-    const hasRoom = this.port && (await this.dev('dev_hasRoom').catch(() => false));
+    if (!this.port) return undefined;
+    const answer = this.dev('dev_hasRoom').catch(() => false);
+    const hasRoom = await Promise.race([answer, setTimeout(BUSY_WORKER_MS, false, { ref: false })]);
     return hasRoom ? this.port.worker : undefined;
   }
 

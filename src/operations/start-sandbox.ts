@@ -25,9 +25,14 @@ export const startSandboxOperation: Operation<StartArgument, ChainSummary> = {
     const time = rest.time === undefined ? undefined : timeFrom(rest.time, 'time');
     const { environment } = session;
     const connection = await chain.replace(async (signal) => {
+      const old = chain.sandbox;
+      const isRestart = old && old.source.history.start.build.file === file;
+      const worker = isRestart ? await old.connection.workerToShare() : undefined;
+      signal.throwIfAborted();
       const planning = readBuild(file, environment.assets).then((build) => ({ build, preset, time }));
       const opened = await openSandbox(session.connectionOptions(), environment.sandboxSettings(), planning, {
         signal,
+        worker,
       });
       return chain.adopt(opened, 'new', signal);
     });

@@ -89,9 +89,13 @@ export async function measureEditor() {
     await user.activity.getByLabel('Filter by text').waitFor();
     await user.run(measure, []);
 
+    const start = ['startSandbox', { runtime: WASM.shapes }];
     const runs = {};
     for (const [name, calls] of Object.entries({
-      start: Array(5).fill(['startSandbox', { runtime: WASM.shapes }]),
+      start: Array(5)
+        .fill([['disconnect'], start])
+        .flat(),
+      restart: Array(5).fill(start),
       block: [['advance', { blocks: 1000 }]],
       transaction: approvals(101),
       '10,000 events': [submit('Shapes.shout', { count: 10_000 })],
@@ -106,7 +110,8 @@ export async function measureEditor() {
       title: user.title,
       activation: median(activations.map(([ours]) => ours)),
       emptyActivation: median(activations.map(([, empty]) => empty)),
-      start: median(runs.start.times),
+      start: median(runs.start.times.filter((_, at) => at % 2)),
+      restart: median(runs.restart.times),
       block: runs.block.times[0] / 1000,
       transaction: median(runs.transaction.times),
       stalls: Object.entries(runs).map(([name, { stall }]) => [name, stall]),

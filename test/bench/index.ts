@@ -39,6 +39,12 @@ const PARTS = {
           `The wasm's own time, ${ms(floor[key])}`,
         );
     }
+    row(
+      'Restart, in VS Code',
+      ms(editor.restart),
+      `Chopsticks, ${ms(theirs.start)}`,
+      times(theirs.start / editor.restart),
+    );
     row('Signed transaction on the test node', node ? ms(node) : 'no test node');
     editorRows(editor);
   },

@@ -117,6 +117,24 @@ describe('in the sandbox', () => {
     assert.match(bob.problem, /^does not decode: /);
   });
 
+  it('a restart gives a fresh chain in the same worker, and does not wait for one that is busy', async () => {
+    const workers = [];
+    const note = (worker) => workers.push(worker);
+    process.on('worker', note);
+    chains.later(() => process.off('worker', note));
+    const chain = await chains.started();
+    await chain.submit(remark());
+    await chain.startSandbox();
+    assert.deepEqual([workers.length, await valueOf(chain, 'System.Number')], [1, 0]);
+    const busy = assert.rejects(chain.running.connection.dev('dev_newBlock', { count: 1_000_000 }), {
+      code: 'contact-lost',
+    });
+    await chain.startSandbox();
+    await busy;
+    assert.deepEqual([workers.length, workers[0].threadId], [2, -1]);
+    assert.equal((await chain.submit(remark())).block, 1);
+  });
+
   it('a start that is closed on its way leaves nothing running', async () => {
     const chain = chains.session();
     const spawned = once(process, 'worker');
