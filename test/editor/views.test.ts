@@ -194,6 +194,33 @@ describe('the views and the prompts, in VS Code', () => {
     await user.activity.locator('.card.dropped', { hasText: 'Shapes.fail' }).waitFor();
   });
 
+  it('makes cards for one Activity page, however often the view has come and gone', async () => {
+    await start();
+    await user.activity.getByLabel('Filter by text').waitFor();
+    await user.run(async (vscode) => {
+      for (let round = 0; round < 5; round++) {
+        await vscode.commands.executeCommand('palletscope.disconnect');
+        await vscode.commands.executeCommand('palletscope.startSandbox', {});
+      }
+    });
+    await user.send('System.remark', { remark: 'shown' });
+    await user.card('System.remark').waitFor();
+    await user.run((vscode) => {
+      const panel = vscode.window.createWebviewPanel('probe', 'Probe', vscode.ViewColumn.One);
+      const shared = Object.getPrototypeOf(panel.webview);
+      panel.dispose();
+      const [pages, { postMessage }] = [new Set(), shared];
+      shared.postMessage = function (message) {
+        pages.add(this);
+        return postMessage.call(this, message);
+      };
+      globalThis.pagesPostedTo = () => Object.assign(shared, { postMessage }) && pages.size;
+    });
+    await user.send('Erc20.init', { total_supply: 1 });
+    await user.card('Erc20.init').waitFor();
+    assert.equal(await user.run(() => globalThis.pagesPostedTo()), 1);
+  });
+
   it("keeps a chain's markup and command links as text", async () => {
     await start(WASM.shapes);
     const claim = {

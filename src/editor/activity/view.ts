@@ -1,5 +1,5 @@
 /** The Activity view. */
-import { Uri, window, type Webview, type WebviewView } from 'vscode';
+import { Disposable, Uri, window, type Webview, type WebviewView } from 'vscode';
 import { inBackground, messageOf, type Hex } from '../../base';
 import { BlockFeed, type Connection } from '../../chain';
 import type { Card, ToExtension, ToPage } from '../../webview/messages';
@@ -13,7 +13,7 @@ import { cardOf } from './cards';
 import { Journal, type ActivityEntry } from './journal';
 
 /** Cards are made in slices of this long, so that a full journal does not hold up the editor. */
-const SLICE_MS = 20;
+const SLICE_MS = 10;
 
 interface ActivityNeeds {
   readonly sender: CallSender;
@@ -79,7 +79,7 @@ function show(
   { drafts, extensionUri }: ActivityNeeds,
   journal: Journal,
   view: WebviewView,
-): void {
+): Disposable {
   const { chain } = editor;
   let sent = new WeakSet<ActivityEntry>();
   const post = redrawing(100, () => {
@@ -105,7 +105,7 @@ function show(
     };
     void view.webview.postMessage(message);
   });
-  const listening = [
+  const listening = Disposable.from(
     journal.changes.on(post),
     chain.changes.on(post),
     view.webview.onDidReceiveMessage((message: ToExtension) => {
@@ -113,13 +113,14 @@ function show(
       sent = new WeakSet();
       post();
     }),
-  ];
-  view.onDidDispose(() => listening.forEach((each) => each.dispose()));
+  );
+  view.onDidDispose(() => void listening.dispose());
   view.webview.options = {
     enableScripts: true,
     localResourceRoots: ['dist', 'media'].map((folder) => Uri.joinPath(extensionUri, folder)),
   };
   view.webview.html = page(view.webview, extensionUri);
+  return listening;
 }
 
 export function registerActivity(editor: Editor, needs: ActivityNeeds): void {
@@ -149,12 +150,17 @@ export function registerActivity(editor: Editor, needs: ActivityNeeds): void {
         : []),
     ];
   });
+  let shown: Disposable | undefined;
   editor.own(
     needs.sender.previews.on(({ call, signer, outcome, metadata }) =>
       journal.addPreview(call, signer, outcome, metadata),
     ),
     window.registerWebviewViewProvider('palletscope.activity', {
-      resolveWebviewView: (view) => show(editor, needs, journal, view),
+      resolveWebviewView(view) {
+        // When the view is hidden and soon shown again, VS Code makes a new one and never disposes of the old.
+        shown?.dispose();
+        shown = show(editor, needs, journal, view);
+      },
     }),
   );
   editor.commands.register('clearActivity', [], () => journal.clear());
