@@ -114,6 +114,16 @@ describe('the Rust workspace, in VS Code', () => {
     assert.match(warnings.map(({ message }) => message).join(), /has no error Paused\. Rebuild the runtime/);
   });
 
+  it('shows the lenses after a start that takes the focus from the editor', async () => {
+    await user.command('disconnect');
+    await user.open(PALLET);
+    await user.execute('revealLine', { lineNumber: lineOf('pub fn init'), at: 'center' });
+    await user.lens('Submit').waitFor({ state: 'detached' });
+    await user.execute('workbench.action.focusActiveEditorGroup');
+    await user.command('startSandbox', { prompt: true });
+    await user.lens('Submit').waitFor();
+  });
+
   it('finds a built runtime, and replays the history when it is rebuilt', async () => {
     const folder = join(user.folder, 'target/release/wbuild/my-runtime');
     const built = join(folder, 'my_runtime.compact.compressed.wasm');

@@ -24,6 +24,8 @@ import { rangeOf, type Sources } from './sources';
 
 const RUST = { language: 'rust', scheme: 'file' };
 const COUNTED_ENTRIES = 100;
+/** VS Code drops a request for new lenses when the editor loses the focus, as it does when a start shows the views. */
+const LENSES_AGAIN_MS = 700;
 
 /** Its value is read only once the lens is on screen. */
 class StorageLens extends CodeLens {
@@ -171,9 +173,12 @@ export function registerAnnotations(editor: Editor, sources: Sources, lenses: Le
     for (const { document } of window.visibleTextEditors)
       if (languages.match(RUST, document)) inBackground(check(document));
   });
+  let again: NodeJS.Timeout | undefined;
   const runtimeChanged = (): void => {
     warnings.clear();
     lensChanges.fire();
+    clearTimeout(again);
+    again = setTimeout(() => lensChanges.fire(), LENSES_AGAIN_MS);
     hintChanges.fire();
     checkVisible();
   };
@@ -181,6 +186,7 @@ export function registerAnnotations(editor: Editor, sources: Sources, lenses: Le
   chain.changes.on(runtimeChanged);
   chain.follow((connection) => [connection.heads.on(valuesChanged), connection.upgrades.on(runtimeChanged)]);
   editor.own(
+    { dispose: () => clearTimeout(again) },
     warnings,
     lensChanges,
     hintChanges,
