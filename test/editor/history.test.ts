@@ -20,7 +20,7 @@ describe("a sandbox's history, in VS Code", () => {
     await user.notification('1 step could not be replayed').waitFor();
     assert.match(
       await user.card('not replayed').innerText(),
-      /Token\.init\s+not replayed\s+step 1 · #1 · Alice\s+this runtime has no call "Token\.init"/,
+      /Token\.init\s+not replayed\s+step 1 · #1 · Alice\s+Kept for the next build: this runtime has no call "Token\.init"/,
     );
     rebuild(readFileSync(WASM.shapes));
     await user.card('not replayed').waitFor({ state: 'detached' });
@@ -45,6 +45,19 @@ describe("a sandbox's history, in VS Code", () => {
     await user.palette('Restore an Earlier Sandbox');
     await user.choose('Which sandbox', 'up to block 1');
     await user.row('Total supply 70').waitFor();
+  });
+
+  it('names the signer of a kept step on a build with another address prefix', async () => {
+    const file = join(user.folder, 'spec.json');
+    await user.command('startSandbox');
+    await user.command('exportSpec', { file });
+    const spec = JSON.parse(readFileSync(file, 'utf8'));
+    writeFileSync(file, JSON.stringify({ ...spec, properties: { ss58Format: 0 } }));
+    await user.command('startSandbox', { runtime: 'built.wasm', prompt: true });
+    await user.send('Token.init', { total_supply: 70 });
+    await user.command('reloadRuntime', { runtime: file });
+    assert.match((await user.command('query', { storage: 'Sudo.Key' })).value, /^15oF4/);
+    assert.match(await user.card('not replayed').innerText(), /#1 · Alice/);
   });
 
   it('exports the chain in the views, with its API', async () => {

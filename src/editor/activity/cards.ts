@@ -175,7 +175,7 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
       `#${block}`,
       ...(entry.signer === undefined ? [] : [signerText(entry.signer, display)]),
     ];
-    const notes = [shorten(entry.text ?? '', 500), 'It is kept, and tried again on the next build.'];
+    const notes = [`Kept for the next build: ${shorten(entry.text ?? '', 500)}`];
     return { ...common, status: 'kept', title: entry.step.title, facts, notes };
   }
 

@@ -5,6 +5,7 @@ import {
   isRoutine,
   type BlockReport,
   type ChainEvent,
+  type Connection,
   type FeedUpdate,
   type Outcome,
   type Submission,
@@ -41,6 +42,15 @@ const KEPT_ORDER = 2 ** 40;
 
 const INHERENT = /^(Timestamp\.set|\w+\.set_validation_data|\w+Inherent\.\w+)$/;
 
+/** The build that recorded a signer may have had another address prefix, or another length of account. */
+function addressOn(connection: Connection, signer: string | null): string | null {
+  try {
+    return signer && connection.addressOf(signer);
+  } catch {
+    return signer;
+  }
+}
+
 export class Journal {
   readonly changes = new Signal();
   private readonly entries = new Map<string, ActivityEntry>();
@@ -53,17 +63,17 @@ export class Journal {
   }
 
   /** The steps that the running build could not replay stay on top, for as long as that is so. */
-  showKept(steps: readonly HistoryEntry[], metadata: Metadata): void {
+  showKept(steps: readonly HistoryEntry[], connection: Connection): void {
     const kept: ActivityEntry[] = [];
     for (const [at, { step, planned, problem }] of steps.entries()) {
       if (!problem || kept.length === KEPT.notable) continue;
       const about = { number: at + 1, title: historyStepTitle(step) };
-      const signer = step.kind === 'call' ? step.request.signer : undefined;
+      const signer = step.kind === 'call' ? addressOn(connection, step.request.signer) : undefined;
       kept.push({
         id: `kept ${at}`,
         order: KEPT_ORDER + at,
         kind: 'kept',
-        metadata,
+        metadata: connection.metadata,
         block: planned.after,
         signer,
         step: about,

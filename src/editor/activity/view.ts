@@ -140,7 +140,7 @@ export function registerActivity(editor: Editor, needs: ActivityNeeds): void {
     feed.updates.on((update) => journal.addBlocks(update, connection.metadata));
     inBackground(feed.catchUp());
     const history = editor.chain.sandbox?.source.history;
-    const showKept = (): void => journal.showKept(history?.entries ?? [], connection.metadata);
+    const showKept = (): void => journal.showKept(history?.entries ?? [], connection);
     showKept();
     return [
       feed,
