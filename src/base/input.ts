@@ -40,12 +40,17 @@ export function pathFrom(folder: string, given: unknown, field: string): string 
 /** The end of the year 9999. */
 const LATEST_TIME = 253_402_300_799_999;
 
+const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:[\d:.]+) ?(Z|[+-]\d\d:?\d\d))?$/;
+
 /** Milliseconds since 1970, from such a number or from a date and time with its zone. */
 export function timeFrom(value: unknown, field: string): number {
-  const isDated =
-    typeof value === 'string' && /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/i.test(value.trim());
+  const dated = typeof value === 'string' ? DATE_AND_TIME.exec(value.trim().toUpperCase()) : null;
+  const [, day, clock = '00:00', zone = 'Z'] = dated ?? [];
+  // `Date` would take 31 February for a day in March.
+  if (day && new Date(day).getUTCDate() !== Number(day.slice(-2)))
+    throw new InputError(`the calendar has no day ${day}. A date is year-month-day.`, [field]);
   try {
-    return wholeNumber(isDated ? Date.parse(value.trim().toUpperCase()) : value, field, 1, LATEST_TIME);
+    return wholeNumber(day ? Date.parse(`${day}T${clock}${zone}`) : value, field, 1, LATEST_TIME);
   } catch {
     throw new InputError(
       'milliseconds since 1970 are needed, or a time with its zone, as in "2030-01-31T12:00:00Z".',
