@@ -9,15 +9,16 @@ export const advanceOperation: Operation<{ blocks: number }, ChainSummary> = {
   fields: ['blocks'],
   async run({ chain, signal, report, stay: given }, { blocks }) {
     const count = wholeNumber(blocks, 'blocks', 0, MOST_BLOCKS);
-    await chain.earlierCalls();
-    for (let [done, stay] = [0, given]; ;) {
-      const summary = await chain.use(async (connection) => {
-        ({ stay } = chain);
-        done += await advanceStretch(connection, count - done);
-        return connection.summary;
-      }, stay);
-      report?.(done / (count || 1));
-      if (done === count || signal?.aborted) return summary;
-    }
+    const advance = async (stay: number): Promise<ChainSummary> => {
+      for (let done = 0; ;) {
+        const summary = await chain.use(async (connection) => {
+          done += await advanceStretch(connection, signal?.aborted ? 0 : count - done);
+          return connection.summary;
+        }, stay);
+        report?.(done / (count || 1));
+        if (done === count || signal?.aborted) return summary;
+      }
+    };
+    return chain.inTurn('control', advance, given);
   },
 };

@@ -36,4 +36,11 @@ export { rewindOperation } from './rewind';
 export { setBlockModeOperation } from './set-block-mode';
 export { setStorageOperation, type SetStorageArgument } from './set-storage';
 export { startSandboxOperation, type StartArgument } from './start-sandbox';
-export { CALL_FIELDS, checkedCall, repeatLastOperation, sendCall, submitOperation } from './submit';
+export {
+  CALL_FIELDS,
+  checkedCall,
+  repeatLastOperation,
+  sendCall,
+  submitMade,
+  submitOperation,
+} from './submit';

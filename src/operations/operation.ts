@@ -1,4 +1,5 @@
 import { fieldsNamed, type Progress, type Unchecked } from '../base';
+import type { Connection } from '../chain';
 import type { RunningChain, Session } from '../session';
 
 /** What an operation works on. */
@@ -27,4 +28,12 @@ export async function perform<Argument, Result>(
   given: unknown = {},
 ): Promise<Result> {
   return operation.run(context, fieldsNamed(given, operation.fields, 'the argument'));
+}
+
+/** Runs `work` in its turn, on the chain that it was asked of. Later changes to that chain wait for it. */
+export function control<T>(
+  { chain, stay: given }: Context,
+  work: (connection: Connection) => Promise<T>,
+): Promise<T> {
+  return chain.inTurn('control', (stay) => chain.use(work, stay), given);
 }

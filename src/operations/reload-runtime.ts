@@ -8,12 +8,13 @@ import {
   restore,
   sourceOf,
   type ChangedStep,
+  type History,
   type Opened,
   type ReplayReport,
   type SandboxSource,
   type Session,
 } from '../session';
-import type { Context, Operation } from './operation';
+import { control, type Context, type Operation } from './operation';
 
 export interface RuntimeArgument {
   /** A wasm or a chain spec. By default, the file that the sandbox started from. */
@@ -52,8 +53,9 @@ export async function reloadRuntime(
   return reload(chain, session.environment.sandboxSettings(), fileFrom(session, runtime), progress);
 }
 
-export function upgradeRuntime({ session, chain, stay }: Context, runtime: unknown): Promise<ReplayReport> {
-  return chain.use(async (connection) => {
+export function upgradeRuntime(context: Context, runtime: unknown): Promise<ReplayReport> {
+  const { session, chain } = context;
+  return control(context, async (connection) => {
     requireSandbox(connection, 'be upgraded in place');
     const { history } = (chain.sandbox as Opened<SandboxSource>).source;
     const { assets } = session.environment;
@@ -68,7 +70,7 @@ export function upgradeRuntime({ session, chain, stay }: Context, runtime: unkno
       changedSteps: [],
       notes: [],
     };
-  }, stay);
+  });
 }
 
 /** Without `id`, the newest history that is not the running sandbox's. */
@@ -77,13 +79,19 @@ export async function restoreSandbox(
   given: unknown,
 ): Promise<ReplayReport> {
   const saved = session.environment.workspace?.savedHistories;
-  const others = ((await saved?.ids()) ?? []).filter((each) => each !== chain.sandbox?.source.history.id);
-  const id = optionalText(given, 'id') ?? others[0];
-  if (!saved || !id)
-    throw new PalletscopeError('unsupported', 'This workspace has no earlier sandbox to restore.');
-  if (!others.includes(id))
-    throw new InputError(`no earlier sandbox has this id. ${suggest(id, others)}`, ['id']);
-  const report = await restore(chain, session.environment.sandboxSettings(), await saved.load(id), progress);
+  const running = chain.sandbox?.source.history.id;
+  const none = new PalletscopeError('unsupported', 'This workspace has no earlier sandbox to restore.');
+  if (!saved) throw none;
+  let id = optionalText(given, 'id') ?? '';
+  const load = async (): Promise<History> => {
+    const others = (await saved.ids()).filter((each) => each !== running);
+    id ||= others[0] ?? '';
+    if (!id) throw none;
+    if (!others.includes(id))
+      throw new InputError(`no earlier sandbox has this id. ${suggest(id, others)}`, ['id']);
+    return saved.load(id);
+  };
+  const report = await restore(chain, session.environment.sandboxSettings(), load, progress);
   // It goes on under a new id, so that two windows never write one file.
   await saved.save(report.history, report.connection.head.runtime.specName, {
     wasRunning: true,

@@ -1,10 +1,7 @@
 import { rewind, type ChainSummary } from '../chain';
-import type { Operation } from './operation';
+import { control, type Operation } from './operation';
 
 export const rewindOperation: Operation<{ to: number | string }, ChainSummary> = {
   fields: ['to'],
-  async run({ chain }, { to }) {
-    await chain.earlierCalls();
-    return chain.use((connection) => rewind(connection, to));
-  },
+  run: (context, { to }) => control(context, (connection) => rewind(connection, to)),
 };

@@ -1,7 +1,7 @@
 import { InputError, wholeNumber } from '../base';
 import { requireSandbox } from '../chain';
 import type { BlockMode } from '../sandbox';
-import type { Operation } from './operation';
+import { control, type Operation } from './operation';
 
 const INTERVAL_MS = { least: 10, most: 3_600_000 };
 
@@ -14,9 +14,8 @@ function blockModeFrom(mode: unknown): BlockMode {
 
 export const setBlockModeOperation: Operation<{ mode: BlockMode }, void> = {
   fields: ['mode'],
-  async run({ chain }, { mode }) {
-    await chain.earlierCalls();
-    await chain.use(async (connection) => {
+  async run(context, { mode }) {
+    await control(context, async (connection) => {
       requireSandbox(connection, 'change how it makes blocks');
       await connection.dev('dev_setBlockMode', blockModeFrom(mode));
     });

@@ -1,7 +1,7 @@
 import { hashFilesIn, InputError, optionalFlag } from '../base';
 import { isRawKey, requireMethod, setStorage, type ChainSummary } from '../chain';
 import { entryKey, findStorage, normalKeys } from '../codec';
-import type { Operation } from './operation';
+import { control, type Operation } from './operation';
 
 export interface SetStorageArgument {
   /** `Pallet.Name`, or a raw key in hex. */
@@ -14,9 +14,10 @@ export interface SetStorageArgument {
 
 export const setStorageOperation: Operation<SetStorageArgument, ChainSummary> = {
   fields: ['storage', 'keys', 'value', 'remove'],
-  async run({ session, chain, stay }, { storage, keys = [], value, remove }) {
-    await Promise.all([chain.earlierCalls(), hashFilesIn([keys, value], session.folder)]);
-    return chain.use(async (connection) => {
+  run(context, { storage, keys = [], value, remove }) {
+    const { session, chain } = context;
+    return control(context, async (connection) => {
+      await hashFilesIn([keys, value], session.folder);
       requireMethod(connection, 'dev_setStorage');
       // A raw write needs no metadata, and can mend a state whose runtime cannot be read.
       const item = isRawKey(storage)
@@ -28,6 +29,6 @@ export const setStorageOperation: Operation<SetStorageArgument, ChainSummary> = 
       if (item && key)
         chain.sandbox?.source.recorder.noteKeys(key, normalKeys(item, keys as unknown[], connection.format));
       return setStorage(connection, { storage, keys, value });
-    }, stay);
+    });
   },
 };

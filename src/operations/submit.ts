@@ -76,22 +76,20 @@ export function checkedCall(
   return result;
 }
 
-/** `make` may read the chain. No block or edit that is asked for later overtakes it. */
+/** `make` may read the chain. `onChecked` is told what is about to be sent, and where. */
 export async function submitMade(
   context: Context,
   make: (connection: Connection) => Promise<Unchecked<CallRequest>> | Unchecked<CallRequest>,
+  onChecked?: (call: PreparedCall, connection: Connection, stay: number) => void,
 ): Promise<Outcome> {
   const { session, chain } = context;
-  const start = async (): Promise<CheckedCall & { outcome: Promise<Outcome> }> => {
-    const made = await chain.use(
-      async (connection) => ({ stay: chain.stay, request: await make(connection) }),
-      context.stay,
-    );
-    const staying = { ...context, stay: made.stay };
-    const checked = await checkedCall(staying, made.request);
+  const start = async (stay: number): Promise<CheckedCall & { outcome: Promise<Outcome> }> => {
+    const staying = { ...context, stay };
+    const checked = await checkedCall(staying, await chain.use(make, stay));
+    if (onChecked) await chain.use((connection) => onChecked(checked.call, connection, stay), stay);
     return { ...checked, ...(await startCall(staying, checked.call.request)) };
   };
-  const { call, specName, outcome: first } = await chain.noteCall(start());
+  const { call, specName, outcome: first } = await chain.inTurn('call', start, context.stay);
   const outcome = await throughReloads(chain, first);
   session.sentCalls.add({ ...call.request, specName, status: outcome.status });
   return outcome;

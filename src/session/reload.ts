@@ -214,14 +214,14 @@ export function reload(
 export function restore(
   chain: RunningChain,
   settings: SandboxSettings,
-  history: History,
+  load: () => Promise<History>,
   progress: Progress,
 ): Promise<ReplayReport> {
   return chain.replace(async (signal) => {
     const { opened, replay, notes } = await replayOrFallBack({
       chain,
       settings,
-      history,
+      history: await load(),
       progress: eitherSignal(signal, progress),
     });
     const connection = await chain.adopt(opened, 'new', signal);

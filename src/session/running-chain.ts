@@ -2,12 +2,20 @@ import { isolated, PalletscopeError, Signal, type Disposable } from '../base';
 import type { Connection, ConnectionOptions, Outcome } from '../chain';
 import { Clients } from './clients';
 import { openNode, type ChainSource, type NodeSource, type Opened, type SandboxSource } from './source';
+import { Turns, type TurnKind } from './turns';
 
 /** `reconnected`: the same node is back, with its blocks. `reloaded`: the same history, on a new worker. */
 export type Arrival = 'new' | 'reconnected' | 'reloaded';
 
 /** What it returns is disposed of when that connection is replaced. */
 type Follower = (connection: Connection, arrival: Arrival) => Disposable[];
+
+interface Coming {
+  readonly done: Promise<unknown>;
+  readonly controller: AbortController;
+  /** The chain's `stay` when this has come, has failed or was aborted. */
+  readonly stay: Promise<number>;
+}
 
 const RETRY_MS = { first: 250, longest: 4000 };
 
@@ -28,9 +36,9 @@ export class RunningChain {
   private held: Disposable[] = [];
   private readonly endings = new Set<() => unknown>();
   private readonly working = new Set<Promise<unknown>>();
-  private readonly sending = new Set<Promise<unknown>>();
+  private readonly turns = new Turns();
   /** Set while another connection is on its way. Aborting it makes sure that that one is never used. */
-  private next?: { readonly done: Promise<unknown>; readonly controller: AbortController };
+  private next?: Coming;
   /** Those that are on their way and no longer wanted. They hold a worker or a socket until they have ended. */
   private readonly arriving = new Set<Promise<unknown>>();
   private retry?: NodeJS.Timeout;
@@ -102,15 +110,13 @@ export class RunningChain {
     return result.finally(() => this.working.delete(result));
   }
 
-  /** `call` settles once the pool has answered. */
-  noteCall<T>(call: Promise<T>): Promise<T> {
-    this.sending.add(call);
-    return call.finally(() => this.sending.delete(call));
-  }
-
-  /** Resolves once the calls that were asked for so far are in the pool, so that no block or edit overtakes them. */
-  async earlierCalls(): Promise<void> {
-    await Promise.allSettled(this.sending);
+  /**
+   * Runs `work` after the changes that were asked for before it. It gets the `stay` of the chain that it was asked
+   * of: the one in use, or the one that is on its way.
+   */
+  inTurn<T>(kind: TurnKind, work: (stay: number) => Promise<T>, given?: number): Promise<T> {
+    const stay = given ?? this.next?.stay ?? this.stay;
+    return this.turns.take(kind, async () => work(await stay));
   }
 
   /** Resolves once all work that `use` has begun has ended. */
@@ -130,7 +136,8 @@ export class RunningChain {
         if (this.next?.done === done) this.next = undefined;
       });
     this.arriving.add(done);
-    this.next = { done, controller };
+    const aborted = new Promise((resolve) => controller.signal.addEventListener('abort', resolve));
+    this.next = { done, controller, stay: Promise.race([done, aborted]).then(() => this.stay) };
     return done.then(() => result);
   }
 

@@ -426,6 +426,20 @@ describe("a sandbox's history", () => {
       );
     });
 
+    it('is restored whole behind a rewind, and takes the call after it', async () => {
+      const chain = open(scratch());
+      await chain.startSandbox({ runtime: WASM.shapes });
+      await chain.submit(init);
+      await chain.startSandbox({ runtime: WASM.shapes });
+      await Promise.allSettled([
+        ...Array.from({ length: 30 }, () => chain.submit(init)),
+        chain.rewind({ to: 0 }),
+        chain.restoreSandbox(),
+        chain.submit(transfer(1)),
+      ]);
+      assert.deepEqual(await stepsOf(chain), ['Token.init', 'Token.transfer']);
+    });
+
     it('tells once that it cannot be written', async () => {
       const environment = withSavedHistories(scratchFile('no-folder', ''));
       const [chain, failures] = [chains.session(environment), []];

@@ -36,6 +36,36 @@ describe('overlapping work', () => {
     );
   });
 
+  it('lets no call overtake the advance, the rewind or the upgrade before it', async () => {
+    const chain = await chains.started();
+    const blockAfter = async (change) =>
+      (await Promise.all([chain.submit(remark()), change(), chain.submit(remark())]))[2].block;
+    assert.equal(await blockAfter(() => chain.advance({ blocks: 10 })), 12);
+    assert.equal(await blockAfter(() => chain.rewind({ to: 0 })), 1);
+    assert.equal(await blockAfter(() => chain.upgradeRuntime()), 4);
+  });
+
+  it('does a change that waits to no chain that was asked for later', async () => {
+    const chain = chains.session();
+    for (const isStarting of [true, false]) {
+      const asked = Promise.allSettled([
+        isStarting && chain.startSandbox(),
+        chain.submit(remark()),
+        chain.advance({ blocks: 5 }),
+        chain.setBlockMode({ mode: 'manual' }),
+        chain.setStorage({ storage: 'Erc20.TotalSupply', value: 1 }),
+        chain.upgradeRuntime(),
+        chain.rewind({ to: 0 }),
+      ]);
+      await chain.startSandbox();
+      assert.deepEqual(
+        (await asked).slice(1).map(({ reason }) => reason?.code),
+        Array(6).fill('superseded'),
+      );
+      assert.equal((await chain.submit(remark())).block, 1);
+    }
+  });
+
   it('sends no step of a scenario to the chain that takes its place', async () => {
     const chain = chains.session();
     const file = scratchFile(
@@ -101,12 +131,12 @@ describe('overlapping work', () => {
     const chain = chains.session();
     const version = (wanted) =>
       next(chain.running.changes, () => chain.running.connection?.summary.specVersion === wanted);
-    let duringReload;
+    let duringReload, acting;
     watchBuilds(chain.running, {
       async act() {
         const reloading = chain.reloadRuntime();
-        const [aside] = await Promise.allSettled([reloading, duringReload?.()]);
-        duringReload = undefined;
+        const [aside] = await (acting = Promise.allSettled([reloading, duringReload?.()]));
+        duringReload = acting = undefined;
         if (aside.reason) throw aside.reason;
       },
       failed: assert.ifError,
@@ -116,8 +146,8 @@ describe('overlapping work', () => {
       copyFileSync(WASM.upgraded, file);
     });
     await Promise.all([version(101), chain.startSandbox({ runtime: file })]);
-    await chain.running.settled();
-    await new Promise(setImmediate);
+    // The watch on the file may have seen that build too, and then reloads once more.
+    while (acting) await acting.then(() => new Promise(setImmediate));
 
     duringReload = () => chain.startSandbox({ runtime: 'nothing.wasm' });
     writeFileSync(file, readFileSync(WASM.shapes));

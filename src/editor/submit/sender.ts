@@ -1,10 +1,17 @@
 import { window } from 'vscode';
 import { firstParagraph, Signal, within } from '../../base';
-import { sudoCall, sudoKey, type Outcome, type PreparedCall, type Submission } from '../../chain';
+import {
+  sudoCall,
+  sudoKey,
+  type Connection,
+  type Outcome,
+  type PreparedCall,
+  type Submission,
+} from '../../chain';
 import type { CallValue, Metadata } from '../../codec';
-import { accountLabel, type DisplayContext } from '../../display';
+import { accountLabel } from '../../display';
 import { failureTitle } from '../../errors';
-import { checkedCall, fundingCall, perform, previewOperation, submitOperation } from '../../operations';
+import { checkedCall, fundingCall, perform, previewOperation, submitMade } from '../../operations';
 import { runBuiltIn } from '../commands';
 import type { Editor } from '../editor';
 import { mention, notify, whenSlow, type Buttons } from '../ui/notify';
@@ -19,6 +26,11 @@ interface Preview {
   readonly signer: string | null;
   readonly outcome: Outcome;
   readonly metadata: Metadata;
+}
+
+/** It is taken before the call, since the account may be removed before that has ended. */
+function signerOf({ signer }: Submission['request'], connection: Connection): string | null {
+  return signer === null ? null : within('signer', () => connection.addressOf(signer));
 }
 
 /** Sends and previews calls for a person, and tells how they went. */
@@ -52,42 +64,33 @@ export class CallSender {
 
   /** With `stay`, it is sent only to that chain. */
   async submit(given: PartialCall, stay?: number): Promise<Outcome> {
-    const { chain, commands } = this.editor;
-    stay = await chain.use(() => chain.stay, stay);
-    const { call, signer, display } = await this.check(given);
-    const sending = perform(submitOperation, { ...commands.context, stay }, call.request);
-    window.setStatusBarMessage(
-      `$(sync~spin) ${plain(call.request.call)}: waiting for a block`,
-      sending.catch(() => undefined),
-    );
+    let tell: ((outcome: Outcome) => void) | undefined;
+    const onChecked = ({ request }: PreparedCall, connection: Connection, at: number): void => {
+      const [signer, display] = [signerOf(request, connection), connection.display()];
+      tell = (outcome) =>
+        this.tell(request, signer && accountLabel(signer, display), display.metadata, outcome, at);
+      window.setStatusBarMessage(
+        `$(sync~spin) ${plain(request.call)}: waiting for a block`,
+        sending.catch(() => undefined),
+      );
+    };
+    const sending = submitMade({ ...this.editor.commands.context, stay }, () => given, onChecked);
     const outcome = await sending;
-    this.tell(call.request, signer && accountLabel(signer, display), display.metadata, outcome, stay);
+    tell?.(outcome);
     return outcome;
   }
 
   async preview(given: PartialCall): Promise<Outcome> {
-    const { call, signer, display } = await this.check(given);
-    const outcome = await whenSlow(`Previewing ${call.request.call}`, () =>
-      perform(previewOperation, this.editor.commands.context, call.request),
-    );
-    this.previews.fire({ call: call.sent, signer, outcome, metadata: display.metadata });
-    await runBuiltIn('palletscope.activity.focus', { preserveFocus: true });
-    return outcome;
-  }
-
-  /** The signer's address and name are taken now, since the account may be removed before the call has ended. */
-  private async check(
-    given: PartialCall,
-  ): Promise<{ call: PreparedCall; signer: string | null; display: DisplayContext }> {
     const { commands } = this.editor;
     const { call } = await checkedCall(commands.context, given);
     const connection = await commands.connection(false);
-    const { signer } = call.request;
-    return {
-      call,
-      signer: signer === null ? null : within('signer', () => connection.addressOf(signer)),
-      display: connection.display(),
-    };
+    const [signer, { metadata }] = [signerOf(call.request, connection), connection];
+    const outcome = await whenSlow(`Previewing ${call.request.call}`, () =>
+      perform(previewOperation, commands.context, call.request),
+    );
+    this.previews.fire({ call: call.sent, signer, outcome, metadata });
+    await runBuiltIn('palletscope.activity.focus', { preserveFocus: true });
+    return outcome;
   }
 
   private tell(
