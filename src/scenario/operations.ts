@@ -35,10 +35,22 @@ export function scenarioResultOf({ passed, steps }: RunResult): ScenarioResult {
   };
 }
 
-/** A history that running a file gives again must not push the user's own out of those that are kept. */
-async function markAsScripted({ chain, stay }: Context): Promise<void> {
+/** How many entries a run gave the history. A call that missed its expectation was sent, and has one too. */
+function entriesMade({ steps }: Scenario, result: RunResult): number {
+  return result.steps.filter(
+    ({ passed, expected }, at) =>
+      ['call', 'write', 'upgrade'].includes(steps[at]?.kind ?? '') && (passed || expected !== undefined),
+  ).length;
+}
+
+/**
+ * A history that running a file gives again must not push the user's own out of those that are kept. One with more
+ * entries than the file made is the user's, since somebody else worked on the chain meanwhile.
+ */
+async function markAsScripted({ chain, stay }: Context, entries: number): Promise<void> {
   await chain.sandbox?.source.recorder.catchUp();
-  if (chain.sandbox && chain.stay === stay) chain.sandbox.source.history.isScripted = true;
+  const history = chain.stay === stay ? chain.sandbox?.source.history : undefined;
+  if (history?.entries.length === entries) history.markAsScripted();
 }
 
 /** Runs a scenario as the context's chain, which stays afterwards. */
@@ -46,7 +58,7 @@ export async function openScenario(context: Context, file: string): Promise<RunR
   const scenario = loadScenario(context.session, file);
   const started = await startFor(context, scenario);
   const result = await runSteps(started, scenario);
-  await markAsScripted(started);
+  await markAsScripted(started, entriesMade(scenario, result));
   return result;
 }
 
@@ -69,16 +81,20 @@ export const loadSampleOperation: Operation<NoArgument, ChainSummary> = {
   async run(given) {
     await startSandboxOperation.run(given, {});
     const context = { ...given, stay: given.chain.stay };
+    let entries = 0;
     for (const name of SAMPLES) {
       const file = join(context.session.environment.assets.samples, `${name}.scenario.json`);
-      const failed = (await runSteps(context, readScenario(file))).steps.find(({ passed }) => !passed);
+      const scenario = readScenario(file);
+      const result = await runSteps(context, scenario);
+      entries += entriesMade(scenario, result);
+      const failed = result.steps.find(({ passed }) => !passed);
       if (failed)
         throw new PalletscopeError(
           'runtime-failed',
           `The sample stopped in ${basename(file)}: ${failed.message}`,
         );
     }
-    await markAsScripted(context);
+    await markAsScripted(context, entries);
     return context.chain.use(({ summary }) => summary, context.stay);
   },
 };

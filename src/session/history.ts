@@ -130,6 +130,11 @@ export class History {
     this.changed();
   }
 
+  markAsScripted(): void {
+    this.isScripted = true;
+    this.changes.fire();
+  }
+
   rewind(to: number): void {
     this.entries = this.entries.filter(({ planned, actual }) => Math.max(planned.after, actual.after) <= to);
     this.height = this.plannedHeight = to;

@@ -31,6 +31,8 @@ export interface SavedHistory {
   readonly wasRunning: boolean;
   /** The id of the process that runs it, until that ends in good order. */
   readonly owner?: number;
+  /** Set where it holds just what a scenario did. */
+  readonly isScripted?: boolean;
   readonly specName: string;
   readonly start: SandboxStart;
   readonly height: number;
@@ -89,8 +91,8 @@ export class SavedHistories {
 
   /** With the builds that it ran, as far as they are still there. */
   async load(id: string): Promise<History> {
-    const { start, entries, height, plannedHeight } = await this.read(id);
-    const history = Object.assign(new History(start), { entries, height, plannedHeight });
+    const { start, entries, height, plannedHeight, isScripted = false } = await this.read(id);
+    const history = Object.assign(new History(start), { entries, height, plannedHeight, isScripted });
     for (const build of history.builds) {
       const bytes = await readLimitedAsync(this.buildFile(build), LIMITS.chainFileBytes).catch(
         () => undefined,
@@ -118,6 +120,7 @@ export class SavedHistories {
         id,
         savedAt: Date.now(),
         ...state,
+        isScripted: own.isScripted,
         specName,
         start,
         height,
@@ -125,13 +128,19 @@ export class SavedHistories {
         entries,
       });
       if (!state.wasRunning) this.left.fire();
-      if (isNew || hasNewBuild) await this.prune();
+      // While it runs, it may yet turn out to be a scenario's.
+      const isOver = state.owner === undefined;
+      if (isOver) await this.removeOldest();
+      if (isOver || isNew || hasNewBuild) await this.removeUnusedBuilds();
     });
   }
 
-  /** It can still be restored, but is no longer offered. */
+  /** It is no longer offered. Unless a scenario did all of it, it can still be restored. */
   decline(id: string): Promise<void> {
-    return this.inTurn(async () => this.write({ ...(await this.read(id)), wasRunning: false }));
+    return this.inTurn(async () => {
+      const history = await this.read(id);
+      await (history.isScripted ? rm(this.fileOf(id)) : this.write({ ...history, wasRunning: false }));
+    });
   }
 
   remove(id: string): Promise<void> {
@@ -158,12 +167,21 @@ export class SavedHistories {
     await writeWhole(this.fileOf(id), `${opening},"entries":[\n${lines.join(',\n')}\n]}\n`);
   }
 
-  /** Removes the oldest histories, and the builds that no history names. */
-  private async prune(): Promise<void> {
+  /** Those that a scenario made are counted apart. */
+  private async removeOldest(): Promise<void> {
     const ids = await this.ids();
-    for (const id of ids.slice(KEPT_HISTORIES)) await rm(this.fileOf(id), { force: true });
+    if (ids.length <= KEPT_HISTORIES) return;
+    const counts = { own: 0, scripted: 0 };
+    for (const id of ids) {
+      const kind = (await this.read(id).catch(() => undefined))?.isScripted ? 'scripted' : 'own';
+      if (++counts[kind] > KEPT_HISTORIES) await rm(this.fileOf(id), { force: true });
+    }
+  }
+
+  private async removeUnusedBuilds(): Promise<void> {
     let unused = (await readdir(this.folder)).filter((name) => name.endsWith('.build'));
-    for (const id of ids.slice(0, KEPT_HISTORIES)) {
+    for (const id of await this.ids()) {
+      if (!unused.length) return;
       // A search of its bytes also serves for a file that is damaged, or of a later version.
       const bytes = await readLimitedAsync(this.fileOf(id), LARGEST_FILE).catch(() => undefined);
       unused = unused.filter((name) => bytes && !bytes.includes(name.slice(0, -'.build'.length)));

@@ -426,6 +426,49 @@ describe("a sandbox's history", () => {
       );
     });
 
+    it('is kept where the user made a call while a scenario ran', async () => {
+      const chain = open(scratch());
+      const steps = [
+        init,
+        { advance: 1 },
+        { ...transfer(101), expect: { error: 'Token.AlreadyInitialized' } },
+      ];
+      const file = scratchFile(
+        'a.scenario.json',
+        JSON.stringify({ version: 1, runtime: WASM.shapes, steps }),
+      );
+      await chain.openScenario({ file });
+      const own = { call: 'System.remark', args: { remark: 'own' }, signer: 'Bob' };
+      await Promise.all([chain.openScenario({ file }), chain.submit(own)]);
+      await chain.close();
+      const kept = await Promise.all((await chain.saved.ids()).map((id) => chain.saved.read(id)));
+      assert.deepEqual(
+        kept.map(({ entries }) => entries.length),
+        [3],
+      );
+    });
+
+    it('is one of the last 20, of which the sample pushes none out', async () => {
+      const folder = scratch();
+      const heights = async ({ saved }) =>
+        (await Promise.all((await saved.ids()).map((id) => saved.read(id)))).map(({ height }) => height);
+      const first = open(folder);
+      for (let blocks = 1; blocks <= 21; blocks++) {
+        await first.startSandbox();
+        await first.advance({ blocks });
+      }
+      await first.loadSample();
+      await first.finish();
+      await first.close();
+
+      const second = open(folder);
+      const last20 = Array.from({ length: 20 }, (_, at) => 21 - at);
+      assert.deepEqual((await heights(second)).slice(1), last20);
+      await second.restoreSandbox();
+      await second.disconnect();
+      assert.deepEqual(await heights(second), last20);
+    });
+
     it('is restored whole behind a rewind, and takes the call after it', async () => {
       const chain = open(scratch());
       await chain.startSandbox({ runtime: WASM.shapes });
