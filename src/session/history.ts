@@ -72,6 +72,8 @@ export class History {
   revision = 0;
   /** Set for as long as it holds just what a scenario did. */
   isScripted = false;
+  /** The hashes of builds that did not run, so that it went on with those that it had. */
+  passedOver: ReadonlySet<string> = new Set();
   private readonly contents = new Map<string, Uint8Array>();
 
   /** `id` stays the same through reloads, and names the history's file. */

@@ -39,6 +39,8 @@ interface ReplayRequest {
   readonly file?: string;
   /** Runs each build as it was, whatever its file holds now. */
   readonly asItWas?: boolean;
+  /** Gets the hash of each build that is run. */
+  readonly tried?: Set<string>;
   /** Resolves once the history is whole. */
   readonly ready?: () => Promise<void>;
   readonly progress: Progress;
@@ -81,6 +83,7 @@ async function replayOnce(request: ReplayRequest): Promise<Attempt> {
     await request.ready?.();
     snapshot = history.copy();
     builds = await chooseBuilds({ ...request, history: snapshot }, notes);
+    for (const { hash } of builds.values()) request.tried?.add(hash);
     return startOn(builds.get(snapshot.start.build) as LoadedBuild, snapshot.start);
   };
   const worker = await request.old?.workerToShare();
@@ -111,13 +114,15 @@ async function replayOnce(request: ReplayRequest): Promise<Attempt> {
 
 /** With no chain to carry on, a file that does not run is no reason to go without the state. */
 async function replayOrFallBack(request: ReplayRequest): Promise<Attempt> {
+  const tried = new Set<string>();
   try {
-    return await replayOnce(request);
+    return await replayOnce({ ...request, tried });
   } catch (error) {
     const { history, file, progress } = request;
     if (file || progress.signal?.aborted || !history.builds.every((build) => history.kept(build)))
       throw error;
     const attempt = await replayOnce({ ...request, asItWas: true });
+    attempt.opened.source.history.passedOver = tried;
     attempt.notes.push(`${messageOf(error)} The chain is on the build that it last ran.`);
     return attempt;
   }

@@ -31,9 +31,11 @@ export function watchBuilds(chain: RunningChain, listener: BuildListener): void 
     const actIfOutdated = async (): Promise<void> => {
       const seen = changes;
       await chain.settled();
-      const build = chain.sandbox?.source.history.builds.findLast((each) => each.file === file);
+      const history = chain.sandbox?.source.history;
+      const build = history?.builds.findLast((each) => each.file === file);
       const now = build && (await readBuild(file, chain.connectionOptions().assets).catch(() => undefined));
-      if (now && now.hash !== build.hash && seen === changes) await act();
+      if (now && now.hash !== build.hash && !history?.passedOver.has(now.hash) && seen === changes)
+        await act();
     };
     // It may have been rebuilt while the chain was starting.
     inBackground(actIfOutdated());

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Keyring } from '@polkadot/api';
 import { decompress } from 'fzstd';
@@ -481,6 +481,21 @@ describe("a sandbox's history", () => {
         chain.submit(transfer(1)),
       ]);
       assert.deepEqual(await stepsOf(chain), ['Token.init', 'Token.transfer']);
+    });
+
+    it('falls back to its own build, and tries the file again only once that has changed', async () => {
+      const [chain, file] = [open(scratch()), built()];
+      await chain.startSandbox({ runtime: file });
+      await chain.submit(init);
+      await chain.disconnect();
+      writeFileSync(file, readFileSync(WASM.upgraded).subarray(0, 200_000));
+      const acts = new Signal();
+      watchBuilds(chain.running, { act: async () => acts.fire(statSync(file).size), failed: assert.ifError });
+      const acted = next(acts);
+      assert.match((await chain.restoreSandbox()).notes[0], /on the build that it last ran/);
+      assert.equal((await chain.submit(transfer(1))).status, 'success');
+      copyFileSync(WASM.upgraded, file);
+      assert.equal(await acted, statSync(WASM.upgraded).size);
     });
 
     it('tells once that it cannot be written', async () => {
