@@ -67,7 +67,8 @@ async function closingOnError(
   signal?: AbortSignal,
 ): Promise<Connection> {
   const stop = (): void => void rpc.close(messageOf(signal?.reason));
-  signal?.addEventListener('abort', stop);
+  if (signal?.aborted) stop();
+  else signal?.addEventListener('abort', stop);
   try {
     const connection = await work();
     signal?.throwIfAborted();

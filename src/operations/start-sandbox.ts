@@ -1,6 +1,6 @@
 import { InputError, optionalText, timeFrom } from '../base';
-import type { ChainSummary } from '../chain';
-import { openSandbox, readBuild } from '../session';
+import type { ChainSummary, Connection } from '../chain';
+import { openSandbox, readBuild, type Build, type RunningChain } from '../session';
 import type { Operation } from './operation';
 
 export interface StartArgument {
@@ -14,6 +14,18 @@ export interface StartArgument {
   time?: number | string;
 }
 
+/** Neither sandbox may hold the other up, as a client's long request would, or a new build that loops. */
+async function workerForRestart(
+  { sandbox, clients }: RunningChain,
+  file: string | undefined,
+  planning: Promise<{ build: Build }>,
+): ReturnType<Connection['workerToShare']> {
+  const old = sandbox?.source.history.start.build;
+  if (!old || old.file !== file || (await planning).build.hash !== old.hash || !clients.isEmpty)
+    return undefined;
+  return sandbox.connection.workerToShare();
+}
+
 export const startSandboxOperation: Operation<StartArgument, ChainSummary> = {
   fields: ['runtime', 'preset', 'spec', 'time'],
   async run({ session, chain }, { runtime, spec, ...rest }) {
@@ -25,11 +37,8 @@ export const startSandboxOperation: Operation<StartArgument, ChainSummary> = {
     const time = rest.time === undefined ? undefined : timeFrom(rest.time, 'time');
     const { environment } = session;
     const connection = await chain.replace(async (signal) => {
-      const old = chain.sandbox;
-      const isRestart = old && old.source.history.start.build.file === file;
-      const worker = isRestart ? await old.connection.workerToShare() : undefined;
-      signal.throwIfAborted();
       const planning = readBuild(file, environment.assets).then((build) => ({ build, preset, time }));
+      const worker = await workerForRestart(chain, file, planning);
       const opened = await openSandbox(session.connectionOptions(), environment.sandboxSettings(), planning, {
         signal,
         worker,

@@ -23,6 +23,10 @@ export class Clients {
   private goneBecause = 'There is no sandbox.';
   private held?: [Member, string][];
 
+  get isEmpty(): boolean {
+    return !this.members.size;
+  }
+
   open(client: Client): ClientLink {
     const member: Member = { client, unanswered: 0 };
     this.members.add(member);

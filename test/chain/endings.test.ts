@@ -1,6 +1,7 @@
 /** Every operation ends, and with the truth: a result, an error, or a timeout that names what it waited for. */
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
+import { copyFileSync, readFileSync } from 'node:fs';
 import { reportStrayErrors } from '../../src/base';
 import { connect, preview, readBalances, submit } from '../../src/chain';
 import { findStorage, storageKey, storagePrefix } from '../../src/codec';
@@ -133,6 +134,21 @@ describe('in the sandbox', () => {
     await busy;
     assert.deepEqual([workers.length, workers[0].threadId], [2, -1]);
     assert.equal((await chain.submit(remark())).block, 1);
+  });
+
+  it("a restart shares no worker with a client's work, nor with a new build", async () => {
+    const workers = [];
+    const note = (worker) => workers.push(worker);
+    process.on('worker', note);
+    chains.later(() => process.off('worker', note));
+    const runtime = scratchFile('built.wasm', readFileSync(WASM.shapes));
+    const chain = await chains.started(runtime);
+    chain.running.clients.open({ receive() {}, end() {} }).send('{"id": 1, "method": "system_name"}');
+    await chain.startSandbox({ runtime });
+    assert.equal(workers.length, 2);
+    copyFileSync(WASM.upgraded, runtime);
+    await chain.startSandbox({ runtime });
+    assert.equal(workers.length, 3);
   });
 
   it('a start that is closed on its way leaves nothing running', async () => {
