@@ -19,6 +19,11 @@ export async function openAsUser(options) {
   const box = page.locator('.quick-input-widget');
   const execute = (id, ...args) =>
     run((vscode, [command, rest]) => vscode.commands.executeCommand(command, ...rest), [id, args]);
+  /** VS Code tells a tree one timer late that it has lost the focus. A tree that is drawn in between takes it back. */
+  const boxKeepsFocus = () =>
+    page.evaluate(
+      `new Promise((resolve) => setTimeout(resolve)).then(() => !!document.activeElement.closest('.quick-input-widget'))`,
+    );
 
   const user = {
     ...code,
@@ -31,8 +36,8 @@ export async function openAsUser(options) {
       user.command('submit', { call, args, signer, sudo }),
 
     async palette(title) {
-      await execute('workbench.action.showCommands');
-      await box.locator('input[type=text]').waitFor();
+      do await execute('workbench.action.showCommands');
+      while (!(await boxKeepsFocus()));
       await box.locator('input[type=text]').fill(`>Palletscope: ${title}`);
       await box.locator('.monaco-list-row.focused', { hasText: title }).waitFor();
       await page.keyboard.press('Enter');
@@ -47,6 +52,7 @@ export async function openAsUser(options) {
             .locator('.quick-input-box input'),
         );
       await input.first().waitFor();
+      if (!(await boxKeepsFocus())) await input.first().focus();
       await page.keyboard.press('ControlOrMeta+A');
       await page.keyboard.type(text);
     },
