@@ -33,7 +33,7 @@ import {
 } from '../support/chains';
 import { savedForms, scratchFile, WASM } from '../support/files';
 import { needNode } from '../support/node';
-import { ENDLESS_VERSION } from '../support/wasm';
+import { ENDLESS_VERSION, ethereumWithoutHostKeccak } from '../support/wasm';
 
 /** Runs a block on its parent, which makes the runtime check both of its roots. */
 async function execute(source, judge, number) {
@@ -287,6 +287,14 @@ describe('the sandbox', () => {
         stranger,
       );
     }
+  });
+
+  it('says so where a runtime lets it act as no address without its key', async () => {
+    const chain = await chains.sandbox(scratchFile('runtime.wasm', ethereumWithoutHostKeccak()));
+    const signer = `0x${'77'.repeat(20)}`;
+    const { errors, notes } = await submit(chain, { call: 'System.remark', args: { remark: 'hi' }, signer });
+    assert.equal(errors[0].name, 'Invalid.BadProof');
+    assert.match(notes[0], /cannot act as an address without its key/);
   });
 
   it('takes a forged signature of each scheme, at the fee of a real one', async () => {

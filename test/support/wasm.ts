@@ -25,3 +25,10 @@ export function shapesStoringMore() {
   for (let at = wasm.indexOf(times); at > 0; at = wasm.indexOf(times, at)) wasm[at + 1] = 5;
   return wasm;
 }
+
+/** The Ethereum-style runtime, as one that never asks the host for the Keccak hash of a key. */
+export function ethereumWithoutHostKeccak() {
+  const wasm = Buffer.from(decompress(readFileSync(WASM.ethereum).subarray(8)));
+  wasm.write('ext_hashing_blake2_256', wasm.indexOf('ext_hashing_keccak_256'));
+  return wasm;
+}

@@ -120,8 +120,12 @@ export async function submit(
     );
     // A runtime that hashes keys in its own wasm sees through a forged signature.
     const wasForged = connection.isSandbox && (!!forge || !who.isDev);
-    if (key && wasForged && outcome.errors[0]?.name === 'Invalid.BadProof')
-      outcome = await sendSigned(account, () => keyPlan(connection, who, key, ask));
+    if (wasForged && outcome.errors[0]?.name === 'Invalid.BadProof')
+      outcome = key
+        ? await sendSigned(account, () => keyPlan(connection, who, key, ask))
+        : withNotes(outcome, [
+            'On this runtime, the sandbox cannot act as an address without its key. Add the key, or sign with a dev account.',
+          ]);
   }
 
   return outcome;
