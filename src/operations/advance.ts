@@ -12,13 +12,13 @@ export const advanceOperation: Operation<{ blocks: number }, ChainSummary> = {
     const advance = async (stay: number): Promise<ChainSummary> => {
       for (let done = 0; ;) {
         const summary = await chain.use(async (connection) => {
-          done += await advanceStretch(connection, signal?.aborted ? 0 : count - done);
+          done += await advanceStretch(connection, count - done);
           return connection.summary;
         }, stay);
         report?.(done / (count || 1));
         if (done === count || signal?.aborted) return summary;
       }
     };
-    return chain.inTurn('control', advance, given);
+    return chain.inTurn('control', advance, { stay: given, signal });
   },
 };

@@ -31,9 +31,6 @@ export async function perform<Argument, Result>(
 }
 
 /** Runs `work` in its turn, on the chain that it was asked of. Later changes to that chain wait for it. */
-export function control<T>(
-  { chain, stay: given }: Context,
-  work: (connection: Connection) => Promise<T>,
-): Promise<T> {
-  return chain.inTurn('control', (stay) => chain.use(work, stay), given);
+export function control<T>(context: Context, work: (connection: Connection) => Promise<T>): Promise<T> {
+  return context.chain.inTurn('control', (stay) => context.chain.use(work, stay), context);
 }

@@ -89,7 +89,7 @@ export async function submitMade(
     if (onChecked) await chain.use((connection) => onChecked(checked.call, connection, stay), stay);
     return { ...checked, ...(await startCall(staying, checked.call.request)) };
   };
-  const { call, specName, outcome: first } = await chain.inTurn('call', start, context.stay);
+  const { call, specName, outcome: first } = await chain.inTurn('call', start, context);
   const outcome = await throughReloads(chain, first);
   session.sentCalls.add({ ...call.request, specName, status: outcome.status });
   return outcome;

@@ -114,9 +114,12 @@ export class RunningChain {
    * Runs `work` after the changes that were asked for before it. It gets the `stay` of the chain that it was asked
    * of: the one in use, or the one that is on its way.
    */
-  inTurn<T>(kind: TurnKind, work: (stay: number) => Promise<T>, given?: number): Promise<T> {
-    const stay = given ?? this.next?.stay ?? this.stay;
-    return this.turns.take(kind, async () => work(await stay));
+  inTurn<T>(
+    kind: TurnKind,
+    work: (stay: number) => Promise<T>,
+    { stay, signal }: { stay?: number; signal?: AbortSignal },
+  ): Promise<T> {
+    return this.turns.take(kind, stay ?? this.next?.stay ?? this.stay, work, signal);
   }
 
   /** Resolves once all work that `use` has begun has ended. */
@@ -153,7 +156,7 @@ export class RunningChain {
       signal.throwIfAborted();
     }
     const closing = this.release(arrival === 'reloaded', connection);
-    if (arrival === 'new') this.stay++;
+    if (arrival === 'new') this.turns.leaveAllBefore(++this.stay);
     Object.assign(this, { connection, source });
     this.held = [
       connection.lost.on((reason) => this.lose(connection, source, reason)),
@@ -171,7 +174,7 @@ export class RunningChain {
   async disconnect(): Promise<void> {
     this.abortNext();
     const closing = this.release(false);
-    this.stay++;
+    this.turns.leaveAllBefore(++this.stay);
     this.changes.fire();
     await Promise.all([closing, ...this.arriving]);
   }

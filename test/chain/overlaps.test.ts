@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { advanceOperation, rewindOperation } from '../../src/operations';
 import { watchBuilds } from '../../src/session';
 import { errorsOf, next, useChains, valueOf } from '../support/chains';
 import { scratchFile, WASM } from '../support/files';
@@ -64,6 +65,27 @@ describe('overlapping work', () => {
       );
       assert.equal((await chain.submit(remark())).block, 1);
     }
+  });
+
+  it('ends a change that is cancelled while it waits, and does not make it', async () => {
+    const chain = await chains.started();
+    const [first, second] = [new AbortController(), new AbortController()];
+    const context = { session: chain.session, chain: chain.running };
+    const long = advanceOperation.run({ ...context, signal: first.signal }, { blocks: 1_000_000 });
+    const waiting = rewindOperation.run({ ...context, signal: second.signal }, { to: 0 });
+    await next(chain.running.connection.heads);
+    second.abort(new Error('cancelled'));
+    await assert.rejects(waiting, /cancelled/);
+    first.abort();
+    const { block } = await long;
+    assert.equal((await chain.submit(remark())).block, block + 1);
+  });
+
+  it('is not held up by work on a chain that has been left', async () => {
+    const chain = await chains.started();
+    await new Promise((begun) => chain.running.inTurn('call', () => new Promise(begun), {}));
+    await chain.startSandbox();
+    assert.equal((await chain.advance({ blocks: 1 })).block, 1);
   });
 
   it('sends no step of a scenario to the chain that takes its place', async () => {

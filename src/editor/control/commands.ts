@@ -19,11 +19,12 @@ import type { Args } from '../commands';
 import type { Editor } from '../editor';
 import type { StateNode, Subject } from '../state/nodes';
 import { askBlock, askItemThen, askKeys } from '../state/storage-prompts';
-import { mention, notify } from '../ui/notify';
+import { mention, notify, whenSlow } from '../ui/notify';
 import { input, inSteps, pick, type Choice, type Frame } from '../ui/prompts';
 import { askSaveFile, askValue } from '../ui/value-prompts';
 
 const USUAL_PORT = 9944;
+const EDITING = 'Editing storage';
 
 function askWrite(connection: Connection, args: Args, subject: Subject = {}): Promise<Args> {
   return askItemThen(
@@ -117,6 +118,8 @@ export function registerControl({ commands }: Editor): void {
       const prompt = 'Go back to which block? Every later one is dropped.';
       return { to: to ?? (await askBlock({ title: 'Rewind' }, connection, prompt, String(usual))) };
     },
+    title: () => 'Rewinding',
+    isCancellable: true,
   });
   commands.operation('setStorage', setStorageOperation, {
     async ask(args) {
@@ -129,12 +132,20 @@ export function registerControl({ commands }: Editor): void {
         value: await input({ title: 'Edit Storage' }, { prompt: "The value's bytes, as hex", parse }),
       };
     },
+    title: () => EDITING,
+    isCancellable: true,
   });
+  const edit = (args: unknown): Promise<unknown> =>
+    whenSlow(
+      EDITING,
+      (progress) => perform(setStorageOperation, { ...commands.context, ...progress }, args),
+      true,
+    );
   commands.action<StateNode>('editValue', async ({ subject }) =>
-    perform(setStorageOperation, commands.context, await askWrite(await commands.connection(), {}, subject)),
+    edit(await askWrite(await commands.connection(), {}, subject)),
   );
   commands.action<StateNode>('removeEntry', ({ subject: { item, keys } }) =>
-    perform(setStorageOperation, commands.context, {
+    edit({
       storage: item && storageName(item),
       keys,
       remove: true,
@@ -145,6 +156,8 @@ export function registerControl({ commands }: Editor): void {
       await sandbox('change how it makes blocks');
       return { mode: mode ?? (await askMode()) };
     },
+    title: () => 'Changing how blocks are made',
+    isCancellable: true,
   });
   commands.operation('serve', serveOperation, {
     async ask({ port }) {

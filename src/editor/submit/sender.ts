@@ -75,6 +75,10 @@ export class CallSender {
       );
     };
     const sending = submitMade({ ...this.editor.commands.context, stay }, () => given, onChecked);
+    window.setStatusBarMessage(
+      '$(sync~spin) Sending the call',
+      sending.catch(() => undefined),
+    );
     const outcome = await sending;
     tell?.(outcome);
     return outcome;
