@@ -216,17 +216,19 @@ export function reload(
 }
 
 /** Replays a history that no sandbox runs, in place of the chain in use. */
-export function restore(
+export async function restore(
   chain: RunningChain,
   settings: SandboxSettings,
   load: () => Promise<History>,
   progress: Progress,
 ): Promise<ReplayReport> {
+  // A history that does not load must push no start aside. Where there is none, later work is to wait for this.
+  const loaded = chain.hasOneComing ? await load() : undefined;
   return chain.replace(async (signal) => {
     const { opened, replay, notes } = await replayOrFallBack({
       chain,
       settings,
-      history: await load(),
+      history: loaded ?? (await load()),
       progress: eitherSignal(signal, progress),
     });
     const connection = await chain.adopt(opened, 'new', signal);

@@ -89,6 +89,10 @@ export class RunningChain {
     return outcome;
   }
 
+  get hasOneComing(): boolean {
+    return !!this.next;
+  }
+
   /** Resolves once no other connection is on its way. */
   async settled(): Promise<void> {
     while (this.next) await this.next.done;

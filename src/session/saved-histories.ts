@@ -167,14 +167,16 @@ export class SavedHistories {
     await writeWhole(this.fileOf(id), `${opening},"entries":[\n${lines.join(',\n')}\n]}\n`);
   }
 
-  /** Those that a scenario made are counted apart. */
+  /** Those that a scenario made are counted apart, and the one that runs here not at all. */
   private async removeOldest(): Promise<void> {
     const ids = await this.ids();
     if (ids.length <= KEPT_HISTORIES) return;
     const counts = { own: 0, scripted: 0 };
     for (const id of ids) {
-      const kind = (await this.read(id).catch(() => undefined))?.isScripted ? 'scripted' : 'own';
-      if (++counts[kind] > KEPT_HISTORIES) await rm(this.fileOf(id), { force: true });
+      const history = await this.read(id).catch(() => undefined);
+      if (history?.owner === process.pid) continue;
+      if (++counts[history?.isScripted ? 'scripted' : 'own'] > KEPT_HISTORIES)
+        await rm(this.fileOf(id), { force: true });
     }
   }
 

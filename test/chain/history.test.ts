@@ -467,6 +467,15 @@ describe("a sandbox's history", () => {
       await second.restoreSandbox();
       await second.disconnect();
       assert.deepEqual(await heights(second), last20);
+
+      await second.startSandbox();
+      await second.advance({ blocks: 22 });
+      await second.restoreSandbox({ id: (await second.saved.ids())[10] });
+      await second.disconnect();
+      assert.deepEqual(
+        (await heights(second)).sort((a, b) => b - a),
+        [22, ...last20.slice(0, -1)],
+      );
     });
 
     it('is restored whole behind a rewind, and takes the call after it', async () => {
@@ -536,11 +545,14 @@ describe("a sandbox's history", () => {
       ]);
     });
 
-    it('is left alone where it is damaged, or of a later release', async () => {
+    it('is left alone where it is damaged or of a later release, and so is a start under way', async () => {
       const files = { 'cut.json': '{"version": 1, "entr', 'later.json': '{"version": 2}' };
       const folder = scratch(files);
       const chain = open(folder);
-      await assert.rejects(chain.restoreSandbox({ id: 'cut' }), /cut\.json is damaged/);
+      await Promise.all([
+        chain.startSandbox(),
+        assert.rejects(chain.restoreSandbox({ id: 'cut' }), /cut\.json is damaged/),
+      ]);
       await assert.rejects(chain.restoreSandbox({ id: 'later' }), /from a newer Palletscope/);
       for (const [name, text] of Object.entries(files))
         assert.equal(readFileSync(join(folder, name), 'utf8'), text);
