@@ -1,4 +1,4 @@
-import { messageOf, oneAtATime, Signal, type Disposable, type Hex } from '../base';
+import { codeOf, messageOf, oneAtATime, Signal, type Disposable, type Hex } from '../base';
 import type { Connection } from './connection';
 import { readBlock, type BlockReport } from './extrinsics/block';
 
@@ -51,7 +51,9 @@ export class BlockFeed implements Disposable {
       }
     } catch (error) {
       if (!connection.rpc.isOpen) return;
-      reason = messageOf(error);
+      // Those errors name a block by a hash that the user has never seen.
+      const isGone = codeOf(error) === 'bad-input' || codeOf(error) === 'pruned';
+      reason = isGone ? 'The chain no longer keeps them.' : messageOf(error);
     }
 
     const stale = [...known].filter(([at, own]) => at > number || (at === number && own !== hash));

@@ -182,6 +182,18 @@ describe('a node that misbehaves', () => {
 describe('connections', () => {
   const chains = useChains();
 
+  it('says in plain words that blocks have gone before they were read', async () => {
+    const chain = await chains.sandbox();
+    const known = new Map([[0, chain.head.hash]]);
+    await chain.dev('dev_newBlock', { count: 10 });
+    await chain.sync();
+    const feed = new BlockFeed(chain, known);
+    const update = next(feed.updates);
+    await Promise.all([chain.dev('dev_newBlock', { count: 5000 }), feed.catchUp()]);
+    const { from, reason } = (await update).gap;
+    assert.deepEqual([from, reason], [1, 'The chain no longer keeps them.']);
+  });
+
   it('reads the blocks that were not announced, and says which it left out', async () => {
     const chain = await chains.sandbox();
     const feed = new BlockFeed(chain);
