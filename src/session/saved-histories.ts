@@ -167,13 +167,19 @@ export class SavedHistories {
     await writeWhole(this.fileOf(id), `${opening},"entries":[\n${lines.join(',\n')}\n]}\n`);
   }
 
+  /** `write` puts all but the entries there, and parsing those of 20 histories would hold up a restart. */
+  private async readFirstLine(id: string): Promise<Partial<SavedHistory>> {
+    const bytes = await readLimitedAsync(this.fileOf(id), LARGEST_FILE);
+    return JSON.parse(`${bytes.toString('utf8', 0, bytes.indexOf('\n'))}]}`) as Partial<SavedHistory>;
+  }
+
   /** Those that a scenario made are counted apart, and the one that runs here not at all. */
   private async removeOldest(): Promise<void> {
     const ids = await this.ids();
     if (ids.length <= KEPT_HISTORIES) return;
     const counts = { own: 0, scripted: 0 };
     for (const id of ids) {
-      const history = await this.read(id).catch(() => undefined);
+      const history = await this.readFirstLine(id).catch(() => undefined);
       if (history?.owner === process.pid) continue;
       if (++counts[history?.isScripted ? 'scripted' : 'own'] > KEPT_HISTORIES)
         await rm(this.fileOf(id), { force: true });
