@@ -223,7 +223,7 @@ export async function restore(
   progress: Progress,
 ): Promise<ReplayReport> {
   // A history that does not load must push no start aside. Where there is none, later work is to wait for this.
-  const loaded = chain.hasOneComing ? await load() : undefined;
+  const loaded = chain.isBeingReplaced ? await load() : undefined;
   return chain.replace(async (signal) => {
     const { opened, replay, notes } = await replayOrFallBack({
       chain,

@@ -89,7 +89,7 @@ export class RunningChain {
     return outcome;
   }
 
-  get hasOneComing(): boolean {
+  get isBeingReplaced(): boolean {
     return !!this.next;
   }
 

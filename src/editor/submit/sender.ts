@@ -29,8 +29,15 @@ interface Preview {
 }
 
 /** It is taken before the call, since the account may be removed before that has ended. */
-function signerOf({ signer }: Submission['request'], connection: Connection): string | null {
+function signerAddress({ signer }: Submission['request'], connection: Connection): string | null {
   return signer === null ? null : within('signer', () => connection.addressOf(signer));
+}
+
+function showWhile(work: Promise<unknown>, text: string): void {
+  window.setStatusBarMessage(
+    `$(sync~spin) ${plain(text)}`,
+    work.catch(() => undefined),
+  );
 }
 
 /** Sends and previews calls for a person, and tells how they went. */
@@ -66,19 +73,13 @@ export class CallSender {
   async submit(given: PartialCall, stay?: number): Promise<Outcome> {
     let tell: ((outcome: Outcome) => void) | undefined;
     const onChecked = ({ request }: PreparedCall, connection: Connection, at: number): void => {
-      const [signer, display] = [signerOf(request, connection), connection.display()];
+      const [signer, display] = [signerAddress(request, connection), connection.display()];
       tell = (outcome) =>
         this.tell(request, signer && accountLabel(signer, display), display.metadata, outcome, at);
-      window.setStatusBarMessage(
-        `$(sync~spin) ${plain(request.call)}: waiting for a block`,
-        sending.catch(() => undefined),
-      );
+      showWhile(sending, `${request.call}: waiting for a block`);
     };
     const sending = submitMade({ ...this.editor.commands.context, stay }, () => given, onChecked);
-    window.setStatusBarMessage(
-      '$(sync~spin) Sending the call',
-      sending.catch(() => undefined),
-    );
+    showWhile(sending, 'Sending the call');
     const outcome = await sending;
     tell?.(outcome);
     return outcome;
@@ -88,7 +89,8 @@ export class CallSender {
     const { commands } = this.editor;
     const { call } = await checkedCall(commands.context, given);
     const connection = await commands.connection(false);
-    const [signer, { metadata }] = [signerOf(call.request, connection), connection];
+    const signer = signerAddress(call.request, connection);
+    const { metadata } = connection;
     const outcome = await whenSlow(`Previewing ${call.request.call}`, () =>
       perform(previewOperation, commands.context, call.request),
     );
