@@ -118,11 +118,17 @@ describe('in the sandbox', () => {
     assert.match(bob.problem, /^does not decode: /);
   });
 
-  it('a restart gives a fresh chain in the same worker, and does not wait for one that is busy', async () => {
+  /** Gets each worker that starts from now on. */
+  const noteWorkers = () => {
     const workers = [];
     const note = (worker) => workers.push(worker);
     process.on('worker', note);
     chains.later(() => process.off('worker', note));
+    return workers;
+  };
+
+  it('a restart gives a fresh chain in the same worker, and does not wait for one that is busy', async () => {
+    const workers = noteWorkers();
     const chain = await chains.started();
     await chain.submit(remark());
     await chain.startSandbox();
@@ -137,10 +143,7 @@ describe('in the sandbox', () => {
   });
 
   it("a restart shares no worker with a client's work, nor with a new build", async () => {
-    const workers = [];
-    const note = (worker) => workers.push(worker);
-    process.on('worker', note);
-    chains.later(() => process.off('worker', note));
+    const workers = noteWorkers();
     const runtime = scratchFile('built.wasm', readFileSync(WASM.shapes));
     const chain = await chains.started(runtime);
     chain.running.clients.open({ receive() {}, end() {} }).send('{"id": 1, "method": "system_name"}');

@@ -411,6 +411,7 @@ describe("a sandbox's history", () => {
       const { savedHistories: saved } = environment.workspace;
       return Object.assign(chain, { saved, finish: keepSaved(chain.running, saved) });
     };
+    const allSaved = async ({ saved }) => Promise.all((await saved.ids()).map((id) => saved.read(id)));
 
     it('is not kept where a scenario did all of it', async () => {
       const chain = open(scratch());
@@ -419,7 +420,7 @@ describe("a sandbox's history", () => {
       await chain.advance({ blocks: 1 });
       for (let count = 0; count < 2; count++) await chain.openScenario({ file });
       await chain.close();
-      const kept = await Promise.all((await chain.saved.ids()).map((id) => chain.saved.read(id)));
+      const kept = await allSaved(chain);
       assert.deepEqual(
         kept.map(({ height }) => height),
         [2],
@@ -441,7 +442,7 @@ describe("a sandbox's history", () => {
       const own = { call: 'System.remark', args: { remark: 'own' }, signer: 'Bob' };
       await Promise.all([chain.openScenario({ file }), chain.submit(own)]);
       await chain.close();
-      const kept = await Promise.all((await chain.saved.ids()).map((id) => chain.saved.read(id)));
+      const kept = await allSaved(chain);
       assert.deepEqual(
         kept.map(({ entries }) => entries.length),
         [3],
@@ -450,8 +451,7 @@ describe("a sandbox's history", () => {
 
     it('is one of the last 20, of which the sample pushes none out', async () => {
       const folder = scratch();
-      const heights = async ({ saved }) =>
-        (await Promise.all((await saved.ids()).map((id) => saved.read(id)))).map(({ height }) => height);
+      const heights = async (chain) => (await allSaved(chain)).map(({ height }) => height);
       const first = open(folder);
       for (let blocks = 1; blocks <= 21; blocks++) {
         await first.startSandbox();
@@ -538,7 +538,7 @@ describe("a sandbox's history", () => {
       await second.reloadRuntime({ runtime: WASM.shapes });
       assert.equal(await valueOf(second, 'Token.TotalSupply'), '100');
       await second.close();
-      const left = await Promise.all((await second.saved.ids()).map((each) => second.saved.read(each)));
+      const left = await allSaved(second);
       assert.deepEqual(left.map(({ entries, wasRunning }) => [entries.length, wasRunning]).sort(), [
         [0, false],
         [1, false],
