@@ -14,7 +14,7 @@ const runtime = RUNTIMES[name];
 if (!runtime)
   throw new Error(`No runtime is named "${name}". Choose one of: ${Object.keys(RUNTIMES).join(', ')}.`);
 
-const built = readFileSync(buildWasm(join(ROOT, runtime.folder), runtime.artifact));
+const built = readFileSync(buildWasm(join(ROOT, runtime.folder), runtime.artifact, runtime.feature));
 await init();
 const packed = Buffer.concat([COMPRESSED_MAGIC, compress(built, 19)]);
 writeFileSync(join(ROOT, runtime.wasm), packed);

@@ -13,7 +13,7 @@ const FLAGS = [
 ];
 
 /** Returns the path of the uncompressed wasm. */
-export function buildWasm(folder, artifact) {
+export function buildWasm(folder, artifact, feature = '') {
   const toolchain = wasmToolchain(cacheFolder());
   const target = cacheFolder('wasm-target');
   const cargo = (args, env) =>
@@ -28,7 +28,7 @@ export function buildWasm(folder, artifact) {
   const registry = join(process.env.CARGO_HOME ?? join(homedir(), '.cargo'), 'registry', 'src');
   const sources = existsSync(registry) ? readdirSync(registry) : [];
   const remaps = sources.map((name) => `--remap-path-prefix=${join(registry, name)}=/cargo`);
-  cargo(['build', '--release', `--target=${TARGET}`, '--no-default-features'], {
+  cargo(['build', '--release', `--target=${TARGET}`, '--no-default-features', `--features=${feature}`], {
     CARGO_TARGET_DIR: target,
     CARGO_ENCODED_RUSTFLAGS: [...FLAGS, ...toolchain.flags, ...remaps].join('\x1f'),
   });

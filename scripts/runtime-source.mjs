@@ -12,6 +12,17 @@ export const RUNTIMES = {
     artifact: 'ethereum_runtime',
     wasm: 'test/fixtures/ethereum.wasm',
   },
+  ...Object.fromEntries(
+    ['plain', 'next', 'aura', 'babe', 'parachain', 'nimbus'].map((feature) => [
+      `kinds-${feature}`,
+      {
+        folder: 'test/runtimes/kinds',
+        artifact: 'kinds_runtime',
+        feature,
+        wasm: `test/fixtures/kinds-${feature}.wasm`,
+      },
+    ]),
+  ),
 };
 
 export const DIGESTS = join(ROOT, 'scripts', 'runtime-digests.json');

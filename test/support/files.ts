@@ -12,6 +12,14 @@ export const WASM = {
   ethereum: join(ROOT, 'test/fixtures/ethereum.wasm'),
 };
 
+/** One runtime for each kind of chain. `test/runtimes/kinds/src/lib.rs` says what each has. */
+export const KINDS = Object.fromEntries(
+  ['plain', 'next', 'aura', 'babe', 'parachain', 'nimbus'].map((kind) => [
+    kind,
+    join(ROOT, `test/fixtures/kinds-${kind}.wasm`),
+  ]),
+);
+
 let base;
 
 /** A new folder with these files, removed when the process ends. */
