@@ -11,6 +11,7 @@ pub mod pallet {
 	use frame_system::pallet_prelude::*;
 
 	#[pallet::pallet]
+	#[pallet::without_storage_info]
 	pub struct Pallet<T>(_);
 
 	#[pallet::config]
@@ -19,6 +20,19 @@ pub mod pallet {
 	/// The keys that may author blocks.
 	#[pallet::storage]
 	pub type MappingWithDeposit<T: Config> = StorageMap<_, Blake2_128Concat, [u8; 32], u32>;
+
+	#[derive(Encode, Decode, TypeInfo)]
+	pub struct SessionKeys {
+		pub other: [u8; 32],
+		pub nimbus: [u8; 32],
+	}
+
+	/// Where some chains keep those keys instead.
+	#[pallet::storage]
+	pub type QueuedKeys<T> = StorageValue<_, Vec<(u32, SessionKeys)>, ValueQuery>;
+
+	#[pallet::storage]
+	pub type ParachainId<T> = StorageValue<_, u32>;
 
 	/// Once this is set, a block needs the output of its author's VRF.
 	#[pallet::storage]
@@ -44,7 +58,8 @@ pub mod pallet {
 
 	/// The parachain's second key, from the third block on, so that an author has to ask.
 	pub fn can_author<T: Config>(key: [u8; 32], number: u32) -> bool {
-		MappingWithDeposit::<T>::iter_keys().nth(usize::from(number >= 3)) == Some(key)
+		let in_sessions = QueuedKeys::<T>::get().into_iter().map(|(_, keys)| keys.nimbus);
+		MappingWithDeposit::<T>::iter_keys().chain(in_sessions).nth(usize::from(number >= 3)) == Some(key)
 	}
 
 	fn digest<T: Config>(engine: [u8; 4]) -> Option<[u8; 32]> {

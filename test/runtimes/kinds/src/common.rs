@@ -64,7 +64,7 @@ impl pallet_utility::Config for Runtime {
 #[cfg(any(feature = "aura", feature = "parachain"))]
 impl pallet_aura::Config for Runtime {
 	type AuthorityId = sp_consensus_aura::sr25519::AuthorityId;
-	type DisabledValidators = ();
+	type DisabledValidators = kind::Disabled;
 	type MaxAuthorities = frame_support::traits::ConstU32<8>;
 	type AllowMultipleBlocksPerSlot = frame_support::traits::ConstBool<{ cfg!(feature = "parachain") }>;
 	type SlotDuration = ConstU64<{ kind::SLOT }>;
@@ -73,18 +73,13 @@ impl pallet_aura::Config for Runtime {
 #[cfg(any(feature = "parachain", feature = "nimbus"))]
 mod relay {
 	use crate::*;
-	use cumulus_primitives_core::ParaId;
 	use frame_support::traits::{ConstU32, ConstU8, EnqueueWithOrigin};
-
-	frame_support::parameter_types! {
-		pub const OwnId: ParaId = ParaId::new(2042);
-	}
 
 	impl cumulus_pallet_parachain_system::Config for Runtime {
 		type WeightInfo = ();
 		type RuntimeEvent = RuntimeEvent;
 		type OnSystemEvent = ();
-		type SelfParaId = OwnId;
+		type SelfParaId = kind::OwnId;
 		type OutboundXcmpMessageSource = ();
 		type DmpQueue = EnqueueWithOrigin<(), ConstU8<0>>;
 		type ReservedDmpWeight = ();

@@ -55,6 +55,11 @@ pub mod pallet {
 	#[pallet::storage]
 	pub type Migrated<T> = StorageValue<_, u32, ValueQuery>;
 
+	/// The places of the authorities that may make no block, as the session pallet keeps them.
+	#[cfg(feature = "aura")]
+	#[pallet::storage]
+	pub type DisabledValidators<T> = StorageValue<_, Vec<u32>, ValueQuery>;
+
 	#[pallet::event]
 	#[pallet::generate_deposit(fn deposit_event)]
 	pub enum Event<T: Config> {
@@ -283,7 +288,17 @@ pub mod pallet {
 			Self::deposit_event(Event::Read { bytes });
 			Ok(())
 		}
+
+		/// Its argument's type has no values, as that of `System.do_task` has none in most runtimes.
+		#[pallet::call_index(13)]
+		#[pallet::weight(LIGHT)]
+		pub fn impossible(_origin: OriginFor<T>, never: Never) -> DispatchResult {
+			match never {}
+		}
 	}
+
+	#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode, DecodeWithMemTracking, TypeInfo)]
+	pub enum Never {}
 
 	#[link(wasm_import_module = "env")]
 	extern "C" {

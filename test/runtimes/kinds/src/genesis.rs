@@ -16,7 +16,7 @@ pub fn development() -> Vec<u8> {
 		patch["sudo"] = json!({ "key": Alice.to_account_id() });
 	}
 	if cfg!(any(feature = "aura", feature = "parachain")) {
-		patch["aura"] = json!({ "authorities": [Alice.public()] });
+		patch["aura"] = json!({ "authorities": [Alice.public(), Bob.public()] });
 	}
 	if cfg!(feature = "aura") {
 		patch["balances"] = json!({});

@@ -10,7 +10,7 @@
 //! | `nimbus` | Like Nimbus, on a parachain | Preset | None | 20-byte accounts that are hashed in wasm |
 
 #![no_std]
-#![allow(deprecated, unexpected_cfgs)]
+#![allow(deprecated, unexpected_cfgs, unreachable_code)]
 
 extern crate alloc;
 

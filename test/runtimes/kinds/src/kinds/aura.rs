@@ -19,6 +19,18 @@ frame_support::parameter_types! {
 	pub const SchedulerWeight: Weight = Weight::from_parts(50_000_000_000, 10_000_000);
 }
 
+pub struct Disabled;
+
+impl frame_support::traits::DisabledValidators for Disabled {
+	fn is_disabled(index: u32) -> bool {
+		Self::disabled_validators().contains(&index)
+	}
+
+	fn disabled_validators() -> Vec<u32> {
+		edges::DisabledValidators::<Runtime>::get()
+	}
+}
+
 impl pallet_scheduler::Config for Runtime {
 	type RuntimeEvent = RuntimeEvent;
 	type RuntimeOrigin = RuntimeOrigin;

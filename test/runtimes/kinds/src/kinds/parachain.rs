@@ -2,6 +2,7 @@
 
 use crate::*;
 use codec::{Decode, Encode};
+use cumulus_primitives_core::ParaId;
 use frame_support::{
 	dispatch::DispatchResultWithPostInfo,
 	storage::{with_transaction, TransactionOutcome},
@@ -12,11 +13,16 @@ use sp_runtime::{traits::Dispatchable, DispatchError};
 pub type OnSetCode = cumulus_pallet_parachain_system::ParachainSetCode<Runtime>;
 pub type OnTimestampSet = Aura;
 pub type Migrator = ();
+pub type Disabled = ();
 pub type Clock = cumulus_pallet_parachain_system::RelaychainDataProvider<Runtime>;
 pub type ConsensusHook = cumulus_pallet_aura_ext::FixedVelocityConsensusHook<Runtime, 6000, 1, 3>;
 pub const SLOT: u64 = 12_000;
 pub const MINIMUM_PERIOD: u64 = 0;
 pub const RELAY_PARENT_OFFSET: u32 = 2;
+
+frame_support::parameter_types! {
+	pub const OwnId: ParaId = ParaId::new(2042);
+}
 
 impl cumulus_pallet_aura_ext::Config for Runtime {}
 
