@@ -1,6 +1,6 @@
 import { PalletscopeError } from '../../base';
 import { Reader, scale } from '../../codec';
-import { textKey } from '../../protocol';
+import { CHILD_PREFIX, textKey } from '../../protocol';
 import { Draft, withWrites, type Writes } from './draft';
 import { trieOf, withEntry, withRoots, type ChildKey, type State } from './state';
 import * as trie from './trie';
@@ -20,6 +20,8 @@ const REMOVED = new Uint8Array();
 const RESERVED = textKey(':child_storage:');
 /** Each draft has its own copy of the writes, so they must stay few. */
 const DRAFT_WRITES = 32;
+/** A node counts a list's items in 32 bits. */
+const LIST_LIMIT = 2 ** 32;
 
 /** Storage as a runtime sees it while a block is built. */
 export class Overlay {
@@ -34,8 +36,8 @@ export class Overlay {
   private readonly appended = new Map<string, Uint8Array[]>();
 
   constructor(
-    private readonly base: State,
-    private readonly remote?: Remote,
+    readonly base: State,
+    readonly remote?: Remote,
   ) {
     this.current = base;
   }
@@ -44,6 +46,18 @@ export class Overlay {
     this.joinAll();
     if (this.writes.size > DRAFT_WRITES) this.flush();
     return this.writes.size ? new Draft(this.current, new Map(this.writes)) : this.current;
+  }
+
+  /** How many storage transactions are open. */
+  get depth(): number {
+    return this.transactions.length;
+  }
+
+  /** One to try things on, in the same block, from this or an earlier state of it. */
+  copy(state = this.state): Overlay {
+    const copy = new Overlay(this.base, this.remote);
+    copy.goBack(state);
+    return copy;
   }
 
   /** Goes back to an earlier `state`, as after a trap in the middle of anything. */
@@ -109,7 +123,7 @@ export class Overlay {
       if (value !== trie.get(before, key)) this.set(space, key, undefined);
     }
     let visited = 0;
-    for (const key of this.remote?.keys(space, prefix) ?? keysOf(before, prefix)) {
+    for (const key of this.storedKeys(before, space, prefix)) {
       if (visited === limit) return { visited, done: false };
       this.set(space, key, undefined);
       visited++;
@@ -117,10 +131,23 @@ export class Overlay {
     return { visited, done: true };
   }
 
-  root(space: ChildKey, version: number): Uint8Array {
-    const [state, root] = withRoots(this.flush(), version);
-    this.current = state;
-    return space === undefined ? root : trieRoot(trieOf(state, space), { version });
+  /** `ownVersion` is the state version that the block will be stored in. A root in another changes nothing of that. */
+  root(space: ChildKey, version: number, ownVersion = version): Uint8Array {
+    const state = this.flush();
+    const inVersion = (each: ChildKey): trie.Trie =>
+      version === ownVersion
+        ? trieOf(state, each)
+        : trie.rebuiltOn(trieOf(this.base, each), trieOf(state, each));
+    if (space !== undefined) {
+      const child = inVersion(space);
+      const root = trieRoot(child, { version });
+      this.current = withEntry(state, undefined, CHILD_PREFIX + space, child && root);
+      return root;
+    }
+    const children = new Map([...state.children.keys()].map((each) => [each, inVersion(each)]));
+    const [rooted, root] = withRoots({ top: inVersion(undefined), children }, version);
+    if (version === ownVersion) this.current = rooted;
+    return root;
   }
 
   begin(): void {
@@ -138,11 +165,25 @@ export class Overlay {
     if (!this.transactions.length) this.onTransaction?.(before, this.state);
   }
 
+  /** The keys of `local` and those of the remote state that it has not removed, in order. */
+  private *storedKeys(local: trie.Trie, space: ChildKey, prefix: string): Generator<string> {
+    if (!this.remote) {
+      yield* keysOf(local, prefix);
+      return;
+    }
+    const own = [...keysOf(local, prefix)].filter((key) => trie.get(local, key) !== REMOVED);
+    for (const key of this.remote.keys(space, prefix)) {
+      while (own.length && (own[0] as string) < key) yield own.shift() as string;
+      if (!trie.get(local, key)) yield key;
+    }
+    yield* own;
+  }
+
   private observe(access: 'read' | 'write', space: ChildKey, key: string): void {
     this.observer?.(access, space, key, this.transactions.length > 0);
   }
 
-  private goBack(state: State): void {
+  protected goBack(state: State): void {
     this.current = state instanceof Draft ? state.base : state;
     this.writes = new Map(state instanceof Draft ? state.writes : undefined);
     this.appended.clear();
@@ -170,7 +211,7 @@ export class Overlay {
     const items = this.appended.get(key) ?? [];
     this.appended.delete(key);
     const [count, old] = splitList(this.topValue(this.current, this.writes, key));
-    const joined = Buffer.concat([scale.compact(count + items.length), old, ...items]);
+    const joined = Buffer.concat([scale.compact((count + items.length) % LIST_LIMIT), old, ...items]);
     this.writes.set(key, new Uint8Array(joined));
   }
 }
@@ -184,7 +225,8 @@ function splitList(value: Uint8Array = REMOVED): [number, Uint8Array] {
   if (!value.length) return [0, value];
   try {
     const reader = new Reader(value);
-    return [Number(reader.compact()), reader.take(reader.remaining)];
+    const count = Number(reader.compact());
+    return count < LIST_LIMIT ? [count, reader.take(reader.remaining)] : [0, REMOVED];
   } catch {
     return [0, REMOVED];
   }

@@ -12,7 +12,7 @@ export interface Layout {
 }
 
 /** A node's first byte: its kind, and in the remaining low bits the start of its key's length. */
-const KINDS = {
+export const KINDS = {
   leaf: { bits: 0x40, room: 0x3f },
   branch: { bits: 0x80, room: 0x3f },
   valueBranch: { bits: 0xc0, room: 0x3f },
@@ -52,7 +52,7 @@ function encodeNode(node: TrieNode, layout: Layout): Uint8Array {
     bitmap |= 1 << index;
     child.reference ??= referenceTo(child, layout);
   }
-  const hashed = value !== undefined && layout.version > 0 && value.length > 32;
+  const hashed = value !== undefined && (node.isValueHashed ??= layout.version > 0 && value.length > 32);
   const held = hashed ? valueHash(value, layout) : value;
   const most = 16 + partial.length + (held?.length ?? 0) + 16 * 33;
   const out = most > scratch.length ? new Uint8Array(most) : scratch;
@@ -96,6 +96,18 @@ function hashNode(encoded: Uint8Array, layout: Layout): Uint8Array {
 function referenceTo(node: TrieNode, layout: Layout): Uint8Array {
   const encoded = encodeNode(node, layout);
   return encoded.length < 32 ? encoded.slice() : hashNode(encoded, layout);
+}
+
+/** A node whose value and children are as given: hashed or not, and by their references. */
+export function encodeLoneNode(
+  { partial, value, isValueHashed }: Pick<TrieNode, 'partial' | 'value' | 'isValueHashed'>,
+  references: readonly (Uint8Array | undefined)[] | undefined,
+): Uint8Array {
+  const bare = { partial: '', value: undefined, children: undefined, isValueHashed: undefined };
+  const children = references?.map((reference) => reference && { ...bare, reference });
+  const node = { partial, value, isValueHashed, children, reference: undefined };
+  // The value is its own hash already.
+  return encodeNode(node, { version: 0, hash: (hash) => hash }).slice();
 }
 
 /** Nodes keep their hashes, so this costs only what changed, and a trie must stay with one hash function. */

@@ -8,12 +8,19 @@ export interface TrieNode {
   readonly children: readonly (TrieNode | undefined)[] | undefined;
   /** What the parent holds of this node: its hash, or its encoding where that is shorter. */
   reference: Uint8Array | undefined;
+  /** Whether it holds its value by hash. As on a node, the state version of the value's first root decides that for good. */
+  isValueHashed: boolean | undefined;
 }
 
 export type Trie = TrieNode | undefined;
 
 function node(partial: string, value: TrieNode['value'], children?: TrieNode['children']): TrieNode {
-  return { partial, value, children, reference: undefined };
+  return { partial, value, children, reference: undefined, isValueHashed: undefined };
+}
+
+/** A node that takes over the value of `old`. */
+function moved(partial: string, old: TrieNode, children: TrieNode['children']): TrieNode {
+  return { partial, value: old.value, children, reference: undefined, isValueHashed: old.isValueHashed };
 }
 
 export function nibble(key: string, at: number): number {
@@ -52,7 +59,7 @@ export function insert(trie: Trie, key: string, value: Uint8Array, at = 0): Trie
   if (!hasAt(key, partial, at)) {
     let shared = 0;
     while (partial[shared] === key[at + shared]) shared++;
-    const lower = node(partial.slice(shared + 1), trie.value, trie.children);
+    const lower = moved(partial.slice(shared + 1), trie, trie.children);
     return insert(
       node(partial.slice(0, shared), undefined, withChild(undefined, nibble(partial, shared), lower)),
       key,
@@ -63,30 +70,31 @@ export function insert(trie: Trie, key: string, value: Uint8Array, at = 0): Trie
   const end = at + partial.length;
   if (end === key.length) return node(partial, value, trie.children);
   const index = nibble(key, end);
-  return node(
+  return moved(
     partial,
-    trie.value,
+    trie,
     withChild(trie.children, index, insert(trie.children?.[index], key, value, end + 1)),
   );
 }
 
 /** A node without a value needs two children. With one, it merges with that one. */
-function tidy(partial: string, value: TrieNode['value'], children: TrieNode['children']): Trie {
+function tidy(old: TrieNode, children: TrieNode['children']): Trie {
+  const { partial, value } = old;
   const first = children?.findIndex(Boolean) ?? -1;
   const only = children?.[first];
-  if (!only) return value && node(partial, value);
-  if (value || children?.findLastIndex(Boolean) !== first) return node(partial, value, children);
-  return node(partial + first.toString(16) + only.partial, only.value, only.children);
+  if (!only) return value && moved(partial, old, undefined);
+  if (value || children?.findLastIndex(Boolean) !== first) return moved(partial, old, children);
+  return moved(partial + first.toString(16) + only.partial, only, only.children);
 }
 
 export function remove(trie: Trie, key: string, at = 0): Trie {
   if (!trie || !hasAt(key, trie.partial, at)) return trie;
   const end = at + trie.partial.length;
-  if (end === key.length) return trie.value ? tidy(trie.partial, undefined, trie.children) : trie;
+  if (end === key.length) return trie.value ? tidy(node(trie.partial, undefined), trie.children) : trie;
   const index = nibble(key, end);
   const child = trie.children?.[index];
   const changed = remove(child, key, end + 1);
-  return changed === child ? trie : tidy(trie.partial, trie.value, withChild(trie.children, index, changed));
+  return changed === child ? trie : tidy(trie, withChild(trie.children, index, changed));
 }
 
 /** The entries that start with `prefix` and come after `after`, in order. */
@@ -114,5 +122,13 @@ export function* entries(
 export function fromEntries(pairs: Iterable<readonly [string, Uint8Array]>): Trie {
   let trie: Trie;
   for (const [key, value] of pairs) trie = insert(trie, key, value);
+  return trie;
+}
+
+/** The content of `changed`, as new nodes over `base`. A root of the result leaves no mark on the nodes of `changed`. */
+export function rebuiltOn(base: Trie, changed: Trie): Trie {
+  let trie = base;
+  for (const [key] of entries(base)) if (!get(changed, key)) trie = remove(trie, key);
+  for (const [key, value] of entries(changed)) if (value !== get(base, key)) trie = insert(trie, key, value);
   return trie;
 }

@@ -33,6 +33,10 @@ export class Executor {
     this.link = hostFunctions(this.host);
   }
 
+  set stateVersion(version: number) {
+    this.host.stateVersion = version;
+  }
+
   has(name: string): boolean {
     return typeof (this.idle ??= this.instantiate())[name] === 'function';
   }
@@ -52,6 +56,7 @@ export class Executor {
       },
     };
     const { memory } = this.host;
+    memory.limitHeap(environment.heapPages);
     try {
       const entry = exports[name] as (pointer: number, length: number) => bigint;
       const result = memory.copy(entry(memory.put(input), input.length));

@@ -7,8 +7,10 @@ const PAGE = 65_536;
 /** The runtime writes in the last bytes before each pointer. The first holds the size class. */
 const HEADER = 8;
 /** A node's limits: its default heap, and its largest single allocation. */
-const HEAP_BYTES = 128 * 2 ** 20;
+const HEAP_PAGES = 2048;
 const LARGEST = 32 * 2 ** 20;
+/** Pointers come from wasm as signed numbers, so none may reach 2 GB. */
+const MEMORY_END = 2 ** 31 - 32 * PAGE;
 
 /** A span is a pointer and a length in one 64-bit number. Arithmetic on a bigint allocates, and this does not. */
 const SPAN = new BigUint64Array(1);
@@ -39,6 +41,7 @@ export class Memory {
   private words: DataView;
   private top: number;
   private readonly heapBase: number;
+  private heapEnd = 0;
   private free: number[][] = [];
   /** The static variables as they were after instantiation. */
   private readonly variables: Uint8Array;
@@ -52,6 +55,12 @@ export class Memory {
     this.words = new DataView(memory.buffer);
     this.top = this.heapBase = Math.ceil(heapBase / 8) * 8;
     this.variables = this.bytes.slice(variablesStart, heapBase);
+    this.limitHeap();
+  }
+
+  /** As on a node, the pages come on top of those that the static data takes. */
+  limitHeap(pages = HEAP_PAGES): void {
+    this.heapEnd = Math.min((Math.ceil(this.heapBase / PAGE) + pages) * PAGE, MEMORY_END);
   }
 
   /** Makes the memory fresh for the next call, which is far quicker than a new instance. */
@@ -73,10 +82,10 @@ export class Memory {
     if (pointer === undefined) {
       pointer = this.top + HEADER;
       const top = pointer + (1 << order);
-      if (top - this.heapBase > HEAP_BYTES)
+      if (top > this.heapEnd)
         throw new PalletscopeError(
           'runtime-failed',
-          `The runtime ran out of memory: its heap has ${megabytes(HEAP_BYTES)}.`,
+          `The runtime ran out of memory: its heap has ${megabytes(Math.floor((this.heapEnd - this.heapBase) / PAGE) * PAGE)}.`,
         );
       if (top > this.bytes.length) {
         this.memory.grow(Math.ceil((top - this.memory.buffer.byteLength) / PAGE) + 16);

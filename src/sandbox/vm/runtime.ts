@@ -1,4 +1,4 @@
-import { blake2, toHex, utf8, type Hex } from '../../base';
+import { blake2, PalletscopeError, toHex, utf8, type Hex } from '../../base';
 import { METADATA_VERSIONS, parseMetadata, Reader, scale, type Metadata } from '../../codec';
 import { Overlay } from '../state/overlay';
 import { EMPTY_STATE } from '../state/state';
@@ -36,6 +36,9 @@ function decodeVersion(bytes: Uint8Array): RuntimeVersion {
   };
 }
 
+/** Those of `meta`, after which comes the version. */
+const METADATA_MAGIC_BYTES = 4;
+
 /** For a call that no caller has given a time limit. */
 const QUESTION_SECONDS = 10;
 
@@ -65,7 +68,7 @@ export class Runtime {
     throw known.error;
   }
 
-  private constructor(code: Uint8Array) {
+  private constructor(readonly code: Uint8Array) {
     this.executor = new Executor(compile(code), (other) => {
       try {
         return Runtime.of(other).encodedVersion;
@@ -75,6 +78,7 @@ export class Runtime {
     });
     this.encodedVersion = this.ask('Core_version');
     this.version = decodeVersion(this.encodedVersion);
+    this.executor.stateVersion = this.version.stateVersion;
   }
 
   /** Calls a function that needs no state. */
@@ -104,6 +108,14 @@ export class Runtime {
   }
 
   get metadata(): Metadata {
-    return (this.parsed ??= parseMetadata(this.metadataBytes()));
+    if (this.parsed) return this.parsed;
+    const bytes = this.metadataBytes();
+    const version = bytes[METADATA_MAGIC_BYTES] as number;
+    if (version < METADATA_VERSIONS.portable)
+      throw new PalletscopeError(
+        'unsupported',
+        `The sandbox makes blocks only with metadata v${METADATA_VERSIONS.portable} or later, and this runtime has v${version}. Run it on its own node, and connect to that.`,
+      );
+    return (this.parsed = parseMetadata(bytes));
   }
 }

@@ -1,10 +1,11 @@
-/** `sp_io::hashing` and the roots of `sp_io::trie`. */
+/** `sp_io::hashing` and `sp_io::trie`. */
 import { sha256 } from '@noble/hashes/sha2.js';
 import { keccak_256, keccak_512 } from '@noble/hashes/sha3.js';
 import { bareHex, concat } from '../../../base';
 import { Reader, scale } from '../../../codec';
 import { blake2_128, blake2_256, twox } from '../../state/hashing';
 import { fromEntries } from '../../state/trie';
+import { verifyProof } from '../../state/proof';
 import { trieRoot } from '../../state/trie-root';
 import { BytesCache } from '../bytes-cache';
 import { accountInForgedKey, forgedAccount } from './crypto';
@@ -45,6 +46,15 @@ export function hashFunctions(host: Host): HostFunctions {
       const prefix = `trie_${name}_${ordered ? 'ordered_' : ''}root`;
       functions[`${prefix}@1`] = functions[`${prefix}@2`] = root;
     }
+    const verify = (root: number, proof: bigint, key: bigint, value: bigint, version = 0): number => {
+      const { memory } = host;
+      const reader = new Reader(memory.view(proof));
+      const nodes = reader.list(() => reader.sized());
+      return Number(
+        verifyProof(memory.at(root, 32), nodes, memory.hex(key), memory.view(value), { version, hash }),
+      );
+    };
+    functions[`trie_${name}_verify_proof@1`] = functions[`trie_${name}_verify_proof@2`] = verify;
   }
   return functions;
 }

@@ -9,12 +9,16 @@ export interface Environment {
   log(line: LogLine): void;
   /** Lets the forged signature pass, which is how the sandbox acts as an account without its key. */
   readonly allowForged?: boolean;
+  /** The heap's size in pages of 64 KB, where the chain has set one. It holds only for making blocks. */
+  readonly heapPages?: number;
 }
 
 /** What host functions work with. Its fields change from call to call. */
 export interface Host {
   memory: Memory;
   environment: Environment;
+  /** The runtime's own, once it has told its version. */
+  stateVersion?: number;
   /** The compressed key that a forged signature has just recovered to. */
   forgedKey?: Uint8Array;
   /** The encoded `RuntimeVersion` of another wasm, if it is a runtime. */

@@ -31,8 +31,8 @@ export function storageFunctions(host: Host): HostFunctions {
     'exists@1': (space, key: bigint) => Number(storage().get(space, hex(key)) !== undefined),
     'clear_prefix@1': (space, prefix: bigint) => void clear(space, hex(prefix)),
     'clear_prefix@2': (space, prefix: bigint, limit: bigint) => killResult(clear(space, hex(prefix), limit)),
-    'root@1': (space) => host.memory.give(storage().root(space, 0)),
-    'root@2': (space, version: number) => host.memory.give(storage().root(space, version)),
+    'root@1': (space) => host.memory.give(storage().root(space, 0, host.stateVersion)),
+    'root@2': (space, version: number) => host.memory.give(storage().root(space, version, host.stateVersion)),
     'next_key@1': (space, key: bigint) => {
       const next = storage().nextKey(space, hex(key));
       return host.memory.giveOptional(next === undefined ? undefined : Buffer.from(next, 'hex'));
