@@ -8,7 +8,7 @@ const remembered = new Map<string, string>();
 const accounts = new Map<string, string>();
 const writers = new Map<number, (account: Uint8Array) => string>();
 
-function toSs58(account: Uint8Array, prefix: number): string {
+export function toSs58(account: Uint8Array, prefix: number): string {
   let write = writers.get(prefix);
   if (!write) writers.set(prefix, (write = fromBufferToBase58(prefix)));
   // It needs a copy: its cache reads from the start of the buffer, and so confuses two views of one buffer.

@@ -15,7 +15,7 @@ import {
 } from '../base';
 import { decode } from './decode';
 import { encodeLeaf } from './encode-leaf';
-import { findCall } from './members';
+import { findCallable } from './members';
 import { compareKeys, sortKey } from './order';
 import { option, vector } from './scale';
 import { argumentsShape, canBeNull, fieldsShape, type Field, type Shape, type Variant } from './shape';
@@ -183,7 +183,7 @@ function encodeCall(shape: Of<'call'>, input: unknown, format: Format, inner: In
     throw new InputError('a call is needed: {"call": "Pallet.name", "args": {…}}, or its hex.');
   const keys = matchKeys(input, ['call', 'args']);
   const [callKey, argsKey] = [keys.get('call') ?? 'call', keys.get('args') ?? 'args'];
-  const [pallet, call] = within(callKey, () => findCall(shape.pallets, input[callKey]));
+  const [pallet, call] = within(callKey, () => findCallable(shape.pallets, input[callKey]));
   const args = within(argsKey, () => inner(argumentsShape(call.fields), input[argsKey] ?? {}));
   return concat(Uint8Array.of(pallet.index, call.index), args);
 }

@@ -1,11 +1,20 @@
-export { parseAccount, toAddress } from './address';
+export { parseAccount, toAddress, toSs58 } from './address';
 export { formatAmount, groupDigits } from './amount';
 export { decode, decodeFrom } from './decode';
 export { describeFields, describeType, fingerprint } from './describe';
+export { whyUncallable } from './empty';
 export { encode, normalize } from './encode';
 export { UnknownTypeError, unknownTypeOf } from './errors';
 export { HASHERS } from './hashers';
-export { findCall, findMember, findStorage, palletNamed, storageName, storageNamed } from './members';
+export {
+  findCall,
+  findCallable,
+  findMember,
+  findStorage,
+  palletNamed,
+  storageName,
+  storageNamed,
+} from './members';
 export { bareMetadata, loadMetadata, METADATA_VERSIONS, parseMetadata, type CustomTypes } from './metadata';
 export type { Constant, Extension, Metadata, Method, Pallet, StorageItem } from './model';
 export { Reader } from './reader';

@@ -1,5 +1,6 @@
 /** Finds a runtime's pallets and their members by name. */
 import { InputError, named, quote, suggest, type Named } from '../base';
+import { whyUncallable } from './empty';
 import type { Metadata, Pallet, StorageItem } from './model';
 import type { CallGroup, Variant } from './shape';
 
@@ -22,6 +23,14 @@ export function findMember<P extends Named, T extends Named>(
 
 export function findCall<P extends CallGroup>(pallets: readonly P[], name: unknown): [P, Variant] {
   return findMember(pallets, (pallet) => pallet.calls, name, 'call');
+}
+
+/** Like `findCall`, but it refuses a call for which no arguments exist. */
+export function findCallable<P extends CallGroup>(pallets: readonly P[], name: unknown): [P, Variant] {
+  const [pallet, call] = findCall(pallets, name);
+  const reason = whyUncallable(call);
+  if (reason) throw new InputError(`${pallet.name}.${call.name} cannot be called: ${reason}.`);
+  return [pallet, call];
 }
 
 export function findStorage(metadata: Metadata, name: unknown): StorageItem {

@@ -4,6 +4,7 @@
  */
 import { firstParagraph } from '../base';
 import { describeType } from './describe';
+import { whyUncallable } from './empty';
 import { argumentsShape, canBeNull, fieldsShape, type Shape } from './shape';
 
 export type Schema = Record<string, unknown>;
@@ -84,7 +85,9 @@ export class SchemaBuilder {
       }
       case 'call': {
         const calls = shape.pallets.flatMap((pallet) =>
-          pallet.calls.map((call) => ({ ...call, name: `${pallet.name}.${call.name}` })),
+          pallet.calls
+            .filter((call) => !whyUncallable(call))
+            .map((call) => ({ ...call, name: `${pallet.name}.${call.name}` })),
         );
         return {
           properties: { call: suggesting(calls), args: {} },
