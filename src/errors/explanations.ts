@@ -84,13 +84,14 @@ export const VALIDITY: {
     BadSigner: 'This account may not sign, as the all-zero account may not. Sign with another.',
     IndeterminateImplicit:
       'A transaction extension could not work out what is signed. Check the values that it was given.',
-    UnknownOrigin: 'No transaction extension gave it an origin. Sign it.',
+    UnknownOrigin:
+      'No transaction extension gave it an origin. Sign it, or give the call `#[pallet::authorize]`.',
   },
   Unknown: {
     CannotLookup:
       "The runtime could not look up the signer's address, or the metadata hash. Use a plain account, and leave the metadata hash off.",
     NoUnsignedValidator:
-      'The pallet does not take this call unsigned. Sign it, or give the pallet a `validate_unsigned`.',
+      'The pallet does not take this call unsigned. Sign it, or give the call `#[pallet::authorize]` and the runtime the `AuthorizeCall` extension.',
     Custom: CUSTOM,
   },
 };
@@ -103,12 +104,19 @@ export const POOL: Record<keyof typeof POOL_ERRORS, string> = {
   unknown: 'The runtime could not tell whether the transaction is valid. If it was sent unsigned, sign it.',
   banned:
     'The node threw out these same bytes a moment ago, and bans them for a while. Change the call, or restart the node.',
-  imported: 'The same transaction is in the pool already. Wait for a block.',
+  imported: 'The same transaction is in the pool or in a recent block already. Change the call.',
   priority:
     'The pool holds another transaction with this nonce. Wait for a block, or replace it with a higher tip.',
   cycle:
     "Transactions in the pool wait for each other. Check the `requires` and `provides` tags of the pallet's validation.",
   dropped: 'The pool is full. Wait for some blocks, or add a tip.',
+  unactionable:
+    'Its validation forbids passing it on, and this node makes no blocks. Send it to a node that does.',
+  noTags:
+    "Its validation provides no tag, so the pool cannot tell it from others. Add `.and_provides(…)` to the pallet's `ValidTransaction`.",
+  blockId: 'The node does not know the block that it was to be checked at. Send it again.',
+  noFuture:
+    'It needs another transaction before it, and this pool takes none that wait. Send the earlier one first.',
 };
 
 /** How a pool can let go of a transaction that it had taken. */

@@ -15,7 +15,7 @@ export interface Header {
   readonly digest: { readonly logs: readonly Hex[] };
 }
 
-const DIGEST = { other: 0, preRuntime: 6, runtimeUpdated: 8 };
+const DIGEST = { other: 0, seal: 5, preRuntime: 6, runtimeUpdated: 8 };
 
 export function encodeHeader({ parentHash, number, stateRoot, extrinsicsRoot, digest }: Header): Uint8Array {
   const logs = scale.vector(digest.logs.map(fromHex));
@@ -54,6 +54,21 @@ export function headerHash(header: Header): Hex {
 
 export function preRuntimeDigest(engine: string, data: Uint8Array): Hex {
   return toHex(concat(Uint8Array.of(DIGEST.preRuntime), Buffer.from(engine), scale.sized(data)));
+}
+
+export function sealDigest(engine: Uint8Array, signature: Uint8Array): Hex {
+  return toHex(concat(Uint8Array.of(DIGEST.seal), engine, scale.sized(signature)));
+}
+
+export function otherDigest(data: Uint8Array): Uint8Array {
+  return concat(Uint8Array.of(DIGEST.other), scale.sized(data));
+}
+
+/** The data of each digest that belongs to no engine. */
+export function otherDigestsOf({ digest }: Header): Uint8Array[] {
+  return digest.logs
+    .filter((log) => Number(log.slice(0, 4)) === DIGEST.other)
+    .map((log) => new Reader(fromHex(log).subarray(1)).sized());
 }
 
 /** Whether the block says that it changed the runtime's code. */

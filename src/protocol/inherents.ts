@@ -1,36 +1,30 @@
-/** The layouts of the data that a block's author gives a runtime for its inherents. Metadata lacks them. */
-import { bareHex, concat, utf8, type Hex } from '../base';
-import { HASHERS, scale } from '../codec';
+/** The layouts of the digests and the inherent data that a block's author gives a runtime. Metadata lacks them. */
+import { concat, utf8, type Hex } from '../base';
+import { scale } from '../codec';
 import { encodeHeader, preRuntimeDigest, type Header } from './header';
-import { itemKey } from './well-known-keys';
 
-export const INHERENT_IDS = { timestamp: 'timstap0', relay: 'parachn0', parachain: 'sysi1337' };
-
-const MAX_POV_SIZE = 10 * 2 ** 20;
-
-/** BABE's `SecondaryPlain` claim by the first authority, which needs no VRF proof. */
-const BABE_CLAIM = Uint8Array.of(2, 0, 0, 0, 0);
-
-/** The fields of the relay chain's `AbridgedHostConfiguration`, in order. */
-const RELAY_CONFIG = {
-  maxCodeSize: 16 * 2 ** 20,
-  maxHeadDataSize: 2 ** 20,
-  maxUpwardQueueCount: 2 ** 16,
-  maxUpwardQueueSize: 2 ** 24,
-  maxUpwardMessageSize: 2 ** 16,
-  maxUpwardMessagesPerCandidate: 16,
-  maxHrmpMessagesPerCandidate: 16,
-  validationUpgradeCooldown: 1,
-  validationUpgradeDelay: 1,
-  maxCandidateDepth: 3,
-  allowedAncestryLength: 2,
+export const INHERENT_IDS = {
+  timestamp: 'timstap0',
+  relay: 'parachn0',
+  olderParachain: 'sysi1337',
+  parachain: 'sysi1338',
+  nimbusAuthor: 'author__',
 };
+
+/** BABE's `SecondaryPlain` claim, which needs no VRF proof. */
+const BABE_CLAIM = 2;
 
 export type Engine = 'aura' | 'BABE';
 
-export function slotDigest(engine: Engine, slot: number): Hex {
+/** `authority` is the author's place in BABE's list. Under Aura, the slot decides. */
+export function slotDigest(engine: Engine, slot: number, authority = 0): Hex {
   const bytes = scale.integer(slot, 8);
-  return preRuntimeDigest(engine, engine === 'BABE' ? concat(BABE_CLAIM, bytes) : bytes);
+  const claim = concat(Uint8Array.of(BABE_CLAIM), scale.integer(authority, 4), bytes);
+  return preRuntimeDigest(engine, engine === 'BABE' ? claim : bytes);
+}
+
+export function nimbusDigest(author: Uint8Array): Hex {
+  return preRuntimeDigest('nmbs', author);
 }
 
 export function encodeInherentData(entries: readonly [id: string, data: Uint8Array][]): Uint8Array {
@@ -42,29 +36,7 @@ export function emptyRelayInherent(parent: Header): Uint8Array {
   return concat(new Uint8Array(3), encodeHeader(parent));
 }
 
-/** The entries of a relay chain's state that a parachain reads, where `parent` has just been included. */
-export function relayEntries(paraId: number, slot: number, parent: Header): [string, Uint8Array][] {
-  const config = concat(...Object.values(RELAY_CONFIG).map((value) => scale.integer(value, 4)));
-  const id = bareHex(HASHERS.Twox64Concat.apply(scale.integer(paraId, 4)));
-  return [
-    [itemKey('Babe', 'CurrentSlot'), scale.integer(slot, 8)],
-    [itemKey('Configuration', 'ActiveConfig'), config],
-    [itemKey('Paras', 'Heads') + id, scale.sized(encodeHeader(parent))],
-  ];
-}
-
-/** For a parachain's block, with no downward and no horizontal messages. */
-export function parachainInherent(
-  parent: Header,
-  relay: { block: number; root: Uint8Array; proof: readonly Uint8Array[] },
-): Uint8Array {
-  return concat(
-    scale.sized(encodeHeader(parent)),
-    scale.integer(relay.block, 4),
-    relay.root,
-    scale.integer(MAX_POV_SIZE, 4),
-    scale.vector(relay.proof.map(scale.sized)),
-    scale.vector([]),
-    scale.vector([]),
-  );
+/** From what `Core_initialize_block` answers. A runtime from before multi-block migrations answers nothing. */
+export function takesOnlyInherents(mode: Uint8Array): boolean {
+  return mode[0] === 1;
 }

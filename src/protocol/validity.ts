@@ -1,5 +1,5 @@
 /** How a node says that it will not take a transaction. Metadata lacks all of this. */
-import { toHex, type Hex } from '../base';
+import { concat, fromHex, toHex, type Hex } from '../base';
 import { Reader } from '../codec';
 
 /** The variants of `InvalidTransaction` in order, each with the words that a node prints for it. */
@@ -36,6 +36,10 @@ export const POOL_ERRORS = {
   priority: { code: 1014, message: 'Priority is too low' },
   cycle: { code: 1015, message: 'Cycle Detected' },
   dropped: { code: 1016, message: 'Immediately Dropped' },
+  unactionable: { code: 1018, message: 'Unactionable' },
+  noTags: { code: 1019, message: 'No tags provided' },
+  blockId: { code: 1020, message: 'The provided block ID is not valid' },
+  noFuture: { code: 1021, message: 'The pool is not accepting future transactions' },
 } as const;
 
 /** A `TransactionValidityError`. */
@@ -59,3 +63,26 @@ export function validityErrorOf(result: Uint8Array): ValidityError | undefined {
 
 /** The encoded `ApplyExtrinsicResult` of a transaction that has to wait for another. */
 export const FUTURE_RESULT: Hex = toHex(Uint8Array.of(1, 0, Object.keys(INVALID).indexOf('Future')));
+
+/** The encoded `ApplyExtrinsicResult` of a call that was dispatched, from its encoded `DispatchError`, if any. */
+export function dispatchedResult(error: Uint8Array | undefined): Hex {
+  return toHex(concat(Uint8Array.of(0), error ? concat(Uint8Array.of(1), error) : Uint8Array.of(0)));
+}
+
+const EXTERNAL_SOURCE = Uint8Array.of(2);
+
+export const VALIDATE = 'TaggedTransactionQueue_validate_transaction';
+
+/** For a transaction from outside the node. The block's hash became an argument in version 3 of that API. */
+export function validationInput(extrinsic: Uint8Array, block: Hex | undefined): Uint8Array {
+  return concat(EXTERNAL_SOURCE, extrinsic, fromHex(block ?? '0x'));
+}
+
+/**
+ * Metadata does not say which calls have `#[pallet::authorize]`, so a call without a signer is validated both bare
+ * and as a general transaction. This says, from the two refusals, whether the general one is meant.
+ */
+export function isGeneralMeant(bare: ValidityError | undefined, general: ValidityError | undefined): boolean {
+  if (!bare || general?.variant === 'UnknownOrigin') return false;
+  return !general || bare.variant === 'NoUnsignedValidator' || bare.variant === 'Call';
+}

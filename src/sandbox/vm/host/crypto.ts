@@ -2,10 +2,11 @@
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { concat, sameBytes, utf8 } from '../../../base';
-import { FORGED_MARK } from '../../../protocol';
+import { ethereumDevKey, FORGED_MARK } from '../../../protocol';
 import { blake2_256 } from '../../state/hashing';
 import type { Host, HostFunctions } from './host';
 import { sr25519Verify } from './sr25519';
+import { isUnmarked, verifyUnmarked } from './sr25519-unmarked';
 
 type Verify = (signature: Uint8Array, message: Uint8Array, key: Uint8Array) => boolean;
 
@@ -25,6 +26,9 @@ export function forgedAccount(host: Host, signature: Uint8Array): Uint8Array | u
 function forgedKey(host: Host, signature: Uint8Array, compressed: boolean): Uint8Array | undefined {
   const account = forgedAccount(host, signature);
   if (!account) return undefined;
+  // A runtime may hash the key in its own wasm, and then only the true one will do.
+  const devKey = ethereumDevKey(account);
+  if (devKey) return secp256k1.Point.fromHex(devKey).toBytes(compressed).subarray(Number(!compressed));
   return compressed
     ? (host.forgedKey = concat(Uint8Array.of(FORGED_KEY_TAG), account))
     : signature.subarray(0, 64);
@@ -117,6 +121,13 @@ export function cryptoFunctions(host: Host): HostFunctions {
       return Number(passed);
     };
   }
+
+  const verifyMarked = functions['crypto_sr25519_verify@2'] as (...args: [number, bigint, number]) => number;
+  functions['crypto_sr25519_verify@1'] = (at: number, span: bigint, keyAt: number) => {
+    const signature = host.memory.at(at, 64);
+    if (!isUnmarked(signature) || forgedAccount(host, signature)) return verifyMarked(at, span, keyAt);
+    return Number(verifyUnmarked(signature, host.memory.view(span), host.memory.at(keyAt, 32)));
+  };
 
   for (const compressed of [false, true]) {
     for (const version of [1, 2]) {
