@@ -11,6 +11,7 @@ import {
   type Hex,
 } from '../base';
 import {
+  decode,
   decodeFrom,
   encode,
   neutral,
@@ -24,11 +25,16 @@ import {
   type Metadata,
   type Value,
 } from '../codec';
+import { decodeOriginCall } from './origin-call';
+import { decodeOrigin } from './origins';
 
 const SIGNED = 0x80;
 const GENERAL = 0x40;
 /** The only version that carries a signature outside its extensions. */
 const SIGNED_VERSION = 4;
+const GENERAL_VERSION = 5;
+/** That of the extensions in `Metadata`. */
+const EXTENSIONS_VERSION = 0;
 /** A longer payload is signed by its hash. */
 const LONGEST_PAYLOAD = 256;
 /** Blocks that a mortal transaction stays valid for. */
@@ -46,6 +52,8 @@ export interface SigningTerms {
   readonly nonce: number;
   /** Without it, the transaction is immortal. */
   readonly birth?: { readonly number: number; readonly hash: Hex };
+  /** The blocks that it is valid for after its birth: a power of two up to 4096. */
+  readonly period?: number;
   /** By an extension's name, or that name and `.implicit` for what is only signed. */
   readonly overrides: Record<string, unknown>;
 }
@@ -56,9 +64,9 @@ export interface Signer {
   sign(message: Uint8Array): Uint8Array;
 }
 
-function era(birth: SigningTerms['birth']): Uint8Array {
+function era({ birth, period = MORTAL_BLOCKS }: SigningTerms): Uint8Array {
   return birth
-    ? scale.integer((Math.log2(MORTAL_BLOCKS) - 1) | ((birth.number % MORTAL_BLOCKS) << 4), 2)
+    ? scale.integer((Math.log2(period) - 1) | ((birth.number % period) << 4), 2)
     : Uint8Array.of(0);
 }
 
@@ -87,7 +95,7 @@ function extensionPart(
   const setting = side === 'explicit' ? name : `${name}.implicit`;
 
   const override = overrideFor(terms.overrides, setting);
-  if (override === undefined && isMortality(name) && side === 'explicit') return era(terms.birth);
+  if (override === undefined && isMortality(name) && side === 'explicit') return era(terms);
   const known: Record<string, Value> = {
     CheckNonce: terms.nonce,
     'CheckVersion.implicit': terms.runtime.specVersion,
@@ -161,6 +169,23 @@ export function unsignedExtrinsic(call: Uint8Array, { extrinsic }: Metadata): Ui
   return scale.sized(concat(Uint8Array.of(Math.min(...extrinsic.versions)), call));
 }
 
+/** Whether the runtime runs a call's `#[pallet::authorize]`. */
+export function authorizesCalls({ extrinsic }: Metadata): boolean {
+  return extrinsic.extensions.some(({ name }) => name === 'AuthorizeCall');
+}
+
+/** It has extensions but no signature, so they have to give the call its origin. */
+export function generalExtrinsic(call: Uint8Array, terms: SigningTerms, format: Format): Uint8Array {
+  const { extensions } = terms.runtime.metadata.extrinsic;
+  return scale.sized(
+    concat(
+      Uint8Array.of(GENERAL | GENERAL_VERSION, EXTENSIONS_VERSION),
+      ...extensions.map((extension) => extensionPart(extension, 'explicit', terms, format)),
+      call,
+    ),
+  );
+}
+
 export function extrinsicHash(bytes: Uint8Array): Hex {
   return toHex(blake2(bytes));
 }
@@ -170,11 +195,18 @@ export interface DecodedExtrinsic {
   readonly signer: Value;
   /** The variant of its signature, where the runtime has several. */
   readonly signatureKind?: string;
+  /** Of a call that the sandbox dispatches from a chosen origin. */
+  readonly origin?: Value;
   readonly extensions: Fields;
   readonly call: CallValue;
 }
 
 export function decodeExtrinsic(bytes: Uint8Array, metadata: Metadata, format: Format): DecodedExtrinsic {
+  const chosen = decodeOriginCall(bytes);
+  if (chosen) {
+    const call = decode(metadata.call, chosen.call, format) as CallValue;
+    return { signer: null, origin: decodeOrigin(metadata, chosen.origin, format), extensions: {}, call };
+  }
   const outer = new Reader(bytes);
   const reader = new Reader(outer.sized());
   outer.finish();

@@ -1,6 +1,15 @@
 export {
+  ALICE_KEYS,
+  devAccountsOfLength,
+  ETHEREUM_DEV_ACCOUNTS,
+  ethereumDevKey,
+  SUBSTRATE_DEV_ACCOUNTS,
+} from './dev-accounts';
+export {
+  authorizesCalls,
   decodeExtrinsic,
   extrinsicHash,
+  generalExtrinsic,
   isMortality,
   isNonce,
   MORTAL_BLOCKS,
@@ -13,36 +22,71 @@ export {
   type SigningTerms,
 } from './extrinsic';
 export { FORGED_MARK, forgedSigner } from './forged';
+export { balancesPallet, balanceStore, fundingWrites } from './funding';
 export { decodeHeader, encodeHeader, headerHash, updatesRuntime, type Header } from './header';
 export { IN_PLACE_DIGEST, isUpgradedInPlace } from './in-place-upgrade';
 export {
   emptyRelayInherent,
   encodeInherentData,
   INHERENT_IDS,
-  parachainInherent,
-  relayEntries,
+  nimbusDigest,
   slotDigest,
+  takesOnlyInherents,
   type Engine,
 } from './inherents';
 export {
+  decodeOriginCall,
+  encodeOriginCall,
+  originDigest,
+  withOrigins,
+  type OriginCall,
+} from './origin-call';
+export {
+  decodeOrigin,
+  dryRunMethod,
+  encodeOrigin,
+  originShape,
+  plainOrigins,
+  requireWayToOrigin,
+  schedulerAgenda,
+  signerOfOrigin,
+  waysToOrigin,
+  wrapperCall,
+  type Agenda,
+  type OriginWay,
+  type PalletCall,
+} from './origins';
+export { parachainInherents, RELAY_SLOT, relayEntries, type Channel, type RelayView } from './relay';
+export {
+  dispatchedResult,
   FUTURE_RESULT,
   INVALID,
+  isGeneralMeant,
   POOL_ERRORS,
   readValidityError,
   UNKNOWN,
+  VALIDATE,
+  validationInput,
   validityErrorOf,
   type ValidityError,
 } from './validity';
 export {
+  BLOCK_NUMBER,
+  BLOCK_USAGE,
   BOOKKEEPING,
   CHILD_PREFIX,
   CODE,
   EVENT_COUNT,
   EVENTS,
+  EXTRINSIC_INDEX,
+  HEAP_PAGES,
   isBookkeeping,
   itemKey,
+  itemsNamed,
   keysNamed,
   LAST_UPGRADE,
   NOW,
+  PENDING_CODE,
   textKey,
+  TRANSACTION_LEVEL,
 } from './well-known-keys';
