@@ -1,33 +1,12 @@
-import { messageOf, PalletscopeError, toHex, type Hex } from '../../base';
-import { CODE, encodeHeader, type Header } from '../../protocol';
+import { toHex, type Hex } from '../../base';
+import { encodeHeader, type Header } from '../../protocol';
 import { KEPT_BLOCKS } from '../contract';
 import { blake2_256 } from '../state/hashing';
 import { withRoots, type State } from '../state/state';
-import { get } from '../state/trie';
 import { trieRoot } from '../state/trie-root';
-import { Runtime } from '../vm/runtime';
 import type { Block } from './builder';
+import { runtimeOf } from './code';
 import { RPC_CODES, RpcError } from './node-errors';
-
-export function codeIn(state: State): Uint8Array {
-  const code = get(state.top, CODE);
-  if (code) return code;
-  throw new PalletscopeError('runtime-failed', 'The state has no runtime: its ":code" entry is gone.');
-}
-
-export function runtimeOf(state: State): Runtime {
-  const code = codeIn(state);
-  try {
-    return Runtime.of(code);
-  } catch (error) {
-    const cause = messageOf(error).replace(/\.$/, '');
-    throw new PalletscopeError(
-      'runtime-failed',
-      `The code in the chain's state is not a runtime: ${cause}.`,
-      { cause: error },
-    );
-  }
-}
 
 function genesisBlock(initial: State): Block {
   const [state, root] = withRoots(initial, runtimeOf(initial).version.stateVersion);
@@ -76,6 +55,11 @@ export class BlockStore {
     this.hashes[block.number] = block.hash;
     this.blocks.set(block.hash, block);
     if (block.number > KEPT_BLOCKS) this.blocks.delete(this.hashes[block.number - KEPT_BLOCKS] as Hex);
+  }
+
+  /** Whether one of the last `count` blocks holds this extrinsic. */
+  hasLately(extrinsic: Hex, count: number): boolean {
+    return this.hashes.slice(-count).some((hash) => this.blocks.get(hash)?.extrinsics.includes(extrinsic));
   }
 
   /** Drops every later block. */

@@ -14,6 +14,7 @@ import {
   PalletscopeError,
   parseJsonFile,
   readLimited,
+  type Hex,
   type Path,
 } from '../../base';
 import { CODE } from '../../protocol';
@@ -22,6 +23,7 @@ import type { State } from '../state/state';
 import { fromEntries, get, type Trie } from '../state/trie';
 import { Runtime } from '../vm/runtime';
 import { isRuntimeCode } from '../vm/wasm';
+import type { Substitute } from './code';
 
 export interface Identity {
   readonly name: string;
@@ -33,11 +35,17 @@ export interface ChainFile {
   readonly kind: 'runtime' | 'spec';
   readonly identity: Identity;
   readonly code: Uint8Array;
+  readonly substitutes?: readonly Substitute[];
   /** Without any, the state comes from a preset. */
   readonly genesis?: { raw: State } | { patch: unknown } | { config: unknown };
 }
 
 const DEFAULT_PROPERTIES = { tokenSymbol: 'UNIT', tokenDecimals: 12 };
+
+/** A node reads a spec's hex without its 0x too. */
+function asHex(value: unknown): Hex | undefined {
+  return typeof value === 'string' ? [value, `0x${value}`].find(isHex) : undefined;
+}
 
 /** A part of a spec's JSON. Its keys are found in any letter case. */
 class JsonPart {
@@ -57,16 +65,18 @@ class JsonPart {
   }
 
   bytes(): Uint8Array {
-    if (!isHex(this.value)) throw new InputError('0x and then hex digits are needed.', this.path);
-    return fromHex(this.value);
+    const hex = asHex(this.value);
+    if (!hex) throw new InputError('0x and then hex digits are needed.', this.path);
+    return fromHex(hex);
   }
 
   /** The fields of an object whose keys are hex. */
   entries(): [string, JsonPart][] {
     if (!isObject(this.value)) throw new InputError('an object of hex keys is needed.', this.path);
     return Object.entries(this.value).map(([key, value]) => {
-      if (!isHex(key)) throw new InputError('this key is not hex.', [...this.path, key]);
-      return [key.slice(2).toLowerCase(), new JsonPart(value, [...this.path, key])];
+      const hex = asHex(key);
+      if (!hex) throw new InputError('this key is not hex.', [...this.path, key]);
+      return [hex.slice(2).toLowerCase(), new JsonPart(value, [...this.path, key])];
     });
   }
 
@@ -102,6 +112,26 @@ function readGenesis(genesis: JsonPart): Pick<ChainFile, 'code' | 'genesis'> {
   return { code: described.at('code').bytes(), genesis: config ? { config } : { patch } };
 }
 
+function readSubstitutes(given: JsonPart): Substitute[] {
+  if (given.value === undefined || given.value === null) return [];
+  if (!isObject(given.value)) throw new InputError('an object of block numbers is needed.', given.path);
+  return Object.keys(given.value).map((from) => {
+    const part = given.at(from);
+    if (!/^\d{1,15}$/.test(from))
+      throw new InputError(
+        "a block's number is needed as the key. Nodes no longer take its hash.",
+        part.path,
+      );
+    const code = part.bytes();
+    try {
+      Runtime.of(code);
+    } catch (error) {
+      throw new InputError(`this is not a runtime: ${messageOf(error).replace(/\.$/, '')}.`, part.path);
+    }
+    return { from: Number(from), code };
+  });
+}
+
 function readSpec(text: string, file: string): ChainFile {
   const spec = new JsonPart(parseJsonFile(text, file));
   const textAt = (name: string): string | undefined =>
@@ -116,7 +146,8 @@ function readSpec(text: string, file: string): ChainFile {
   };
   try {
     const identity = { name: textAt('name') ?? basename(file), id: textAt('id') ?? 'dev', properties };
-    return { kind: 'spec', identity, ...readGenesis(spec.at('genesis')) };
+    const substitutes = readSubstitutes(spec.at('codeSubstitutes'));
+    return { kind: 'spec', identity, substitutes, ...readGenesis(spec.at('genesis')) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new PalletscopeError(

@@ -1,7 +1,6 @@
 import { stringifyExact, toHex } from '../../base';
 import { BOOKKEEPING, CHILD_PREFIX, itemKey, keysNamed, NOW } from '../../protocol';
 import { entries, type Trie } from '../state/trie';
-import { runtimeOf } from './block-store';
 import type { Sandbox } from './sandbox';
 
 /** Items, in whichever pallet, that tie a state to its place in time. */
@@ -20,9 +19,9 @@ function raw(trie: Trie): [string, string][] {
 }
 
 /** A node's block 1 panics on a state that says it is at another block, so that part goes back to genesis. */
-export function exportSpec({ blocks, identity }: Sandbox): string {
+export function exportSpec({ blocks, identity, code }: Sandbox): string {
   const { state } = blocks.head;
-  const { metadata } = runtimeOf(state);
+  const { metadata } = code.at(blocks.head);
   const reset = [
     ...BOOKKEEPING,
     NOW,
@@ -43,6 +42,14 @@ export function exportSpec({ blocks, identity }: Sandbox): string {
     chainType: 'Development',
     bootNodes: [],
     properties: JSON.parse(stringifyExact(identity.properties)) as unknown,
+    ...(code.substitutes.length && {
+      codeSubstitutes: Object.fromEntries(
+        code.substitutes.map(({ from, code: bytes }) => [
+          Math.max(0, from - blocks.head.number),
+          toHex(bytes),
+        ]),
+      ),
+    }),
     genesis: { raw: { top: Object.fromEntries(top), childrenDefault: Object.fromEntries(childrenDefault) } },
   };
   return `${JSON.stringify(spec, null, 2)}\n`;

@@ -1,12 +1,16 @@
 import { isObject, named, PalletscopeError, parseJson, stringifyExact, suggest, utf8 } from '../../base';
-import { Reader, scale } from '../../codec';
-import { CODE } from '../../protocol';
+import { groupDigits, Reader, scale } from '../../codec';
+import { BLOCK_NUMBER, CODE } from '../../protocol';
 import { Overlay } from '../state/overlay';
-import { EMPTY_STATE, type State } from '../state/state';
+import { EMPTY_STATE, withEntry, type State } from '../state/state';
+import { get } from '../state/trie';
 import { NO_INPUT, type Runtime } from '../vm/runtime';
 import type { ChainFile } from './chain-file';
+import { addDevAccounts, dropDerivedAccounts } from './dev-genesis';
+import { numberIn } from './stored-values';
 
-const DEFAULT_PRESET = 'development';
+/** The SDK's names for the presets that are meant for development, the usual one first. */
+const DEV_PRESETS = ['development', 'local_testnet'];
 
 export function presetNames(runtime: Runtime): string[] {
   if (!runtime.executor.has('GenesisBuilder_preset_names')) return [];
@@ -23,65 +27,100 @@ function preset(runtime: Runtime, name?: string): unknown {
   return parseJson(new Reader(runtime.ask('GenesisBuilder_get_preset', id).subarray(1)).text());
 }
 
-function chosenPreset(runtime: Runtime, wanted: string | undefined): unknown {
+/** Undefined where the runtime has none, and none is asked for. */
+function chosenPreset(runtime: Runtime, wanted: string | undefined, notes: string[]): string | undefined {
   const names = presetNames(runtime);
-  if (!names.length)
-    throw new PalletscopeError(
-      'bad-file',
-      'its runtime has no genesis presets, which date from 2024. Start from a raw chain spec.',
-    );
-  const found = named(
-    names.map((name) => ({ name })),
-    wanted ?? (names.length === 1 ? (names[0] as string) : DEFAULT_PRESET),
-  );
+  const [usual = ''] = DEV_PRESETS;
+  const find = (name: string): string | undefined =>
+    named(
+      names.map((each) => ({ name: each })),
+      name,
+    )?.name;
+  if (wanted === undefined && names.length <= 1) return names[0];
+  const found = wanted === undefined ? DEV_PRESETS.map(find).find(Boolean) : find(wanted);
   if (!found)
     throw new PalletscopeError(
       'bad-file',
-      `its runtime has no preset "${wanted ?? DEFAULT_PRESET}". ${suggest(wanted ?? '', names)}`,
+      `its runtime has no preset "${wanted ?? usual}". ${names.length ? suggest(wanted ?? '', names) : 'It has none: leave the preset out, and it starts from its defaults.'}`,
     );
-  return preset(runtime, found.name);
+  if (wanted === undefined && found !== find(usual))
+    notes.push(`This runtime has no preset "${usual}", so it started from "${found}".`);
+  return found;
 }
 
-/** As a node merges a patch: objects by key, anything else replaced. Keys take the spelling of `base`. */
-function merge(base: unknown, patch: unknown): unknown {
-  if (!isObject(base) || !isObject(patch)) return patch;
+/**
+ * As a node merges a patch: objects by key, anything else replaced. Keys take the spelling of `base`. A whole
+ * config takes nothing else from it.
+ */
+function merge(base: unknown, given: unknown, isWhole: boolean): unknown {
+  if (!isObject(base) || !isObject(given)) return given;
   const keys = Object.keys(base).map((name) => ({ name }));
-  const merged = new Map(Object.entries(base));
-  for (const [key, value] of Object.entries(patch)) {
+  const merged = new Map(isWhole ? [] : Object.entries(base));
+  for (const [key, value] of Object.entries(given)) {
     const own = named(keys, key)?.name ?? key;
-    merged.set(own, merge(merged.get(own), value));
+    merged.set(own, merge(Object.hasOwn(base, own) ? base[own] : undefined, value, isWhole));
   }
   return Object.fromEntries(merged);
 }
 
-/** Errors give the cause alone, for the caller to put the file's name before. */
-export function genesisState({ code, genesis }: ChainFile, runtime: Runtime, presetName?: string): State {
+function configOf(
+  { genesis }: ChainFile,
+  runtime: Runtime,
+  wanted: string | undefined,
+  notes: string[],
+): unknown {
+  const defaults = preset(runtime);
+  if (genesis && 'config' in genesis) return merge(defaults, genesis.config, true);
+  if (genesis && 'patch' in genesis) return merge(defaults, genesis.patch, false);
+  const name = chosenPreset(runtime, wanted, notes);
+  if (name !== undefined) return merge(defaults, preset(runtime, name), false);
+  notes.push(addDevAccounts(defaults, runtime.metadata));
+  return defaults;
+}
+
+/**
+ * `notes` is told where the state is not just what the file says. Errors give the cause alone, for the caller to
+ * put the file's name before.
+ */
+export function genesisState(
+  file: ChainFile,
+  runtime: Runtime,
+  presetName: string | undefined,
+  notes: string[],
+): State {
+  const { code, genesis } = file;
   if (genesis && presetName !== undefined)
     throw new PalletscopeError('bad-file', 'a chain spec holds its own state, so it takes no preset.');
-  if (genesis && 'raw' in genesis) return genesis.raw;
+  if (genesis && 'raw' in genesis) {
+    const takenAt = numberIn(get(genesis.raw.top, BLOCK_NUMBER));
+    if (!takenAt) return genesis.raw;
+    notes.push(
+      `This state was taken at block ${groupDigits(BigInt(takenAt))}. The sandbox counts from 0 again, so what waits for a later block will wait longer.`,
+    );
+    return withEntry(genesis.raw, undefined, BLOCK_NUMBER, undefined);
+  }
   const build = ['GenesisBuilder_build_state', 'GenesisBuilder_build_config'].find((name) =>
     runtime.executor.has(name),
   );
   if (!build)
     throw new PalletscopeError(
       'bad-file',
-      'its runtime cannot build its own genesis, as those before 2024 cannot. Start from a raw chain spec.',
+      'its runtime has no GenesisBuilder API, so it cannot build its own genesis, as those before 2024 cannot. Start from a raw chain spec.',
     );
 
-  const given = !genesis
-    ? chosenPreset(runtime, presetName)
-    : 'patch' in genesis
-      ? genesis.patch
-      : genesis.config;
-  const config = merge(preset(runtime), given);
+  const config = configOf(file, runtime, presetName, notes);
+  notes.push(...dropDerivedAccounts(config));
   const storage = new Overlay(EMPTY_STATE);
   const result = new Reader(runtime.ask(build, scale.sized(utf8(stringifyExact(config))), storage));
-  // The position is in the merged JSON, which the user never sees.
-  if (result.u8())
-    throw new PalletscopeError(
-      'bad-file',
-      `its runtime refuses this genesis: ${result.text().replace(/ at line \d+ column \d+/, '')}.`,
-    );
+  if (result.u8()) {
+    // The position is in the merged JSON, which the user never sees.
+    const cause = result.text().replace(/ at line \d+ column \d+/, '');
+    const isIncomplete = genesis && 'config' in genesis && cause.includes('missing field');
+    const remedy = isIncomplete
+      ? ' A "config" must be whole. Name it "patch" to take the rest from the defaults.'
+      : '';
+    throw new PalletscopeError('bad-file', `its runtime refuses this genesis: ${cause}.${remedy}`);
+  }
   storage.set(undefined, CODE, code);
   return storage.state;
 }

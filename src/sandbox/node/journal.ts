@@ -1,9 +1,7 @@
 import { toHex } from '../../base';
 import type { ChainChange } from '../contract';
-import type { State } from '../state/state';
 import { storageHash } from '../state/trie-root';
-import { Runtime } from '../vm/runtime';
-import { codeIn } from './block-store';
+import type { Runtime } from '../vm/runtime';
 
 /** Tells the worker's owner of every change to the chain, so that the history misses none. */
 export class Journal {
@@ -16,16 +14,15 @@ export class Journal {
     return () => (this.listener = undefined);
   }
 
-  /** `state` has the runtime whose metadata it takes to read the change. */
-  add(change: ChainChange, state?: State): void {
-    if (this.listener && state) this.describeRuntime(state, this.listener);
+  /** `runtime` is the one whose metadata it takes to read the change. */
+  add(change: ChainChange, runtime?: Runtime): void {
+    if (this.listener && runtime) this.describeRuntime(runtime, this.listener);
     this.listener?.(change);
   }
 
-  private describeRuntime(state: State, listener: (change: ChainChange) => void): void {
-    const code = codeIn(state);
+  private describeRuntime(runtime: Runtime, listener: (change: ChainChange) => void): void {
+    const { code } = runtime;
     if (code === this.described) return;
-    const runtime = Runtime.of(code);
     listener({
       kind: 'runtime',
       specVersion: runtime.version.specVersion,

@@ -1,0 +1,69 @@
+/** Which code runs on a state. */
+import { messageOf, PalletscopeError } from '../../base';
+import { CODE, PENDING_CODE } from '../../protocol';
+import type { State } from '../state/state';
+import { get } from '../state/trie';
+import { Runtime } from '../vm/runtime';
+
+export function codeIn(state: State): Uint8Array {
+  const code = get(state.top, CODE);
+  if (code) return code;
+  throw new PalletscopeError('runtime-failed', 'The state has no runtime: its ":code" entry is gone.');
+}
+
+export function runtimeFrom(code: Uint8Array): Runtime {
+  try {
+    return Runtime.of(code);
+  } catch (error) {
+    const cause = messageOf(error).replace(/\.$/, '');
+    throw new PalletscopeError('runtime-failed', `The new code is not a runtime (${cause}).`, {
+      cause: error,
+    });
+  }
+}
+
+export function runtimeOf(state: State): Runtime {
+  return runtimeFrom(codeIn(state));
+}
+
+/** One of a chain spec's `codeSubstitutes`. From that block on, it runs in place of any code with its `spec_version`. */
+export interface Substitute {
+  readonly from: number;
+  readonly code: Uint8Array;
+}
+
+interface Place {
+  readonly number: number;
+  readonly state: State;
+}
+
+export class ChainCode {
+  /** What the user has put in by an upgrade in place is meant to run, whatever its version. */
+  private readonly chosen = new WeakSet<Uint8Array>();
+
+  constructor(readonly substitutes: readonly Substitute[] = []) {}
+
+  neverSubstitute(code: Uint8Array): void {
+    this.chosen.add(code);
+  }
+
+  /** The runtime that answers questions about a block, and validates transactions on it. */
+  at({ number, state }: Place): Runtime {
+    return this.substituted(codeIn(state), number);
+  }
+
+  /** The runtime that makes the next block. */
+  after({ number, state }: Place): Runtime {
+    return this.substituted(get(state.top, PENDING_CODE) ?? codeIn(state), number);
+  }
+
+  private substituted(code: Uint8Array, block: number): Runtime {
+    const own = runtimeFrom(code);
+    const substitute = this.substitutes.findLast(
+      (each) => Runtime.of(each.code).version.specVersion === own.version.specVersion,
+    );
+    return substitute && substitute.from <= block && !this.chosen.has(code)
+      ? Runtime.of(substitute.code)
+      : own;
+  }
+}
