@@ -1,24 +1,28 @@
-import { sameBytes, toHex, type Hex } from '../../base';
+import { toHex, type Hex } from '../../base';
 import { Reader, scale } from '../../codec';
 import {
-  CODE,
+  BLOCK_USAGE,
   decodeHeader,
+  decodeOriginCall,
   encodeHeader,
-  EVENT_COUNT,
   EVENTS,
-  isBookkeeping,
+  HEAP_PAGES,
+  takesOnlyInherents,
   validityErrorOf,
   type Header,
+  type OriginCall,
 } from '../../protocol';
-import { LOG_LEVELS, type LogLevel, type LogLine, type RawChange, type Trace } from '../contract';
+import { LOG_LEVELS, type LogLevel, type LogLine, type Trace } from '../contract';
 import { blake2_256 } from '../state/hashing';
-import { Overlay, type Remote } from '../state/overlay';
-import type { ChildKey, State } from '../state/state';
+import { Overlay, type Observer, type Remote } from '../state/overlay';
+import type { State } from '../state/state';
 import { guarded, Trap } from '../vm/guard';
 import { NO_INPUT, type Runtime } from '../vm/runtime';
 import type { Clock } from './clock';
-import { blockInputs } from './inherents';
-import { numberIn } from './stored-numbers';
+import { blockInputs } from './consensus/inputs';
+import { dispatchFromOrigin } from './origin/dispatch';
+import { numberIn } from './stored-values';
+import { refusedTrace, Tracer, type Ending } from './tracing';
 
 export interface Block {
   readonly hash: Hex;
@@ -39,68 +43,70 @@ export const NO_EVENTS: Hex = '0x00';
 
 const NO_ROOT: Hex = `0x${'00'.repeat(32)}`;
 const KEPT_LOGS = 1000;
-/** A little more than an outcome lists, so that it can tell that there were more. */
-const KEPT_CHANGES = 1200;
-const KEPT_CALL_CHANGES = 100;
+const MISSING_INHERENT =
+  "It seems to need inherent data that only its own node gives. The sandbox gives the time, a relay chain's data and a Nimbus author.";
+const APPLY = 'BlockBuilder_apply_extrinsic';
+const FINALIZE = 'BlockBuilder_finalize_block';
 
 /** Where a block is built. */
 export interface Base {
+  /** Makes the block. */
   readonly runtime: Runtime;
+  /** Validates transactions for it. It is the older one while there is `:pending_code`. */
+  readonly poolRuntime: Runtime;
   readonly parent: Pick<Block, 'hash' | 'header' | 'state'>;
   readonly clock: Clock;
   /** Has what the parent's state lacks. */
   readonly remote?: Remote;
+  /** The base for the block after one that was built on this. */
+  next(block: Block): Base;
 }
 
-/** The trace of an extrinsic that never ran. */
-export function refusedTrace(ending: Pick<Trace, 'result' | 'panic'>): Trace {
-  return { ...ending, changes: [], logs: [], reads: 0, writes: 0, byCall: { changes: [], events: [0, 0] } };
+export interface BuilderOptions {
+  /** They go into the header after those of the consensus. */
+  readonly ownDigests?: readonly Hex[];
+  /** Sees what the hooks at the block's start read and write. */
+  readonly hooksObserver?: Observer;
 }
 
 /** Builds one block, as a node's proposer does. */
 export class BlockBuilder {
-  private readonly storage: Overlay;
+  /** False while a multi-block migration runs. */
+  takesTransactions = true;
+  /** The state so far. */
+  readonly storage: Overlay;
   private readonly extrinsics: Hex[] = [];
   private logs: LogLine[] = [];
   private readonly runtime: Runtime;
+  private readonly heapPages: number | undefined;
+  /** What the block started from. */
+  private start!: { readonly state: State; readonly header: Uint8Array };
 
-  /** `ownDigests` go into the header after those of the consensus. */
   constructor(
     { runtime, parent, clock, remote }: Base,
     private readonly settings: Settings,
-    ownDigests: readonly Hex[] = [],
+    { ownDigests = [], hooksObserver }: BuilderOptions = {},
   ) {
     this.runtime = runtime;
-    this.storage = new Overlay(parent.state, remote);
+    const storage = (this.storage = new Overlay(parent.state, remote));
+    const pages = storage.get(undefined, HEAP_PAGES);
+    this.heapPages = pages && pages.length >= 8 ? numberIn(pages) : undefined;
     guarded(settings.timeLimit, () => {
-      const { digests, inherentData } = blockInputs(runtime, this.storage, parent.header, clock);
-      const number: Hex = `0x${(Number(parent.header.number) + 1).toString(16)}`;
-      const header = {
+      const number = Number(parent.header.number) + 1;
+      const { digests, inherentData } = blockInputs(runtime, storage, parent.header, clock);
+      const header = encodeHeader({
         parentHash: parent.hash,
-        number,
+        number: `0x${number.toString(16)}`,
         stateRoot: NO_ROOT,
         extrinsicsRoot: NO_ROOT,
         digest: { logs: [...digests, ...ownDigests] },
-      };
-      this.call('Core_initialize_block', encodeHeader(header));
-      // What the runtime writes while it makes its inherents is thrown away.
-      const before = this.storage.state;
-      const inherents = new Reader(this.call('BlockBuilder_inherent_extrinsics', inherentData));
-      this.storage.reset(before);
-      for (const inherent of inherents.list(() => scale.sized(inherents.sized()))) {
-        const refusal = validityErrorOf(this.call('BlockBuilder_apply_extrinsic', inherent));
-        if (refusal)
-          throw new Trap({
-            message: `The runtime refused its own inherent ${this.extrinsics.length} as ${refusal.variant}.`,
-          });
-        this.extrinsics.push(toHex(inherent));
-      }
+      });
+      this.start = { state: storage.state, header };
+      storage.observer = hooksObserver;
+      this.takesTransactions = !takesOnlyInherents(this.call('Core_initialize_block', header));
+      storage.observer = undefined;
+      this.applyInherents(inherentData);
     });
-  }
-
-  /** The state so far. */
-  get state(): State {
-    return this.storage.state;
   }
 
   get events(): Hex {
@@ -108,58 +114,46 @@ export class BlockBuilder {
     return events ? toHex(events) : NO_EVENTS;
   }
 
-  /** An extrinsic that panics or is invalid leaves the block as it was. */
-  apply(extrinsic: Uint8Array, allowForged: boolean): Trace {
-    const before = this.storage.state;
-    const touched = new Set<string>();
-    const byCall = { read: new Set<string>(), write: new Set<string>() };
-    let [callStart, callEnd]: (State | undefined)[] = [];
+  /** An extrinsic that panics or is invalid leaves the block as it was. `isOwn` allows what only the sandbox's owner may send. */
+  apply(extrinsic: Uint8Array, isOwn: boolean, tracer = new Tracer(this.storage)): Trace {
+    const { storage } = this;
+    const before = storage.state;
+    const originCall = isOwn ? decodeOriginCall(extrinsic) : undefined;
     this.logs = [];
-    this.storage.observer = (access, space: ChildKey, key, nested) => {
-      if (space === undefined && isBookkeeping(key)) return;
-      if (access === 'write' && space === undefined && touched.size < KEPT_CHANGES) touched.add(key);
-      // Reading back what the call wrote does not reach the database.
-      const id = space === undefined ? key : `${space}/${key}`;
-      if (nested && !byCall.write.has(id)) byCall[access].add(id);
-    };
-    this.storage.onTransaction = (start, end) => ([callStart, callEnd] = [callStart ?? start, end]);
-    let ending: Pick<Trace, 'result' | 'panic' | 'index'>;
+    let ending: Ending;
     try {
-      const result = guarded(this.settings.timeLimit, () =>
-        this.call('BlockBuilder_apply_extrinsic', extrinsic, allowForged),
+      ending = guarded(this.settings.timeLimit, () =>
+        originCall ? this.dispatch(originCall, tracer) : this.run(extrinsic, isOwn, tracer),
       );
-      ending = { result: toHex(result), index: validityErrorOf(result) ? undefined : this.extrinsics.length };
     } catch (error) {
       if (!(error instanceof Trap)) throw error;
       ending = { panic: error.panic };
     }
-    this.storage.observer = this.storage.onTransaction = undefined;
-    if (ending.index === undefined) {
-      this.storage.reset(before);
-      return { ...refusedTrace(ending), logs: this.logs };
+    storage.observer = storage.onTransaction = undefined;
+    if (ending.index !== undefined) return tracer.trace(ending, this.logs);
+    storage.reset(before);
+    return { ...refusedTrace(ending), logs: this.logs };
+  }
+
+  /** Whether an extrinsic that this block has no room for would fit into one with nothing else in it. */
+  wouldFitAlone(extrinsic: Uint8Array, allowForged: boolean): boolean {
+    const storage = this.storage.copy();
+    for (const key of BLOCK_USAGE) storage.set(undefined, key, undefined);
+    const environment = { storage, logLevel: 'off', log: () => undefined, allowForged } as const;
+    try {
+      const result = guarded(this.settings.timeLimit, () =>
+        this.runtime.executor.call(APPLY, extrinsic, { ...environment, heapPages: this.heapPages }),
+      );
+      return validityErrorOf(result)?.variant !== 'ExhaustsResources';
+    } catch (error) {
+      // It got as far as running.
+      if (error instanceof Trap) return true;
+      throw error;
     }
-    this.extrinsics.push(toHex(extrinsic));
-    const [start, end] = [callStart ?? before, callEnd ?? before];
-    const eventCount = (state: State): number =>
-      numberIn(this.storage.valueIn(state, undefined, EVENT_COUNT));
-    const callKeys = [...touched].filter((key) => key !== CODE && byCall.write.has(key));
-    return {
-      ...ending,
-      changes: this.changesBetween(before, this.storage.state, [...touched]),
-      logs: this.logs,
-      reads: byCall.read.size,
-      writes: byCall.write.size,
-      byCall: {
-        changes: this.changesBetween(start, end, callKeys.slice(0, KEPT_CALL_CHANGES)),
-        events: [eventCount(start), eventCount(end)],
-      },
-    };
   }
 
   seal(): Block {
-    const encoded = guarded(this.settings.timeLimit, () =>
-      this.call('BlockBuilder_finalize_block', NO_INPUT),
-    );
+    const encoded = guarded(this.settings.timeLimit, () => this.call(FINALIZE, NO_INPUT));
     const header = decodeHeader(encoded);
     return {
       hash: toHex(blake2_256(encoded)),
@@ -170,23 +164,86 @@ export class BlockBuilder {
     };
   }
 
-  private changesBetween(before: State, after: State, keys: readonly string[]): RawChange[] {
-    return keys.flatMap((key): RawChange[] => {
-      const [old, current] = [before, after].map((state) => this.storage.valueIn(state, undefined, key));
-      return sameBytes(old, current)
-        ? []
-        : [[`0x${key}`, old ? toHex(old) : null, current ? toHex(current) : null]];
-    });
+  /** As on a node, one that fails is left out unless it is mandatory. */
+  private applyInherents(data: Uint8Array): void {
+    const { storage } = this;
+    const reader = new Reader(this.inherentsFrom(data));
+    let firstFailure: Trap | undefined;
+    for (const [at, inherent] of reader.list(() => scale.sized(reader.sized())).entries()) {
+      const before = storage.state;
+      let [failure, isMandatory]: [Trap | undefined, boolean] = [undefined, false];
+      try {
+        const refusal = validityErrorOf(this.call(APPLY, inherent))?.variant;
+        failure = refusal
+          ? new Trap({ message: `The runtime refused its own inherent ${at} as ${refusal}.` })
+          : undefined;
+        isMandatory = refusal === 'BadMandatory';
+      } catch (error) {
+        if (!(error instanceof Trap)) throw error;
+        failure = error;
+      }
+      if (!failure) {
+        this.extrinsics.push(toHex(inherent));
+        continue;
+      }
+      if (isMandatory) throw failure;
+      storage.reset(before);
+      firstFailure ??= failure;
+      this.log({ level: 'warn', target: 'sandbox', message: `An inherent was left out. ${failure.message}` });
+    }
+    if (firstFailure && !this.canBeSealed()) throw firstFailure;
   }
 
-  private call(name: string, input: Uint8Array, allowForged = false): Uint8Array {
+  /** What the runtime writes meanwhile is thrown away. */
+  private inherentsFrom(data: Uint8Array): Uint8Array {
+    try {
+      return this.call('BlockBuilder_inherent_extrinsics', data, this.storage.copy());
+    } catch (error) {
+      if (!(error instanceof Trap)) throw error;
+      const message = `${error.panic.message.replace(/\.?$/, '.')} ${MISSING_INHERENT}`;
+      throw new Trap({ ...error.panic, message });
+    }
+  }
+
+  /** A block that cannot end without an inherent would name only that it is missing, and not why. */
+  private canBeSealed(): boolean {
+    try {
+      this.runtime.ask(FINALIZE, NO_INPUT, this.storage.copy());
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  private run(extrinsic: Uint8Array, allowForged: boolean, tracer: Tracer): Ending {
+    this.storage.observer = tracer.observe;
+    this.storage.onTransaction = tracer.noteCall;
+    const result = this.call(APPLY, extrinsic, this.storage, allowForged);
+    const index = validityErrorOf(result) ? undefined : this.extrinsics.push(toHex(extrinsic)) - 1;
+    return { result: toHex(result), index };
+  }
+
+  private dispatch(originCall: OriginCall, tracer: Tracer): Ending {
+    const { runtime, storage, start, extrinsics, heapPages } = this;
     const { logLevel } = this.settings;
-    const log = (line: LogLine): void => {
-      if (LOG_LEVELS.indexOf(line.level) > LOG_LEVELS.indexOf(logLevel) || this.logs.length >= KEPT_LOGS)
-        return;
-      this.logs.push(line);
-      this.settings.onLog(line);
-    };
-    return this.runtime.executor.call(name, input, { storage: this.storage, logLevel, log, allowForged });
+    const block = { runtime, storage, start, index: extrinsics.length, logLevel, heapPages, log: this.log };
+    const dispatched = dispatchFromOrigin(block, originCall, tracer);
+    if ('problem' in dispatched) return dispatched;
+    const { extrinsic, ...ending } = dispatched;
+    return { ...ending, index: extrinsics.push(toHex(extrinsic)) - 1 };
+  }
+
+  private readonly log = (line: LogLine): void => {
+    const { logLevel } = this.settings;
+    if (LOG_LEVELS.indexOf(line.level) > LOG_LEVELS.indexOf(logLevel) || this.logs.length >= KEPT_LOGS)
+      return;
+    this.logs.push(line);
+    this.settings.onLog(line);
+  };
+
+  private call(name: string, input: Uint8Array, storage = this.storage, allowForged = false): Uint8Array {
+    const { heapPages, log } = this;
+    const { logLevel } = this.settings;
+    return this.runtime.executor.call(name, input, { storage, logLevel, log, allowForged, heapPages });
   }
 }
