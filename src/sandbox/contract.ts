@@ -68,6 +68,12 @@ export interface Trace {
   /** The encoded `ApplyExtrinsicResult`; absent after a panic. */
   result?: Hex;
   panic?: Panic;
+  /** In place of a result: the pool's own reason to refuse what the runtime found valid. */
+  poolCode?: number;
+  /** In place of a result: why the sandbox gave up on it. */
+  problem?: string;
+  /** The weight in its last event is zero only because the runtime does not tell it. */
+  isUnweighed?: true;
   /** Its place in its block; absent where it got into none. */
   index?: number;
   changes: RawChange[];
@@ -82,6 +88,24 @@ export interface Trace {
 export interface DryRun extends Trace {
   /** The encoded `System.Events` after the extrinsic. */
   events: Hex;
+  /** The blocks that had no room for it. */
+  waited?: number;
+}
+
+/** How far a multi-block migration has come, and how many blocks were just made for it. */
+export interface Migration {
+  stage: 'running' | 'done' | 'stuck';
+  blocks: number;
+}
+
+/** What makes a pallet read its block number: its hook, before it reads this key, or this call. */
+export type ClockQuestion = { hookReads: Hex } | { call: Hex; signer: Hex };
+
+export interface ClockAnswer {
+  /** Absent where the pallet read none. */
+  counts?: 'own' | 'relay';
+  /** As the sandbox makes them. */
+  relayBlocksPerBlock: number;
 }
 
 /** Extrinsics that were tried together, in this order. */
@@ -93,10 +117,13 @@ export interface TriedCalls {
   events: Hex;
 }
 
-/** A whole extrinsic, or a call that the sandbox signs with a forged signature and the account's next nonce. */
+/**
+ * A whole extrinsic, or a call that the sandbox signs with a forged signature and the account's next nonce.
+ * Without an account, the call goes unsigned or as a general transaction, whichever the runtime takes.
+ */
 export type PlannedCall =
   | { extrinsic: Hex }
-  | { call: Hex; account: Hex; scheme?: Scheme; isMortal?: boolean; extensions: Record<string, Value> };
+  | { call: Hex; account?: Hex; scheme?: Scheme; isMortal?: boolean; extensions: Record<string, Value> };
 
 export interface PoolContent {
   /** The extrinsics that can go into the next block, in order. */
@@ -113,6 +140,8 @@ export type ChainChange =
   | { kind: 'storage'; block: number; entries: [Hex, Hex | null][] }
   /** `id` is what `dev_upgradeRuntime` was given. */
   | { kind: 'upgrade'; block: number; file: string; id: string }
+  /** With this block, no migration of the last upgrade is left to run. */
+  | { kind: 'migrated'; block: number }
   | { kind: 'rewind'; block: number }
   /** `time` is that of the first block. */
   | { kind: 'head'; block: number; time?: number }
@@ -131,21 +160,23 @@ export interface ControlMethods {
 
 /** Those that only the worker's parent may call. */
 export interface OwnerMethods {
-  /** Builds genesis. A port leads to one chain, and needs this before a node's methods. */
-  dev_start(options: StartOptions): null;
+  /** Builds genesis, and gives notes on it. A port leads to one chain, and needs this before a node's methods. */
+  dev_start(options: StartOptions): string[];
   dev_configure(sandboxSettings: SandboxSettings): null;
   /** Whether the worker has memory to spare for a second chain like this one. */
   dev_hasRoom(): boolean;
   /** Reads a file without starting it. */
   dev_inspect(file: string): FileSummary;
   /**
-   * Makes `dev_dryRun` run on another node's state. Whenever the runtime asks for storage, the
+   * Makes `dev_dryRun` and `dev_relayClock` run on another node's state. Whenever the runtime asks for storage, the
    * worker sends a `NodeRequest` on the port and sleeps on `wake`. The parent posts a
    * `NodeReply` on `replies`, then stores 1 in the first Int32 of `wake` and notifies.
    */
   dev_attach(link: { replies: MessagePort; wake: SharedArrayBuffer }): null;
   /** Validates an extrinsic as the pool would, and applies it in a block on `at` that is thrown away. A forged signature passes. */
   dev_dryRun(extrinsic: Hex, at: Hex): DryRun;
+  /** Watches which block number a parachain's pallet reads, in a block on `at` that is thrown away. */
+  dev_relayClock(question: ClockQuestion, at: Hex): ClockAnswer;
   /** Reads the metadata, which the first block would have to wait for, and gives its version. */
   dev_prepare(): number;
   /** Makes up to `count` blocks, for about this long, and gives their number. */
@@ -172,6 +203,8 @@ export interface OwnerMethods {
   dev_holdTimer(isHeld: boolean): null;
   /** Makes a block with this wasm, which runs its migrations whatever its `spec_version`. Earlier blocks stay as they are. */
   dev_upgradeRuntime(source: ChainFileSource, id: string): Hex;
+  /** Makes blocks, for about this long, while a multi-block migration keeps transactions out. */
+  dev_migrate(withinMs: number): Migration;
   /** The head's state as the text of a raw chain spec, with block number, time and slot reset. */
   dev_exportSpec(): string;
 }
@@ -180,7 +213,7 @@ export type DevMethods = ControlMethods & OwnerMethods;
 
 /** The owner's subscriptions. */
 export const DEV_SUBSCRIPTIONS = {
-  /** Like `author_submitAndWatchExtrinsic`, but a forged signature passes. */
+  /** Like `author_submitAndWatchExtrinsic`, but a forged signature passes, and so does a call from a chosen origin. */
   forged: 'dev_submitAndWatchForged',
   /** Notifies with a `LogLine[]`. */
   logs: 'dev_subscribeLogs',

@@ -5,6 +5,8 @@ export {
   type ChainChange,
   type ChainFileSource,
   type ClientMessage,
+  type ClockAnswer,
+  type ClockQuestion,
   type DevMethods,
   type FileSummary,
   type LogLevel,

@@ -2,16 +2,26 @@
 import { fromHex, toHex, type Hex } from '../../base';
 import { validityErrorOf } from '../../protocol';
 import type { LogLine, PlannedCall, Trace, TriedCalls } from '../contract';
+import { Overlay } from '../state/overlay';
 import { briefly } from '../vm/guard';
 import { BlockBuilder, type Base, type Block, type Settings } from './builder';
 import { plannedExtrinsic } from './planned-calls';
 import type { Transaction } from './pool';
 import { validate } from './validation';
+import { whenThereIsRoom } from './waiting';
 
 /** The calls that were tried, and their block, if there is one. */
 export interface BlockDraft {
   readonly calls: TriedCalls['calls'];
   readonly block?: Block;
+  /** The blocks that they had to wait for. */
+  readonly earlier?: readonly Block[];
+}
+
+export interface PoolDraft extends Omit<BlockDraft, 'calls'> {
+  readonly tried: Map<Transaction, Trace>;
+  /** Those that the block's hooks alone left no room for. */
+  readonly crowdedOut?: readonly Transaction[];
 }
 
 function refusalOf({ result }: Trace): string | undefined {
@@ -20,6 +30,16 @@ function refusalOf({ result }: Trace): string | undefined {
 
 export function isIncluded({ trace }: { trace: Trace }): boolean {
   return trace.index !== undefined;
+}
+
+/** Whether it was refused only for what else is in the block. */
+export function lacksRoom(
+  builder: BlockBuilder,
+  extrinsic: Uint8Array,
+  isOwn: boolean,
+  trace: Trace,
+): boolean {
+  return refusalOf(trace) === 'ExhaustsResources' && builder.wouldFitAlone(extrinsic, isOwn);
 }
 
 /** A guard for each runtime call would cost as much as the calls. `work` may run twice, and logs once. */
@@ -37,45 +57,81 @@ export function withOneGuard<T>(settings: Settings, work: (settings: Settings) =
   }
 }
 
-/** Validates the calls and applies them in order. It stops before one that the block has no more room for. */
-export function draftPlanned(
+/** The same ending for each of the calls, none of which gets into a block. */
+export function allRefused(
   base: Base,
   planned: readonly PlannedCall[],
   genesis: Hex,
   settings: Settings,
+  trace: Trace,
 ): BlockDraft {
-  const builder = new BlockBuilder(base, settings);
-  const calls: TriedCalls['calls'] = [];
-  for (const each of planned) {
-    const extrinsic = plannedExtrinsic(each, base, builder.state, genesis);
-    const validation = validate(base, extrinsic, true, settings);
-    // The parent's state finds the nonce stale where an earlier call of this block has removed the account.
-    const isRefused =
-      'refusal' in validation && ('extrinsic' in each || refusalOf(validation.refusal) !== 'Stale');
-    const trace = isRefused ? validation.refusal : builder.apply(extrinsic, true);
-    if (refusalOf(trace) === 'ExhaustsResources' && calls.some(isIncluded)) break;
-    calls.push({ extrinsic: toHex(extrinsic), trace });
-  }
-  return { calls, block: calls.some(isIncluded) ? builder.seal() : undefined };
+  const storage = new Overlay(base.parent.state);
+  return {
+    calls: planned.map((each) => ({
+      extrinsic: toHex(plannedExtrinsic(each, base, storage, genesis, settings)),
+      trace,
+    })),
+  };
 }
 
-/** Tries what fits. A transaction that only has to wait for a later block is passed over. */
-export function draftFromPool(
-  base: Base,
-  ready: readonly Transaction[],
-  evenIfEmpty: boolean,
+/** Validates the calls and applies them in order. It stops before one that the block has no more room for. */
+export function draftPlanned(
+  first: Base,
+  planned: readonly PlannedCall[],
+  genesis: Hex,
   settings: Settings,
-): { tried: Map<Transaction, Trace>; block?: Block } {
-  const builder = new BlockBuilder(base, settings);
+): BlockDraft {
+  const waited = whenThereIsRoom(first, settings, (builder, base): BlockDraft | undefined => {
+    const calls: TriedCalls['calls'] = [];
+    for (const each of planned) {
+      const extrinsic = plannedExtrinsic(each, base, builder.storage, genesis, settings);
+      const validation = validate({ ...base, poolRuntime: base.runtime }, extrinsic, true, settings);
+      // The parent's state finds the nonce stale where an earlier call of this block has removed the account.
+      const isRefused =
+        'refusal' in validation && ('extrinsic' in each || refusalOf(validation.refusal) !== 'Stale');
+      const trace = isRefused ? validation.refusal : builder.apply(extrinsic, true);
+      if (refusalOf(trace) === 'ExhaustsResources' && calls.some(isIncluded)) break;
+      if (!isRefused && lacksRoom(builder, extrinsic, true, trace)) return undefined;
+      calls.push({ extrinsic: toHex(extrinsic), trace });
+    }
+    return { calls, block: calls.some(isIncluded) ? builder.seal() : undefined };
+  });
+  return 'refusal' in waited
+    ? allRefused(first, planned, genesis, settings, waited.refusal)
+    : { ...waited.result, earlier: waited.earlier };
+}
+
+/** Tries what fits. A transaction that only has to wait for a later block is passed over, with those that need it. */
+function fill(builder: BlockBuilder, ready: readonly Transaction[]): PoolDraft & { hasAny: boolean } {
   const tried = new Map<Transaction, Trace>();
+  const crowdedOut: Transaction[] = [];
   let hasAny = false;
-  for (const transaction of ready) {
-    const trace = builder.apply(transaction.bytes, transaction.allowForged);
+  for (const transaction of builder.takesTransactions ? ready : []) {
+    const { bytes, isOwn } = transaction;
+    const trace = builder.apply(bytes, isOwn);
     const refusal = refusalOf(trace);
     if ((refusal === 'Future' && transaction !== ready[0]) || (refusal === 'ExhaustsResources' && hasAny))
       continue;
-    tried.set(transaction, trace);
+    if (lacksRoom(builder, bytes, isOwn, trace)) crowdedOut.push(transaction);
+    else tried.set(transaction, trace);
     hasAny ||= isIncluded({ trace });
   }
-  return { tried, block: evenIfEmpty || hasAny ? builder.seal() : undefined };
+  return { tried, crowdedOut, hasAny };
+}
+
+/** The next block, whether or not anything gets in. */
+export function draftNextBlock(base: Base, ready: readonly Transaction[], settings: Settings): PoolDraft {
+  const builder = new BlockBuilder(base, settings);
+  return { ...fill(builder, ready), block: builder.seal() };
+}
+
+/** The first block that takes or refuses one of the transactions. */
+export function draftForPool(base: Base, ready: readonly Transaction[], settings: Settings): PoolDraft {
+  const waited = whenThereIsRoom(base, settings, (builder): PoolDraft | undefined => {
+    const { tried, hasAny } = fill(builder, ready);
+    return tried.size ? { tried, block: hasAny ? builder.seal() : undefined } : undefined;
+  });
+  return 'refusal' in waited
+    ? { tried: new Map(ready.map((transaction) => [transaction, waited.refusal])) }
+    : { ...waited.result, earlier: waited.earlier };
 }

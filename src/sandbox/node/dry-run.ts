@@ -1,14 +1,22 @@
 import { FUTURE_RESULT } from '../../protocol';
 import type { DryRun } from '../contract';
-import { BlockBuilder, NO_EVENTS, refusedTrace, type Base, type Settings } from './builder';
+import { NO_EVENTS, type Base, type Settings } from './builder';
+import { lacksRoom } from './drafting';
+import { refusedTrace } from './tracing';
 import { validate } from './validation';
+import { whenThereIsRoom } from './waiting';
 
-/** What the pool and the next block would make of an extrinsic. Nothing of it is kept. */
+/** What the pool, and the first block with room for it, would make of an extrinsic. Nothing of it is kept. */
 export function dryRun(base: Base, extrinsic: Uint8Array, settings: Settings): DryRun {
   const validation = validate(base, extrinsic, true, settings);
   if ('refusal' in validation) return { ...validation.refusal, events: NO_EVENTS };
   if (validation.validity.requires.length)
     return { ...refusedTrace({ result: FUTURE_RESULT }), events: NO_EVENTS };
-  const builder = new BlockBuilder(base, { ...settings, onLog: () => undefined });
-  return { ...builder.apply(extrinsic, true), events: builder.events };
+  const waited = whenThereIsRoom(base, { ...settings, onLog: () => undefined }, (builder) => {
+    const trace = builder.apply(extrinsic, true);
+    return lacksRoom(builder, extrinsic, true, trace) ? undefined : { ...trace, events: builder.events };
+  });
+  return 'refusal' in waited
+    ? { ...waited.refusal, events: NO_EVENTS }
+    : { ...waited.result, waited: waited.earlier.length };
 }

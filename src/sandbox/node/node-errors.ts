@@ -29,7 +29,13 @@ export function poolError(kind: keyof typeof POOL_ERRORS, detail?: string, data?
 }
 
 /** Worded as `sc-rpc` words it. */
-export function refusalError({ result = '0x', panic }: Trace): RpcError {
+export function refusalError({ result = '0x', panic, poolCode }: Trace): RpcError {
+  if (poolCode === POOL_ERRORS.noTags.code)
+    return poolError(
+      'noTags',
+      undefined,
+      "Transaction does not provide any tags, so the pool can't identify it",
+    );
   if (panic) return poolError('verification', `Runtime error: ${new Trap(panic).message}`);
   const { group, variant, custom } = readValidityError(new Reader(fromHex(result).subarray(1)));
   if (group === 'Unknown')

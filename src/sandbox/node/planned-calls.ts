@@ -1,37 +1,57 @@
-/** Makes the extrinsic of a call that the sandbox signs itself. */
+/** Makes the extrinsic of a call that the sandbox signs itself, or sends without a signer. */
 import { fromHex, type Hex } from '../../base';
-import { bigintOf, decodeFrom, entryKey, fieldsOf, findStorage, Reader, type Format } from '../../codec';
-import { forgedSigner, signedExtrinsic, type SigningTerms } from '../../protocol';
+import {
+  authorizesCalls,
+  forgedSigner,
+  generalExtrinsic,
+  isGeneralMeant,
+  signedExtrinsic,
+  unsignedExtrinsic,
+  validityErrorOf,
+  type SigningTerms,
+  type ValidityError,
+} from '../../protocol';
 import type { PlannedCall } from '../contract';
-import type { State } from '../state/state';
-import { get } from '../state/trie';
-import type { Runtime } from '../vm/runtime';
-import type { Base } from './builder';
+import type { Overlay } from '../state/overlay';
+import { nonceIn } from './accounts';
+import type { Base, Settings } from './builder';
+import { PLAIN_FORMAT } from './stored-values';
+import { validate } from './validation';
 
-/** Values that reach the worker hold addresses and plain numbers, which need no names and no token. */
-const PLAIN_FORMAT: Format = { ss58Prefix: 42 };
-
-function nonceIn(state: State, { metadata }: Runtime, account: Hex): number {
-  const item = findStorage(metadata, 'System.Account');
-  const bytes = get(state.top, entryKey(item, [account], PLAIN_FORMAT).slice(2)) ?? item.fallback;
-  return Number(bigintOf(fieldsOf(bytes && decodeFrom(item.value, new Reader(bytes), PLAIN_FORMAT)).nonce));
+function withoutSigner(call: Uint8Array, terms: SigningTerms, base: Base, settings: Settings): Uint8Array {
+  const { metadata } = terms.runtime;
+  const refusalOf = (extrinsic: Uint8Array): ValidityError | undefined => {
+    const validation = validate(base, extrinsic, false, settings);
+    const result = 'refusal' in validation ? validation.refusal.result : undefined;
+    return result && validityErrorOf(fromHex(result));
+  };
+  const bare = unsignedExtrinsic(call, metadata);
+  const refusal = authorizesCalls(metadata) && refusalOf(bare);
+  if (!refusal) return bare;
+  const general = generalExtrinsic(call, terms, PLAIN_FORMAT);
+  return isGeneralMeant(refusal, refusalOf(general)) ? general : bare;
 }
 
-/** `state` is that of the block so far, which counts the account's earlier calls in it. */
+/** `storage` is that of the block so far, which counts the account's earlier calls in it. */
 export function plannedExtrinsic(
   planned: PlannedCall,
-  { runtime, parent }: Base,
-  state: State,
+  base: Base,
+  storage: Overlay,
   genesis: Hex,
+  settings: Settings,
 ): Uint8Array {
   if ('extrinsic' in planned) return fromHex(planned.extrinsic);
   const { call, account, scheme, isMortal, extensions } = planned;
+  const { parent, runtime } = base;
+  const { metadata } = runtime;
   const terms: SigningTerms = {
-    runtime: { ...runtime.version, metadata: runtime.metadata },
+    runtime: { ...runtime.version, metadata },
     genesis,
-    nonce: nonceIn(state, runtime, account),
+    nonce: account ? nonceIn(storage, metadata, account) : 0,
     birth: isMortal ? { number: Number(parent.header.number), hash: parent.hash } : undefined,
     overrides: extensions,
   };
-  return signedExtrinsic(fromHex(call), forgedSigner(account, scheme), terms, PLAIN_FORMAT);
+  return account
+    ? signedExtrinsic(fromHex(call), forgedSigner(account, scheme), terms, PLAIN_FORMAT)
+    : withoutSigner(fromHex(call), terms, base, settings);
 }

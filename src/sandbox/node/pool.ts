@@ -10,58 +10,134 @@ export type Status =
 export interface Transaction {
   readonly hash: Hex;
   readonly bytes: Uint8Array;
-  readonly allowForged: boolean;
+  /** It may have a forged signature, or be a call from a chosen origin. */
+  readonly isOwn: boolean;
+  /** It is a client's, whose bytes are not taken again for a while after they have left the pool. */
+  readonly isBannable: boolean;
   readonly notify: (status: Status) => void;
   validity: Validity;
   announced?: 'future' | 'ready';
+  /** The blocks whose hooks have left no room for it. */
+  crowdedOut: number;
+}
+
+/** Who sends a transaction: the owner without a key or with one, or a served client. */
+export type Sender = 'keyless' | 'owner' | 'client';
+
+interface Chain {
+  /** Asks the head's runtime. */
+  validate(bytes: Uint8Array, isOwn: boolean): Validation;
+  hasLately(extrinsic: Hex): boolean;
 }
 
 const CAPACITY = 8192;
+/** How long a node bans the bytes that it has refused. */
+const BAN_MS = 30 * 60_000;
+const MOST_BANS = 2 * CAPACITY;
+
+function shareATag(one: Validity, other: Validity): boolean {
+  return one.provides.some((tag) => other.provides.includes(tag));
+}
+
+/** As a node takes them: always the best whose needs are met, by priority, then by the earliest end, then by age. */
+function inPoolOrder(transactions: readonly Transaction[]): Set<Transaction> {
+  const ranked = transactions.toSorted(
+    ({ validity: a }, { validity: b }) =>
+      Number(b.priority - a.priority) || Number(a.validUntil - b.validUntil),
+  );
+  const ranks = new Map(ranked.map((transaction, rank) => [transaction, rank]));
+  const needing = new Map<Hex, Transaction[]>();
+  for (const transaction of ranked)
+    for (const tag of transaction.validity.requires)
+      needing.set(tag, [...(needing.get(tag) ?? []), transaction]);
+  const [taken, provided] = [new Set<Transaction>(), new Set<Hex>()];
+  // The best is last.
+  const unlocked = ranked.filter(({ validity }) => !validity.requires.length).reverse();
+  for (let best = unlocked.pop(); best; best = unlocked.pop()) {
+    taken.add(best);
+    for (const tag of best.validity.provides) provided.add(tag);
+    for (const next of new Set(best.validity.provides.flatMap((tag) => needing.get(tag) ?? []))) {
+      if (taken.has(next) || !next.validity.requires.every((tag) => provided.has(tag))) continue;
+      const worse = unlocked.findLastIndex(
+        (each) => (ranks.get(each) as number) > (ranks.get(next) as number),
+      );
+      unlocked.splice(worse + 1, 0, next);
+    }
+  }
+  return taken;
+}
 
 /** Transactions that wait for a block, ordered by their tags as in a node's pool. */
 export class Pool {
   private readonly waiting = new Set<Transaction>();
+  /** When each of the clients' transactions was refused, or left the pool. */
+  private readonly banned = new Map<Hex, number>();
 
-  /** `validate` asks the head's runtime. */
-  constructor(private readonly validate: (bytes: Uint8Array, allowForged: boolean) => Validation) {}
+  constructor(private readonly chain: Chain) {}
 
   get all(): Transaction[] {
     return [...this.waiting];
   }
 
-  /** Throws the error that a node would answer with. */
-  add(bytes: Uint8Array, allowForged: boolean, notify: Transaction['notify']): Hex {
+  /** Throws the error that a node would answer with. Where bytes are banned and still invalid, that is the cause given. */
+  add(bytes: Uint8Array, sender: Sender, notify: Transaction['notify']): Hex {
     const hash = toHex(blake2_256(bytes));
+    const isOwn = sender === 'keyless';
     if (this.all.some((other) => other.hash === hash)) throw poolError('imported', undefined, hash);
     if (this.waiting.size >= CAPACITY)
       throw poolError('dropped', undefined, "The transaction couldn't enter the pool because of the limit");
-    const validation = this.validate(bytes, allowForged);
-    if ('refusal' in validation) throw refusalError(validation.refusal);
+    const validation = this.chain.validate(bytes, isOwn);
+    if ('refusal' in validation) {
+      if (sender === 'client') this.ban(hash);
+      throw refusalError(validation.refusal);
+    }
+    // Two forged signatures are equal where two real ones would differ.
+    if (!isOwn && this.chain.hasLately(toHex(bytes))) throw poolError('imported', undefined, hash);
+    if (sender === 'client' && this.isBanned(hash)) throw poolError('banned');
     const { validity } = validation;
 
-    const rivals = this.all.filter((other) =>
-      other.validity.provides.some((tag) => validity.provides.includes(tag)),
+    // Those that wait for another compete only once they no longer do.
+    const ready = this.all.filter(({ announced }) => announced === 'ready');
+    const isReady = validity.requires.every((tag) =>
+      ready.some((other) => other.validity.provides.includes(tag)),
     );
+    const rivals = isReady ? ready.filter((other) => shareATag(other.validity, validity)) : [];
     const old = rivals.reduce((sum, rival) => sum + rival.validity.priority, 0n);
     if (rivals.length && old >= validity.priority)
-      throw poolError('priority', `(${old} vs ${validity.priority})`);
+      throw poolError(
+        'priority',
+        `(${old} vs ${validity.priority})`,
+        'The transaction has too low priority to replace another transaction already in the pool.',
+      );
     for (const rival of rivals) this.end(rival, { usurped: hash });
-    this.waiting.add({ hash, bytes, allowForged, notify, validity });
+    this.waiting.add({
+      hash,
+      bytes,
+      isOwn,
+      isBannable: sender === 'client',
+      notify,
+      validity,
+      crowdedOut: 0,
+    });
     return hash;
   }
 
   /** Those that can go into the next block, in order. Watchers hear of any change between future and ready. */
   ready(): Transaction[] {
-    const provided = new Set<Hex>();
     const ready = new Set<Transaction>();
-    const byPriority = this.all.sort((a, b) => Number(b.validity.priority - a.validity.priority));
-    for (let size = -1; size < ready.size;) {
-      size = ready.size;
-      for (const transaction of byPriority) {
-        if (!transaction.validity.requires.every((tag) => provided.has(tag))) continue;
-        ready.add(transaction);
-        transaction.validity.provides.forEach((tag) => provided.add(tag));
+    const providers = new Map<Hex, Transaction>();
+    for (const transaction of inPoolOrder(this.all)) {
+      const { provides } = transaction.validity;
+      const better = provides.map((tag) => providers.get(tag)).find(Boolean);
+      if (better) {
+        this.end(transaction, { usurped: better.hash });
+        continue;
       }
+      ready.add(transaction);
+      for (const tag of provides) providers.set(tag, transaction);
+      // Its age counts from now.
+      if (transaction.announced === 'future' && this.waiting.delete(transaction))
+        this.waiting.add(transaction);
     }
     for (const transaction of this.waiting) {
       const status = ready.has(transaction) ? 'ready' : 'future';
@@ -72,14 +148,30 @@ export class Pool {
 
   end(transaction: Transaction, ...statuses: Status[]): void {
     this.waiting.delete(transaction);
+    if (transaction.isBannable) this.ban(transaction.hash);
     statuses.forEach(transaction.notify);
   }
 
   revalidate(): void {
     for (const transaction of this.all) {
-      const validation = this.validate(transaction.bytes, transaction.allowForged);
+      const validation = this.chain.validate(transaction.bytes, transaction.isOwn);
       if ('validity' in validation) transaction.validity = validation.validity;
       else this.end(transaction, 'invalid');
     }
+  }
+
+  /** For a chain that was changed as no node's can be. */
+  liftBans(): void {
+    this.banned.clear();
+  }
+
+  private ban(hash: Hex): void {
+    if (this.isBanned(hash)) return;
+    if (this.banned.size >= MOST_BANS) this.banned.delete(this.banned.keys().next().value as Hex);
+    this.banned.set(hash, Date.now());
+  }
+
+  private isBanned(hash: Hex): boolean {
+    return Date.now() - (this.banned.get(hash) ?? 0) < BAN_MS;
   }
 }

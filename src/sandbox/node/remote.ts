@@ -1,15 +1,16 @@
 /** Runs another node's runtime here, on storage that is fetched from that node as the runtime asks for it. */
 import { receiveMessageOnPort } from 'node:worker_threads';
 import { fromHex, PalletscopeError, toHex, type Hex } from '../../base';
-import { CHILD_PREFIX, CODE, type Header } from '../../protocol';
-import type { DryRun, NodeReply, NodeRequest, OwnerMethods } from '../contract';
+import { CHILD_PREFIX, CODE, PENDING_CODE, type Header } from '../../protocol';
+import type { NodeReply, NodeRequest, OwnerMethods } from '../contract';
 import { blake2_256 } from '../state/hashing';
 import type { Remote } from '../state/overlay';
 import { EMPTY_STATE, type ChildKey } from '../state/state';
+import { get } from '../state/trie';
 import { Runtime } from '../vm/runtime';
-import type { Settings } from './builder';
+import type { Base, Settings } from './builder';
 import { Clock } from './clock';
-import { dryRun } from './dry-run';
+import { runtimeFrom } from './code';
 
 const PAGE = 100;
 /** Most of a dry run is spent waiting for the node. */
@@ -27,16 +28,26 @@ export class RemoteNode {
     private readonly post: (request: NodeRequest) => void,
   ) {}
 
-  dryRun(extrinsic: Uint8Array, at: Hex, settings: Settings): DryRun {
+  /** Lets `work` build blocks on the node's block `at`. */
+  tryOn<T>(at: Hex, settings: Settings, work: (base: Base, settings: Settings) => T): T {
     // Chopsticks changes a block's state in place, so nothing is kept from one dry run to the next.
     this.answers.clear();
     const remote = this.stateAt(at);
-    const runtime = this.runtimeAt(at, remote);
+    const stored = this.runtimeAt(at, remote);
+    const pending = remote.get(undefined, PENDING_CODE);
+    const clock = new Clock();
+    const baseOn = (parent: Base['parent'], pendingRuntime: Runtime | undefined): Base => {
+      // A block that was built here has what it wrote, and an empty value for what it removed.
+      const [code, newCode] = [CODE, PENDING_CODE].map((key) => get(parent.state.top, key));
+      const poolRuntime = code ? runtimeFrom(code) : stored;
+      const runtime = newCode?.length ? runtimeFrom(newCode) : (pendingRuntime ?? poolRuntime);
+      return { runtime, poolRuntime, parent, clock, remote, next: (block) => baseOn(block, undefined) };
+    };
     const parent = { hash: at, header: this.ask('chain_getHeader', [at]) as Header, state: EMPTY_STATE };
     const patient = { ...settings, timeLimit: settings.timeLimit * PATIENCE };
-    let result: DryRun;
+    let result: T;
     try {
-      result = dryRun({ runtime, parent, clock: new Clock(), remote }, extrinsic, patient);
+      result = work(baseOn(parent, pending && runtimeFrom(pending)), patient);
     } catch (error) {
       throw this.failure ?? error;
     }

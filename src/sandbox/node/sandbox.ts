@@ -1,24 +1,45 @@
 import { EventEmitter } from 'node:events';
 import { messageOf, PalletscopeError, toHex, type Hex } from '../../base';
-import { CODE, EVENTS, IN_PLACE_DIGEST, LAST_UPGRADE, NOW } from '../../protocol';
-import type { BlockMode, ChainFileSource, PlannedCall, StartOptions, Trace, TriedCalls } from '../contract';
+import { CODE, EVENTS, IN_PLACE_DIGEST, LAST_UPGRADE, NOW, PENDING_CODE } from '../../protocol';
+import type {
+  BlockMode,
+  ChainFileSource,
+  LogLine,
+  Migration,
+  PlannedCall,
+  StartOptions,
+  Trace,
+  TriedCalls,
+} from '../contract';
 import { Overlay } from '../state/overlay';
 import { withEntry } from '../state/state';
 import { get } from '../state/trie';
 import { briefly, guarded, Trap } from '../vm/guard';
-import { BlockStore, codeIn, runtimeOf } from './block-store';
-import { BlockBuilder, NO_EVENTS, refusedTrace, type Base, type Block, type Settings } from './builder';
+import { BlockStore } from './block-store';
+import { BlockBuilder, NO_EVENTS, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
 import { Clock } from './clock';
-import { draftFromPool, draftPlanned, isIncluded, withOneGuard, type BlockDraft } from './drafting';
+import { ChainCode } from './code';
+import {
+  allRefused,
+  draftForPool,
+  draftNextBlock,
+  draftPlanned,
+  isIncluded,
+  withOneGuard,
+  type BlockDraft,
+} from './drafting';
 import { genesisState } from './genesis';
 import { Journal } from './journal';
-import { plannedExtrinsic } from './planned-calls';
 import { Pool, type Transaction } from './pool';
-import { numberIn } from './stored-numbers';
+import { numberIn } from './stored-values';
+import { refusedTrace } from './tracing';
 import { validate, type Validation } from './validation';
+import { gaveUpTrace, isMigrationStuck, LONGEST_WAIT } from './waiting';
 
 const KEPT_TRACES = 512;
+/** A node remembers a transaction for half an hour after its block, which is about this many blocks. */
+const REMEMBERED_BLOCKS = 300;
 /** How long a run of blocks shares one guard. */
 const STRETCH_MS = 50;
 /** How many time limits the building of genesis may take. */
@@ -35,7 +56,13 @@ export class Sandbox {
   readonly journal = new Journal();
   readonly identity: Identity;
   readonly blocks: BlockStore;
-  readonly pool = new Pool((bytes, allowForged) => this.validateForPool(bytes, allowForged));
+  readonly code: ChainCode;
+  /** Where its genesis is not just what the file says. */
+  readonly notes: string[] = [];
+  readonly pool = new Pool({
+    validate: (bytes, isOwn) => this.validateForPool(bytes, isOwn),
+    hasLately: (extrinsic) => this.blocks.hasLately(extrinsic, REMEMBERED_BLOCKS),
+  });
   isTimerHeld = false;
   private mode: BlockMode = 'instant';
   private timer?: NodeJS.Timeout;
@@ -48,9 +75,12 @@ export class Sandbox {
   ) {
     const content = readChainFile(source);
     this.identity = content.identity;
+    this.code = new ChainCode(content.substitutes);
     try {
       this.blocks = new BlockStore(
-        guarded(settings.timeLimit * GENESIS_PATIENCE, () => genesisState(content, content.runtime, preset)),
+        guarded(settings.timeLimit * GENESIS_PATIENCE, () =>
+          genesisState(content, content.runtime, preset, this.notes),
+        ),
       );
     } catch (error) {
       throw new PalletscopeError('bad-file', `Cannot start from ${source.file}: ${messageOf(error)}`, {
@@ -62,12 +92,16 @@ export class Sandbox {
 
   /** What it takes to build a block on this one. */
   baseOn(parent: Block = this.blocks.head): Base {
-    return { runtime: runtimeOf(parent.state), parent, clock: this.clock };
+    const { code, clock } = this;
+    const next = (block: Block): Base => this.baseOn(block);
+    return { runtime: code.after(parent), poolRuntime: code.at(parent), parent, clock, next };
   }
 
   /** Calls the runtime on a block's state, and keeps none of what it writes. */
-  call(name: string, input: Uint8Array, { state }: Block): Uint8Array {
-    return guarded(this.settings.timeLimit, () => runtimeOf(state).ask(name, input, new Overlay(state)));
+  call(name: string, input: Uint8Array, block: Block): Uint8Array {
+    return guarded(this.settings.timeLimit, () =>
+      this.code.at(block).ask(name, input, new Overlay(block.state)),
+    );
   }
 
   /** In instant mode, makes blocks for as long as there is something to put in them. */
@@ -98,6 +132,35 @@ export class Sandbox {
     return this.blocks.head.number - first;
   }
 
+  /** Makes the blocks of a multi-block migration, for about this long. */
+  migrate(withinMs: number): Migration {
+    const { blocks, settings } = this;
+    const [first, deadline] = [blocks.head, performance.now() + withinMs];
+    let stage: Migration['stage'] = 'running';
+    try {
+      while (stage === 'running' && (blocks.head === first || performance.now() < deadline)) {
+        const base = this.baseOn();
+        // The block after the migration is not made, so nothing of it may be logged.
+        const lines: LogLine[] = [];
+        const builder = new BlockBuilder(base, { ...settings, onLog: (line) => void lines.push(line) });
+        if (builder.takesTransactions) stage = 'done';
+        else if (isMigrationStuck(base.runtime, builder.storage)) stage = 'stuck';
+        else {
+          blocks.add(builder.seal());
+          for (const line of lines) settings.onLog(line);
+        }
+      }
+    } finally {
+      if (blocks.head !== first) this.announceHead();
+    }
+    const made = blocks.head.number - first.number;
+    if (stage !== 'running') {
+      this.journal.add({ kind: 'migrated', block: blocks.head.number });
+      this.reviewPool();
+    }
+    return { stage, blocks: made };
+  }
+
   applyCalls(planned: readonly PlannedCall[]): TriedCalls {
     const [base, genesis] = [this.baseOn(), this.blocks.hashAt(0) as Hex];
     let draft: BlockDraft;
@@ -106,9 +169,7 @@ export class Sandbox {
     } catch (error) {
       // A hook failed, so there is no block.
       if (!(error instanceof Trap)) throw error;
-      const trace = refusedTrace({ panic: error.panic });
-      const extrinsics = planned.map((each) => plannedExtrinsic(each, base, base.parent.state, genesis));
-      draft = { calls: extrinsics.map((bytes) => ({ extrinsic: toHex(bytes), trace })) };
+      draft = allRefused(base, planned, genesis, this.settings, refusedTrace({ panic: error.panic }));
     }
     const tried = this.keep(draft);
     this.reviewPool();
@@ -122,9 +183,10 @@ export class Sandbox {
     const made: { block: Block; tried: TriedCalls }[] = [];
     const addOne = (): boolean => {
       const [parent, planned] = [made.at(-1)?.block ?? first, lists[made.length]];
-      if (!planned || codeIn(parent.state) !== codeIn(first.state)) return false;
-      const { calls, block } = draftPlanned(this.baseOn(parent), planned, genesis, settings);
-      if (!block || calls.filter(isIncluded).length < planned.length) return false;
+      const base = this.baseOn(parent);
+      if (!planned || base.runtime !== this.code.at(first)) return false;
+      const { calls, block, earlier } = draftPlanned(base, planned, genesis, settings);
+      if (!block || earlier?.length || calls.filter(isIncluded).length < planned.length) return false;
       made.push({ block, tried: triedOn(parent, { calls, block }) });
       return true;
     };
@@ -149,22 +211,24 @@ export class Sandbox {
       (before, [key, value]) => withEntry(before, undefined, key, value),
       head.state,
     );
-    runtimeOf(state);
+    const runtime = this.code.at({ ...head, state });
     this.journal.add(
       {
         kind: 'storage',
         block: head.number,
         entries: entries.map(([key, value]) => [`0x${key}`, value ? toHex(value) : null]),
       },
-      state,
+      runtime,
     );
     this.blocks.add({ ...head, state });
+    this.pool.liftBans();
     this.announceHead();
     this.reviewPool();
   }
 
   rewind(to: Block): void {
     this.blocks.rewind(to);
+    this.pool.liftBans();
     this.journal.add({ kind: 'rewind', block: to.number });
     this.announceHead();
     this.reviewPool();
@@ -173,10 +237,17 @@ export class Sandbox {
   /** The runtime migrates when it finds no record of its last upgrade. If that fails, nothing has changed. */
   upgrade(source: ChainFileSource, id: string): void {
     const { head } = this.blocks;
-    const upgraded = withEntry(head.state, undefined, CODE, readChainFile(source).code);
-    const base = this.baseOn({ ...head, state: withEntry(upgraded, undefined, LAST_UPGRADE, undefined) });
-    const block = new BlockBuilder(base, this.settings, [IN_PLACE_DIGEST]).seal();
+    const { code } = readChainFile(source);
+    this.code.neverSubstitute(code);
+    const state = [LAST_UPGRADE, PENDING_CODE].reduce(
+      (before, key) => withEntry(before, undefined, key, undefined),
+      withEntry(head.state, undefined, CODE, code),
+    );
+    const block = new BlockBuilder(this.baseOn({ ...head, state }), this.settings, {
+      ownDigests: [IN_PLACE_DIGEST],
+    }).seal();
     this.blocks.add(block);
+    this.pool.liftBans();
     this.journal.add({ kind: 'upgrade', block: block.number, file: source.file, id });
     this.announceHead();
     this.reviewPool();
@@ -218,10 +289,10 @@ export class Sandbox {
     this.sealReady();
   }
 
-  private validateForPool(bytes: Uint8Array, allowForged: boolean): Validation {
+  private validateForPool(bytes: Uint8Array, isOwn: boolean): Validation {
     let validation: Validation;
     try {
-      validation = validate(this.baseOn(), bytes, allowForged, this.settings);
+      validation = validate(this.baseOn(), bytes, isOwn, this.settings);
     } catch (error) {
       // A block has left code behind that is no runtime, so nothing can be valid.
       return { refusal: refusedTrace({ panic: { message: messageOf(error) } }) };
@@ -233,9 +304,11 @@ export class Sandbox {
 
   /** Puts the calls in the journal, and their block, if there is one, on the chain. */
   private keep(draft: BlockDraft): TriedCalls {
+    for (const block of draft.earlier ?? []) this.blocks.add(block);
+    if (draft.earlier?.length) this.announceHead();
     const { head } = this.blocks;
     const tried = triedOn(head, draft);
-    if (tried.calls.length) this.journal.add({ kind: 'calls', ...tried }, head.state);
+    if (tried.calls.length) this.journal.add({ kind: 'calls', ...tried }, this.code.after(head));
     if (!draft.block) return tried;
     this.blocks.add(draft.block);
     this.announceHead();
@@ -250,15 +323,17 @@ export class Sandbox {
     try {
       const base = this.baseOn();
       const draft = withOneGuard(this.settings, (settings) =>
-        draftFromPool(base, ready, evenIfEmpty, settings),
+        (evenIfEmpty ? draftNextBlock : draftForPool)(base, ready, settings),
       );
       ({ tried } = draft);
-      this.keep({ calls: callsOf(tried), block: draft.block });
+      for (const transaction of draft.crowdedOut ?? [])
+        if (++transaction.crowdedOut > LONGEST_WAIT) tried.set(transaction, gaveUpTrace('full'));
+      this.keep({ ...draft, calls: callsOf(tried) });
     } catch (error) {
       // A hook failed, so there is no block. Whoever waits for one is told why.
-      const trace = refusedTrace({
-        panic: error instanceof Trap ? error.panic : { message: messageOf(error) },
-      });
+      const trace = refusedTrace(
+        error instanceof Trap ? { panic: error.panic } : { problem: messageOf(error) },
+      );
       tried = new Map(ready.map((transaction) => [transaction, trace]));
       this.keep({ calls: callsOf(tried) });
       if (evenIfEmpty) throw error;

@@ -1,43 +1,56 @@
 /** Asks a runtime whether a transaction may wait for a block, as a node's pool does. */
-import { concat, fromHex, toHex, type Hex } from '../../base';
+import { toHex, type Hex } from '../../base';
 import { Reader } from '../../codec';
+import { decodeOriginCall, POOL_ERRORS, VALIDATE, validationInput } from '../../protocol';
 import type { Trace } from '../contract';
+import { blake2_256 } from '../state/hashing';
 import { Overlay } from '../state/overlay';
 import { guarded, Trap } from '../vm/guard';
-import { NO_INPUT } from '../vm/runtime';
-import { refusedTrace, type Base, type Settings } from './builder';
+import type { Base, Settings } from './builder';
+import { refusedTrace } from './tracing';
 
 export interface Validity {
   readonly priority: bigint;
   readonly requires: Hex[];
   readonly provides: Hex[];
+  /** The number of the last block that can take it. */
+  readonly validUntil: bigint;
 }
 
 /** A refusal has the encoding that `Trace.result` has. */
 export type Validation = { validity: Validity } | { refusal: Trace };
 
-const EXTERNAL_SOURCE = Uint8Array.of(2);
+/** A call from a chosen origin goes before all transactions, as one that is scheduled does. */
+const ORIGIN_PRIORITY = 1n << 64n;
+const NO_END = (1n << 64n) - 1n;
 
+/** `isOwn` allows what only the sandbox's owner may send: a forged signature, and a call from a chosen origin. */
 export function validate(
-  { runtime, parent, remote }: Base,
+  { poolRuntime: runtime, parent, remote }: Base,
   extrinsic: Uint8Array,
-  allowForged: boolean,
+  isOwn: boolean,
   { timeLimit }: Settings,
 ): Validation {
+  if (isOwn && decodeOriginCall(extrinsic))
+    return {
+      validity: {
+        priority: ORIGIN_PRIORITY,
+        requires: [],
+        provides: [toHex(blake2_256(extrinsic))],
+        validUntil: NO_END,
+      },
+    };
   const environment = {
     storage: new Overlay(parent.state, remote),
     logLevel: 'error',
     log: () => undefined,
-    allowForged,
+    allowForged: isOwn,
   } as const;
-  // The block's hash became an argument in version 3.
-  const at = (runtime.apiVersion('TaggedTransactionQueue') ?? 0) < 3 ? NO_INPUT : fromHex(parent.hash);
-  const input = concat(EXTERNAL_SOURCE, extrinsic, at);
+  const takesBlock = (runtime.apiVersion('TaggedTransactionQueue') ?? 0) >= 3;
+  const input = validationInput(extrinsic, takesBlock ? parent.hash : undefined);
   let result: Uint8Array;
   try {
-    result = guarded(timeLimit, () =>
-      runtime.executor.call('TaggedTransactionQueue_validate_transaction', input, environment),
-    );
+    result = guarded(timeLimit, () => runtime.executor.call(VALIDATE, input, environment));
   } catch (error) {
     if (!(error instanceof Trap)) throw error;
     return { refusal: refusedTrace({ panic: error.panic }) };
@@ -45,5 +58,9 @@ export function validate(
   const reader = new Reader(result);
   if (reader.u8()) return { refusal: refusedTrace({ result: toHex(result) }) };
   const tags = (): Hex[] => reader.list(() => toHex(reader.sized()));
-  return { validity: { priority: BigInt(reader.unsigned(8)), requires: tags(), provides: tags() } };
+  const validity = { priority: BigInt(reader.unsigned(8)), requires: tags(), provides: tags() };
+  const end = BigInt(parent.header.number) + BigInt(reader.unsigned(8));
+  return validity.provides.length
+    ? { validity: { ...validity, validUntil: end < NO_END ? end : NO_END } }
+    : { refusal: refusedTrace({ poolCode: POOL_ERRORS.noTags.code }) };
 }

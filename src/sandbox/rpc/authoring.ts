@@ -1,22 +1,18 @@
 /** A node's `author_*` and `system_*` methods, and the `dev_*` methods that Chopsticks has too. */
 import { concat, messageOf, toHex, type Hex } from '../../base';
 import { parseAccount, Reader } from '../../codec';
+import { decodeOriginCall } from '../../protocol';
 import { KEPT_BLOCKS, type ControlMethods } from '../contract';
 import { BlockBuilder } from '../node/builder';
 import { poolError, RPC_CODES, RpcError } from '../node/node-errors';
-import type { Status } from '../node/pool';
+import type { Sender, Status } from '../node/pool';
 import type { Sandbox } from '../node/sandbox';
 import type { Service, Subscription } from './handler';
 import { badParams, bytesParam, countParam, keyParam } from './params';
 
 const MOST_BLOCKS_AT_ONCE = 1_000_000;
 
-function submit(
-  sandbox: Sandbox,
-  extrinsic: Hex,
-  allowForged: boolean,
-  notify: (status: Status) => void,
-): Hex {
+function submit(sandbox: Sandbox, extrinsic: Hex, sender: Sender, notify: (status: Status) => void): Hex {
   const bytes = bytesParam(extrinsic);
   try {
     const reader = new Reader(bytes);
@@ -25,19 +21,19 @@ function submit(
   } catch (error) {
     throw new RpcError(RPC_CODES.author, `Could not decode the extrinsic: ${messageOf(error)}`);
   }
-  const hash = sandbox.pool.add(bytes, allowForged, notify);
+  const hash = sandbox.pool.add(bytes, sender, notify);
   sandbox.sealReady();
   return hash;
 }
 
-export function watchSubscription(sandbox: Sandbox, allowForged: boolean): Subscription {
+export function watchSubscription(sandbox: Sandbox, sender: Sender): Subscription {
   return {
     notification: 'author_extrinsicUpdate',
     unsubscribe: 'author_unwatchExtrinsic',
     open(notify, extrinsic: Hex) {
       const ends = (status: Status): boolean =>
         typeof status === 'string' ? status === 'invalid' : !('inBlock' in status);
-      submit(sandbox, extrinsic, allowForged, (status) => notify(status, ends(status)));
+      submit(sandbox, extrinsic, sender, (status) => notify(status, ends(status)));
       return undefined;
     },
   };
@@ -83,12 +79,13 @@ function controlMethods(sandbox: Sandbox): ControlMethods {
   };
 }
 
-export function authoringService(sandbox: Sandbox): Service {
+export function authoringService(sandbox: Sandbox, sender: Sender): Service {
   return {
     methods: {
       ...controlMethods(sandbox),
-      author_submitExtrinsic: (extrinsic: Hex) => submit(sandbox, extrinsic, false, () => undefined),
-      author_pendingExtrinsics: () => sandbox.pool.all.map(({ bytes }) => toHex(bytes)),
+      author_submitExtrinsic: (extrinsic: Hex) => submit(sandbox, extrinsic, sender, () => undefined),
+      author_pendingExtrinsics: () =>
+        sandbox.pool.all.flatMap(({ bytes }) => (decodeOriginCall(bytes) ? [] : toHex(bytes))),
       system_accountNextIndex: (address: string) => nextNonce(sandbox, address),
       system_dryRun: (extrinsic: Hex, at?: Hex) => {
         const quiet = { ...sandbox.settings, onLog: () => undefined };
@@ -104,6 +101,6 @@ export function authoringService(sandbox: Sandbox): Service {
       system_version: () => '1',
       system_properties: () => sandbox.identity.properties,
     },
-    subscriptions: { author_submitAndWatchExtrinsic: watchSubscription(sandbox, false) },
+    subscriptions: { author_submitAndWatchExtrinsic: watchSubscription(sandbox, sender) },
   };
 }

@@ -9,11 +9,12 @@ import {
   type NodeRequest,
   type OwnerMethods,
 } from '../contract';
-import type { Block, Settings } from '../node/builder';
+import type { Base, Block, Settings } from '../node/builder';
 import { readChainFile } from '../node/chain-file';
 import { dryRun } from '../node/dry-run';
 import { exportSpec } from '../node/export-spec';
 import { presetNames } from '../node/genesis';
+import { relayClock } from '../node/relay-clock';
 import { RemoteNode } from '../node/remote';
 import { Sandbox } from '../node/sandbox';
 import { entries } from '../state/trie';
@@ -74,10 +75,12 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
     if (!state.sandbox) throw new PalletscopeError('no-chain', 'The sandbox has not been started.');
     return state.sandbox;
   };
+  const tryOn = <T>(at: Hex, work: (base: Base, settings: Settings) => T): T =>
+    state.remote?.tryOn(at, settings, work) ?? work(running().baseOn(running().blocks.require(at)), settings);
   const methods: OwnerMethods = {
     dev_start(options) {
       state.sandbox = new Sandbox(options, settings);
-      return null;
+      return state.sandbox.notes;
     },
     dev_configure({ logLevel = settings.logLevel, timeLimit = settings.timeLimit }) {
       Object.assign(settings, { logLevel, timeLimit });
@@ -92,9 +95,8 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
       state.remote = new RemoteNode(link, askNode);
       return null;
     },
-    dev_dryRun: (extrinsic, at) =>
-      state.remote?.dryRun(bytesParam(extrinsic), at, settings) ??
-      dryRun(running().baseOn(running().blocks.require(at)), bytesParam(extrinsic), settings),
+    dev_dryRun: (extrinsic, at) => tryOn(at, (base, patient) => dryRun(base, bytesParam(extrinsic), patient)),
+    dev_relayClock: (question, at) => tryOn(at, (base, patient) => relayClock(base, question, patient)),
     dev_prepare: () => running().baseOn().runtime.metadata.version,
     dev_advance: (count, withinMs) => running().advance(count, withinMs),
     dev_applyCalls: (calls) => running().applyCalls(calls),
@@ -127,6 +129,7 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
       running().upgrade(source, id);
       return running().blocks.head.hash;
     },
+    dev_migrate: (withinMs) => running().migrate(withinMs),
     dev_exportSpec: () => exportSpec(running()),
   };
   return {

@@ -23,12 +23,15 @@ export function answerOn(port: MessagePort): void {
     const { sandbox } = state;
     if (!sandbox) return { forClients: joinServices(), forOwner: ownMethods };
     if (!started) {
-      const forClients = joinServices(readingService(sandbox), authoringService(sandbox));
+      const forClients = joinServices(readingService(sandbox), authoringService(sandbox, 'client'));
       const forging = {
         methods: {},
-        subscriptions: { [DEV_SUBSCRIPTIONS.forged]: watchSubscription(sandbox, true) },
+        subscriptions: { [DEV_SUBSCRIPTIONS.forged]: watchSubscription(sandbox, 'keyless') },
       };
-      started = { forClients, forOwner: joinServices(ownMethods, forClients, forging) };
+      started = {
+        forClients,
+        forOwner: joinServices(ownMethods, forClients, authoringService(sandbox, 'owner'), forging),
+      };
     }
     return started;
   };

@@ -2,7 +2,6 @@
 import { messageOf, sameBytes, toHex, type Hex } from '../../base';
 import { Reader } from '../../codec';
 import { CHILD_PREFIX } from '../../protocol';
-import { runtimeOf } from '../node/block-store';
 import type { Block } from '../node/builder';
 import { RPC_CODES, RpcError } from '../node/node-errors';
 import type { Sandbox } from '../node/sandbox';
@@ -83,7 +82,7 @@ export function readingService(sandbox: Sandbox): Service {
       },
       state_call: (name: string, input: Hex, at: At) => toHex(call(name, bytesParam(input), at)),
       state_getMetadata: (at: At) => toHex(new Reader(call('Metadata_metadata', NO_INPUT, at)).sized()),
-      state_getRuntimeVersion: (at: At) => runtimeOf(blocks.require(at).state).version,
+      state_getRuntimeVersion: (at: At) => sandbox.code.at(blocks.require(at)).version,
       state_getStorage: (key: Hex, at: At) => hexOrNull(value(key, at)),
       state_getStorageSize: (key: Hex, at: At) => value(key, at)?.length,
       state_getStorageHash: (key: Hex, at: At) => {
@@ -111,8 +110,8 @@ export function readingService(sandbox: Sandbox): Service {
         'state_unsubscribeRuntimeVersion',
         (notify) => {
           let last: object | undefined;
-          return ({ state }) => {
-            const { version } = runtimeOf(state);
+          return (head) => {
+            const { version } = sandbox.code.at(head);
             if (version !== last) notify((last = version));
           };
         },

@@ -1,0 +1,65 @@
+/** Lets a transaction wait for a block that has room for it, as it would in a node's pool. */
+import { variantOf } from '../../codec';
+import type { LogLine, Trace } from '../contract';
+import type { Overlay } from '../state/overlay';
+import type { Runtime } from '../vm/runtime';
+import { BlockBuilder, type Base, type Block, type Settings } from './builder';
+import { PlainItem } from './stored-values';
+import { refusedTrace } from './tracing';
+
+/** The most blocks that a transaction waits for. */
+export const LONGEST_WAIT = 100;
+
+const PROBLEMS = {
+  full: `For ${LONGEST_WAIT} blocks, the runtime's hooks and inherents left no room for it. Check the weights that on_initialize returns, or advance past those blocks.`,
+  migrating: `A multi-block migration is running, and would not end within ${LONGEST_WAIT} blocks. No transaction gets in before it has. Advance until it ends.`,
+  stuck:
+    'A multi-block migration has failed, and the chain takes no transaction while it is stuck. Rewind to before the upgrade.',
+};
+
+export function gaveUpTrace(reason: keyof typeof PROBLEMS): Trace {
+  return refusedTrace({ problem: PROBLEMS[reason] });
+}
+
+/** As `pallet-migrations` notes it. */
+export function isMigrationStuck({ metadata }: Runtime, storage: Overlay): boolean {
+  const cursor = metadata.pallets
+    .find(({ calls }) => calls.some(({ name }) => name === 'force_set_cursor'))
+    ?.storage.find(({ name }) => name === 'Cursor');
+  return variantOf(new PlainItem(cursor).value(storage))[0] === 'Stuck';
+}
+
+/**
+ * Gives `attempt` one block after another, until it has a result. `earlier` are the blocks before that one, which
+ * hold no transaction. Where no block has room, there are none, and `refusal` says why.
+ */
+export function whenThereIsRoom<T>(
+  first: Base,
+  settings: Settings,
+  attempt: (builder: BlockBuilder, base: Base) => T | undefined,
+): { result: T; earlier: Block[] } | { refusal: Trace } {
+  const earlier: Block[] = [];
+  let [lines, isKept]: [LogLine[], boolean] = [[], false];
+  const held = {
+    ...settings,
+    onLog: (line: LogLine) => (isKept ? settings.onLog(line) : void lines.push(line)),
+  };
+  try {
+    for (let base = first; ;) {
+      const builder = new BlockBuilder(base, held);
+      const result = builder.takesTransactions ? attempt(builder, base) : undefined;
+      if (result !== undefined) return { result, earlier };
+      const isStuck = !builder.takesTransactions && isMigrationStuck(base.runtime, builder.storage);
+      if (isStuck || earlier.length === LONGEST_WAIT) {
+        lines = [];
+        return { refusal: gaveUpTrace(isStuck ? 'stuck' : builder.takesTransactions ? 'full' : 'migrating') };
+      }
+      const block = builder.seal();
+      earlier.push(block);
+      base = base.next(block);
+    }
+  } finally {
+    isKept = true;
+    for (const line of lines) settings.onLog(line);
+  }
+}
