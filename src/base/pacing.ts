@@ -65,4 +65,6 @@ export interface Progress {
   readonly signal?: AbortSignal;
   /** From 0 to 1. */
   readonly report?: (fraction: number) => void;
+  /** What it is doing, where its length is not known. */
+  readonly say?: (text: string) => void;
 }

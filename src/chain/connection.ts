@@ -12,7 +12,7 @@ import {
 } from '../base';
 import { parseAccount, toAddress, type Format, type Metadata } from '../codec';
 import type { DisplayContext } from '../display';
-import { headerHash, isUpgradedInPlace, updatesRuntime, type Header } from '../protocol';
+import { headerHash, isUpgradedInPlace, PENDING_CODE, updatesRuntime, type Header } from '../protocol';
 import { DEV_SUBSCRIPTIONS, type BlockMode, type ChainChange } from '../sandbox';
 import { accountLength, DEV_ACCOUNTS, type NamedAccount } from './accounts';
 import type { Assets } from './assets';
@@ -34,6 +34,8 @@ export interface Block {
   readonly parentHash: Hex;
   /** The runtime in this block's state. The block itself was run by its parent's, unless it is an upgrade in place. */
   readonly runtime: Runtime;
+  /** It has set new code, which makes the next block and only then is the state's runtime. */
+  readonly hasPendingCode?: boolean;
 }
 
 /** What a connection takes from its surroundings. */
@@ -65,6 +67,8 @@ export interface ChainSummary {
   specName: string;
   specVersion: number;
   block: number;
+  /** What else there is to know of how it came to this. */
+  notes?: string[];
 }
 
 /** One chain, for as long as one socket or worker lasts. */
@@ -85,6 +89,8 @@ export class Connection {
   /** Why the chain's newest block cannot be read. While it is set, `head` is an older one. */
   headProblem?: string;
   finalized = 0;
+  /** Where the sandbox's genesis is not just what its file says. */
+  startNotes: readonly string[] = [];
   /** When the sandbox makes blocks. A node has its own ways. */
   blockMode: BlockMode = 'instant';
   /** All that happens to the sandbox, whoever causes it. A node tells nothing of the kind. */
@@ -211,7 +217,7 @@ export class Connection {
         throw new PalletscopeError('bad-input', `The chain has no block ${hash}, or no longer keeps it.`);
       if (!header) throw this.pruned(Number(at));
       const runtime = await this.atState(Number(header.number), this.runtimes.at(hash));
-      return { hash, number: Number(header.number), parentHash: header.parentHash, runtime };
+      return this.blockFrom(hash, header, runtime);
     });
   }
 
@@ -286,9 +292,8 @@ export class Connection {
       (error: unknown) => {
         if (!this.head || !this.rpc.isOpen) throw error;
         const remedy = this.supports('dev_setHead') ? ` Rewind to block ${this.head.number}.` : '';
-        note(
-          `The runtime of block ${Number(this.latest?.number)} cannot be read: ${messageOf(error).replace(/\.$/, '')}.${remedy}`,
-        );
+        const cause = messageOf(error).replace(/^The /, 'the ').replace(/\.$/, '');
+        note(`The runtime of block ${Number(this.latest?.number)} cannot be read: ${cause}.${remedy}`);
       },
     );
     this.adopting = done.catch(() => undefined);
@@ -304,22 +309,28 @@ export class Connection {
     const inherits =
       previous?.hash === header.parentHash &&
       !edited &&
+      !previous.hasPendingCode &&
       !updatesRuntime(header) &&
       !isUpgradedInPlace(header);
     const runtime = inherits ? previous.runtime : await this.runtimes.at(hash);
-    this.adoptedEdits = edits;
-    const head = (this.head = {
-      hash,
-      number: Number(header.number),
-      parentHash: header.parentHash,
-      runtime,
-    });
+    const head = await this.blockFrom(hash, header, runtime);
+    [this.head, this.adoptedEdits] = [head, edits];
 
     this.blocks.forget(hash);
     void this.blocks.get(hash, () => Promise.resolve(head));
     this.heads.fire(head);
     if (previous && previous.runtime !== runtime) this.upgrades.fire();
   });
+
+  private async blockFrom(hash: Hex, header: Header, runtime: Runtime): Promise<Block> {
+    const block = { hash, number: Number(header.number), parentHash: header.parentHash, runtime };
+    const keys = updatesRuntime(header)
+      ? await this.rpc
+          .request<Hex[]>('state_getKeysPaged', [`0x${PENDING_CODE}`, 1, null, hash])
+          .catch(orNothing)
+      : undefined;
+    return keys?.length ? { ...block, hasPendingCode: true } : block;
+  }
 
   /** Chopsticks makes up its hashes, and a chain may use another hash function, so only the sandbox's are computed. */
   private async hashOf(header: Header): Promise<Hex> {

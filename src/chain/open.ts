@@ -1,6 +1,6 @@
 /** The two ways to get a `Connection`. */
 import { isObject, LIMITS, messageOf, PalletscopeError, parseJsonFile, readText, type Hex } from '../base';
-import type { CustomTypes, Token } from '../codec';
+import { METADATA_VERSIONS, type CustomTypes, type Token } from '../codec';
 import type { SandboxSettings, StartOptions } from '../sandbox';
 import { Connection, type ConnectionOptions } from './connection';
 import { NodeError, Rpc, type Transport } from './rpc';
@@ -94,8 +94,17 @@ export function startSandbox(
     rpc,
     async () => {
       const { file = common.assets.bundledRuntime, logLevel, timeLimit, ...rest } = await options;
-      await Promise.all([dev('dev_configure', { logLevel, timeLimit }), dev('dev_start', { ...rest, file })]);
-      return open(rpc, common, { port });
+      const [, startNotes] = await Promise.all([
+        dev('dev_configure', { logLevel, timeLimit }),
+        dev('dev_start', { ...rest, file }),
+      ]);
+      const connection = await open(rpc, common, { port });
+      const { version } = connection.metadata;
+      if (version < METADATA_VERSIONS.portable)
+        startNotes.push(
+          `Its state can be read, but the sandbox makes no block with metadata v${version}. That needs v${METADATA_VERSIONS.portable} or later.`,
+        );
+      return Object.assign(connection, { startNotes });
     },
     signal,
   );

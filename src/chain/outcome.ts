@@ -2,15 +2,20 @@ import type { Hex } from '../base';
 import type { CallValue, Fields, Value } from '../codec';
 import type { Failure } from '../errors';
 
-/** What `submit` and `preview` take. */
-export interface CallRequest {
+/** What `submit` and `preview` take: a call, with its signer or its origin. */
+export type CallRequest = CallFields & ({ signer: string | null } | { origin: Value });
+
+/** A request that may still lack both. */
+export interface CallFields {
   /** `Pallet.name`. */
   call: string;
   /** By the arguments' names. */
   args?: unknown;
-  /** An account's name or address; null sends the call unsigned. */
-  signer: string | null;
+  /** An account's name or address. Null sends the call unsigned, or as a general transaction if it authorizes itself. */
+  signer?: string | null;
   sudo?: boolean;
+  /** In place of `signer`, in the sandbox: `"Root"`, or a value of the runtime's `OriginCaller`. */
+  origin?: Value;
 }
 
 export interface ChainEvent {
@@ -49,7 +54,7 @@ export interface Outcome {
 export interface Submission {
   readonly id: number;
   /** As it was asked for, with `call` as the metadata spells it and `args` in the value form. */
-  readonly request: CallRequest & { args: Fields };
+  readonly request: CallFields & { args: Fields };
   /** The signer's address, which outlasts its name; null where it is not signed. */
   readonly signer: string | null;
   /** The call that was sent, which is a sudo call where `request` asked for one. */

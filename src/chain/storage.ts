@@ -187,7 +187,7 @@ export async function query(
     if (problem)
       throw new PalletscopeError(
         'undecodable',
-        `${storageName(item)} does not decode: ${problem.replace(/\.$/, '')}. Its bytes are ${raw?.slice(0, 200)}.`,
+        `${storageName(item)} does not decode: ${problem.replace(/\.$/, '')}. ${raw === null ? 'Nothing is stored, and that is its default.' : `Its bytes are ${raw.slice(0, 200)}.`}`,
         { cause: unknownType && new UnknownTypeError(unknownType) },
       );
     return { value, stored: raw !== null };

@@ -14,7 +14,7 @@ import {
   throughMultisig,
   throughProxy,
 } from '../../src/chain';
-import { signingTerms } from '../../src/chain/extrinsics/preview';
+import { signingTerms } from '../../src/chain/extrinsics/terms';
 import { resultOf } from '../../src/chain/extrinsics/result';
 import { multisigAccount } from '../../src/chain/extrinsics/wrappers';
 import { newMnemonic, openKey } from '../../src/chain/keys';

@@ -7,16 +7,18 @@ import { decompress } from 'fzstd';
 import { WebSocket } from 'ws';
 import { concat, fromHex, toHex } from '../../src/base';
 import { inspect, prepareCall, query, submit } from '../../src/chain';
-import { dryRunExtrinsic, signingTerms } from '../../src/chain/extrinsics/preview';
+import { dryRunExtrinsic } from '../../src/chain/extrinsics/preview';
+import { signingTerms } from '../../src/chain/extrinsics/terms';
 import { openKey } from '../../src/chain/keys';
-import { scale } from '../../src/codec';
+import { Reader, scale } from '../../src/codec';
 import { advanceOperation } from '../../src/operations';
 import { encodeHeader, forgedSigner, signedExtrinsic } from '../../src/protocol';
 import { KEPT_BLOCKS } from '../../src/sandbox/contract';
-import { runtimeOf } from '../../src/sandbox/node/block-store';
+import { runtimeOf } from '../../src/sandbox/node/code';
 import { Sandbox } from '../../src/sandbox/node/sandbox';
 import { prepareHashing } from '../../src/sandbox/state/hashing';
 import { Overlay } from '../../src/sandbox/state/overlay';
+import { Runtime } from '../../src/sandbox/vm/runtime';
 import { prepareUnpacking } from '../../src/sandbox/vm/unpack';
 import {
   ADDRESS,
@@ -339,12 +341,18 @@ describe('the sandbox', () => {
     });
 
     it('takes a spec with a patch or a config, however it was saved, with its token and its long integers', async () => {
+      await Promise.all([prepareHashing(), prepareUnpacking()]);
       const otherCase = spec(patch).replace(
         /"(genesis|runtimeGenesis|code|patch|balances|tokenSymbol|properties)"/g,
         (key) => key.toUpperCase(),
       );
+      const defaults = new Reader(
+        Runtime.of(packed).ask('GenesisBuilder_get_preset', Uint8Array.of(0)).subarray(1),
+      ).text();
+      const config = `"config": ${defaults.replace('"balances":[]', `"balances":[["${ADDRESS.Bob}", 9007199254740993001]]`)}`;
       for (const bytes of [
-        spec(patch.replace('patch', 'config')),
+        spec(config),
+        spec(config.replace('"system"', '"System"')),
         otherCase,
         ...Object.values(savedForms(spec(patch))),
       ]) {
@@ -378,6 +386,7 @@ describe('the sandbox', () => {
           /spec\.json:3: .*hex/,
         ],
         ['spec.json', spec('"patch": {"nonesuch": {}}'), /spec\.json.*refuses this genesis.*nonesuch/],
+        ['spec.json', spec(patch.replace('patch', 'config')), /missing field `system`.*Name it "patch"/],
       ]) {
         await assert.rejects(chains.sandbox(scratchFile(name, content)), cause);
       }

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import { Cache, fromHex, messageOf, PalletscopeError, type Hex } from '../../base';
+import { Cache, messageOf, PalletscopeError, type Hex } from '../../base';
 import { storagePrefix, type CallValue, type Metadata, type Value } from '../../codec';
-import { decodeExtrinsic, extrinsicHash, isUpgradedInPlace, type Header } from '../../protocol';
+import { decodeExtrinsic, extrinsicHash, isUpgradedInPlace, withOrigins, type Header } from '../../protocol';
 import type { Connection } from '../connection';
 import { withNotes, type Outcome } from '../outcome';
 import { readRaw } from '../storage';
@@ -13,6 +13,8 @@ export interface ExtrinsicReport {
   readonly hash: Hex;
   /** An address; null where it is not signed. */
   readonly signer: Value;
+  /** Of a call that the sandbox dispatched from a chosen origin. */
+  readonly origin?: Value;
   /** Absent where it does not decode. */
   readonly call?: CallValue;
   readonly outcome: Outcome;
@@ -50,7 +52,9 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
     stored.status === 'fulfilled'
       ? [stored.value]
       : await readRaw(connection, { hash, number }, [storagePrefix(EVENTS)]);
-  const runBy = await connection.blockAt(number && !isUpgradedInPlace(header) ? header.parentHash : hash);
+  const parent =
+    number && !isUpgradedInPlace(header) ? await connection.blockAt(header.parentHash) : undefined;
+  const runBy = parent && !parent.hasPendingCode ? parent : await connection.blockAt(hash);
   const { metadata } = runBy.runtime;
   const { records, problem } = await decodeEvents(raw, metadata, format);
   // A block of many events is decoded in one turn of the event loop, and judged in the next.
@@ -58,9 +62,8 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
   const caused = encoded.map((): EventRecord[] => []);
   const events = records.filter((record) => !caused[record.extrinsic ?? -1]?.push(record));
 
-  const extrinsics = encoded.map((hex, index): ExtrinsicReport => {
-    const bytes = fromHex(hex);
-    let decoded: Pick<ExtrinsicReport, 'signer' | 'call'> = { signer: null };
+  const extrinsics = withOrigins(header, encoded).map((bytes, index): ExtrinsicReport => {
+    let decoded: Pick<ExtrinsicReport, 'signer' | 'origin' | 'call'> = { signer: null };
     const notes: string[] = [];
     try {
       decoded = decodeExtrinsic(bytes, metadata, format);
@@ -69,7 +72,14 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
     }
     const ending = outcomeFrom(metadata, decoded.call, { records: caused[index] ?? [], problem });
     const outcome = { ...withNotes(ending, notes), hash: extrinsicHash(bytes), block: number };
-    return { index, hash: outcome.hash, signer: decoded.signer, call: decoded.call, outcome };
+    return {
+      index,
+      hash: outcome.hash,
+      signer: decoded.signer,
+      origin: decoded.origin,
+      call: decoded.call,
+      outcome,
+    };
   });
   return { hash, number, parentHash: header.parentHash, metadata, extrinsics, events, problem };
 }

@@ -1,30 +1,18 @@
-import { PalletscopeError, toHex, type Hex, type Unchecked } from '../../base';
-import { bigintOf, fieldsOf, type CallValue } from '../../codec';
-import { forgedSigner, signedExtrinsic, unsignedExtrinsic, type SigningTerms } from '../../protocol';
+import { PalletscopeError, plural, toHex, type Unchecked } from '../../base';
+import type { CallValue } from '../../codec';
+import { forgedSigner, signedExtrinsic } from '../../protocol';
 import type { Block, Connection } from '../connection';
-import type { CallRequest, Outcome } from '../outcome';
-import { readOptional } from '../storage';
+import { withNotes, type CallRequest, type Outcome } from '../outcome';
 import { prepareCall, type PreparedCall } from './call';
 import { decodeEvents } from './events';
 import { tracedOutcome } from './outcomes';
-import { signerOf } from './signers';
+import { signerOf, withForgeryNote } from './signers';
+import { signingTerms, storedNonce } from './terms';
 import { withTrace } from './trace';
+import { extrinsicWithoutSigner, refuseOriginOnNode } from './unsigned';
 
-export function signingTerms(connection: Connection, nonce: number, block = connection.head): SigningTerms {
-  return {
-    runtime: block.runtime,
-    genesis: connection.identity.genesis,
-    nonce,
-    overrides: connection.options.extensions?.() ?? {},
-  };
-}
-
-/** The nonce in a block's state, which counts nothing that waits in the pool. */
-export async function storedNonce(connection: Connection, block: Block, account: Hex): Promise<number> {
-  return Number(
-    bigintOf(fieldsOf(await readOptional(connection, block, 'System', 'Account', [account])).nonce),
-  );
-}
+const PENDING_CODE_NOTE =
+  'The next block is made by new code, which may not take a transaction for the old. Preview again after that block.';
 
 /** Runs these bytes in our own host, in a block on `block` that is thrown away. */
 export async function dryRunExtrinsic(
@@ -41,11 +29,23 @@ export async function dryRunExtrinsic(
     );
   const result = await (await connection.dryRunner())('dev_dryRun', toHex(extrinsic), block.hash);
   const events = await decodeEvents(result.events, metadata, connection.format);
-  return withTrace(tracedOutcome(metadata, call, result, events), result, metadata, connection.format);
+  const outcome = await withTrace(
+    tracedOutcome(metadata, call, result, events),
+    result,
+    metadata,
+    connection.format,
+  );
+  return withNotes(outcome, [
+    ...(result.waited
+      ? [`It would wait ${plural(result.waited, 'block')} for room, and this is what it would do then.`]
+      : []),
+    ...(block.hasPendingCode ? [PENDING_CODE_NOTE] : []),
+  ]);
 }
 
 /** What a call would do in the next block. It needs no key, and leaves no trace. */
 export async function preview(connection: Connection, request: Unchecked<CallRequest>): Promise<Outcome> {
+  refuseOriginOnNode(connection, request.origin);
   const head = await connection.currentHead();
   return previewPrepared(connection, head, prepareCall(head.runtime.metadata, connection.format, request));
 }
@@ -53,12 +53,14 @@ export async function preview(connection: Connection, request: Unchecked<CallReq
 export async function previewPrepared(
   connection: Connection,
   block: Block,
-  { bytes, sent, request }: PreparedCall,
+  call: PreparedCall,
 ): Promise<Outcome> {
-  if (request.signer === null)
-    return dryRunExtrinsic(connection, block, unsignedExtrinsic(bytes, block.runtime.metadata), sent);
+  const { bytes, sent, request } = call;
+  if (typeof request.signer !== 'string')
+    return dryRunExtrinsic(connection, block, await extrinsicWithoutSigner(connection, block, call), sent);
   const { account, key } = signerOf(connection, request.signer);
   const terms = signingTerms(connection, await storedNonce(connection, block, account), block);
   const extrinsic = signedExtrinsic(bytes, forgedSigner(account, key?.scheme), terms, connection.format);
-  return dryRunExtrinsic(connection, block, extrinsic, sent);
+  const outcome = await dryRunExtrinsic(connection, block, extrinsic, sent);
+  return block.hasPendingCode ? outcome : withForgeryNote(outcome, !!key);
 }

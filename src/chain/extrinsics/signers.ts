@@ -3,6 +3,7 @@ import { Cache, within, type Hex } from '../../base';
 import type { Signer } from '../../protocol';
 import { DEV_ACCOUNTS, type AccountKey, type NamedAccount } from '../accounts';
 import type { Connection } from '../connection';
+import { withNotes, type Outcome } from '../outcome';
 
 /** Opening a key takes longer than a transaction does. */
 const opened = new Cache<Hex, Signer>(64);
@@ -34,4 +35,14 @@ export function openSigner(account: Hex, key: AccountKey): Promise<Signer> {
 /** For an account that is removed, whose key must not stay in memory. */
 export function forgetSigner(account: Hex): void {
   opened.forget(account);
+}
+
+/** For the outcome of a forged signature, which a runtime that hashes keys in its own wasm sees through. */
+export function withForgeryNote(outcome: Outcome, hasKey: boolean): Outcome {
+  if (outcome.errors[0]?.name !== 'Invalid.BadProof') return outcome;
+  return withNotes(outcome, [
+    hasKey
+      ? 'Acting as an account without its key does not work on this runtime, and a preview uses no key. Submit the call, or preview it as a dev account.'
+      : 'Acting as another account does not work on this runtime: the sandbox cannot act as an address without its key. Add the key, or sign with a dev account.',
+  ]);
 }

@@ -1,14 +1,15 @@
 import { PalletscopeError, type Hex, type Unchecked } from '../../base';
 import { fieldsOf, type Fields, type Token } from '../../codec';
-import { extrinsicHash, unsignedExtrinsic } from '../../protocol';
+import { extrinsicHash } from '../../protocol';
 import type { Connection } from '../connection';
 import { withNotes, type CallRequest, type Outcome } from '../outcome';
-import { queueOf } from './account-queue';
+import { KNOWN_BYTES, OTHER_PERIODS, queueOf } from './account-queue';
 import { prepareCall, type PreparedCall } from './call';
 import { previewPrepared } from './preview';
-import { signerOf } from './signers';
+import { signerOf, withForgeryNote } from './signers';
 import { extensionValues, overridesFor, type SigningForm } from './signing-form';
 import { forgedPlan, keyPlan, planSigning, type Risk, type SigningPlan } from './signing-plan';
+import { extrinsicWithoutSigner, refuseOriginOnNode } from './unsigned';
 import { Watch } from './watch';
 
 /** What the user is asked before a key signs where that may matter. */
@@ -63,10 +64,11 @@ export async function submit(
   given: Unchecked<CallRequest>,
   options: SubmitOptions = {},
 ): Promise<Outcome> {
-  const { metadata } = (await connection.currentHead()).runtime;
-  const call = prepareCall(metadata, connection.format, given);
+  refuseOriginOnNode(connection, given.origin);
+  const head = await connection.currentHead();
+  const call = prepareCall(head.runtime.metadata, connection.format, given);
   const { request, sent } = call;
-  const who = request.signer === null ? undefined : signerOf(connection, request.signer);
+  const who = typeof request.signer === 'string' ? signerOf(connection, request.signer) : undefined;
   const about = { id: ++submitted, request, sent, signer: who ? connection.addressOf(who.account) : null };
   const send = async (watch: Watch): Promise<void> => {
     watch.progress.on((progress) => connection.submissions.fire({ ...about, hash: watch.hash, ...progress }));
@@ -81,7 +83,12 @@ export async function submit(
   };
 
   const sendUnsigned = async (): Promise<Outcome> => {
-    const watch = new Watch(connection, unsignedExtrinsic(call.bytes, metadata), sent, false);
+    const watch = new Watch(
+      connection,
+      await extrinsicWithoutSigner(connection, head, call),
+      sent,
+      !!call.origin,
+    );
     await send(watch);
     options.onSent?.();
     return watch.outcome;
@@ -89,6 +96,7 @@ export async function submit(
   const sendSigned = async (
     account: Hex,
     makePlan: () => Promise<SigningPlan> | SigningPlan,
+    retries = OTHER_PERIODS.length,
   ): Promise<Outcome> => {
     const queue = queueOf(connection, account);
     const sending = await queue.inTurn(async () => {
@@ -103,7 +111,12 @@ export async function submit(
     options.onSent?.();
     if ('status' in sending) return sending;
     const outcome = await sending.watch.outcome;
-    if (outcome.status !== 'rejected' || !(await queue.fillGap(sending.plan, sending.nonce))) return outcome;
+    if (outcome.status !== 'rejected') return outcome;
+    const isFilled = await queue.fillGap(sending.plan, sending.nonce, sending.watch);
+    // The same terms gave the same bytes, as they do with ed25519 and ecdsa keys. Nothing ran, so it is signed anew.
+    if (KNOWN_BYTES.includes(outcome.errors[0]?.name ?? '') && retries)
+      return sendSigned(account, () => sending.plan, retries - 1);
+    if (!isFilled) return outcome;
     return withNotes(outcome, [
       "An empty System.remark took its nonce, so that the account's later transactions can go on.",
     ]);
@@ -123,12 +136,13 @@ export async function submit(
     if (wasForged && outcome.errors[0]?.name === 'Invalid.BadProof')
       outcome = key
         ? await sendSigned(account, () => keyPlan(connection, who, key, ask))
-        : withNotes(outcome, [
-            'On this runtime, the sandbox cannot act as an address without its key. Add the key, or sign with a dev account.',
-          ]);
+        : withForgeryNote(outcome, false);
   }
 
-  return outcome;
+  // The call may have put code in place that does not run.
+  const isToBlame =
+    connection.headProblem && outcome.status === 'success' && outcome.block === connection.head.number + 1;
+  return isToBlame ? withNotes(outcome, [connection.headProblem as string]) : outcome;
 }
 
 /** Resolves once the pool has answered, with the outcome still to come. It rejects where nothing was sent. */

@@ -1,16 +1,17 @@
 /** Calls that the sandbox puts in one block, in a given order, acting as their signers. */
 import { fromHex, InputError, toHex, type Hex } from '../../base';
-import { extrinsicHash, signedExtrinsic, unsignedExtrinsic } from '../../protocol';
+import { extrinsicHash, signedExtrinsic } from '../../protocol';
 import type { PlannedCall, TriedCalls } from '../../sandbox';
 import type { Connection } from '../connection';
 import type { Outcome } from '../outcome';
 import type { PreparedCall } from './call';
 import { decodeEvents } from './events';
 import { tracedOutcome } from './outcomes';
-import { signingTerms, storedNonce } from './preview';
 import { openSigner, signerOf } from './signers';
 import { extensionValues, overridesFor, type SigningForm } from './signing-form';
+import { signingTerms, storedNonce } from './terms';
 import { refusalIn, withTrace } from './trace';
+import { originExtrinsic } from './unsigned';
 
 export interface CallInBlock {
   readonly call: PreparedCall;
@@ -19,8 +20,9 @@ export interface CallInBlock {
 
 export function planCall(connection: Connection, { call, form }: CallInBlock): PlannedCall {
   const { metadata, format } = connection;
-  if (call.request.signer === null) return { extrinsic: toHex(unsignedExtrinsic(call.bytes, metadata)) };
-  const { account, key } = signerOf(connection, call.request.signer);
+  if (call.origin) return { extrinsic: toHex(originExtrinsic(connection, call.bytes, call.origin)) };
+  const { signer } = call.request;
+  const { account, key } = typeof signer === 'string' ? signerOf(connection, signer) : {};
   return {
     call: toHex(call.bytes),
     account,
@@ -40,7 +42,7 @@ async function signedByKeys(
   const nonces = new Map<Hex, number>();
   const signed: PlannedCall[] = [];
   for (const each of planned) {
-    if ('extrinsic' in each) {
+    if ('extrinsic' in each || !each.account) {
       signed.push(each);
       continue;
     }

@@ -2,7 +2,7 @@
 import { fromHex, slicer, type Hex } from '../../base';
 import { fieldsOf, itemOfKey, itemsOf, storageName, type Format, type Metadata } from '../../codec';
 import { readableText } from '../../display';
-import { panicFailure, validityFailure, type Failure } from '../../errors';
+import { codeFailure, panicFailure, poolFailure, validityFailure, type Failure } from '../../errors';
 import { validityErrorOf } from '../../protocol';
 import type { LogLine, RawChange, Trace } from '../../sandbox';
 import { withNotes, type ChainEvent, type Outcome, type StorageChange } from '../outcome';
@@ -54,12 +54,18 @@ export async function withTrace(
     ...withNotes(outcome, cut),
     changes,
     logs,
-    cost: { weight: info.weight ?? null, reads: trace.reads, writes: trace.writes },
+    cost: {
+      weight: (trace.isUnweighed ? null : info.weight) ?? null,
+      reads: trace.reads,
+      writes: trace.writes,
+    },
   };
 }
 
 /** Why the extrinsic got into no block, if it did not. */
-export function refusalIn({ panic, result }: Trace): Failure | undefined {
+export function refusalIn({ panic, result, poolCode, problem }: Trace): Failure | undefined {
+  if (poolCode) return codeFailure(poolCode);
+  if (problem) return { ...poolFailure('Dropped'), docs: problem };
   const invalidity = result && validityErrorOf(fromHex(result));
   return panic ? panicFailure(panic) : invalidity ? validityFailure(invalidity) : undefined;
 }
