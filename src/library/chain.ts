@@ -52,7 +52,7 @@ export interface Chain {
   removeAccount(argument: { name: string }): Promise<void>;
   /** The account that the editor's prompts offer first. */
   setSigner(argument: { account: string }): Promise<void>;
-  /** A transfer from the richest dev account. */
+  /** A transfer from the richest dev account. Where none can send it, the sandbox writes the account. */
   fund(argument: FundArgument): Promise<Outcome>;
 
   advance(argument: { blocks: number }): Promise<ChainSummary>;
@@ -63,7 +63,7 @@ export interface Chain {
   setBlockMode(argument: { mode: BlockMode }): Promise<void>;
   /** Starts the runtime, and replays the history on it. */
   reloadRuntime(argument?: RuntimeArgument): Promise<Reloaded>;
-  /** Keeps the storage, and runs the migrations. */
+  /** Keeps the storage, and runs the migrations to their end. */
   upgradeRuntime(argument?: RuntimeArgument): Promise<Reloaded>;
   /** Replays the history of an earlier sandbox. Only the editor keeps those. */
   restoreSandbox(argument?: { id?: string }): Promise<Reloaded>;

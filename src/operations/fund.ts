@@ -1,10 +1,7 @@
-import { named, PalletscopeError, within, type Unchecked } from '../base';
-import { readBalances, type CallRequest, type Connection, type Outcome } from '../chain';
-import type { Operation } from './operation';
-import { submitMade } from './submit';
-
-/** What one funding gives, in units. */
-const FUNDING = 100n;
+import { within, type Unchecked } from '../base';
+import { fundingTransfer, writeFunds, type Outcome } from '../chain';
+import { control, type Context, type Operation } from './operation';
+import { beginSubmit, endSubmit, type OnChecked, type SubmitUnderWay } from './submit';
 
 export interface FundArgument {
   account: string;
@@ -12,34 +9,37 @@ export interface FundArgument {
   amount?: number | string | bigint;
 }
 
-/** The transfer from the richest dev account. */
-export async function fundingCall(
-  connection: Connection,
+/** `onTransfer` is told of the call that is sent, where it takes one. */
+export async function fund(
+  context: Context,
   { account: who, amount }: Unchecked<FundArgument>,
-): Promise<CallRequest> {
-  const account = within('account', () => connection.accountOf(who));
-  const [richest] = (await readBalances(connection))
-    .flatMap((balance) => (balance.problem === undefined ? balance : []))
-    .filter(({ known, free }) => known.isDev && known.account !== account && free)
-    .sort((a, b) => Number(b.free - a.free));
-  const pallet = [...connection.metadata.pallets]
-    .sort((a, b) => Number(b.name === 'Balances') - Number(a.name === 'Balances'))
-    .find(({ calls }) => named(calls, 'transfer_keep_alive'));
-  if (!richest || !pallet)
-    throw new PalletscopeError(
-      'unsupported',
-      'No dev account has funds to give on this chain. Send some from an account of your own.',
-    );
-  const usual = FUNDING * 10n ** BigInt(connection.format.token?.decimals ?? 12);
-  const value = amount ?? String(usual < richest.free / 2n ? usual : richest.free / 2n);
-  return {
-    call: `${pallet.name}.transfer_keep_alive`,
-    args: { dest: account, value },
-    signer: richest.known.name,
+  onTransfer?: OnChecked,
+): Promise<Outcome> {
+  const { chain } = context;
+  const start = async (stay: number): Promise<SubmitUnderWay | Outcome> => {
+    const plan = await chain.use(async (connection) => {
+      const account = within('account', () => connection.accountOf(who));
+      return (await fundingTransfer(connection, account, amount)) ?? writeFunds(connection, account, amount);
+    }, stay);
+    return 'status' in plan ? plan : beginSubmit({ ...context, stay }, plan, onTransfer);
   };
+  const started = await chain.inTurn(
+    chain.sandbox || chain.isBeingReplaced ? 'control' : 'call',
+    start,
+    context,
+  );
+  return 'status' in started ? started : endSubmit(context, started);
+}
+
+/** Writes the usual amount into each of the sandbox's dev accounts. */
+export function fundDevAccounts(context: Context): Promise<void> {
+  return control(context, async (connection) => {
+    for (const { account, isDev } of connection.accounts)
+      if (isDev) await writeFunds(connection, account, undefined);
+  });
 }
 
 export const fundOperation: Operation<FundArgument, Outcome> = {
   fields: ['account', 'amount'],
-  run: (context, argument) => submitMade(context, (connection) => fundingCall(connection, argument)),
+  run: (context, argument) => fund(context, argument),
 };

@@ -1,6 +1,6 @@
 /** The three ways in which a history gets another runtime: by replay, by an upgrade, or from its file. */
-import { InputError, optionalText, PalletscopeError, suggest } from '../base';
-import { requireSandbox, type ChainSummary } from '../chain';
+import { InputError, optionalText, PalletscopeError, plural, suggest } from '../base';
+import { requireSandbox, runMigration, type ChainSummary, type MigrationRun } from '../chain';
 import {
   metadataChanges,
   readBuild,
@@ -53,7 +53,25 @@ export async function reloadRuntime(
   return reload(chain, session.environment.sandboxSettings(), fileFrom(session, runtime), progress);
 }
 
-export function upgradeRuntime(context: Context, runtime: unknown): Promise<ReplayReport> {
+/** `before` is the block before the upgrade. */
+function migrationNotes({ blocks, ending }: MigrationRun, before: number): string[] {
+  const after = plural(blocks, 'more block');
+  if (ending === 'done') return blocks ? [`A multi-block migration ran to its end, in ${after}.`] : [];
+  return [
+    ending === 'stuck'
+      ? `A multi-block migration failed, and the chain takes no transaction while it is stuck. Rewind to block ${before}.`
+      : `A multi-block migration is still running after ${after}. Transactions wait until it has ended: advance to go on.`,
+  ];
+}
+
+export interface UpgradeReport extends ReplayReport {
+  /** The block that the new code made first. */
+  readonly upgradedIn: number;
+  /** A migration has failed, and keeps transactions out. */
+  readonly isStuck: boolean;
+}
+
+export function upgradeRuntime(context: Context, runtime: unknown): Promise<UpgradeReport> {
   const { session, chain } = context;
   return control(context, async (connection) => {
     requireSandbox(connection, 'be upgraded in place');
@@ -63,12 +81,16 @@ export function upgradeRuntime(context: Context, runtime: unknown): Promise<Repl
     const build = await readBuild(fileFrom(session, runtime) ?? history.start.build.file, assets);
     await connection.dev('dev_upgradeRuntime', sourceOf(build, assets), history.keep(build).hash);
     await connection.sync();
+    const upgradedIn = connection.head.number;
+    const migration = await runMigration(connection, context);
     return {
       metadataChanges: await metadataChanges(before, connection.metadata),
       connection,
       history,
       changedSteps: [],
-      notes: [],
+      notes: migrationNotes(migration, upgradedIn - 1),
+      upgradedIn,
+      isStuck: migration.ending === 'stuck',
     };
   });
 }

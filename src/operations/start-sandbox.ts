@@ -45,6 +45,7 @@ export const startSandboxOperation: Operation<StartArgument, ChainSummary> = {
       });
       return chain.adopt(opened, 'new', signal);
     });
-    return connection.summary;
+    const { summary, startNotes } = connection;
+    return { ...summary, ...(startNotes.length && { notes: [...startNotes] }) };
   },
 };

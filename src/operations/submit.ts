@@ -1,6 +1,8 @@
 import { hashFilesIn, type Unchecked } from '../base';
 import {
+  passPendingCode,
   prepareCall,
+  refuseOriginOnNode,
   submit,
   untilSent,
   type CallRequest,
@@ -13,7 +15,7 @@ import {
 import { requestOf, type RunningChain } from '../session';
 import type { Context, NoArgument, Operation } from './operation';
 
-export const CALL_FIELDS = ['call', 'args', 'signer', 'sudo'] as const;
+export const CALL_FIELDS = ['call', 'args', 'signer', 'sudo', 'origin'] as const;
 
 /** Resolves once the pool has answered. With `forge`, the sandbox acts as the signer without its key. */
 function startCall(
@@ -56,14 +58,17 @@ interface CheckedCall {
 /** Calls keep the order in which they were asked for, however long their files take to hash. */
 const preparing = new WeakMap<RunningChain, Promise<unknown>>();
 
-/** Checks a request, and gives it with its files read and every value in its printed form. */
+/** Checks a request, and gives it with its files read and every value in its printed form. `first` may move the chain. */
 export function checkedCall(
   { session, chain, stay }: Context,
   request: Unchecked<CallRequest>,
+  first?: (connection: Connection) => Promise<void>,
 ): Promise<CheckedCall> {
   const check = async (): Promise<CheckedCall> => {
     await hashFilesIn(request.args, session.folder);
     return chain.use(async (connection) => {
+      refuseOriginOnNode(connection, request.origin);
+      await first?.(connection);
       const { metadata, specName } = (await connection.currentHead()).runtime;
       return { call: prepareCall(metadata, connection.format, request), specName };
     }, stay);
@@ -76,23 +81,42 @@ export function checkedCall(
   return result;
 }
 
-/** `make` may read the chain. `onChecked` is told what is about to be sent, and where. */
-export async function submitMade(
-  context: Context,
-  make: (connection: Connection) => Promise<Unchecked<CallRequest>> | Unchecked<CallRequest>,
-  onChecked?: (call: PreparedCall, connection: Connection, stay: number) => void,
+/** Is told what is about to be sent, and where. */
+export type OnChecked = (call: PreparedCall, connection: Connection, stay: number) => void;
+
+export type SubmitUnderWay = CheckedCall & { readonly outcome: Promise<Outcome> };
+
+/** The part of a submission that needs its turn. It resolves once the pool has answered. */
+export async function beginSubmit(
+  context: Context & { readonly stay: number },
+  request: Unchecked<CallRequest>,
+  onChecked?: OnChecked,
+): Promise<SubmitUnderWay> {
+  const { chain, stay } = context;
+  const checked = await checkedCall(context, request, passPendingCode);
+  if (onChecked) await chain.use((connection) => onChecked(checked.call, connection, stay), stay);
+  return { ...checked, ...(await startCall(context, checked.call.request)) };
+}
+
+export async function endSubmit(
+  { session, chain }: Context,
+  { call, specName, outcome: first }: SubmitUnderWay,
 ): Promise<Outcome> {
-  const { session, chain } = context;
-  const start = async (stay: number): Promise<CheckedCall & { outcome: Promise<Outcome> }> => {
-    const staying = { ...context, stay };
-    const checked = await checkedCall(staying, await chain.use(make, stay));
-    if (onChecked) await chain.use((connection) => onChecked(checked.call, connection, stay), stay);
-    return { ...checked, ...(await startCall(staying, checked.call.request)) };
-  };
-  const { call, specName, outcome: first } = await chain.inTurn('call', start, context);
   const outcome = await throughReloads(chain, first);
   session.sentCalls.add({ ...call.request, specName, status: outcome.status });
   return outcome;
+}
+
+/** `make` may read the chain. */
+export async function submitMade(
+  context: Context,
+  make: (connection: Connection) => Promise<Unchecked<CallRequest>> | Unchecked<CallRequest>,
+  onChecked?: OnChecked,
+): Promise<Outcome> {
+  const { chain } = context;
+  const start = async (stay: number): Promise<SubmitUnderWay> =>
+    beginSubmit({ ...context, stay }, await chain.use(make, stay), onChecked);
+  return endSubmit(context, await chain.inTurn('call', start, context));
 }
 
 export const submitOperation: Operation<CallRequest, Outcome> = {

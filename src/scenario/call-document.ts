@@ -10,7 +10,7 @@ import {
   type Unchecked,
 } from '../base';
 import { withFilesFrom, type CallRequest, type Connection, type PreparedCall } from '../chain';
-import { findCall, skeleton } from '../codec';
+import { findCallable, skeleton } from '../codec';
 import { CALL_FIELDS } from '../operations';
 import { jsonWithNames } from './names-in-json';
 import { resolveCall } from './resolve';
@@ -18,7 +18,7 @@ import { resolveCall } from './resolve';
 const VERSION = 1;
 
 /** Throws a `JsonError`, or an `InputError` with a path in the text. */
-export function parseCallDocument(text: string): Record<'call' | 'args' | 'signer' | 'sudo', unknown> {
+export function parseCallDocument(text: string): Unchecked<CallRequest> {
   const content = parseJson(text);
   if (!isObject(content))
     throw new InputError('a call is an object: {"call": "Pallet.name", "args": {…}, "signer": "Alice"}.');
@@ -28,10 +28,11 @@ export function parseCallDocument(text: string): Record<'call' | 'args' | 'signe
     args,
     signer,
     sudo,
+    origin,
   } = fieldsNamed(content, ['$schema', 'version', ...CALL_FIELDS], 'a call');
   if (version !== VERSION && version !== String(VERSION))
     throw new InputError(`this release reads version ${VERSION}. Update Palletscope.`, ['version']);
-  return { call, args, signer, sudo };
+  return { call, args, signer, sudo, origin };
 }
 
 /** Paths in the document start from its own folder. */
@@ -48,9 +49,9 @@ export async function readCallDocument(
 /** The arguments that `request` lacks get a valid skeleton. */
 export function writeCallDocument(
   connection: Connection,
-  { call, args, signer = null, sudo }: Unchecked<CallRequest>,
+  { call, args, signer = null, sudo, origin }: Unchecked<CallRequest>,
 ): string {
-  const [pallet, { name, fields, docs }] = findCall(connection.metadata.pallets, call);
+  const [pallet, { name, fields, docs }] = findCallable(connection.metadata.pallets, call);
   const given = isObject(args) ? args : {};
   const filled = fields.map(
     ({ name: field = '', shape }) =>
@@ -63,8 +64,7 @@ export function writeCallDocument(
     version: VERSION,
     call: `${pallet.name}.${name}`,
     args: Object.fromEntries(filled),
-    signer,
-    ...(sudo === true && { sudo }),
+    ...(origin === undefined ? { signer, ...(sudo === true && { sudo }) } : { origin }),
   };
   const summary = firstParagraph(docs);
   return `${summary && `// ${summary}\n`}${jsonWithNames(content, connection.display().nameOf)}`;

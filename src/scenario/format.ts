@@ -18,13 +18,13 @@ import {
   type Path,
   type Span,
 } from '../base';
-import type { SigningForm } from '../chain';
+import { senderText, type SigningForm } from '../chain';
 
 export const SCENARIO_VERSION = 1;
 export const MOST_STEPS = 100_000;
 
 export const STEP_FIELDS = {
-  call: ['call', 'args', 'signer', 'sudo', 'sameBlock', 'signing', 'expect'],
+  call: ['call', 'args', 'signer', 'sudo', 'origin', 'sameBlock', 'signing', 'expect'],
   upgrade: ['upgrade'],
   advance: ['advance'],
   storage: ['storage', 'keys', 'set', 'remove', 'expect', 'stored'],
@@ -42,6 +42,7 @@ export type Step =
       readonly args: unknown;
       readonly signer: unknown;
       readonly sudo: unknown;
+      readonly origin: unknown;
       /** It goes into the block of the call before it. */
       readonly sameBlock: boolean;
       readonly form: SigningForm;
@@ -135,7 +136,7 @@ function readStep(input: unknown, file: string): Step {
   if (kind === 'upgrade')
     return { kind, file: pathBeside(file, nonEmptyText(step.upgrade, 'upgrade') ?? '') };
   if (kind === 'call') {
-    const { call, args, signer, sudo, signing = {}, expect = {} } = step;
+    const { call, args, signer, sudo, origin, signing = {}, expect = {} } = step;
     const sameBlock = optionalFlag(step.sameBlock, 'sameBlock') ?? false;
     const form = within('signing', () => signingForm(signing));
     return within('expect', () => {
@@ -146,6 +147,7 @@ function readStep(input: unknown, file: string): Step {
         args,
         signer,
         sudo,
+        origin,
         sameBlock,
         form,
         error: nonEmptyText(error, 'error'),
@@ -226,7 +228,7 @@ export function readScenario(file: string): Scenario {
 
 export function stepTitle(step: Step): string {
   if (step.kind === 'call')
-    return `${String(step.call)} ${typeof step.signer === 'string' ? `by ${step.signer}` : 'unsigned'}`;
+    return `${String(step.call)} ${step.origin !== undefined ? 'as ' : typeof step.signer === 'string' ? 'by ' : ''}${senderText(step)}`;
   if (step.kind === 'upgrade') return `upgrade to ${basename(step.file)}`;
   return step.kind === 'advance'
     ? `advance ${String(step.blocks)}`

@@ -87,7 +87,7 @@ export function scenarioFrom(
         `${title} is in a form of transaction that a scenario cannot hold. Rewind to block ${actual.before}, and save again.`,
       );
     reach(actual.before);
-    height = actual.after;
+    height = actual.after + (entry.migrationBlocks ?? 0);
     steps.push(
       step.kind === 'call'
         ? callStep({ ...step, form: formFor(step.form) }, entry)

@@ -9,6 +9,7 @@ import {
   suggest,
   wholeNumber,
   within,
+  type Unchecked,
 } from '../base';
 import {
   extensionValues,
@@ -16,6 +17,7 @@ import {
   prepareCall,
   rawKey,
   rawValue,
+  type CallRequest,
   type PreparedCall,
   type SigningForm,
   type StorageWrite,
@@ -23,7 +25,7 @@ import {
 import {
   entryKey,
   fieldsShape,
-  findCall,
+  findCallable,
   findMember,
   findStorage,
   normalize,
@@ -108,17 +110,13 @@ function event(
 }
 
 /** Checks a call as a scenario or a call document writes it, so that errors have paths in that text. */
-export function resolveCall(
-  given: Record<'call' | 'args' | 'signer' | 'sudo', unknown>,
-  metadata: Metadata,
-  format: Format,
-): PreparedCall {
-  within('call', () => findCall(metadata.pallets, given.call));
+export function resolveCall(given: Unchecked<CallRequest>, metadata: Metadata, format: Format): PreparedCall {
+  within('call', () => findCallable(metadata.pallets, given.call));
   const { args } = within('args', () =>
-    prepareCall(metadata, format, { ...given, signer: null, sudo: undefined }),
+    prepareCall(metadata, format, { ...given, signer: null, sudo: undefined, origin: undefined }),
   ).request;
   const prepared = prepareCall(metadata, format, { ...given, args });
-  if (given.signer !== null) within('signer', () => parseAccount(given.signer, format));
+  if (typeof given.signer === 'string') within('signer', () => parseAccount(given.signer, format));
   return prepared;
 }
 

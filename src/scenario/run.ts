@@ -1,12 +1,12 @@
 import { dirname } from 'node:path';
 import { codeOf, hashFilesIn, InputError, messageOf, type Path } from '../base';
-import { readEntry, submitTogether, withFilesFrom, type Outcome } from '../chain';
+import { passPendingCode, readEntry, submitTogether, withFilesFrom, type Outcome } from '../chain';
 import {
   advanceOperation,
   sendCall,
   setStorageOperation,
   startSandboxOperation,
-  upgradeRuntimeOperation,
+  upgradeRuntime,
   type Context,
 } from '../operations';
 import type { RuntimeFile, Session } from '../session';
@@ -42,10 +42,11 @@ async function performStep(context: Context, step: Resolved): Promise<StepVerdic
     case 'write':
       await setStorageOperation.run(context, { ...step, remove: step.value === undefined });
       return PASSED;
-    case 'upgrade':
+    case 'upgrade': {
       context.session.environment.workspace?.requireTrust('run the runtime that a scenario names');
-      await upgradeRuntimeOperation.run(context, { runtime: step.file });
-      return PASSED;
+      const { isStuck, notes } = await upgradeRuntime(context, step.file);
+      return isStuck ? { passed: false, message: notes.join(' ') } : PASSED;
+    }
   }
 }
 
@@ -74,7 +75,9 @@ async function runGroup(
   const lineOf = (at: number, path: Path = []): number => scenario.locate(['steps', from + at, ...path]).line;
   try {
     await hashFilesIn(group, folder);
-    await context.chain.use(({ metadata, format }) => {
+    await context.chain.use(async (connection) => {
+      if (group[0]?.kind === 'call') await passPendingCode(connection);
+      const { metadata, format } = connection;
       for (const step of group) resolved.push(resolveStep(step, metadata, withFilesFrom(folder, format)));
     }, context.stay);
     const verdicts =

@@ -1,5 +1,6 @@
 /** The schemas that give scenarios and call documents their completion. */
 import { SchemaBuilder, storageName, suggesting, whenField, type Metadata, type Schema } from '../codec';
+import { originShape } from '../protocol';
 import { SCENARIO_VERSION } from './format';
 import { errorNames } from './resolve';
 
@@ -9,10 +10,13 @@ function described(description: string, schema: Schema = {}): Schema {
   return { ...schema, description };
 }
 
-function callFields(builder: SchemaBuilder): Record<string, Schema> {
+function callFields(builder: SchemaBuilder, metadata: Metadata | undefined): Record<string, Schema> {
   return {
     signer: described("An account's name or address; null sends the call unsigned.", builder.account()),
     sudo: described('Send the call through sudo.', { type: 'boolean' }),
+    origin: described('In place of the signer, in the sandbox: "Root", or any other origin of the runtime.', {
+      anyOf: [{ enum: ['Root'] }, metadata ? builder.of(originShape(metadata)) : {}],
+    }),
   };
 }
 
@@ -21,7 +25,7 @@ export function callSchema(metadata: Metadata | undefined, accountNames: string[
   return {
     ...LENIENT,
     allOf: [metadata ? builder.of(metadata.call) : {}],
-    properties: callFields(builder),
+    properties: callFields(builder, metadata),
     definitions: builder.definitions,
   };
 }
@@ -53,7 +57,7 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
       { label: 'write storage', body: { storage: '$1', keys: [], set: '$2' } },
     ],
     properties: {
-      ...callFields(builder),
+      ...callFields(builder, metadata),
       sameBlock: described('Put the call in the block of the call before it.', { type: 'boolean' }),
       signing: described('What else decides the fee.', {
         properties: {

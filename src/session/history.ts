@@ -14,7 +14,7 @@ export type CallStep = {
 
 export type HistoryStep =
   | CallStep
-  /** One that cannot be said by name, such as a general transaction. */
+  /** One that cannot be said by name, such as a general transaction whose extensions carry its authority. */
   | { readonly kind: 'extrinsic'; readonly extrinsic: Hex; readonly title: string }
   | ({ readonly kind: 'write' } & StorageWrite)
   | { readonly kind: 'upgrade'; readonly build: Build };
@@ -36,6 +36,8 @@ export interface HistoryEntry {
   readonly actual: StepPosition;
   /** Of the last time that it ran. */
   readonly result: StepResult;
+  /** Of an upgrade whose migrations were run to their end: the blocks after its own that they took. */
+  readonly migrationBlocks?: number;
   /** Why the running build could not replay it. */
   readonly problem?: string;
 }
@@ -125,6 +127,14 @@ export class History {
     this.changed();
   }
 
+  /** Notes that the last step, an upgrade, has no migration left to run after this block. */
+  endMigration(block: number): void {
+    const last = this.entries.at(-1);
+    if (last?.step.kind !== 'upgrade') return;
+    this.entries[this.entries.length - 1] = { ...last, migrationBlocks: block - last.actual.after };
+    this.changed();
+  }
+
   moveTo(height: number, time?: number): void {
     if (time !== undefined) this.start = { ...this.start, time };
     if (height === this.height) return;
@@ -138,7 +148,13 @@ export class History {
   }
 
   rewind(to: number): void {
-    this.entries = this.entries.filter(({ planned, actual }) => Math.max(planned.after, actual.after) <= to);
+    this.entries = this.entries
+      .filter(({ planned, actual }) => Math.max(planned.after, actual.after) <= to)
+      .map((entry) =>
+        entry.actual.after + (entry.migrationBlocks ?? 0) > to
+          ? { ...entry, migrationBlocks: undefined }
+          : entry,
+      );
     this.height = this.plannedHeight = to;
     this.changed();
   }

@@ -26,12 +26,16 @@ export function stepOfExtrinsic(
   } catch {
     return undefined;
   }
-  const { signer, call: sent, extensions } = decoded;
-  if (typeof signer !== 'string' && (signer !== null || Object.keys(extensions).length))
+  const { signer, origin, call: sent, extensions } = decoded;
+  if (origin !== undefined) return { step: { kind: 'call', request: { ...sent, origin }, form: {} }, sent };
+  const isBare = signer === null && !Object.keys(extensions).length;
+  const form = isBare ? {} : formOf(decoded, metadata);
+  // A general transaction can be made again where the call authorizes itself, and no extension asks for anything.
+  if (typeof signer !== 'string' && (signer !== null || form.extensions || form.mortal))
     return { step: { kind: 'extrinsic', extrinsic, title: sent.call }, sent };
   const inner = sent.call === sudoCall(metadata) ? (Object.values(sent.args)[0] as CallValue) : undefined;
   const request = inner ? { ...inner, signer, sudo: true } : { ...sent, signer };
-  return { step: { kind: 'call', request, form: signer === null ? {} : formOf(decoded, metadata) }, sent };
+  return { step: { kind: 'call', request, form }, sent };
 }
 
 export function positionsOf({ parent, calls }: TriedCalls): (at: number) => StepPosition {
@@ -107,6 +111,8 @@ export class Recorder {
           { status: 'upgraded' },
         );
       }
+      case 'migrated':
+        return history.endMigration(change.block);
       case 'rewind':
         return history.rewind(change.block);
       case 'head':
@@ -139,7 +145,7 @@ export class Recorder {
           history.add({ kind: 'extrinsic', extrinsic, title }, positionAt(count++), { status: 'unknown' });
         continue;
       }
-      const isUnsigned = step.kind === 'call' && step.request.signer === null;
+      const isUnsigned = step.kind === 'call' && typeof step.request.signer !== 'string';
       if (!isUnsigned && SIGNATURE_REFUSAL.test(refusalIn(trace)?.name ?? '')) continue;
       history.add(step, positionAt(count++), callResult(metadata, format, sent, trace, events));
     }

@@ -5,8 +5,10 @@ import {
   applyCalls,
   decodeEvents,
   encodeWrite,
+  passPendingCode,
   planCall,
   prepareCall,
+  runMigration,
   type Connection,
 } from '../chain';
 import type { CallValue, Metadata } from '../codec';
@@ -74,7 +76,7 @@ export class Replay {
       const entry = entries[at] as HistoryEntry;
       await this.reach(entry.planned.before, signal);
       if (isCall(entry)) at = await this.callsFrom(at);
-      else await this.edit(at++, history);
+      else await this.edit(at++, history, signal);
       report?.(at / entries.length);
     }
     await this.reach(this.plannedHeight, signal);
@@ -112,9 +114,9 @@ export class Replay {
     this.note(at, { step, actual: { before: this.height, after: this.height }, problem: messageOf(error) });
   }
 
-  private async edit(at: number, history: History): Promise<void> {
+  private async edit(at: number, history: History, signal?: AbortSignal): Promise<void> {
     const { connection, height: before } = this;
-    let { step } = this.entries[at] as HistoryEntry;
+    let { step, migrationBlocks } = this.entries[at] as HistoryEntry;
     try {
       if (step.kind === 'write') {
         const { metadata } = (await connection.currentHead()).runtime;
@@ -125,7 +127,12 @@ export class Replay {
         await connection.dev('dev_upgradeRuntime', sourceOf(build, connection.options.assets), build.hash);
         this.height++;
       }
-      this.note(at, { step, actual: { before, after: this.height } });
+      const actual = { before, after: this.height };
+      if (migrationBlocks !== undefined) {
+        migrationBlocks = (await runMigration(connection, { signal })).blocks;
+        this.height += migrationBlocks;
+      }
+      this.note(at, { step, actual, migrationBlocks });
     } catch (error) {
       this.skip(at, error, step);
     }
@@ -196,6 +203,7 @@ export class Replay {
     let waiting = Array.from({ length: to - from }, (_, count) => from + count);
     while (waiting.length) {
       try {
+        await passPendingCode(this.connection);
         const { metadata } = (await this.connection.currentHead()).runtime;
         const ready = waiting.flatMap((at) => {
           try {

@@ -60,6 +60,6 @@ export class SentCalls {
   }
 }
 
-export function requestOf({ call, args, signer, sudo }: SentCall): CallRequest {
-  return { call, args, signer, sudo };
+export function requestOf({ call, args, signer, sudo, origin }: SentCall): CallRequest {
+  return origin === undefined ? { call, args, signer: signer ?? null, sudo } : { call, args, origin };
 }
