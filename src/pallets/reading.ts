@@ -1,4 +1,4 @@
-import { named, plural } from '../base';
+import { named } from '../base';
 import { readEntry, readPage, sortedAccounts, type Block, type Connection, type Entry } from '../chain';
 import {
   bigintOf,
@@ -16,15 +16,6 @@ import type { Row, RowAction } from './row';
 
 /** Of a larger map, the view shows this many. The generic view pages through all. */
 export const MOST_ENTRIES = 1000;
-
-/** The block number that a pallet's deadlines count in. */
-export interface Clock {
-  readonly now: number;
-  /** As in "in 4 blocks". */
-  until(block: number): string;
-  /** The block of this chain to advance to, where that is known. */
-  waitsFor(block: number): number | undefined;
-}
 
 /** One pallet at one block, and the words that its rows share. */
 export class Reading {
@@ -74,21 +65,9 @@ export class Reading {
     return constant && decode(constant.shape, constant.bytes, this.connection.format);
   }
 
-  /**
-   * Metadata does not say whether a parachain's pallet counts its own blocks or the relay chain's. It
-   * counts the relay chain's if it has noted a past block, `noted`, that this chain has not reached.
-   */
-  async clock(noted: number): Promise<Clock> {
-    const relayItem = this.display.metadata.pallets
-      .flatMap(({ storage }) => storage)
-      .find(({ name }) => name === 'LastRelayChainBlockNumber');
-    const relay = noted > this.block.number && relayItem ? Number(await this.one(relayItem)) : 0;
-    const now = relay || this.block.number;
-    return {
-      now,
-      until: (block) => `in ${plural(block - now, relay ? 'relay block' : 'block')}`,
-      waitsFor: (block) => (block > now && !relay ? block : undefined),
-    };
+  /** For an action that needs Root. */
+  get asRoot(): Partial<RowAction> {
+    return this.connection.isSandbox ? { origin: 'Root' } : { sudo: true };
   }
 
   /** An account's name; any other value, such as a location, as JSON. */

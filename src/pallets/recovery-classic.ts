@@ -1,4 +1,5 @@
 import { fieldsOf, itemsOf, textOf, type Fields } from '../codec';
+import { askedBy, clockOf, ownClock } from './clock';
 import { isAccount, isInt, itemOf, listOf, structOf } from './fit';
 import type { Recogniser } from './reading';
 import { attemptRow, controlRow, recoveryTop, setupText } from './recovery-rows';
@@ -28,13 +29,21 @@ export const classicRecovery: Recogniser = (pallet) => {
       reading.all(attemptsItem),
       reading.all(proxiesItem),
     ]);
+    const noted = Math.max(0, ...attempts.map(({ value }) => Number(fieldsOf(value).created)));
+    // Starting an attempt notes the block number. Anyone can, who has not yet.
+    const first = setups[0]?.keys[0];
+    const newcomer = reading.connection.accounts
+      .map(({ account }) => reading.connection.addressOf(account))
+      .find((address) => !attempts.some(({ keys }) => keys[1] === address));
+    const [start] = reading.offer('', 'initiate_recovery', [first], { signer: newcomer });
+    const clock = first ? await clockOf(reading, noted, () => askedBy(reading, start)) : ownClock(reading);
     const setupRows = setups.map((entry): Row => {
       const setup = fieldsOf(entry.value);
       const address = textOf(entry.keys[0]);
       return {
         ...reading.entry(entry),
         label: reading.who(address),
-        description: setupText(reading, setup.threshold, setup.friends, setup[delayName]),
+        description: setupText(reading, clock, setup.threshold, setup.friends, setup[delayName]),
         icon: 'account',
         address,
         actions: [
@@ -45,14 +54,14 @@ export const classicRecovery: Recogniser = (pallet) => {
         ],
       };
     });
-    const attemptRows = attempts.map(async (entry): Promise<Row> => {
+    const attemptRows = attempts.map((entry): Row => {
       const [lost, rescuer] = entry.keys.map(textOf);
       const setup = fieldsOf(setups.find(({ keys }) => keys[0] === lost)?.value);
       const { created, friends: vouched } = fieldsOf(entry.value);
       const close = reading.offer('Close, and take the deposit', 'close_recovery', [rescuer], {
         signer: lost,
       });
-      const row = await attemptRow(reading, {
+      const row = attemptRow(reading, clock, {
         entry,
         lost,
         heir: rescuer,
@@ -82,7 +91,7 @@ export const classicRecovery: Recogniser = (pallet) => {
       reading,
       reading.offer('Set up recovery', 'create_recovery', [], { tidy }),
       setupRows,
-      await Promise.all(attemptRows),
+      attemptRows,
       controlRows,
     );
   };

@@ -1,6 +1,7 @@
 /** The rewritten recovery pallet, in which an account has several groups of friends. */
 import type { Entry } from '../chain';
 import { fieldsOf, itemsOf, textOf, type Fields } from '../codec';
+import { askedBy, clockOf, ownClock } from './clock';
 import { isAccount, isInt, itemOf, listOf, structOf, tupleOf } from './fit';
 import type { Recogniser } from './reading';
 import { attemptRow, controlRow, recoveryTop, setupText, signedByOneOf } from './recovery-rows';
@@ -36,6 +37,14 @@ export const groupRecovery: Recogniser = (pallet) => {
       reading.all(attemptsItem),
       reading.all(heirsItem),
     ]);
+    const noted = Math.max(0, ...attempts.map(({ value }) => Number(fieldsOf(itemsOf(value)[0]).init_block)));
+    // Finishing an attempt reads the block number, whether or not the time has come, and so does starting one.
+    const [setup, attempt] = [setups.find((entry) => groupsIn(entry).length), attempts[0]];
+    const friend = { signer: textOf(itemsOf(groupsIn(setup)[0]?.friends)[0]) };
+    const [probe] = attempt
+      ? reading.offer('', 'finish_attempt', attempt.keys, friend)
+      : reading.offer('', 'initiate_attempt', [setup?.keys[0], 0], friend);
+    const clock = setup ? await clockOf(reading, noted, () => askedBy(reading, probe)) : ownClock(reading);
     const setupRows = setups.flatMap((entry) =>
       groupsIn(entry).map((group, index): Row => {
         const address = textOf(entry.keys[0]);
@@ -44,7 +53,13 @@ export const groupRecovery: Recogniser = (pallet) => {
           ...reading.entry(entry),
           id: `${entry.key} ${index}`,
           label: `${reading.who(address)} → ${reading.who(group.inheritor)}`,
-          description: setupText(reading, group.friends_needed, group.friends, group.inheritance_delay),
+          description: setupText(
+            reading,
+            clock,
+            group.friends_needed,
+            group.friends,
+            group.inheritance_delay,
+          ),
           icon: 'account',
           address,
           actions: isUnderWay
@@ -65,7 +80,7 @@ export const groupRecovery: Recogniser = (pallet) => {
       const hasApproved = (at: number): boolean =>
         ((Number(itemsOf(approvals)[Math.floor(at / WORD_BITS)]) >> (at % WORD_BITS)) & 1) === 1;
       const owner = { signer: textOf(lost) };
-      return attemptRow(reading, {
+      return attemptRow(reading, clock, {
         entry,
         lost,
         heir: group.inheritor,
@@ -101,7 +116,7 @@ export const groupRecovery: Recogniser = (pallet) => {
       reading,
       reading.offer('Set up recovery', 'set_friend_groups', [], { tidy }),
       setupRows,
-      await Promise.all(attemptRows),
+      attemptRows,
       controlRows,
     );
   };

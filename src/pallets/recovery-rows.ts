@@ -2,6 +2,7 @@
 import { plural } from '../base';
 import type { Entry } from '../chain';
 import { itemsOf, textOf, type Value } from '../codec';
+import type { Clock } from './clock';
 import { group, type Reading } from './reading';
 import type { Row, RowAction } from './row';
 
@@ -26,20 +27,19 @@ export function signedByOneOf(accounts: Value[]): Partial<RowAction> {
 
 export function setupText(
   reading: Reading,
+  clock: Clock,
   needed: Value | undefined,
   friends: Value | undefined,
   delay: Value | undefined,
 ): string {
-  return `${textOf(needed)} of ${reading.names(friends)} · delay ${plural(Number(delay), 'block')}`;
+  return `${textOf(needed)} of ${reading.names(friends)} · delay ${plural(Number(delay), clock.unit)}`;
 }
 
-export async function attemptRow(reading: Reading, attempt: Attempt): Promise<Row> {
+export function attemptRow(reading: Reading, clock: Clock, attempt: Attempt): Row {
   const { approved, needed, started } = attempt;
-  const clock = await reading.clock(started);
   const waiting = itemsOf(attempt.friends).filter((friend) => !approved.includes(friend));
   const due = started + attempt.delay;
-  // A call runs in the next block.
-  const [hasVotes, isDue] = [approved.length >= needed, clock.now + 1 >= due];
+  const [hasVotes, isDue] = [approved.length >= needed, clock.next >= due];
   const joint = waiting.length === needed - approved.length ? ' and ' : ' or ';
   const phases = [
     `${approved.length} of ${needed}`,
@@ -50,7 +50,8 @@ export async function attemptRow(reading: Reading, attempt: Attempt): Promise<Ro
     ...reading.entry(attempt.entry),
     label: `${reading.who(attempt.lost)} → ${reading.who(attempt.heir)}`,
     description: phases.join(', '),
-    tooltip: `Started in block ${started}. Approved by: ${reading.names(approved) || 'nobody yet'}.`,
+    tooltip:
+      `Started in ${clock.unit} ${started}. Approved by: ${reading.names(approved) || 'nobody yet'}. ${clock.doubt ?? ''}`.trim(),
     icon: hasVotes && isDue ? 'pass' : 'watch',
     waitsFor: isDue ? undefined : clock.waitsFor(due),
     actions: [

@@ -39,6 +39,7 @@ export interface RowAction {
   readonly args: Fields;
   readonly signer?: string;
   readonly sudo?: boolean;
+  readonly origin?: Value;
   /** The accounts that may sign, where the state narrows them to several. They are offered first. */
   readonly signers?: readonly string[];
   /** Turns the arguments as they were entered into those to send, as when friends must be sorted. */

@@ -3,7 +3,8 @@ import { readEntries, type Entry } from '../chain';
 import { bigintOf, fieldsOf, itemsOf, textOf, type Value } from '../codec';
 import { readableText } from '../display';
 import { hasCalls, isAccount, isAny, isBytes, isInt, itemOf, listOf, structOf, tupleOf } from './fit';
-import type { Clock, Reading, Recogniser } from './reading';
+import { ownClock, type Clock } from './clock';
+import type { Reading, Recogniser } from './reading';
 import type { Row } from './row';
 
 /** The middle one, or the higher of the two in the middle, as the pallet pays it. */
@@ -16,8 +17,7 @@ function tipRow(reading: Reading, entry: Entry, reasonBytes: Value | undefined, 
   const votes = itemsOf(given).map(itemsOf);
   const middle = median(votes.map(([, amount]) => bigintOf(amount)));
   const end = typeof closes === 'number' || typeof closes === 'string' ? Number(closes) : undefined;
-  // A call runs in the next block.
-  const isDue = end !== undefined && clock.now + 1 >= end;
+  const isDue = end !== undefined && clock.next >= end;
   const phase =
     end === undefined ? 'waiting for tippers' : isDue ? 'ready to close' : `closes ${clock.until(end)}`;
   const text = typeof reasonBytes === 'string' ? (readableText(reasonBytes) ?? reasonBytes) : textOf(reason);
@@ -48,7 +48,7 @@ function tipRow(reading: Reading, entry: Entry, reasonBytes: Value | undefined, 
       ...(isDue ? reading.offer('Close and pay', 'close_tip', entry.keys) : []),
       ...reading.offer('Tip', 'tip', entry.keys),
       ...reading.offer('Retract', 'retract_tip', entry.keys, { signer: textOf(finder) }),
-      ...reading.offer('Slash', 'slash_tip', entry.keys, { sudo: true }),
+      ...reading.offer('Slash', 'slash_tip', entry.keys, reading.asRoot),
     ],
     children: [
       person('beneficiary', 'Beneficiary', who),
@@ -82,7 +82,7 @@ export const tips: Recogniser = (pallet) => {
     return undefined;
 
   return async (reading) => {
-    const [open, clock] = await Promise.all([reading.all(tipsItem), reading.clock(0)]);
+    const [open, clock] = [await reading.all(tipsItem), ownClock(reading)];
     const reasons = await readEntries(
       reading.connection,
       reading.block,

@@ -1,11 +1,11 @@
 import { named, type Hex } from '../base';
 import { readOptional, type Entry } from '../chain';
-import { bigintOf, fieldsOf, groupDigits, itemsOf, textOf, variantOf } from '../codec';
+import { bigintOf, fieldsOf, groupDigits, itemsOf, storagePrefix, textOf, variantOf } from '../codec';
 import { isAny, isInt, itemOf, listOf, structOf } from './fit';
-import { group, type Clock, type Reading, type Recogniser } from './reading';
+import { clockOf, ownClock, type Clock } from './clock';
+import { group, type Reading, type Recogniser } from './reading';
 import type { Row } from './row';
 
-const ROOT = { sudo: true };
 /** "modl", which starts the account of every pallet. */
 const PALLET_ACCOUNT = '0x6d6f646c';
 
@@ -43,10 +43,10 @@ function proposalRow(reading: Reading, entry: Entry, isApproved: boolean, payday
     address: textOf(beneficiary),
     waitsFor: isApproved ? payday : undefined,
     actions: isApproved
-      ? reading.offer('Remove the approval', 'remove_approval', [index], ROOT)
+      ? reading.offer('Remove the approval', 'remove_approval', [index], reading.asRoot)
       : [
-          ...reading.offer('Approve', 'approve_proposal', [index], ROOT),
-          ...reading.offer('Reject', 'reject_proposal', [index], ROOT),
+          ...reading.offer('Approve', 'approve_proposal', [index], reading.asRoot),
+          ...reading.offer('Reject', 'reject_proposal', [index], reading.asRoot),
         ],
   };
 }
@@ -62,8 +62,7 @@ function spendRow(reading: Reading, entry: Entry, clock: Clock): Row {
   } = fieldsOf(entry.value);
   const [state] = variantOf(status);
   const isPaid = state === 'Attempted';
-  // A call runs in the next block.
-  const [isEarly, isExpired] = [clock.now + 1 < Number(from), clock.now + 1 >= Number(until)];
+  const [isEarly, isExpired] = [clock.next < Number(from), clock.next >= Number(until)];
   const phase = isPaid
     ? 'paid, to be checked'
     : isExpired
@@ -76,14 +75,14 @@ function spendRow(reading: Reading, entry: Entry, clock: Clock): Row {
     label: `#${textOf(entry.keys[0])} to ${reading.who(beneficiary)}`,
     // The amount is in the units of its asset, whichever that is.
     description: `${phase} · ${groupDigits(bigintOf(amount))}`,
-    tooltip: `${state}. Valid from block ${textOf(from)} until block ${textOf(until)}.${asset === null ? '' : ` Asset: ${textOf(asset)}`}`,
+    tooltip: `${state}. Valid from ${clock.unit} ${textOf(from)} until ${clock.unit} ${textOf(until)}.${asset === null ? '' : ` Asset: ${textOf(asset)}`}`,
     icon: isPaid ? 'pass' : isEarly ? 'watch' : 'credit-card',
     warning: !isPaid && (isExpired || state === 'Failed'),
     waitsFor: isEarly ? clock.waitsFor(Number(from)) : undefined,
     actions: [
       ...(isPaid || isExpired ? reading.offer('Check the status', 'check_status', entry.keys) : []),
       ...(isPaid || isExpired || isEarly ? [] : reading.offer('Pay out', 'payout', entry.keys)),
-      ...(isPaid ? [] : reading.offer('Void', 'void_spend', entry.keys, ROOT)),
+      ...(isPaid ? [] : reading.offer('Void', 'void_spend', entry.keys, reading.asRoot)),
     ],
   };
 }
@@ -98,6 +97,7 @@ export const treasury: Recogniser = (pallet) => {
     [isInt],
     structOf({ amount: isInt, beneficiary: isAny, valid_from: isInt, expire_at: isInt, status: isAny }),
   );
+  const lastItem = itemOf(pallet, 'LastSpendPeriod', [], isInt);
   const misfit =
     (!proposalsItem && named(pallet.storage, 'Proposals')) ||
     (!spendsItem && named(pallet.storage, 'Spends'));
@@ -110,22 +110,28 @@ export const treasury: Recogniser = (pallet) => {
       reading.all(proposalsItem),
       reading.one(approvalsItem),
       reading.all(spendsItem),
-      reading.one(itemOf(pallet, 'LastSpendPeriod', [], isInt)),
+      reading.one(lastItem),
     ]);
-    const clock = await reading.clock(Number(last ?? 0));
+    // This item came with the choice of what to count in, and its hook reads the block number before it.
+    const clock = lastItem
+      ? await clockOf(reading, Number(last ?? 0), () => ({ hookReads: storagePrefix(lastItem) }))
+      : ownClock(reading);
     const period = Number(reading.constant('SpendPeriod') ?? 0);
-    const next = clock.now + period - ((clock.now - Number(last ?? 0)) % period);
-    const payday = period ? clock.waitsFor(next) : undefined;
+    const seen = clock.seenByHooks;
+    const started = last === null || last === undefined ? seen - (seen % period) : Number(last);
+    const next = Math.max(started + period, seen + 1);
+    const payday = period ? clock.hooksWaitFor(next) : undefined;
     const byIndex = (a: Entry, b: Entry): number => Number(a.keys[0]) - Number(b.keys[0]);
     const actions = [
-      ...reading.offer('Spend', 'spend', [], ROOT),
-      ...reading.offer('Spend in the next spend period', 'spend_local', [], ROOT),
+      ...reading.offer('Spend', 'spend', [], reading.asRoot),
+      ...reading.offer('Spend in the next spend period', 'spend_local', [], reading.asRoot),
       ...reading.offer('Propose a spend', 'propose_spend'),
     ];
     const periodRow: Row = {
       id: 'period',
       label: 'Next spend period',
       description: `${clock.until(next)}, at ${next}`,
+      tooltip: clock.doubt,
       icon: 'watch',
       waitsFor: payday,
     };

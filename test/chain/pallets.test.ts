@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { setStorage, submit } from '../../src/chain';
+import { connect, preview, setStorage, submit } from '../../src/chain';
 import { loadMetadata } from '../../src/codec';
 import { recognise } from '../../src/pallets';
-import { ADDRESS, advance, read, send, useChains } from '../support/chains';
-import { WASM } from '../support/files';
+import { ADDRESS, advance, OPTIONS, read, send, useChains } from '../support/chains';
+import { KINDS, WASM } from '../support/files';
 import { shipped } from '../support/metadata';
 
 /** A pallet's view, driven only through what its rows offer. */
@@ -24,14 +24,13 @@ function viewOf(chain, kind) {
         call,
         args,
         signer: known,
-        sudo,
+        origin,
         tidy = (same) => same,
       } = (await row(...labels)).actions.find((action) => action.title === title);
       const outcome = await submit(chain, {
         call,
         args: tidy({ ...args, ...answers }),
-        signer: known ?? signer ?? (sudo && 'Alice'),
-        sudo,
+        ...(origin ? { origin } : { signer: known ?? signer }),
       });
       assert.deepEqual([outcome.status, outcome.errors], ['success', []], title);
     },
@@ -183,6 +182,89 @@ describe('pallets in their own terms', () => {
       'Bob',
     );
     assert.deepEqual([status, errors[0].name, errors[0].call], ['failed', 'Shapes.NoneValue', 'Shapes.fail']);
+  });
+
+  describe("count a parachain's deadlines", () => {
+    const group = {
+      friends: ['Alice', 'Bob'],
+      friends_needed: 1,
+      inheritor: 'Bob',
+      inheritance_delay: 20,
+      inheritance_priority: 0,
+      cancel_delay: 1,
+    };
+    const [setup, attempt] = [
+      ['Recoverable', 'Dave → Bob'],
+      ['Attempts', 'Dave → Bob'],
+    ];
+    /** The same chain, as a node would be seen. */
+    const fromOutside = async (chain) => {
+      const outside = await connect(await chains.serve(chain), OPTIONS);
+      chains.later(() => outside.close());
+      return outside;
+    };
+
+    it('in relay blocks where the treasury does, though it has noted none', async () => {
+      const chain = await chains.sandbox(KINDS.parachain);
+      const treasury = viewOf(chain, 'treasury');
+      await send(chain, 'Balances.transfer_keep_alive', {
+        dest: (await treasury.row('Pot')).address,
+        value: '50 UNIT',
+      });
+      await treasury.act([], 'Spend in the next spend period', { amount: '5 UNIT', beneficiary: 'Charlie' });
+      await advance(chain, 8);
+      assert.equal(await treasury.text('Next spend period'), 'in 40 blocks (80 relay blocks), at 100');
+      assert.equal(
+        await viewOf(await fromOutside(chain), 'treasury').text('Next spend period'),
+        'in 80 relay blocks, at 100',
+      );
+      await advance(chain, (await treasury.row('Next spend period')).waitsFor - chain.head.number - 1);
+      assert.equal(await freeOf(chain, 'Charlie'), '0');
+      await treasury.wait('Next spend period');
+      assert.equal(await freeOf(chain, 'Charlie'), '5000000000000');
+      assert.equal(await treasury.text('Next spend period'), 'in 49 blocks (98 relay blocks), at 200');
+    });
+
+    it('in relay blocks where recovery does, and offer to finish as soon as that works', async () => {
+      const chain = await chains.sandbox(KINDS.parachain);
+      const recovery = viewOf(chain, 'recovery');
+      await recovery.act([], 'Set up recovery', { friend_groups: [group] }, 'Dave');
+      assert.match(await recovery.text(...setup), /delay 20 relay blocks/);
+      await recovery.act(setup, 'Start recovering this account', {}, 'Alice');
+      assert.equal(await recovery.text(...attempt), '1 of 1, claimable in 10 blocks (20 relay blocks)');
+      const finish = {
+        call: 'Recovery.finish_attempt',
+        args: { lost: 'Dave', friend_group_index: 0 },
+        signer: 'Bob',
+      };
+      await advance(chain, 8);
+      assert.deepEqual(
+        [(await recovery.offers(...attempt))[0], (await preview(chain, finish)).status],
+        ['Cancel', 'failed'],
+      );
+      await advance(chain, 1);
+      assert.deepEqual(
+        [(await recovery.offers(...attempt))[0], (await preview(chain, finish)).status],
+        ['Finish', 'success'],
+      );
+      await advance(chain, 1);
+      assert.equal(
+        await viewOf(await fromOutside(chain), 'recovery').text(...attempt),
+        '1 of 1, claimable now',
+      );
+    });
+
+    it('in its own blocks where the pallets do, however far the relay chain is', async () => {
+      const chain = await chains.sandbox(WASM.parachain);
+      await setStorage(chain, { storage: 'ParachainSystem.LastRelayChainBlockNumber', value: 5000 });
+      const recovery = viewOf(chain, 'recovery');
+      await recovery.act([], 'Set up recovery', { friend_groups: [group] }, 'Dave');
+      await recovery.act(setup, 'Start recovering this account', {}, 'Alice');
+      for (const seen of [chain, await fromOutside(chain)]) {
+        assert.equal(await viewOf(seen, 'treasury').text('Next spend period'), 'in 8 blocks, at 10');
+        assert.equal(await viewOf(seen, 'recovery').text(...attempt), '1 of 1, claimable in 20 blocks');
+      }
+    });
   });
 
   describe('are recognised', () => {
