@@ -1,7 +1,6 @@
 /** The commands on accounts. */
 import { window } from 'vscode';
 import {
-  fundingCall,
   fundOperation,
   ownAccount,
   perform,
@@ -16,12 +15,14 @@ import { pick } from '../ui/prompts';
 import { plain } from '../ui/text';
 import { askAccount } from '../ui/value-prompts';
 import { registerAddAccount } from './add';
+import { offerFunding } from './offer-funding';
 import { AccountRow, registerAccountsView } from './view';
 
 export function registerAccounts(editor: Editor, sender: CallSender): void {
   const { session, commands } = editor;
   registerAccountsView(editor);
   registerAddAccount(editor);
+  offerFunding(editor);
 
   const withAccount =
     (title: string) =>
@@ -34,8 +35,9 @@ export function registerAccounts(editor: Editor, sender: CallSender): void {
     });
   commands.register('fund', fundOperation.fields, async ({ args, isInteractive, target }) => {
     if (!isInteractive) return perform(fundOperation, commands.context, args);
+    await commands.connection();
     const complete = await withAccount('Fund Account')(args, target);
-    return sender.submit(await fundingCall(await commands.connection(), complete));
+    return sender.fund(complete);
   });
   commands.operation('setSigner', setSignerOperation, {
     needsChain: true,

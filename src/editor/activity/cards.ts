@@ -8,16 +8,9 @@ import {
   type ChainEvent,
   type Outcome,
   type StorageChange,
+  senderText,
 } from '../../chain';
-import {
-  fieldsOf,
-  formatAmount,
-  groupDigits,
-  palletNamed,
-  storageNamed,
-  textOf,
-  type Value,
-} from '../../codec';
+import { fieldsOf, formatAmount, groupDigits, palletNamed, storageNamed, textOf } from '../../codec';
 import {
   accountLabel,
   findParts,
@@ -147,7 +140,8 @@ function costLines({ fee, cost }: Outcome, { token }: DisplayContext): Line[] {
   ];
 }
 
-function signerText(signer: Value | undefined, display: DisplayContext): string {
+function signerText({ signer, origin }: ActivityEntry, display: DisplayContext): string {
+  if (origin !== undefined) return `as ${senderText({ origin })}`;
   return typeof signer === 'string'
     ? accountLabel(signer, display)
     : signer
@@ -173,7 +167,7 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
     const facts = [
       `step ${entry.step.number}`,
       `#${block}`,
-      ...(entry.signer === undefined ? [] : [signerText(entry.signer, display)]),
+      ...(entry.signer === undefined ? [] : [signerText(entry, display)]),
     ];
     const notes = [`Kept for the next build: ${shorten(entry.text ?? '', 500)}`];
     return { ...common, status: 'kept', title: entry.step.title, facts, notes };
@@ -184,7 +178,7 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
   // Where not all fit, the routine ones are the first to go.
   const listed = events.length > MOST.items ? events.filter((event) => !isRoutine(event)) : events;
   const args = call ? partsOf({ label: '', shape: display.metadata.call, value: call }, display) : [];
-  const signer = kind === 'events' ? undefined : signerText(entry.signer, display);
+  const signer = kind === 'events' ? undefined : signerText(entry, display);
   const sections = Object.entries({
     Arguments: args.map((part) => writer.part(part)),
     Events: writer.list(listed, (event) => writer.event(event)),

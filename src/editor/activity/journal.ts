@@ -21,6 +21,7 @@ export interface ActivityEntry {
   readonly block?: number;
   readonly blockHash?: Hex;
   readonly signer?: Value;
+  readonly origin?: Value;
   readonly call?: CallValue;
   readonly stage?: Submission['stage'];
   readonly outcome?: Outcome;
@@ -43,7 +44,7 @@ const KEPT_ORDER = 2 ** 40;
 const INHERENT = /^(Timestamp\.set|\w+\.set_validation_data|\w+Inherent\.\w+)$/;
 
 /** The build that recorded a signer may have had another address prefix, or another length of account. */
-function addressOn(connection: Connection, signer: string | null): string | null {
+function addressOn(connection: Connection, signer: string | null = null): string | null {
   try {
     return signer && connection.addressOf(signer);
   } catch {
@@ -76,6 +77,7 @@ export class Journal {
         metadata: connection.metadata,
         block: planned.after,
         signer,
+        origin: step.kind === 'call' ? step.request.origin : undefined,
         step: about,
         text: problem,
       });
@@ -109,7 +111,7 @@ export class Journal {
   }
 
   addSubmission(
-    { hash, sent: call, signer, stage, outcome, blockHash }: Submission,
+    { hash, sent: call, signer, request, stage, outcome, blockHash }: Submission,
     metadata: Metadata,
   ): void {
     const known = this.entries.get(hash);
@@ -122,6 +124,7 @@ export class Journal {
         kind: 'extrinsic',
         metadata: from?.metadata ?? metadata,
         signer,
+        origin: request.origin,
         call,
         stage,
         outcome,
@@ -133,8 +136,8 @@ export class Journal {
     this.changed();
   }
 
-  addPreview(call: CallValue, signer: Value, outcome: Outcome, metadata: Metadata): void {
-    this.put({ id: `preview ${this.count}`, kind: 'preview', metadata, signer, call, outcome });
+  addPreview(preview: Pick<ActivityEntry, 'call' | 'signer' | 'origin' | 'outcome' | 'metadata'>): void {
+    this.put({ id: `preview ${this.count}`, kind: 'preview', ...preview });
     this.changed();
   }
 
@@ -151,9 +154,13 @@ export class Journal {
       const routine = events.every((event) => isRoutine(event) && !failuresIn(metadata, event).length);
       this.put({ id: `events ${blockHash}`, kind: 'events', ...place, events, isRoutine: routine });
     }
-    for (const { hash, signer, call, outcome } of extrinsics) {
+    for (const { hash, signer, origin, call, outcome } of extrinsics) {
       const own = this.entries.get(hash);
-      const routine = signer === null && INHERENT.test(call?.call ?? '') && outcome.status === 'success';
+      const routine =
+        signer === null &&
+        origin === undefined &&
+        INHERENT.test(call?.call ?? '') &&
+        outcome.status === 'success';
       // Our own submission knows more of its outcome than the block tells.
       if (own?.blockHash === blockHash) continue;
       const id = own?.blockHash ? `${hash} in ${blockHash}` : hash;
@@ -163,6 +170,7 @@ export class Journal {
           kind: 'extrinsic',
           ...place,
           signer,
+          origin,
           call,
           outcome,
           stage: own?.stage && 'inBlock',

@@ -63,11 +63,12 @@ async function answer(
     return void (await runAsUser('goToDeclaration', { kind: message.kind, name: message.name }));
   const entry = 'id' in message ? journal.all.find(({ id }) => id === message.id) : undefined;
   if (!entry) return;
-  const { block, signer, call, outcome, events } = entry;
-  if (message.type === 'edit' && call) return drafts.open(editor.chain.require(), { ...call, signer });
+  const { block, signer, origin, call, outcome, events } = entry;
+  if (message.type === 'edit' && call)
+    return drafts.open(editor.chain.require(), { ...call, signer, origin });
   await editor.documents.showJson('activity', `${call?.call ?? 'events'} ${entry.order}`, {
     block,
-    signer,
+    ...(origin === undefined ? { signer } : { origin }),
     ...call,
     events,
     ...outcome,
@@ -152,9 +153,7 @@ export function registerActivity(editor: Editor, needs: ActivityNeeds): void {
   });
   let shown: Disposable | undefined;
   editor.own(
-    needs.sender.previews.on(({ call, signer, outcome, metadata }) =>
-      journal.addPreview(call, signer, outcome, metadata),
-    ),
+    needs.sender.previews.on((preview) => journal.addPreview(preview)),
     window.registerWebviewViewProvider('palletscope.activity', {
       resolveWebviewView(view) {
         // When the view is hidden and soon shown again, VS Code makes a new one and never disposes of the old.

@@ -1,8 +1,9 @@
 /** Says which chain is in use: in the status bar, and to the menus. */
 import { StatusBarAlignment, ThemeColor, window } from 'vscode';
 import { shownUrl } from '../../chain';
-import { setContext } from '../commands';
+import { runAsUser, setContext } from '../commands';
 import type { Editor } from '../editor';
+import { notify } from '../ui/notify';
 import { redrawing } from '../ui/redraw';
 import { oneLine, plain } from '../ui/text';
 
@@ -23,7 +24,16 @@ export function showStatus(editor: Editor): void {
     item.backgroundColor = staleBecause ? new ThemeColor('statusBarItem.warningBackground') : undefined;
     item.show();
   });
-  chain.follow((connection) => [connection.heads.on(render)]);
+  chain.follow((connection) => [
+    connection.heads.on(render),
+    connection.headProblems.on(() => {
+      const { headProblem, head } = connection;
+      if (headProblem && connection.supports('dev_setHead'))
+        notify('error', headProblem, {
+          Rewind: () => chain.connection === connection && runAsUser('rewind', { to: head.number }),
+        });
+    }),
+  ]);
   chain.changes.on(() => {
     const { connection, answering } = chain;
     const keys = {

@@ -10,7 +10,7 @@ import {
   type Uri,
 } from 'vscode';
 import { firstParagraph, isObject, reportStray, type Disposable } from '../../base';
-import type { Connection, Outcome, Submission } from '../../chain';
+import { senderText, type Connection, type Outcome, type Submission } from '../../chain';
 import type { Metadata } from '../../codec';
 import { failureTitle, type Failure } from '../../errors';
 import { failureSites } from '../../rust';
@@ -135,7 +135,7 @@ class Problems {
         ? [
             new DiagnosticRelatedInformation(
               extrinsic,
-              `The extrinsic, ${request.signer ? `signed by ${request.signer}` : 'unsigned'}`,
+              `The extrinsic, ${request.signer ? 'signed by ' : request.origin === undefined ? '' : 'from '}${senderText(request)}`,
             ),
           ]
         : []),

@@ -7,7 +7,7 @@ import { perform, startSandboxOperation } from '../../operations';
 import { runAsUser, runBuiltIn, type Args } from '../commands';
 import type { Editor } from '../editor';
 import { setting, workspaceFolders } from '../settings';
-import { whenSlow } from '../ui/notify';
+import { notify, whenSlow } from '../ui/notify';
 import { registerBuild } from './build';
 import { askPreset, askRuntimeFile, findRuntimes } from './choice';
 import type { LastRuntime } from './last-runtime';
@@ -23,7 +23,8 @@ export function registerRuntime(editor: Editor, lastRuntime: LastRuntime): void 
   registerLogs(editor);
   registerBuild(editor);
   registerReload(editor);
-  chain.follow(() => {
+  chain.follow(({ startNotes }, arrival) => {
+    if (arrival === 'new' && startNotes.length) notify('info', startNotes.join(' '));
     const { build, preset } = chain.sandbox?.source.history.start ?? {};
     if (build?.file) inBackground(lastRuntime.set(build.file, preset));
     return [];

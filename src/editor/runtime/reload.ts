@@ -26,10 +26,14 @@ export function registerReload({ chain, commands, documents }: Editor): void {
     return reportReload(documents, replayHeadline('Reloaded', report), report, isInteractive);
   };
   const upgrade = async (runtime: unknown, isInteractive: boolean): Promise<Reloaded> => {
-    const report = await whenSlow('Upgrading the runtime', () => upgradeRuntime(commands.context, runtime));
+    const report = await whenSlow(
+      'Upgrading the runtime',
+      (progress) => upgradeRuntime({ ...commands.context, ...progress }, runtime),
+      true,
+    );
     return reportReload(
       documents,
-      `Upgraded in place, in block ${report.connection.head.number}.`,
+      `Upgraded in place, in block ${report.upgradedIn}.`,
       report,
       isInteractive,
     );

@@ -12,7 +12,7 @@ import {
 } from 'vscode';
 import { inBackground, throttled } from '../../base';
 import { readEntry, readPage, type Connection } from '../../chain';
-import { storageName, type Pallet, type StorageItem } from '../../codec';
+import { storageName, whyUncallable, type Pallet, type StorageItem } from '../../codec';
 import { disagreements, type Member, type SourcePallet } from '../../rust';
 import type { Editor } from '../editor';
 import { setting } from '../settings';
@@ -84,7 +84,11 @@ class Annotations {
     return (setting('codeLens') ? await this.running(document) : []).flatMap(
       ({ pallet, source, prefix, isHere }) => [
         ...source.calls
-          .filter((member) => isHere(member) && pallet.calls.some(({ name }) => name === member.name))
+          .filter(
+            (member) =>
+              isHere(member) &&
+              pallet.calls.some((call) => call.name === member.name && !whyUncallable(call)),
+          )
           .flatMap(({ name, place }) =>
             Object.entries({ submit: `$(play) ${oneLine(prefix)}Submit`, preview: 'Preview' }).map(
               ([verb, title]) =>

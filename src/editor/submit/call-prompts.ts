@@ -1,13 +1,14 @@
 /** Asks for a call, its arguments and its signer. */
-import { firstParagraph, isObject, matchKeys, type Unchecked } from '../../base';
-import { sudoKey, type CallRequest, type Connection } from '../../chain';
-import { describeFields, findCall, type Fields, type Value } from '../../codec';
+import { firstParagraph, foldName, isObject, matchKeys, type Unchecked } from '../../base';
+import { senderText, sudoKey, type CallFields, type Connection } from '../../chain';
+import { describeFields, findCallable, whyUncallable, type Fields, type Value } from '../../codec';
 import { accountLabel, fieldHoldsToken } from '../../display';
+import { plainOrigins } from '../../protocol';
 import { pick, pickThen, type Choice, type Frame } from '../ui/prompts';
 import { askAll, isFlat, questionOf, searchable, typedAddress } from '../ui/value-prompts';
 
 /** A call as far as it has been entered. */
-export type PartialCall = Unchecked<CallRequest>;
+export type PartialCall = Unchecked<CallFields>;
 
 export interface Draft extends PartialCall {
   /** Accounts to offer first. */
@@ -21,7 +22,7 @@ export interface Answer {
   readonly needsDocument: boolean;
 }
 
-type Signing = Pick<PartialCall, 'signer' | 'sudo'> | 'document';
+type Signing = Pick<PartialCall, 'signer' | 'sudo' | 'origin'> | 'document';
 
 function askSigner(
   frame: Frame,
@@ -34,6 +35,15 @@ function askSigner(
   const able = connection.accounts
     .filter(({ key }) => key ?? connection.isSandbox)
     .map((known) => connection.addressOf(known.account));
+  const [rootOrigin, ...others] = (connection.isSandbox ? plainOrigins(connection.metadata) : []).map(
+    (origin): Choice<Signing> => ({
+      label: senderText({ origin }),
+      description: origin === 'Root' ? 'as the origin, with no signer and no fee' : undefined,
+      icon: 'shield',
+      group: origin === 'Root' ? 'other ways' : 'other origins',
+      value: { signer: undefined, sudo: undefined, origin },
+    }),
+  );
   const choices: Choice<Signing>[] = [
     ...[...new Set([...first, ...able])].map((address) => ({
       label: accountLabel(address, display),
@@ -41,11 +51,12 @@ function askSigner(
       group: first.includes(address) ? 'expected' : 'accounts',
       value: { signer: display.nameOf(address) ?? address },
     })),
+    ...(rootOrigin ? [rootOrigin] : []),
     ...(root
       ? [
           {
-            label: 'Root',
-            description: 'through sudo',
+            label: rootOrigin ? 'Sudo' : 'Root',
+            description: rootOrigin ? `as a transaction that ${root} signs` : 'through sudo',
             icon: 'shield',
             group: 'other ways',
             value: { signer: root, sudo: true },
@@ -60,11 +71,13 @@ function askSigner(
       group: 'other ways',
       value: 'document',
     },
+    ...others,
   ];
   return pick(frame, {
     placeholder: connection.isSandbox ? 'Who signs? Any address will do in the sandbox' : 'Who signs?',
     choices,
-    active: (value) => !first.length && value !== 'document' && value.signer === current && !value.sudo,
+    active: (value) =>
+      !first.length && value !== 'document' && value.signer === current && !value.sudo && !value.origin,
     typed: (text) =>
       typedAddress(
         connection,
@@ -80,7 +93,7 @@ async function askRest(
   draft: Draft,
   current: string | undefined,
 ): Promise<Answer> {
-  const [pallet, { name, fields }] = findCall(connection.metadata.pallets, draft.call);
+  const [pallet, { name, fields }] = findCallable(connection.metadata.pallets, draft.call);
   const call = `${pallet.name}.${name}`;
   const given = isObject(draft.args) ? draft.args : {};
   const args: Fields = Object.fromEntries(
@@ -93,8 +106,10 @@ async function askRest(
   );
   const open = fields.filter((field) => args[field.name ?? ''] === undefined);
   const root = await sudoKey(connection);
-  const known = draft.signer !== undefined ? draft.signer : draft.sudo ? root : undefined;
-  let signing = { signer: known === undefined ? current : known, sudo: draft.sudo } as Signing;
+  const { signer, sudo, origin } = draft;
+  const known = signer !== undefined ? signer : sudo ? root : undefined;
+  const isKnown = known !== undefined || origin !== undefined;
+  let signing = { signer: isKnown ? known : current, sudo, origin } as Signing;
   const fallback = signing as PartialCall;
   if (!open.every(({ shape }) => isFlat(shape)))
     return { request: { ...fallback, call, args }, needsDocument: true };
@@ -109,7 +124,7 @@ async function askRest(
     { ...frame, title: `${frame.title}: ${call}` },
     connection,
     questions,
-    known === undefined ? last : undefined,
+    isKnown ? undefined : last,
   );
   questions.forEach((question, at) => (args[question.name] = answers[at] ?? null));
   return {
@@ -126,17 +141,33 @@ export function askCall(
   currentSigner: string | undefined,
 ): Promise<Answer> {
   if (draft.call !== undefined) return askRest({ title }, connection, draft, currentSigner);
-  const choices = connection.metadata.pallets.flatMap((pallet) =>
-    pallet.calls.map(({ name, fields, docs }) => ({
-      label: `${pallet.name}.${name}`,
-      description: `(${describeFields(fields)})`,
-      detail: firstParagraph(docs),
-      value: `${pallet.name}.${name}`,
+  const all = connection.metadata.pallets.flatMap((pallet) =>
+    pallet.calls.map((call) => ({
+      label: `${pallet.name}.${call.name}`,
+      description: `(${describeFields(call.fields)})`,
+      detail: firstParagraph(call.docs),
+      value: `${pallet.name}.${call.name}`,
+      reason: whyUncallable(call),
     })),
   );
-  return pickThen(
-    { title },
-    searchable('Search all calls, by name or by their docs', choices),
-    (call, frame) => askRest(frame, connection, { ...draft, call }, currentSigner),
+  const options = searchable(
+    'Search all calls, by name or by their docs',
+    all.filter(({ reason }) => !reason),
+  );
+  // Whoever types the name of a call that is not offered is told why.
+  const typed = (text: string): Choice<string>[] => {
+    const asked = all.filter(
+      ({ label, reason }) => reason && foldName(label).endsWith(foldName(text)) && text.length > 3,
+    );
+    return asked.length
+      ? asked.map((call) => ({
+          ...call,
+          icon: 'circle-slash',
+          detail: `It cannot be called: ${call.reason}.`,
+        }))
+      : (options.typed?.(text) ?? []);
+  };
+  return pickThen({ title }, { ...options, typed }, (call, frame) =>
+    askRest(frame, connection, { ...draft, call }, currentSigner),
   );
 }

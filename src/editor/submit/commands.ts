@@ -1,7 +1,14 @@
 /** The commands that enter, preview and send calls. */
 import { Uri, window, workspace, type TextDocument } from 'vscode';
 import { InputError, shorten, toHex } from '../../base';
-import { apiCall, decodePasted, prepareCall, type Connection, type PreparedCall } from '../../chain';
+import {
+  apiCall,
+  decodePasted,
+  prepareCall,
+  senderText,
+  type Connection,
+  type PreparedCall,
+} from '../../chain';
 import {
   decodeCallOperation,
   perform,
@@ -79,7 +86,7 @@ export function registerSubmit(
     const connection = await commands.connection();
     const choices = session.sentCalls.sentTo(connection).map((sent) => ({
       label: sent.call,
-      description: `${sent.signer ?? 'unsigned'} · ${sent.status} · ${new Date(sent.time).toLocaleString()}`,
+      description: `${senderText(sent)} · ${sent.status} · ${new Date(sent.time).toLocaleString()}`,
       detail: shorten(JSON.stringify(sent.args), 200),
       icon: sent.status === 'success' ? 'pass' : 'error',
       value: sent,

@@ -1,17 +1,19 @@
 import { window } from 'vscode';
-import { firstParagraph, Signal, within } from '../../base';
-import {
-  sudoCall,
-  sudoKey,
-  type Connection,
-  type Outcome,
-  type PreparedCall,
-  type Submission,
-} from '../../chain';
-import type { CallValue, Metadata } from '../../codec';
+import { firstParagraph, Signal, within, type Unchecked } from '../../base';
+import { sudoCall, sudoKey, type Connection, type Outcome, type Submission } from '../../chain';
+import type { CallValue, Metadata, Value } from '../../codec';
 import { accountLabel } from '../../display';
 import { failureTitle } from '../../errors';
-import { checkedCall, fundingCall, perform, previewOperation, submitMade } from '../../operations';
+import {
+  checkedCall,
+  fund,
+  perform,
+  previewOperation,
+  submitMade,
+  type FundArgument,
+  type OnChecked,
+} from '../../operations';
+import { waysToOrigin } from '../../protocol';
 import { runBuiltIn } from '../commands';
 import type { Editor } from '../editor';
 import { mention, notify, whenSlow, type Buttons } from '../ui/notify';
@@ -24,13 +26,14 @@ const TITLES = { submit: 'Submit Extrinsic', preview: 'Preview Extrinsic' };
 interface Preview {
   readonly call: CallValue;
   readonly signer: string | null;
+  readonly origin?: Value;
   readonly outcome: Outcome;
   readonly metadata: Metadata;
 }
 
 /** It is taken before the call, since the account may be removed before that has ended. */
 function signerAddress({ signer }: Submission['request'], connection: Connection): string | null {
-  return signer === null ? null : within('signer', () => connection.addressOf(signer));
+  return typeof signer === 'string' ? within('signer', () => connection.addressOf(signer)) : null;
 }
 
 function showWhile(work: Promise<unknown>, text: string): void {
@@ -70,18 +73,36 @@ export class CallSender {
   }
 
   /** With `stay`, it is sent only to that chain. */
-  async submit(given: PartialCall, stay?: number): Promise<Outcome> {
-    let tell: ((outcome: Outcome) => void) | undefined;
-    const onChecked = ({ request }: PreparedCall, connection: Connection, at: number): void => {
+  submit(given: PartialCall, stay?: number): Promise<Outcome> {
+    return this.send((onChecked) =>
+      submitMade({ ...this.editor.commands.context, stay }, () => given, onChecked),
+    );
+  }
+
+  fund(argument: Unchecked<FundArgument>, stay?: number): Promise<Outcome> {
+    return this.send((onChecked) => fund({ ...this.editor.commands.context, stay }, argument, onChecked));
+  }
+
+  /** Where `start` sends no call, the outcome's notes say what it did. */
+  private async send(start: (onChecked: OnChecked) => Promise<Outcome>): Promise<Outcome> {
+    let tell = ({ notes = [] }: Outcome): void => notify('info', notes.join(' '));
+    const onChecked: OnChecked = ({ request }, connection, at) => {
       const [signer, display] = [signerAddress(request, connection), connection.display()];
       tell = (outcome) =>
-        this.tell(request, signer && accountLabel(signer, display), display.metadata, outcome, at);
+        this.tell(
+          request,
+          signer && accountLabel(signer, display),
+          display.metadata,
+          connection.isSandbox,
+          outcome,
+          at,
+        );
       showWhile(sending, `${request.call}: waiting for a block`);
     };
-    const sending = submitMade({ ...this.editor.commands.context, stay }, () => given, onChecked);
+    const sending = start(onChecked);
     showWhile(sending, 'Sending the call');
     const outcome = await sending;
-    tell?.(outcome);
+    tell(outcome);
     return outcome;
   }
 
@@ -94,7 +115,7 @@ export class CallSender {
     const outcome = await whenSlow(`Previewing ${call.request.call}`, () =>
       perform(previewOperation, commands.context, call.request),
     );
-    this.previews.fire({ call: call.sent, signer, outcome, metadata });
+    this.previews.fire({ call: call.sent, signer, origin: call.request.origin, outcome, metadata });
     await runBuiltIn('palletscope.activity.focus', { preserveFocus: true });
     return outcome;
   }
@@ -103,6 +124,7 @@ export class CallSender {
     request: Submission['request'],
     signerName: string | null,
     metadata: Metadata,
+    isSandbox: boolean,
     { status, errors, notes = [], block }: Outcome,
     stay: number,
   ): void {
@@ -117,12 +139,12 @@ export class CallSender {
     let reason = `${failureTitle(failure)}. ${firstParagraph(failure.docs)}`;
     if (failure.name === 'Invalid.Payment' && signer) {
       reason = `${signerName} cannot pay the fee (${failure.name}). Fund the account, or sign with another.`;
-      buttons[`Fund ${signerName}`] = async () =>
-        this.submit(
-          await this.editor.chain.use((connection) => fundingCall(connection, { account: signer }), stay),
-          stay,
-        );
-    } else if (failure.name === 'BadOrigin' && !request.sudo && sudoCall(metadata)) {
+      buttons[`Fund ${signerName}`] = () => this.fund({ account: signer }, stay);
+    }
+    const needsOrigin = failure.name === 'BadOrigin' && !request.sudo && request.origin !== 'Root';
+    if (needsOrigin && isSandbox && waysToOrigin(metadata, 'Root').length)
+      buttons['Send as Root'] = () => this.submit({ call, args: request.args, origin: 'Root' }, stay);
+    if (needsOrigin && request.origin === undefined && sudoCall(metadata)) {
       buttons['Send Through Sudo'] = async () =>
         this.submit(
           {

@@ -52,7 +52,7 @@ async function askMultisig(
 /** Asks what to wrap a call in, among the wrappers that the runtime has. */
 export function askWrapped(connection: Connection, request: PreparedCall['request']): Promise<PartialCall> {
   const { metadata, format } = connection;
-  const { signer } = request;
+  const { signer = null, origin } = request;
   const { sent } = prepareCall(metadata, format, request);
   const ways: [unknown, Choice<(frame: Frame) => Promise<PartialCall>>][] = [
     [
@@ -68,7 +68,7 @@ export function askWrapped(connection: Connection, request: PreparedCall['reques
       {
         label: 'Batch',
         description: 'with more calls, all or none',
-        value: () => Promise.resolve({ ...inBatch(metadata, [sent]), signer }),
+        value: () => Promise.resolve({ ...inBatch(metadata, [sent]), signer, origin }),
       },
     ],
     [

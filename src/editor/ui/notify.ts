@@ -53,7 +53,12 @@ export function whenSlow<T>(
 ): Promise<T> {
   const controller = new AbortController();
   let show: ((fraction: number) => void) | undefined;
-  const result = work({ report: (fraction) => show?.(fraction), signal: controller.signal });
+  let showText: ((text: string) => void) | undefined;
+  const result = work({
+    report: (fraction) => show?.(fraction),
+    say: (text) => showText?.(text),
+    signal: controller.signal,
+  });
   const timer = setTimeout(() => {
     void window.withProgress(
       { location: ProgressLocation.Notification, title: plain(title), cancellable },
@@ -63,6 +68,7 @@ export function whenSlow<T>(
           progress.report({ increment: (fraction - shown) * 100 });
           shown = fraction;
         };
+        showText = (text) => progress.report({ message: plain(text) });
         token.onCancellationRequested(() => controller.abort(new Cancelled()));
         return result.catch(() => undefined);
       },
