@@ -144,7 +144,7 @@ export async function writeFunds(connection: Connection, account: Hex, given: un
   );
   await connection.sync(true);
   const note = store
-    ? `No dev account could send it, so ${formatAmount(amount, format.token)} was written into the account, and added to the total issuance.`
+    ? `${formatAmount(amount, format.token)} was written into the account and added to the total issuance, since no dev account could send it.`
     : 'This runtime has no balances, so the account was only created.';
   return {
     status: 'success',

@@ -5,6 +5,7 @@ export {
   ethereumDevKey,
   SUBSTRATE_DEV_ACCOUNTS,
 } from './dev-accounts';
+export { APPLY, FINALIZE, INITIALIZE, VALIDATE } from './entry-points';
 export {
   authorizesCalls,
   decodeExtrinsic,
@@ -65,7 +66,6 @@ export {
   POOL_ERRORS,
   readValidityError,
   UNKNOWN,
-  VALIDATE,
   validationInput,
   validityErrorOf,
   type ValidityError,

@@ -71,8 +71,6 @@ export function dispatchedResult(error: Uint8Array | undefined): Hex {
 
 const EXTERNAL_SOURCE = Uint8Array.of(2);
 
-export const VALIDATE = 'TaggedTransactionQueue_validate_transaction';
-
 /** For a transaction from outside the node. The block's hash became an argument in version 3 of that API. */
 export function validationInput(extrinsic: Uint8Array, block: Hex | undefined): Uint8Array {
   return concat(EXTERNAL_SOURCE, extrinsic, fromHex(block ?? '0x'));

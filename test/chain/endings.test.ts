@@ -247,7 +247,7 @@ describe('on a node', () => {
 describe('on Chopsticks', () => {
   const chains = useChains();
 
-  it("a call that panics ends with the panic, and the account's next one lands", async () => {
+  it("a call that panics ends with the panic, and the account's next one lands as its preview says", async () => {
     const server = await serveChopsticks(
       JSON.parse(await (await chains.sandbox(WASM.shapes)).dev('dev_exportSpec')),
     );
@@ -259,7 +259,8 @@ describe('on Chopsticks', () => {
       [status, errors[0].name, errors[0].detail.message],
       ['rejected', 'Panic', 'way 9 is not known'],
     );
-    assert.equal((await chain.submit(remark())).status, 'success');
+    const [foreseen, outcome] = [await chain.preview(remark()), await chain.submit(remark())];
+    assert.deepEqual([outcome.status, foreseen.status, foreseen.fee], ['success', 'success', outcome.fee]);
   });
 });
 

@@ -1,4 +1,4 @@
-/** Puts one runtime or chain spec through what every real one must be able to do. docs/sandbox.md has the method. */
+/** Puts one runtime or chain spec through what every real one must be able to do. docs/runtimes.md has the method. */
 import assert from 'node:assert/strict';
 import { messageOf } from '../../src/base';
 import { assetsIn, readPage } from '../../src/chain';

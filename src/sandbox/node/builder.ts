@@ -1,12 +1,14 @@
 import { toHex, type Hex } from '../../base';
-import { Reader, scale } from '../../codec';
 import {
+  APPLY,
   BLOCK_USAGE,
   decodeHeader,
   decodeOriginCall,
   encodeHeader,
   EVENTS,
+  FINALIZE,
   HEAP_PAGES,
+  INITIALIZE,
   takesOnlyInherents,
   validityErrorOf,
   type Header,
@@ -20,6 +22,7 @@ import { guarded, Trap } from '../vm/guard';
 import { NO_INPUT, type Runtime } from '../vm/runtime';
 import type { Clock } from './clock';
 import { blockInputs } from './consensus/inputs';
+import { applyInherents } from './inherents';
 import { dispatchFromOrigin } from './origin/dispatch';
 import { numberIn } from './stored-values';
 import { refusedTrace, Tracer, type Ending } from './tracing';
@@ -43,10 +46,6 @@ export const NO_EVENTS: Hex = '0x00';
 
 const NO_ROOT: Hex = `0x${'00'.repeat(32)}`;
 const KEPT_LOGS = 1000;
-const MISSING_INHERENT =
-  "It seems to need inherent data that only its own node gives. The sandbox gives the time, a relay chain's data and a Nimbus author.";
-const APPLY = 'BlockBuilder_apply_extrinsic';
-const FINALIZE = 'BlockBuilder_finalize_block';
 
 /** Where a block is built. */
 export interface Base {
@@ -103,9 +102,9 @@ export class BlockBuilder {
       });
       this.start = { state: storage.state, header };
       storage.observer = hooksObserver;
-      this.takesTransactions = !takesOnlyInherents(this.call('Core_initialize_block', header));
+      this.takesTransactions = !takesOnlyInherents(this.call(INITIALIZE, header));
       storage.observer = undefined;
-      this.applyInherents(inherentData);
+      this.extrinsics.push(...applyInherents({ storage, call: this.call, log: this.log }, inherentData));
     });
   }
 
@@ -164,57 +163,6 @@ export class BlockBuilder {
     };
   }
 
-  /** As on a node, one that fails is left out unless it is mandatory. */
-  private applyInherents(data: Uint8Array): void {
-    const { storage } = this;
-    const reader = new Reader(this.inherentsFrom(data));
-    let firstFailure: Trap | undefined;
-    for (const [at, inherent] of reader.list(() => scale.sized(reader.sized())).entries()) {
-      const before = storage.state;
-      let [failure, isMandatory]: [Trap | undefined, boolean] = [undefined, false];
-      try {
-        const refusal = validityErrorOf(this.call(APPLY, inherent))?.variant;
-        failure = refusal
-          ? new Trap({ message: `The runtime refused its own inherent ${at} as ${refusal}.` })
-          : undefined;
-        isMandatory = refusal === 'BadMandatory';
-      } catch (error) {
-        if (!(error instanceof Trap)) throw error;
-        failure = error;
-      }
-      if (!failure) {
-        this.extrinsics.push(toHex(inherent));
-        continue;
-      }
-      if (isMandatory) throw failure;
-      storage.reset(before);
-      firstFailure ??= failure;
-      this.log({ level: 'warn', target: 'sandbox', message: `An inherent was left out. ${failure.message}` });
-    }
-    if (firstFailure && !this.canBeSealed()) throw firstFailure;
-  }
-
-  /** What the runtime writes meanwhile is thrown away. */
-  private inherentsFrom(data: Uint8Array): Uint8Array {
-    try {
-      return this.call('BlockBuilder_inherent_extrinsics', data, this.storage.copy());
-    } catch (error) {
-      if (!(error instanceof Trap)) throw error;
-      const message = `${error.panic.message.replace(/\.?$/, '.')} ${MISSING_INHERENT}`;
-      throw new Trap({ ...error.panic, message });
-    }
-  }
-
-  /** A block that cannot end without an inherent would name only that it is missing, and not why. */
-  private canBeSealed(): boolean {
-    try {
-      this.runtime.ask(FINALIZE, NO_INPUT, this.storage.copy());
-      return true;
-    } catch {
-      return false;
-    }
-  }
-
   private run(extrinsic: Uint8Array, allowForged: boolean, tracer: Tracer): Ending {
     this.storage.observer = tracer.observe;
     this.storage.onTransaction = tracer.noteCall;
@@ -241,9 +189,14 @@ export class BlockBuilder {
     this.settings.onLog(line);
   };
 
-  private call(name: string, input: Uint8Array, storage = this.storage, allowForged = false): Uint8Array {
+  private readonly call = (
+    name: string,
+    input: Uint8Array,
+    storage = this.storage,
+    allowForged = false,
+  ): Uint8Array => {
     const { heapPages, log } = this;
     const { logLevel } = this.settings;
     return this.runtime.executor.call(name, input, { storage, logLevel, log, allowForged, heapPages });
-  }
+  };
 }

@@ -8,7 +8,6 @@ import {
   neutral,
   Reader,
   scale,
-  skeleton,
   storageNamed,
   variantOf,
   type Field,
@@ -18,14 +17,13 @@ import {
   type Value,
 } from '../../../codec';
 import {
-  BLOCK_USAGE,
+  APPLY,
   devAccountsOfLength,
   dryRunMethod,
-  forgedSigner,
+  INITIALIZE,
   itemKey,
   keysNamed,
   schedulerAgenda,
-  signedExtrinsic,
   signerOfOrigin,
   wrapperCall,
   type Agenda,
@@ -37,7 +35,7 @@ import { blake2_256 } from '../../state/hashing';
 import type { Overlay } from '../../state/overlay';
 import type { State } from '../../state/state';
 import type { Runtime } from '../../vm/runtime';
-import { fundAmply, nonceIn } from '../accounts';
+import { unhinderedExtrinsic } from '../accounts';
 import { PLAIN_FORMAT } from '../stored-values';
 import type { Signs } from './handover';
 
@@ -127,40 +125,15 @@ function bySudo({ runtime, storage, call, origin, value }: Request): Carrier[] {
   const key = { prefix: itemKey(sudo.storage[0]?.prefix ?? sudo.name, 'Key'), value: fromHex(account) };
   const scratch = storage.copy();
   scratch.set(undefined, key.prefix, key.value);
-  for (const usage of BLOCK_USAGE) scratch.set(undefined, usage, undefined);
-  fundAmply(scratch, metadata, account);
-  const input = signedExtrinsic(
-    outer,
-    forgedSigner(account),
-    {
-      runtime: { ...runtime.version, metadata },
-      genesis: `0x${'00'.repeat(32)}`,
-      nonce: nonceIn(scratch, metadata, account),
-      overrides: anyExtensionValues(metadata),
-    },
-    PLAIN_FORMAT,
-  );
+  const input = unhinderedExtrinsic(scratch, runtime, account, outer);
   // Before mid-2022, FRAME opened no storage transaction around a call.
   return [true, false].map((isReadInTransaction) => ({
-    entryPoint: 'BlockBuilder_apply_extrinsic',
+    entryPoint: APPLY,
     input,
     scratch: scratch.state,
     signs: { lent: [key], isReadInTransaction, wrappers: Number(!!dispatchAs), isEnding },
     result,
   }));
-}
-
-/** For the extensions that have no neutral value. What is signed does not matter, since the signature is forged. */
-export function anyExtensionValues({ extrinsic }: Metadata): Record<string, unknown> {
-  const sides = extrinsic.extensions.flatMap(({ name, explicit, implicit }) => [
-    [name, explicit] as const,
-    [`${name}.implicit`, implicit] as const,
-  ]);
-  return Object.fromEntries(
-    sides.flatMap(([name, shape]) =>
-      neutral(shape) === undefined ? [[name, skeleton(shape, PLAIN_FORMAT)]] : [],
-    ),
-  );
 }
 
 /** A task's call as each generation of the scheduler holds it, and whether it then reads a preimage. */
@@ -211,9 +184,7 @@ function byScheduler({ runtime: { metadata }, storage, start, call, origin, valu
     'CallUnavailable',
   ]);
   const signs = { lent, wrappers: 0, isEnding, ignored: [itemKey(item.prefix, 'Retries')] };
-  return [
-    { entryPoint: 'Core_initialize_block', input: start.header, scratch: scratch.state, signs, result },
-  ];
+  return [{ entryPoint: INITIALIZE, input: start.header, scratch: scratch.state, signs, result }];
 }
 
 function byDryRun({ runtime: { metadata }, storage, call, origin }: Request): Carrier[] {

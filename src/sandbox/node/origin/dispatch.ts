@@ -1,7 +1,7 @@
 /** Dispatches a call from a chosen origin, in a block that is being built. */
 import { messageOf, type Hex } from '../../../base';
 import { variantOf, type Value } from '../../../codec';
-import { decodeOrigin, validityErrorOf, waysToOrigin, type OriginCall } from '../../../protocol';
+import { APPLY, decodeOrigin, validityErrorOf, waysToOrigin, type OriginCall } from '../../../protocol';
 import type { State } from '../../state/state';
 import { Trap } from '../../vm/guard';
 import type { Environment } from '../../vm/host/host';
@@ -41,7 +41,7 @@ function carry(block: OpenBlock, carrier: Carrier, tracer: Tracer): Carried {
     if (storage.stage === 'carrier' || !signs.isEnding) return { problem: error.message.replace(/\.$/, '') };
   }
   if (!storage.outcome && signs.isEnding) {
-    const refusal = answer && entryPoint === 'BlockBuilder_apply_extrinsic' && validityErrorOf(answer);
+    const refusal = answer && entryPoint === APPLY && validityErrorOf(answer);
     return {
       problem: refusal ? `its transaction was refused as ${refusal.variant}` : 'it did not dispatch the call',
     };

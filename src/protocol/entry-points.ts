@@ -1,0 +1,5 @@
+/** The runtime's functions that a pool and a block's author call. */
+export const VALIDATE = 'TaggedTransactionQueue_validate_transaction';
+export const INITIALIZE = 'Core_initialize_block';
+export const APPLY = 'BlockBuilder_apply_extrinsic';
+export const FINALIZE = 'BlockBuilder_finalize_block';
