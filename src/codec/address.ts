@@ -31,7 +31,8 @@ export function toAddress(account: Uint8Array, prefix: number): string {
 function fromSs58(text: string): Uint8Array | undefined {
   const known = accounts.get(text);
   if (known) return fromHex(known);
-  if (!/^[1-9A-HJ-NP-Za-km-z]{44,52}$/.test(text)) return undefined;
+  // Leading zeros take fewer letters, as in an account of mostly zeros with the prefix 0.
+  if (!/^(?:[1-9A-HJ-NP-Za-km-z]{44,52}|11[1-9A-HJ-NP-Za-km-z]{33,41})$/.test(text)) return undefined;
   const info = getSs58AddressInfo(text);
   if (!info.isValid || info.publicKey.length !== 32) {
     throw new InputError(`${quote(text)} has a bad checksum. Copy the address again.`);

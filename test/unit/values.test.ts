@@ -96,6 +96,13 @@ describe('values', () => {
       assert.equal(parseInteger(formatAmount(raw, TOKEN), TOKEN), raw);
   });
 
+  it('reads the short addresses that leading zeros give with the prefix 0', () => {
+    for (let zeros = 0; zeros <= 32; zeros++) {
+      const account = new Uint8Array(32).fill(1, zeros);
+      assert.equal(toHex(parseAccount(encodeAddress(account, 0), format)), toHex(account));
+    }
+  });
+
   it('reads an account by name, by any prefix, or as hex', () => {
     const key = parseAccount('aLiCe', format);
     for (const prefix of [0, 2, 63, 64, 1284, 16383]) {
