@@ -78,6 +78,7 @@ export {
   CODE,
   EVENT_COUNT,
   EVENTS,
+  EXECUTION_PHASE,
   EXTRINSIC_INDEX,
   HEAP_PAGES,
   isBookkeeping,

@@ -36,6 +36,7 @@ export function keysNamed(metadata: Metadata, name: string): string[] {
 export const EVENTS = itemKey('System', 'Events');
 
 export const EVENT_COUNT = itemKey('System', 'EventCount');
+export const EXECUTION_PHASE = itemKey('System', 'ExecutionPhase');
 export const NOW = itemKey('Timestamp', 'Now');
 
 export const BLOCK_NUMBER = itemKey('System', 'Number');

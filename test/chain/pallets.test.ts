@@ -225,6 +225,14 @@ describe('pallets in their own terms', () => {
       assert.equal(await treasury.text('Next spend period'), 'in 49 blocks (98 relay blocks), at 200');
     });
 
+    it('in relay blocks where the treasury does, though its hook has an event to emit first', async () => {
+      const other = await chains.sandbox(KINDS.parachain);
+      const { address } = await viewOf(other, 'treasury').row('Pot');
+      const chain = await chains.sandbox(KINDS.parachain);
+      await send(chain, 'Balances.transfer_keep_alive', { dest: address, value: '50 UNIT' });
+      assert.match(await viewOf(chain, 'treasury').text('Next spend period'), /relay blocks\), at 100$/);
+    });
+
     it('in relay blocks where recovery does, and offer to finish as soon as that works', async () => {
       const chain = await chains.sandbox(KINDS.parachain);
       const recovery = viewOf(chain, 'recovery');

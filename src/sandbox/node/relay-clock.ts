@@ -3,7 +3,7 @@
  * watches which block number the pallet reads, in a block that is thrown away.
  */
 import { fromHex } from '../../base';
-import { BLOCK_NUMBER, keysNamed } from '../../protocol';
+import { BLOCK_NUMBER, EXECUTION_PHASE, keysNamed } from '../../protocol';
 import type { ClockAnswer, ClockQuestion } from '../contract';
 import type { Observer } from '../state/overlay';
 import { unhinderedExtrinsic } from './accounts';
@@ -17,10 +17,16 @@ export function relayClock(base: Base, question: ClockQuestion, settings: Settin
   const relayKeys = ['ValidationData', 'LastRelayChainBlockNumber'].flatMap((name) =>
     keysNamed(metadata, name),
   );
-  let [last, counts]: ClockAnswer['counts'][] = [];
+  let counts: ClockAnswer['counts'];
+  const clocksRead: ClockAnswer['counts'][] = [];
+  let lastKey: string | undefined;
   const hooksObserver: Observer = (_, __, key) => {
-    if (key === BLOCK_NUMBER || relayKeys.includes(key)) last = key === BLOCK_NUMBER ? 'own' : 'relay';
-    if ('hookReads' in question && key === question.hookReads.slice(2)) counts ??= last;
+    if (key === BLOCK_NUMBER) clocksRead.push('own');
+    else if (relayKeys.includes(key)) clocksRead.push('relay');
+    // System reads these two for each event, whatever the pallet counts in.
+    else if (key === EXECUTION_PHASE && lastKey === BLOCK_NUMBER) clocksRead.pop();
+    lastKey = key;
+    if ('hookReads' in question && key === question.hookReads.slice(2)) counts ??= clocksRead.at(-1);
   };
   const builder = new BlockBuilder(base, { ...settings, onLog: () => undefined }, { hooksObserver });
   const { storage } = builder;
