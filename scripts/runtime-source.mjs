@@ -13,7 +13,7 @@ export const RUNTIMES = {
     wasm: 'test/fixtures/ethereum.wasm',
   },
   ...Object.fromEntries(
-    ['plain', 'next', 'aura', 'babe', 'parachain', 'nimbus'].map((feature) => [
+    ['plain', 'next', 'aura', 'babe', 'parachain', 'nimbus', 'tokens'].map((feature) => [
       `kinds-${feature}`,
       {
         folder: 'test/runtimes/kinds',

@@ -14,7 +14,7 @@ export const WASM = {
 
 /** One runtime for each kind of chain. `test/runtimes/kinds/src/lib.rs` says what each has. */
 export const KINDS = Object.fromEntries(
-  ['plain', 'next', 'aura', 'babe', 'parachain', 'nimbus'].map((kind) => [
+  ['plain', 'next', 'aura', 'babe', 'parachain', 'nimbus', 'tokens'].map((kind) => [
     kind,
     join(ROOT, `test/fixtures/kinds-${kind}.wasm`),
   ]),

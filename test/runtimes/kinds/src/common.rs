@@ -31,6 +31,7 @@ impl pallet_timestamp::Config for Runtime {
 	type WeightInfo = ();
 }
 
+#[cfg(not(feature = "tokens"))]
 #[derive_impl(pallet_balances::config_preludes::TestDefaultConfig)]
 impl pallet_balances::Config for Runtime {
 	type Balance = Balance;
@@ -38,9 +39,14 @@ impl pallet_balances::Config for Runtime {
 	type AccountStore = System;
 }
 
+#[cfg(not(feature = "tokens"))]
+type Fees = pallet_transaction_payment::FungibleAdapter<Balances, ()>;
+#[cfg(feature = "tokens")]
+type Fees = Tokens;
+
 #[derive_impl(pallet_transaction_payment::config_preludes::TestDefaultConfig)]
 impl pallet_transaction_payment::Config for Runtime {
-	type OnChargeTransaction = pallet_transaction_payment::FungibleAdapter<Balances, ()>;
+	type OnChargeTransaction = Fees;
 	type WeightToFee = IdentityFee<Balance>;
 	type LengthToFee = ConstantMultiplier<Balance, ConstU128<1000>>;
 }

@@ -47,6 +47,10 @@ pub mod pallet {
 	#[pallet::storage]
 	pub type HasBadInherent<T> = StorageValue<_, bool, ValueQuery>;
 
+	/// While this is set, `on_poll` removes note 0.
+	#[pallet::storage]
+	pub type IsPolling<T> = StorageValue<_, bool, ValueQuery>;
+
 	/// The block in which `on_runtime_upgrade` last ran.
 	#[pallet::storage]
 	pub type UpgradedIn<T: Config> = StorageValue<_, BlockNumberFor<T>>;
@@ -101,6 +105,12 @@ pub mod pallet {
 			}
 		}
 
+		fn on_poll(_: BlockNumberFor<T>, _: &mut frame_support::weights::WeightMeter) {
+			if IsPolling::<T>::get() {
+				Notes::<T>::remove(0);
+			}
+		}
+
 		fn on_runtime_upgrade() -> Weight {
 			// It runs before System has taken the new block's number.
 			UpgradedIn::<T>::put(frame_system::Pallet::<T>::block_number() + 1u32.into());
@@ -145,11 +155,12 @@ pub mod pallet {
 			Self::note(id, text)
 		}
 
-		/// Takes no signature, and authorizes itself unless `id` is 0.
+		/// Takes no signature, and authorizes itself unless `id` is 0 or 999.
 		#[pallet::call_index(2)]
 		#[pallet::weight(LIGHT)]
 		#[pallet::authorize(|_, id: &u32, _| match id {
 			0 => Err(InvalidTransaction::Custom(7).into()),
+			999 => Err(InvalidTransaction::Stale.into()),
 			_ => ValidTransaction::with_tag_prefix("note").and_provides(id).build().map(|valid| (valid, Weight::zero())),
 		})]
 		#[pallet::weight_of_authorize(LIGHT)]

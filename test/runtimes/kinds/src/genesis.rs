@@ -25,5 +25,8 @@ pub fn development() -> Vec<u8> {
 	if cfg!(feature = "nimbus") {
 		patch["author"] = json!({ "keys": [Alice.public().0, Bob.public().0] });
 	}
+	if cfg!(feature = "tokens") {
+		patch = json!({});
+	}
 	serde_json::to_vec(&patch).expect("JSON values serialize")
 }

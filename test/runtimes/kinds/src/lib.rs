@@ -8,6 +8,7 @@
 //! | `babe` | BABE with sessions | Defaults alone | Sudo with Utility | |
 //! | `parachain` | Aura, with a relay parent offset | Preset | `DryRunApi` | Treasury and Recovery count relay blocks |
 //! | `nimbus` | Like Nimbus, on a parachain | Preset | None | 20-byte accounts that are hashed in wasm |
+//! | `tokens` | None | Preset that funds nobody | None | Several currencies in place of Balances |
 
 #![no_std]
 #![allow(deprecated, unexpected_cfgs, unreachable_code)]
@@ -24,12 +25,15 @@ mod genesis;
 #[cfg_attr(feature = "babe", path = "kinds/babe.rs")]
 #[cfg_attr(feature = "parachain", path = "kinds/parachain.rs")]
 #[cfg_attr(feature = "nimbus", path = "kinds/nimbus.rs")]
+#[cfg_attr(feature = "tokens", path = "kinds/tokens.rs")]
 mod kind;
 
 #[cfg(feature = "nimbus")]
 mod account;
 #[cfg(feature = "nimbus")]
 pub mod author;
+#[cfg(feature = "tokens")]
+pub mod tokens;
 #[cfg(any(feature = "aura", feature = "parachain"))]
 mod treasury;
 
@@ -97,6 +101,7 @@ macro_rules! runtime_with {
 			pub enum Runtime {
 				System: frame_system = 0,
 				Timestamp: pallet_timestamp = 3,
+				#[cfg(not(feature = "tokens"))]
 				Balances: pallet_balances = 10,
 				TransactionPayment: pallet_transaction_payment = 11,
 				Edges: edges = 50,
@@ -142,4 +147,9 @@ runtime_with! {
 runtime_with! {
 	ParachainSystem: cumulus_pallet_parachain_system = 1,
 	Author: author = 60,
+}
+
+#[cfg(feature = "tokens")]
+runtime_with! {
+	Tokens: tokens = 12,
 }
