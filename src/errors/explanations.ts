@@ -9,7 +9,7 @@ export const DISPATCH: Record<string, string | Explained> = {
     'The call failed with a plain string, whose text is lost in encoding. Return a pallet error instead, or look in the runtime log at level debug.',
   CannotLookup: 'An address could not be resolved to an account. Give the account itself.',
   BadOrigin:
-    'The call does not accept this origin. It may need root (send it through sudo), a certain account, or no signature at all.',
+    'The call does not accept this origin. It may need Root (choose that origin in the sandbox, or send it through sudo), a certain account, or no signature at all.',
   Module: "A pallet's own error.",
   ConsumerRemaining:
     'The account cannot be removed while something depends on it. Release its holds, locks and assets first.',

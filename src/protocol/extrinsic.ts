@@ -201,6 +201,10 @@ export interface DecodedExtrinsic {
   readonly call: CallValue;
 }
 
+export function isSigned(extrinsic: Uint8Array): boolean {
+  return !!(new Reader(new Reader(extrinsic).sized()).u8() & SIGNED);
+}
+
 export function decodeExtrinsic(bytes: Uint8Array, metadata: Metadata, format: Format): DecodedExtrinsic {
   const chosen = decodeOriginCall(bytes);
   if (chosen) {

@@ -13,6 +13,7 @@ export {
   generalExtrinsic,
   isMortality,
   isNonce,
+  isSigned,
   MORTAL_BLOCKS,
   overrideFor,
   signedExtrinsic,

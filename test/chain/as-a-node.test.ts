@@ -11,17 +11,14 @@ import { itemKey, signedExtrinsic } from '../../src/protocol';
 import { blake2_256, prepareHashing } from '../../src/sandbox/state/hashing';
 import { fromEntries, nibble } from '../../src/sandbox/state/trie';
 import { encodeLoneNode, trieRoot } from '../../src/sandbox/state/trie-root';
-import { devSigner, errorsOf, next, useChains, valueOf } from '../support/chains';
+import { devSigner, errorsOf, useChains, valueOf } from '../support/chains';
 import { KINDS, scratch, scratchFile, WASM } from '../support/files';
 import { needNode, startNode } from '../support/node';
+import { asSudo, by, inPool, remark, setCode } from '../support/requests';
 
 /** As the node gives it. */
 const MIXED_ROOT = '0xd00ace502addfd44f4dbdfeacac0cb008ef6d0ffbb7a50e4388aa7c60fbaeb87';
 
-const by = (signer, call, args = {}) => ({ call, args, signer });
-const remark = (signer = 'Alice') => by(signer, 'System.remark', { remark: '0x00' });
-const asSudo = (call, args) => ({ ...by('Alice', call, args), sudo: true });
-const setCode = (file) => asSudo('System.set_code_without_checks', { code: { file } });
 const told = ({ events }) => events.find(({ name }) => /^Edges\.(Checked|Read)$/.test(name)).data;
 
 /** As `sp_trie::generate_trie_proof` makes it: the nodes down to a key, without the value and the hashes above it. */
@@ -71,14 +68,6 @@ function onBoth(suite) {
         return Object.assign(chain, { block, url: node.url });
       }, chains);
     });
-}
-
-/** Resolves once the pool has it, with its outcome still to come. */
-async function inPool(chain, request) {
-  const ready = next(chain.running.connection.submissions, ({ stage }) => stage === 'ready');
-  const outcome = chain.submit(request);
-  await ready;
-  return { outcome };
 }
 
 /** Makes blocks until the outcome is known, and gives it. */
@@ -162,6 +151,11 @@ describe('the sandbox does as a node does', () => {
         assert.equal((await chain[verb](authorized(1))).events[0].name, 'Edges.Noted');
         const [{ name, detail }] = (await chain[verb](authorized(0))).errors;
         assert.deepEqual([name, detail], ['Invalid.Custom', 7]);
+        const [stale] = (await chain[verb](authorized(999))).errors;
+        assert.match(
+          `${stale.name} ${stale.docs}`,
+          /^Invalid\.Stale It has no signer, so the call's own check/,
+        );
         assert.deepEqual(errorsOf(await chain[verb](by(null, 'Edges.weigh', { thousandths: 1 }))), [
           'Invalid.Call',
         ]);
@@ -186,7 +180,10 @@ describe('the sandbox does as a node does', () => {
       for (const own of [first, first, second])
         assert.deepEqual(errorsOf(await own.submit(remark('Own'))), ['Invalid.Payment']);
       await chain.fund({ account: first.running.connection.addressOf('Own') });
+      const announced = new Set();
+      second.running.connection.submissions.on(({ outcome }) => outcome && announced.add(outcome.status));
       assert.equal((await second.submit(remark('Own'))).status, 'success');
+      assert.deepEqual([...announced], ['success']);
     });
 
     it('bans the bytes that it has refused from a client, and lets two that wait for one nonce compete later', async () => {
@@ -225,6 +222,7 @@ describe('the sandbox does as a node does', () => {
         before,
         higher,
       ]);
+      await client.disconnect();
     });
 
     it('leaves out an optional inherent that is refused', async () => {

@@ -8,9 +8,8 @@ import { fundDevAccounts } from '../../src/operations';
 import { callSchema, writeCallDocument } from '../../src/scenario';
 import { ADDRESS, errorsOf, useChains, valueOf } from '../support/chains';
 import { KINDS, ROOT, scratch, scratchFile } from '../support/files';
+import { remark } from '../support/requests';
 import { survey } from '../survey/survey';
-
-const remark = (signer) => ({ call: 'System.remark', args: { remark: '0x00' }, signer });
 
 describe('each kind of chain', () => {
   const chains = useChains();

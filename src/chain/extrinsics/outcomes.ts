@@ -1,6 +1,7 @@
 /** Outcomes are made here alone, so that a block, a preview and a replay are judged alike. */
 import type { CallValue, Metadata } from '../../codec';
 import type { Failure } from '../../errors';
+import { isSigned } from '../../protocol';
 import type { Trace } from '../../sandbox';
 import { withNotes, type Outcome } from '../outcome';
 import type { Events } from './events';
@@ -11,6 +12,18 @@ export function rejected(failure: Failure, call: CallValue): Outcome {
   // A sudo call only passes its inner call on.
   const inner = /\.sudo$/.test(call.call) ? (Object.values(call.args)[0] as CallValue) : call;
   return { status: 'rejected', events: [], errors: [{ ...failure, call: inner.call }] };
+}
+
+/** The refusals whose usual advice is about a signer, a nonce or a signature. */
+const ABOUT_SIGNER = /^Invalid\.(Payment|Future|Stale|BadProof|BadSigner)$/;
+const OWN_CHECK =
+  "It has no signer, so the call's own check gave this answer: its `#[pallet::authorize]`, or the pallet's `validate_unsigned`. See there what it asks for.";
+
+export function withUnsignedAdvice(outcome: Outcome, extrinsic: Uint8Array): Outcome {
+  if (outcome.status !== 'rejected' || isSigned(extrinsic)) return outcome;
+  const advised = (error: Failure): Failure =>
+    ABOUT_SIGNER.test(error.name) ? { ...error, docs: OWN_CHECK } : error;
+  return { ...outcome, errors: outcome.errors.map(advised) };
 }
 
 /** From an extrinsic's own events. `call` is absent where the extrinsic does not decode. */

@@ -5,7 +5,7 @@ import type { Block, Connection } from '../connection';
 import { withNotes, type CallRequest, type Outcome } from '../outcome';
 import { prepareCall, type PreparedCall } from './call';
 import { decodeEvents } from './events';
-import { tracedOutcome } from './outcomes';
+import { tracedOutcome, withUnsignedAdvice } from './outcomes';
 import { signerOf, withForgeryNote } from './signers';
 import { signingTerms, storedNonce } from './terms';
 import { withTrace } from './trace';
@@ -30,7 +30,7 @@ export async function dryRunExtrinsic(
   const result = await (await connection.dryRunner())('dev_dryRun', toHex(extrinsic), block.hash);
   const events = await decodeEvents(result.events, metadata, connection.format);
   const outcome = await withTrace(
-    tracedOutcome(metadata, call, result, events),
+    withUnsignedAdvice(tracedOutcome(metadata, call, result, events), extrinsic),
     result,
     metadata,
     connection.format,

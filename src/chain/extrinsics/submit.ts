@@ -31,6 +31,9 @@ export interface SubmitOptions {
   readonly onSent?: () => void;
 }
 
+/** What a runtime that hashes keys in its own wasm makes of a forged signature. */
+const SEEN_THROUGH = 'Invalid.BadProof';
+
 let submitted = 0;
 
 async function confirm(
@@ -70,8 +73,13 @@ export async function submit(
   const { request, sent } = call;
   const who = typeof request.signer === 'string' ? signerOf(connection, request.signer) : undefined;
   const about = { id: ++submitted, request, sent, signer: who ? connection.addressOf(who.account) : null };
-  const send = async (watch: Watch): Promise<void> => {
-    watch.progress.on((progress) => connection.submissions.fire({ ...about, hash: watch.hash, ...progress }));
+  /** Nobody is told of an attempt that the pool refuses at once with one of `retried`, since another follows. */
+  const send = async (watch: Watch, retried: readonly string[] = []): Promise<void> => {
+    let isAnnounced = false;
+    watch.progress.on((progress) => {
+      isAnnounced ||= !retried.includes(progress.outcome?.errors[0]?.name ?? '');
+      if (isAnnounced) connection.submissions.fire({ ...about, hash: watch.hash, ...progress });
+    });
     await watch.send();
   };
   const withheld = async (): Promise<Outcome | undefined> => {
@@ -96,6 +104,7 @@ export async function submit(
   const sendSigned = async (
     account: Hex,
     makePlan: () => Promise<SigningPlan> | SigningPlan,
+    retriedByCaller: readonly string[] = [],
     retries = OTHER_PERIODS.length,
   ): Promise<Outcome> => {
     const queue = queueOf(connection, account);
@@ -105,7 +114,7 @@ export async function submit(
       const plan = await makePlan();
 
       const signed = await queue.sign(plan, call, options.forge && overridesFor(connection, options.forge));
-      await send(signed.watch);
+      await send(signed.watch, [...retriedByCaller, ...(retries ? KNOWN_BYTES : [])]);
       return { plan, ...signed };
     });
     options.onSent?.();
@@ -115,7 +124,7 @@ export async function submit(
     const isFilled = await queue.fillGap(sending.plan, sending.nonce, sending.watch);
     // The same terms gave the same bytes, as they do with ed25519 and ecdsa keys. Nothing ran, so it is signed anew.
     if (KNOWN_BYTES.includes(outcome.errors[0]?.name ?? '') && retries)
-      return sendSigned(account, () => sending.plan, retries - 1);
+      return sendSigned(account, () => sending.plan, retriedByCaller, retries - 1);
     if (!isFilled) return outcome;
     return withNotes(outcome, [
       "An empty System.remark took its nonce, so that the account's later transactions can go on.",
@@ -128,12 +137,16 @@ export async function submit(
     const { forge } = options;
     const { account, key } = who;
     const ask = (risk: Risk): Promise<void> => confirm(connection, risk, call, options);
-    outcome = await sendSigned(account, () =>
-      forge && connection.isSandbox ? forgedPlan(connection, who, forge) : planSigning(connection, who, ask),
+    const isForged = connection.isSandbox && (!!forge || !who.isDev);
+    outcome = await sendSigned(
+      account,
+      () =>
+        forge && connection.isSandbox
+          ? forgedPlan(connection, who, forge)
+          : planSigning(connection, who, ask),
+      isForged && key ? [SEEN_THROUGH] : [],
     );
-    // A runtime that hashes keys in its own wasm sees through a forged signature.
-    const wasForged = connection.isSandbox && (!!forge || !who.isDev);
-    if (wasForged && outcome.errors[0]?.name === 'Invalid.BadProof')
+    if (isForged && outcome.errors[0]?.name === SEEN_THROUGH)
       outcome = key
         ? await sendSigned(account, () => keyPlan(connection, who, key, ask))
         : withForgeryNote(outcome, false);

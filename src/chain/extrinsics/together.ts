@@ -6,7 +6,7 @@ import type { Connection } from '../connection';
 import type { Outcome } from '../outcome';
 import type { PreparedCall } from './call';
 import { decodeEvents } from './events';
-import { tracedOutcome } from './outcomes';
+import { tracedOutcome, withUnsignedAdvice } from './outcomes';
 import { openSigner, signerOf } from './signers';
 import { extensionValues, overridesFor, type SigningForm } from './signing-form';
 import { signingTerms, storedNonce } from './terms';
@@ -90,7 +90,7 @@ export async function submitTogether(
   for (const [at, { extrinsic, trace }] of tried.calls.entries()) {
     const outcome = tracedOutcome(metadata, (calls[at] as CallInBlock).call.sent, trace, events);
     outcomes.push({
-      ...(await withTrace(outcome, trace, metadata, format)),
+      ...(await withTrace(withUnsignedAdvice(outcome, fromHex(extrinsic)), trace, metadata, format)),
       hash: extrinsicHash(fromHex(extrinsic)),
       ...(trace.index !== undefined && { block: tried.parent + 1 }),
     });

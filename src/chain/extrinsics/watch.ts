@@ -8,7 +8,7 @@ import type { Connection } from '../connection';
 import { withNotes, type Outcome, type Submission } from '../outcome';
 import { NodeError } from '../rpc';
 import { readBlock } from './block';
-import { rejected } from './outcomes';
+import { rejected, withUnsignedAdvice } from './outcomes';
 import { dryRunExtrinsic } from './preview';
 import { refusalIn, withTrace } from './trace';
 
@@ -234,7 +234,10 @@ export class Watch {
   }
 
   private end(outcome: Outcome): void {
-    this.announce({ stage: 'ended', outcome: { ...outcome, hash: this.hash } });
+    this.announce({
+      stage: 'ended',
+      outcome: { ...withUnsignedAdvice(outcome, this.extrinsic), hash: this.hash },
+    });
     this.release();
   }
 
