@@ -91,6 +91,17 @@ describe('a call from a chosen origin', () => {
         assert.deepEqual((await chain.query({ storage: 'Edges.Notes' })).entries, []);
       });
 
+      it('runs after the hooks that follow the inherents, as a transaction does', async () => {
+        const chain = await started(KINDS[kind]);
+        await chain.setStorage({ storage: 'Edges.Notes', keys: [0], value: '0x09' });
+        await chain.setStorage({ storage: 'Edges.IsPolling', value: true });
+        const { changes } = await chain.submit(note('Root', '0x01', 0));
+        assert.deepEqual(
+          [changes, await valueOf(chain, 'Edges.Notes', 0)],
+          [[{ storage: 'Edges.Notes', keys: [0], after: '0x01' }], '0x01'],
+        );
+      });
+
       it('can be a signed one, which pays no fee and takes no nonce', async () => {
         const chain = await started(KINDS[kind]);
         const { events, changes } = await chain.submit({

@@ -1,6 +1,6 @@
 import { PalletscopeError, plural, toHex, type Unchecked } from '../../base';
 import type { CallValue } from '../../codec';
-import { forgedSigner, signedExtrinsic } from '../../protocol';
+import { encodeOriginCall, forgedSigner, signedExtrinsic } from '../../protocol';
 import type { Block, Connection } from '../connection';
 import { withNotes, type CallRequest, type Outcome } from '../outcome';
 import { prepareCall, type PreparedCall } from './call';
@@ -55,7 +55,10 @@ export async function previewPrepared(
   block: Block,
   call: PreparedCall,
 ): Promise<Outcome> {
-  const { bytes, sent, request } = call;
+  const { bytes, sent, request, origin } = call;
+  // It takes no serial, since that would change the hashes of later blocks.
+  if (origin)
+    return dryRunExtrinsic(connection, block, encodeOriginCall({ serial: 0, origin, call: bytes }), sent);
   if (typeof request.signer !== 'string')
     return dryRunExtrinsic(connection, block, await extrinsicWithoutSigner(connection, block, call), sent);
   const { account, key } = signerOf(connection, request.signer);

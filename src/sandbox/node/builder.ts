@@ -22,7 +22,7 @@ import { guarded, Trap } from '../vm/guard';
 import { NO_INPUT, type Runtime } from '../vm/runtime';
 import type { Clock } from './clock';
 import { blockInputs } from './consensus/inputs';
-import { applyInherents } from './inherents';
+import { applyInherents, endInherents } from './inherents';
 import { dispatchFromOrigin } from './origin/dispatch';
 import { numberIn } from './stored-values';
 import { refusedTrace, Tracer, type Ending } from './tracing';
@@ -174,6 +174,8 @@ export class BlockBuilder {
   private dispatch(originCall: OriginCall, tracer: Tracer): Ending {
     const { runtime, storage, start, extrinsics, heapPages } = this;
     const { logLevel } = this.settings;
+    endInherents({ storage, call: this.call }, runtime.metadata);
+    tracer.restart();
     const block = { runtime, storage, start, index: extrinsics.length, logLevel, heapPages, log: this.log };
     const dispatched = dispatchFromOrigin(block, originCall, tracer);
     if ('problem' in dispatched) return dispatched;

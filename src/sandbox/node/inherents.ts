@@ -1,11 +1,13 @@
 /** Puts a runtime's inherents into a block, as a node's proposer does. */
 import { toHex, type Hex } from '../../base';
-import { Reader, scale } from '../../codec';
-import { APPLY, FINALIZE, validityErrorOf } from '../../protocol';
+import { encode, Reader, scale, storageNamed, type Metadata } from '../../codec';
+import { APPLY, FINALIZE, itemKey, unsignedExtrinsic, validityErrorOf } from '../../protocol';
 import type { LogLine } from '../contract';
 import type { Overlay } from '../state/overlay';
+import type { State } from '../state/state';
 import { Trap } from '../vm/guard';
 import { NO_INPUT } from '../vm/runtime';
+import { PLAIN_FORMAT } from './stored-values';
 
 const MISSING_DATA =
   "It seems to need inherent data that only its own node gives. The sandbox gives the time, a relay chain's data and a Nimbus author.";
@@ -53,4 +55,21 @@ export function applyInherents({ storage, call, log }: StartedBlock, data: Uint8
   if (firstFailure && orTrap(() => call(FINALIZE, NO_INPUT, storage.copy())) instanceof Trap)
     throw firstFailure;
   return included;
+}
+
+/**
+ * Runs the hooks that follow the inherents, such as `on_poll`, unless they have run. The runtime does that at its first
+ * other extrinsic, just before it notes that one's bytes. So it is given one, and the state is taken at that point.
+ */
+export function endInherents({ storage, call }: Omit<StartedBlock, 'log'>, metadata: Metadata): void {
+  const flag = storageNamed(metadata, 'System', 'InherentsApplied');
+  if (!flag || storage.get(undefined, itemKey(flag.prefix, flag.name))?.[0]) return;
+  const remark = encode(metadata.call, { call: 'System.remark', args: { remark: '0x' } }, PLAIN_FORMAT);
+  const [trial, noted] = [storage.copy(), itemKey(flag.prefix, 'ExtrinsicData')];
+  let afterHooks: State | undefined;
+  trial.observer = (access, _, key) => {
+    if (access === 'write' && key.startsWith(noted)) afterHooks ??= trial.state;
+  };
+  call(APPLY, unsignedExtrinsic(remark, metadata), trial);
+  if (afterHooks) storage.reset(afterHooks);
 }

@@ -22,12 +22,17 @@ export class Tracer {
   readonly byCall = { read: new Set<string>(), write: new Set<string>() };
   hasCallReadBlockNumber = false;
   private readonly touched = new Set<string>();
-  private readonly before: State;
+  private before: State;
   private callStart?: State;
   private callEnd?: State;
 
   constructor(private readonly storage: Overlay) {
     this.before = storage.state;
+  }
+
+  /** Leaves out what has happened so far. */
+  restart(): void {
+    this.before = this.storage.state;
   }
 
   readonly observe: Observer = (access, space, key, isInCall) => {
