@@ -1,7 +1,8 @@
-import { bigintOf, fieldsOf, storageNamed, type Value } from '../codec';
+import { bigintOf, fieldsOf, storageNamed, type StorageItem, type Value } from '../codec';
+import { balanceIn, balanceStore } from '../protocol';
 import type { NamedAccount } from './accounts';
 import type { Connection } from './connection';
-import { readEntries } from './storage';
+import { readEntries, type Entry } from './storage';
 
 export type AccountBalance = { readonly known: NamedAccount } & (
   | { readonly nonce: Value; readonly free: bigint; readonly reserved: bigint; readonly problem?: undefined }
@@ -11,21 +12,19 @@ export type AccountBalance = { readonly known: NamedAccount } & (
 
 /** Of every named account, at the head. */
 export async function readBalances(connection: Connection): Promise<AccountBalance[]> {
-  const { accounts, head, metadata } = connection;
-  const item = storageNamed(metadata, 'System', 'Account');
-  const entries = item
-    ? await readEntries(
-        connection,
-        head,
-        item,
-        accounts.map(({ account }) => [account]),
-      )
-    : [];
+  const { accounts, head, metadata, format } = connection;
+  const read = async (item: StorageItem | undefined, laterKeys: readonly Value[] = []): Promise<Entry[]> => {
+    const keys = accounts.map(({ account }) => [account, ...laterKeys]);
+    return item ? readEntries(connection, head, item, keys) : [];
+  };
+  const [system, store] = [storageNamed(metadata, 'System', 'Account'), balanceStore(metadata, format)];
+  const infos = await read(system);
+  const balances = store?.item === system ? infos : await read(store?.item, store?.currency);
   return accounts.map((known, at) => {
-    const { value, problem } = entries[at] ?? {};
+    const problem = infos[at]?.problem ?? balances[at]?.problem;
     if (problem) return { known, problem: `does not decode: ${problem}` };
-    const { nonce = 0, data } = fieldsOf(value);
-    const { free, reserved } = fieldsOf(data);
+    const { nonce = 0 } = fieldsOf(infos[at]?.value);
+    const { free, reserved } = balanceIn(balances[at]?.value);
     if (free === undefined) return { known, problem: 'System.Account holds no balance' };
     return { known, nonce, free: bigintOf(free), reserved: bigintOf(reserved) };
   });

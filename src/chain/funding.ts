@@ -1,5 +1,6 @@
 /** Gives an account funds: by a transfer from a dev account, or in the sandbox by writing its entries. */
 import {
+  codeOf,
   concat,
   fromHex,
   InputError,
@@ -10,15 +11,25 @@ import {
   within,
   type Hex,
 } from '../base';
-import { bigintOf, decode, encode, formatAmount, normalize, Reader, scale } from '../codec';
-import { balancesPallet, balanceStore, forgedSigner, fundingWrites, signedExtrinsic } from '../protocol';
+import {
+  bigintOf,
+  decode,
+  encode,
+  formatAmount,
+  normalize,
+  Reader,
+  scale,
+  type Format,
+  type Metadata,
+} from '../codec';
+import { balanceStore, forgedSigner, signedExtrinsic, type BalanceStore } from '../protocol';
 import { readBalances } from './balances';
 import type { Connection } from './connection';
 import { preview } from './extrinsics/preview';
 import { signingTerms } from './extrinsics/terms';
 import { decodeChange } from './extrinsics/trace';
 import type { CallRequest, Outcome } from './outcome';
-import { readRaw } from './storage';
+import { readEntry } from './storage';
 
 /** What one funding gives, in units. */
 const FUNDING = 100n;
@@ -30,14 +41,14 @@ function usualAmount({ format }: Connection): bigint {
 }
 
 function existentialDeposit({ metadata, format }: Connection): bigint {
-  const constant = named(balancesPallet(metadata)?.constants ?? [], 'ExistentialDeposit');
+  const constant = named(balanceStore(metadata, format)?.pallet?.constants ?? [], 'ExistentialDeposit');
   return constant ? bigintOf(decode(constant.shape, constant.bytes, format)) : 0n;
 }
 
 /** Of an empty remark; 0 where the runtime does not tell. */
 async function leastFee(connection: Connection, account: Hex): Promise<bigint> {
   const { metadata, format, rpc } = connection;
-  const shape = balanceStore(metadata)?.shape;
+  const shape = balanceStore(metadata, format)?.shape;
   try {
     const call = encode(metadata.call, { call: 'System.remark', args: { remark: '0x' } }, format);
     const extrinsic = signedExtrinsic(call, forgedSigner(account), signingTerms(connection, 0), format);
@@ -66,6 +77,20 @@ export async function canDevAccountPay(connection: Connection): Promise<boolean>
   return false;
 }
 
+/** Makes transfers of the native currency. Undefined where the runtime has no such call. */
+export function transferIn(
+  store: BalanceStore | undefined,
+): ((receiver: string, amount: unknown) => Pick<CallRequest, 'call' | 'args'>) | undefined {
+  const { pallet, currency = [] } = store ?? {};
+  const call = named(pallet?.calls ?? [], 'transfer_keep_alive');
+  if (!pallet || call?.fields.length !== currency.length + 2) return undefined;
+  return (receiver, amount) => {
+    const values = [receiver, ...currency, amount];
+    const args = Object.fromEntries(call.fields.map(({ name = '' }, at) => [name, values[at]]));
+    return { call: `${pallet.name}.${call.name}`, args };
+  };
+}
+
 /** The transfer from the richest dev account. In the sandbox it is undefined where that would not go through. */
 export async function fundingTransfer(
   connection: Connection,
@@ -77,10 +102,8 @@ export async function fundingTransfer(
     .flatMap((balance) => (balance.problem === undefined ? balance : []))
     .filter(({ known, free }) => known.isDev && known.account !== account && free)
     .sort((a, b) => Number(b.free - a.free));
-  const pallet = [...connection.metadata.pallets]
-    .sort((a, b) => Number(b.name === 'Balances') - Number(a.name === 'Balances'))
-    .find(({ calls }) => named(calls, 'transfer_keep_alive'));
-  if (!richest || !pallet) {
+  const transferOf = transferIn(balanceStore(connection.metadata, connection.format));
+  if (!richest || !transferOf) {
     if (connection.isSandbox) return undefined;
     throw new PalletscopeError(
       'unsupported',
@@ -89,11 +112,7 @@ export async function fundingTransfer(
   }
   const usual = connection.isSandbox ? await ampleAmount(connection, account) : usualAmount(connection);
   const value = amount ?? String(usual < richest.free / 2n ? usual : richest.free / 2n);
-  const transfer = {
-    call: `${pallet.name}.transfer_keep_alive`,
-    args: { dest: account, value },
-    signer: richest.known.name,
-  };
+  const transfer = { ...transferOf(account, value), signer: richest.known.name };
   if (!connection.isSandbox) return transfer;
   const { status, errors } = await preview(connection, transfer);
   // Too little for an account to exist is refused by the runtime itself.
@@ -108,44 +127,39 @@ async function ampleAmount(connection: Connection, account: Hex): Promise<bigint
   return usual >= cost * FUNDING ? usual : cost * LEAST_USES;
 }
 
+/** An amount as the runtime's balances hold it. */
+export function fundingAmount(metadata: Metadata, format: Format, given: unknown): bigint {
+  const shape = balanceStore(metadata, format)?.shape;
+  return shape ? bigintOf(within('amount', () => normalize(shape, given, format))) : 0n;
+}
+
 /** Edits the sandbox's state, and makes no block. */
 export async function writeFunds(connection: Connection, account: Hex, given: unknown): Promise<Outcome> {
   const head = await connection.currentHead();
   const { metadata, format } = connection;
-  const store = balanceStore(metadata);
-  const amount = !store
-    ? 0n
-    : given === undefined
+  const store = balanceStore(metadata, format);
+  const amount =
+    store && given === undefined
       ? await ampleAmount(connection, account)
-      : bigintOf(within('amount', () => normalize(store.shape, given, format)));
-  const writes = fundingWrites(metadata, account, format);
-  const stored = await readRaw(
-    connection,
-    head,
-    writes.map(({ key }) => key),
-  );
+      : fundingAmount(metadata, format, given);
   const deposit = existentialDeposit(connection);
-  if (store && amount < deposit && stored[0] === null)
-    throw new InputError(
-      `a new account needs at least the existential deposit, which is ${formatAmount(deposit, format.token)}.`,
-      ['amount'],
-    );
-  const changes = writes.map(({ key, change }, at): [Hex, Hex | null, Hex] => {
-    const before = stored[at] ?? null;
-    try {
-      return [key, before, toHex(change(before === null ? undefined : fromHex(before), amount))];
-    } catch (error) {
-      throw new InputError(`the account cannot take this amount: ${messageOf(error)}`, ['amount']);
-    }
-  });
-  await connection.dev(
-    'dev_setStorage',
-    changes.map(([key, , after]) => [key, after]),
-  );
+  if (store && amount < deposit) {
+    const { raw } = await readEntry(connection, head, store.item, [account, ...store.currency]);
+    if (!raw)
+      throw new InputError(
+        `a new account needs at least the existential deposit, which is ${formatAmount(deposit, format.token)}.`,
+        ['amount'],
+      );
+  }
+  const changes = await connection
+    .dev('dev_fund', { account, amount: String(amount) })
+    .catch((error: unknown) => {
+      throw codeOf(error) === 'bad-input' ? new InputError(messageOf(error), ['amount']) : error;
+    });
   await connection.sync(true);
   const note = store
-    ? `${formatAmount(amount, format.token)} was written into the account and added to the total issuance, since no dev account could send it.`
-    : 'This runtime has no balances, so the account was only created.';
+    ? `${formatAmount(amount, format.token)} was written into the account${store.pallet ? ' and added to the total issuance' : ''}, since no dev account could send it.`
+    : 'The account was only created: this runtime has no balance in System.Account, no balances pallet, and no pallet of currencies with a constant that names the native one.';
   return {
     status: 'success',
     block: head.number,

@@ -24,7 +24,7 @@ export { openWatches } from './extrinsics/watch';
 export { inBatch, sortedAccounts, throughMultisig, throughProxy, wrapperPallet } from './extrinsics/wrappers';
 export { BlockFeed, type FeedUpdate } from './feed';
 export { withFilesFrom, withFileSizesFrom } from './file-values';
-export { canDevAccountPay, fundingTransfer, writeFunds } from './funding';
+export { canDevAccountPay, fundingAmount, fundingTransfer, transferIn, writeFunds } from './funding';
 export { passPendingCode, runMigration, type MigrationRun } from './new-code';
 export { connect, readTypes, startSandbox } from './open';
 export type { CallFields, CallRequest, ChainEvent, Outcome, StorageChange, Submission } from './outcome';

@@ -1,5 +1,5 @@
-import { within, type Unchecked } from '../base';
-import { fundingTransfer, writeFunds, type Outcome } from '../chain';
+import { within, type Hex, type Unchecked } from '../base';
+import { fundingTransfer, requireSandbox, writeFunds, type Outcome } from '../chain';
 import { control, type Context, type Operation } from './operation';
 import { beginSubmit, endSubmit, type OnChecked, type SubmitUnderWay } from './submit';
 
@@ -29,6 +29,14 @@ export async function fund(
     context,
   );
   return 'status' in started ? started : endSubmit(context, started);
+}
+
+/** Never sends a transfer, and so makes no block. */
+export async function fundByWriting(context: Context, account: Hex, amount?: bigint): Promise<void> {
+  await control(context, (connection) => {
+    requireSandbox(connection, 'write funds');
+    return writeFunds(connection, account, amount);
+  });
 }
 
 /** Writes the usual amount into each of the sandbox's dev accounts. */

@@ -24,7 +24,7 @@ export {
   type SigningTerms,
 } from './extrinsic';
 export { FORGED_MARK, forgedSigner } from './forged';
-export { balancesPallet, balanceStore, fundingWrites } from './funding';
+export { balanceIn, balanceStore, fundingWrites, type BalanceStore } from './funding';
 export { decodeHeader, encodeHeader, headerHash, updatesRuntime, type Header } from './header';
 export { IN_PLACE_DIGEST, isUpgradedInPlace } from './in-place-upgrade';
 export {

@@ -132,12 +132,25 @@ export interface PoolContent {
   future: Hex[];
 }
 
+export interface Funding {
+  account: Hex;
+  /** In digits. */
+  amount: string;
+}
+
+export interface RuntimeDescription {
+  specVersion: number;
+  codeHash: Hex;
+  metadata: Uint8Array;
+}
+
 /** What happens to the chain, whoever causes it, in the order that it happens. */
 export type ChainChange =
   /** The changes after this one are in the terms of this runtime. */
   | { kind: 'runtime'; specVersion: number; codeHash: Hex; metadata: Uint8Array }
   | ({ kind: 'calls' } & TriedCalls)
-  | { kind: 'storage'; block: number; entries: [Hex, Hex | null][] }
+  /** `funding` is what the entries were written for. */
+  | { kind: 'storage'; block: number; entries: [Hex, Hex | null][]; funding?: Funding }
   /** `id` is what `dev_upgradeRuntime` was given. */
   | { kind: 'upgrade'; block: number; file: string; id: string }
   /** With this block, no migration of the last upgrade is left to run. */
@@ -191,6 +204,8 @@ export interface OwnerMethods {
    * Gives those that it made. They are not in the journal, since a replay knows its steps.
    */
   dev_replayBlocks(lists: PlannedCall[][]): TriedCalls[];
+  /** Adds to an account's balance and to the total issuance, in the head's state. */
+  dev_fund(funding: Funding): RawChange[];
   dev_pool(): PoolContent;
   /** Takes a transaction out of the pool, if it still waits for an earlier one. */
   dev_dropFuture(hash: Hex): boolean;

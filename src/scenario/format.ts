@@ -27,6 +27,7 @@ export const STEP_FIELDS = {
   call: ['call', 'args', 'signer', 'sudo', 'origin', 'sameBlock', 'signing', 'expect'],
   upgrade: ['upgrade'],
   advance: ['advance'],
+  fund: ['fund', 'amount'],
   storage: ['storage', 'keys', 'set', 'remove', 'expect', 'stored'],
 };
 
@@ -50,6 +51,7 @@ export type Step =
       readonly events: ExpectedEvent[];
     }
   | { readonly kind: 'advance'; readonly blocks: unknown }
+  | { readonly kind: 'fund'; readonly account: unknown; readonly amount: unknown }
   /** An absolute path. */
   | { readonly kind: 'upgrade'; readonly file: string }
   | { readonly kind: 'write'; readonly storage: unknown; readonly keys: unknown; readonly value?: unknown }
@@ -129,10 +131,14 @@ function expectedEvent(input: unknown): ExpectedEvent {
 
 function readStep(input: unknown, file: string): Step {
   const keys = isObject(input) ? Object.keys(input).map((key) => key.trim().toLowerCase()) : [];
-  const kind = (['call', 'advance', 'storage', 'upgrade'] as const).find((name) => keys.includes(name));
-  if (!kind) throw new InputError('a step is an object with "call", "advance", "storage" or "upgrade".');
+  const kind = (['call', 'advance', 'storage', 'upgrade', 'fund'] as const).find((name) =>
+    keys.includes(name),
+  );
+  if (!kind)
+    throw new InputError('a step is an object with "call", "advance", "storage", "upgrade" or "fund".');
   const step = fieldsNamed(input, STEP_FIELDS[kind], 'a step');
   if (kind === 'advance') return { kind, blocks: step.advance };
+  if (kind === 'fund') return { kind, account: step.fund, amount: step.amount };
   if (kind === 'upgrade')
     return { kind, file: pathBeside(file, nonEmptyText(step.upgrade, 'upgrade') ?? '') };
   if (kind === 'call') {
@@ -230,6 +236,7 @@ export function stepTitle(step: Step): string {
   if (step.kind === 'call')
     return `${String(step.call)} ${step.origin !== undefined ? 'as ' : typeof step.signer === 'string' ? 'by ' : ''}${senderText(step)}`;
   if (step.kind === 'upgrade') return `upgrade to ${basename(step.file)}`;
+  if (step.kind === 'fund') return `fund ${String(step.account)}`;
   return step.kind === 'advance'
     ? `advance ${String(step.blocks)}`
     : `${step.kind === 'write' ? 'write' : 'check'} ${String(step.storage)}`;

@@ -88,13 +88,10 @@ export function scenarioFrom(
       );
     reach(actual.before);
     height = actual.after + (entry.migrationBlocks ?? 0);
-    steps.push(
-      step.kind === 'call'
-        ? callStep({ ...step, form: formFor(step.form) }, entry)
-        : step.kind === 'write'
-          ? writeStep(step)
-          : { upgrade: pathOf(step.build) },
-    );
+    if (step.kind === 'call') steps.push(callStep({ ...step, form: formFor(step.form) }, entry));
+    else if (step.kind === 'write') steps.push(writeStep(step));
+    else if (step.kind === 'fund') steps.push({ fund: step.account, amount: step.amount });
+    else steps.push({ upgrade: pathOf(step.build) });
   }
   reach(history.height);
   const text = jsonWithNames({ version: SCENARIO_VERSION, ...chain, preset, time, steps }, nameOf);

@@ -39,7 +39,8 @@ export function scenarioResultOf({ passed, steps }: RunResult): ScenarioResult {
 function entriesMade({ steps }: Scenario, result: RunResult): number {
   return result.steps.filter(
     ({ passed, expected }, at) =>
-      ['call', 'write', 'upgrade'].includes(steps[at]?.kind ?? '') && (passed || expected !== undefined),
+      ['call', 'write', 'fund', 'upgrade'].includes(steps[at]?.kind ?? '') &&
+      (passed || expected !== undefined),
   ).length;
 }
 

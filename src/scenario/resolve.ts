@@ -7,12 +7,15 @@ import {
   named,
   quote,
   suggest,
+  toHex,
   wholeNumber,
   within,
+  type Hex,
   type Unchecked,
 } from '../base';
 import {
   extensionValues,
+  fundingAmount,
   isRawKey,
   prepareCall,
   rawKey,
@@ -23,6 +26,7 @@ import {
   type StorageWrite,
 } from '../chain';
 import {
+  encode,
   entryKey,
   fieldsShape,
   findCallable,
@@ -54,6 +58,7 @@ export type Resolved =
       readonly events: { name: string; data?: Value }[];
     }
   | { readonly kind: 'advance'; readonly blocks: number }
+  | { readonly kind: 'fund'; readonly account: Hex; readonly amount?: bigint }
   | { readonly kind: 'upgrade'; readonly file: string }
   | ({ readonly kind: 'write' } & StorageWrite)
   | {
@@ -132,6 +137,12 @@ export function resolveStep(step: Step, metadata: Metadata, format: Format): Res
   if (step.kind === 'advance')
     return { kind: 'advance', blocks: wholeNumber(step.blocks, 'advance', 0, MOST_BLOCKS) };
   if (step.kind === 'upgrade') return step;
+  if (step.kind === 'fund')
+    return {
+      kind: 'fund',
+      account: within('fund', () => toHex(encode(metadata.account, step.account, format))),
+      amount: step.amount === undefined ? undefined : fundingAmount(metadata, format, step.amount),
+    };
   if (step.kind === 'call') {
     const call = resolveCall(step, metadata, format);
     const form = within('signing', () => resolveForm(step.form, metadata, format));

@@ -3,6 +3,7 @@ import { codeOf, hashFilesIn, InputError, messageOf, type Path } from '../base';
 import { passPendingCode, readEntry, submitTogether, withFilesFrom, type Outcome } from '../chain';
 import {
   advanceOperation,
+  fundByWriting,
   sendCall,
   setStorageOperation,
   startSandboxOperation,
@@ -41,6 +42,9 @@ async function performStep(context: Context, step: Resolved): Promise<StepVerdic
       return PASSED;
     case 'write':
       await setStorageOperation.run(context, { ...step, remove: step.value === undefined });
+      return PASSED;
+    case 'fund':
+      await fundByWriting(context, step.account, step.amount);
       return PASSED;
     case 'upgrade': {
       context.session.environment.workspace?.requireTrust('run the runtime that a scenario names');

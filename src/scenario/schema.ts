@@ -52,6 +52,7 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
     defaultSnippets: [
       { label: 'call', body: { call: '$1', args: {}, signer: accountNames[0] ?? '' } },
       { label: 'advance', body: { advance: 1 } },
+      { label: 'fund', body: { fund: '$1' } },
       { label: 'upgrade', body: { upgrade: '$1' } },
       { label: 'check storage', body: { storage: '$1', keys: [], expect: '$2' } },
       { label: 'write storage', body: { storage: '$1', keys: [], set: '$2' } },
@@ -67,6 +68,8 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
         },
       }),
       advance: described('Make this many blocks.'),
+      fund: described('An account to write funds into, without a block.', builder.account()),
+      amount: described('What to add to its balance. By default, enough for many fees.'),
       upgrade: described('A wasm, relative to this file, to upgrade to in place.'),
       storage: suggesting(items.map((item) => ({ name: storageName(item), docs: item.docs }))),
       keys: described('One key for each hasher.'),

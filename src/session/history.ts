@@ -17,6 +17,8 @@ export type HistoryStep =
   /** One that cannot be said by name, such as a general transaction whose extensions carry its authority. */
   | { readonly kind: 'extrinsic'; readonly extrinsic: Hex; readonly title: string }
   | ({ readonly kind: 'write' } & StorageWrite)
+  /** Funds that were written. A replay adds them to what the account has then. */
+  | { readonly kind: 'fund'; readonly account: string; readonly amount: string }
   | { readonly kind: 'upgrade'; readonly build: Build };
 
 /** Where in the chain a step stands. Blocks without a step need no record: the numbers tell. */
@@ -59,6 +61,8 @@ export function historyStepTitle(step: HistoryStep): string {
       return step.title;
     case 'write':
       return `write ${shorten(step.storage, 70)}`;
+    case 'fund':
+      return `fund ${step.account}`;
     case 'upgrade':
       return `upgrade to ${step.build.file ? basename(step.build.file) : 'the bundled runtime'}`;
   }

@@ -100,8 +100,15 @@ export class Recorder {
         return;
       case 'calls':
         return this.readCalls(change);
-      case 'storage':
-        return this.readWrites(change.entries, change.block);
+      case 'storage': {
+        const { entries, block, funding } = change;
+        if (!funding) return this.readWrites(entries, block);
+        return history.add(
+          { kind: 'fund', account: connection.addressOf(funding.account), amount: funding.amount },
+          { before: block, after: block },
+          { status: 'written' },
+        );
+      }
       case 'upgrade': {
         const { block, id: hash, file } = change;
         const build = { file: file === connection.options.assets.bundledRuntime ? undefined : file, hash };

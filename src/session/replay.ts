@@ -9,6 +9,7 @@ import {
   planCall,
   prepareCall,
   runMigration,
+  writeFunds,
   type Connection,
 } from '../chain';
 import type { CallValue, Metadata } from '../codec';
@@ -121,6 +122,8 @@ export class Replay {
       if (step.kind === 'write') {
         const { metadata } = (await connection.currentHead()).runtime;
         await connection.dev('dev_setStorage', [encodeWrite(metadata, connection.format, step)]);
+      } else if (step.kind === 'fund') {
+        await writeFunds(connection, connection.accountOf(step.account), step.amount);
       } else if (step.kind === 'upgrade') {
         const build = this.buildFor(step.build);
         step = { ...step, build: history.keep(build) };

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { toHex } from '../../src/base';
-import { canDevAccountPay } from '../../src/chain';
+import { canDevAccountPay, readBalances } from '../../src/chain';
 import { fundDevAccounts } from '../../src/operations';
 import { callSchema, writeCallDocument } from '../../src/scenario';
 import { ADDRESS, errorsOf, useChains, valueOf } from '../support/chains';
@@ -25,6 +25,7 @@ describe('each kind of chain', () => {
     ['babe', 'sent', 'Sudo'],
     ['parachain', 'sent', 'DryRunApi'],
     ['nimbus', 'sent', 'no way'],
+    ['tokens', 'written', 'no way'],
   ]) {
     it(`${kind}: makes 720 blocks, is funded, takes a transfer and decodes, from its wasm and from a raw spec`, async () => {
       const raw = scratchFile('raw.json', JSON.stringify(await exported(await chains.started(KINDS[kind]))));
@@ -188,6 +189,79 @@ describe('each kind of chain', () => {
       await chain.reloadRuntime();
       assert.equal((await valueOf(chain, 'System.Account', 'Eve')).data.free, '70000000000000');
       assert.equal((await chain.submit(remark('Eve'))).status, 'success');
+    });
+
+    it('adds written funds to what the genesis has after a reload, and in a saved scenario', async () => {
+      const specWith = (balances) => {
+        const runtimeGenesis = { code: toHex(readFileSync(KINDS.plain)), patch: { balances: { balances } } };
+        return JSON.stringify({ genesis: { runtimeGenesis } });
+      };
+      const held = async (chain) => [
+        (await valueOf(chain, 'System.Account', 'Bob')).data.free,
+        await valueOf(chain, 'Balances.TotalIssuance'),
+      ];
+      const spec = scratchFile('spec.json', specWith([]));
+      const chain = await chains.started(spec);
+      await chain.fund({ account: 'Bob', amount: 5e12 });
+      writeFileSync(
+        spec,
+        specWith([
+          [ADDRESS.Bob, 1e12],
+          [ADDRESS.Dave, 2e12],
+        ]),
+      );
+      const { changedSteps } = await chain.reloadRuntime();
+      assert.deepEqual(
+        changedSteps.map(({ title }) => title),
+        ['the state at block 0'],
+      );
+      assert.deepEqual(await held(chain), ['6000000000000', '8000000000000']);
+
+      const file = join(scratch(), 'saved.scenario.json');
+      await chain.saveScenario({ file });
+      assert.deepEqual(JSON.parse(readFileSync(file, 'utf8')).steps, [
+        { fund: 'Bob', amount: '5000000000000' },
+      ]);
+      const other = chains.session();
+      await other.openScenario({ file });
+      assert.deepEqual(await held(other), await held(chain));
+    });
+
+    it("a scenario's step gives the usual amount, and names a mistake in its account or its amount", async () => {
+      const run = async (...steps) => {
+        const file = scratchFile(
+          'a.scenario.json',
+          JSON.stringify({ version: 1, runtime: KINDS.aura, steps }),
+        );
+        return (await chains.session().runScenario({ file })).steps;
+      };
+      assert.deepEqual(await run({ fund: 'Bob' }, remark('Bob')), [{ passed: true }, { passed: true }]);
+      assert.match((await run({ fund: 'Bobby' }))[0].message, /fund: "Bobby" is neither an address/);
+      assert.match((await run({ fund: 'Bob', amount: 'much' }))[0].message, /amount: .*"much"/);
+    });
+
+    it('uses the native one of several currencies, where there is no balances pallet', async () => {
+      const chain = await chains.started(KINDS.tokens);
+      const { connection } = chain.running;
+      assert.equal(await canDevAccountPay(connection), false);
+      const [written, sent] = [
+        await chain.fund({ account: 'Bob' }),
+        await chain.fund({ account: 'Eve', amount: '5 UNIT' }),
+      ];
+      assert.deepEqual(
+        written.changes.map(({ storage, keys }) => [storage, keys]),
+        [
+          ['System.Account', [ADDRESS.Bob]],
+          ['Tokens.Accounts', [ADDRESS.Bob, 7]],
+          ['Tokens.TotalIssuance', [7]],
+        ],
+      );
+      assert.deepEqual([sent.status, sent.block], ['success', 1]);
+      const { free } = (await readBalances(connection)).find(({ known }) => known.name === 'Eve');
+      assert.deepEqual(
+        [free, (await valueOf(chain, 'System.Account', 'Bob')).data.free],
+        [5n * 10n ** 12n, '0'],
+      );
     });
 
     it('refuses an amount that makes no account, or that no balance holds', async () => {

@@ -1,10 +1,10 @@
 /** Puts one runtime or chain spec through what every real one must be able to do. docs/runtimes.md has the method. */
 import assert from 'node:assert/strict';
 import { messageOf } from '../../src/base';
-import { assetsIn, readPage } from '../../src/chain';
+import { assetsIn, readBalances, readPage, transferIn } from '../../src/chain';
 import { decode, storageName } from '../../src/codec';
 import { createChain } from '../../src/library';
-import { balancesPallet, waysToOrigin } from '../../src/protocol';
+import { balanceStore, waysToOrigin } from '../../src/protocol';
 import { memoryEnvironment, Session } from '../../src/session';
 import { ROOT } from '../support/files';
 
@@ -43,20 +43,16 @@ export const CHECKS = {
   },
 
   async transfer({ chain, connection, accounts: [, , , , receiver, signer] }) {
-    const pallet = balancesPallet(connection.metadata);
-    const held = async (account) =>
-      BigInt((await chain.query({ storage: 'System.Account', keys: [account] })).value.data.free);
+    const transfer = transferIn(balanceStore(connection.metadata, connection.format));
+    const held = async (name) =>
+      (await readBalances(connection)).find(({ known }) => known.name === name).free;
     const remarkInstead = async (why) => {
       succeeded(await chain.submit({ call: 'System.remark', args: { remark: '0x00' }, signer }));
       return why;
     };
-    if (!pallet) return remarkInstead('none');
+    if (!transfer) return remarkInstead('none');
     const [before, value] = [await held(receiver), (await held(signer)) / 10n];
-    const call = {
-      call: `${pallet.name}.transfer_keep_alive`,
-      args: { dest: receiver, value: String(value) },
-      signer,
-    };
+    const call = { ...transfer(receiver, String(value)), signer };
     const foreseen = await chain.preview(call);
     const outcome = await chain.submit(call);
     assert.equal(

@@ -1,7 +1,7 @@
 /** Makes a runtime's genesis config fit for development. Each pallet's part is known by its fields, whatever its name. */
 import { fromHex, isObject, type Hex } from '../../base';
 import { groupDigits, toAddress, toSs58, type Metadata, type StorageItem } from '../../codec';
-import { ALICE_KEYS, balancesPallet, balanceStore, devAccountsOfLength, itemsNamed } from '../../protocol';
+import { ALICE_KEYS, balanceStore, devAccountsOfLength, itemsNamed } from '../../protocol';
 import { constantNumber, PLAIN_FORMAT } from './stored-values';
 
 type Config = Record<string, unknown>;
@@ -62,8 +62,8 @@ function sessionKeys(metadata: Metadata): Config | undefined {
 
 /** A million units of 12 decimals, or of 18 on a chain with Ethereum's accounts, as far as the balance's type allows. */
 function devBalance(metadata: Metadata, accountLength: number): bigint {
-  const shape = balanceStore(metadata)?.shape;
-  const deposit = constantNumber(metadata, balancesPallet(metadata)?.name ?? '', 'ExistentialDeposit');
+  const { shape, pallet } = balanceStore(metadata, PLAIN_FORMAT) ?? {};
+  const deposit = constantNumber(metadata, pallet?.name ?? '', 'ExistentialDeposit');
   const wanted = [10n ** (accountLength === 20 ? 24n : 18n), BigInt(deposit) * 1_000_000n];
   const most = 1n << BigInt((shape?.kind === 'int' ? shape.bits : 64) - 4);
   const [amount = 0n] = wanted.sort((a, b) => Number(b - a));
@@ -77,7 +77,7 @@ export function addDevAccounts(config: unknown, metadata: Metadata): string {
     toAddress(fromHex(each), PLAIN_FORMAT.ss58Prefix),
   );
   const [first] = accounts;
-  const amount = devBalance(metadata, length);
+  const [store, amount] = [balanceStore(metadata, PLAIN_FORMAT), devBalance(metadata, length)];
   const keys = sessionKeys(metadata);
   const alice = publicKey(ALICE_KEYS.sr25519);
   const given = new Set<string>();
@@ -91,10 +91,10 @@ export function addDevAccounts(config: unknown, metadata: Metadata): string {
     };
     const pallet = metadata.pallets.find((each) => each.name.toLowerCase() === name.toLowerCase());
     const hasItem = (item: string): boolean => !!pallet?.storage.some((each) => each.name === item);
-    if (pallet === balancesPallet(metadata))
+    if (pallet && pallet === store?.pallet)
       fill(
         'balances',
-        accounts.map((each) => [each, amount]),
+        accounts.map((each) => [each, ...store.currency, amount]),
         'funds',
       );
     if (pallet?.calls.some((call) => call.name === 'sudo')) fill('key', first, 'the sudo key');

@@ -1,12 +1,14 @@
 import { EventEmitter } from 'node:events';
-import { messageOf, PalletscopeError, toHex, type Hex } from '../../base';
-import { CODE, EVENTS, IN_PLACE_DIGEST, LAST_UPGRADE, NOW, PENDING_CODE } from '../../protocol';
+import { fromHex, messageOf, PalletscopeError, toHex, type Hex } from '../../base';
+import { CODE, EVENTS, IN_PLACE_DIGEST, keysNamed, LAST_UPGRADE, NOW, PENDING_CODE } from '../../protocol';
 import type {
   BlockMode,
   ChainFileSource,
+  Funding,
   LogLine,
   Migration,
   PlannedCall,
+  RawChange,
   StartOptions,
   Trace,
   TriedCalls,
@@ -15,7 +17,8 @@ import { Overlay } from '../state/overlay';
 import { withEntry } from '../state/state';
 import { get } from '../state/trie';
 import { briefly, guarded, Trap } from '../vm/guard';
-import { BlockStore } from './block-store';
+import { fundingChanges } from './accounts';
+import { BlockStore, wasSent } from './block-store';
 import { BlockBuilder, NO_EVENTS, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
 import { Clock } from './clock';
@@ -205,7 +208,17 @@ export class Sandbox {
     return made.map(({ tried }) => tried);
   }
 
-  setStorage(entries: [string, Uint8Array | undefined][]): void {
+  fund(funding: Funding): RawChange[] {
+    const { head } = this.blocks;
+    const changes = fundingChanges(new Overlay(head.state), this.code.at(head).metadata, funding);
+    this.setStorage(
+      changes.map(([key, , after]) => [key.slice(2), fromHex(after)]),
+      funding,
+    );
+    return changes;
+  }
+
+  setStorage(entries: [string, Uint8Array | undefined][], funding?: Funding): void {
     const { head } = this.blocks;
     const state = entries.reduce(
       (before, [key, value]) => withEntry(before, undefined, key, value),
@@ -217,6 +230,7 @@ export class Sandbox {
         kind: 'storage',
         block: head.number,
         entries: entries.map(([key, value]) => [`0x${key}`, value ? toHex(value) : null]),
+        funding,
       },
       runtime,
     );

@@ -101,6 +101,7 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
     dev_advance: (count, withinMs) => running().advance(count, withinMs),
     dev_applyCalls: (calls) => running().applyCalls(calls),
     dev_replayBlocks: (lists) => running().replayBlocks(lists),
+    dev_fund: (funding) => running().fund(funding),
     dev_pool() {
       const { pool } = running();
       const ready = pool.ready().map(({ bytes }) => toHex(bytes));
