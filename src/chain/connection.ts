@@ -324,11 +324,13 @@ export class Connection {
 
   private async blockFrom(hash: Hex, header: Header, runtime: Runtime): Promise<Block> {
     const block = { hash, number: Number(header.number), parentHash: header.parentHash, runtime };
-    const keys = updatesRuntime(header)
-      ? await this.rpc
-          .request<Hex[]>('state_getKeysPaged', [`0x${PENDING_CODE}`, 1, null, hash])
-          .catch(orNothing)
-      : undefined;
+    // A genesis has no digest to tell of it.
+    const keys =
+      updatesRuntime(header) || !block.number
+        ? await this.rpc
+            .request<Hex[]>('state_getKeysPaged', [`0x${PENDING_CODE}`, 1, null, hash])
+            .catch(orNothing)
+        : undefined;
     return keys?.length ? { ...block, hasPendingCode: true } : block;
   }
 

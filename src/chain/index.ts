@@ -25,7 +25,7 @@ export { inBatch, sortedAccounts, throughMultisig, throughProxy, wrapperPallet }
 export { BlockFeed, type FeedUpdate } from './feed';
 export { withFilesFrom, withFileSizesFrom } from './file-values';
 export { canDevAccountPay, fundingAmount, fundingTransfer, transferIn, writeFunds } from './funding';
-export { passPendingCode, runMigration, type MigrationRun } from './new-code';
+export { nextMetadata, passPendingCode, runMigration, type MigrationRun } from './new-code';
 export { connect, readTypes, startSandbox } from './open';
 export type { CallFields, CallRequest, ChainEvent, Outcome, StorageChange, Submission } from './outcome';
 export { NodeError, Rpc, type Transport } from './rpc';

@@ -1,5 +1,6 @@
 /** The blocks that an upgrade needs before the chain takes transactions again. */
 import { codeOf, messageOf, PalletscopeError, type Progress } from '../base';
+import type { Metadata } from '../codec';
 import type { Connection } from './connection';
 import { orNothing } from './runtimes';
 
@@ -29,6 +30,14 @@ export async function runMigration(
   } finally {
     await connection.sync();
   }
+}
+
+/** Of the runtime that makes the sandbox's next block. */
+export async function nextMetadata(connection: Connection): Promise<Metadata> {
+  const { hasPendingCode, runtime } = await connection.currentHead();
+  if (!hasPendingCode) return runtime.metadata;
+  const next = await connection.dev('dev_nextRuntime');
+  return connection.runtimes.metadataOf(next, next.codeHash, next.metadata);
 }
 
 function nextHead({ heads, lost, timeouts }: Connection): Promise<void> {

@@ -72,6 +72,8 @@ export interface Trace {
   poolCode?: number;
   /** In place of a result: why the sandbox gave up on it. */
   problem?: string;
+  /** It was given up on in the pool, after blocks that were made for other reasons. */
+  hasWaited?: true;
   /** The weight in its last event is zero only because the runtime does not tell it. */
   isUnweighed?: true;
   /** Its place in its block; absent where it got into none. */
@@ -113,6 +115,8 @@ export interface TriedCalls {
   /** The number of the block that they were tried on. */
   parent: number;
   calls: { extrinsic: Hex; trace: Trace }[];
+  /** That block left `:pending_code`, which ran them. */
+  isOnPendingCode?: true;
   /** That block's encoded `System.Events`. */
   events: Hex;
 }
@@ -147,7 +151,7 @@ export interface RuntimeDescription {
 /** What happens to the chain, whoever causes it, in the order that it happens. */
 export type ChainChange =
   /** The changes after this one are in the terms of this runtime. */
-  | { kind: 'runtime'; specVersion: number; codeHash: Hex; metadata: Uint8Array }
+  | ({ kind: 'runtime' } & RuntimeDescription)
   | ({ kind: 'calls' } & TriedCalls)
   /** `funding` is what the entries were written for. */
   | { kind: 'storage'; block: number; entries: [Hex, Hex | null][]; funding?: Funding }
@@ -192,6 +196,8 @@ export interface OwnerMethods {
   dev_relayClock(question: ClockQuestion, at: Hex): ClockAnswer;
   /** Reads the metadata, which the first block would have to wait for, and gives its version. */
   dev_prepare(): number;
+  /** The runtime that makes the next block. It is not the head's while there is `:pending_code`. */
+  dev_nextRuntime(): RuntimeDescription;
   /** Makes up to `count` blocks, for about this long, and gives their number. */
   dev_advance(count: number, withinMs: number): number;
   /**

@@ -86,8 +86,17 @@ export function scenarioFrom(
         'unsupported',
         `${title} is in a form of transaction that a scenario cannot hold. Rewind to block ${actual.before}, and save again.`,
       );
+    if (entry.isUnfinished)
+      notes.push(
+        `${title} had its migration cut short. A scenario runs it to its end, so the later steps may meet another state.`,
+      );
+    const isDelayed = actual.isOnPendingCode && !actual.sameBlock;
+    if (isDelayed)
+      notes.push(
+        `${title} was in the first block of new code. A scenario lets that block go by, so the step comes one block later.`,
+      );
     reach(actual.before);
-    height = actual.after + (entry.migrationBlocks ?? 0);
+    height = Math.max(height, actual.after + (entry.migrationBlocks ?? 0) + Number(!!isDelayed));
     if (step.kind === 'call') steps.push(callStep({ ...step, form: formFor(step.form) }, entry));
     else if (step.kind === 'write') steps.push(writeStep(step));
     else if (step.kind === 'fund') steps.push({ fund: step.account, amount: step.amount });

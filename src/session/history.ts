@@ -28,6 +28,8 @@ export interface StepPosition {
   readonly after: number;
   /** It was tried for the same block as the call before it. */
   readonly sameBlock?: boolean;
+  /** It was tried for the first block that `:pending_code` made. */
+  readonly isOnPendingCode?: boolean;
 }
 
 export interface HistoryEntry {
@@ -40,6 +42,8 @@ export interface HistoryEntry {
   readonly result: StepResult;
   /** Of an upgrade whose migrations were run to their end: the blocks after its own that they took. */
   readonly migrationBlocks?: number;
+  /** Of an upgrade whose migrations were cancelled, or rewound into. */
+  readonly isUnfinished?: boolean;
   /** Why the running build could not replay it. */
   readonly problem?: string;
 }
@@ -131,11 +135,28 @@ export class History {
     this.changed();
   }
 
+  addUpgrade(build: Build, block: number): void {
+    const position = { before: block - 1, after: block };
+    const step = { kind: 'upgrade', build } as const;
+    this.entries.push({
+      step,
+      planned: position,
+      actual: position,
+      result: { status: 'upgraded' },
+      isUnfinished: true,
+    });
+    this.changed();
+  }
+
   /** Notes that the last step, an upgrade, has no migration left to run after this block. */
   endMigration(block: number): void {
     const last = this.entries.at(-1);
     if (last?.step.kind !== 'upgrade') return;
-    this.entries[this.entries.length - 1] = { ...last, migrationBlocks: block - last.actual.after };
+    this.entries[this.entries.length - 1] = {
+      ...last,
+      migrationBlocks: block - last.actual.after,
+      isUnfinished: undefined,
+    };
     this.changed();
   }
 
@@ -156,7 +177,7 @@ export class History {
       .filter(({ planned, actual }) => Math.max(planned.after, actual.after) <= to)
       .map((entry) =>
         entry.actual.after + (entry.migrationBlocks ?? 0) > to
-          ? { ...entry, migrationBlocks: undefined }
+          ? { ...entry, migrationBlocks: undefined, isUnfinished: true }
           : entry,
       );
     this.height = this.plannedHeight = to;

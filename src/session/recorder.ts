@@ -38,9 +38,14 @@ export function stepOfExtrinsic(
   return { step: { kind: 'call', request, form }, sent };
 }
 
-export function positionsOf({ parent, calls }: TriedCalls): (at: number) => StepPosition {
+export function positionsOf({ parent, calls, isOnPendingCode }: TriedCalls): (at: number) => StepPosition {
   const after = parent + Number(calls.some(({ trace }) => trace.index !== undefined));
-  return (at) => ({ before: parent, after, ...(at > 0 && { sameBlock: true }) });
+  return (at) => ({
+    before: parent,
+    after,
+    ...(at > 0 && { sameBlock: true }),
+    ...(isOnPendingCode && { isOnPendingCode }),
+  });
 }
 
 export class Recorder {
@@ -112,11 +117,7 @@ export class Recorder {
       case 'upgrade': {
         const { block, id: hash, file } = change;
         const build = { file: file === connection.options.assets.bundledRuntime ? undefined : file, hash };
-        return history.add(
-          { kind: 'upgrade', build },
-          { before: block - 1, after: block },
-          { status: 'upgraded' },
-        );
+        return history.addUpgrade(build, block);
       }
       case 'migrated':
         return history.endMigration(change.block);
@@ -145,6 +146,8 @@ export class Recorder {
     let count = 0;
     for (const { extrinsic, trace } of tried.calls) {
       await pause();
+      // No block is the one that it was tried in, so a replay could only let it wait again.
+      if (trace.hasWaited) continue;
       const { step, sent } = stepOfExtrinsic(extrinsic, metadata, format) ?? {};
       if (!step || !sent) {
         const title = 'an extrinsic that does not decode';

@@ -5,7 +5,7 @@ import {
   applyCalls,
   decodeEvents,
   encodeWrite,
-  passPendingCode,
+  nextMetadata,
   planCall,
   prepareCall,
   runMigration,
@@ -206,8 +206,7 @@ export class Replay {
     let waiting = Array.from({ length: to - from }, (_, count) => from + count);
     while (waiting.length) {
       try {
-        await passPendingCode(this.connection);
-        const { metadata } = (await this.connection.currentHead()).runtime;
+        const metadata = await nextMetadata(this.connection);
         const ready = waiting.flatMap((at) => {
           try {
             return this.prepare(at, metadata);

@@ -389,6 +389,28 @@ describe('the sandbox does as a node does', () => {
       assert.match((await outcome).errors[0].docs, /For 100 blocks/);
     });
 
+    it("refuses an unsigned call that repeats another in a preview too, and in a scenario's block", async () => {
+      const unsigned = by(null, 'Edges.note_unsigned', { id: 1, is_tagged: true });
+      const again = { ...unsigned, sameBlock: true, expect: { error: 'Rpc.1013' } };
+      const authorized = (text) => ({
+        ...by(null, 'Edges.note_authorized', { id: 2, text }),
+        sameBlock: true,
+      });
+      const rival = { ...authorized('0x02'), expect: { error: 'Rpc.1014' } };
+      const steps = [unsigned, again, remark(), again, authorized('0x01'), rival];
+      const file = scratchFile(
+        'a.scenario.json',
+        JSON.stringify({ version: 1, runtime: KINDS.plain, steps }),
+      );
+      const chain = chains.session();
+      assert.deepEqual(
+        (await chain.openScenario({ file })).steps,
+        steps.map(() => ({ passed: true })),
+      );
+      assert.deepEqual(errorsOf(await chain.preview(unsigned)), ['Rpc.1013']);
+      assert.deepEqual((await chain.reloadRuntime()).changedSteps, []);
+    });
+
     it('a call waits for a migration that new code has started, in a scenario too', async () => {
       const steps = [
         setCode(KINDS.next),

@@ -114,6 +114,20 @@ describe('a call from a chosen origin', () => {
     });
   }
 
+  it('makes the same block whether or not it was previewed', async () => {
+    const [previewed, other] = [await started(KINDS.plain), await started(KINDS.plain)];
+    await previewed.preview(note('Root'));
+    for (const chain of [previewed, other]) await chain.submit(note('Root'));
+    assert.equal(previewed.running.connection.head.hash, other.running.connection.head.hash);
+  });
+
+  it('does not count as the unsigned call that its block holds', async () => {
+    const chain = await started(KINDS.plain);
+    const call = { call: 'Edges.note_unsigned', args: { id: 1, is_tagged: true } };
+    assert.deepEqual(errorsOf(await chain.submit({ ...call, origin: 'Root' })), ['BadOrigin']);
+    assert.equal((await chain.submit({ ...call, signer: null })).status, 'success');
+  });
+
   it('needs no sudo key, no funds for one, and lets the call itself change that key', async () => {
     const chain = await started(WASM.shapes);
     await chain.setStorage({ storage: 'Sudo.Key', value: 'Ferdie' });

@@ -1,5 +1,5 @@
 import { toHex, type Hex } from '../../base';
-import { encodeHeader, type Header } from '../../protocol';
+import { encodeHeader, withOrigins, type Header } from '../../protocol';
 import { KEPT_BLOCKS } from '../contract';
 import { blake2_256 } from '../state/hashing';
 import { withRoots, type State } from '../state/state';
@@ -18,6 +18,11 @@ function genesisBlock(initial: State): Block {
     digest: { logs: [] },
   };
   return { hash: toHex(blake2_256(encodeHeader(header))), number: 0, header, extrinsics: [], state };
+}
+
+/** A call from a chosen origin is in its block as an unsigned extrinsic, but was not sent as one. */
+export function wasSent({ header, extrinsics }: Block, extrinsic: Hex): boolean {
+  return extrinsics.includes(extrinsic) && withOrigins(header, extrinsics).map(toHex).includes(extrinsic);
 }
 
 /** The chain's blocks: every hash, and all of genesis and of the latest blocks. There are no forks. */
@@ -59,7 +64,10 @@ export class BlockStore {
 
   /** Whether one of the last `count` blocks holds this extrinsic. */
   hasLately(extrinsic: Hex, count: number): boolean {
-    return this.hashes.slice(-count).some((hash) => this.blocks.get(hash)?.extrinsics.includes(extrinsic));
+    return this.hashes.slice(-count).some((hash) => {
+      const block = this.blocks.get(hash);
+      return block && wasSent(block, extrinsic);
+    });
   }
 
   /** Drops every later block. */

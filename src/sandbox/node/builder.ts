@@ -57,6 +57,8 @@ export interface Base {
   readonly clock: Clock;
   /** Has what the parent's state lacks. */
   readonly remote?: Remote;
+  /** Whether a recent block holds this extrinsic. A node does not tell. */
+  readonly hasLately?: (extrinsic: Hex) => boolean;
   /** The base for the block after one that was built on this. */
   next(block: Block): Base;
 }

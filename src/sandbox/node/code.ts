@@ -32,6 +32,11 @@ export interface Substitute {
   readonly code: Uint8Array;
 }
 
+/** For a chain that counts from 0 again at this block. */
+export function countedFrom(block: number, substitutes: readonly Substitute[]): Substitute[] {
+  return substitutes.map(({ from, code }) => ({ from: Math.max(0, from - block), code }));
+}
+
 interface Place {
   readonly number: number;
   readonly state: State;
@@ -41,10 +46,18 @@ export class ChainCode {
   /** What the user has put in by an upgrade in place is meant to run, whatever its version. */
   private readonly chosen = new WeakSet<Uint8Array>();
 
-  constructor(readonly substitutes: readonly Substitute[] = []) {}
+  constructor(private readonly substitutes: readonly Substitute[] = []) {}
 
   neverSubstitute(code: Uint8Array): void {
     this.chosen.add(code);
+  }
+
+  /** Without those that an upgrade in place has put out of force. */
+  substitutesAt({ state }: Place): readonly Substitute[] {
+    const code = codeIn(state);
+    if (!this.chosen.has(code)) return this.substitutes;
+    const { specVersion } = runtimeFrom(code).version;
+    return this.substitutes.filter((each) => Runtime.of(each.code).version.specVersion !== specVersion);
   }
 
   /** The runtime that answers questions about a block, and validates transactions on it. */

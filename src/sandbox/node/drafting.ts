@@ -7,8 +7,8 @@ import { briefly } from '../vm/guard';
 import { BlockBuilder, type Base, type Block, type Settings } from './builder';
 import { plannedExtrinsic } from './planned-calls';
 import type { Transaction } from './pool';
-import { validate } from './validation';
-import { whenThereIsRoom } from './waiting';
+import { validateAmong, type Validity } from './validation';
+import { gaveUpTrace, hindranceIn, whenThereIsRoom, type Hindrance } from './waiting';
 
 /** The calls that were tried, and their block, if there is one. */
 export interface BlockDraft {
@@ -20,8 +20,8 @@ export interface BlockDraft {
 
 export interface PoolDraft extends Omit<BlockDraft, 'calls'> {
   readonly tried: Map<Transaction, Trace>;
-  /** Those that the block's hooks alone left no room for. */
-  readonly crowdedOut?: readonly Transaction[];
+  /** Those that a migration, or the block's hooks alone, left no room for. */
+  readonly keptOut?: readonly (readonly [Transaction, Hindrance])[];
 }
 
 function refusalOf({ result }: Trace): string | undefined {
@@ -83,12 +83,15 @@ export function draftPlanned(
 ): BlockDraft {
   const waited = whenThereIsRoom(first, settings, (builder, base): BlockDraft | undefined => {
     const calls: TriedCalls['calls'] = [];
+    const valid: { extrinsic: Hex; validity: Validity }[] = [];
     for (const each of planned) {
       const extrinsic = plannedExtrinsic(each, base, builder.storage, genesis, settings);
-      const validation = validate({ ...base, poolRuntime: base.runtime }, extrinsic, true, settings);
+      const validation = validateAmong(valid, { ...base, poolRuntime: base.runtime }, extrinsic, settings);
+      if ('validity' in validation) valid.push({ extrinsic: toHex(extrinsic), ...validation });
       // The parent's state finds the nonce stale where an earlier call of this block has removed the account.
       const isRefused =
         'refusal' in validation && ('extrinsic' in each || refusalOf(validation.refusal) !== 'Stale');
+      if (!isRefused && !builder.takesTransactions) return undefined;
       const trace = isRefused ? validation.refusal : builder.apply(extrinsic, true);
       if (refusalOf(trace) === 'ExhaustsResources' && calls.some(isIncluded)) break;
       if (!isRefused && lacksRoom(builder, extrinsic, true, trace)) return undefined;
@@ -102,33 +105,42 @@ export function draftPlanned(
 }
 
 /** Tries what fits. A transaction that only has to wait for a later block is passed over, with those that need it. */
-function fill(builder: BlockBuilder, ready: readonly Transaction[]): PoolDraft & { hasAny: boolean } {
+function fill(
+  builder: BlockBuilder,
+  base: Base,
+  ready: readonly Transaction[],
+): PoolDraft & { hasAny: boolean } {
   const tried = new Map<Transaction, Trace>();
-  const crowdedOut: Transaction[] = [];
+  const hindrance = hindranceIn(builder, base);
+  const keptOut: [Transaction, Hindrance][] = [];
   let hasAny = false;
-  for (const transaction of builder.takesTransactions ? ready : []) {
+  for (const transaction of ready) {
+    if (hindrance === 'stuck') tried.set(transaction, gaveUpTrace(hindrance));
+    if (hindrance === 'migrating') keptOut.push([transaction, hindrance]);
+    if (!builder.takesTransactions) continue;
     const { bytes, isOwn } = transaction;
     const trace = builder.apply(bytes, isOwn);
     const refusal = refusalOf(trace);
     if ((refusal === 'Future' && transaction !== ready[0]) || (refusal === 'ExhaustsResources' && hasAny))
       continue;
-    if (lacksRoom(builder, bytes, isOwn, trace)) crowdedOut.push(transaction);
+    if (lacksRoom(builder, bytes, isOwn, trace)) keptOut.push([transaction, hindrance]);
     else tried.set(transaction, trace);
     hasAny ||= isIncluded({ trace });
   }
-  return { tried, crowdedOut, hasAny };
+  return { tried, keptOut, hasAny };
 }
 
 /** The next block, whether or not anything gets in. */
 export function draftNextBlock(base: Base, ready: readonly Transaction[], settings: Settings): PoolDraft {
   const builder = new BlockBuilder(base, settings);
-  return { ...fill(builder, ready), block: builder.seal() };
+  return { ...fill(builder, base, ready), block: builder.seal() };
 }
 
 /** The first block that takes or refuses one of the transactions. */
-export function draftForPool(base: Base, ready: readonly Transaction[], settings: Settings): PoolDraft {
-  const waited = whenThereIsRoom(base, settings, (builder): PoolDraft | undefined => {
-    const { tried, hasAny } = fill(builder, ready);
+export function draftForPool(first: Base, ready: readonly Transaction[], settings: Settings): PoolDraft {
+  const waited = whenThereIsRoom(first, settings, (builder, base): PoolDraft | undefined => {
+    if (!builder.takesTransactions) return undefined;
+    const { tried, hasAny } = fill(builder, base, ready);
     return tried.size ? { tried, block: hasAny ? builder.seal() : undefined } : undefined;
   });
   return 'refusal' in waited

@@ -1,6 +1,7 @@
 import { stringifyExact, toHex } from '../../base';
 import { BOOKKEEPING, CHILD_PREFIX, itemKey, keysNamed, NOW } from '../../protocol';
 import { entries, type Trie } from '../state/trie';
+import { countedFrom } from './code';
 import type { Sandbox } from './sandbox';
 
 /** Items, in whichever pallet, that tie a state to its place in time. */
@@ -36,19 +37,15 @@ export function exportSpec({ blocks, identity, code }: Sandbox): string {
   const childrenDefault = [...state.children]
     .filter(([, child]) => child)
     .map(([key, child]) => [`0x${key}`, Object.fromEntries(raw(child))] as const);
+  const substitutes = countedFrom(blocks.head.number, code.substitutesAt(blocks.head));
   const spec = {
     name: identity.name,
     id: identity.id,
     chainType: 'Development',
     bootNodes: [],
     properties: JSON.parse(stringifyExact(identity.properties)) as unknown,
-    ...(code.substitutes.length && {
-      codeSubstitutes: Object.fromEntries(
-        code.substitutes.map(({ from, code: bytes }) => [
-          Math.max(0, from - blocks.head.number),
-          toHex(bytes),
-        ]),
-      ),
+    ...(substitutes.length && {
+      codeSubstitutes: Object.fromEntries(substitutes.map(({ from, code: bytes }) => [from, toHex(bytes)])),
     }),
     genesis: { raw: { top: Object.fromEntries(top), childrenDefault: Object.fromEntries(childrenDefault) } },
   };

@@ -78,6 +78,11 @@ function configOf(
   return defaults;
 }
 
+/** The block at which a raw state was taken. */
+export function blockOfState({ genesis }: ChainFile): number {
+  return genesis && 'raw' in genesis ? numberIn(get(genesis.raw.top, BLOCK_NUMBER)) : 0;
+}
+
 /**
  * `notes` is told where the state is not just what the file says. Errors give the cause alone, for the caller to
  * put the file's name before.
@@ -92,7 +97,7 @@ export function genesisState(
   if (genesis && presetName !== undefined)
     throw new PalletscopeError('bad-file', 'a chain spec holds its own state, so it takes no preset.');
   if (genesis && 'raw' in genesis) {
-    const takenAt = numberIn(get(genesis.raw.top, BLOCK_NUMBER));
+    const takenAt = blockOfState(file);
     if (!takenAt) return genesis.raw;
     notes.push(
       `This state was taken at block ${groupDigits(BigInt(takenAt))}. The sandbox counts from 0 again, so what waits for a later block will wait longer.`,

@@ -1,7 +1,15 @@
 import { toHex } from '../../base';
-import type { ChainChange } from '../contract';
+import type { ChainChange, RuntimeDescription } from '../contract';
 import { storageHash } from '../state/trie-root';
 import type { Runtime } from '../vm/runtime';
+
+export function descriptionOf(runtime: Runtime): RuntimeDescription {
+  return {
+    specVersion: runtime.version.specVersion,
+    codeHash: toHex(storageHash(runtime.code)),
+    metadata: runtime.metadataBytes(),
+  };
+}
 
 /** Tells the worker's owner of every change to the chain, so that the history misses none. */
 export class Journal {
@@ -23,12 +31,7 @@ export class Journal {
   private describeRuntime(runtime: Runtime, listener: (change: ChainChange) => void): void {
     const { code } = runtime;
     if (code === this.described) return;
-    listener({
-      kind: 'runtime',
-      specVersion: runtime.version.specVersion,
-      codeHash: toHex(storageHash(code)),
-      metadata: runtime.metadataBytes(),
-    });
+    listener({ kind: 'runtime', ...descriptionOf(runtime) });
     this.described = code;
   }
 }

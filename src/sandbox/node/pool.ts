@@ -17,8 +17,8 @@ export interface Transaction {
   readonly notify: (status: Status) => void;
   validity: Validity;
   announced?: 'future' | 'ready';
-  /** The blocks whose hooks have left no room for it. */
-  crowdedOut: number;
+  /** The blocks that a migration or their hooks have kept it out of. */
+  keptOut: number;
 }
 
 /** Who sends a transaction: the owner without a key or with one, or a served client. */
@@ -117,7 +117,7 @@ export class Pool {
       isBannable: sender === 'client',
       notify,
       validity,
-      crowdedOut: 0,
+      keptOut: 0,
     });
     return hash;
   }

@@ -22,7 +22,7 @@ import { BlockStore, wasSent } from './block-store';
 import { BlockBuilder, NO_EVENTS, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
 import { Clock } from './clock';
-import { ChainCode } from './code';
+import { ChainCode, countedFrom } from './code';
 import {
   allRefused,
   draftForPool,
@@ -32,7 +32,7 @@ import {
   withOneGuard,
   type BlockDraft,
 } from './drafting';
-import { genesisState } from './genesis';
+import { blockOfState, genesisState } from './genesis';
 import { Journal } from './journal';
 import { Pool, type Transaction } from './pool';
 import { numberIn } from './stored-values';
@@ -50,7 +50,12 @@ const GENESIS_PATIENCE = 6;
 
 function triedOn(parent: Block, { calls, block }: BlockDraft): TriedCalls {
   const events = block && get(block.state.top, EVENTS);
-  return { parent: parent.number, calls, events: events ? toHex(events) : NO_EVENTS };
+  return {
+    parent: parent.number,
+    calls,
+    events: events ? toHex(events) : NO_EVENTS,
+    ...(get(parent.state.top, PENDING_CODE) && { isOnPendingCode: true }),
+  };
 }
 
 /** The chain: its blocks, its pool, and the making of the one from the other. */
@@ -62,9 +67,11 @@ export class Sandbox {
   readonly code: ChainCode;
   /** Where its genesis is not just what the file says. */
   readonly notes: string[] = [];
+  private readonly hasLately = (extrinsic: Hex): boolean =>
+    this.blocks.hasLately(extrinsic, REMEMBERED_BLOCKS);
   readonly pool = new Pool({
     validate: (bytes, isOwn) => this.validateForPool(bytes, isOwn),
-    hasLately: (extrinsic) => this.blocks.hasLately(extrinsic, REMEMBERED_BLOCKS),
+    hasLately: this.hasLately,
   });
   isTimerHeld = false;
   private mode: BlockMode = 'instant';
@@ -78,7 +85,7 @@ export class Sandbox {
   ) {
     const content = readChainFile(source);
     this.identity = content.identity;
-    this.code = new ChainCode(content.substitutes);
+    this.code = new ChainCode(countedFrom(blockOfState(content), content.substitutes ?? []));
     try {
       this.blocks = new BlockStore(
         guarded(settings.timeLimit * GENESIS_PATIENCE, () =>
@@ -95,9 +102,9 @@ export class Sandbox {
 
   /** What it takes to build a block on this one. */
   baseOn(parent: Block = this.blocks.head): Base {
-    const { code, clock } = this;
+    const { code, clock, hasLately } = this;
     const next = (block: Block): Base => this.baseOn(block);
-    return { runtime: code.after(parent), poolRuntime: code.at(parent), parent, clock, next };
+    return { runtime: code.after(parent), poolRuntime: code.at(parent), parent, clock, hasLately, next };
   }
 
   /** Calls the runtime on a block's state, and keeps none of what it writes. */
@@ -184,9 +191,11 @@ export class Sandbox {
     const { blocks, settings } = this;
     const [first, genesis] = [blocks.head, blocks.hashAt(0) as Hex];
     const made: { block: Block; tried: TriedCalls }[] = [];
+    const hasLately = (extrinsic: Hex): boolean =>
+      this.hasLately(extrinsic) || made.some(({ block }) => wasSent(block, extrinsic));
     const addOne = (): boolean => {
       const [parent, planned] = [made.at(-1)?.block ?? first, lists[made.length]];
-      const base = this.baseOn(parent);
+      const base = { ...this.baseOn(parent), hasLately };
       if (!planned || base.runtime !== this.code.at(first)) return false;
       const { calls, block, earlier } = draftPlanned(base, planned, genesis, settings);
       if (!block || earlier?.length || calls.filter(isIncluded).length < planned.length) return false;
@@ -251,9 +260,11 @@ export class Sandbox {
   /** The runtime migrates when it finds no record of its last upgrade. If that fails, nothing has changed. */
   upgrade(source: ChainFileSource, id: string): void {
     const { head } = this.blocks;
-    const { code } = readChainFile(source);
+    const { code, runtime } = readChainFile(source);
     this.code.neverSubstitute(code);
-    const state = [LAST_UPGRADE, PENDING_CODE].reduce(
+    // Code that is still on its way would take this one's place.
+    const pending = [PENDING_CODE, ...keysNamed(runtime.metadata, 'PendingValidationCode')];
+    const state = [LAST_UPGRADE, ...pending].reduce(
       (before, key) => withEntry(before, undefined, key, undefined),
       withEntry(head.state, undefined, CODE, code),
     );
@@ -340,8 +351,9 @@ export class Sandbox {
         (evenIfEmpty ? draftNextBlock : draftForPool)(base, ready, settings),
       );
       ({ tried } = draft);
-      for (const transaction of draft.crowdedOut ?? [])
-        if (++transaction.crowdedOut > LONGEST_WAIT) tried.set(transaction, gaveUpTrace('full'));
+      for (const [transaction, reason] of draft.keptOut ?? [])
+        if (++transaction.keptOut > LONGEST_WAIT)
+          tried.set(transaction, { ...gaveUpTrace(reason), hasWaited: true });
       this.keep({ ...draft, calls: callsOf(tried) });
     } catch (error) {
       // A hook failed, so there is no block. Whoever waits for one is told why.

@@ -1,7 +1,7 @@
 /** Asks a runtime whether a transaction may wait for a block, as a node's pool does. */
 import { toHex, type Hex } from '../../base';
 import { Reader } from '../../codec';
-import { decodeOriginCall, POOL_ERRORS, VALIDATE, validationInput } from '../../protocol';
+import { decodeOriginCall, isSigned, POOL_ERRORS, VALIDATE, validationInput } from '../../protocol';
 import type { Trace } from '../contract';
 import { blake2_256 } from '../state/hashing';
 import { Overlay } from '../state/overlay';
@@ -63,4 +63,23 @@ export function validate(
   return validity.provides.length
     ? { validity: { ...validity, validUntil: end < NO_END ? end : NO_END } }
     : { refusal: refusedTrace({ poolCode: POOL_ERRORS.noTags.code }) };
+}
+
+/**
+ * For one of the owner's that does not go through the pool. Where it has no nonce to tell it from others, it is
+ * refused as by the pool if it repeats a recent extrinsic, or one of `others` that are meant for the same block.
+ */
+export function validateAmong(
+  others: readonly { readonly extrinsic: Hex; readonly validity: Validity }[],
+  base: Base,
+  extrinsic: Uint8Array,
+  settings: Settings,
+): Validation {
+  const validation = validate(base, extrinsic, true, settings);
+  if ('refusal' in validation || isSigned(extrinsic)) return validation;
+  const [hex, { provides }] = [toHex(extrinsic), validation.validity];
+  const rival = others.find(({ validity }) => validity.provides.some((tag) => provides.includes(tag)));
+  const isKnown = rival?.extrinsic === hex || base.hasLately?.(hex);
+  if (!isKnown && !rival) return validation;
+  return { refusal: refusedTrace({ poolCode: POOL_ERRORS[isKnown ? 'imported' : 'priority'].code }) };
 }

@@ -17,7 +17,9 @@ const PROBLEMS = {
     'A multi-block migration has failed, and the chain takes no transaction while it is stuck. Rewind to before the upgrade.',
 };
 
-export function gaveUpTrace(reason: keyof typeof PROBLEMS): Trace {
+export type Hindrance = keyof typeof PROBLEMS;
+
+export function gaveUpTrace(reason: Hindrance): Trace {
   return refusedTrace({ problem: PROBLEMS[reason] });
 }
 
@@ -29,8 +31,13 @@ export function isMigrationStuck({ metadata }: Runtime, storage: Overlay): boole
   return variantOf(new PlainItem(cursor).value(storage))[0] === 'Stuck';
 }
 
+/** Why a block has no room for a transaction that would fit into an empty one. */
+export function hindranceIn({ takesTransactions, storage }: BlockBuilder, { runtime }: Base): Hindrance {
+  return takesTransactions ? 'full' : isMigrationStuck(runtime, storage) ? 'stuck' : 'migrating';
+}
+
 /**
- * Gives `attempt` one block after another, until it has a result. `earlier` are the blocks before that one, which
+ * Gives `attempt` one block after another, also those that take no transaction, until it has a result. `earlier` are the blocks before that one, which
  * hold no transaction. Where no block has room, there are none, and `refusal` says why.
  */
 export function whenThereIsRoom<T>(
@@ -47,12 +54,12 @@ export function whenThereIsRoom<T>(
   try {
     for (let base = first; ;) {
       const builder = new BlockBuilder(base, held);
-      const result = builder.takesTransactions ? attempt(builder, base) : undefined;
+      const result = attempt(builder, base);
       if (result !== undefined) return { result, earlier };
-      const isStuck = !builder.takesTransactions && isMigrationStuck(base.runtime, builder.storage);
-      if (isStuck || earlier.length === LONGEST_WAIT) {
+      const hindrance = hindranceIn(builder, base);
+      if (hindrance === 'stuck' || earlier.length === LONGEST_WAIT) {
         lines = [];
-        return { refusal: gaveUpTrace(isStuck ? 'stuck' : builder.takesTransactions ? 'full' : 'migrating') };
+        return { refusal: gaveUpTrace(hindrance) };
       }
       const block = builder.seal();
       earlier.push(block);

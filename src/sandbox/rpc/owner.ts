@@ -14,6 +14,7 @@ import { readChainFile } from '../node/chain-file';
 import { dryRun } from '../node/dry-run';
 import { exportSpec } from '../node/export-spec';
 import { presetNames } from '../node/genesis';
+import { descriptionOf } from '../node/journal';
 import { relayClock } from '../node/relay-clock';
 import { RemoteNode } from '../node/remote';
 import { Sandbox } from '../node/sandbox';
@@ -98,6 +99,7 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
     dev_dryRun: (extrinsic, at) => tryOn(at, (base, patient) => dryRun(base, bytesParam(extrinsic), patient)),
     dev_relayClock: (question, at) => tryOn(at, (base, patient) => relayClock(base, question, patient)),
     dev_prepare: () => running().baseOn().runtime.metadata.version,
+    dev_nextRuntime: () => descriptionOf(running().baseOn().runtime),
     dev_advance: (count, withinMs) => running().advance(count, withinMs),
     dev_applyCalls: (calls) => running().applyCalls(calls),
     dev_replayBlocks: (lists) => running().replayBlocks(lists),
