@@ -1,14 +1,18 @@
 /** Makes a block, and changes nothing: the sandbox decides whether to keep it. */
 import { fromHex, toHex, type Hex } from '../../base';
-import { validityErrorOf } from '../../protocol';
+import { EVENTS, PENDING_CODE, validityErrorOf } from '../../protocol';
 import type { LogLine, PlannedCall, Trace, TriedCalls } from '../contract';
 import { Overlay } from '../state/overlay';
+import { get } from '../state/trie';
 import { briefly } from '../vm/guard';
-import { BlockBuilder, type Base, type Block, type Settings } from './builder';
+import { BlockBuilder, NO_EVENTS, type Base, type Block, type Settings } from './builder';
 import { plannedExtrinsic } from './planned-calls';
 import type { Transaction } from './pool';
 import { validateAmong, type Validity } from './validation';
 import { gaveUpTrace, hindranceIn, whenThereIsRoom, type Hindrance } from './waiting';
+
+/** How long a run of blocks shares one guard. */
+export const STRETCH_MS = 50;
 
 /** The calls that were tried, and their block, if there is one. */
 export interface BlockDraft {
@@ -26,6 +30,16 @@ export interface PoolDraft extends Omit<BlockDraft, 'calls'> {
 
 function refusalOf({ result }: Trace): string | undefined {
   return result && validityErrorOf(fromHex(result))?.variant;
+}
+
+export function triedOn({ header, state }: Base['parent'], { calls, block }: BlockDraft): TriedCalls {
+  const events = block && get(block.state.top, EVENTS);
+  return {
+    parent: Number(header.number),
+    calls,
+    events: events ? toHex(events) : NO_EVENTS,
+    ...(get(state.top, PENDING_CODE) && { isOnPendingCode: true }),
+  };
 }
 
 export function isIncluded({ trace }: { trace: Trace }): boolean {

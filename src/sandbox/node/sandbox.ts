@@ -1,11 +1,10 @@
 import { EventEmitter } from 'node:events';
 import { fromHex, messageOf, PalletscopeError, toHex, type Hex } from '../../base';
-import { CODE, EVENTS, IN_PLACE_DIGEST, keysNamed, LAST_UPGRADE, NOW, PENDING_CODE } from '../../protocol';
+import { CODE, IN_PLACE_DIGEST, keysNamed, LAST_UPGRADE, NOW, PENDING_CODE } from '../../protocol';
 import type {
   BlockMode,
   ChainFileSource,
   Funding,
-  LogLine,
   Migration,
   PlannedCall,
   RawChange,
@@ -16,10 +15,10 @@ import type {
 import { Overlay } from '../state/overlay';
 import { withEntry } from '../state/state';
 import { get } from '../state/trie';
-import { briefly, guarded, Trap } from '../vm/guard';
+import { guarded, Trap } from '../vm/guard';
 import { fundingChanges } from './accounts';
-import { BlockStore, wasSent } from './block-store';
-import { BlockBuilder, NO_EVENTS, type Base, type Block, type Settings } from './builder';
+import { BlockStore } from './block-store';
+import { BlockBuilder, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
 import { Clock } from './clock';
 import { ChainCode, countedFrom } from './code';
@@ -29,34 +28,25 @@ import {
   draftNextBlock,
   draftPlanned,
   isIncluded,
+  STRETCH_MS,
+  triedOn,
   withOneGuard,
   type BlockDraft,
 } from './drafting';
 import { blockOfState, genesisState } from './genesis';
 import { Journal } from './journal';
+import { draftPlainBlocks } from './plain-blocks';
 import { Pool, type Transaction } from './pool';
 import { numberIn } from './stored-values';
 import { refusedTrace } from './tracing';
 import { validate, type Validation } from './validation';
-import { gaveUpTrace, isMigrationStuck, LONGEST_WAIT } from './waiting';
+import { gaveUpTrace, LONGEST_WAIT, migrateFor } from './waiting';
 
 const KEPT_TRACES = 512;
 /** A node remembers a transaction for half an hour after its block, which is about this many blocks. */
 const REMEMBERED_BLOCKS = 300;
-/** How long a run of blocks shares one guard. */
-const STRETCH_MS = 50;
 /** How many time limits the building of genesis may take. */
 const GENESIS_PATIENCE = 6;
-
-function triedOn(parent: Block, { calls, block }: BlockDraft): TriedCalls {
-  const events = block && get(block.state.top, EVENTS);
-  return {
-    parent: parent.number,
-    calls,
-    events: events ? toHex(events) : NO_EVENTS,
-    ...(get(parent.state.top, PENDING_CODE) && { isOnPendingCode: true }),
-  };
-}
 
 /** The chain: its blocks, its pool, and the making of the one from the other. */
 export class Sandbox {
@@ -144,22 +134,11 @@ export class Sandbox {
 
   /** Makes the blocks of a multi-block migration, for about this long. */
   migrate(withinMs: number): Migration {
-    const { blocks, settings } = this;
-    const [first, deadline] = [blocks.head, performance.now() + withinMs];
-    let stage: Migration['stage'] = 'running';
+    const { blocks } = this;
+    const first = blocks.head;
+    let stage: Migration['stage'];
     try {
-      while (stage === 'running' && (blocks.head === first || performance.now() < deadline)) {
-        const base = this.baseOn();
-        // The block after the migration is not made, so nothing of it may be logged.
-        const lines: LogLine[] = [];
-        const builder = new BlockBuilder(base, { ...settings, onLog: (line) => void lines.push(line) });
-        if (builder.takesTransactions) stage = 'done';
-        else if (isMigrationStuck(base.runtime, builder.storage)) stage = 'stuck';
-        else {
-          blocks.add(builder.seal());
-          for (const line of lines) settings.onLog(line);
-        }
-      }
+      stage = migrateFor(withinMs, this.baseOn(), this.settings, (block) => blocks.add(block));
     } finally {
       if (blocks.head !== first) this.announceHead();
     }
@@ -188,31 +167,8 @@ export class Sandbox {
 
   /** The quick way for a replay. Whatever is not plain ends it, and is left to `applyCalls`. */
   replayBlocks(lists: readonly PlannedCall[][]): TriedCalls[] {
-    const { blocks, settings } = this;
-    const [first, genesis] = [blocks.head, blocks.hashAt(0) as Hex];
-    const made: { block: Block; tried: TriedCalls }[] = [];
-    const hasLately = (extrinsic: Hex): boolean =>
-      this.hasLately(extrinsic) || made.some(({ block }) => wasSent(block, extrinsic));
-    const addOne = (): boolean => {
-      const [parent, planned] = [made.at(-1)?.block ?? first, lists[made.length]];
-      const base = { ...this.baseOn(parent), hasLately };
-      if (!planned || base.runtime !== this.code.at(first)) return false;
-      const { calls, block, earlier } = draftPlanned(base, planned, genesis, settings);
-      if (!block || earlier?.length || calls.filter(isIncluded).length < planned.length) return false;
-      made.push({ block, tried: triedOn(parent, { calls, block }) });
-      return true;
-    };
-    const stretch = (): boolean => {
-      for (const until = performance.now() + STRETCH_MS; addOne();)
-        if (performance.now() > until) return true;
-      return false;
-    };
-    try {
-      while (briefly(settings.timeLimit, stretch));
-    } catch (error) {
-      if (!(error instanceof PalletscopeError)) throw error;
-    }
-    for (const { block } of made) blocks.add(block);
+    const made = draftPlainBlocks(this.baseOn(), lists, this.blocks.hashAt(0) as Hex, this.settings);
+    for (const { block } of made) this.blocks.add(block);
     if (made.length) this.announceHead();
     return made.map(({ tried }) => tried);
   }

@@ -1,6 +1,6 @@
-/** Lets a transaction wait for a block that has room for it, as it would in a node's pool. */
+/** Makes the blocks that have no room for a transaction, which waits for them as it would in a node's pool. */
 import { variantOf } from '../../codec';
-import type { LogLine, Trace } from '../contract';
+import type { LogLine, Migration, Trace } from '../contract';
 import type { Overlay } from '../state/overlay';
 import type { Runtime } from '../vm/runtime';
 import { BlockBuilder, type Base, type Block, type Settings } from './builder';
@@ -24,7 +24,7 @@ export function gaveUpTrace(reason: Hindrance): Trace {
 }
 
 /** As `pallet-migrations` notes it. */
-export function isMigrationStuck({ metadata }: Runtime, storage: Overlay): boolean {
+function isMigrationStuck({ metadata }: Runtime, storage: Overlay): boolean {
   const cursor = metadata.pallets
     .find(({ calls }) => calls.some(({ name }) => name === 'force_set_cursor'))
     ?.storage.find(({ name }) => name === 'Cursor');
@@ -68,5 +68,27 @@ export function whenThereIsRoom<T>(
   } finally {
     isKept = true;
     for (const line of lines) settings.onLog(line);
+  }
+}
+
+/** Makes the blocks of a multi-block migration, for about this long, and gives each to `keep`. */
+export function migrateFor(
+  milliseconds: number,
+  first: Base,
+  settings: Settings,
+  keep: (block: Block) => void,
+): Migration['stage'] {
+  const deadline = performance.now() + milliseconds;
+  for (let base = first; ;) {
+    // The block after the migration is not made, so nothing of it may be logged.
+    const lines: LogLine[] = [];
+    const builder = new BlockBuilder(base, { ...settings, onLog: (line) => void lines.push(line) });
+    if (builder.takesTransactions) return 'done';
+    if (isMigrationStuck(base.runtime, builder.storage)) return 'stuck';
+    const block = builder.seal();
+    keep(block);
+    for (const line of lines) settings.onLog(line);
+    if (performance.now() >= deadline) return 'running';
+    base = base.next(block);
   }
 }
