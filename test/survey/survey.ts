@@ -12,6 +12,9 @@ export const BLOCKS = 720;
 
 const MARK = '0x73757276657965642062792050616c6c657473636f7065';
 
+/** A chain may start with calls switched off. Some say so in their validation, and older ones as a bad origin. */
+const FILTERED = ['System.CallFiltered', 'Invalid.Call', 'BadOrigin'];
+
 function succeeded({ status, errors, notes = [] }) {
   const why = [...errors.map(({ name, docs }) => `${name}: ${docs}`), ...notes].join(' ');
   assert.ok(status === 'success', `${status}. ${why}`);
@@ -47,8 +50,14 @@ export const CHECKS = {
     const held = async (name) =>
       (await readBalances(connection)).find(({ known }) => known.name === name).free;
     const remarkInstead = async (why) => {
-      succeeded(await chain.submit({ call: 'System.remark', args: { remark: '0x00' }, signer }));
-      return why;
+      const remark = { call: 'System.remark', args: { remark: '0x00' } };
+      const outcome = await chain.submit({ ...remark, signer });
+      const isClosed = outcome.status === 'failed' && FILTERED.includes(outcome.errors[0].name);
+      // Sudo passes over the filter, and so shows that nothing else is in the way.
+      succeeded(
+        isClosed ? await chain.submit({ ...remark, origin: { system: { Signed: signer } } }) : outcome,
+      );
+      return isClosed ? 'closed' : why;
     };
     if (!transfer) return remarkInstead('none');
     const [before, value] = [await held(receiver), (await held(signer)) / 10n];
@@ -60,9 +69,7 @@ export const CHECKS = {
       outcome.status,
       `the preview said ${foreseen.status}, and it was ${outcome.status}`,
     );
-    // A chain may start with its transfers switched off. Some say so in their validation, and older ones as a bad origin.
-    if (['System.CallFiltered', 'Invalid.Call', 'BadOrigin'].includes(outcome.errors[0]?.name))
-      return remarkInstead('filtered');
+    if (FILTERED.includes(outcome.errors[0]?.name)) return remarkInstead('filtered');
     succeeded(outcome);
     // The receiver may also be the block's author, who gets a part of the fee.
     assert.ok((await held(receiver)) >= before + value, 'the amount did not arrive');
