@@ -14,27 +14,33 @@ import {
 import {
   bigintOf,
   decode,
-  encode,
   formatAmount,
+  METADATA_VERSIONS,
   normalize,
   Reader,
   scale,
+  storageName,
+  textOf,
   type Format,
   type Metadata,
 } from '../codec';
-import { balanceStore, forgedSigner, signedExtrinsic, type BalanceStore } from '../protocol';
+import { balanceStore, emptyRemark, forgedSigner, signedExtrinsic, type BalanceStore } from '../protocol';
 import { readBalances } from './balances';
 import type { Connection } from './connection';
 import { preview } from './extrinsics/preview';
 import { signingTerms } from './extrinsics/terms';
 import { decodeChange } from './extrinsics/trace';
-import type { CallRequest, Outcome } from './outcome';
+import type { CallRequest, Outcome, StorageChange } from './outcome';
 import { readEntry } from './storage';
 
 /** What one funding gives, in units. */
 const FUNDING = 100n;
 /** Where a unit is worth too little, or is not known, it gives this many fees or existential deposits. */
 const LEAST_USES = 10_000n;
+
+function makesBlocks({ version }: Metadata): boolean {
+  return version >= METADATA_VERSIONS.portable;
+}
 
 function usualAmount({ format }: Connection): bigint {
   return FUNDING * 10n ** BigInt(format.token?.decimals ?? 12);
@@ -50,8 +56,12 @@ async function leastFee(connection: Connection, account: Hex): Promise<bigint> {
   const { metadata, format, rpc } = connection;
   const shape = balanceStore(metadata, format)?.shape;
   try {
-    const call = encode(metadata.call, { call: 'System.remark', args: { remark: '0x' } }, format);
-    const extrinsic = signedExtrinsic(call, forgedSigner(account), signingTerms(connection, 0), format);
+    const extrinsic = signedExtrinsic(
+      emptyRemark(metadata),
+      forgedSigner(account),
+      signingTerms(connection, 0),
+      format,
+    );
     const input = toHex(concat(extrinsic, scale.integer(extrinsic.length, 4)));
     const info = fromHex(await rpc.request<Hex>('state_call', ['TransactionPaymentApi_query_info', input]));
     // The fee is the answer's last field.
@@ -69,7 +79,8 @@ export async function canDevAccountPay(connection: Connection): Promise<boolean>
   if (!first) return false;
   const remark = { call: 'System.remark', args: { remark: '0x' } };
   const funded = balances.flatMap((each) => (each.problem === undefined && each.free ? each : []));
-  if (funded.some(({ free }) => free >= usualAmount(connection))) return true;
+  const hasOneCurrency = !balanceStore(connection.metadata, connection.format)?.currency.length;
+  if (hasOneCurrency && funded.some(({ free }) => free >= usualAmount(connection))) return true;
   for (const { known } of funded.length ? funded : [first]) {
     const { errors } = await preview(connection, { ...remark, signer: known.name });
     if (errors[0]?.name !== 'Invalid.Payment') return true;
@@ -97,12 +108,15 @@ export async function fundingTransfer(
   account: Hex,
   amount: unknown,
 ): Promise<CallRequest | undefined> {
-  await connection.currentHead();
+  const { metadata } = (await connection.currentHead()).runtime;
+  const store = balanceStore(metadata, connection.format);
+  // A transfer gives one currency, and fees may need another.
+  if (connection.isSandbox && (store?.currency.length || !makesBlocks(metadata))) return undefined;
   const [richest] = (await readBalances(connection))
     .flatMap((balance) => (balance.problem === undefined ? balance : []))
     .filter(({ known, free }) => known.isDev && known.account !== account && free)
     .sort((a, b) => Number(b.free - a.free));
-  const transferOf = transferIn(balanceStore(connection.metadata, connection.format));
+  const transferOf = transferIn(store);
   if (!richest || !transferOf) {
     if (connection.isSandbox) return undefined;
     throw new PalletscopeError(
@@ -127,6 +141,23 @@ async function ampleAmount(connection: Connection, account: Hex): Promise<bigint
   return usual >= cost * FUNDING ? usual : cost * LEAST_USES;
 }
 
+function writingNotes(store: BalanceStore | undefined, amount: string, changes: StorageChange[]): string[] {
+  if (!store)
+    return [
+      'The account was only created: this runtime has no balance in System.Account, no balances pallet, and no pallet of currencies with a constant that names the native one.',
+    ];
+  const written = `${amount} was written into the account${store.pallet ? ' and added to the total issuance' : ''}`;
+  if (!store.currency.length) return [`${written}, since no dev account could send it.`];
+  const [, ...others] = changes.filter(({ storage }) => storage === storageName(store.item));
+  return [
+    `${written}.`,
+    ...others.map(
+      ({ keys }) =>
+        `So was the same raw amount of the currency ${textOf(keys[1] ?? null)}, which pays the fees.`,
+    ),
+  ];
+}
+
 /** An amount as the runtime's balances hold it. */
 export function fundingAmount(metadata: Metadata, format: Format, given: unknown): bigint {
   const shape = balanceStore(metadata, format)?.shape;
@@ -137,6 +168,11 @@ export function fundingAmount(metadata: Metadata, format: Format, given: unknown
 export async function writeFunds(connection: Connection, account: Hex, given: unknown): Promise<Outcome> {
   const head = await connection.currentHead();
   const { metadata, format } = connection;
+  if (!makesBlocks(metadata))
+    throw new PalletscopeError(
+      'unsupported',
+      `Funds would be of no use: this runtime has metadata v${metadata.version}, and the sandbox makes blocks only from v14 on. Run it on its own node, and connect to that.`,
+    );
   const store = balanceStore(metadata, format);
   const amount =
     store && given === undefined
@@ -157,15 +193,7 @@ export async function writeFunds(connection: Connection, account: Hex, given: un
       throw codeOf(error) === 'bad-input' ? new InputError(messageOf(error), ['amount']) : error;
     });
   await connection.sync(true);
-  const note = store
-    ? `${formatAmount(amount, format.token)} was written into the account${store.pallet ? ' and added to the total issuance' : ''}, since no dev account could send it.`
-    : 'The account was only created: this runtime has no balance in System.Account, no balances pallet, and no pallet of currencies with a constant that names the native one.';
-  return {
-    status: 'success',
-    block: head.number,
-    events: [],
-    errors: [],
-    notes: [note],
-    changes: changes.map((change) => decodeChange(change, metadata, format)),
-  };
+  const decoded = changes.map((change) => decodeChange(change, metadata, format));
+  const notes = writingNotes(store, formatAmount(amount, format.token), decoded);
+  return { status: 'success', block: head.number, events: [], errors: [], notes, changes: decoded };
 }

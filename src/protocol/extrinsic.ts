@@ -201,6 +201,11 @@ export interface DecodedExtrinsic {
   readonly call: CallValue;
 }
 
+/** The least call that every runtime has. */
+export function emptyRemark(metadata: Metadata): Uint8Array {
+  return encode(metadata.call, { call: 'System.remark', args: { remark: '0x' } }, { ss58Prefix: 42 });
+}
+
 export function isSigned(extrinsic: Uint8Array): boolean {
   return !!(new Reader(new Reader(extrinsic).sized()).u8() & SIGNED);
 }

@@ -23,7 +23,7 @@ export interface FundingWrite {
   readonly change: (stored: Uint8Array | undefined, amount: bigint) => Uint8Array;
 }
 
-/** Where a runtime keeps the balances that pay its fees. */
+/** Where a runtime keeps its native balances. */
 export interface BalanceStore {
   /** Its first key is the account. */
   readonly item: StorageItem;
@@ -77,8 +77,13 @@ export function balanceIn(entry: Value | undefined): Fields {
   return fieldsOf(fieldsOf(entry).data ?? entry);
 }
 
-/** On a runtime without balances, they only make the account exist. */
-export function fundingWrites(metadata: Metadata, account: Hex, format: Format): FundingWrite[] {
+/** On a runtime without balances, they only make the account exist. `others` are currencies to give as much of. */
+export function fundingWrites(
+  metadata: Metadata,
+  account: Hex,
+  format: Format,
+  others: readonly Value[] = [],
+): FundingWrite[] {
   const write = (
     item: StorageItem | undefined,
     keys: readonly Value[],
@@ -110,7 +115,9 @@ export function fundingWrites(metadata: Metadata, account: Hex, format: Format):
         ...(item === system && { data: credited(info.data, amount) }),
       };
     }),
-    ...write(item === system ? undefined : item, [account, ...currency], credited),
-    ...write(issuanceIn(pallet, currency.length), currency, added),
+    ...[currency, ...others.map((other) => [other])].flatMap((keys) => [
+      ...write(item === system ? undefined : item, [account, ...keys], credited),
+      ...write(issuanceIn(pallet, keys.length), keys, added),
+    ]),
   ];
 }

@@ -240,24 +240,29 @@ describe('each kind of chain', () => {
       assert.match((await run({ fund: 'Bob', amount: 'much' }))[0].message, /amount: .*"much"/);
     });
 
-    it('uses the native one of several currencies, where there is no balances pallet', async () => {
+    it('gives the native one of several currencies, and the one that pays the fees', async () => {
       const chain = await chains.started(KINDS.tokens);
       const { connection } = chain.running;
+      await chain.setStorage({
+        storage: 'Tokens.Accounts',
+        keys: ['Alice', 7],
+        value: { free: 1e15, reserved: 0 },
+      });
       assert.equal(await canDevAccountPay(connection), false);
-      const [written, sent] = [
-        await chain.fund({ account: 'Bob' }),
-        await chain.fund({ account: 'Eve', amount: '5 UNIT' }),
-      ];
+      const { changes, notes } = await chain.fund({ account: 'Bob', amount: '5 UNIT' });
       assert.deepEqual(
-        written.changes.map(({ storage, keys }) => [storage, keys]),
+        changes.map(({ storage, keys }) => [storage, ...keys]),
         [
-          ['System.Account', [ADDRESS.Bob]],
-          ['Tokens.Accounts', [ADDRESS.Bob, 7]],
-          ['Tokens.TotalIssuance', [7]],
+          ['System.Account', ADDRESS.Bob],
+          ['Tokens.Accounts', ADDRESS.Bob, 7],
+          ['Tokens.TotalIssuance', 7],
+          ['Tokens.Accounts', ADDRESS.Bob, 3],
+          ['Tokens.TotalIssuance', 3],
         ],
       );
-      assert.deepEqual([sent.status, sent.block], ['success', 1]);
-      const { free } = (await readBalances(connection)).find(({ known }) => known.name === 'Eve');
+      assert.match(notes[1], /the currency 3, which pays the fees/);
+      assert.equal((await chain.submit(remark('Bob'))).status, 'success');
+      const { free } = (await readBalances(connection)).find(({ known }) => known.name === 'Bob');
       assert.deepEqual(
         [free, (await valueOf(chain, 'System.Account', 'Bob')).data.free],
         [5n * 10n ** 12n, '0'],

@@ -1,5 +1,5 @@
-/** Reads and funds accounts in the worker, also for transactions of its own making. */
-import { messageOf, PalletscopeError, toHex, type Hex } from '../../base';
+/** Accounts as the worker needs them for transactions of its own making. */
+import type { Hex } from '../../base';
 import {
   bigintOf,
   decodeFrom,
@@ -12,7 +12,6 @@ import {
   type Metadata,
 } from '../../codec';
 import { balanceStore, BLOCK_USAGE, forgedSigner, fundingWrites, signedExtrinsic } from '../../protocol';
-import type { Funding } from '../contract';
 import type { Overlay } from '../state/overlay';
 import type { Runtime } from '../vm/runtime';
 import { PLAIN_FORMAT } from './stored-values';
@@ -24,22 +23,6 @@ export function nonceIn(storage: Overlay, metadata: Metadata, account: Hex): num
   const item = findStorage(metadata, 'System.Account');
   const bytes = storage.get(undefined, entryKey(item, [account], PLAIN_FORMAT).slice(2)) ?? item.fallback;
   return Number(bigintOf(fieldsOf(bytes && decodeFrom(item.value, new Reader(bytes), PLAIN_FORMAT)).nonce));
-}
-
-/** Each entry's key, and its value before and after. */
-export function fundingChanges(
-  storage: Overlay,
-  metadata: Metadata,
-  { account, amount }: Funding,
-): [Hex, Hex | null, Hex][] {
-  return fundingWrites(metadata, account, PLAIN_FORMAT).map(({ key, change }) => {
-    const before = storage.get(undefined, key.slice(2));
-    try {
-      return [key, before ? toHex(before) : null, toHex(change(before, BigInt(amount)))];
-    } catch (error) {
-      throw new PalletscopeError('bad-input', `the account cannot take this amount: ${messageOf(error)}`);
-    }
-  });
 }
 
 function fundAmply(scratch: Overlay, metadata: Metadata, account: Hex): void {

@@ -1,13 +1,12 @@
 /** Puts a runtime's inherents into a block, as a node's proposer does. */
 import { toHex, type Hex } from '../../base';
-import { encode, Reader, scale, storageNamed, type Metadata } from '../../codec';
-import { APPLY, FINALIZE, itemKey, unsignedExtrinsic, validityErrorOf } from '../../protocol';
+import { Reader, scale, storageNamed, type Metadata } from '../../codec';
+import { APPLY, emptyRemark, FINALIZE, itemKey, unsignedExtrinsic, validityErrorOf } from '../../protocol';
 import type { LogLine } from '../contract';
 import type { Overlay } from '../state/overlay';
 import type { State } from '../state/state';
 import { Trap } from '../vm/guard';
 import { NO_INPUT } from '../vm/runtime';
-import { PLAIN_FORMAT } from './stored-values';
 
 const MISSING_DATA =
   "It seems to need inherent data that only its own node gives. The sandbox gives the time, a relay chain's data and a Nimbus author.";
@@ -64,12 +63,11 @@ export function applyInherents({ storage, call, log }: StartedBlock, data: Uint8
 export function endInherents({ storage, call }: Omit<StartedBlock, 'log'>, metadata: Metadata): void {
   const flag = storageNamed(metadata, 'System', 'InherentsApplied');
   if (!flag || storage.get(undefined, itemKey(flag.prefix, flag.name))?.[0]) return;
-  const remark = encode(metadata.call, { call: 'System.remark', args: { remark: '0x' } }, PLAIN_FORMAT);
   const [trial, noted] = [storage.copy(), itemKey(flag.prefix, 'ExtrinsicData')];
   let afterHooks: State | undefined;
   trial.observer = (access, _, key) => {
     if (access === 'write' && key.startsWith(noted)) afterHooks ??= trial.state;
   };
-  call(APPLY, unsignedExtrinsic(remark, metadata), trial);
+  call(APPLY, unsignedExtrinsic(emptyRemark(metadata), metadata), trial);
   if (afterHooks) storage.reset(afterHooks);
 }

@@ -16,7 +16,6 @@ import { Overlay } from '../state/overlay';
 import { withEntry } from '../state/state';
 import { get } from '../state/trie';
 import { guarded, Trap } from '../vm/guard';
-import { fundingChanges } from './accounts';
 import { BlockStore } from './block-store';
 import { BlockBuilder, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
@@ -33,6 +32,7 @@ import {
   withOneGuard,
   type BlockDraft,
 } from './drafting';
+import { fundingChanges } from './funding';
 import { blockOfState, genesisState } from './genesis';
 import { Journal } from './journal';
 import { draftPlainBlocks } from './plain-blocks';
@@ -174,8 +174,7 @@ export class Sandbox {
   }
 
   fund(funding: Funding): RawChange[] {
-    const { head } = this.blocks;
-    const changes = fundingChanges(new Overlay(head.state), this.code.at(head).metadata, funding);
+    const changes = fundingChanges(this.baseOn(), funding, this.settings);
     this.setStorage(
       changes.map(([key, , after]) => [key.slice(2), fromHex(after)]),
       funding,

@@ -4,7 +4,7 @@ import { Reader } from '../../codec';
 import { decodeOriginCall, isSigned, POOL_ERRORS, VALIDATE, validationInput } from '../../protocol';
 import type { Trace } from '../contract';
 import { blake2_256 } from '../state/hashing';
-import { Overlay } from '../state/overlay';
+import { Overlay, type Observer } from '../state/overlay';
 import { guarded, Trap } from '../vm/guard';
 import type { Base, Settings } from './builder';
 import { refusedTrace } from './tracing';
@@ -30,6 +30,7 @@ export function validate(
   extrinsic: Uint8Array,
   isOwn: boolean,
   { timeLimit }: Settings,
+  observer?: Observer,
 ): Validation {
   if (isOwn && decodeOriginCall(extrinsic))
     return {
@@ -41,7 +42,7 @@ export function validate(
       },
     };
   const environment = {
-    storage: new Overlay(parent.state, remote),
+    storage: Object.assign(new Overlay(parent.state, remote), { observer }),
     logLevel: 'error',
     log: () => undefined,
     allowForged: isOwn,

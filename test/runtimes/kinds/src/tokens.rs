@@ -18,9 +18,10 @@ pub mod pallet {
 
 	#[pallet::config]
 	pub trait Config: frame_system::Config {
+		/// Fees are paid in it, which the metadata does not say.
+		type FeeCurrencyId: Get<u32>;
 		#[pallet::constant]
 		type GetStableCurrencyId: Get<u32>;
-		/// Fees are paid in it.
 		#[pallet::constant]
 		type GetNativeCurrencyId: Get<u32>;
 	}
@@ -82,9 +83,9 @@ pub mod pallet {
 			fee: Balance,
 			_: Balance,
 		) -> Result<(), TransactionValidityError> {
-			let native = T::GetNativeCurrencyId::get();
-			Self::withdraw(who, native, fee).map_err(|_| InvalidTransaction::Payment)?;
-			TotalIssuance::<T>::mutate(native, |total| *total -= fee);
+			let currency = T::FeeCurrencyId::get();
+			Self::withdraw(who, currency, fee).map_err(|_| InvalidTransaction::Payment)?;
+			TotalIssuance::<T>::mutate(currency, |total| *total -= fee);
 			Ok(())
 		}
 
@@ -95,7 +96,7 @@ pub mod pallet {
 			fee: Balance,
 			_: Balance,
 		) -> Result<(), TransactionValidityError> {
-			let free = Accounts::<T>::get(who, T::GetNativeCurrencyId::get()).free;
+			let free = Accounts::<T>::get(who, T::FeeCurrencyId::get()).free;
 			(free >= fee).then_some(()).ok_or(InvalidTransaction::Payment.into())
 		}
 

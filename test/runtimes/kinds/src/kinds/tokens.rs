@@ -8,6 +8,7 @@ pub type Migrator = ();
 pub const MINIMUM_PERIOD: u64 = 1;
 
 impl tokens::Config for Runtime {
+	type FeeCurrencyId = frame_support::traits::ConstU32<3>;
 	type GetStableCurrencyId = frame_support::traits::ConstU32<1>;
 	type GetNativeCurrencyId = frame_support::traits::ConstU32<7>;
 }
