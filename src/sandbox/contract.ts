@@ -124,10 +124,12 @@ export interface TriedCalls {
 /**
  * A whole extrinsic, or a call that the sandbox signs with a forged signature and the account's next nonce.
  * Without an account, the call goes unsigned or as a general transaction, whichever the runtime takes.
+ * With `mayRepeat`, it is not refused for being like an earlier one, since the first release took such calls.
  */
-export type PlannedCall =
+export type PlannedCall = { mayRepeat?: boolean } & (
   | { extrinsic: Hex }
-  | { call: Hex; account?: Hex; scheme?: Scheme; isMortal?: boolean; extensions: Record<string, Value> };
+  | { call: Hex; account?: Hex; scheme?: Scheme; isMortal?: boolean; extensions: Record<string, Value> }
+);
 
 export interface PoolContent {
   /** The extrinsics that can go into the next block, in order. */

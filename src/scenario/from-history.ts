@@ -88,15 +88,16 @@ export function scenarioFrom(
       );
     if (entry.isUnfinished)
       notes.push(
-        `${title} had its migration cut short. A scenario runs it to its end, so the later steps may meet another state.`,
+        `${title} had its migration cut short. A scenario runs it to its end, so the later steps may come in later blocks, and meet another state.`,
       );
     const isDelayed = actual.isOnPendingCode && !actual.sameBlock;
     if (isDelayed)
       notes.push(
-        `${title} was in the first block of new code. A scenario lets that block go by, so the step comes one block later.`,
+        `${title} was in the first block of new code. A scenario lets that block go by, so the step comes one block later, as do those that follow it without a gap.`,
       );
     reach(actual.before);
-    height = Math.max(height, actual.after + (entry.migrationBlocks ?? 0) + Number(!!isDelayed));
+    if (!actual.sameBlock || height < actual.after)
+      height += actual.after - actual.before + (entry.migrationBlocks ?? 0) + Number(!!isDelayed);
     if (step.kind === 'call') steps.push(callStep({ ...step, form: formFor(step.form) }, entry));
     else if (step.kind === 'write') steps.push(writeStep(step));
     else if (step.kind === 'fund') steps.push({ fund: step.account, amount: step.amount });

@@ -148,11 +148,13 @@ export class History {
     this.changed();
   }
 
-  /** Notes that the last step, an upgrade, has no migration left to run after this block. */
+  /** Notes that the last upgrade has no migration left to run after this block. */
   endMigration(block: number): void {
-    const last = this.entries.at(-1);
-    if (last?.step.kind !== 'upgrade') return;
-    this.entries[this.entries.length - 1] = {
+    // A call that waited in the pool may have been refused since.
+    const at = this.entries.findLastIndex(({ step }) => step.kind === 'upgrade');
+    const last = this.entries[at];
+    if (!last) return;
+    this.entries[at] = {
       ...last,
       migrationBlocks: block - last.actual.after,
       isUnfinished: undefined,

@@ -13,6 +13,7 @@ import {
   type Connection,
 } from '../chain';
 import type { CallValue, Metadata } from '../codec';
+import { POOL_ERRORS } from '../protocol';
 import type { PlannedCall, TriedCalls } from '../sandbox';
 import { sourceOf, type Build, type LoadedBuild } from './build';
 import { historyStepTitle, type CallStep, type History, type HistoryEntry } from './history';
@@ -35,6 +36,8 @@ interface ReadyCall {
 
 /** So many calls are encoded, and later decoded, in one turn of the event loop. */
 const CALLS_AT_ONCE = 20;
+
+const REPEAT_REFUSALS = [POOL_ERRORS.imported, POOL_ERRORS.priority].map(({ code }) => `Rpc.${code}`);
 
 function isCall({ step }: HistoryEntry): boolean {
   return step.kind === 'call' || step.kind === 'extrinsic';
@@ -143,16 +146,17 @@ export class Replay {
 
   private prepare(at: number, metadata: Metadata): ReadyCall {
     const { connection } = this;
-    const { step } = this.entries[at] as HistoryEntry;
+    const { step, result } = this.entries[at] as HistoryEntry;
+    const mayRepeat = !result.errors?.some(({ name }) => REPEAT_REFUSALS.includes(name));
     if (step.kind === 'extrinsic')
       return {
         at,
-        planned: { extrinsic: step.extrinsic },
+        planned: { extrinsic: step.extrinsic, mayRepeat },
         sent: stepOfExtrinsic(step.extrinsic, metadata, connection.format)?.sent,
       };
     const { request, form } = step as CallStep;
     const call = prepareCall(metadata, connection.format, request);
-    const planned = planCall(connection, { call, form });
+    const planned = { ...planCall(connection, { call, form }), mayRepeat };
     // The form says all about the signature, whatever key the account has now.
     return {
       at,

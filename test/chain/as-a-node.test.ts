@@ -411,6 +411,24 @@ describe('the sandbox does as a node does', () => {
       assert.deepEqual((await chain.reloadRuntime()).changedSteps, []);
     });
 
+    it('replays a repeated unsigned call that the first release has taken', async () => {
+      const chain = await chains.started(KINDS.plain);
+      await chain.submit(by(null, 'Edges.note_unsigned', { id: 1, is_tagged: true }));
+      const { recorder, history } = chain.running.sandbox.source;
+      await recorder.catchUp();
+      const [{ step, result }] = history.entries;
+      history.add(step, { before: 1, after: 2 }, result);
+      await chain.reloadRuntime();
+      const { entries } = chain.running.sandbox.source.history;
+      assert.deepEqual(
+        entries.map((entry) => [entry.result.status, entry.actual.after]),
+        [
+          ['success', 1],
+          ['success', 2],
+        ],
+      );
+    });
+
     it('a call waits for a migration that new code has started, in a scenario too', async () => {
       const steps = [
         setCode(KINDS.next),

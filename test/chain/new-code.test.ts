@@ -60,8 +60,12 @@ describe('new code, and the calls that wait for it', () => {
     await inNextBlock(chain, setCode(KINDS.plain));
     assert.equal((await inNextBlock(chain, by('Bob', 'Edges.fill_blocks', { count: 1 }))).block, 2);
     await reloadsAlike(chain, 'Edges.FullUntil');
-    const { notes } = await chain.saveScenario({ file: join(scratch(), 'a.scenario.json') });
+    await chain.advance({ blocks: 1 });
+    await inNextBlock(chain, remark());
+    const file = join(scratch(), 'a.scenario.json');
+    const { notes } = await chain.saveScenario({ file });
     assert.match(notes.join(), /Step 2, Edges\.fill_blocks, was in the first block of new code/);
+    assert.ok(!readFileSync(file, 'utf8').includes('advance'));
   });
 
   it('a saved scenario says that it finishes a migration that was rewound into', async () => {
@@ -72,6 +76,18 @@ describe('new code, and the calls that wait for it', () => {
     assert.deepEqual(await notes(), []);
     await chain.rewind({ to: 2 });
     assert.match((await notes())[0], /Step 1, upgrade to kinds-next\.wasm, had its migration cut short/);
+  });
+
+  it('an upgrade counts as finished though it had a waiting call refused', async () => {
+    const chain = await chains.started(KINDS.plain);
+    await chain.setBlockMode({ mode: 'manual' });
+    const { outcome } = await inPool(chain, remark());
+    await chain.upgradeRuntime({ runtime: KINDS.tokens });
+    assert.deepEqual(errorsOf(await outcome), ['Invalid.Payment']);
+    assert.deepEqual(
+      (await chain.saveScenario({ file: join(scratch(), 'a.scenario.json') })).notes ?? [],
+      [],
+    );
   });
 
   it('a failed migration ends a call at the next block, where blocks are made by hand', async () => {

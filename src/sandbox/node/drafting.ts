@@ -8,7 +8,7 @@ import { briefly } from '../vm/guard';
 import { BlockBuilder, NO_EVENTS, type Base, type Block, type Settings } from './builder';
 import { plannedExtrinsic } from './planned-calls';
 import type { Transaction } from './pool';
-import { validateAmong, type Validity } from './validation';
+import { validate, validateAmong, type Validity } from './validation';
 import { gaveUpTrace, hindranceIn, whenThereIsRoom, type Hindrance } from './waiting';
 
 /** How long a run of blocks shares one guard. */
@@ -100,7 +100,10 @@ export function draftPlanned(
     const valid: { extrinsic: Hex; validity: Validity }[] = [];
     for (const each of planned) {
       const extrinsic = plannedExtrinsic(each, base, builder.storage, genesis, settings);
-      const validation = validateAmong(valid, { ...base, poolRuntime: base.runtime }, extrinsic, settings);
+      const next = { ...base, poolRuntime: base.runtime };
+      const validation = each.mayRepeat
+        ? validate(next, extrinsic, true, settings)
+        : validateAmong(valid, next, extrinsic, settings);
       if ('validity' in validation) valid.push({ extrinsic: toHex(extrinsic), ...validation });
       // The parent's state finds the nonce stale where an earlier call of this block has removed the account.
       const isRefused =
