@@ -24,7 +24,14 @@ import {
   type Format,
   type Metadata,
 } from '../codec';
-import { balanceStore, emptyRemark, forgedSigner, signedExtrinsic, type BalanceStore } from '../protocol';
+import {
+  balanceStore,
+  EMPTY_REMARK,
+  emptyRemark,
+  forgedSigner,
+  signedExtrinsic,
+  type BalanceStore,
+} from '../protocol';
 import { readBalances } from './balances';
 import type { Connection } from './connection';
 import { preview } from './extrinsics/preview';
@@ -77,12 +84,11 @@ export async function canDevAccountPay(connection: Connection): Promise<boolean>
   const balances = (await readBalances(connection)).filter(({ known }) => known.isDev);
   const [first] = balances;
   if (!first) return false;
-  const remark = { call: 'System.remark', args: { remark: '0x' } };
   const funded = balances.flatMap((each) => (each.problem === undefined && each.free ? each : []));
   const hasOneCurrency = !balanceStore(connection.metadata, connection.format)?.currency.length;
   if (hasOneCurrency && funded.some(({ free }) => free >= usualAmount(connection))) return true;
   for (const { known } of funded.length ? funded : [first]) {
-    const { errors } = await preview(connection, { ...remark, signer: known.name });
+    const { errors } = await preview(connection, { ...EMPTY_REMARK, signer: known.name });
     if (errors[0]?.name !== 'Invalid.Payment') return true;
   }
   return false;

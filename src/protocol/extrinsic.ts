@@ -202,8 +202,10 @@ export interface DecodedExtrinsic {
 }
 
 /** The least call that every runtime has. */
+export const EMPTY_REMARK: CallValue = { call: 'System.remark', args: { remark: '0x' } };
+
 export function emptyRemark(metadata: Metadata): Uint8Array {
-  return encode(metadata.call, { call: 'System.remark', args: { remark: '0x' } }, { ss58Prefix: 42 });
+  return encode(metadata.call, EMPTY_REMARK, { ss58Prefix: 42 });
 }
 
 export function isSigned(extrinsic: Uint8Array): boolean {

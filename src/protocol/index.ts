@@ -9,6 +9,7 @@ export { APPLY, FINALIZE, INITIALIZE, VALIDATE } from './entry-points';
 export {
   authorizesCalls,
   decodeExtrinsic,
+  EMPTY_REMARK,
   emptyRemark,
   extrinsicHash,
   generalExtrinsic,

@@ -12,7 +12,7 @@ import { blake2_256, prepareHashing } from '../../src/sandbox/state/hashing';
 import { fromEntries, nibble } from '../../src/sandbox/state/trie';
 import { encodeLoneNode, trieRoot } from '../../src/sandbox/state/trie-root';
 import { devSigner, errorsOf, useChains, valueOf } from '../support/chains';
-import { KINDS, scratch, scratchFile, WASM } from '../support/files';
+import { KINDS, scenarioFile, scratch, scratchFile, WASM } from '../support/files';
 import { needNode, startNode } from '../support/node';
 import { asSudo, by, inPool, remark, setCode } from '../support/requests';
 
@@ -398,10 +398,7 @@ describe('the sandbox does as a node does', () => {
       });
       const rival = { ...authorized('0x02'), expect: { error: 'Rpc.1014' } };
       const steps = [unsigned, again, remark(), again, authorized('0x01'), rival];
-      const file = scratchFile(
-        'a.scenario.json',
-        JSON.stringify({ version: 1, runtime: KINDS.plain, steps }),
-      );
+      const file = scenarioFile(KINDS.plain, steps);
       const chain = chains.session();
       assert.deepEqual(
         (await chain.openScenario({ file })).steps,
@@ -437,10 +434,7 @@ describe('the sandbox does as a node does', () => {
         { storage: 'Edges.Migrated', expect: 5 },
         { storage: 'System.Number', expect: 7 },
       ];
-      const file = scratchFile(
-        'a.scenario.json',
-        JSON.stringify({ version: 1, runtime: KINDS.plain, steps }),
-      );
+      const file = scenarioFile(KINDS.plain, steps);
       const chain = chains.session();
       assert.deepEqual(
         (await chain.openScenario({ file })).steps,
@@ -477,10 +471,7 @@ describe('the sandbox does as a node does', () => {
       );
       assert.match((await chain.submit(remark())).errors[0].docs, /migration has failed/);
       const steps = [{ storage: 'Edges.Migrated', set: 100 }, { upgrade: KINDS.next }];
-      const file = scratchFile(
-        'a.scenario.json',
-        JSON.stringify({ version: 1, runtime: KINDS.plain, steps }),
-      );
+      const file = scenarioFile(KINDS.plain, steps);
       assert.match((await chain.runScenario({ file })).steps[1].message, /migration failed/);
     });
 

@@ -10,7 +10,7 @@ import { readBlock } from '../../src/chain/extrinsics/block';
 import { storagePrefix } from '../../src/codec';
 import { historyStepTitle, keepSaved, watchBuilds } from '../../src/session';
 import { ADDRESS, errorsOf, next, useChains, valueOf, withSavedHistories } from '../support/chains';
-import { scratch, scratchFile, WASM } from '../support/files';
+import { scenarioFile, scratch, scratchFile, WASM } from '../support/files';
 import { shapesStoringMore } from '../support/wasm';
 
 const init = { call: 'Token.init', args: { total_supply: 100 }, signer: 'Alice' };
@@ -434,10 +434,7 @@ describe("a sandbox's history", () => {
         { advance: 1 },
         { ...transfer(101), expect: { error: 'Token.AlreadyInitialized' } },
       ];
-      const file = scratchFile(
-        'a.scenario.json',
-        JSON.stringify({ version: 1, runtime: WASM.shapes, steps }),
-      );
+      const file = scenarioFile(WASM.shapes, steps);
       await chain.openScenario({ file });
       const own = { call: 'System.remark', args: { remark: 'own' }, signer: 'Bob' };
       await Promise.all([chain.openScenario({ file }), chain.submit(own)]);

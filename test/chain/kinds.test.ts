@@ -7,7 +7,7 @@ import { canDevAccountPay, readBalances } from '../../src/chain';
 import { fundDevAccounts } from '../../src/operations';
 import { callSchema, writeCallDocument } from '../../src/scenario';
 import { ADDRESS, errorsOf, useChains, valueOf } from '../support/chains';
-import { KINDS, ROOT, scratch, scratchFile } from '../support/files';
+import { KINDS, ROOT, scenarioFile, scratch, scratchFile } from '../support/files';
 import { remark } from '../support/requests';
 import { survey } from '../survey/survey';
 
@@ -229,10 +229,7 @@ describe('each kind of chain', () => {
 
     it("a scenario's step gives the usual amount, and names a mistake in its account or its amount", async () => {
       const run = async (...steps) => {
-        const file = scratchFile(
-          'a.scenario.json',
-          JSON.stringify({ version: 1, runtime: KINDS.aura, steps }),
-        );
+        const file = scenarioFile(KINDS.aura, steps);
         return (await chains.session().runScenario({ file })).steps;
       };
       assert.deepEqual(await run({ fund: 'Bob' }, remark('Bob')), [{ passed: true }, { passed: true }]);

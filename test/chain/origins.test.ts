@@ -6,7 +6,7 @@ import { encodeOriginCall, isBookkeeping, plainOrigins } from '../../src/protoco
 import { toHex } from '../../src/base';
 import { readCallDocument, writeCallDocument } from '../../src/scenario';
 import { ADDRESS, errorsOf, next, useChains, valueOf, withSavedHistories } from '../support/chains';
-import { KINDS, scratch, scratchFile, WASM } from '../support/files';
+import { KINDS, scenarioFile, scratch, WASM } from '../support/files';
 import { needNode, startNode } from '../support/node';
 
 const TIME = 1_800_000_000_000;
@@ -242,7 +242,7 @@ describe('a call from a chosen origin', () => {
       { storage: 'System.Number', expect: 1 },
     ];
     const chain = await started(KINDS.babe);
-    const file = scratchFile('a.scenario.json', JSON.stringify({ version: 1, runtime: KINDS.babe, steps }));
+    const file = scenarioFile(KINDS.babe, steps);
     assert.deepEqual(
       (await chain.runScenario({ file })).steps,
       steps.map(() => ({ passed: true })),

@@ -36,6 +36,10 @@ export function scratch(files = {}) {
   return folder;
 }
 
+export function scenarioFile(runtime, steps) {
+  return scratchFile('a.scenario.json', JSON.stringify({ version: 1, runtime, steps }));
+}
+
 export function scratchFile(name, content) {
   return join(scratch({ [name]: content }), name);
 }

@@ -1,6 +1,7 @@
 import type { Hex } from '../../base';
-import { encode } from '../../codec';
 import {
+  EMPTY_REMARK,
+  emptyRemark,
   extrinsicHash,
   isMortality,
   MORTAL_BLOCKS,
@@ -95,13 +96,12 @@ export class AccountQueue {
    * them twice, so an empty remark takes that nonce. Resolves to whether one was sent.
    */
   fillGap(plan: SigningPlan, nonce: number, dropped: Watch): Promise<boolean> {
-    const { metadata, format } = this.connection;
+    const { metadata } = this.connection;
     return this.inTurn(async () => {
       if (plan.wasAsked || !this.strands(nonce) || (await this.nextNonce(true)) !== nonce) return false;
-      const sent = { call: 'System.remark', args: { remark: '0x' } };
       const remark = await this.sign(
         plan,
-        { sent, bytes: encode(metadata.call, sent, format) },
+        { sent: EMPTY_REMARK, bytes: emptyRemark(metadata) },
         undefined,
         nonce,
       );

@@ -37,9 +37,12 @@ export function forgetSigner(account: Hex): void {
   opened.forget(account);
 }
 
-/** For the outcome of a forged signature, which a runtime that hashes keys in its own wasm sees through. */
+/** What a runtime that hashes keys in its own wasm makes of a forged signature. */
+export const SEEN_THROUGH = 'Invalid.BadProof';
+
+/** For the outcome of a forged signature. */
 export function withForgeryNote(outcome: Outcome, hasKey: boolean): Outcome {
-  if (outcome.errors[0]?.name !== 'Invalid.BadProof') return outcome;
+  if (outcome.errors[0]?.name !== SEEN_THROUGH) return outcome;
   return withNotes(outcome, [
     hasKey
       ? 'Acting as an account without its key does not work on this runtime, and a preview uses no key. Submit the call, or preview it as a dev account.'

@@ -6,7 +6,7 @@ import { withNotes, type CallRequest, type Outcome } from '../outcome';
 import { KNOWN_BYTES, OTHER_PERIODS, queueOf } from './account-queue';
 import { prepareCall, type PreparedCall } from './call';
 import { previewPrepared } from './preview';
-import { signerOf, withForgeryNote } from './signers';
+import { SEEN_THROUGH, signerOf, withForgeryNote } from './signers';
 import { extensionValues, overridesFor, type SigningForm } from './signing-form';
 import { forgedPlan, keyPlan, planSigning, type Risk, type SigningPlan } from './signing-plan';
 import { extrinsicWithoutSigner, refuseOriginOnNode } from './unsigned';
@@ -30,9 +30,6 @@ export interface SubmitOptions {
   /** Called once the pool has taken it or refused it. */
   readonly onSent?: () => void;
 }
-
-/** What a runtime that hashes keys in its own wasm makes of a forged signature. */
-const SEEN_THROUGH = 'Invalid.BadProof';
 
 let submitted = 0;
 

@@ -7,7 +7,7 @@ import type { Outcome } from '../outcome';
 import type { PreparedCall } from './call';
 import { decodeEvents } from './events';
 import { tracedOutcome, withUnsignedAdvice } from './outcomes';
-import { openSigner, signerOf } from './signers';
+import { openSigner, SEEN_THROUGH, signerOf } from './signers';
 import { extensionValues, overridesFor, type SigningForm } from './signing-form';
 import { signingTerms, storedNonce } from './terms';
 import { refusalIn, withTrace } from './trace';
@@ -66,8 +66,7 @@ async function signedByKeys(
 /** Tries as many as one block has room for. */
 export async function applyCalls(connection: Connection, planned: PlannedCall[]): Promise<TriedCalls> {
   const tried = await connection.dev('dev_applyCalls', planned);
-  // A runtime that hashes keys in its own wasm sees through a forged signature.
-  const isSeenThrough = tried.calls.every(({ trace }) => refusalIn(trace)?.name === 'Invalid.BadProof');
+  const isSeenThrough = tried.calls.every(({ trace }) => refusalIn(trace)?.name === SEEN_THROUGH);
   const signed = isSeenThrough && (await signedByKeys(connection, planned));
   return signed ? connection.dev('dev_applyCalls', signed) : tried;
 }

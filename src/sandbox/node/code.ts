@@ -46,7 +46,7 @@ export class ChainCode {
   /** What the user has put in by an upgrade in place is meant to run, whatever its version. */
   private readonly chosen = new WeakSet<Uint8Array>();
 
-  constructor(private readonly substitutes: readonly Substitute[] = []) {}
+  constructor(private readonly substitutes: readonly Substitute[]) {}
 
   neverSubstitute(code: Uint8Array): void {
     this.chosen.add(code);

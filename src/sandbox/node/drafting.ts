@@ -122,42 +122,44 @@ export function draftPlanned(
 }
 
 /** Tries what fits. A transaction that only has to wait for a later block is passed over, with those that need it. */
-function fill(
-  builder: BlockBuilder,
-  base: Base,
-  ready: readonly Transaction[],
-): PoolDraft & { hasAny: boolean } {
+function fill(builder: BlockBuilder, ready: readonly Transaction[]): PoolDraft & { hasAny: boolean } {
   const tried = new Map<Transaction, Trace>();
-  const hindrance = hindranceIn(builder, base);
   const keptOut: [Transaction, Hindrance][] = [];
   let hasAny = false;
   for (const transaction of ready) {
-    if (hindrance === 'stuck') tried.set(transaction, gaveUpTrace(hindrance));
-    if (hindrance === 'migrating') keptOut.push([transaction, hindrance]);
-    if (!builder.takesTransactions) continue;
     const { bytes, isOwn } = transaction;
     const trace = builder.apply(bytes, isOwn);
     const refusal = refusalOf(trace);
     if ((refusal === 'Future' && transaction !== ready[0]) || (refusal === 'ExhaustsResources' && hasAny))
       continue;
-    if (lacksRoom(builder, bytes, isOwn, trace)) keptOut.push([transaction, hindrance]);
+    if (lacksRoom(builder, bytes, isOwn, trace)) keptOut.push([transaction, 'full']);
     else tried.set(transaction, trace);
     hasAny ||= isIncluded({ trace });
   }
   return { tried, keptOut, hasAny };
 }
 
+/** For a block of a migration, which takes none of them. */
+function turnAway(ready: readonly Transaction[], hindrance: Hindrance): PoolDraft {
+  return hindrance === 'stuck'
+    ? { tried: new Map(ready.map((transaction) => [transaction, gaveUpTrace(hindrance)])) }
+    : { tried: new Map(), keptOut: ready.map((transaction) => [transaction, hindrance]) };
+}
+
 /** The next block, whether or not anything gets in. */
 export function draftNextBlock(base: Base, ready: readonly Transaction[], settings: Settings): PoolDraft {
   const builder = new BlockBuilder(base, settings);
-  return { ...fill(builder, base, ready), block: builder.seal() };
+  const draft = builder.takesTransactions
+    ? fill(builder, ready)
+    : turnAway(ready, hindranceIn(builder, base));
+  return { ...draft, block: builder.seal() };
 }
 
 /** The first block that takes or refuses one of the transactions. */
 export function draftForPool(first: Base, ready: readonly Transaction[], settings: Settings): PoolDraft {
-  const waited = whenThereIsRoom(first, settings, (builder, base): PoolDraft | undefined => {
+  const waited = whenThereIsRoom(first, settings, (builder): PoolDraft | undefined => {
     if (!builder.takesTransactions) return undefined;
-    const { tried, hasAny } = fill(builder, base, ready);
+    const { tried, hasAny } = fill(builder, ready);
     return tried.size ? { tried, block: hasAny ? builder.seal() : undefined } : undefined;
   });
   return 'refusal' in waited

@@ -1,7 +1,7 @@
 import { toHex, type Hex } from '../../base';
 import { blake2_256 } from '../state/hashing';
 import { poolError, refusalError } from './node-errors';
-import type { Validation, Validity } from './validation';
+import { shareATag, type Validation, type Validity } from './validation';
 
 /** What `author_extrinsicUpdate` carries. */
 export type Status =
@@ -34,10 +34,6 @@ const CAPACITY = 8192;
 /** How long a node bans the bytes that it has refused. */
 const BAN_MS = 30 * 60_000;
 const MOST_BANS = 2 * CAPACITY;
-
-function shareATag(one: Validity, other: Validity): boolean {
-  return one.provides.some((tag) => other.provides.includes(tag));
-}
 
 /** As a node takes them: always the best whose needs are met, by priority, then by the earliest end, then by age. */
 function inPoolOrder(transactions: readonly Transaction[]): Set<Transaction> {

@@ -17,6 +17,10 @@ export interface Validity {
   readonly validUntil: bigint;
 }
 
+export function shareATag(one: Validity, other: Validity): boolean {
+  return one.provides.some((tag) => other.provides.includes(tag));
+}
+
 /** A refusal has the encoding that `Trace.result` has. */
 export type Validation = { validity: Validity } | { refusal: Trace };
 
@@ -78,8 +82,8 @@ export function validateAmong(
 ): Validation {
   const validation = validate(base, extrinsic, true, settings);
   if ('refusal' in validation || isSigned(extrinsic)) return validation;
-  const [hex, { provides }] = [toHex(extrinsic), validation.validity];
-  const rival = others.find(({ validity }) => validity.provides.some((tag) => provides.includes(tag)));
+  const hex = toHex(extrinsic);
+  const rival = others.find(({ validity }) => shareATag(validity, validation.validity));
   const isKnown = rival?.extrinsic === hex || base.hasLately?.(hex);
   if (!isKnown && !rival) return validation;
   return { refusal: refusedTrace({ poolCode: POOL_ERRORS[isKnown ? 'imported' : 'priority'].code }) };

@@ -37,8 +37,9 @@ export function hindranceIn({ takesTransactions, storage }: BlockBuilder, { runt
 }
 
 /**
- * Gives `attempt` one block after another, also those that take no transaction, until it has a result. `earlier` are the blocks before that one, which
- * hold no transaction. Where no block has room, there are none, and `refusal` says why.
+ * Gives `attempt` one block after another, also those that take no transaction, until it has a result.
+ * `earlier` are the blocks before that one, which hold no transaction.
+ * Where no block has room, there are none, and `refusal` says why.
  */
 export function whenThereIsRoom<T>(
   first: Base,

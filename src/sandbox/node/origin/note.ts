@@ -22,6 +22,7 @@ import {
   dispatchedResult,
   EVENT_COUNT,
   EVENTS,
+  EXECUTION_PHASE,
   EXTRINSIC_INDEX,
   itemKey,
   originDigest,
@@ -98,7 +99,7 @@ export function noteAsExtrinsic(
   const data = entryKey(findStorage(metadata, 'System.ExtrinsicData'), [index], PLAIN_FORMAT).slice(2);
   storage.set(undefined, data, scale.sized(extrinsic));
   storage.set(undefined, EXTRINSIC_INDEX, scale.integer(index + 1, 4));
-  storage.set(undefined, itemKey(phase.prefix, phase.name), phaseAt(index + 1));
+  storage.set(undefined, EXECUTION_PHASE, phaseAt(index + 1));
   storage.append(itemKey('System', 'Digest'), originDigest(index, originCall));
   return { result: dispatchedResult(encodedError), extrinsic, ...(!declared && { isUnweighed: true }) };
 }
