@@ -25,7 +25,7 @@ describe('each kind of chain', () => {
     ['babe', 'sent', 'Sudo'],
     ['parachain', 'sent', 'DryRunApi'],
     ['nimbus', 'sent', 'no way'],
-    ['tokens', 'written', 'no way'],
+    ['tokens', 'written', 'Sudo'],
   ]) {
     it(`${kind}: makes 720 blocks, is funded, takes a transfer and decodes, from its wasm and from a raw spec`, async () => {
       const raw = scratchFile('raw.json', JSON.stringify(await exported(await chains.started(KINDS[kind]))));

@@ -5,7 +5,7 @@ import { APPLY, emptyRemark, FINALIZE, itemKey, unsignedExtrinsic, validityError
 import type { LogLine } from '../contract';
 import type { Overlay } from '../state/overlay';
 import type { State } from '../state/state';
-import { Trap } from '../vm/guard';
+import { orTrap, Trap } from '../vm/guard';
 import { NO_INPUT } from '../vm/runtime';
 
 const MISSING_DATA =
@@ -15,15 +15,6 @@ interface StartedBlock {
   readonly storage: Overlay;
   readonly call: (name: string, input: Uint8Array, storage: Overlay) => Uint8Array;
   readonly log: (line: LogLine) => void;
-}
-
-function orTrap<T>(work: () => T): T | Trap {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof Trap) return error;
-    throw error;
-  }
 }
 
 /** Gives those that got in. One that fails is left out, unless it is mandatory. */

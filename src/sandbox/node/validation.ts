@@ -4,8 +4,9 @@ import { Reader } from '../../codec';
 import { decodeOriginCall, isSigned, POOL_ERRORS, VALIDATE, validationInput } from '../../protocol';
 import type { Trace } from '../contract';
 import { blake2_256 } from '../state/hashing';
-import { Overlay, type Observer } from '../state/overlay';
+import { Overlay } from '../state/overlay';
 import { guarded, Trap } from '../vm/guard';
+import type { Runtime } from '../vm/runtime';
 import type { Base, Settings } from './builder';
 import { refusedTrace } from './tracing';
 
@@ -28,13 +29,30 @@ export type Validation = { validity: Validity } | { refusal: Trace };
 const ORIGIN_PRIORITY = 1n << 64n;
 const NO_END = (1n << 64n) - 1n;
 
+/** The runtime's encoded answer. `storage` is the state of `block`. */
+export function askValidity(
+  runtime: Runtime,
+  storage: Overlay,
+  block: Hex,
+  extrinsic: Uint8Array,
+  allowForged: boolean,
+): Uint8Array {
+  const takesBlock = (runtime.apiVersion('TaggedTransactionQueue') ?? 0) >= 3;
+  const input = validationInput(extrinsic, takesBlock ? block : undefined);
+  return runtime.executor.call(VALIDATE, input, {
+    storage,
+    logLevel: 'error',
+    log: () => undefined,
+    allowForged,
+  });
+}
+
 /** `isOwn` allows what only the sandbox's owner may send: a forged signature, and a call from a chosen origin. */
 export function validate(
   { poolRuntime: runtime, parent, remote }: Base,
   extrinsic: Uint8Array,
   isOwn: boolean,
   { timeLimit }: Settings,
-  observer?: Observer,
 ): Validation {
   if (isOwn && decodeOriginCall(extrinsic))
     return {
@@ -45,17 +63,10 @@ export function validate(
         validUntil: NO_END,
       },
     };
-  const environment = {
-    storage: Object.assign(new Overlay(parent.state, remote), { observer }),
-    logLevel: 'error',
-    log: () => undefined,
-    allowForged: isOwn,
-  } as const;
-  const takesBlock = (runtime.apiVersion('TaggedTransactionQueue') ?? 0) >= 3;
-  const input = validationInput(extrinsic, takesBlock ? parent.hash : undefined);
+  const storage = new Overlay(parent.state, remote);
   let result: Uint8Array;
   try {
-    result = guarded(timeLimit, () => runtime.executor.call(VALIDATE, input, environment));
+    result = guarded(timeLimit, () => askValidity(runtime, storage, parent.hash, extrinsic, isOwn));
   } catch (error) {
     if (!(error instanceof Trap)) throw error;
     return { refusal: refusedTrace({ panic: error.panic }) };

@@ -65,3 +65,12 @@ export function briefly<T>(seconds: number, work: () => T): T | undefined {
     throw error;
   }
 }
+
+export function orTrap<T>(work: () => T): T | Trap {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof Trap) return error;
+    throw error;
+  }
+}

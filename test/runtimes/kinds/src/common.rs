@@ -55,7 +55,7 @@ impl edges::Config for Runtime {
 	type TreasurerOrigin = edges::EnsureTreasurer;
 }
 
-#[cfg(any(feature = "plain", feature = "babe"))]
+#[cfg(any(feature = "plain", feature = "babe", feature = "tokens"))]
 #[derive_impl(pallet_sudo::config_preludes::TestDefaultConfig)]
 impl pallet_sudo::Config for Runtime {}
 

@@ -8,7 +8,7 @@
 //! | `babe` | BABE with sessions | Defaults alone | Sudo with Utility | |
 //! | `parachain` | Aura, with a relay parent offset | Preset | `DryRunApi` | Treasury and Recovery count relay blocks |
 //! | `nimbus` | Like Nimbus, on a parachain | Preset | None | 20-byte accounts that are hashed in wasm |
-//! | `tokens` | None | Preset that funds nobody | None | Several currencies in place of Balances |
+//! | `tokens` | None | Preset that funds nobody | Sudo | Several currencies in place of Balances |
 
 #![no_std]
 #![allow(deprecated, unexpected_cfgs, unreachable_code)]
@@ -152,4 +152,5 @@ runtime_with! {
 #[cfg(feature = "tokens")]
 runtime_with! {
 	Tokens: tokens = 12,
+	Sudo: pallet_sudo = 20,
 }
