@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { toHex } from '../../src/base';
 import { canDevAccountPay, readBalances } from '../../src/chain';
 import { fundDevAccounts } from '../../src/operations';
+import { emptyRemark } from '../../src/protocol';
 import { callSchema, writeCallDocument } from '../../src/scenario';
 import { ADDRESS, errorsOf, useChains, valueOf } from '../support/chains';
 import { KINDS, ROOT, scenarioFile, scratch, scratchFile } from '../support/files';
@@ -264,6 +265,18 @@ describe('each kind of chain', () => {
         [free, (await valueOf(chain, 'System.Account', 'Bob')).data.free],
         [5n * 10n ** 12n, '0'],
       );
+    });
+
+    it("outlasts a fee's check that never ends, and so does a question about a pallet's clock", async () => {
+      const chain = await chains.started(KINDS.tokens);
+      const { connection } = chain.running;
+      await chain.setStorage({ storage: 'Tokens.IsEndless', value: true });
+      await connection.dev('dev_configure', { timeLimit: 1.5 });
+      await chain.fund({ account: 'Bob', amount: 5e12 });
+      assert.equal((await valueOf(chain, 'Tokens.Accounts', 'Bob', 7)).free, '5000000000000');
+      const question = { call: toHex(emptyRemark(connection.metadata)), signer: `0x${'01'.repeat(32)}` };
+      const { hash } = await connection.currentHead();
+      assert.equal((await connection.dev('dev_relayClock', question, hash)).counts, undefined);
     });
 
     it('refuses an amount that makes no account, or that no balance holds', async () => {

@@ -23,7 +23,6 @@ import {
   signedExtrinsic,
 } from '../../protocol';
 import type { Overlay } from '../state/overlay';
-import { orTrap } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
 import { PLAIN_FORMAT } from './stored-values';
 import { askValidity } from './validation';
@@ -80,7 +79,12 @@ function forgedExtrinsic(
 }
 
 /** Of several currencies, fees need not be paid in the native one. This watches which others a transaction's check reads. */
-export function otherFeeCurrencies(storage: Overlay, runtime: Runtime, account: Hex): Value[] {
+export function otherFeeCurrencies(
+  storage: Overlay,
+  runtime: Runtime,
+  account: Hex,
+  timeLimit: number,
+): Value[] {
   const { metadata } = runtime;
   const store = balanceStore(metadata, PLAIN_FORMAT);
   if (!store?.currency.length) return [];
@@ -91,7 +95,7 @@ export function otherFeeCurrencies(storage: Overlay, runtime: Runtime, account: 
   const read = new Set<Hex>();
   trial.observer = (_, __, key) => void (`0x${key}`.startsWith(own) && read.add(`0x${key}`));
   // What it has read counts, whatever its answer.
-  orTrap(() => askValidity(runtime, trial, ANY_HASH, extrinsic, true));
+  askValidity(runtime, trial, ANY_HASH, extrinsic, true, timeLimit);
   read.delete(entryKey(store.item, [account, ...store.currency], PLAIN_FORMAT));
   return [...read].flatMap((key) => decodeStorageKey(store.item, key, PLAIN_FORMAT).slice(1));
 }
@@ -102,8 +106,9 @@ export function unhinderedExtrinsic(
   runtime: Runtime,
   account: Hex,
   call: Uint8Array,
+  timeLimit: number,
 ): Uint8Array {
   for (const usage of BLOCK_USAGE) scratch.set(undefined, usage, undefined);
-  fundAmply(scratch, runtime.metadata, account, otherFeeCurrencies(scratch, runtime, account));
+  fundAmply(scratch, runtime.metadata, account, otherFeeCurrencies(scratch, runtime, account, timeLimit));
   return forgedExtrinsic(scratch, runtime, account, call);
 }

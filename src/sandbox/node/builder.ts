@@ -174,11 +174,11 @@ export class BlockBuilder {
   }
 
   private dispatch(originCall: OriginCall, tracer: Tracer): Ending {
-    const { runtime, storage, start, extrinsics, heapPages } = this;
-    const { logLevel } = this.settings;
+    const { runtime, storage, start, extrinsics, heapPages, log } = this;
+    const { logLevel, timeLimit } = this.settings;
     endInherents({ storage, call: this.call }, runtime.metadata);
     tracer.restart();
-    const block = { runtime, storage, start, index: extrinsics.length, logLevel, heapPages, log: this.log };
+    const block = { runtime, storage, start, index: extrinsics.length, logLevel, timeLimit, heapPages, log };
     const dispatched = dispatchFromOrigin(block, originCall, tracer);
     if ('problem' in dispatched) return dispatched;
     const { extrinsic, ...ending } = dispatched;

@@ -3,7 +3,6 @@ import { messageOf, PalletscopeError, toHex, type Hex } from '../../base';
 import { fundingWrites } from '../../protocol';
 import type { Funding } from '../contract';
 import { Overlay } from '../state/overlay';
-import { guarded } from '../vm/guard';
 import { otherFeeCurrencies } from './accounts';
 import type { Base, Settings } from './builder';
 import { PLAIN_FORMAT } from './stored-values';
@@ -15,7 +14,7 @@ export function fundingChanges(
   settings: Settings,
 ): [Hex, Hex | null, Hex][] {
   const storage = new Overlay(base.parent.state);
-  const others = guarded(settings.timeLimit, () => otherFeeCurrencies(storage, base.poolRuntime, account));
+  const others = otherFeeCurrencies(storage, base.poolRuntime, account, settings.timeLimit);
   return fundingWrites(base.poolRuntime.metadata, account, PLAIN_FORMAT, others).map(({ key, change }) => {
     const before = storage.get(undefined, key.slice(2));
     try {

@@ -31,7 +31,8 @@ export function relayClock(base: Base, question: ClockQuestion, settings: Settin
   const builder = new BlockBuilder(base, { ...settings, onLog: () => undefined }, { hooksObserver });
   const { storage } = builder;
   if ('call' in question) {
-    const extrinsic = unhinderedExtrinsic(storage, runtime, question.signer, fromHex(question.call));
+    const call = fromHex(question.call);
+    const extrinsic = unhinderedExtrinsic(storage, runtime, question.signer, call, settings.timeLimit);
     const tracer = new Tracer(storage);
     const { index } = builder.apply(extrinsic, true, tracer);
     const { read } = tracer.byCall;

@@ -5,7 +5,7 @@ import { decodeOriginCall, isSigned, POOL_ERRORS, VALIDATE, validationInput } fr
 import type { Trace } from '../contract';
 import { blake2_256 } from '../state/hashing';
 import { Overlay } from '../state/overlay';
-import { guarded, Trap } from '../vm/guard';
+import { guarded, orTrap, Trap } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
 import type { Base, Settings } from './builder';
 import { refusedTrace } from './tracing';
@@ -29,22 +29,19 @@ export type Validation = { validity: Validity } | { refusal: Trace };
 const ORIGIN_PRIORITY = 1n << 64n;
 const NO_END = (1n << 64n) - 1n;
 
-/** The runtime's encoded answer. `storage` is the state of `block`. */
+/** The runtime's encoded answer, or why it gave none. `storage` is the state of `block`. */
 export function askValidity(
   runtime: Runtime,
   storage: Overlay,
   block: Hex,
   extrinsic: Uint8Array,
   allowForged: boolean,
-): Uint8Array {
+  timeLimit: number,
+): Uint8Array | Trap {
   const takesBlock = (runtime.apiVersion('TaggedTransactionQueue') ?? 0) >= 3;
   const input = validationInput(extrinsic, takesBlock ? block : undefined);
-  return runtime.executor.call(VALIDATE, input, {
-    storage,
-    logLevel: 'error',
-    log: () => undefined,
-    allowForged,
-  });
+  const environment = { storage, logLevel: 'error', log: () => undefined, allowForged } as const;
+  return orTrap(() => guarded(timeLimit, () => runtime.executor.call(VALIDATE, input, environment)));
 }
 
 /** `isOwn` allows what only the sandbox's owner may send: a forged signature, and a call from a chosen origin. */
@@ -64,13 +61,8 @@ export function validate(
       },
     };
   const storage = new Overlay(parent.state, remote);
-  let result: Uint8Array;
-  try {
-    result = guarded(timeLimit, () => askValidity(runtime, storage, parent.hash, extrinsic, isOwn));
-  } catch (error) {
-    if (!(error instanceof Trap)) throw error;
-    return { refusal: refusedTrace({ panic: error.panic }) };
-  }
+  const result = askValidity(runtime, storage, parent.hash, extrinsic, isOwn, timeLimit);
+  if (result instanceof Trap) return { refusal: refusedTrace({ panic: result.panic }) };
   const reader = new Reader(result);
   if (reader.u8()) return { refusal: refusedTrace({ result: toHex(result) }) };
   const tags = (): Hex[] => reader.list(() => toHex(reader.sized()));

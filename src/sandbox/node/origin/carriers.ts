@@ -51,6 +51,7 @@ export interface Request extends OriginCall {
   /** The block so far, which is not to be changed. */
   readonly storage: Overlay;
   readonly start: { readonly state: State; readonly header: Uint8Array };
+  readonly timeLimit: number;
 }
 
 /** One run of the runtime in which a carrier dispatches the call. */
@@ -105,7 +106,7 @@ function endedByEvent(
   };
 }
 
-function bySudo({ runtime, storage, call, origin, value }: Request): Carrier[] {
+function bySudo({ runtime, storage, call, origin, value, timeLimit }: Request): Carrier[] {
   const { metadata } = runtime;
   const find = (name: string): PalletCall => wrapperCall(metadata, name) as PalletCall;
   const asRoot = (inner: Uint8Array): Uint8Array =>
@@ -125,7 +126,7 @@ function bySudo({ runtime, storage, call, origin, value }: Request): Carrier[] {
   const key = { prefix: itemKey(sudo.storage[0]?.prefix ?? sudo.name, 'Key'), value: fromHex(account) };
   const scratch = storage.copy();
   scratch.set(undefined, key.prefix, key.value);
-  const input = unhinderedExtrinsic(scratch, runtime, account, outer);
+  const input = unhinderedExtrinsic(scratch, runtime, account, outer, timeLimit);
   // Before mid-2022, FRAME opened no storage transaction around a call.
   return [true, false].map((isReadInTransaction) => ({
     entryPoint: APPLY,

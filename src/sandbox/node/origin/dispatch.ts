@@ -13,7 +13,7 @@ import { noteAsExtrinsic } from './note';
 
 export interface OpenBlock
   extends
-    Pick<Request, 'runtime' | 'storage' | 'start'>,
+    Pick<Request, 'runtime' | 'storage' | 'start' | 'timeLimit'>,
     Pick<Environment, 'logLevel' | 'log' | 'heapPages'> {
   /** The place that the call takes among the block's extrinsics. */
   readonly index: number;
@@ -60,7 +60,7 @@ export function dispatchFromOrigin(
   originCall: OriginCall,
   tracer: Tracer,
 ): { result: Hex; extrinsic: Uint8Array; isUnweighed?: true } | { problem: string } {
-  const { runtime, storage, start } = block;
+  const { runtime, storage, start, timeLimit } = block;
   const problems = new Map<string, string>();
   let value: Value;
   try {
@@ -73,7 +73,7 @@ export function dispatchFromOrigin(
   for (const way of waysToOrigin(runtime.metadata, value)) {
     let carriers: Carrier[] = [];
     try {
-      carriers = CARRIERS[way]({ ...originCall, runtime, storage, start, value });
+      carriers = CARRIERS[way]({ ...originCall, runtime, storage, start, value, timeLimit });
     } catch (error) {
       problems.set(way, messageOf(error));
     }

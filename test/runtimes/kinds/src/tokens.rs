@@ -39,6 +39,10 @@ pub mod pallet {
 	pub type Accounts<T: Config> =
 		StorageDoubleMap<_, Blake2_128Concat, T::AccountId, Twox64Concat, u32, AccountData, ValueQuery>;
 
+	/// While it is set, the pool's check of a fee never ends.
+	#[pallet::storage]
+	pub type IsEndless<T> = StorageValue<_, bool, ValueQuery>;
+
 	impl<T: Config> Pallet<T> {
 		fn withdraw(who: &T::AccountId, currency: u32, amount: Balance) -> Result<(), TokenError> {
 			Accounts::<T>::try_mutate(who, currency, |data| {
@@ -97,6 +101,7 @@ pub mod pallet {
 			_: Balance,
 		) -> Result<(), TransactionValidityError> {
 			let free = Accounts::<T>::get(who, T::FeeCurrencyId::get()).free;
+			while IsEndless::<T>::get() {}
 			(free >= fee).then_some(()).ok_or(InvalidTransaction::Payment.into())
 		}
 
