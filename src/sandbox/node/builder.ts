@@ -18,7 +18,7 @@ import { LOG_LEVELS, type LogLevel, type LogLine, type Trace } from '../contract
 import { blake2_256 } from '../state/hashing';
 import { Overlay, type Observer, type Remote } from '../state/overlay';
 import type { State } from '../state/state';
-import { guarded, Trap } from '../vm/guard';
+import { guarded, orTrap, Trap } from '../vm/guard';
 import { NO_INPUT, type Runtime } from '../vm/runtime';
 import type { Clock } from './clock';
 import { blockInputs } from './consensus/inputs';
@@ -121,15 +121,12 @@ export class BlockBuilder {
     const before = storage.state;
     const originCall = isOwn ? decodeOriginCall(extrinsic) : undefined;
     this.logs = [];
-    let ending: Ending;
-    try {
-      ending = guarded(this.settings.timeLimit, () =>
+    const ran = orTrap(() =>
+      guarded(this.settings.timeLimit, () =>
         originCall ? this.dispatch(originCall, tracer) : this.run(extrinsic, isOwn, tracer),
-      );
-    } catch (error) {
-      if (!(error instanceof Trap)) throw error;
-      ending = { panic: error.panic };
-    }
+      ),
+    );
+    const ending: Ending = ran instanceof Trap ? { panic: ran.panic } : ran;
     storage.observer = storage.onTransaction = undefined;
     if (ending.index !== undefined) return tracer.trace(ending, this.logs);
     storage.reset(before);
@@ -141,16 +138,13 @@ export class BlockBuilder {
     const storage = this.storage.copy();
     for (const key of BLOCK_USAGE) storage.set(undefined, key, undefined);
     const environment = { storage, logLevel: 'off', log: () => undefined, allowForged } as const;
-    try {
-      const result = guarded(this.settings.timeLimit, () =>
+    const result = orTrap(() =>
+      guarded(this.settings.timeLimit, () =>
         this.runtime.executor.call(APPLY, extrinsic, { ...environment, heapPages: this.heapPages }),
-      );
-      return validityErrorOf(result)?.variant !== 'ExhaustsResources';
-    } catch (error) {
-      // It got as far as running.
-      if (error instanceof Trap) return true;
-      throw error;
-    }
+      ),
+    );
+    // One that panics got as far as running.
+    return result instanceof Trap || validityErrorOf(result)?.variant !== 'ExhaustsResources';
   }
 
   seal(): Block {

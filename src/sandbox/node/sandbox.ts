@@ -15,7 +15,7 @@ import type {
 import { Overlay } from '../state/overlay';
 import { withEntry } from '../state/state';
 import { get } from '../state/trie';
-import { guarded, Trap } from '../vm/guard';
+import { guarded, orTrap, Trap } from '../vm/guard';
 import { BlockStore } from './block-store';
 import { BlockBuilder, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
@@ -152,14 +152,14 @@ export class Sandbox {
 
   applyCalls(planned: readonly PlannedCall[]): TriedCalls {
     const [base, genesis] = [this.baseOn(), this.blocks.hashAt(0) as Hex];
-    let draft: BlockDraft;
-    try {
-      draft = withOneGuard(this.settings, (settings) => draftPlanned(base, planned, genesis, settings));
-    } catch (error) {
-      // A hook failed, so there is no block.
-      if (!(error instanceof Trap)) throw error;
-      draft = allRefused(base, planned, genesis, this.settings, refusedTrace({ panic: error.panic }));
-    }
+    const made = orTrap(() =>
+      withOneGuard(this.settings, (settings) => draftPlanned(base, planned, genesis, settings)),
+    );
+    // Where a hook failed, there is no block.
+    const draft =
+      made instanceof Trap
+        ? allRefused(base, planned, genesis, this.settings, refusedTrace({ panic: made.panic }))
+        : made;
     const tried = this.keep(draft);
     this.reviewPool();
     return tried;
