@@ -4,15 +4,8 @@ import { createLibrary, type Library } from './library';
 export type { ErrorCode } from './base';
 export type { CallValue, Value } from './codec';
 export type { Failure } from './errors';
-export type {
-  CallRequest,
-  ChainEvent,
-  ChainSummary,
-  Outcome,
-  Query,
-  QueryResult,
-  StorageChange,
-} from './chain';
+export type { CallRequest, ChainSummary, Outcome, Query, QueryResult, StorageChange } from './chain';
+export type { ChainEvent } from './display';
 export type { ChangedStep } from './session';
 export type { Reloaded, StartArgument } from './operations';
 export type { ScenarioResult } from './scenario';

@@ -1,5 +1,6 @@
 import type { Hex } from '../base';
 import type { CallValue, Fields, Value } from '../codec';
+import type { ChainEvent } from '../display';
 import type { Failure } from '../errors';
 
 /** What `submit` and `preview` take: a call, with its signer or its origin. */
@@ -16,11 +17,6 @@ export interface CallFields {
   sudo?: boolean;
   /** In place of `signer`, in the sandbox: `"Root"`, or a value of the runtime's `OriginCaller`. */
   origin?: Value;
-}
-
-export interface ChainEvent {
-  name: string;
-  data: Value;
 }
 
 /** A side that is not stored is left out. */

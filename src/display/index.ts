@@ -1,3 +1,4 @@
+export { eventDeclaration, eventParts, type ChainEvent } from './events';
 export {
   accountLabel,
   fieldParts,

@@ -13,3 +13,4 @@ export {
 export { failureTitle, type Failure } from './failure';
 export { findErrors, nameErrors, needsCatalog, reasonInRefusal, type Naming } from './find';
 export type { Found } from './found';
+export { canReport, failuresIn } from './in-events';

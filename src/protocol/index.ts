@@ -6,6 +6,7 @@ export {
   SUBSTRATE_DEV_ACCOUNTS,
 } from './dev-accounts';
 export { APPLY, FINALIZE, INITIALIZE, VALIDATE } from './entry-points';
+export { eventRecordShape, readEventRecord, type EventRecord } from './events';
 export {
   authorizesCalls,
   decodeExtrinsic,

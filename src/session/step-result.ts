@@ -2,8 +2,9 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { isObject } from '../base';
-import { decodeChange, tracedOutcome, type ChainEvent, type Events } from '../chain';
+import { decodeChange, tracedOutcome, type Events } from '../chain';
 import { bigintOf, fieldsOf, textOf, type CallValue, type Format, type Metadata, type Value } from '../codec';
+import type { ChainEvent } from '../display';
 import { failureTitle, type Failure } from '../errors';
 import type { Trace } from '../sandbox';
 

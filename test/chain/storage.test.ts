@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { EntryHistory, eventParts, query, readEntry, readPage, rewind, setStorage } from '../../src/chain';
+import { EntryHistory, query, readEntry, readPage, rewind, setStorage } from '../../src/chain';
 import { decodeStorageKey, findStorage, itemOfKey, storageKey } from '../../src/codec';
-import { summarize, summarizeAll } from '../../src/display';
+import { eventParts, summarize, summarizeAll } from '../../src/display';
 import { ADDRESS, advance, onBoth, read, RECORD, send, useChains } from '../support/chains';
 import { WASM } from '../support/files';
 

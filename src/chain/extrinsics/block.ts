@@ -1,11 +1,18 @@
 import { setImmediate } from 'node:timers/promises';
 import { Cache, messageOf, PalletscopeError, type Hex } from '../../base';
 import { storagePrefix, type CallValue, type Metadata, type Value } from '../../codec';
-import { decodeExtrinsic, extrinsicHash, isUpgradedInPlace, withOrigins, type Header } from '../../protocol';
+import {
+  decodeExtrinsic,
+  extrinsicHash,
+  isUpgradedInPlace,
+  withOrigins,
+  type EventRecord,
+  type Header,
+} from '../../protocol';
 import type { Connection } from '../connection';
 import { withNotes, type Outcome } from '../outcome';
 import { readRaw } from '../storage';
-import { decodeEvents, type EventRecord } from './events';
+import { decodeEvents } from './events';
 import { outcomeFrom } from './outcomes';
 
 export interface ExtrinsicReport {

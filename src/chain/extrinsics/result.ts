@@ -1,69 +1,9 @@
 /** The true result of an extrinsic, from its events. */
-import {
-  bigintOf,
-  fieldsOf,
-  fieldsShape,
-  holding,
-  METADATA_VERSIONS,
-  type CallValue,
-  type Metadata,
-  type Shape,
-} from '../../codec';
-import { findParts } from '../../display';
-import {
-  dispatchFailure,
-  failureTitle,
-  isDispatchError,
-  isXcmOutcome,
-  xcmFailure,
-  type Failure,
-} from '../../errors';
-import type { ChainEvent, Outcome } from '../outcome';
-import { eventDeclaration, eventParts } from './events';
+import { bigintOf, fieldsOf, type CallValue, type Metadata } from '../../codec';
+import type { ChainEvent } from '../../display';
+import { canReport, failuresIn, failureTitle } from '../../errors';
+import type { Outcome } from '../outcome';
 import { FailedCallFinder, isBatchEvent, type Report } from './failed-call';
-
-const isError = (shape: Shape): boolean => isDispatchError(shape) || isXcmOutcome(shape);
-const mayHoldError = holding(isError);
-
-/** Old metadata gives these events' fields no names, and types a call's result as any other bool. */
-const RESULT_AS_BOOL = /\.(Sudid|SudoAsDone|Dispatched|\w*Executed)$/;
-
-function endsInResultFlag(metadata: Metadata, { name }: ChainEvent): boolean {
-  return (
-    metadata.version < METADATA_VERSIONS.portable &&
-    RESULT_AS_BOOL.test(name) &&
-    eventDeclaration(metadata, name)[1].fields.at(-1)?.shape.kind === 'bool'
-  );
-}
-
-function canReport(metadata: Metadata, event: ChainEvent): boolean {
-  return (
-    mayHoldError(fieldsShape(eventDeclaration(metadata, event.name)[1].fields)) ||
-    endsInResultFlag(metadata, event)
-  );
-}
-
-function unspecifiedFailure({ name }: ChainEvent): Failure {
-  return {
-    kind: 'dispatch',
-    name: 'Unspecified',
-    docs: `${name} says that the call failed. This runtime does not record the error.`,
-  };
-}
-
-/** Errors are found by their type, so that this holds for any pallet. */
-export function failuresIn(metadata: Metadata, event: ChainEvent): Failure[] {
-  if (!canReport(metadata, event)) return [];
-  const display = { metadata, nameOf: () => undefined };
-  const parts = eventParts(metadata, event);
-  const failures = parts
-    .flatMap((part) => findParts(part, display, isError, mayHoldError))
-    .flatMap(({ shape, value }) =>
-      isDispatchError(shape) ? dispatchFailure(metadata, value) : (xcmFailure(value) ?? []),
-    );
-  const isFlagged = endsInResultFlag(metadata, event) && parts.at(-1)?.value === false;
-  return isFlagged && !failures.length ? [unspecifiedFailure(event)] : failures;
-}
 
 /** `call` is absent where the extrinsic does not decode. */
 export function resultOf(

@@ -1,11 +1,11 @@
 /** What the sandbox's host saw of an extrinsic, in the terms of an `Outcome`. */
 import { fromHex, slicer, type Hex } from '../../base';
 import { fieldsOf, itemOfKey, itemsOf, storageName, type Format, type Metadata } from '../../codec';
-import { readableText } from '../../display';
+import { readableText, type ChainEvent } from '../../display';
 import { codeFailure, panicFailure, poolFailure, validityFailure, type Failure } from '../../errors';
 import { validityErrorOf } from '../../protocol';
 import type { LogLine, RawChange, Trace } from '../../sandbox';
-import { withNotes, type ChainEvent, type Outcome, type StorageChange } from '../outcome';
+import { withNotes, type Outcome, type StorageChange } from '../outcome';
 import { decodeEntry } from '../storage';
 
 /** More would hold up the editor, and tell nobody more. */

@@ -1,27 +1,21 @@
 /** Turns what happened into the cards that the page shows. */
 import { firstParagraph, shorten } from '../../base';
-import {
-  eventDeclaration,
-  eventParts,
-  failuresIn,
-  isRoutine,
-  type ChainEvent,
-  type Outcome,
-  type StorageChange,
-  senderText,
-} from '../../chain';
+import { isRoutine, type Outcome, type StorageChange, senderText } from '../../chain';
 import { fieldsOf, formatAmount, groupDigits, palletNamed, storageNamed, textOf } from '../../codec';
 import {
   accountLabel,
+  eventDeclaration,
+  eventParts,
   findParts,
   itemHoldsToken,
   partsOf,
   summarize,
   summarizeAll,
+  type ChainEvent,
   type DisplayContext,
   type Part,
 } from '../../display';
-import { failureTitle } from '../../errors';
+import { failuresIn, failureTitle } from '../../errors';
 import type { Card, EventLine, Line } from '../../webview/messages';
 import { keysText } from '../state/nodes';
 import type { ActivityEntry } from './journal';

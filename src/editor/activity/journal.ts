@@ -1,16 +1,16 @@
 /** What Activity remembers: a bounded list of what happened, whoever caused it. */
 import { Signal, type Hex } from '../../base';
 import {
-  failuresIn,
   isRoutine,
   type BlockReport,
-  type ChainEvent,
   type Connection,
   type FeedUpdate,
   type Outcome,
   type Submission,
 } from '../../chain';
 import type { CallValue, Metadata, Value } from '../../codec';
+import type { ChainEvent } from '../../display';
+import { failuresIn } from '../../errors';
 import { historyStepTitle, type HistoryEntry } from '../../session';
 
 export interface ActivityEntry {
