@@ -9,10 +9,12 @@ const LAYERS = [
   'display',
   'protocol',
   'errors',
+  'wasm',
   'sandbox',
   'chain',
   'pallets',
   'rust',
+  'debug',
   'session',
   'operations',
   'scenario',
@@ -22,7 +24,7 @@ const LAYERS = [
   'webview',
   'editor',
 ];
-const SANDBOX_PARTS = ['state', 'vm', 'node', 'rpc'];
+const SANDBOX_PARTS = ['state', 'vm', 'node', 'rerun', 'rpc'];
 
 function barring(names, message) {
   return names.length ? [{ regex: `^(\\.\\./)+(${names.join('|')})(/|$)`, message }] : [];

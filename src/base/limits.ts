@@ -10,7 +10,9 @@ export const LIMITS = {
   fileBytes: 16 * 2 ** 20,
   /** A runtime, a chain spec, or a file to hash. */
   chainFileBytes: 256 * 2 ** 20,
+  /** A runtime without its debug sections, and those sections. */
   unpackedWasmBytes: 50 * 2 ** 20,
+  debugSectionBytes: 512 * 2 ** 20,
 } as const;
 
 export function megabytes(bytes: number): string {

@@ -1,0 +1,13 @@
+export { inFile, inMemory, Pieces, type Bytes } from './bytes';
+export { LARGEST_WASM_FILE, readLargeDebugBuild } from './chain-file-bytes';
+export { Cursor } from './cursor';
+export { OP, readLocals, walkInstructions } from './instructions';
+export { I32, NAMES, WasmModule, type WasmFunction } from './module';
+export {
+  checkedLength,
+  isDebugSection,
+  SECTION,
+  sectionsOf,
+  WASM_MAGIC,
+  withoutDebugSections,
+} from './sections';
