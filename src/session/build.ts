@@ -2,6 +2,7 @@
 import { bareHex, LIMITS, readLimitedAsync } from '../base';
 import type { Assets } from '../chain';
 import type { ChainFileSource } from '../sandbox';
+import { readLargeDebugBuild } from '../wasm';
 
 export interface Build {
   /** Absent for the bundled runtime, whose path changes with each release. */
@@ -19,7 +20,8 @@ export function pathOfBuild({ file }: Pick<Build, 'file'>, assets: Assets): stri
 }
 
 export async function readBuild(file: string | undefined, assets: Assets): Promise<LoadedBuild> {
-  const bytes = await readLimitedAsync(pathOfBuild({ file }, assets), LIMITS.chainFileBytes);
+  const path = pathOfBuild({ file }, assets);
+  const bytes = readLargeDebugBuild(path) ?? (await readLimitedAsync(path, LIMITS.chainFileBytes));
   const hash = bareHex(new Uint8Array(await crypto.subtle.digest('SHA-256', bytes as Buffer<ArrayBuffer>)));
   return { file: file === assets.bundledRuntime ? undefined : file, hash, bytes };
 }

@@ -15,6 +15,7 @@ import { inspect } from '../chain';
 import { bareMetadata, loadMetadata, type Metadata } from '../codec';
 import { nameErrors, needsCatalog, type Catalog, type Found, type Naming } from '../errors';
 import { sourceCatalog, type Located, type SourceIndex, type SourceRuntime } from '../rust';
+import { readLargeDebugBuild } from '../wasm';
 import type { Environment, Workspace } from './environment';
 import type { RunningChain } from './running-chain';
 
@@ -144,7 +145,7 @@ export class ErrorResolver {
   /** Metadata as bytes or as hex, or else a runtime or a chain spec. */
   private async read(file: string): Promise<Metadata> {
     return this.files.get(`${file} ${statSync(file, { throwIfNoEntry: false })?.mtimeMs}`, async () => {
-      const bytes = readLimited(file, LIMITS.chainFileBytes);
+      const bytes = readLargeDebugBuild(file) ?? readLimited(file, LIMITS.chainFileBytes);
       if (bareMetadata(bytes)) return loadMetadata(bytes);
       const isText =
         /^[\s"{0\0\xef\xfe\xff]/.test(bytes.toString('latin1', 0, 1)) &&

@@ -13,7 +13,7 @@ import {
   sr25519Sign,
   xxhashAsU8a,
 } from '@polkadot/util-crypto';
-import { toHex } from '../../src/base';
+import { LIMITS, toHex } from '../../src/base';
 import { prepareHashing } from '../../src/sandbox/state/hashing';
 import { Overlay } from '../../src/sandbox/state/overlay';
 import { EMPTY_STATE } from '../../src/sandbox/state/state';
@@ -182,21 +182,23 @@ describe('unpacking', () => {
   });
 
   it('gives all up to its limit, and leaves `fetch` in place', () => {
-    assert.ok(plain.equals(unpack(packed, plain.length)));
-    assert.equal(unpack(packed, plain.length - 1), undefined);
+    assert.ok(plain.equals(unpack(packed).read(0, Infinity)));
+    const zeros = (length) => compress(Buffer.alloc(length), 1);
+    assert.equal(unpack(zeros(LIMITS.unpackedWasmBytes)).length, LIMITS.unpackedWasmBytes);
+    assert.throws(() => unpack(zeros(LIMITS.unpackedWasmBytes + 1)), /more than 50 MB/);
     assert.equal(typeof fetch, 'function');
   });
 
   it('ends on data that is cut short or damaged, and works afterwards', () => {
-    assert.throws(() => unpack(packed.subarray(0, 100_000), Infinity), /Incomplete/);
-    assert.throws(() => unpack(dice.bytes(100), Infinity), /invalid zstd/);
+    assert.throws(() => unpack(packed.subarray(0, 100_000)), /Incomplete/);
+    assert.throws(() => unpack(dice.bytes(100)), /invalid zstd/);
     for (let at = 0; at < 40; at++) {
       try {
-        unpack(packed.with(at, packed[at] ^ 0x55), plain.length);
+        unpack(packed.with(at, packed[at] ^ 0x55));
       } catch (error) {
         assert.match(error.message, /invalid zstd|Incomplete/);
       }
     }
-    assert.ok(plain.equals(unpack(packed, plain.length)));
+    assert.ok(plain.equals(unpack(packed).read(0, Infinity)));
   });
 });

@@ -1,4 +1,5 @@
 /** Reads the file that a chain starts from: a runtime's wasm, or a chain spec. */
+import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import {
   decodeText,
@@ -18,6 +19,7 @@ import {
   type Path,
 } from '../../base';
 import { CODE } from '../../protocol';
+import { readLargeDebugBuild } from '../../wasm';
 import type { ChainFileSource } from '../contract';
 import type { State } from '../state/state';
 import { fromEntries, get, type Trie } from '../state/trie';
@@ -160,16 +162,33 @@ function readSpec(text: string, file: string): ChainFile {
   }
 }
 
-function readContent({ file, bytes = readLimited(file, LIMITS.chainFileBytes) }: ChainFileSource): ChainFile {
+function readContent({
+  file,
+  bytes = readLargeDebugBuild(file) ?? readLimited(file, LIMITS.chainFileBytes),
+}: ChainFileSource): ChainFile {
   const identity = { name: 'Sandbox', id: 'dev', properties: DEFAULT_PROPERTIES };
   const text = isRuntimeCode(bytes) || /\.wasm$/i.test(file) ? '' : decodeText(bytes, file);
   if (/^\s*[{/]/.test(text)) return readSpec(text, file);
   return { kind: 'runtime', identity, code: isHex(text.trim()) ? fromHex(text.trim()) : bytes };
 }
 
+/** The file that code was read from, and when that had last been written. */
+export interface CodeFile {
+  readonly path: string;
+  readonly modified: number;
+}
+
+const codeFiles = new WeakMap<Uint8Array, CodeFile>();
+
+export function fileOfCode(code: Uint8Array): CodeFile | undefined {
+  return codeFiles.get(code);
+}
+
 export function readChainFile(source: ChainFileSource): ChainFile & { runtime: Runtime } {
   const { file } = source;
   const content = readContent(source);
+  const modified = statSync(file, { throwIfNoEntry: false })?.mtimeMs;
+  if (modified !== undefined) codeFiles.set(content.code, { path: file, modified });
   try {
     return { ...content, runtime: Runtime.of(content.code) };
   } catch (error) {

@@ -1,6 +1,7 @@
 /** Unpacks zstd, in wasm. `prepareUnpacking` must have finished first. */
 import { ZSTDDecoder } from 'zstddec/stream';
-import { PalletscopeError } from '../../base';
+import { LIMITS, PalletscopeError } from '../../base';
+import { checkedLength, Pieces, type Bytes } from '../../wasm';
 
 const decoder = new ZSTDDecoder();
 
@@ -15,16 +16,16 @@ export function prepareUnpacking(): Promise<void> {
   }
 }
 
-/** Gives nothing if the result would be longer than `limit`, and stops as soon as that is clear. */
-export function unpack(packed: Uint8Array, limit: number): Uint8Array | undefined {
-  const chunks: Uint8Array[] = [];
-  let length = 0;
+/** It throws a 'bad-file' as soon as the wasm proves to be past a limit. */
+export function unpack(packed: Uint8Array): Bytes {
+  const wasm = new Pieces();
+  let [allowed, wasEmpty]: [number, boolean] = [LIMITS.unpackedWasmBytes, false];
   for (const chunk of decoder.decodeStreaming([packed])) {
     // The library's only sign of damage is that it gives empty chunks without end.
-    if (!chunk.length && chunks.at(-1)?.length === 0)
-      throw new PalletscopeError('undecodable', 'invalid zstd data');
-    if ((length += chunk.length) > limit) return undefined;
-    chunks.push(chunk);
+    if (!chunk.length && wasEmpty) throw new PalletscopeError('undecodable', 'invalid zstd data');
+    wasEmpty = !chunk.length;
+    wasm.add(chunk);
+    if (wasm.length > allowed) allowed = checkedLength(wasm);
   }
-  return Buffer.concat(chunks);
+  return wasm;
 }
