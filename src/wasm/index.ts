@@ -3,6 +3,7 @@ export { LARGEST_WASM_FILE, readLargeDebugBuild } from './chain-file-bytes';
 export { Cursor } from './cursor';
 export { OP, readLocals, walkInstructions } from './instructions';
 export { I32, NAMES, WasmModule, type WasmFunction } from './module';
+export { CLOSURE, rustNameOf, type RustName } from './rust-names';
 export {
   checkedLength,
   isDebugSection,
