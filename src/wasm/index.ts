@@ -7,6 +7,14 @@ export { Dwarf } from './dwarf/units';
 export { localsOf, variablesAt, type Location, type Variable } from './dwarf/variables';
 export { OP, readLocals, walkInstructions } from './instructions';
 export { I32, NAMES, WasmModule, type WasmFunction } from './module';
+export {
+  connectProbes,
+  withProbes,
+  type FunctionProbes,
+  type LineProbe,
+  type ProbedWasm,
+  type ProbeHandlers,
+} from './probes';
 export { CLOSURE, rustNameOf, type RustName } from './rust-names';
 export {
   checkedLength,
