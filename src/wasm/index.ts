@@ -16,6 +16,7 @@ export {
   type ProbeHandlers,
 } from './probes';
 export { CLOSURE, rustNameOf, type RustName } from './rust-names';
+export { isSameBuild } from './same-build';
 export {
   checkedLength,
   isDebugSection,
