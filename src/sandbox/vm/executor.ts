@@ -1,7 +1,7 @@
 import { messageOf, PalletscopeError } from '../../base';
 import type { Panic } from '../contract';
 import { entering, Trap } from './guard';
-import type { Environment, Host } from './host/host';
+import type { Environment, Host, HostStorage } from './host/host';
 import { hostFunctions } from './host/link';
 import { Memory } from './memory';
 import type { Compiled } from './wasm';
@@ -20,7 +20,7 @@ function parsePanic(text: string): Panic | undefined {
 
 /** Calls into one runtime's wasm. */
 export class Executor {
-  private readonly host: Host;
+  protected readonly host: Host;
   private readonly link: (name: string) => WebAssembly.ImportValue;
   /** Absent during a call: an instance that was interrupted has a stack pointer that cannot be reset. */
   private idle?: WebAssembly.Exports;
@@ -43,6 +43,10 @@ export class Executor {
 
   /** Throws a `Trap` when the runtime does not return. */
   call(name: string, input: Uint8Array, environment: Environment): Uint8Array {
+    return this.callOn(name, input, environment);
+  }
+
+  protected callOn(name: string, input: Uint8Array, environment: Environment<HostStorage>): Uint8Array {
     entering(name);
     if (!this.has(name)) throw new PalletscopeError('runtime-failed', `Exported method ${name} is not found`);
     const exports = this.idle as WebAssembly.Exports;
@@ -69,11 +73,12 @@ export class Executor {
       throw new Trap(
         panic ??
           parsePanic(cause) ?? { message: trapped ? `The runtime trapped in ${name}: ${cause}.` : cause },
+        { cause: error },
       );
     }
   }
 
-  private instantiate(): WebAssembly.Exports {
+  protected instantiate(): WebAssembly.Exports {
     let imported: WebAssembly.Memory | undefined;
     const imports: WebAssembly.Imports = {};
     for (const { module, name, kind } of WebAssembly.Module.imports(this.compiled.module)) {

@@ -1,16 +1,17 @@
 import { createContext, Script } from 'node:vm';
 import { PalletscopeError } from '../../base';
-import type { LogLine, Panic } from '../contract';
+import type { Panic } from '../contract';
 
 /** A runtime call that ended without a result. */
 export class Trap extends PalletscopeError {
   constructor(
     readonly panic: Panic,
-    readonly logs: LogLine[] = [],
+    options?: { cause: unknown },
   ) {
     super(
       'runtime-failed',
       panic.file ? `The runtime panicked at ${panic.file}:${panic.line}: ${panic.message}` : panic.message,
+      options,
     );
   }
 }

@@ -37,6 +37,8 @@ const hexes = new BytesCache((bytes) => bytes.toString('hex'));
 
 /** A runtime's memory, and the allocator that the host runs in it. */
 export class Memory {
+  /** While it is set, what is freed is filled with this byte, and is used again only once half of the heap is gone. */
+  poison?: number;
   private bytes: Uint8Array;
   private words: DataView;
   private top: number;
@@ -78,7 +80,8 @@ export class Memory {
         `The runtime ran out of memory: it asked for ${megabytes(size)} at once.`,
       );
     const order = size <= 8 ? 3 : 32 - Math.clz32(size - 1);
-    let pointer = this.free[order]?.pop();
+    const isSparing = this.poison !== undefined && this.top + size < this.heapEnd / 2;
+    let pointer = isSparing ? undefined : this.free[order]?.pop();
     if (pointer === undefined) {
       pointer = this.top + HEADER;
       const top = pointer + (1 << order);
@@ -99,7 +102,18 @@ export class Memory {
   }
 
   release(pointer: number): void {
-    (this.free[this.bytes[pointer - HEADER] as number] ??= []).push(pointer);
+    const order = this.bytes[pointer - HEADER] as number;
+    if (this.poison !== undefined) this.bytes.fill(this.poison, pointer, pointer + (1 << order));
+    (this.free[order] ??= []).push(pointer);
+  }
+
+  isOnHeap(pointer: number): boolean {
+    return pointer >= this.heapBase && pointer < this.top;
+  }
+
+  /** A view, or undefined where it would reach outside the memory. */
+  peek(pointer: number, length: number): Buffer | undefined {
+    return pointer >= 0 && pointer + length <= this.bytes.length ? this.at(pointer, length) : undefined;
   }
 
   /** A view, which the next allocation or call may change. */

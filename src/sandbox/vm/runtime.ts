@@ -48,8 +48,7 @@ const compiled = new WeakMap<Uint8Array, Runtime | { error: unknown }>();
 /** A compiled runtime, and what it says of itself. */
 export class Runtime {
   readonly version: RuntimeVersion;
-  readonly executor: Executor;
-  private readonly encodedVersion: Uint8Array;
+  readonly encodedVersion: Uint8Array;
   private encodedMetadata?: Uint8Array;
   private parsed?: Metadata;
 
@@ -58,7 +57,8 @@ export class Runtime {
     let known = compiled.get(code);
     if (!known) {
       try {
-        known = new Runtime(code);
+        const wasm = compile(code);
+        known = new Runtime(code, new Executor(wasm, versionOf), wasm.hasDebugSections);
       } catch (error) {
         known = { error };
       }
@@ -68,14 +68,17 @@ export class Runtime {
     throw known.error;
   }
 
-  private constructor(readonly code: Uint8Array) {
-    this.executor = new Executor(compile(code), (other) => {
-      try {
-        return Runtime.of(other).encodedVersion;
-      } catch {
-        return undefined;
-      }
-    });
+  /** Code that has its own executor, such as one with probes. `twin` is known to have the same metadata. */
+  static on(executor: Executor, code: Uint8Array, twin?: Runtime): Runtime {
+    return new Runtime(code, executor, false, twin);
+  }
+
+  private constructor(
+    readonly code: Uint8Array,
+    readonly executor: Executor,
+    readonly hasDebugSections: boolean,
+    private readonly twin?: Runtime,
+  ) {
     this.encodedVersion = this.ask('Core_version');
     this.version = decodeVersion(this.encodedVersion);
     this.executor.stateVersion = this.version.stateVersion;
@@ -108,6 +111,7 @@ export class Runtime {
   }
 
   get metadata(): Metadata {
+    if (this.twin) return this.twin.metadata;
     if (this.parsed) return this.parsed;
     const bytes = this.metadataBytes();
     const version = bytes[METADATA_MAGIC_BYTES] as number;
@@ -117,5 +121,14 @@ export class Runtime {
         `The sandbox makes blocks only with metadata v${METADATA_VERSIONS.portable} or later, and this runtime has v${version}. Run it on its own node, and connect to that.`,
       );
     return (this.parsed = parseMetadata(bytes));
+  }
+}
+
+/** The encoded `RuntimeVersion` of this code, if it is a runtime. */
+export function versionOf(code: Uint8Array): Uint8Array | undefined {
+  try {
+    return Runtime.of(code).encodedVersion;
+  } catch {
+    return undefined;
   }
 }

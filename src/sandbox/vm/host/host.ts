@@ -2,9 +2,15 @@ import type { LogLevel, LogLine } from '../../contract';
 import type { Overlay } from '../../state/overlay';
 import type { Memory } from '../memory';
 
+/** What the host functions ask of a state. */
+export type HostStorage = Pick<
+  Overlay,
+  'get' | 'set' | 'append' | 'nextKey' | 'clearPrefix' | 'root' | 'begin' | 'end'
+>;
+
 /** What a runtime call runs in. */
-export interface Environment {
-  readonly storage: Overlay;
+export interface Environment<Storage extends HostStorage = Overlay> {
+  readonly storage: Storage;
   readonly logLevel: LogLevel;
   log(line: LogLine): void;
   /** Lets the forged signature pass, which is how the sandbox acts as an account without its key. */
@@ -16,7 +22,7 @@ export interface Environment {
 /** What host functions work with. Its fields change from call to call. */
 export interface Host {
   memory: Memory;
-  environment: Environment;
+  environment: Environment<HostStorage>;
   /** The runtime's own, once it has told its version. */
   stateVersion?: number;
   /** The compressed key that a forged signature has just recovered to. */

@@ -1,14 +1,13 @@
 /** `sp_io::storage` and `sp_io::default_child_storage`. */
 import { concat } from '../../../base';
 import { Reader, scale } from '../../../codec';
-import type { Overlay } from '../../state/overlay';
 import type { ChildKey } from '../../state/state';
-import type { Host, HostFunctions } from './host';
+import type { Host, HostFunctions, HostStorage } from './host';
 
 export function storageFunctions(host: Host): HostFunctions {
-  const storage = (): Overlay => host.environment.storage;
+  const storage = (): HostStorage => host.environment.storage;
   const hex = (span: bigint): string => host.memory.hex(span);
-  const clear = (space: ChildKey, prefix: string, limit?: bigint): ReturnType<Overlay['clearPrefix']> => {
+  const clear = (space: ChildKey, prefix: string, limit?: bigint): ReturnType<HostStorage['clearPrefix']> => {
     const reader = limit === undefined ? undefined : new Reader(host.memory.view(limit));
     return storage().clearPrefix(space, prefix, reader?.u8() ? reader.u32() : undefined);
   };
