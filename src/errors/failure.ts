@@ -1,5 +1,15 @@
 import type { Value } from '../codec';
 
+/** A place in a runtime's code. */
+export interface Place {
+  /** Its path in Rust, without generics. */
+  function: string;
+  /** A file on this machine where there is one, and else the path that the build recorded. */
+  file?: string;
+  /** Counts from 1. */
+  line?: number;
+}
+
 /** One error, named. Part of the commands' results, so its fields are a contract. */
 export interface Failure {
   /** Tells a pallet named `Token` from the `DispatchError` variant of that name. */
@@ -11,6 +21,8 @@ export interface Failure {
   detail?: Value;
   /** The innermost call that failed, as `Pallet.name`, where that is known. */
   call?: string;
+  /** Where it was raised, and then each caller. */
+  stack?: Place[];
 }
 
 /** The name, with the payload where there is one worth a glance. */

@@ -10,7 +10,7 @@ export {
   validityFailure,
   xcmFailure,
 } from './dispatch';
-export { failureTitle, type Failure } from './failure';
+export { failureTitle, type Failure, type Place } from './failure';
 export { findErrors, nameErrors, needsCatalog, reasonInRefusal, type Naming } from './find';
 export type { Found } from './found';
 export { canReport, failuresIn } from './in-events';

@@ -60,6 +60,12 @@ export function sealDigest(engine: Uint8Array, signature: Uint8Array): Hex {
   return toHex(concat(Uint8Array.of(DIGEST.seal), engine, scale.sized(signature)));
 }
 
+/** As its runtime got it, before its author signed it. */
+export function withoutSeals(header: Header): Header {
+  const logs = header.digest.logs.filter((log) => Number(log.slice(0, 4)) !== DIGEST.seal);
+  return { ...header, digest: { logs } };
+}
+
 export function otherDigest(data: Uint8Array): Uint8Array {
   return concat(Uint8Array.of(DIGEST.other), scale.sized(data));
 }

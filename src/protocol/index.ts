@@ -28,7 +28,7 @@ export {
 } from './extrinsic';
 export { FORGED_MARK, forgedSigner } from './forged';
 export { balanceIn, balanceStore, fundingWrites, type BalanceStore } from './funding';
-export { decodeHeader, encodeHeader, headerHash, updatesRuntime, type Header } from './header';
+export { decodeHeader, encodeHeader, headerHash, updatesRuntime, withoutSeals, type Header } from './header';
 export { IN_PLACE_DIGEST, isUpgradedInPlace } from './in-place-upgrade';
 export {
   emptyRelayInherent,

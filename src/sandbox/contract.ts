@@ -1,7 +1,7 @@
 /**
  * What the sandbox's worker speaks: JSON-RPC 2.0 messages, as objects, on each port that it is sent, and from its side in lists. It answers
- * a node's `chain_*`, `state_*`, `author_*` and `system_*` methods, and those below. This is the only
- * file of the sandbox that other folders import.
+ * a node's `chain_*`, `state_*`, `author_*` and `system_*` methods, and those below. This and
+ * `debug-contract.ts` are the only files of the sandbox that other folders import.
  */
 import type { MessagePort } from 'node:worker_threads';
 import type { Hex } from '../base';
@@ -51,6 +51,10 @@ export interface LogLine {
   level: Exclude<LogLevel, 'off'>;
   target: string;
   message: string;
+}
+
+export function logText({ level, target, message }: LogLine): string {
+  return `${level.toUpperCase()} ${target}: ${message}`;
 }
 
 export interface Panic {
@@ -161,6 +165,8 @@ export type ChainChange =
   | { kind: 'upgrade'; block: number; file: string; id: string }
   /** With this block, no migration of the last upgrade is left to run. */
   | { kind: 'migrated'; block: number }
+  /** This block could not be made. `hash` is what to run it again by. */
+  | { kind: 'noBlock'; block: number; hash: Hex; panic: Panic }
   | { kind: 'rewind'; block: number }
   /** `time` is that of the first block. */
   | { kind: 'head'; block: number; time?: number }
@@ -231,8 +237,6 @@ export interface OwnerMethods {
   /** The head's state as the text of a raw chain spec, with block number, time and slot reset. */
   dev_exportSpec(): string;
 }
-
-export type DevMethods = ControlMethods & OwnerMethods;
 
 /** The owner's subscriptions. */
 export const DEV_SUBSCRIPTIONS = {

@@ -4,16 +4,12 @@ import { fieldsOf, itemOfKey, itemsOf, storageName, type Format, type Metadata }
 import { readableText, type ChainEvent } from '../../display';
 import { codeFailure, panicFailure, poolFailure, validityFailure, type Failure } from '../../errors';
 import { validityErrorOf } from '../../protocol';
-import type { LogLine, RawChange, Trace } from '../../sandbox';
+import { logText, type RawChange, type Trace } from '../../sandbox';
 import { withNotes, type Outcome, type StorageChange } from '../outcome';
 import { decodeEntry } from '../storage';
 
 /** More would hold up the editor, and tell nobody more. */
 const MOST_CHANGES = 1000;
-
-export function logText({ level, target, message }: LogLine): string {
-  return `${level.toUpperCase()} ${target}: ${message}`;
-}
 
 export function decodeChange([key, ...sides]: RawChange, metadata: Metadata, format: Format): StorageChange {
   const item = itemOfKey(metadata, key);

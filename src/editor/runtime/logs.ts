@@ -1,7 +1,7 @@
 /** Shows what the sandbox's runtime logs. */
 import { window, workspace, type OutputChannel } from 'vscode';
 import { inBackground, type Disposable } from '../../base';
-import { logText } from '../../chain';
+import { logText } from '../../sandbox';
 import { DEV_SUBSCRIPTIONS, type LogLine } from '../../sandbox';
 import type { Editor } from '../editor';
 import { sandboxSettings } from '../settings';

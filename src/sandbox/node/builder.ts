@@ -27,12 +27,23 @@ import { dispatchFromOrigin } from './origin/dispatch';
 import { numberIn } from './stored-values';
 import { refusedTrace, Tracer, type Ending } from './tracing';
 
+/** What a block was built from, which is all that it takes to run it again. */
+export interface BlockStart {
+  readonly runtime: Runtime;
+  /** The parent's, with what the sandbox wrote for its consensus or for an upgrade. */
+  readonly state: State;
+  /** Encoded, as the runtime got it. */
+  readonly header: Uint8Array;
+}
+
 export interface Block {
   readonly hash: Hex;
   readonly number: number;
   readonly header: Header;
   readonly extrinsics: readonly Hex[];
   readonly state: State;
+  /** Genesis has none. */
+  readonly start?: BlockStart;
 }
 
 export interface Settings {
@@ -70,6 +81,9 @@ export interface BuilderOptions {
   readonly hooksObserver?: Observer;
 }
 
+/** Of a block that has been made. Its inherents are applied as its other extrinsics are. */
+export type KnownStart = BlockStart & Pick<Base, 'remote'>;
+
 /** Builds one block, as a node's proposer does. */
 export class BlockBuilder {
   /** False while a multi-block migration runs. */
@@ -81,31 +95,40 @@ export class BlockBuilder {
   private readonly runtime: Runtime;
   private readonly heapPages: number | undefined;
   /** What the block started from. */
-  private start!: { readonly state: State; readonly header: Uint8Array };
+  private start!: BlockStart;
 
   constructor(
-    { runtime, parent, clock, remote }: Base,
+    base: Base | KnownStart,
     private readonly settings: Settings,
     { ownDigests = [], hooksObserver }: BuilderOptions = {},
   ) {
-    this.runtime = runtime;
-    const storage = (this.storage = new Overlay(parent.state, remote));
+    const runtime = (this.runtime = base.runtime);
+    const storage = (this.storage = new Overlay(
+      'parent' in base ? base.parent.state : base.state,
+      base.remote,
+    ));
     const pages = storage.get(undefined, HEAP_PAGES);
     this.heapPages = pages && pages.length >= 8 ? numberIn(pages) : undefined;
-    guarded(settings.timeLimit, () => {
-      const number = Number(parent.header.number) + 1;
-      const { digests, inherentData } = blockInputs(runtime, storage, parent.header, clock);
-      const header = encodeHeader({
-        parentHash: parent.hash,
-        number: `0x${number.toString(16)}`,
-        stateRoot: NO_ROOT,
-        extrinsicsRoot: NO_ROOT,
-        digest: { logs: [...digests, ...ownDigests] },
-      });
-      this.start = { state: storage.state, header };
+    const initialize = (header: Uint8Array): void => {
+      this.start = { runtime, state: storage.state, header };
       storage.observer = hooksObserver;
       this.takesTransactions = !takesOnlyInherents(this.call(INITIALIZE, header));
       storage.observer = undefined;
+    };
+    guarded(settings.timeLimit, () => {
+      if (!('parent' in base)) return initialize(base.header);
+      const { parent, clock } = base;
+      const number = Number(parent.header.number) + 1;
+      const { digests, inherentData } = blockInputs(runtime, storage, parent.header, clock);
+      initialize(
+        encodeHeader({
+          parentHash: parent.hash,
+          number: `0x${number.toString(16)}`,
+          stateRoot: NO_ROOT,
+          extrinsicsRoot: NO_ROOT,
+          digest: { logs: [...digests, ...ownDigests] },
+        }),
+      );
       this.extrinsics.push(...applyInherents({ storage, call: this.call, log: this.log }, inherentData));
     });
   }
@@ -156,7 +179,24 @@ export class BlockBuilder {
       header,
       extrinsics: this.extrinsics,
       state: this.storage.state,
+      start: this.start,
     };
+  }
+
+  /** Returns a function that takes the block back to how it is now, wherever its making was stopped. */
+  mark(): () => void {
+    const { storage, extrinsics } = this;
+    const [state, count] = [storage.state, extrinsics.length];
+    return () => {
+      storage.observer = storage.onTransaction = undefined;
+      storage.reset(state);
+      extrinsics.length = count;
+    };
+  }
+
+  /** Runs the hooks that follow the inherents, unless they have run. */
+  endInherents(): void {
+    endInherents({ storage: this.storage, call: this.call }, this.runtime.metadata);
   }
 
   private run(extrinsic: Uint8Array, allowForged: boolean, tracer: Tracer): Ending {
@@ -170,7 +210,7 @@ export class BlockBuilder {
   private dispatch(originCall: OriginCall, tracer: Tracer): Ending {
     const { runtime, storage, start, extrinsics, heapPages, log } = this;
     const { logLevel, timeLimit } = this.settings;
-    endInherents({ storage, call: this.call }, runtime.metadata);
+    this.endInherents();
     tracer.restart();
     const block = { runtime, storage, start, index: extrinsics.length, logLevel, timeLimit, heapPages, log };
     const dispatched = dispatchFromOrigin(block, originCall, tracer);

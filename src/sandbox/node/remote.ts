@@ -16,10 +16,14 @@ const PAGE = 100;
 /** Most of a dry run is spent waiting for the node. */
 const PATIENCE = 6;
 
+interface NodeBlock {
+  readonly header: Header;
+  readonly extrinsics: Hex[];
+}
+
 export class RemoteNode {
   private asked = 0;
   private code?: { hash: unknown; runtime: Runtime };
-  private readonly answers = new Map<string, unknown>();
   /** Why the last request has no answer, while it has none. The host takes any error for the runtime's own. */
   private failure?: PalletscopeError;
 
@@ -28,10 +32,8 @@ export class RemoteNode {
     private readonly post: (request: NodeRequest) => void,
   ) {}
 
-  /** Lets `work` build blocks on the node's block `at`. */
-  tryOn<T>(at: Hex, settings: Settings, work: (base: Base, settings: Settings) => T): T {
-    // Chopsticks changes a block's state in place, so nothing is kept from one dry run to the next.
-    this.answers.clear();
+  /** What it takes to build on the node's block `at`. Chopsticks changes a block's state in place, so each reads anew. */
+  baseOn(at: Hex): Base {
     const remote = this.stateAt(at);
     const stored = this.runtimeAt(at, remote);
     const pending = remote.get(undefined, PENDING_CODE);
@@ -44,10 +46,19 @@ export class RemoteNode {
       return { runtime, poolRuntime, parent, clock, remote, next: (block) => baseOn(block, undefined) };
     };
     const parent = { hash: at, header: this.ask('chain_getHeader', [at]) as Header, state: EMPTY_STATE };
-    const patient = { ...settings, timeLimit: settings.timeLimit * PATIENCE };
+    return baseOn(parent, pending && runtimeFrom(pending));
+  }
+
+  blockAt(hash: Hex): NodeBlock | undefined {
+    return (this.ask('chain_getBlock', [hash]) as { block: NodeBlock } | null)?.block;
+  }
+
+  /** Runs `work`, which reads from the node. Where the node gave no answer, that is the error, whatever `work` made of it. */
+  reading<T>(settings: Settings, work: (settings: Settings) => T): T {
+    this.failure = undefined as PalletscopeError | undefined;
     let result: T;
     try {
-      result = work(baseOn(parent, pending && runtimeFrom(pending)), patient);
+      result = work({ ...settings, timeLimit: settings.timeLimit * PATIENCE });
     } catch (error) {
       throw this.failure ?? error;
     }
@@ -68,11 +79,20 @@ export class RemoteNode {
     return this.code.runtime;
   }
 
-  private stateAt(at: Hex): Remote {
-    const ask = (space: ChildKey, name: string, ...params: unknown[]): unknown =>
-      space === undefined
-        ? this.ask(`state_${name}`, [...params, at])
-        : this.ask(`childstate_${name}`, [`0x${CHILD_PREFIX}${space}`, ...params, at]);
+  /** It asks for each thing once. */
+  stateAt(at: Hex): Remote {
+    const answers = new Map<string, unknown>();
+    const ask = (space: ChildKey, name: string, ...params: unknown[]): unknown => {
+      const question = JSON.stringify([space, name, params]);
+      if (!answers.has(question))
+        answers.set(
+          question,
+          space === undefined
+            ? this.ask(`state_${name}`, [...params, at])
+            : this.ask(`childstate_${name}`, [`0x${CHILD_PREFIX}${space}`, ...params, at]),
+        );
+      return answers.get(question);
+    };
     return {
       get(space, key) {
         const value = ask(space, 'getStorage', `0x${key}`) as Hex | null;
@@ -96,8 +116,6 @@ export class RemoteNode {
 
   /** Host functions are synchronous, so the worker sleeps until its parent has the answer. */
   private ask(method: string, params: unknown[]): unknown {
-    const question = method + JSON.stringify(params);
-    if (this.answers.has(question)) return this.answers.get(question);
     const id = ++this.asked;
     const signal = new Int32Array(this.link.wake);
     this.failure = new PalletscopeError(
@@ -119,7 +137,6 @@ export class RemoteNode {
         throw this.failure;
       }
       this.failure = undefined;
-      this.answers.set(question, reply.result);
       return reply.result;
     }
   }

@@ -13,9 +13,11 @@ import type {
   TriedCalls,
 } from '../contract';
 import { Overlay } from '../state/overlay';
-import { withEntry } from '../state/state';
+import { withEntry, type State } from '../state/state';
 import { get } from '../state/trie';
 import { guarded, orTrap, Trap } from '../vm/guard';
+import type { Runtime } from '../vm/runtime';
+import { Attempts, type Attempt } from './attempts';
 import { BlockStore } from './block-store';
 import { BlockBuilder, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
@@ -52,6 +54,9 @@ const GENESIS_PATIENCE = 6;
 export class Sandbox {
   readonly events = new EventEmitter<{ head: [Block] }>().setMaxListeners(0);
   readonly journal = new Journal();
+  readonly attempts = new Attempts();
+  /** Builds genesis again, on this runtime or on another build of it. */
+  readonly buildGenesis: (runtime: Runtime) => State;
   readonly identity: Identity;
   readonly blocks: BlockStore;
   readonly code: ChainCode;
@@ -76,12 +81,11 @@ export class Sandbox {
     const content = readChainFile(source);
     this.identity = content.identity;
     this.code = new ChainCode(countedFrom(blockOfState(content), content.substitutes ?? []));
+    const build = (runtime: Runtime, notes: string[] = []): State =>
+      guarded(settings.timeLimit * GENESIS_PATIENCE, () => genesisState(content, runtime, preset, notes));
+    this.buildGenesis = build;
     try {
-      this.blocks = new BlockStore(
-        guarded(settings.timeLimit * GENESIS_PATIENCE, () =>
-          genesisState(content, content.runtime, preset, this.notes),
-        ),
-      );
+      this.blocks = new BlockStore(build(content.runtime, this.notes));
     } catch (error) {
       throw new PalletscopeError('bad-file', `Cannot start from ${source.file}: ${messageOf(error)}`, {
         cause: error,
@@ -126,6 +130,8 @@ export class Sandbox {
           while (wantsMore() && performance.now() < until);
         });
       }
+    } catch (error) {
+      throw this.noteFailedBlock(error);
     } finally {
       if (this.blocks.head !== announced) this.announceHead();
     }
@@ -139,6 +145,8 @@ export class Sandbox {
     let stage: Migration['stage'];
     try {
       stage = migrateFor(withinMs, this.baseOn(), this.settings, (block) => blocks.add(block));
+    } catch (error) {
+      throw this.noteFailedBlock(error);
     } finally {
       if (blocks.head !== first) this.announceHead();
     }
@@ -223,9 +231,9 @@ export class Sandbox {
       (before, key) => withEntry(before, undefined, key, undefined),
       withEntry(head.state, undefined, CODE, code),
     );
-    const block = new BlockBuilder(this.baseOn({ ...head, state }), this.settings, {
-      ownDigests: [IN_PLACE_DIGEST],
-    }).seal();
+    const attempt = { base: this.baseOn({ ...head, state }), ownDigests: [IN_PLACE_DIGEST], earlier: [] };
+    const block = orTrap(() => new BlockBuilder(attempt.base, this.settings, attempt).seal());
+    if (block instanceof Trap) throw this.noteFailedBlock(block, attempt);
     this.blocks.add(block);
     this.pool.liftBans();
     this.journal.add({ kind: 'upgrade', block: block.number, file: source.file, id });
@@ -255,6 +263,23 @@ export class Sandbox {
         target: 'sandbox',
         message: `The block timer stopped. ${messageOf(error)}`,
       });
+    }
+  }
+
+  /** Tells the owner of a panic in a block's own work, and gives the error back. */
+  private noteFailedBlock(error: unknown, attempt?: Attempt): unknown {
+    if (!(error instanceof Trap)) return error;
+    const hash = this.attempts.add(attempt ?? { base: this.baseOn(), earlier: [] });
+    this.journal.add({ kind: 'noBlock', block: this.blocks.head.number + 1, hash, panic: error.panic });
+    return error;
+  }
+
+  private noteRefusals(calls: TriedCalls['calls']): void {
+    const earlier: Uint8Array[] = [];
+    for (const call of calls.slice(0, calls.findLastIndex((each) => !isIncluded(each)) + 1)) {
+      const extrinsic = fromHex(call.extrinsic);
+      if (isIncluded(call)) earlier.push(extrinsic);
+      else this.attempts.add({ base: this.baseOn(), extrinsic, earlier: [...earlier] });
     }
   }
 
@@ -289,6 +314,7 @@ export class Sandbox {
     const { head } = this.blocks;
     const tried = triedOn(head, draft);
     if (tried.calls.length) this.journal.add({ kind: 'calls', ...tried }, this.code.after(head));
+    this.noteRefusals(tried.calls);
     if (!draft.block) return tried;
     this.blocks.add(draft.block);
     this.announceHead();
@@ -317,7 +343,7 @@ export class Sandbox {
       );
       tried = new Map(ready.map((transaction) => [transaction, trace]));
       this.keep({ calls: callsOf(tried) });
-      if (evenIfEmpty) throw error;
+      if (evenIfEmpty) throw this.noteFailedBlock(error);
     } finally {
       for (const [transaction, trace] of tried) this.end(transaction, trace);
     }

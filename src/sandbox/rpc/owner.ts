@@ -70,14 +70,20 @@ function logSubscription(settings: Settings): Subscription {
   };
 }
 
+export function sandboxOf({ sandbox }: PortState): Sandbox {
+  if (sandbox) return sandbox;
+  throw new PalletscopeError('no-chain', 'The sandbox has not been started.');
+}
+
 export function ownerService(state: PortState, askNode: (request: NodeRequest) => void): Service {
   const { settings } = state;
-  const running = (): Sandbox => {
-    if (!state.sandbox) throw new PalletscopeError('no-chain', 'The sandbox has not been started.');
-    return state.sandbox;
+  const running = (): Sandbox => sandboxOf(state);
+  const tryOn = <T>(at: Hex, work: (base: Base, settings: Settings) => T): T => {
+    const { remote } = state;
+    return remote
+      ? remote.reading(settings, (patient) => work(remote.baseOn(at), patient))
+      : work(running().baseOn(running().blocks.require(at)), settings);
   };
-  const tryOn = <T>(at: Hex, work: (base: Base, settings: Settings) => T): T =>
-    state.remote?.tryOn(at, settings, work) ?? work(running().baseOn(running().blocks.require(at)), settings);
   const methods: OwnerMethods = {
     dev_start(options) {
       state.sandbox = new Sandbox(options, settings);
