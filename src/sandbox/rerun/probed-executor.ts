@@ -1,0 +1,60 @@
+import { APPLY, FINALIZE, INITIALIZE, VALIDATE } from '../../protocol';
+import { connectProbes } from '../../wasm';
+import { Handover } from '../node/origin/handover';
+import { Executor } from '../vm/executor';
+import { Trap } from '../vm/guard';
+import type { Environment } from '../vm/host/host';
+import type { Watcher } from './watcher';
+
+/** The calls that make a block. The others are the sandbox's own questions. */
+const WATCHED = new RegExp(
+  `^(${[INITIALIZE, APPLY, FINALIZE, VALIDATE, 'GenesisBuilder_build_.*'].join('|')})$`,
+);
+
+/** Runs a copy of the code that has probes. Without a `watcher`, they do nothing. */
+export class ProbedExecutor extends Executor {
+  watcher?: Watcher;
+  /** The watcher, during a call that it watches. */
+  private active?: Watcher;
+
+  override call(name: string, input: Uint8Array, environment: Environment): Uint8Array {
+    const { watcher } = this;
+    const { storage } = environment;
+    // Of a call from a chosen origin, only the call counts, and nothing of its carrier.
+    const handover = storage instanceof Handover ? storage : undefined;
+    const isWatched = watcher && (handover || WATCHED.test(name)) && this.has(name);
+    this.active = isWatched ? watcher : undefined;
+    if (this.host.memory) this.host.memory.poison = this.active?.options.poison;
+    if (!isWatched) return super.call(name, input, environment);
+
+    watcher.reset();
+    Object.assign(watcher, {
+      memory: this.host.memory,
+      storage,
+      isQuiet: () => !!handover && handover.stage !== 'call',
+    });
+    const log: Environment['log'] = (line) => {
+      environment.log(line);
+      watcher.log(line);
+    };
+    try {
+      return this.callOn(name, input, { ...environment, storage: watcher.watching(storage), log });
+    } catch (error) {
+      if (!watcher.halted && error instanceof Trap) watcher.trap(error.panic, error.cause);
+      throw watcher.halted ?? error;
+    } finally {
+      watcher.isQuiet = () => false;
+    }
+  }
+
+  protected override instantiate(): WebAssembly.Exports {
+    const exports = super.instantiate();
+    connectProbes(exports, {
+      enter: (id, stackPointer, first) => this.active?.enter(id, stackPointer, first),
+      line: (id, first, second) => this.active?.line(id, first, second),
+      keep: (first, second, third) => this.active?.keep(first, second, third),
+      leave: (result) => this.active?.leave(result) ?? result,
+    });
+    return exports;
+  }
+}
