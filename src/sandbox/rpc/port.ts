@@ -3,6 +3,7 @@ import type { MessagePort } from 'node:worker_threads';
 import { stringifyExact } from '../../base';
 import { DEV_SUBSCRIPTIONS, type ClientMessage } from '../contract';
 import { authoringService, watchSubscription } from './authoring';
+import { debugService } from './debugging';
 import { joinServices, RpcHandler, type Service } from './handler';
 import { ownerService, type PortState } from './owner';
 import { readingService } from './reading';
@@ -15,7 +16,10 @@ export function answerOn(port: MessagePort): void {
     if (outgoing.push(message) === 1) queueMicrotask(() => port.postMessage(outgoing.splice(0)));
   };
   const state: PortState = { settings: { logLevel: 'info', timeLimit: 10, onLog: () => undefined } };
-  const ownMethods = ownerService(state, (request) => port.postMessage([request]));
+  const ownMethods = joinServices(
+    ownerService(state, (request) => port.postMessage([request])),
+    debugService(state),
+  );
   let started: { forClients: Service; forOwner: Service } | undefined;
 
   /** A node's methods come once there is a chain. */

@@ -1,0 +1,90 @@
+/** The owner's methods that run something again with probes. */
+import { PalletscopeError, toHex, type Hex } from '../../base';
+import type { DebugMethods, RunTarget } from '../debug-contract';
+import { mayHaveLines } from '../rerun/builds';
+import { cover } from '../rerun/coverage';
+import { Debugger } from '../rerun/debugger';
+import { Run, Subjects } from '../rerun/run';
+import { rerunInSandbox, rerunOnNode, runsSince } from '../rerun/targets';
+import { traceOf } from '../rerun/tracing';
+import type { Settings } from '../node/builder';
+import type { Service } from './handler';
+import { sandboxOf, type PortState } from './owner';
+import { keyParam } from './params';
+
+/** They belong to the worker, so that one can outlast the chain that it was started on. */
+const sessions = new Map<number, Debugger>();
+let opened = 0;
+
+export function debugService(state: PortState): Service {
+  const reading = <T>(work: (settings: Settings) => T): T =>
+    state.remote ? state.remote.reading(state.settings, work) : work(state.settings);
+  const runOf = (target: RunTarget, subjects: Subjects, settings: Settings): Run =>
+    new Run(
+      state.remote ? rerunOnNode(state.remote, target) : rerunInSandbox(sandboxOf(state), target),
+      subjects,
+      settings,
+    );
+  const inSession = <T>(id: number, work: (session: Debugger, settings: Settings) => T): T => {
+    const session = sessions.get(id);
+    if (!session) throw new PalletscopeError('cancelled', 'The debug session has ended.');
+    return reading((settings) => work(session, settings));
+  };
+
+  const methods: DebugMethods = {
+    dev_trace: (target, options, failuresOnly) =>
+      reading((settings) => traceOf(runOf(target, new Subjects(options), settings), failuresOnly)),
+    dev_hasDebugInfo(hash) {
+      const sandbox = sandboxOf(state);
+      const block = sandbox.blocks.find(hash);
+      return !!block && mayHaveLines(block.start?.runtime ?? sandbox.code.at(block));
+    },
+    dev_runsSince: (cursor) => runsSince(sandboxOf(state), cursor),
+    dev_cover(targets, options) {
+      const subjects = new Subjects(options);
+      return cover(
+        targets.map((target) => runOf(target, subjects, state.settings)),
+        subjects,
+      );
+    },
+    dev_openDebugger(options) {
+      sessions.set(++opened, new Debugger(new Subjects(options)));
+      return opened;
+    },
+    dev_debugAdd: (id, targets) =>
+      inSession(id, (session, settings) => {
+        for (const target of targets) session.add(runOf(target, session.subjects, settings));
+        return session.subjects.report;
+      }),
+    dev_debugBreakpoints: (id, all, stopOnFailure) =>
+      inSession(id, (session) => session.setBreakpoints(all, stopOnFailure)),
+    dev_debugMove: (id, motion) => inSession(id, (session) => session.move(motion)),
+    dev_debugLocals: (id, frame) => inSession(id, ({ snapshot }) => snapshot.locals(frame)),
+    dev_debugParts: (id, reference, from, count) =>
+      inSession(id, ({ snapshot }) => snapshot.parts(reference, from, count)),
+    dev_debugEvaluate: (id, frame, expression) =>
+      inSession(id, ({ snapshot }) => snapshot.evaluate(frame, expression)),
+    dev_debugRead: (id, keys) =>
+      inSession(id, ({ snapshot }) =>
+        keys
+          .map((key) => snapshot.storage.get(undefined, keyParam(key)))
+          .map((value) => (value ? toHex(value) : null)),
+      ),
+    dev_debugKeys: (id, prefix, most) =>
+      inSession(id, ({ snapshot: { storage } }) => {
+        const [start, keys] = [keyParam(prefix), [] as Hex[]];
+        for (
+          let key = storage.nextKey(undefined, start);
+          key?.startsWith(start);
+          key = storage.nextKey(undefined, key)
+        )
+          if (keys.push(`0x${key}`) >= most) break;
+        return keys;
+      }),
+    dev_closeDebugger(id) {
+      sessions.delete(id);
+      return null;
+    },
+  };
+  return { methods: { ...methods }, subscriptions: {} };
+}
