@@ -5,6 +5,7 @@ export { ClientLinks, type ClientLink } from './client-links';
 export { Connection, type Block, type ChainSummary, type ConnectionOptions } from './connection';
 export { advanceStretch, requireMethod, requireSandbox, rewind, setStorage } from './control';
 export { EntryHistory } from './entry-history';
+export { entryLabel, entryPart, entryText, keysText } from './entry-text';
 export { apiCall } from './extrinsics/api-code';
 export type { BlockReport } from './extrinsics/block';
 export { prepareCall, senderText, sudoCall, sudoKey, type PreparedCall } from './extrinsics/call';
@@ -17,7 +18,7 @@ export { extensionValues, formOf, withoutSettings, type SigningForm } from './ex
 export type { Risk } from './extrinsics/signing-plan';
 export { submit, untilSent, type SigningQuestion } from './extrinsics/submit';
 export { applyCalls, planCall, submitTogether } from './extrinsics/together';
-export { decodeChange, logText, refusalIn } from './extrinsics/trace';
+export { decodeChange, refusalIn } from './extrinsics/trace';
 export { refuseOriginOnNode } from './extrinsics/unsigned';
 export { openWatches } from './extrinsics/watch';
 export { inBatch, sortedAccounts, throughMultisig, throughProxy, wrapperPallet } from './extrinsics/wrappers';
@@ -26,7 +27,14 @@ export { withFilesFrom, withFileSizesFrom } from './file-values';
 export { canDevAccountPay, fundingAmount, fundingTransfer, transferIn, writeFunds } from './funding';
 export { nextMetadata, passPendingCode, runMigration, type MigrationRun } from './new-code';
 export { connect, readTypes, startSandbox } from './open';
-export type { CallFields, CallRequest, Outcome, StorageChange, Submission } from './outcome';
+export {
+  withNotes,
+  type CallFields,
+  type CallRequest,
+  type Outcome,
+  type StorageChange,
+  type Submission,
+} from './outcome';
 export { NodeError, Rpc, type Transport } from './rpc';
 export { callRuntime, methodGroups } from './runtime-calls';
 export { orNothing } from './runtimes';
@@ -45,4 +53,4 @@ export {
 } from './storage';
 export { decodeWrite, encodeWrite, isRawKey, rawKey, rawValue, type StorageWrite } from './storage-write';
 export type { Timeouts } from './timeouts';
-export { inspect } from './worker';
+export { inspect, type DevCaller } from './worker';

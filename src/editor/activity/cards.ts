@@ -1,6 +1,6 @@
 /** Turns what happened into the cards that the page shows. */
 import { firstParagraph, shorten } from '../../base';
-import { isRoutine, type Outcome, type StorageChange, senderText } from '../../chain';
+import { entryLabel, isRoutine, type Outcome, type StorageChange, senderText } from '../../chain';
 import { fieldsOf, formatAmount, groupDigits, palletNamed, storageNamed, textOf } from '../../codec';
 import {
   accountLabel,
@@ -17,7 +17,6 @@ import {
 } from '../../display';
 import { failuresIn, failureTitle } from '../../errors';
 import type { Card, EventLine, Line } from '../../webview/messages';
-import { keysText } from '../state/nodes';
 import type { ActivityEntry } from './journal';
 
 /** A card shows this many of a list, and about this many lines in all. "Open as JSON" has the rest. */
@@ -88,7 +87,7 @@ class Writer {
             isToken: itemHoldsToken(pallet, name),
           },
     );
-    const label = item && keys.length ? `${storage}(${keysText(item, keys, this.display)})` : storage;
+    const label = item ? entryLabel({ item, keys }, this.display) : storage;
     const [old, now] = sides;
     const fields = old && now ? this.differing(old, now) : [];
     const text = fields.length

@@ -11,12 +11,11 @@ import {
   type TextDocument,
 } from 'vscode';
 import { inBackground, throttled } from '../../base';
-import { readEntry, readPage, type Connection } from '../../chain';
+import { entryText, readEntry, readPage, type Connection } from '../../chain';
 import { storageName, whyUncallable, type Pallet, type StorageItem } from '../../codec';
 import { disagreements, type Member, type SourcePallet } from '../../rust';
 import type { Editor } from '../editor';
 import { setting } from '../settings';
-import { entryText } from '../state/nodes';
 import type { Lenses } from '../ui/lenses';
 import { redrawing } from '../ui/redraw';
 import { oneLine } from '../ui/text';

@@ -1,6 +1,6 @@
 /** Every pallet, with its storage and its constants. */
 import { messageOf, toHex } from '../../base';
-import { decodeEntry, readEntry, readPage, readRaw, type Entry } from '../../chain';
+import { decodeEntry, keysText, readEntry, readPage, readRaw, type Entry } from '../../chain';
 import {
   decode,
   describeType,
@@ -14,7 +14,7 @@ import {
 } from '../../codec';
 import { itemHoldsToken } from '../../display';
 import { docsMarkdown } from '../ui/text';
-import { entryNode, itemTooltip, keysText, partNode, StateNode, type Snapshot } from './nodes';
+import { entryNode, itemTooltip, partNode, StateNode, type Snapshot } from './nodes';
 
 export const PAGE_SIZE = 50;
 

@@ -1,24 +1,9 @@
 /** The rows of the Chain State tree that hold a value. */
 import { ThemeColor, ThemeIcon, TreeItem, TreeItemCollapsibleState, Uri, type MarkdownString } from 'vscode';
 import { shorten, type Hex } from '../../base';
-import type { Block, Connection, Entry } from '../../chain';
-import {
-  describeType,
-  itemsOf,
-  palletNamed,
-  storageName,
-  textOf,
-  type StorageItem,
-  type Value,
-} from '../../codec';
-import {
-  itemHoldsToken,
-  partsOf,
-  summarize,
-  summarizeAll,
-  type DisplayContext,
-  type Part,
-} from '../../display';
+import { entryPart, entryText, keysText, type Block, type Connection, type Entry } from '../../chain';
+import { describeType, itemsOf, storageName, textOf, type StorageItem, type Value } from '../../codec';
+import { partsOf, summarize, type DisplayContext, type Part } from '../../display';
 import type { RowAction } from '../../pallets';
 import type { MemberKind } from '../../rust';
 import { docsMarkdown, escapeMarkdown, markdown, oneLine } from '../ui/text';
@@ -181,28 +166,6 @@ export function partNode(
     key,
     { ...own, ...appearance },
     { value, address: isAccount ? value : undefined, ...subject },
-  );
-}
-
-function entryPart({ item, value }: Entry, display: DisplayContext): Part {
-  const pallet = palletNamed(display.metadata, item.pallet);
-  return { label: item.name, shape: item.value, value, pallet, isToken: itemHoldsToken(pallet, item.name) };
-}
-
-export function entryText(entry: Entry, display: DisplayContext): string {
-  if (entry.problem) return `does not decode: ${entry.problem} · ${shorten(entry.raw ?? '', 80)}`;
-  if (entry.raw !== null) return summarize(entryPart(entry, display), display);
-  return entry.item.fallback
-    ? `${summarize(entryPart(entry, display), display)} (default, not stored)`
-    : 'not stored';
-}
-
-export function keysText(item: StorageItem, keys: readonly Value[], display: DisplayContext): string {
-  return summarizeAll(
-    item.keys.slice(0, keys.length).map(({ shape }, at) => ({ label: '', shape, value: keys[at] ?? null })),
-    display,
-    80,
-    false,
   );
 }
 

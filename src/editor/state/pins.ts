@@ -1,10 +1,18 @@
 /** Entries that the user keeps at the top of the tree, each with its history. */
 import { messageOf, type Hex, type Store } from '../../base';
-import { decodeEntry, EntryHistory, readEntry, type Connection, type Entry } from '../../chain';
+import {
+  decodeEntry,
+  EntryHistory,
+  entryText,
+  keysText,
+  readEntry,
+  type Connection,
+  type Entry,
+} from '../../chain';
 import { bigintOf, findStorage, type Value } from '../../codec';
 import type { ExtensionStorage } from '../storage';
 import { entriesBefore } from './generic';
-import { entryNode, entryText, keysText, StateNode, type Snapshot } from './nodes';
+import { entryNode, StateNode, type Snapshot } from './nodes';
 
 /** What `pins.json` holds of a pin. */
 export interface Pin {
