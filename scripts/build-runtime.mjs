@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { ROOT } from './cache.mjs';
 import { buildWasm } from './cargo-wasm.mjs';
 import { DIGESTS, digests, RUNTIMES } from './runtime-source.mjs';
+import { trimDebugInfo } from './trim-debug-info.mjs';
 
 const COMPRESSED_MAGIC = Buffer.from('52bc537646db8e05', 'hex');
 
@@ -14,7 +15,8 @@ const runtime = RUNTIMES[name];
 if (!runtime)
   throw new Error(`No runtime is named "${name}". Choose one of: ${Object.keys(RUNTIMES).join(', ')}.`);
 
-const built = readFileSync(buildWasm(join(ROOT, runtime.folder), runtime.artifact, runtime.feature));
+const whole = readFileSync(buildWasm(runtime));
+const built = runtime.debug ? trimDebugInfo(whole, runtime.debug.alsoKept) : whole;
 await init();
 const packed = Buffer.concat([COMPRESSED_MAGIC, compress(built, 19)]);
 writeFileSync(join(ROOT, runtime.wasm), packed);

@@ -3,8 +3,8 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { join } from 'node:path';
-import { cacheFolder } from './cache.mjs';
+import { join, resolve } from 'node:path';
+import { cacheFolder, ROOT } from './cache.mjs';
 import { TARGET, wasmToolchain } from './wasm-toolchain.mjs';
 
 const FLAGS = [
@@ -12,13 +12,18 @@ const FLAGS = [
   ...['allow-undefined', 'export-table', 'import-memory'].map((flag) => `-Clink-arg=--${flag}`),
 ];
 
-/** Returns the path of the uncompressed wasm. */
-export function buildWasm(folder, artifact, feature = '') {
+const DEBUG_FLAGS = ['-Cdebuginfo=2', '-Cstrip=none', '-Ccollapse-macro-debuginfo=yes'];
+
+/**
+ * Returns the path of the uncompressed wasm. With `debug` it has debug information, and the packages that
+ * `debug.unoptimised` names are built as "Build for Debugging" builds them.
+ */
+export function buildWasm({ folder, artifact, feature = '', debug }) {
   const toolchain = wasmToolchain(cacheFolder());
-  const target = cacheFolder('wasm-target');
+  const target = cacheFolder(debug ? 'wasm-debug-target' : 'wasm-target');
   const cargo = (args, env) =>
     execFileSync('cargo', args, {
-      cwd: folder,
+      cwd: join(ROOT, folder),
       stdio: 'inherit',
       env: { ...process.env, ...toolchain.env, ...env },
     });
@@ -28,9 +33,22 @@ export function buildWasm(folder, artifact, feature = '') {
   const registry = join(process.env.CARGO_HOME ?? join(homedir(), '.cargo'), 'registry', 'src');
   const sources = existsSync(registry) ? readdirSync(registry) : [];
   const remaps = sources.map((name) => `--remap-path-prefix=${join(registry, name)}=/cargo`);
-  cargo(['build', '--release', `--target=${TARGET}`, '--no-default-features', `--features=${feature}`], {
+  // Debug information names the workspace's folder too. One flag for all workspaces lets them share their dependencies.
+  const debugFlags = debug ? [...DEBUG_FLAGS, `--remap-path-prefix=${resolve(ROOT)}=/build`] : [];
+  // Many small units keep the workspace's debug information apart from the SDK's.
+  const settings = (debug?.unoptimised ?? []).flatMap((name) =>
+    ['opt-level=0', 'codegen-units=256'].map((each) => `--config=profile.release.package.${name}.${each}`),
+  );
+  const build = [
+    'build',
+    '--release',
+    `--target=${TARGET}`,
+    '--no-default-features',
+    `--features=${feature}`,
+  ];
+  cargo([...build, ...settings], {
     CARGO_TARGET_DIR: target,
-    CARGO_ENCODED_RUSTFLAGS: [...FLAGS, ...toolchain.flags, ...remaps].join('\x1f'),
+    CARGO_ENCODED_RUSTFLAGS: [...FLAGS, ...toolchain.flags, ...remaps, ...debugFlags].join('\x1f'),
   });
   return join(target, TARGET, 'release', `${artifact}.wasm`);
 }

@@ -7,6 +7,27 @@ import { ROOT } from './cache.mjs';
 
 export const RUNTIMES = {
   sandbox: { folder: 'runtime', artifact: 'sandbox_runtime', wasm: 'media/sandbox.wasm' },
+  'sandbox-debug': {
+    folder: 'runtime',
+    artifact: 'sandbox_runtime',
+    debug: { unoptimised: ['sandbox-runtime', 'pallet-erc20'] },
+    wasm: 'media/sandbox-debug.wasm',
+  },
+  'auction-debug': {
+    folder: 'test/runtimes/auction',
+    artifact: 'auction_runtime',
+    debug: {
+      unoptimised: ['auction-runtime', 'pallet-auction'],
+      alsoKept: /^_ZN\d+pallet_(utility|balances)/,
+    },
+    wasm: 'test/fixtures/auction-debug.wasm',
+  },
+  'auction-optimised': {
+    folder: 'test/runtimes/auction',
+    artifact: 'auction_runtime',
+    debug: {},
+    wasm: 'test/fixtures/auction-optimised.wasm',
+  },
   ethereum: {
     folder: 'test/runtimes/ethereum',
     artifact: 'ethereum_runtime',
