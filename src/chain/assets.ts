@@ -4,6 +4,9 @@ import { join } from 'node:path';
 export interface Assets {
   readonly worker: string;
   readonly bundledRuntime: string;
+  /** The same source, built for debugging, and the folder of that source. */
+  readonly bundledDebugBuild: string;
+  readonly bundledSources: string;
   /** The folder of the scenarios that make the sample. */
   readonly samples: string;
 }
@@ -12,6 +15,8 @@ export function assetsIn(packageFolder: string): Assets {
   return {
     worker: join(packageFolder, 'dist', 'worker.js'),
     bundledRuntime: join(packageFolder, 'media', 'sandbox.wasm'),
+    bundledDebugBuild: join(packageFolder, 'media', 'sandbox-debug.wasm'),
+    bundledSources: join(packageFolder, 'runtime'),
     samples: join(packageFolder, 'runtime', 'scenarios'),
   };
 }

@@ -272,6 +272,18 @@ export class Connection {
     return devCaller(await (this.dryRunWorker as Promise<Rpc>));
   }
 
+  /** A way to the worker of `dryRunner`. That of the sandbox stays open through a reload, until it is closed itself. */
+  async holdWorker(): Promise<{ dev: DevCaller; ended: Promise<string>; close(): Promise<void> }> {
+    if (!this.port)
+      return { dev: await this.dryRunner(), ended: this.rpc.ended, close: () => Promise.resolve() };
+    const { rpc } = this.port.worker.openPort();
+    return {
+      dev: devCaller(rpc),
+      ended: rpc.ended,
+      close: () => rpc.close('The worker is no longer needed.'),
+    };
+  }
+
   async close(): Promise<void> {
     const reason = `The connection to ${this.identity.name} was closed.`;
     await Promise.all([

@@ -14,6 +14,7 @@ import { withNotes, type Outcome } from '../outcome';
 import { readRaw } from '../storage';
 import { decodeEvents } from './events';
 import { outcomeFrom } from './outcomes';
+import { noteSeen } from './seen';
 
 export interface ExtrinsicReport {
   readonly index: number;
@@ -79,6 +80,7 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
     }
     const ending = outcomeFrom(metadata, decoded.call, { records: caused[index] ?? [], problem });
     const outcome = { ...withNotes(ending, notes), hash: extrinsicHash(bytes), block: number };
+    noteSeen(connection, outcome.hash, { block: hash, index });
     return {
       index,
       hash: outcome.hash,

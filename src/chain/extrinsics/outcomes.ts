@@ -8,7 +8,8 @@ import type { Events } from './events';
 import { resultOf } from './result';
 import { refusalIn } from './trace';
 
-export function rejected(failure: Failure, call: CallValue): Outcome {
+export function rejected(failure: Failure, call: CallValue | undefined): Outcome {
+  if (!call) return { status: 'rejected', events: [], errors: [failure] };
   // A sudo call only passes its inner call on.
   const inner = /\.sudo$/.test(call.call) ? (Object.values(call.args)[0] as CallValue) : call;
   return { status: 'rejected', events: [], errors: [{ ...failure, call: inner.call }] };
@@ -42,7 +43,12 @@ export function outcomeFrom(
 }
 
 /** Of an extrinsic that ran in our own host. `events` are those of its whole block. */
-export function tracedOutcome(metadata: Metadata, call: CallValue, trace: Trace, events: Events): Outcome {
+export function tracedOutcome(
+  metadata: Metadata,
+  call: CallValue | undefined,
+  trace: Trace,
+  events: Events,
+): Outcome {
   const refusal = refusalIn(trace);
   if (refusal) return rejected(refusal, call);
   const records = events.records.filter(({ extrinsic }) => extrinsic === trace.index);

@@ -10,6 +10,7 @@ import { NodeError } from '../rpc';
 import { readBlock } from './block';
 import { rejected, withUnsignedAdvice } from './outcomes';
 import { dryRunExtrinsic } from './preview';
+import { noteSeen } from './seen';
 import { refusalIn, withTrace } from './trace';
 
 type WatchProgress = Pick<Submission, 'stage' | 'blockHash' | 'outcome'>;
@@ -234,6 +235,9 @@ export class Watch {
   }
 
   private end(outcome: Outcome): void {
+    const { connection, hash, extrinsic } = this;
+    if (outcome.status === 'rejected')
+      noteSeen(connection, hash, { extrinsic: toHex(extrinsic), on: connection.head.hash, isRefused: true });
     this.announce({
       stage: 'ended',
       outcome: { ...withUnsignedAdvice(outcome, this.extrinsic), hash: this.hash },
