@@ -3,11 +3,12 @@ import { createLibrary, type Library } from './library';
 
 export type { ErrorCode } from './base';
 export type { CallValue, Value } from './codec';
-export type { Failure } from './errors';
+export type { Failure, Place } from './errors';
+export type { Step, TraceResult } from './debug';
 export type { CallRequest, ChainSummary, Outcome, Query, QueryResult, StorageChange } from './chain';
 export type { ChainEvent } from './display';
 export type { ChangedStep } from './session';
-export type { Reloaded, StartArgument } from './operations';
+export type { Reloaded, StartArgument, TraceArgument } from './operations';
 export type { ScenarioResult } from './scenario';
 export type { Chain, LibraryConnectArgument, LibrarySettings } from './library';
 

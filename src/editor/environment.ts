@@ -1,8 +1,17 @@
 /** What the session takes from VS Code. */
 import { ConfigurationTarget, workspace, type ExtensionContext } from 'vscode';
+import { within } from '../base';
 import { assetsIn } from '../chain';
-import { isSavedAccount, isSentCall, SavedHistories, type Environment, type Workspace } from '../session';
+import {
+  isSavedAccount,
+  isSentCall,
+  SavedHistories,
+  sourceMapFrom,
+  type Environment,
+  type Workspace,
+} from '../session';
 import type { Documents } from './documents';
+import { builtRuntimes } from './runtime/choice';
 import type { LastRuntime } from './runtime/last-runtime';
 import { requireTrust, sandboxSettings, setting, unsavedText, workspaceFolders } from './settings';
 import type { Sources } from './source/sources';
@@ -29,6 +38,16 @@ export function editorEnvironment(
     sandboxSettings,
     transactionExtensions: () => setting('transactionExtensions'),
     allowedOrigins: () => setting('serve.allowedOrigins'),
+    async sourcePlaces() {
+      const [folders, crates] = [workspaceFolders(), await sources.index.workspaceCrates()];
+      return {
+        folders,
+        crates: crates.map(({ name, folder }) => [name, folder]),
+        sourceMap: within('palletscope.debug', () =>
+          sourceMapFrom(setting('debug.sourceMap'), folders[0] ?? ''),
+        ),
+      };
+    },
     confirmSigning: (question) => confirmSigning(question, documents),
     workspace: {
       savedHistories: new SavedHistories(storage.path('workspace', 'sandboxes')),
@@ -37,6 +56,7 @@ export function editorEnvironment(
       requireTrust,
       unsavedText,
       sources: () => sources.index,
+      builtRuntimes,
       lastRuntime: () => lastRuntime.get(),
       errorsRuntime: () => setting('errors.runtime').trim() || undefined,
       typesFile: () => setting('node.types') || undefined,

@@ -12,6 +12,7 @@ export interface Settings {
   'sandbox.timeLimit': number;
   'serve.allowedOrigins': string[];
   'build.command': string[];
+  'debug.sourceMap': unknown;
   'errors.runtime': string;
   'errors.inlayHints': boolean;
   codeLens: boolean;

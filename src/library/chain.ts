@@ -1,6 +1,7 @@
 import type { ApiPromise } from '@polkadot/api';
 import type { CallRequest, ChainSummary, Outcome, Query, QueryResult } from '../chain';
 import type { Value } from '../codec';
+import type { TraceResult } from '../debug';
 import type { Failure } from '../errors';
 import type {
   AddAccountArgument,
@@ -15,6 +16,7 @@ import type {
   RuntimeCallArgument,
   SetStorageArgument,
   StartArgument,
+  TraceArgument,
 } from '../operations';
 import type { BlockMode } from '../sandbox';
 import type { FileArgument, ScenarioResult } from '../scenario';
@@ -43,6 +45,8 @@ export interface Chain {
   submit(argument: CallRequest): Promise<Outcome>;
   /** What `submit` would give. Nothing is sent. */
   preview(argument: CallRequest): Promise<Outcome>;
+  /** Runs a block, an extrinsic or a call again, and gives all that it did. The chain stays as it is. */
+  trace(argument: TraceArgument): Promise<TraceResult>;
   repeatLast(argument?: NoArgument): Promise<Outcome>;
   decodeCall(argument: { hex: string }): Promise<DecodedCall>;
   /** Names each error in a text. */

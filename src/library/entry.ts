@@ -9,7 +9,7 @@ import {
   type StartArgument,
 } from '../operations';
 import { LOG_LEVELS, type LogLevel } from '../sandbox';
-import { memoryEnvironment, Session, type MemoryOptions } from '../session';
+import { memoryEnvironment, Session, sourceMapFrom, type MemoryOptions } from '../session';
 import type { LoadApi } from './api';
 import type { Chain } from './chain';
 import { createChain } from './create-chain';
@@ -24,6 +24,8 @@ export interface LibrarySettings {
   transactionExtensions?: Record<string, unknown>;
   /** Web pages that may use the served sandbox, besides those on loopback. */
   allowedOrigins?: string[];
+  /** From a folder that a debug build has recorded to the one on this machine. */
+  sourceMap?: Record<string, string>;
 }
 
 export interface LibraryConnectArgument extends ConnectArgument {
@@ -37,7 +39,7 @@ export interface Library {
   connect: (argument: string | (LibraryConnectArgument & LibrarySettings)) => Promise<Chain>;
 }
 
-const SETTINGS = ['logLevel', 'timeLimit', 'transactionExtensions', 'allowedOrigins'];
+const SETTINGS = ['logLevel', 'timeLimit', 'transactionExtensions', 'allowedOrigins', 'sourceMap'];
 const LONGEST_TIME_LIMIT = 86_400;
 
 function settingsFrom({
@@ -45,6 +47,7 @@ function settingsFrom({
   timeLimit,
   transactionExtensions,
   allowedOrigins,
+  sourceMap,
 }: Unchecked<LibrarySettings>): MemoryOptions {
   const logLevel = LOG_LEVELS.find((each) => each === level);
   if (level !== logLevel) throw new InputError(`choose from ${LOG_LEVELS.join(', ')}.`, ['logLevel']);
@@ -62,7 +65,13 @@ function settingsFrom({
     !(Array.isArray(allowedOrigins) && allowedOrigins.every((each) => typeof each === 'string'))
   )
     throw new InputError('a list of texts is needed.', ['allowedOrigins']);
-  return { logLevel, timeLimit, transactionExtensions, allowedOrigins };
+  return {
+    logLevel,
+    timeLimit,
+    transactionExtensions,
+    allowedOrigins,
+    sourceMap: sourceMapFrom(sourceMap, process.cwd()),
+  };
 }
 
 /** Without `assets`, those of the package that this code was bundled into. */

@@ -22,6 +22,7 @@ import {
   setStorageOperation,
   startSandboxOperation,
   submitOperation,
+  traceOperation,
   upgradeRuntimeOperation,
 } from '../operations';
 import {
@@ -44,6 +45,7 @@ export const OPERATIONS = {
   callRuntime: callRuntimeOperation,
   submit: submitOperation,
   preview: previewOperation,
+  trace: traceOperation,
   repeatLast: repeatLastOperation,
   decodeCall: decodeCallOperation,
   addAccount: addAccountOperation,

@@ -13,6 +13,7 @@ export { addTypeOperation, nodeForTypes, type AddTypeArgument } from './add-type
 export { advanceOperation, MOST_BLOCKS } from './advance';
 export { callRuntimeOperation, type RuntimeCallArgument } from './call-runtime';
 export { connectOperation, disconnectOperation, type ConnectArgument } from './connect';
+export { debugOptions } from './debug-options';
 export { decodeCallOperation, type DecodedCall } from './decode-call';
 export { decodeErrorOperation, failuresOf, nameErrorsIn } from './decode-error';
 export { decodeKeyOperation, parseRawKey, type DecodedKey } from './decode-key';
@@ -35,6 +36,7 @@ export {
 export { rewindOperation } from './rewind';
 export { setBlockModeOperation } from './set-block-mode';
 export { setStorageOperation, type SetStorageArgument } from './set-storage';
+export { isWorthRerun } from './stacks';
 export { startSandboxOperation, type StartArgument } from './start-sandbox';
 export {
   CALL_FIELDS,
@@ -45,3 +47,4 @@ export {
   submitOperation,
   type OnChecked,
 } from './submit';
+export { planRerun, runTrace, TRACE_FIELDS, traceOperation, type TraceArgument } from './trace';

@@ -1,4 +1,4 @@
-import { hashFilesIn, type Unchecked } from '../base';
+import { hashFilesIn, type Hex, type Unchecked } from '../base';
 import {
   passPendingCode,
   prepareCall,
@@ -14,6 +14,7 @@ import {
 } from '../chain';
 import { requestOf, type RunningChain } from '../session';
 import type { Context, NoArgument, Operation } from './operation';
+import { withErrorStacks } from './stacks';
 
 export const CALL_FIELDS = ['call', 'args', 'signer', 'sudo', 'origin'] as const;
 
@@ -104,7 +105,7 @@ export async function endSubmit(
 ): Promise<Outcome> {
   const outcome = await throughReloads(chain, first);
   session.sentCalls.add({ ...call.request, specName, status: outcome.status });
-  return outcome;
+  return withErrorStacks(session, chain.connection, outcome, () => ({ hash: outcome.hash as Hex }));
 }
 
 /** `make` may read the chain. */

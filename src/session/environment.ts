@@ -1,7 +1,7 @@
 import type { KeptList } from '../base';
 import type { Assets, Connection, SigningQuestion, Timeouts } from '../chain';
 import type { SourceIndex } from '../rust';
-import type { SandboxSettings } from '../sandbox';
+import type { DebugOptions, SandboxSettings } from '../sandbox';
 import type { SavedAccount, SecretStore } from './keychain';
 import type { SavedHistories } from './saved-histories';
 import type { SentCall } from './sent-calls';
@@ -17,6 +17,8 @@ export interface Environment {
   sandboxSettings(): SandboxSettings;
   transactionExtensions(): Record<string, unknown>;
   allowedOrigins(): readonly string[];
+  /** Where the files that a build has recorded are looked for. */
+  sourcePlaces(): Promise<Pick<DebugOptions, 'folders' | 'crates' | 'sourceMap'>>;
   /** Resolves if the call may be signed, and else rejects with the reason. */
   confirmSigning(question: SigningQuestion, connection: Connection): Promise<void>;
   /** Only the editor has one. */
@@ -34,6 +36,8 @@ export interface Workspace {
   /** The text of a file that is open with unsaved changes. */
   unsavedText(file: string): string | undefined;
   sources(): SourceIndex;
+  /** The wasm files that its builds have left. */
+  builtRuntimes?(): Promise<string[]>;
   /** The runtime that was last chosen here. */
   lastRuntime(): RuntimeFile | undefined;
   /** The file that names errors while no chain is connected. */

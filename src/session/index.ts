@@ -14,4 +14,5 @@ export { SavedHistories, type SavedHistory } from './saved-histories';
 export { isSentCall, requestOf } from './sent-calls';
 export { Session } from './session';
 export { openNode, openSandbox, type NodeSource, type Opened, type SandboxSource } from './source';
+export { sourceMapFrom } from './source-map';
 export { watchBuilds } from './watch-builds';

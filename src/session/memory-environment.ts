@@ -6,6 +6,7 @@ import type { Environment } from './environment';
 export interface MemoryOptions extends SandboxSettings {
   readonly transactionExtensions?: Record<string, unknown>;
   readonly allowedOrigins?: readonly string[];
+  readonly sourceMap?: Record<string, string>;
   /** The address of the one chain on which anything may be signed. */
   readonly trustedUrl?: string;
 }
@@ -33,6 +34,8 @@ export function memoryEnvironment(assets: Assets, options: MemoryOptions = {}): 
     sandboxSettings: () => ({ logLevel, timeLimit }),
     transactionExtensions: () => transactionExtensions,
     allowedOrigins: () => allowedOrigins,
+    sourcePlaces: () =>
+      Promise.resolve({ folders: [process.cwd()], crates: [], sourceMap: options.sourceMap ?? {} }),
     confirmSigning({ chain, risk }, { identity }) {
       if (trustedUrl && identity.url === trustedUrl) return Promise.resolve();
       const message = `Nothing was signed: ${chain} ${REFUSALS[risk]}. To sign there, give connect "allowLive: true".`;

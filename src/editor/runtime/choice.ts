@@ -10,9 +10,21 @@ import { whenSlow } from '../ui/notify';
 import { pick, type Choice } from '../ui/prompts';
 import { askFile } from '../ui/value-prompts';
 
+/** A search reads the whole workspace, so one serves for this long. Each build makes its own. */
+const SEARCH_LASTS_MS = 30_000;
+let lastSearch: { readonly time: number; readonly artifacts: Promise<Artifact[]> } | undefined;
+
+/** The wasm files that the workspace's builds have left. */
+export async function builtRuntimes(): Promise<string[]> {
+  const recent =
+    lastSearch && Date.now() - lastSearch.time < SEARCH_LASTS_MS ? lastSearch.artifacts : undefined;
+  return (await (recent ?? findRuntimes())).flatMap(({ kind, file }) => (kind === 'runtime' ? file : []));
+}
+
 /** Also tells the welcome view whether there is anything to offer. */
 export async function findRuntimes(): Promise<Artifact[]> {
-  const artifacts = await findArtifacts(workspaceFolders());
+  lastSearch = { time: Date.now(), artifacts: findArtifacts(workspaceFolders()) };
+  const artifacts = await lastSearch.artifacts;
   setContext('hasRuntimes', artifacts.length > 0);
   return artifacts;
 }

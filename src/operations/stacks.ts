@@ -1,0 +1,36 @@
+/** Gives an outcome's errors their stacks, where the chain runs a debug build. */
+import { reportStray } from '../base';
+import type { Connection, Outcome } from '../chain';
+import { fieldsOf } from '../codec';
+import { RunTrace, withStacks } from '../debug';
+import type { Failure } from '../errors';
+import type { RunTarget } from '../sandbox';
+import type { Session } from '../session';
+import { debugOptions } from './debug-options';
+
+/** A pool's refusal ran no code, and a panic without a place ran out of time or memory, as it would again. */
+export function isWorthRerun({ kind, detail }: Failure): boolean {
+  return kind !== 'rpc' && (kind !== 'panic' || !!fieldsOf(detail).file);
+}
+
+/** A chain whose build has no debug information is not held up. */
+export async function withErrorStacks(
+  session: Session,
+  connection: Connection | undefined,
+  outcome: Outcome,
+  target: (connection: Connection) => RunTarget | Promise<RunTarget>,
+): Promise<Outcome> {
+  if (!connection?.isSandbox || !outcome.errors.some(isWorthRerun)) return outcome;
+  try {
+    if (!(await connection.dev('dev_hasDebugInfo', connection.head.hash))) return outcome;
+    const options = await debugOptions(session, connection);
+    return withStacks(
+      outcome,
+      (await RunTrace.of(connection, await target(connection), options, true)).report.failures,
+    );
+  } catch (error) {
+    // The outcome is true without them, and a reload may have closed the chain meanwhile.
+    if (connection.rpc.isOpen) reportStray(error);
+    return outcome;
+  }
+}
