@@ -7,10 +7,11 @@ import { memoryEnvironment, Session } from '../session';
 import { print } from './print';
 import { testFiles } from './test';
 
-const USAGE = `Usage: palletscope test FILE... [--runtime WASM | --spec FILE] [--preset NAME]
+const USAGE = `Usage: palletscope test FILE... [--runtime WASM | --spec FILE] [--preset NAME] [--coverage FILE]
 
 Runs each *.scenario.json on a fresh sandbox: on the chain given here, else on the one
-that the file names, else on the bundled runtime.
+that the file names, else on the bundled runtime. --coverage writes the lines of your
+pallets that ran, as lcov, and needs a build with debug information.
 
 Exits with 0 when all pass, 1 when one fails, and 2 when the command line is wrong.`;
 
@@ -18,7 +19,13 @@ async function main(): Promise<number> {
   const text = { type: 'string' } as const;
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { runtime: text, spec: text, preset: text, help: { type: 'boolean', short: 'h' } },
+    options: {
+      runtime: text,
+      spec: text,
+      preset: text,
+      coverage: text,
+      help: { type: 'boolean', short: 'h' },
+    },
   });
   const [command, ...files] = positionals;
   if (values.help) {
@@ -33,7 +40,14 @@ async function main(): Promise<number> {
   if (empty) throw new InputError(`--${empty[0]} is empty. Give it a value, or leave it out.`);
   const given = values.runtime ?? values.spec;
   const session = new Session(memoryEnvironment(assetsIn(join(__dirname, '..'))));
-  return (await testFiles(session, files, { file: given && resolve(given), preset: values.preset })) ? 0 : 1;
+  return (await testFiles(
+    session,
+    files,
+    { file: given && resolve(given), preset: values.preset },
+    values.coverage,
+  ))
+    ? 0
+    : 1;
 }
 
 main().then(

@@ -1,7 +1,9 @@
 export { parseCallDocument, readCallDocument, writeCallDocument } from './call-document';
 export { checkScenario, MOST_MISTAKES } from './check';
+export { launchDebugger } from './debug-launch';
 export { parseScenario, readScenario, ScenarioError, stepTitle, type Scenario, type Step } from './format';
 export type { StepVerdict } from './judge';
+export { covering } from './observers';
 export {
   loadSampleOperation,
   loadScenario,
@@ -15,5 +17,5 @@ export {
   type ScenarioResult,
 } from './operations';
 export { resolveCall } from './resolve';
-export { runScenario, runtimeFor, type RunResult } from './run';
+export { runScenario, runtimeFor, type RunOptions, type RunResult } from './run';
 export { callSchema, scenarioSchema } from './schema';

@@ -1,6 +1,6 @@
 /** Holds what happened to what a step expects. */
 import { isDeepStrictEqual } from 'node:util';
-import { isObject } from '../base';
+import { isObject, type Hex } from '../base';
 import type { Entry, Outcome } from '../chain';
 import { fieldsOf, storageName, textOf, type Value } from '../codec';
 import { failureTitle } from '../errors';
@@ -16,6 +16,9 @@ export interface StepVerdict {
   readonly actual?: Value;
   /** The line of the mistake or the step, for one that failed. Counts from 1. */
   readonly line?: number;
+  /** Of a step that failed: what the sandbox runs it again by, and the end of its trace where that was asked for. */
+  readonly hash?: Hex;
+  readonly trace?: readonly string[];
 }
 
 function differs(message: string, expected: Value, actual: Value): StepVerdict {

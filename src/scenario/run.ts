@@ -1,9 +1,10 @@
 import { dirname } from 'node:path';
-import { codeOf, hashFilesIn, InputError, messageOf, type Path } from '../base';
+import { codeOf, hashFilesIn, InputError, messageOf, type Hex, type Path } from '../base';
 import { passPendingCode, readEntry, submitTogether, withFilesFrom, type Outcome } from '../chain';
 import {
   advanceOperation,
   fundByWriting,
+  isWorthRerun,
   sendCall,
   setStorageOperation,
   startSandboxOperation,
@@ -13,6 +14,7 @@ import {
 import type { RuntimeFile, Session } from '../session';
 import type { Scenario, Step } from './format';
 import { judgeCall, judgeEntry, type StepVerdict } from './judge';
+import { failedStepTrace, type RunObserver } from './observers';
 import { resolveStep, type Resolved } from './resolve';
 
 export interface RunResult {
@@ -25,10 +27,16 @@ type ResolvedCall = Extract<Resolved, { kind: 'call' }>;
 
 const PASSED: StepVerdict = { passed: true };
 
+function judged(step: ResolvedCall, outcome: Outcome): StepVerdict {
+  const verdict = judgeCall(step, outcome);
+  const canRerun = outcome.status !== 'unknown' && outcome.errors.every(isWorthRerun);
+  return verdict.passed || !canRerun ? verdict : { ...verdict, hash: outcome.hash as Hex };
+}
+
 async function performStep(context: Context, step: Resolved): Promise<StepVerdict> {
   switch (step.kind) {
     case 'call':
-      return judgeCall(step, await sendCall(context, step.call.request, step.form));
+      return judged(step, await sendCall(context, step.call.request, step.form));
     case 'check':
       return judgeEntry(
         step,
@@ -56,7 +64,7 @@ async function performStep(context: Context, step: Resolved): Promise<StepVerdic
 
 async function performTogether({ chain, stay }: Context, steps: ResolvedCall[]): Promise<StepVerdict[]> {
   const outcomes = await chain.use((connection) => submitTogether(connection, steps), stay);
-  return steps.map((step, at) => judgeCall(step, outcomes[at] as Outcome));
+  return steps.map((step, at) => judged(step, outcomes[at] as Outcome));
 }
 
 /** The steps from `from` on that run as one: a step alone, or the calls that share a block. */
@@ -77,6 +85,10 @@ async function runGroup(
   const folder = dirname(scenario.file);
   const resolved: Resolved[] = [];
   const lineOf = (at: number, path: Path = []): number => scenario.locate(['steps', from + at, ...path]).line;
+  let hash: Hex | undefined;
+  const listening = context.chain.connection?.changes.on((change) => {
+    if (change.kind === 'noBlock' && change.panic.file) ({ hash } = change);
+  });
   try {
     await hashFilesIn(group, folder);
     await context.chain.use(async (connection) => {
@@ -99,20 +111,40 @@ async function runGroup(
       isSkipped: true,
       message: 'Not run, because a call in its block has a mistake.',
     });
-    return [...before, { passed: false, message: messageOf(error), line }];
+    return [...before, { passed: false, message: messageOf(error), line, ...(hash && { hash }) }];
+  } finally {
+    listening?.dispose();
   }
+}
+
+export interface RunOptions {
+  /** In place of the one that the scenario is for. */
+  readonly runtime?: RuntimeFile;
+  readonly signal?: AbortSignal;
+  readonly observe?: RunObserver;
+  /** With it, a step that fails gets its trace, in which it shortens the paths. */
+  readonly pathOf?: (file: string) => string;
 }
 
 /** Runs the steps on the context's chain, as it is, up to the first that fails. */
 export async function runSteps(
   { session, chain, signal, stay }: Context,
   scenario: Scenario,
+  { observe, pathOf }: RunOptions = {},
 ): Promise<RunResult> {
+  const context = { session, chain, signal, stay };
   const steps: StepVerdict[] = [];
+  const tell = async (): Promise<void> =>
+    void (observe && chain.answering && (await chain.use(observe, stay)));
+  await tell();
   for (let hasFailed = false; steps.length < scenario.steps.length && !hasFailed && !signal?.aborted;) {
     const group = groupAt(scenario, steps.length);
-    const verdicts = await runGroup({ session, chain, signal, stay }, scenario, steps.length, group);
-    for (const verdict of verdicts) steps.push(verdict);
+    const verdicts = await runGroup(context, scenario, steps.length, group);
+    for (const verdict of verdicts) {
+      const trace = pathOf && (await failedStepTrace(context, verdict, pathOf));
+      steps.push(trace ? { ...verdict, trace } : verdict);
+    }
+    await tell();
     hasFailed = verdicts.some(({ passed }) => !passed);
   }
   const message =
@@ -149,13 +181,14 @@ export async function startFor(
 export function runScenario(
   session: Session,
   scenario: Scenario,
-  { runtime, signal }: { runtime?: RuntimeFile; signal?: AbortSignal } = {},
+  options: RunOptions = {},
 ): Promise<RunResult> {
+  const { runtime, signal } = options;
   return session.withTemporaryChain(async (chain) => {
     const stop = (): void => void chain.disconnect();
     signal?.addEventListener('abort', stop);
     try {
-      return await runSteps(await startFor({ session, chain, signal }, scenario, runtime), scenario);
+      return await runSteps(await startFor({ session, chain, signal }, scenario, runtime), scenario, options);
     } finally {
       signal?.removeEventListener('abort', stop);
     }
