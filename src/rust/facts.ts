@@ -31,6 +31,9 @@ export type SourcePallet = Record<MemberKind, Member[]> & {
   place?: Place;
 };
 
+/** When an error becomes its function's result: where it arises, after a time in a variable, or not at all. */
+export type Exit = 'at once' | 'later' | 'never';
+
 /** A place where an error's variant is made. */
 export interface Raise {
   /** The enum as it is spelt there, such as `Error` or `TokenError`. */
@@ -39,13 +42,21 @@ export interface Raise {
   readonly qualifier?: string;
   readonly name: string;
   readonly place: Place;
+  readonly exit: Exit;
 }
 
 /** A function that is called or passed on: the crate's own, a method, or one that a `Config` type provides. */
 export interface Use {
   readonly name: string;
   readonly via: 'own' | 'method' | 'config';
-  readonly qualifier?: string;
+  /** The segments before the name. */
+  readonly path: readonly string[];
+  readonly place: Place;
+  /** Whether the name is followed by `::<…>`. */
+  readonly isGeneric: boolean;
+  readonly exit: Exit;
+  /** For a call that is under no condition and in no loop, the line that ends its statement. */
+  readonly certainBy?: number;
 }
 
 export interface SourceFunction {
@@ -56,6 +67,8 @@ export interface SourceFunction {
   readonly owner?: string;
   readonly isCall: boolean;
   readonly isMethod: boolean;
+  /** Whether what it returns can hold an error. */
+  readonly canFail: boolean;
   readonly uses: Use[];
   readonly raises: Raise[];
   readonly originChecks: Place[];

@@ -32,7 +32,7 @@ function callees(
     functions.filter(({ name, isMethod }) => name === use.name && (use.via !== 'method' || isMethod));
   if (use.via === 'config') return isForeign ? [] : named(foreign).filter(({ isCall }) => !isCall);
 
-  const { qualifier } = use;
+  const qualifier = use.path.at(-1);
   const owner = qualifier === 'Self' ? from.owner : qualifier;
   const isPallet = (name: string | undefined): boolean => name === 'Pallet' || name === 'Module';
   const fits = (candidate: SourceFunction): boolean => {

@@ -1,4 +1,5 @@
 /** Reads a function's body: what it raises, what it calls, and where it checks its origin. */
+import { exitOfCall, exitOfVariant, leadOf, pastGenerics, type Spot } from './error-flow';
 import type { Place, SourceFunction } from './facts';
 import { isWord, type Tree } from './trees';
 
@@ -27,6 +28,21 @@ function opening(trees: readonly Tree[], close: number): number {
   return -1;
 }
 
+/** The segments of the type that these trees start with. `<T as Config>::A<B> as C` is `T::A`. */
+function typePath(trees: readonly Tree[]): string[] {
+  const opened = trees.findIndex(({ text }) => text !== '<');
+  const segments: string[] = [];
+  let [depth, wanted] = [opened, opened];
+  for (const tree of trees.slice(opened)) {
+    depth += Number(tree.text === '<') - Number(tree.text === '>');
+    wanted = Math.min(wanted, depth);
+    if (depth !== wanted) continue;
+    if (tree.text === 'as') wanted--;
+    else if (isWord(tree)) segments.push(tree.text);
+  }
+  return segments;
+}
+
 /** The segments of the path that ends at `at`, without generics, and where it starts. `<A<T> as B>::c` is `A::c`. */
 function pathEndingAt(trees: readonly Tree[], at: number): { segments: string[]; start: number } {
   const segments = [(trees[at] as Tree).text];
@@ -40,14 +56,7 @@ function pathEndingAt(trees: readonly Tree[], at: number): { segments: string[];
     if (open < 0) break;
     at = open;
     if (trees[open - 1]?.text === '::') continue;
-    const inside = trees.slice(open + 1, before);
-    const end = inside.findIndex(({ text }, offset) => text === 'as' || (text === '<' && offset > 0));
-    segments.unshift(
-      ...inside
-        .slice(0, end < 0 ? undefined : end)
-        .filter(isWord)
-        .map(({ text }) => text),
-    );
+    segments.unshift(...typePath(trees.slice(open + 1, before)));
     break;
   }
   return { segments, start: at };
@@ -59,13 +68,30 @@ function isInspected(trees: readonly Tree[], start: number, end: number): boolea
   return /^(==|!=|=>|=|\||if)$/.test(after) || /^(==|!=|let)$/.test(trees[start - 1]?.text ?? '');
 }
 
-function scan(trees: readonly Tree[], file: string, findings: Findings, inspected: boolean): void {
+function certainBy(name: Spot): number | undefined {
+  const { trees, at, parent } = name;
+  const isCalled = trees[pastGenerics(trees, at + 1)]?.text === '(';
+  if (parent || !isCalled || leadOf(name).some((text) => /^(&&|\|\|?|#|else|while)$/.test(text)))
+    return undefined;
+  let end = at;
+  while (end < trees.length && trees[end]?.text !== ';') end++;
+  return trees[end]?.line ?? Infinity;
+}
+
+function scan(
+  trees: readonly Tree[],
+  file: string,
+  findings: Findings,
+  inspected: boolean,
+  parent?: Spot,
+): void {
   trees.forEach((tree, at) => {
+    const spot = { trees, at, parent };
     const [before, after] = [trees[at - 1]?.text, trees[at + 1]?.text];
     if (tree.children) {
       const isMatches = before === '!' && trees[at - 2]?.text === 'matches';
       const isPattern = tree.text === '(' && before === 'Err' && isInspected(trees, at - 1, at);
-      return scan(tree.children, file, findings, inspected || isMatches || isPattern);
+      return scan(tree.children, file, findings, inspected || isMatches || isPattern, spot);
     }
     if (!isWord(tree) || (after === '::' && trees[at + 2]?.text !== '<')) return;
     const { segments, start } = pathEndingAt(trees, at);
@@ -76,12 +102,27 @@ function scan(trees: readonly Tree[], file: string, findings: Findings, inspecte
         (ERROR_TYPE.test(owner ?? '') || name === 'BadOrigin') &&
         !inspected &&
         !isInspected(trees, start, at);
-      if (isRaised) findings.raises.push({ type: owner ?? 'DispatchError', qualifier, name, place });
+      if (isRaised)
+        findings.raises.push({
+          type: owner ?? 'DispatchError',
+          qualifier,
+          name,
+          place,
+          exit: exitOfVariant(spot),
+        });
     } else if (ORIGIN_CHECK.test(name)) {
       findings.originChecks.push(place);
     } else if (after === '(' || after === '::' || owner) {
       const via = before === '.' ? 'method' : segments[0] === 'T' ? 'config' : 'own';
-      findings.uses.push({ name: name.replace(/^r#/, ''), via, qualifier: owner });
+      findings.uses.push({
+        name: name.replace(/^r#/, ''),
+        via,
+        path: segments.slice(0, -1),
+        place,
+        isGeneric: after === '::',
+        exit: exitOfCall(spot),
+        certainBy: certainBy(spot),
+      });
     }
   });
 }

@@ -17,6 +17,7 @@ const TEST_ONLY =
 /** What `decl_module!` holds besides calls. */
 const HOOKS =
   /^(deposit_event|on_(initialize|finalize|idle|runtime_upgrade)|offchain_worker|integrity_test)$/;
+const FALLIBLE = /Result|Error|Outcome|Validity/;
 
 function numberIn(text: string | undefined): number | undefined {
   const value = Number(text?.replace(/_|u8$/g, '') || NaN);
@@ -134,6 +135,7 @@ class FileReader {
       owner,
       isCall,
       isMethod,
+      canFail: isCall || after(item.trees, '->').some(({ text }) => FALLIBLE.test(text)),
       ...readBody(bodyOf(item), this.facts.file),
     });
   }
