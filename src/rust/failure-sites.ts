@@ -1,106 +1,80 @@
 /** From a failure to the lines that can have raised it. */
-import type { Metadata } from '../codec';
+import type { Metadata, Pallet } from '../codec';
 import type { Failure } from '../errors';
-import type { Place, Raise, SourceFunction, Use } from './facts';
+import { CallGraph, codeOf, type PalletCode } from './call-graph';
+import { ANYTHING } from './calls-out';
+import { callingLines, isOwnError, raisesIn, raisingLines, type Candidates, type Sought } from './candidates';
+import type { Place, Raise, SourceFunction } from './facts';
 import { panicPlace } from './panic-place';
 import type { Located, SourceIndex } from './workspace';
 
 export interface Sites {
   /** Where the failure belongs. Several mean that the source does not tell which. */
   readonly places: Place[];
+  /** Where another pallet raises the error that `places` only pass on. */
+  readonly deeper: Place[];
   /** Set where no raising line was found, and `places` is only the call or the declaration. */
   readonly isApproximate: boolean;
   readonly declaration?: Place;
   readonly call?: Place;
 }
 
-/** How many leading names two module paths share. */
-function closeness(a: readonly string[], b: readonly string[]): number {
-  const differs = a.findIndex((name, at) => name !== b[at]);
-  return differs < 0 ? a.length : differs;
-}
-
-/** The functions that a use can mean. `foreign` are those of another pallet, reached through `Config`. */
-function callees(
-  use: Use,
-  from: SourceFunction,
-  own: SourceFunction[],
-  foreign: SourceFunction[],
-): SourceFunction[] {
-  const isForeign = foreign.includes(from);
-  const named = (functions: SourceFunction[]): SourceFunction[] =>
-    functions.filter(({ name, isMethod }) => name === use.name && (use.via !== 'method' || isMethod));
-  if (use.via === 'config') return isForeign ? [] : named(foreign).filter(({ isCall }) => !isCall);
-
-  const qualifier = use.path.at(-1);
-  const owner = qualifier === 'Self' ? from.owner : qualifier;
-  const isPallet = (name: string | undefined): boolean => name === 'Pallet' || name === 'Module';
-  const fits = (candidate: SourceFunction): boolean => {
-    if (use.via === 'method') return true;
-    if (owner && /^\p{Lu}/u.test(owner))
-      return candidate.owner === owner || (isPallet(owner) && isPallet(candidate.owner));
-    return !candidate.owner;
-  };
-  const near = named(isForeign ? foreign : own).filter(fits);
-  const candidates = near.length || isForeign ? near : named(foreign).filter(fits);
-  // A crate with several pallets has several helpers of one name.
-  const inModule = candidates.filter(({ module }) => qualifier && module.at(-1) === qualifier);
-  const best = Math.max(...candidates.map(({ module }) => closeness(module, from.module)));
-  return inModule.length
-    ? inModule
-    : candidates.filter(({ module }) => use.via === 'method' || closeness(module, from.module) === best);
-}
-
-function reachable(
-  start: SourceFunction,
-  own: SourceFunction[],
-  foreign: SourceFunction[],
-): SourceFunction[] {
-  const reached = new Set([start]);
-  for (const from of reached)
-    for (const use of from.uses) callees(use, from, own, foreign).forEach((callee) => reached.add(callee));
-  return [...reached];
-}
-
 function samePlace(a: Place, b: Place | undefined): boolean {
   return a.file === b?.file && a.line === b.line;
 }
 
-/** The functions of a pallet: all of its crate's, unless that holds other pallets too. */
-async function functionsOf({ crate, pallet }: Located): Promise<SourceFunction[]> {
-  const others = (await crate.pallets()).filter(({ module }) => module.join() !== pallet.module.join());
-  return (await crate.functions()).filter(({ module }) =>
-    others.every((other) => closeness(other.module, module) <= closeness(pallet.module, module)),
-  );
+function distinct(places: Place[]): Place[] {
+  return places.filter((place, at) => places.findIndex((other) => samePlace(place, other)) === at);
 }
 
 /** Every place in a pallet that raises this error of its own. */
 export async function raiseSites(located: Located, name: string): Promise<Place[]> {
-  return (await functionsOf(located)).flatMap(({ raises }) =>
+  return (await codeOf(located)).functions.flatMap(({ raises }) =>
     raises.filter((raise) => isOwnError(raise, name, located)).map(({ place }) => place),
   );
 }
 
-function isOwnError({ type, qualifier, name }: Raise, wanted: string, { crate, pallet }: Located): boolean {
-  const isHere = !qualifier || [crate.name, 'crate', 'super', 'self', ...pallet.module].includes(qualifier);
-  return name === wanted && type === 'Error' && isHere;
+function isSamePallet(a: Located, b: Located | undefined): boolean {
+  return a.crate === b?.crate && a.pallet.module.join() === b.pallet.module.join();
+}
+
+/** Where the error's own pallet raises it, from whichever call. */
+function inOwner({ pallet, ...sought }: Sought): Candidates {
+  return { places: raisesIn(pallet?.code?.functions ?? [], { ...sought, pallet }, ANYTHING), deeper: [] };
+}
+
+async function fromCall(
+  index: SourceIndex,
+  caller: PalletCode,
+  start: SourceFunction,
+  sought: Sought,
+): Promise<Candidates> {
+  const isOwn = isSamePallet(caller, sought.pallet?.code);
+  const other = isOwn ? undefined : sought.pallet?.code;
+  const graph = new CallGraph(caller, other);
+  const lines =
+    !isOwn && (await index.workspaceCrates()).includes(caller.crate) ? callingLines : raisingLines;
+  return lines(graph, [start], sought, ANYTHING);
 }
 
 export async function failureSites(index: SourceIndex, metadata: Metadata, failure: Failure): Promise<Sites> {
-  const locate = async (qualified: string | undefined): Promise<[Located | undefined, string]> => {
-    const [palletName, name = ''] = qualified?.split('.') ?? [];
-    const pallet = metadata.pallets.find((each) => each.name === palletName);
-    return [pallet && (await index.locate(pallet)), name];
-  };
-  const [caller, callName] = await locate(failure.call);
-  const [owner, errorName] =
-    failure.kind === 'module'
-      ? await locate(failure.name)
-      : [undefined, failure.name.split('.').at(-1) ?? ''];
-  const call = caller?.pallet.calls.find(({ name }) => name === callName)?.place;
-  const declaration = owner?.pallet.errors.find(({ name }) => name === errorName)?.place;
-  const sites = (places: Place[], fallback?: Place): Sites => ({
-    places: places.length || !fallback ? places : [fallback],
+  const palletOf = (qualified: string | undefined): Pallet | undefined =>
+    metadata.pallets.find(({ name }) => name === qualified?.split('.')[0]);
+  const [calling, failing] = [
+    palletOf(failure.call),
+    failure.kind === 'module' ? palletOf(failure.name) : undefined,
+  ];
+  const caller = calling && (await index.locate(calling));
+  const owner = failing && (await index.locate(failing));
+  const variant = failure.name.split('.').at(-1) ?? '';
+  const call = caller?.pallet.calls.find(({ name }) => name === failure.call?.split('.')[1])?.place;
+  const declaration = owner?.pallet.errors.find(({ name }) => name === variant)?.place;
+  const sites = (
+    { places, deeper = [] }: { places: Place[]; deeper?: Place[] },
+    fallback?: Place,
+  ): Sites => ({
+    places: places.length || !fallback ? distinct(places) : [fallback],
+    deeper: distinct(deeper),
     isApproximate: !places.length,
     declaration,
     call,
@@ -108,37 +82,28 @@ export async function failureSites(index: SourceIndex, metadata: Metadata, failu
 
   if (failure.kind === 'panic') {
     const place = await panicPlace(index, failure, caller);
-    return sites(place ? [place] : [], call);
+    return sites({ places: place ? [place] : [] }, call);
   }
-  if (failure.kind === 'rpc' || failure.kind === 'xcm') return sites([]);
-  const own = caller ? await functionsOf(caller) : [];
+  if (failure.kind === 'rpc' || failure.kind === 'xcm') return sites({ places: [] });
+  const own = caller && (await codeOf(caller));
   if (failure.kind === 'validity') {
-    const isIt = ({ type, name }: Raise): boolean => name === errorName && type.endsWith('Transaction');
+    const isIt = ({ type, name }: Raise): boolean => name === variant && type.endsWith('Transaction');
     // The other validity errors come from the transaction's extensions, whatever the pallet says.
-    return sites(
-      /^(Custom|Call)$/.test(errorName)
-        ? own.flatMap(({ raises }) => raises.filter(isIt).map(({ place }) => place))
-        : [],
-    );
+    const functions = own && /^(Custom|Call)$/.test(variant) ? own.functions : [];
+    return sites({
+      places: functions.flatMap(({ raises }) => raises.filter(isIt).map(({ place }) => place)),
+    });
   }
 
-  const start = own.find(({ place }) => samePlace(place, call));
-  if (!start) return sites(owner ? await raiseSites(owner, errorName) : [], declaration);
-  const foreign = owner && owner.crate !== caller?.crate ? await functionsOf(owner) : [];
-  const reached = reachable(start, own, foreign);
-  const places = reached.flatMap((fn) => {
-    const isIt = (raise: Raise): boolean => {
-      if (failure.kind !== 'module') return raise.name === errorName && raise.type !== 'Error';
-      return (
-        !!owner &&
-        isOwnError(raise, errorName, owner) &&
-        (!foreign.length || foreign.includes(fn) || !!raise.qualifier)
-      );
-    };
-    return [
-      ...(errorName === 'BadOrigin' ? fn.originChecks : []),
-      ...fn.raises.filter(isIt).map(({ place }) => place),
-    ];
-  });
-  return sites(places, call);
+  const crate = failing?.path[0];
+  const pallet = {
+    crate,
+    code: owner && (await codeOf(owner)),
+    isInWorkspace: !!owner && (await index.workspaceCrates()).includes(owner.crate),
+    thirdCrates: metadata.pallets.flatMap(({ path }) => path.slice(0, 1)).filter((name) => name !== crate),
+  };
+  const sought = { path: failure.name, variant, pallet: failure.kind === 'module' ? pallet : undefined };
+  const start = own?.functions.find(({ place }) => samePlace(place, call));
+  if (own && start) return sites(await fromCall(index, own, start, sought), call);
+  return sites(inOwner(sought), declaration);
 }
