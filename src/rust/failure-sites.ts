@@ -2,9 +2,10 @@
 import type { Metadata, Pallet } from '../codec';
 import type { Failure } from '../errors';
 import { CallGraph, codeOf, type PalletCode } from './call-graph';
-import { ANYTHING } from './calls-out';
+import { ANYTHING, type Possible } from './calls-out';
 import { callingLines, isOwnError, raisesIn, raisingLines, type Candidates, type Sought } from './candidates';
 import type { Place, Raise, SourceFunction } from './facts';
+import { cratesThatRan, RunEvidence, type FunctionsRun } from './functions-run';
 import { panicPlace } from './panic-place';
 import type { Located, SourceIndex } from './workspace';
 
@@ -38,9 +39,55 @@ function isSamePallet(a: Located, b: Located | undefined): boolean {
   return a.crate === b?.crate && a.pallet.module.join() === b.pallet.module.join();
 }
 
+/** What a search finds with the run's evidence, or else without it. */
+function narrowed(search: (possible: Possible) => Candidates, evidence: Possible | undefined): Candidates {
+  const found = evidence && search(evidence);
+  return found?.places.length ? found : search(ANYTHING);
+}
+
 /** Where the error's own pallet raises it, from whichever call. */
-function inOwner({ pallet, ...sought }: Sought): Candidates {
-  return { places: raisesIn(pallet?.code?.functions ?? [], { ...sought, pallet }, ANYTHING), deeper: [] };
+function inOwner(sought: Sought, run: FunctionsRun | undefined): Candidates {
+  const code = sought.pallet?.code;
+  if (!code) return { places: [], deeper: [] };
+  const search = (possible: Possible): Candidates => ({
+    places: raisesIn(
+      code.functions.filter((fn) => possible.enters(fn)),
+      sought,
+      possible,
+    ),
+    deeper: [],
+  });
+  return narrowed(search, run && new RunEvidence(run, new CallGraph(code)));
+}
+
+/** With no call to start from, the workspace's functions that ran stand in for it. */
+async function withoutCall(index: SourceIndex, sought: Sought, run: FunctionsRun): Promise<Candidates> {
+  const raised = inOwner(sought, run);
+  if (sought.pallet?.isInWorkspace && raised.places.length) return raised;
+  const [active, other] = [cratesThatRan(run), sought.pallet?.code];
+  const [places, deeper, named] = [[] as Place[], [] as Place[], [] as Place[]];
+  for (const crate of (await index.workspaceCrates()).filter(({ name }) => active.has(name))) {
+    for (const pallet of await crate.pallets()) {
+      const graph = new CallGraph(await codeOf({ crate, pallet }), other);
+      const evidence = new RunEvidence(run, graph, other);
+      const { functions } = graph.own;
+      const starts = functions.filter((fn) => fn.canFail && evidence.started.has(fn));
+      const found = callingLines(graph, starts, sought, evidence);
+      places.push(...found.places);
+      deeper.push(...found.deeper);
+      // Nearly every dispatchable checks its origin, and is inlined.
+      if (sought.path !== 'BadOrigin')
+        named.push(
+          ...raisesIn(
+            functions.filter((fn) => evidence.enters(fn)),
+            sought,
+            evidence,
+          ),
+        );
+    }
+  }
+  if (!places.length && !named.length) return raised;
+  return { places: [...places, ...named], deeper: deeper.length ? deeper : raised.places };
 }
 
 async function fromCall(
@@ -48,16 +95,26 @@ async function fromCall(
   caller: PalletCode,
   start: SourceFunction,
   sought: Sought,
+  run: FunctionsRun | undefined,
 ): Promise<Candidates> {
   const isOwn = isSamePallet(caller, sought.pallet?.code);
   const other = isOwn ? undefined : sought.pallet?.code;
   const graph = new CallGraph(caller, other);
   const lines =
     !isOwn && (await index.workspaceCrates()).includes(caller.crate) ? callingLines : raisingLines;
-  return lines(graph, [start], sought, ANYTHING);
+  return narrowed(
+    (possible) => lines(graph, [start], sought, possible),
+    run && new RunEvidence(run, graph, other),
+  );
 }
 
-export async function failureSites(index: SourceIndex, metadata: Metadata, failure: Failure): Promise<Sites> {
+/** `run` narrows the places, where the failed call could be run again. */
+export async function failureSites(
+  index: SourceIndex,
+  metadata: Metadata,
+  failure: Failure,
+  run?: FunctionsRun,
+): Promise<Sites> {
   const palletOf = (qualified: string | undefined): Pallet | undefined =>
     metadata.pallets.find(({ name }) => name === qualified?.split('.')[0]);
   const [calling, failing] = [
@@ -104,6 +161,9 @@ export async function failureSites(index: SourceIndex, metadata: Metadata, failu
   };
   const sought = { path: failure.name, variant, pallet: failure.kind === 'module' ? pallet : undefined };
   const start = own?.functions.find(({ place }) => samePlace(place, call));
-  if (own && start) return sites(await fromCall(index, own, start, sought), call);
-  return sites(inOwner(sought), declaration);
+  if (own && start) return sites(await fromCall(index, own, start, sought, run), call);
+  return sites(
+    run && !failure.call ? await withoutCall(index, sought, run) : inOwner(sought, run),
+    declaration,
+  );
 }

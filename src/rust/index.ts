@@ -10,5 +10,6 @@ export {
   type SourceRuntime,
 } from './facts';
 export { failureSites, raiseSites } from './failure-sites';
+export type { FunctionsRun } from './functions-run';
 export { palletNameProblem, planPallet } from './new-pallet';
 export { SourceIndex, type Located } from './workspace';

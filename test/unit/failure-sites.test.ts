@@ -59,7 +59,7 @@ describe('The line of a failure, from the source alone', () => {
   after(() => (home === undefined ? delete process.env.CARGO_HOME : (process.env.CARGO_HOME = home)));
 
   /** The shop is in the workspace. The bank is downloaded, unless `files` hold it, and the vault has no source. */
-  async function find(shop, name, { files = {}, call = 'Shop.buy', metadata = METADATA } = {}) {
+  async function find(shop, name, { run, files = {}, call = 'Shop.buy', metadata = METADATA } = {}) {
     const folder = scratch({
       'Cargo.lock': '[[package]]\nname = "pallet-bank"\nversion = "1.0.0"',
       'shop/Cargo.toml': '[package]\nname = "pallet-shop"',
@@ -68,7 +68,7 @@ describe('The line of a failure, from the source alone', () => {
     });
     const kind = /^(Shop|Bank|Vault|System)\./.test(name) ? 'module' : 'dispatch';
     const index = new SourceIndex([folder], { grammarFolder: join(ROOT, 'dist') });
-    const sites = await failureSites(index, metadata, { kind, name, call: call ?? undefined });
+    const sites = await failureSites(index, metadata, { kind, name, call: call ?? undefined }, run);
     return { places: sites.isApproximate ? [] : sites.places.map(lineOf), deeper: sites.deeper.map(lineOf) };
   }
 
@@ -252,6 +252,89 @@ describe('The line of a failure, from the source alone', () => {
       const options = { call: 'Bank.send' };
       assert.deepEqual(await find(SHOP, 'Token.Frozen', options), { places: [], deeper: [] });
       assert.deepEqual(await find(SHOP, 'Bank.Short', options), { places: [SHORT], deeper: [] });
+    });
+  });
+
+  describe('with the functions that ran', () => {
+    const own = (name) => `pallet_shop::pallet::Pallet::${name}`;
+    const bank = (name) => `pallet_bank::impl_currency::Pallet::${name}`;
+    const numbers = async (shop, name, ran, idle, call = undefined) =>
+      (await find(shop, name, { run: { ran, idle }, call })).places.map((line) => Number(/\d+/.exec(line)));
+    const HELPERS = helpers(`fn pay() -> DispatchResult {
+        ensure!(2, Error::<T>::Short);
+        Self::book()
+      }
+      fn book() -> DispatchResult {
+        ensure!(3, Error::<T>::Short);
+        T::Currency::transfer(5)
+      }`);
+    const shopWith = (call, rest = '') =>
+      pallet(
+        buy(`ensure!(1, Error::<T>::Short);\n${call}\nensure!(4, Error::<T>::Short);\nOk(())`),
+        HELPERS + rest,
+      );
+    const [ALWAYS, MAYBE] = [shopWith('Self::pay()?;'), shopWith('if a { Self::pay()?; }')];
+
+    it('is not in an idle function, nor in one that only it leads to', async () => {
+      assert.deepEqual(await numbers(MAYBE, 'Shop.Short', [], []), [1, 4, 2, 3]);
+      assert.deepEqual(await numbers(MAYBE, 'Shop.Short', [], [own('pay')]), [1, 4]);
+      assert.deepEqual(await numbers(MAYBE, 'Shop.Short', [own('pay')], [own('pay')]), [1, 4, 2, 3]);
+    });
+
+    it('is not past a sure call of an idle function', async () => {
+      assert.deepEqual(await numbers(ALWAYS, 'Shop.Short', [], [own('pay')]), [1]);
+      assert.deepEqual(
+        await numbers(shopWith('let b = a && Self::pay()?;'), 'Shop.Short', [], [own('pay')]),
+        [1, 4],
+      );
+    });
+
+    it('is not before the call of a function that started later', async () => {
+      assert.deepEqual(await numbers(ALWAYS, 'Shop.Short', [own('pay'), own('book')], []), [1, 4, 3]);
+      assert.deepEqual(await numbers(ALWAYS, 'Shop.Short', [own('book'), own('pay')], []), [1, 4, 2, 3]);
+      const loop = shopWith('for a in all { Self::pay()?; }');
+      assert.deepEqual(await numbers(loop, 'Shop.Short', [own('buy'), own('pay')], []), [1, 4, 2, 3]);
+    });
+
+    it('takes no function for idle because of its namesake', async () => {
+      const twice = shopWith('Self::pay()?;', 'impl<T> Pay for Pallet<T> { fn pay() {} }');
+      assert.deepEqual(await numbers(twice, 'Shop.Short', [], [own('pay')]), [1, 4, 2, 3]);
+      const others = [bank('pay'), 'pallet_shop::Order::pay', 'pallet_shop::pay'];
+      assert.deepEqual(await numbers(ALWAYS, 'Shop.Short', [], others), [1, 4, 2, 3]);
+    });
+
+    it('keeps its places where the run would leave none', async () =>
+      assert.deepEqual(await numbers(ALWAYS, 'Token.Frozen', [], [own('pay')]), [5]));
+
+    it('is the call out that started last, or one that was inlined', async () => {
+      const shop = pallet(
+        buy('T::Currency::withdraw(1)?;\nT::Currency::reserve(2)?;\nT::Currency::transfer(3)'),
+      );
+      const transfer = 'frame_support::traits::tokens::fungible::regular::Mutate::transfer';
+      const ran = [bank('withdraw'), bank('reserve')];
+      assert.deepEqual(await numbers(shop, 'Token.Frozen', ran, [transfer]), [2]);
+      assert.deepEqual(await numbers(shop, 'Token.Frozen', [...ran, transfer], []), [3]);
+      assert.deepEqual(await numbers(shop, 'Token.Frozen', ran, ['pallet_vault::Pallet::transfer']), [2, 3]);
+      // The bank's source shows that its `withdraw` calls its `reserve`.
+      assert.deepEqual(await numbers(shop, 'Bank.Short', ran, [transfer]), [2, 1]);
+    });
+
+    it('is found with no call', async () => {
+      assert.deepEqual(await numbers(ALWAYS, 'Shop.Short', [], [own('buy'), own('book')], null), [2]);
+      assert.deepEqual(await numbers(ALWAYS, 'Token.Frozen', [own('pay')], [], null), [5]);
+      const shop = pallet(
+        buy('T::Currency::withdraw(1)'),
+        helpers(`fn renew() -> DispatchResult {
+          T::Currency::reserve(2) // here
+        }
+        fn on_initialize() -> Weight { T::WeightInfo::renew() }`),
+      );
+      const run = { ran: [own('on_initialize'), own('renew')], idle: [] };
+      assert.deepEqual(await check(shop, 'Bank.Short', { run, call: null }), [SHORT]);
+      await check(shop, 'Token.Frozen', { run, call: null });
+      assert.deepEqual((await find(shop, 'Bank.Short', { run: { ran: [], idle: [] }, call: null })).places, [
+        SHORT,
+      ]);
     });
   });
 });
