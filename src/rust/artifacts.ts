@@ -1,7 +1,10 @@
 /** The runtimes that a workspace has built, its chain specs, and its scenarios. */
-import { open, readdir, stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { open, realpath, stat } from 'node:fs/promises';
+import { slicer } from '../base';
 import { filesBelow } from './cargo';
+import { CargoConfig } from './cargo-config';
+import { surveyFolders } from './folder-survey';
+import { wasmIn } from './target-folder';
 
 export interface Artifact {
   readonly kind: 'runtime' | 'spec';
@@ -12,28 +15,6 @@ export interface Artifact {
 /** A spec holds a runtime, so smaller JSON is something else. */
 const SMALLEST_SPEC = 100_000;
 
-async function pathsIn(folder: string): Promise<string[]> {
-  return (await readdir(folder).catch(() => [])).map((name) => join(folder, name));
-}
-
-async function wasmIn(target: string): Promise<string[]> {
-  const found: string[] = [];
-  for (const profile of await pathsIn(target)) {
-    if (/wasm32[^\\/]*$/.test(profile))
-      found.push(...(await pathsIn(join(profile, 'release'))).filter((file) => file.endsWith('.wasm')));
-    for (const crate of await pathsIn(join(profile, 'wbuild'))) {
-      // The builder leaves up to three forms of one runtime, and the one with the longest name is the finished one.
-      found.push(
-        ...(await pathsIn(crate))
-          .filter((file) => file.endsWith('.wasm'))
-          .sort((a, b) => b.length - a.length)
-          .slice(0, 1),
-      );
-    }
-  }
-  return found;
-}
-
 async function isSpec(file: string): Promise<boolean> {
   if ((await stat(file)).size < SMALLEST_SPEC) return false;
   const handle = await open(file);
@@ -42,24 +23,25 @@ async function isSpec(file: string): Promise<boolean> {
   return /"(bootNodes|chainType|genesis)"/i.test(buffer.toString('latin1').replaceAll('\0', ''));
 }
 
-/** Newest first. */
-export async function findArtifacts(roots: readonly string[]): Promise<Artifact[]> {
-  const files = (await Promise.all(roots.map((root) => filesBelow(root, /^Cargo\.lock$|\.json$/i)))).flat();
-  const locks = files.filter((file) => file.endsWith('.lock'));
-  const targets = new Set([
-    ...[...roots, ...locks.map(dirname)].map((folder) => join(folder, 'target')),
-    ...(process.env.CARGO_TARGET_DIR ? [process.env.CARGO_TARGET_DIR] : []),
-  ]);
-  const artifacts: Artifact[] = [];
-  const add = async (kind: Artifact['kind'], file: string): Promise<unknown> =>
-    artifacts.push({ kind, file, modified: (await stat(file)).mtimeMs });
+/** Newest first. A file that links make reachable in several ways is listed once. */
+export async function findArtifacts(roots: readonly string[], env = process.env): Promise<Artifact[]> {
+  const { projects, targets, jsonFiles } = await surveyFolders(roots);
+  const artifacts = new Map<string, Artifact>();
+  const add = async (kind: Artifact['kind'], file: string): Promise<void> => {
+    const real = await realpath(file);
+    if (!artifacts.has(real)) artifacts.set(real, { kind, file, modified: (await stat(file)).mtimeMs });
+  };
   // A build may remove a file between its listing and its reading.
   const ignore = (): undefined => undefined;
-  for (const target of targets)
-    for (const file of await wasmIn(target)) await add('runtime', file).catch(ignore);
-  for (const file of files)
-    if (!locks.includes(file) && (await isSpec(file).catch(ignore))) await add('spec', file).catch(ignore);
-  return artifacts.sort((a, b) => b.modified - a.modified);
+  const [folders, pause] = [new Set(targets), slicer()];
+  for (const project of new Set([...roots, ...projects])) {
+    for (const folder of new CargoConfig(project, env).outputFolders(project)) folders.add(folder);
+    await pause();
+  }
+  for (const folder of folders)
+    for (const file of await wasmIn(folder)) await add('runtime', file).catch(ignore);
+  for (const file of jsonFiles) if (await isSpec(file).catch(ignore)) await add('spec', file).catch(ignore);
+  return [...artifacts.values()].sort((a, b) => b.modified - a.modified);
 }
 
 export async function findScenarioFiles(roots: readonly string[]): Promise<string[]> {

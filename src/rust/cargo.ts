@@ -9,11 +9,17 @@ import { isObject, LIMITS, PalletscopeError, readText } from '../base';
 export type Table = Record<string, unknown>;
 
 /** Build output, and folders that hold no source of the workspace. */
-const SKIPPED = /^(target|node_modules|\..*)$/;
+export const SKIPPED = /^(target|node_modules|\..*)$/;
 
 export function tableAt(value: unknown, ...keys: string[]): Table {
   const found = keys.reduce((table, key) => (isObject(table) ? table[key] : undefined), value);
   return isObject(found) ? found : {};
+}
+
+/** The strings in a list, or the words of a string: Cargo takes either for flags and aliases. */
+export function wordsOf(value: unknown): string[] {
+  if (typeof value === 'string') return value.split(/\s+/).filter(Boolean);
+  return Array.isArray(value) ? value.filter((each) => typeof each === 'string') : [];
 }
 
 /** A file that is missing, or half typed, counts as empty. */
@@ -102,19 +108,23 @@ export function readLock(file: string): Locked[] {
   return Array.isArray(packages) ? (packages as Locked[]) : [];
 }
 
-async function foldersIn(folder: string): Promise<string[]> {
+export async function pathsIn(folder: string): Promise<string[]> {
   return (await readdir(folder).catch(() => [])).map((name) => join(folder, name));
+}
+
+export function cargoHome(env: NodeJS.ProcessEnv): string {
+  return env.CARGO_HOME || join(homedir(), '.cargo');
 }
 
 /** Where Cargo has unpacked a locked package, if it has. */
 export async function downloadedFolder({ name, version, source }: Locked): Promise<string | undefined> {
-  const home = process.env.CARGO_HOME ?? join(homedir(), '.cargo');
+  const home = cargoHome(process.env);
   const [, commit] = /^git\+.*#(\w{7})/.exec(source ?? '') ?? [];
   if (!commit)
-    return (await foldersIn(join(home, 'registry', 'src')))
+    return (await pathsIn(join(home, 'registry', 'src')))
       .map((registry) => join(registry, `${name}-${version}`))
       .find(existsSync);
-  const checkout = (await foldersIn(join(home, 'git', 'checkouts')))
+  const checkout = (await pathsIn(join(home, 'git', 'checkouts')))
     .map((repository) => join(repository, commit))
     .find(existsSync);
   const manifests = checkout

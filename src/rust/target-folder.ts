@@ -1,0 +1,30 @@
+/** Where wasm lies in Cargo's output, and how it is named there. */
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { pathsIn } from './cargo';
+
+async function wasmFilesIn(folder: string): Promise<string[]> {
+  // A link may lead nowhere.
+  return (await pathsIn(folder)).filter((file) => file.endsWith('.wasm') && existsSync(file));
+}
+
+async function builderWasmIn(profile: string): Promise<string[]> {
+  const found: string[] = [];
+  for (const crate of await pathsIn(join(profile, 'wbuild')))
+    // The builder leaves up to three forms of one runtime, and the one with the longest name is the finished one.
+    found.push(...(await wasmFilesIn(crate)).sort((a, b) => b.length - a.length).slice(0, 1));
+  return found;
+}
+
+/** A profile's folder lies in the target folder, or one level down: in a triple's, or in srtool's. */
+export async function wasmIn(target: string): Promise<string[]> {
+  const found: string[] = [];
+  for (const outer of await pathsIn(target)) {
+    found.push(...(await builderWasmIn(outer)));
+    for (const profile of await pathsIn(outer)) {
+      found.push(...(await builderWasmIn(profile)));
+      if (basename(outer).startsWith('wasm32')) found.push(...(await wasmFilesIn(profile)));
+    }
+  }
+  return found;
+}
