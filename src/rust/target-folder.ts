@@ -1,9 +1,9 @@
 /** Where wasm lies in Cargo's output, and how it is named there. */
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { pathsIn } from './cargo';
+import { pathsIn, rustName } from './cargo';
 
-async function wasmFilesIn(folder: string): Promise<string[]> {
+export async function wasmFilesIn(folder: string): Promise<string[]> {
   // A link may lead nowhere.
   return (await pathsIn(folder)).filter((file) => file.endsWith('.wasm') && existsSync(file));
 }
@@ -27,4 +27,16 @@ export async function wasmIn(target: string): Promise<string[]> {
     }
   }
   return found;
+}
+
+/** The library's name, which all forms and profiles of one runtime share. srtool's releases add a version. */
+export function runtimeNameOf(file: string): string | undefined {
+  const [, name] = /^([^.]+)(\..*)?\.wasm$/.exec(basename(file)) ?? [];
+  return name && rustName(name.replace(/[-_]v\d+$/, ''));
+}
+
+/** The forms of a runtime that lie side by side, from the compiler's own to the most finished. */
+export function formsOf(file: string): [plain: string, compact: string, compressed: string] {
+  const stem = file.replace(/(\.compact)?(\.compressed)?\.wasm$/, '');
+  return [`${stem}.wasm`, `${stem}.compact.wasm`, `${stem}.compact.compressed.wasm`];
 }

@@ -1,0 +1,144 @@
+/** Which of a folder's packages are runtimes, and which of those to build. */
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { LIMITS, PalletscopeError, readText, slicer } from '../base';
+import { filesBelow, parseToml, rustName, tableAt, wordsOf } from './cargo';
+import { CargoConfig } from './cargo-config';
+import { Packages } from './packages';
+import { runtimeNameOf } from './target-folder';
+
+export interface RuntimePackage {
+  readonly name: string;
+  readonly folder: string;
+  /** The folder of its workspace. */
+  readonly root: string;
+  /** Whether substrate-wasm-builder makes its wasm, or Cargo itself. */
+  readonly kind: 'builder' | 'cdylib';
+  /** Its wasm's name, without the endings. */
+  readonly wasmName: string;
+  /** Those that are not on by default. */
+  readonly features: readonly string[];
+  /** Those by which its build script or a `compile_error!` tells one chain from another. */
+  readonly decidingFeatures: readonly string[];
+  /** Its own name, and those of the crates in local folders that go into it. */
+  readonly localCrates: readonly string[];
+}
+
+const BUILDER = /^(substrate-wasm-builder(-runner)?|polkadot-sdk)$/;
+const RUNTIME_CRATE = /^(sp-api|frame-executive|polkadot-sdk(-frame)?)$/;
+/** Most runtimes have these, and build without them. */
+const USUAL_FEATURE =
+  /^(std|metadata-hash|runtime-benchmarks|try-runtime|on-chain-release-build|fast-runtime)$/;
+export const FEATURE_NAME = /^\w[\w+./-]*$/;
+
+/** Without line comments. A file that cannot be read is for the compiler to complain of. */
+function rustIn(folder: string, path: unknown, usual: string): string {
+  try {
+    const file = join(folder, typeof path === 'string' ? path : usual);
+    return readText(file, LIMITS.fileBytes).replace(/^[ \t]*\/\/.*/gm, '');
+  } catch {
+    return '';
+  }
+}
+
+function buildScript(packages: Packages, folder: string): string {
+  const { build } = tableAt(packages.manifest(folder), 'package');
+  return build === false ? '' : rustIn(folder, build, 'build.rs');
+}
+
+function kindOf(
+  packages: Packages,
+  folder: string,
+  isVouchedFor: () => boolean,
+): RuntimePackage['kind'] | undefined {
+  const uses = (kind: 'dependencies' | 'build-dependencies', name: RegExp): boolean =>
+    packages.dependencies(folder, kind).some((dependency) => name.test(dependency.package));
+  // Pallets list the builder without using it, and nodes use the umbrella crate for other things.
+  if (uses('build-dependencies', BUILDER) && /WasmBuilder|wasm_builder/.test(buildScript(packages, folder)))
+    return 'builder';
+  const { 'crate-type': types, crate_type: olderTypes } = tableAt(packages.manifest(folder), 'lib');
+  if (!wordsOf(types ?? olderTypes).includes('cdylib')) return undefined;
+  const isNode = uses('dependencies', /^sc-/) || existsSync(join(folder, 'src', 'main.rs'));
+  return !isNode && (uses('dependencies', RUNTIME_CRATE) || isVouchedFor()) ? 'cdylib' : undefined;
+}
+
+function featuresOf(
+  packages: Packages,
+  folder: string,
+): Pick<RuntimePackage, 'features' | 'decidingFeatures'> {
+  const manifest = packages.manifest(folder);
+  const table = tableAt(manifest, 'features');
+  const defaults = new Set(['default']);
+  for (const name of defaults) for (const implied of wordsOf(table[name])) defaults.add(implied);
+  const features = Object.keys(table).filter((name) => !defaults.has(name) && FEATURE_NAME.test(name));
+  const library = rustIn(folder, tableAt(manifest, 'lib').path, 'src/lib.rs');
+  const guards = library.match(/#\[cfg\([^\]]*\]\s*compile_error!/g) ?? [];
+  const tests = [buildScript(packages, folder), ...guards].join().matchAll(/feature\s*=\s*"([^"]+)"/g);
+  const tested = new Set([...tests].map(([, name]) => name));
+  // A default among them means that the authors have chosen.
+  const isChosen = [...defaults].some((name) => tested.has(name) && !USUAL_FEATURE.test(name));
+  const deciding = features.filter((name) => tested.has(name) && !USUAL_FEATURE.test(name));
+  return { features, decidingFeatures: isChosen ? [] : deciding };
+}
+
+/**
+ * Those of the workspace that `folder` belongs to, or where it has none, those of the workspaces below it.
+ * A `cdylib` counts if it uses the SDK as a runtime does, has a `cargo wasm` alias, or is `named` by the user.
+ */
+export async function findRuntimePackages(
+  folder: string,
+  env: NodeJS.ProcessEnv,
+  named?: string,
+): Promise<RuntimePackage[]> {
+  const [packages, pause] = [new Packages(), slicer()];
+  const found: RuntimePackage[] = [];
+  const searched = new Set<string>();
+  const search = async (root: string): Promise<void> => {
+    if (searched.has(root)) return;
+    searched.add(root);
+    for (const member of await packages.members(root)) {
+      await pause();
+      const name = packages.name(member) ?? '';
+      const hasAlias = (): boolean => new CargoConfig(member, env).words('alias', 'wasm').length > 0;
+      const kind = kindOf(packages, member, () => name === named || hasAlias());
+      if (!kind) continue;
+      const { name: library } = tableAt(packages.manifest(member), 'lib');
+      found.push({
+        name,
+        folder: member,
+        root,
+        kind,
+        wasmName: rustName(kind === 'cdylib' && typeof library === 'string' ? library : name),
+        ...featuresOf(packages, member),
+        localCrates: (await packages.reach([member], root)).flatMap((each) => packages.name(each) ?? []),
+      });
+    }
+  };
+  if (existsSync(join(folder, 'Cargo.toml'))) await search(packages.root(folder));
+  if (!found.length || (named && !found.some(({ name }) => name === named)))
+    for (const manifest of await filesBelow(folder, /^Cargo\.toml$/)) {
+      await search(packages.root(dirname(manifest)));
+      await pause();
+    }
+  return found.sort((a, b) => a.name.localeCompare(b.name));
+}
+
+/** The package that one of these files was built from. Later files count first. */
+export function packageOfWasm(
+  packages: readonly RuntimePackage[],
+  files: readonly string[],
+): RuntimePackage | undefined {
+  return files
+    .map((file) => packages.find(({ wasmName }) => wasmName === runtimeNameOf(file)))
+    .findLast(Boolean);
+}
+
+/** Says why a folder has no runtime to build. A manifest that is half typed is thrown at once. */
+export function noRuntimeIn(folder: string): PalletscopeError {
+  const manifest = join(folder, 'Cargo.toml');
+  if (existsSync(manifest)) parseToml(readText(manifest, LIMITS.fileBytes), manifest);
+  return new PalletscopeError(
+    'unsupported',
+    `No package in ${folder} is a runtime: none uses substrate-wasm-builder, or is a cdylib on sp-api. Open the runtime's workspace, or set palletscope.build.command.`,
+  );
+}
