@@ -1,5 +1,8 @@
 export { findArtifacts, findScenarioFiles, type Artifact } from './artifacts';
+export { planBuild, planCommand, type BuildPlan } from './build-plan';
+export { builtWasm, requireDebugInfo } from './build-result';
 export { disagreements, sourceCatalog } from './catalog';
+export { DEBUG_RUSTFLAGS, debugArguments } from './debug-build';
 export { declarationOf } from './declaration';
 export {
   MEMBER_KINDS,
@@ -12,4 +15,6 @@ export {
 export { failureSites, raiseSites } from './failure-sites';
 export type { FunctionsRun } from './functions-run';
 export { palletNameProblem, planPallet } from './new-pallet';
+export { findRuntimePackages, noRuntimeIn, packageOfWasm, type RuntimePackage } from './runtime-packages';
+export { runtimeNameOf } from './target-folder';
 export { SourceIndex, type Located } from './workspace';

@@ -1,0 +1,82 @@
+/** Checks what a build that ended well has left. */
+import { existsSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { PalletscopeError } from '../base';
+import { findArtifacts } from './artifacts';
+import type { BuildPlan } from './build-plan';
+import { formsOf, runtimeNameOf, wasmFilesIn } from './target-folder';
+import { hasCustomSection } from './wasm-sections';
+
+/** Forms that one build wrote, or that were copied together, are dated no further apart. */
+const SAME_BUILD_MS = 2000;
+
+/** The most finished form that is not left over from an earlier build. */
+async function finishedForm(file: string): Promise<string | undefined> {
+  const forms = formsOf(file);
+  const times = await Promise.all(
+    forms.map(async (form) => (await stat(form).catch(() => undefined))?.mtimeMs),
+  );
+  const oldest = (times[0] ?? 0) - SAME_BUILD_MS;
+  return forms.findLast((_, at) => (times[at] ?? -Infinity) >= oldest);
+}
+
+/** By when each file was last touched, since the builder dates its wasm back. */
+async function lastWritten(
+  { cwd, runtimes }: BuildPlan,
+  env: NodeJS.ProcessEnv,
+): Promise<string | undefined> {
+  const names = runtimes.map(({ wasmName }) => wasmName);
+  let last: { file: string; time: number } | undefined;
+  for (const { kind, file } of await findArtifacts([cwd], env)) {
+    if (kind !== 'runtime' || (names.length && !names.includes(runtimeNameOf(file) ?? ''))) continue;
+    const time = (await stat(file).catch(() => undefined))?.ctimeMs ?? 0;
+    if (time > (last?.time ?? 0)) last = { file, time };
+  }
+  return last?.file;
+}
+
+/** A build script may give its wasm another name. */
+async function atItsPlace({ runtimes }: BuildPlan, output: string): Promise<string | undefined> {
+  const isRenamed = runtimes[0]?.kind === 'builder' && !formsOf(output).some((form) => existsSync(form));
+  return isRenamed ? (await wasmFilesIn(dirname(output)))[0] : output;
+}
+
+function noWasm(reason: string): PalletscopeError {
+  return new PalletscopeError('bad-file', `The build ended well, but made no runtime: ${reason}`);
+}
+
+function missing({ output, runtimes: [first] }: BuildPlan): PalletscopeError {
+  if (!output)
+    return noWasm(
+      'there is no wasm in Cargo\'s target folder. Check palletscope.build.command, or open the file with "Run Your Own Runtime".',
+    );
+  return noWasm(
+    first?.kind === 'builder'
+      ? `there is no ${output}. The build script of ${first.name} may need a feature, so check palletscope.build.features.`
+      : `there is no ${output}. The command must build for a wasm32 target.`,
+  );
+}
+
+/** The wasm to run. Its age says nothing, since a build that is up to date writes no file. */
+export async function builtWasm(plan: BuildPlan, env: NodeJS.ProcessEnv): Promise<string> {
+  const { skippedBy, output } = plan;
+  if (skippedBy)
+    throw noWasm(
+      `${skippedBy} is set, so substrate-wasm-builder did nothing. Take it out of the environment that VS Code starts in, of terminal.integrated.env, or of [env] in Cargo's configuration.`,
+    );
+  const file = await (output ? atItsPlace(plan, output) : lastWritten(plan, env));
+  const finished = file && (await finishedForm(file));
+  if (!finished) throw missing(plan);
+  return finished;
+}
+
+/** Throws unless the plain form of this wasm has DWARF. */
+export async function requireDebugInfo(file: string): Promise<void> {
+  const [plain] = formsOf(file);
+  if (!(await hasCustomSection(plain, '.debug_info').catch(() => false)))
+    throw new PalletscopeError(
+      'bad-file',
+      `The runtime is built, but cannot be debugged: ${plain} has no debug information. Look for what strips it or replaces rustc's flags, in palletscope.build.command, the build script or Cargo's configuration.`,
+    );
+}

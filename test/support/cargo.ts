@@ -1,0 +1,51 @@
+/** A workspace that Cargo builds in a second or two, since it depends on nothing. */
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { skip } from './files';
+
+export const manifest = (name, rest = '') =>
+  `[package]\nname = "${name}"\nversion = "1.0.0"\nedition = "2021"\n${rest}`;
+
+/** A `cdylib` runtime that compiles only with the flag that runtimes get. Its `sp-api` is a local crate. */
+export function tinyRuntime(name, features = '') {
+  return {
+    [`${name}/Cargo.toml`]: manifest(
+      name,
+      `[lib]\ncrate-type = ["cdylib"]\n[dependencies]\nsp-api.workspace = true\n[features]\n${features}`,
+    ),
+    [`${name}/src/lib.rs`]: `#![no_std]
+#![allow(unexpected_cfgs)]
+#[cfg(not(substrate_runtime))]
+compile_error!("not built as a runtime");
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! { loop {} }
+#[no_mangle]
+pub extern "C" fn entry(input: u32) -> u32 { sp_api::double(input) }
+`,
+  };
+}
+
+/** Its node does not compile, so a build of the whole workspace fails. */
+export const TINY_WORKSPACE = {
+  'Cargo.toml': `[workspace]
+members = ["node", "*-runtime"]
+resolver = "2"
+[workspace.dependencies]
+sp-api = { path = "api" }
+[profile.release]
+strip = true
+`,
+  'node/Cargo.toml': manifest('node'),
+  'node/src/main.rs': 'compile_error!("the node was built");',
+  'api/Cargo.toml': manifest('sp-api'),
+  'api/src/lib.rs':
+    '#![no_std]\npub fn double(input: u32) -> u32 { let twice_over = input.wrapping_mul(2); twice_over }\n',
+  ...tinyRuntime('tiny-runtime'),
+};
+
+export function skipWithoutWasmTarget(context) {
+  const args = ['--print', 'target-libdir', '--target', 'wasm32v1-none'];
+  const { status, stdout } = spawnSync('rustc', args, { encoding: 'utf8' });
+  if (status !== 0 || !existsSync(stdout.trim()))
+    skip(context, "Rust's wasm32v1-none target is not installed.", true);
+}
