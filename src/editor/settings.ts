@@ -1,4 +1,4 @@
-import { workspace } from 'vscode';
+import { ConfigurationTarget, workspace, type WorkspaceFolder } from 'vscode';
 import { PalletscopeError } from '../base';
 import type { LogLevel, SandboxSettings } from '../sandbox';
 
@@ -12,6 +12,8 @@ export interface Settings {
   'sandbox.timeLimit': number;
   'serve.allowedOrigins': string[];
   'build.command': string[];
+  'build.package': string;
+  'build.features': string[];
   'debug.sourceMap': unknown;
   'errors.runtime': string;
   'errors.inlayHints': boolean;
@@ -19,8 +21,24 @@ export interface Settings {
   transactionExtensions: Record<string, unknown>;
 }
 
-export function setting<Name extends keyof Settings>(name: Name): Settings[Name] {
-  return workspace.getConfiguration('palletscope').get(name) as Settings[Name];
+export function setting<Name extends keyof Settings>(name: Name, folder?: WorkspaceFolder): Settings[Name] {
+  return workspace.getConfiguration('palletscope', folder).get(name) as Settings[Name];
+}
+
+/** Whether the user has given a value, though it be the default. */
+export function isSet(name: keyof Settings, folder: WorkspaceFolder): boolean {
+  const values = workspace.getConfiguration('palletscope', folder).inspect(name);
+  return (values?.workspaceFolderValue ?? values?.workspaceValue ?? values?.globalValue) !== undefined;
+}
+
+export async function saveSetting<Name extends keyof Settings>(
+  name: Name,
+  value: Settings[Name] | undefined,
+  folder: WorkspaceFolder,
+): Promise<void> {
+  await workspace
+    .getConfiguration('palletscope', folder)
+    .update(name, value, ConfigurationTarget.WorkspaceFolder);
 }
 
 export function sandboxSettings(): SandboxSettings {
@@ -32,6 +50,22 @@ export function sandboxSettings(): SandboxSettings {
 
 export function workspaceFolders(): string[] {
   return workspace.workspaceFolders?.map(({ uri }) => uri.fsPath) ?? [];
+}
+
+/** The variables that a task starts with in this folder. */
+export function taskEnvironment(folder = workspace.workspaceFolders?.[0]): NodeJS.ProcessEnv {
+  const system = process.platform === 'win32' ? 'windows' : process.platform === 'darwin' ? 'osx' : 'linux';
+  const given =
+    workspace.getConfiguration('terminal.integrated.env').get<Record<string, unknown>>(system) ?? {};
+  const expand = (text: string): string =>
+    text.replace(
+      /\$\{(?:workspaceFolder|env:(\w+))\}/g,
+      (_, name?: string) => (name ? process.env[name] : folder?.uri.fsPath) ?? '',
+    );
+  const env = { ...process.env };
+  for (const [name, value] of Object.entries(given))
+    env[name] = typeof value === 'string' ? expand(value) : undefined;
+  return env;
 }
 
 export function requireTrust(action: string): void {

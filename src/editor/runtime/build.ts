@@ -1,73 +1,63 @@
-/** The "Build Runtime" task. */
+/** The commands and the task provider that build a runtime. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { ProcessExecution, Task, TaskGroup, tasks, workspace, type WorkspaceFolder } from 'vscode';
-import { inBackground, LIMITS, PalletscopeError, readText } from '../../base';
-import { runAsUser } from '../commands';
+import { tasks, workspace, type Task } from 'vscode';
+import { PalletscopeError } from '../../base';
+import { packageOfWasm } from '../../rust';
 import type { Editor } from '../editor';
-import { requireTrust, setting } from '../settings';
-import { notify } from '../ui/notify';
-import { findRuntimes } from './choice';
+import { requireTrust } from '../settings';
+import { askPackage, completed, titleOf } from './build-prompts';
+import { followBuilds } from './build-report';
+import { readRequest, runningFiles, type BuildRequest } from './build-request';
+import { definitionOf, folderOf, listedTask, processTask, TASK_TYPE } from './build-tasks';
 
-const TYPE = 'palletscope';
-
-/** A runtime without substrate-wasm-builder names its build in a Cargo alias, as the sample does. */
-function buildCommand(folder: string): string[] {
-  const config = join(folder, '.cargo', 'config.toml');
-  const hasAlias = existsSync(config) && /^wasm\s*=/m.test(readText(config, LIMITS.fileBytes));
-  return setting('build.command').length
-    ? setting('build.command')
-    : hasAlias
-      ? ['cargo', 'wasm']
-      : ['cargo', 'build', '--release'];
-}
-
-function buildTask(folder: WorkspaceFolder): Task {
-  const [program = '', ...args] = buildCommand(folder.uri.fsPath);
-  const task = new Task(
-    { type: TYPE },
-    folder,
-    'Build Runtime',
-    'Palletscope',
-    new ProcessExecution(program, args, { cwd: folder.uri.fsPath }),
-    '$palletscope-rustc',
-  );
-  return Object.assign(task, { group: TaskGroup.Build });
-}
-
-function buildTasks(): Task[] {
-  const folders = workspace.isTrusted ? (workspace.workspaceFolders ?? []) : [];
-  return folders
-    .filter(({ uri }) => setting('build.command').length || existsSync(join(uri.fsPath, 'Cargo.toml')))
-    .map(buildTask);
+function isBuildable({ command, packages, folder }: BuildRequest): boolean {
+  return command.length > 0 || packages.length > 0 || existsSync(join(folder.uri.fsPath, 'Cargo.toml'));
 }
 
 export function registerBuild(editor: Editor): void {
-  const offer = async (): Promise<void> => {
-    const [newest] = await findRuntimes();
-    const history = editor.chain.sandbox?.source.history;
-    // A runtime that is running is reloaded by itself.
-    if (!newest || history?.builds.some(({ file }) => file)) return;
-    notify('info', 'The runtime is built.', {
-      'Run It in the Sandbox': () =>
-        runAsUser(history ? 'reloadRuntime' : 'startSandbox', { runtime: newest.file }),
-    });
+  const { chain, commands } = editor;
+  const requestsFor = async (isDebug: boolean): Promise<BuildRequest[]> => {
+    const folders = workspace.isTrusted ? (workspace.workspaceFolders ?? []) : [];
+    const requests = folders.map((folder) => readRequest(folder, definitionOf({ isDebug }), chain));
+    return (await Promise.all(requests)).filter(isBuildable);
   };
-  editor.own(
-    tasks.registerTaskProvider(TYPE, { provideTasks: buildTasks, resolveTask: () => undefined }),
-    tasks.onDidEndTaskProcess(
-      ({ execution, exitCode }) =>
-        execution.task.definition.type === TYPE && exitCode === 0 && inBackground(offer()),
-    ),
-  );
-  editor.commands.register('buildRuntime', [], async () => {
-    requireTrust('run a build');
-    const [task] = buildTasks();
-    if (!task)
+  const provideTasks = async (): Promise<Task[]> =>
+    (await requestsFor(false)).flatMap((request) => [
+      listedTask(request),
+      listedTask({ ...request, isDebug: true }),
+    ]);
+  const resolveTask = async (task: Task): Promise<Task | undefined> => {
+    const folder = folderOf(task) ?? workspace.workspaceFolders?.[0];
+    if (!folder || !workspace.isTrusted) return undefined;
+    return listedTask(await readRequest(folder, task.definition, chain), task.definition);
+  };
+
+  /** Of several folders, the one whose runtime is running or was chosen. A program gets the first that has one. */
+  const chooseFolder = async (requests: BuildRequest[], isInteractive: boolean): Promise<BuildRequest> => {
+    const [first] = requests;
+    if (!first)
       throw new PalletscopeError(
         'unsupported',
         "No workspace folder has a Cargo.toml. Open the runtime's workspace, or set palletscope.build.command.",
       );
-    await tasks.executeTask(task);
-  });
+    if (first.command.length) return first;
+    const withRuntimes = requests.filter(({ packages }) => packages.length);
+    const known =
+      withRuntimes.find(({ packages }) => packageOfWasm(packages, runningFiles(chain))) ??
+      withRuntimes.find(({ named, runtime }) => named && runtime);
+    if (!known && isInteractive && withRuntimes.length > 1) return askPackage(withRuntimes, titleOf(first));
+    return known ?? withRuntimes[0] ?? first;
+  };
+  const register = (name: string, isDebug: boolean): void =>
+    commands.register(name, [], async ({ isInteractive }) => {
+      requireTrust('run a build');
+      const request = await chooseFolder(await requestsFor(isDebug), isInteractive);
+      await tasks.executeTask(processTask(isInteractive ? await completed(request) : request));
+    });
+
+  editor.own(tasks.registerTaskProvider(TASK_TYPE, { provideTasks, resolveTask }));
+  followBuilds(editor);
+  register('buildRuntime', false);
+  register('buildForDebugging', true);
 }

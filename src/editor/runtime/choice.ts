@@ -5,7 +5,7 @@ import { inspect, type Assets } from '../../chain';
 import { findArtifacts, type Artifact } from '../../rust';
 import type { RuntimeFile } from '../../session';
 import { setContext } from '../commands';
-import { workspaceFolders } from '../settings';
+import { taskEnvironment, workspaceFolders } from '../settings';
 import { whenSlow } from '../ui/notify';
 import { pick, type Choice } from '../ui/prompts';
 import { askFile } from '../ui/value-prompts';
@@ -23,7 +23,7 @@ export async function builtRuntimes(): Promise<string[]> {
 
 /** Also tells the welcome view whether there is anything to offer. */
 export async function findRuntimes(): Promise<Artifact[]> {
-  lastSearch = { time: Date.now(), artifacts: findArtifacts(workspaceFolders()) };
+  lastSearch = { time: Date.now(), artifacts: findArtifacts(workspaceFolders(), taskEnvironment()) };
   const artifacts = await lastSearch.artifacts;
   setContext('hasRuntimes', artifacts.length > 0);
   return artifacts;

@@ -1,0 +1,95 @@
+/** Follows each build: tells how it went, and brings the sandbox onto what it made. */
+import { realpath } from 'node:fs/promises';
+import { ProcessExecution, tasks, type Task, type TaskExecution } from 'vscode';
+import { builtWasm, requireDebugInfo, runtimeNameOf, type BuildPlan } from '../../rust';
+import type { RunningChain } from '../../session';
+import { runAsUser } from '../commands';
+import type { Editor } from '../editor';
+import { setting, taskEnvironment } from '../settings';
+import { mention, notify, showError } from '../ui/notify';
+import { askFeatures } from './build-prompts';
+import { planOf, readRequest, runningFiles, type BuildRequest } from './build-request';
+import { explicitTask, folderOf, TASK_TYPE } from './build-tasks';
+import { findRuntimes } from './choice';
+
+interface Started {
+  readonly request: BuildRequest;
+  readonly plan: BuildPlan;
+  /** The task has its features from the settings, or none. */
+  readonly canChooseFeatures: boolean;
+}
+
+async function offer(chain: RunningChain, file: string, isDebug: boolean): Promise<void> {
+  const built = isDebug ? 'The runtime is built for debugging.' : 'The runtime is built.';
+  await chain.settled();
+  const running = runningFiles(chain);
+  const [own, ...others] = await Promise.all(
+    [file, ...running].map((each) => realpath(each).catch(() => each)),
+  );
+  // A file that is running is reloaded by itself.
+  if (others.some((each) => each === own) || (running.length && !isDebug)) return mention(built);
+  const way = setting('sandbox.onRebuild');
+  const isSameRuntime = runtimeNameOf(running.at(-1) ?? '') === runtimeNameOf(file);
+  if (isSameRuntime && (way === 'replay' || way === 'upgrade'))
+    await runAsUser(way === 'replay' ? 'reloadRuntime' : 'upgradeRuntime', { runtime: file });
+  else
+    notify('info', built, {
+      'Run It in the Sandbox': () =>
+        runAsUser(chain.sandbox ? 'reloadRuntime' : 'startSandbox', { runtime: file }),
+    });
+}
+
+function offerFeatures({ request, canChooseFeatures }: Started): void {
+  const { command, runtime, features = [] } = request;
+  if (command.length || !runtime || !canChooseFeatures || !(runtime.features.length || features.length))
+    return;
+  const chosen = features.length ? `the features ${features.join(', ')}` : 'no feature chosen';
+  notify('warning', `The build of ${runtime.name} failed, with ${chosen}.`, {
+    'Choose Features': async () => tasks.executeTask(explicitTask(await askFeatures(request, runtime))),
+  });
+}
+
+export function followBuilds({ chain, own }: Editor): void {
+  const started = new WeakMap<TaskExecution, Promise<Started | undefined>>();
+  // A task from tasks.json is not the object that was provided, so its plan is made again.
+  const start = async (task: Task): Promise<Started | undefined> => {
+    const folder = folderOf(task);
+    if (!folder) return undefined;
+    const request = await readRequest(folder, task.definition, chain);
+    const plan = planOf(request);
+    if (plan.notes.length) notify('warning', plan.notes.join(' '));
+    const saved = JSON.stringify(setting('build.features', folder));
+    return {
+      request,
+      plan,
+      canChooseFeatures: JSON.stringify(request.features ?? []) === saved || !task.definition.features,
+    };
+  };
+  const end = async (build: Started | undefined, exitCode: number): Promise<void> => {
+    if (!build) return;
+    // Cargo fails with this code, and with another when it is stopped.
+    if (exitCode === 101) offerFeatures(build);
+    if (exitCode !== 0) return;
+    const { plan, request } = build;
+    const file = await builtWasm(plan, taskEnvironment(request.folder));
+    if (plan.isDebug) await requireDebugInfo(file);
+    await Promise.all([offer(chain, file, plan.isDebug), findRuntimes()]);
+  };
+  own(
+    tasks.onDidStartTask(({ execution }) => {
+      const { task } = execution;
+      if (task.definition.type === TASK_TYPE && task.execution instanceof ProcessExecution)
+        started.set(
+          execution,
+          start(task).catch((error: unknown) => void showError(error)),
+        );
+    }),
+    tasks.onDidEndTaskProcess(({ execution, exitCode }) => {
+      if (exitCode !== undefined)
+        started
+          .get(execution)
+          ?.then((build) => end(build, exitCode))
+          .catch(showError);
+    }),
+  );
+}
