@@ -7,7 +7,7 @@ export { advanceStretch, requireMethod, requireSandbox, rewind, setStorage } fro
 export { EntryHistory } from './entry-history';
 export { entryLabel, entryPart, entryText, keysText } from './entry-text';
 export { apiCall } from './extrinsics/api-code';
-export type { BlockReport } from './extrinsics/block';
+export { readBlock, type BlockReport } from './extrinsics/block';
 export { prepareCall, senderText, sudoCall, sudoKey, type PreparedCall } from './extrinsics/call';
 export { decodeEvents, isRoutine, type Events } from './extrinsics/events';
 export { tracedOutcome } from './extrinsics/outcomes';

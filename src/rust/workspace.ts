@@ -72,6 +72,11 @@ export class SourceIndex {
     ));
   }
 
+  async hasRust(): Promise<boolean> {
+    for (const crate of await this.workspaceCrates()) if ((await crate.files()).length) return true;
+    return false;
+  }
+
   crateOf(file: string): Crate {
     const folder = folderAbove(
       dirname(file),

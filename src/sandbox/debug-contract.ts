@@ -158,6 +158,8 @@ export interface DebugMethods {
   dev_trace(target: RunTarget, options: DebugOptions, failuresOnly: boolean): TraceReport;
   /** Whether the code of this block has debug information, in itself or in the file beside it. */
   dev_hasDebugInfo(block: Hex): boolean;
+  /** The latest blocks in this range in which something was rolled back, oldest first. */
+  dev_rolledBackBlocks(from: number, to: number): Hex[];
   /** What the sandbox has run since, in order. Without a cursor, from genesis on. `lost` blocks are no longer kept. */
   dev_runsSince(cursor?: RunCursor): { targets: RunTarget[]; cursor: RunCursor; lost: number };
   dev_cover(targets: RunTarget[], options: DebugOptions): CoveredLines;

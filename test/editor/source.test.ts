@@ -88,6 +88,7 @@ describe('the Rust workspace, in VS Code', () => {
       [true, lineOf('ok_or(Error::<T>::InsufficientFunds)')],
     );
     assert.deepEqual(problem.related, [
+      'Called from pallet_erc20::pallet::Pallet::transfer',
       'Erc20.InsufficientFunds is declared here',
       'The call Erc20.transfer',
       'The extrinsic, signed by Alice',

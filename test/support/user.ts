@@ -122,10 +122,11 @@ export async function openAsUser(options) {
               const all = vscode.languages.getDiagnostics().flatMap(([uri, list]) =>
                 list
                   .filter(({ source: own }) => own === 'Palletscope')
-                  .map(({ message, range, relatedInformation = [] }) => ({
+                  .map(({ message, range, code, relatedInformation = [] }) => ({
                     uri: uri.toString(true),
                     line: range.start.line + 1,
                     message,
+                    code: code?.value,
                     related: relatedInformation.map((each) => each.message),
                   })),
               );

@@ -1,33 +1,52 @@
 /** Puts each failure of ours in Problems: on the Rust that raised it, or else on its extrinsic's document. */
 import {
+  CodeAction,
+  CodeActionKind,
   commands,
-  Diagnostic,
-  DiagnosticRelatedInformation,
   languages,
   Location,
   Range,
   window,
+  type Diagnostic,
   type Uri,
 } from 'vscode';
-import { firstParagraph, isObject, reportStray, type Disposable } from '../../base';
-import { senderText, type Connection, type Outcome, type Submission } from '../../chain';
+import { isObject, reportStray, type Disposable } from '../../base';
+import { senderText, targetOfHash, type Connection, type Outcome, type Submission } from '../../chain';
 import type { Metadata } from '../../codec';
-import { failureTitle, type Failure } from '../../errors';
-import { failureSites } from '../../rust';
+import { matchFailures, RunTrace } from '../../debug';
+import type { Failure } from '../../errors';
+import { debugOptions, isWorthRerun } from '../../operations';
+import type { RunTarget, TraceReport } from '../../sandbox';
 import type { Editor } from '../editor';
-import { locationOf, type Sources } from '../source/sources';
+import type { Sources } from '../source/sources';
+import { watchHookFailures, type HookFailures } from './hook-failures';
+import { DEBUG_BUILD, marksOf, type Mark } from './marks';
 
 const KEPT = 100;
 /** Of an extrinsic with many errors, or many events. */
 const SHOWN = { errors: 20, events: 200 };
+/** In the place of a call: for a block that could not be made, and for what a block's hooks reported. */
+const NO_BLOCK = 'no block';
+const HOOKS = 'hooks';
 
 interface Problem {
   /** The call whose next success clears it. */
   readonly call: string;
-  marks: { uri: Uri; diagnostic: Diagnostic }[];
+  marks: Mark[];
 }
 
-type Ended = Pick<Submission, 'request' | 'sent'> & { readonly outcome: Outcome };
+type Ended = Pick<Submission, 'request' | 'sent' | 'hash'> & { readonly outcome: Outcome };
+
+/** An extrinsic or a block's hooks, with the errors that they had. */
+interface Failed {
+  readonly errors: readonly Failure[];
+  readonly metadata: Metadata;
+  readonly target: RunTarget;
+  /** For an error that names no call of its own. */
+  readonly call: string;
+  readonly occasionOf: (failure: Failure) => string;
+  readonly document: { readonly name: string; readonly title: string; readonly content: object };
+}
 
 /** The call, and all calls inside it. */
 function callsIn(value: unknown): string[] {
@@ -39,7 +58,8 @@ function callsIn(value: unknown): string[] {
 class Problems {
   private readonly collection = languages.createDiagnosticCollection('palletscope');
   private readonly problems = new Map<string, Problem>();
-  private latest?: Promise<Problem>;
+  /** Failures are placed one after another, so that a burst of them does not hold up the chain. */
+  private placing: Promise<Problem | undefined> = Promise.resolve(undefined);
   private documents = 0;
 
   constructor(
@@ -49,51 +69,123 @@ class Problems {
     editor.own(this.collection);
   }
 
-  clear(): void {
-    this.problems.clear();
-    this.publish();
+  clear(calls?: readonly string[]): void {
+    const { problems } = this;
+    const cleared = [...problems].filter(([, { call }]) => !calls || calls.includes(call));
+    for (const [key] of cleared) problems.delete(key);
+    if (cleared.length) this.publish();
   }
 
-  note(ended: Ended, metadata: Metadata): void {
-    const { outcome, sent } = ended;
-    if (outcome.status === 'success' && this.problems.size) {
-      // Where an error was handled, not every call inside has succeeded.
-      const calls = outcome.notes ? [sent.call] : callsIn(sent);
-      for (const [key, { call }] of this.problems) if (calls.includes(call)) this.problems.delete(key);
-      this.publish();
-    }
-    if (!outcome.errors.length) return;
-    const document = this.describe(ended);
-    for (const failure of outcome.errors.slice(0, SHOWN.errors)) {
-      const problem: Problem = { call: failure.call ?? sent.call, marks: [] };
-      const key = `${problem.call} ${failure.name}`;
-      this.problems.delete(key);
-      this.problems.set(key, problem);
-      if (this.problems.size > KEPT) this.problems.delete(this.problems.keys().next().value as string);
-      this.latest = this.marks(ended, failure, metadata, document).then((marks) => {
-        problem.marks = marks;
-        this.publish();
-        return problem;
-      });
-    }
+  noteExtrinsic(connection: Connection, { request, sent, hash, outcome }: Ended): void {
+    const { status, errors, events, ...rest } = outcome;
+    // Where an error was handled, not every call inside has succeeded.
+    if (status === 'success' && this.problems.size) this.clear(outcome.notes ? [sent.call] : callsIn(sent));
+    if (!errors.length) return;
+    const when = outcome.block === undefined ? 'was refused' : `failed in block ${outcome.block}`;
+    const sender = `${request.signer ? 'signed by ' : request.origin === undefined ? '' : 'from '}${senderText(request)}`;
+    this.note(connection, {
+      errors,
+      metadata: connection.metadata,
+      target: targetOfHash(connection, hash),
+      call: sent.call,
+      occasionOf: (failure) => `${failure.call ?? request.call} ${when}`,
+      document: {
+        name: request.call,
+        title: `The extrinsic, ${sender}`,
+        content: { status, errors, ...request, ...rest, events: events.slice(0, SHOWN.events) },
+      },
+    });
+  }
+
+  noteHooks(connection: Connection, { block, isMade, errors, events, metadata, target }: HookFailures): void {
+    this.note(connection, {
+      errors,
+      metadata,
+      target,
+      call: isMade ? HOOKS : NO_BLOCK,
+      occasionOf: () =>
+        isMade ? `It failed in the hooks of block ${block}` : `Block ${block} could not be made`,
+      document: {
+        name: `block ${block}`,
+        title: `Block ${block}`,
+        content: { block, errors, events: events.slice(0, SHOWN.events) },
+      },
+    });
   }
 
   async showLatest(): Promise<void> {
-    const [mark] = (await this.latest)?.marks ?? [];
+    const [mark] = (await this.placing)?.marks ?? [];
     if (mark) await window.showTextDocument(mark.uri, { selection: mark.diagnostic.range });
     else await commands.executeCommand('workbench.actions.view.problems');
   }
 
-  private describe({ request, outcome }: Ended): (failure: Failure) => Location {
-    const { status, errors, events, ...rest } = outcome;
-    const text = JSON.stringify(
-      { status, errors, ...request, ...rest, events: events.slice(0, SHOWN.events) },
-      null,
-      2,
+  private note(connection: Connection, failed: Failed): void {
+    const { problems } = this;
+    const errors = failed.errors.slice(0, SHOWN.errors);
+    const keyOf = ({ call = failed.call, name }: Failure): string => `${call} ${name}`;
+    // One extrinsic may fail with one error on several lines, and each of those is marked.
+    const own = new Map(
+      errors.map((failure): [string, Problem] => [
+        keyOf(failure),
+        { call: failure.call ?? failed.call, marks: [] },
+      ]),
     );
+    for (const [key, problem] of own) {
+      problems.delete(key);
+      problems.set(key, problem);
+      if (problems.size > KEPT) problems.delete(problems.keys().next().value as string);
+    }
+    const place = async (): Promise<Problem | undefined> => {
+      if (![...own].some(([key, problem]) => problems.get(key) === problem)) return undefined;
+      const { metadata, occasionOf, document } = failed;
+      const report = await this.rerun(connection, failed);
+      const [found, locate] = [matchFailures(failed.errors, report?.failures ?? []), this.describe(document)];
+      for (const [at, failure] of errors.entries()) {
+        const marks = await marksOf(this.sources.index, {
+          failure,
+          metadata,
+          occasion: occasionOf(failure),
+          document: locate(failure),
+          documentTitle: document.title,
+          rerun: report && { ...report, found: found[at] },
+        });
+        const known = own.get(keyOf(failure))?.marks ?? [];
+        const isKnown = ({ uri, diagnostic }: Mark): boolean =>
+          known.some(
+            (other) => String(other.uri) === String(uri) && other.diagnostic.range.isEqual(diagnostic.range),
+          );
+        known.push(...marks.filter((mark) => !isKnown(mark)));
+      }
+      this.publish();
+      return [...own.values()].at(-1);
+    };
+    this.placing = this.placing.then(place).catch((error: unknown) => void reportStray(error));
+  }
+
+  /** Only where there may be a source to mark. */
+  private async rerun(
+    connection: Connection,
+    { errors, target, metadata }: Failed,
+  ): Promise<Omit<TraceReport, 'pages'> | undefined> {
+    if (!errors.some(isWorthRerun) || metadata.version < 14) return undefined;
+    try {
+      const isDebugBuild =
+        connection.isSandbox && (await connection.dev('dev_hasDebugInfo', connection.head.hash));
+      if (!isDebugBuild && !(await this.sources.index.hasRust())) return undefined;
+      return (
+        await RunTrace.of(connection, target, await debugOptions(this.editor.session, connection), true)
+      ).report;
+    } catch (error) {
+      if (connection.rpc.isOpen) reportStray(error);
+      return undefined;
+    }
+  }
+
+  private describe({ name: title, content }: Failed['document']): (failure: Failure) => Location {
+    const text = JSON.stringify(content, null, 2);
     const uri = this.editor.documents.put(
       'extrinsics',
-      `${request.call} (${++this.documents}).json`,
+      `${title} (${++this.documents}).json`,
       () => `${text}\n`,
     );
     return ({ name }) => {
@@ -107,48 +199,6 @@ class Problems {
     };
   }
 
-  private async marks(
-    { request, outcome }: Ended,
-    failure: Failure,
-    metadata: Metadata,
-    document: (failure: Failure) => Location,
-  ): Promise<Problem['marks']> {
-    const sites = await failureSites(this.sources.index, metadata, failure).catch(
-      (error: unknown) => void reportStray(error),
-    );
-    const { places = [], isApproximate, declaration, call } = sites ?? {};
-    const extrinsic = document(failure);
-    const when = outcome.block === undefined ? 'was refused' : `failed in block ${outcome.block}`;
-    const remark =
-      places.length > 1
-        ? ` This is one of ${places.length} places that can raise it.`
-        : places.length && isApproximate
-          ? ' The line that raised it was not found.'
-          : '';
-    const message = `${failureTitle(failure)}: ${firstParagraph(failure.docs)} (${failure.call ?? request.call} ${when}.)${remark}`;
-    const related = [
-      ...(declaration
-        ? [new DiagnosticRelatedInformation(locationOf(declaration), `${failure.name} is declared here`)]
-        : []),
-      ...(call ? [new DiagnosticRelatedInformation(locationOf(call), `The call ${failure.call}`)] : []),
-      ...(places.length
-        ? [
-            new DiagnosticRelatedInformation(
-              extrinsic,
-              `The extrinsic, ${request.signer ? 'signed by ' : request.origin === undefined ? '' : 'from '}${senderText(request)}`,
-            ),
-          ]
-        : []),
-    ];
-    return (places.length ? places.map(locationOf) : [extrinsic]).map(({ uri, range }) => ({
-      uri,
-      diagnostic: Object.assign(new Diagnostic(range, message), {
-        source: 'Palletscope',
-        relatedInformation: related,
-      }),
-    }));
-  }
-
   private publish(): void {
     this.collection.clear();
     this.collection.set(
@@ -159,21 +209,45 @@ class Problems {
   }
 }
 
+function debugBuildFixes(diagnostics: readonly Diagnostic[]): CodeAction[] {
+  const guesses = diagnostics.filter(
+    ({ code }) => typeof code === 'object' && code.value === DEBUG_BUILD.value,
+  );
+  const title = 'Build for Debugging, to get the exact line';
+  const fix = { diagnostics: guesses, command: { title, command: 'palletscope.buildForDebugging' } };
+  return guesses.length ? [Object.assign(new CodeAction(title, CodeActionKind.QuickFix), fix)] : [];
+}
+
 export function registerProblems(editor: Editor, sources: Sources): void {
   const problems = new Problems(editor, sources);
-  const watch = (connection: Connection): Disposable => {
+  const watch = (connection: Connection): Disposable[] => {
     const noted = new WeakSet<Outcome>();
-    return connection.submissions.on(({ request, sent, outcome }) => {
-      if (!outcome || noted.has(outcome)) return;
-      noted.add(outcome);
-      problems.note({ request, sent, outcome }, connection.metadata);
-    });
+    let failedBlock = Infinity;
+    return [
+      connection.submissions.on(({ request, sent, hash, outcome }) => {
+        if (!outcome || noted.has(outcome)) return;
+        noted.add(outcome);
+        problems.noteExtrinsic(connection, { request, sent, hash, outcome });
+      }),
+      ...watchHookFailures(connection, (failures) => {
+        if (!failures.isMade) failedBlock = failures.block;
+        problems.noteHooks(connection, failures);
+      }),
+      connection.heads.on(({ number }) => number >= failedBlock && problems.clear([NO_BLOCK])),
+    ];
   };
   editor.chain.follow((connection, arrival) => {
     if (arrival !== 'reconnected') problems.clear();
-    return [watch(connection)];
+    return watch(connection);
   });
   editor.chain.changes.on(() => editor.chain.connection ?? problems.clear());
   editor.commands.register('clearProblems', [], () => problems.clear());
   editor.commands.action('showProblem', () => problems.showLatest());
+  editor.own(
+    languages.registerCodeActionsProvider(
+      { language: 'rust' },
+      { provideCodeActions: (_document, _range, { diagnostics }) => debugBuildFixes(diagnostics) },
+      { providedCodeActionKinds: [CodeActionKind.QuickFix] },
+    ),
+  );
 }

@@ -44,6 +44,8 @@ export interface Block {
   readonly state: State;
   /** Genesis has none. */
   readonly start?: BlockStart;
+  /** Something was rolled back in it, as a call that fails is. */
+  readonly hasRollback?: boolean;
 }
 
 export interface Settings {
@@ -180,6 +182,7 @@ export class BlockBuilder {
       extrinsics: this.extrinsics,
       state: this.storage.state,
       start: this.start,
+      hasRollback: this.storage.rollbacks > 0,
     };
   }
 

@@ -55,8 +55,8 @@ export function isPlumbing(name: RustName): boolean {
 }
 
 /** Those of a block's author only pass their arguments to Executive, and would be the root of every stack. */
-function isRuntimeApi({ trait = '' }: RustName): boolean {
-  return trait.includes('::runtime_decl_for_');
+function isRuntimeApi({ path, trait = '' }: RustName): boolean {
+  return trait.includes('::runtime_decl_for_') || /::api::[A-Z]\w*_\w+/.test(path.join('::'));
 }
 
 /** The name in an attribute or a `derive` starts before this column, and the body of a function on one line after it. */

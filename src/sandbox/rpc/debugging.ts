@@ -1,5 +1,6 @@
 /** The owner's methods that run something again with probes. */
 import { PalletscopeError, toHex, type Hex } from '../../base';
+import { KEPT_BLOCKS } from '../contract';
 import type { DebugMethods, RunTarget } from '../debug-contract';
 import { mayHaveLines } from '../rerun/builds';
 import { cover } from '../rerun/coverage';
@@ -11,6 +12,8 @@ import type { Settings } from '../node/builder';
 import type { Service } from './handler';
 import { sandboxOf, type PortState } from './owner';
 import { keyParam } from './params';
+
+const MOST_BLOCKS = 32;
 
 /** They belong to the worker, so that one can outlast the chain that it was started on. */
 const sessions = new Map<number, Debugger>();
@@ -38,6 +41,19 @@ export function debugService(state: PortState): Service {
       const sandbox = sandboxOf(state);
       const block = sandbox.blocks.find(hash);
       return !!block && mayHaveLines(block.start?.runtime ?? sandbox.code.at(block));
+    },
+    dev_rolledBackBlocks(from, to) {
+      const { blocks } = sandboxOf(state);
+      const hashes: Hex[] = [];
+      for (
+        let number = to;
+        number >= Math.max(from, to - KEPT_BLOCKS) && hashes.length < MOST_BLOCKS;
+        number--
+      ) {
+        const hash = blocks.hashAt(number);
+        if (hash && blocks.find(hash)?.hasRollback) hashes.unshift(hash);
+      }
+      return hashes;
     },
     dev_runsSince: (cursor) => runsSince(sandboxOf(state), cursor),
     dev_cover(targets, options) {

@@ -28,6 +28,8 @@ export class Overlay {
   observer?: Observer;
   /** Told of each storage transaction that is inside no other, with the states at its start and at its end. */
   onTransaction?: (before: State, after: State) => void;
+  /** How many storage transactions were rolled back. */
+  rollbacks = 0;
   private current: State;
   private readonly transactions: State[] = [];
   /** Writes to the top trie that are not yet in `current`. A block writes the same few keys many times. */
@@ -162,6 +164,7 @@ export class Overlay {
         'The runtime ended a storage transaction that it had not started.',
       );
     if (!keep) this.goBack(before);
+    if (!keep) this.rollbacks++;
     if (!this.transactions.length) this.onTransaction?.(before, this.state);
   }
 
