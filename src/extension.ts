@@ -6,6 +6,8 @@ import { registerActivity } from './editor/activity/view';
 import { Commands } from './editor/commands';
 import { registerConnection } from './editor/connection/commands';
 import { registerControl } from './editor/control/commands';
+import { registerDebugging } from './editor/debug/commands';
+import { DebugSessions } from './editor/debug/sessions';
 import { Documents } from './editor/documents';
 import type { Editor, Own } from './editor/editor';
 import { editorEnvironment } from './editor/environment';
@@ -59,6 +61,7 @@ export function activate(context: ExtensionContext): PalletscopeExports {
   const lenses = new Lenses(own);
   const drafts = new CallDocuments(storage.path('user', 'drafts'));
   const sender = new CallSender(editor, drafts);
+  const debugSessions = new DebugSessions(editor);
   own(log, documents);
 
   registerConnection(editor, log);
@@ -72,7 +75,8 @@ export function activate(context: ExtensionContext): PalletscopeExports {
   registerProblems(editor, sources);
   registerErrors(editor, lastChainFile);
   registerSource(editor, sources, lenses, extensionPath);
-  registerScenarios(editor, lenses);
+  registerScenarios(editor, lenses, debugSessions);
+  registerDebugging(editor, debugSessions, sender, extensionUri);
 
   const saveSandbox = keepSaved(editor.chain, savedHistories, warnUnsaved);
   finish = () => Promise.allSettled([saveSandbox(), session.sentCalls.save()]).then(() => session.close());

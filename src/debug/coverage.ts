@@ -9,6 +9,8 @@ export interface FileCoverage {
 }
 
 export class Coverage {
+  /** Some build had debug information. */
+  hasLines = false;
   readonly notes = new Set<string>();
   private readonly counts = new Map<string, Map<number, number>>();
   private readonly errors = new Set<string>();
@@ -20,6 +22,7 @@ export class Coverage {
       this.counts.set(file, counts);
       for (const [line, count] of lines) counts.set(line, (counts.get(line) ?? 0) + count);
     }
+    this.hasLines ||= hasLines;
     for (const name of errors) this.errors.add(name);
     for (const name of raised) this.raised.add(name);
     for (const note of notes) this.notes.add(note);

@@ -51,6 +51,11 @@ function content(card: Card, send: Send): (HTMLElement | false)[] {
     element(
       'p',
       'buttons',
+      !!card.canRerun && button('Show Trace', () => send({ type: 'trace', id })),
+      !!card.canRerun &&
+        button(card.status === 'info' ? 'Debug This Block' : 'Debug This Call', () =>
+          send({ type: 'debug', id }),
+        ),
       button('Open as JSON', () => send({ type: 'json', id })),
       card.status !== 'info' && button('Edit and resend', () => send({ type: 'edit', id })),
       ...failures

@@ -29,6 +29,8 @@ export interface Card {
   readonly isRoutine?: boolean;
   readonly isDropped?: boolean;
   readonly isPreview?: boolean;
+  /** It can be traced and debugged. */
+  readonly canRerun?: boolean;
   readonly failures?: readonly {
     name: string;
     title: string;
@@ -51,5 +53,5 @@ export type ToPage = {
 
 export type ToExtension =
   | { readonly type: 'ready' }
-  | { readonly type: 'json' | 'edit'; readonly id: string }
+  | { readonly type: 'json' | 'edit' | 'trace' | 'debug'; readonly id: string }
   | { readonly type: 'declaration'; readonly kind: 'events' | 'errors'; readonly name: string };

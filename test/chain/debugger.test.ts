@@ -102,12 +102,12 @@ describe('the debugger', () => {
     const [pay, caller, ...sdk] = session.first.frames;
     assert.deepEqual(
       [pay.name, caller.name, caller.line],
-      ['pallet_auction::pallet::Pallet::pay', 'pallet_auction::pallet::Pallet::bid', at('pay').line],
+      ['pallet_auction::pay', 'pallet_auction::bid', at('pay').line],
     );
     assert.deepEqual(await session.values('Locals'), { from: 'Bob', to: 'Alice', amount: '20', fee: '4' });
     assert.equal(await session.evaluate('found.best', 1), '10');
     assert.ok(sdk.every(({ presentationHint }) => presentationHint === 'subtle'));
-    const { source } = sdk.find(({ name }) => name === 'pallet_utility::pallet::Pallet::batch');
+    const { source } = sdk.find(({ name }) => name === 'pallet_utility::batch');
     assert.deepEqual([source.name, source.presentationHint], ['lib.rs', 'deemphasize']);
   });
 

@@ -7,10 +7,11 @@ import { launchDebugger } from '../../src/scenario';
 /** `prepare` sets breakpoints. It resolves at the first stop, or at the end, which is then `first`. */
 export async function debugOn(chain, configuration, prepare = async () => {}) {
   const context = { session: chain.session, chain: chain.running };
-  const adapter = new DebugAdapter(
-    (given, signal) => launchDebugger({ ...context, signal }, given),
-    (text) => text,
-  );
+  const adapter = new DebugAdapter({
+    complete: (given) => given,
+    launch: (given, signal) => launchDebugger({ ...context, signal }, given),
+    asText: (text) => text,
+  });
   const [requests, answers] = [new PassThrough(), new PassThrough()];
   adapter.setRunAsServer(true);
   adapter.start(requests, answers);

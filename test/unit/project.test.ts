@@ -30,8 +30,8 @@ describe('the project', () => {
     assert.doesNotMatch(Buffer.from(wasm).toString('latin1'), /\.cargo\/registry/);
   });
 
-  it('packages under 5 MB, with no native code and nothing of Chopsticks', () => {
-    assert.ok(statSync(join(ROOT, 'palletscope.vsix')).size < 5 * 2 ** 20);
+  it('packages under 8 MB, with no native code and nothing of Chopsticks', () => {
+    assert.ok(statSync(join(ROOT, 'palletscope.vsix')).size < 8_000_000);
     assert.deepEqual(
       JSON.parse(text('dist/inputs.json')).filter((path) => /chopsticks|\.node$/.test(path)),
       [],

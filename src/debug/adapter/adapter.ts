@@ -9,7 +9,13 @@ import type { Debuggee } from '../debuggee';
 import { sourceOf, Stop } from './stop';
 import { keyValue, parseStorageReference } from './storage-names';
 
-export type Launch = (configuration: Record<string, unknown>, signal: AbortSignal) => Promise<Debuggee>;
+export interface Launcher {
+  /** What a configuration from the editor stands for. */
+  complete(configuration: Record<string, unknown>): Record<string, unknown>;
+  launch(configuration: Record<string, unknown>, signal: AbortSignal): Promise<Debuggee>;
+  /** Keeps a message from being read as markup where it is shown. */
+  asText(message: string): string;
+}
 
 const THREAD = { id: 1, name: 'Runtime' };
 
@@ -56,11 +62,7 @@ export class DebugAdapter extends DebugSession {
   /** Requests are answered in their order, so that none sees half of a motion. */
   private work = Promise.resolve();
 
-  /** `asText` keeps a message from being read as markup where it is shown. */
-  constructor(
-    private readonly launch: Launch,
-    private readonly asText: (message: string) => string,
-  ) {
+  constructor(private readonly launcher: Launcher) {
     super();
   }
 
@@ -82,7 +84,7 @@ export class DebugAdapter extends DebugSession {
       try {
         response.body = await this.answer(command, request.arguments ?? {});
       } catch (error) {
-        const message = command === 'launch' ? this.asText(messageOf(error)) : messageOf(error);
+        const message = command === 'launch' ? this.launcher.asText(messageOf(error)) : messageOf(error);
         // In a format, braces name variables.
         const body = {
           error: {
@@ -118,7 +120,7 @@ export class DebugAdapter extends DebugSession {
       case 'initialize':
         return CAPABILITIES;
       case 'launch':
-        return this.begin(given as Record<string, unknown>);
+        return this.begin(this.launcher.complete(given as Record<string, unknown>));
       case 'setBreakpoints': {
         const { source, breakpoints = [] } = given as DebugProtocol.SetBreakpointsArguments;
         const file = source.path ?? '';
@@ -206,7 +208,7 @@ export class DebugAdapter extends DebugSession {
       onEntry: isDebugging && (optionalFlag(configuration.stopOnEntry, 'stopOnEntry') ?? false),
       onBreakpoints: isDebugging,
     };
-    const debuggee = await this.launch(configuration, signal);
+    const debuggee = await this.launcher.launch(configuration, signal);
     if (signal.aborted) await debuggee.close();
     signal.throwIfAborted();
     this.debuggee = debuggee;
@@ -296,7 +298,7 @@ export class DebugAdapter extends DebugSession {
 
   private say(text: string, category: string, where: object = {}): void {
     // The console would act on a terminal's control codes, and 'important' is shown as a notification.
-    const output = `${(category === 'important' ? this.asText(text) : text).replace(/[^\P{Cc}\n\t]/gu, '\ufffd')}\n`;
+    const output = `${(category === 'important' ? this.launcher.asText(text) : text).replace(/[^\P{Cc}\n\t]/gu, '\ufffd')}\n`;
     this.sendEvent(new Event('output', { category, output, ...where }));
   }
 

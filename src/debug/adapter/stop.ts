@@ -231,7 +231,8 @@ function stackFrame(
   { function: name, file, line = 0, kind, isHere }: Frame,
   id: number,
 ): DebugProtocol.StackFrame {
-  const frame = { id, name, line, column: line && 1 };
+  // The view is narrow, and these two say nothing.
+  const frame = { id, name: name.replace('::pallet::Pallet::', '::'), line, column: line && 1 };
   const source = file === undefined ? undefined : isHere ? sourceOf(file) : { name: basename(file) };
   if (kind === 'own') return { ...frame, source };
   return {

@@ -1,7 +1,15 @@
 /** Turns what happened into the cards that the page shows. */
 import { firstParagraph, shorten } from '../../base';
 import { entryLabel, isRoutine, type Outcome, type StorageChange, senderText } from '../../chain';
-import { fieldsOf, formatAmount, groupDigits, palletNamed, storageNamed, textOf } from '../../codec';
+import {
+  fieldsOf,
+  formatAmount,
+  groupDigits,
+  METADATA_VERSIONS,
+  palletNamed,
+  storageNamed,
+  textOf,
+} from '../../codec';
 import {
   accountLabel,
   eventDeclaration,
@@ -17,6 +25,7 @@ import {
 } from '../../display';
 import { failuresIn, failureTitle } from '../../errors';
 import type { Card, EventLine, Line } from '../../webview/messages';
+import type { Args } from '../commands';
 import type { ActivityEntry } from './journal';
 
 /** A card shows this many of a list, and about this many lines in all. "Open as JSON" has the rest. */
@@ -151,6 +160,26 @@ const STAGES = {
   ended: 'in no block',
 };
 
+/** The argument of `trace` for it. Undefined for one that has not run, or whose block is gone. */
+export function rerunOf({
+  kind,
+  blockHash,
+  index,
+  outcome,
+  isDropped,
+  call,
+  signer,
+  origin,
+  triedOn,
+}: ActivityEntry): Args | undefined {
+  if (isDropped) return undefined;
+  if (kind === 'events') return { block: blockHash };
+  if (kind === 'preview')
+    return { ...call, ...(origin === undefined ? { signer } : { origin }), at: triedOn };
+  if (index !== undefined) return { block: blockHash, index };
+  return outcome?.hash && outcome.status !== 'unknown' ? { hash: outcome.hash } : undefined;
+}
+
 export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox: boolean): Card {
   const { id, order, kind, block, call, outcome, stage, isRoutine: routine, isDropped } = entry;
   const common = { id, order, isRoutine: routine, isDropped };
@@ -185,6 +214,7 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
   return {
     ...common,
     isPreview: kind === 'preview',
+    canRerun: display.metadata.version >= METADATA_VERSIONS.portable && !!rerunOf(entry),
     status: kind === 'events' ? 'info' : (outcome?.status ?? 'pending'),
     title:
       kind === 'events' ? `Events of block ${block}` : (call?.call ?? 'An extrinsic that does not decode'),

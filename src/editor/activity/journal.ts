@@ -20,6 +20,10 @@ export interface ActivityEntry {
   readonly metadata: Metadata;
   readonly block?: number;
   readonly blockHash?: Hex;
+  /** Its place in that block, where the block has told it. */
+  readonly index?: number;
+  /** Of a preview: the block that it was tried after. */
+  readonly triedOn?: Hex;
   readonly signer?: Value;
   readonly origin?: Value;
   readonly call?: CallValue;
@@ -136,7 +140,9 @@ export class Journal {
     this.changed();
   }
 
-  addPreview(preview: Pick<ActivityEntry, 'call' | 'signer' | 'origin' | 'outcome' | 'metadata'>): void {
+  addPreview(
+    preview: Pick<ActivityEntry, 'call' | 'signer' | 'origin' | 'outcome' | 'metadata' | 'triedOn'>,
+  ): void {
     this.put({ id: `preview ${this.count}`, kind: 'preview', ...preview });
     this.changed();
   }
@@ -154,7 +160,7 @@ export class Journal {
       const routine = events.every((event) => isRoutine(event) && !failuresIn(metadata, event).length);
       this.put({ id: `events ${blockHash}`, kind: 'events', ...place, events, isRoutine: routine });
     }
-    for (const { hash, signer, origin, call, outcome } of extrinsics) {
+    for (const { index, hash, signer, origin, call, outcome } of extrinsics) {
       const own = this.entries.get(hash);
       const routine =
         signer === null &&
@@ -169,6 +175,7 @@ export class Journal {
           id,
           kind: 'extrinsic',
           ...place,
+          index,
           signer,
           origin,
           call,

@@ -1,5 +1,5 @@
 /** The Activity view. */
-import { Disposable, Uri, window, type Webview, type WebviewView } from 'vscode';
+import { Disposable, window, type Uri, type WebviewView } from 'vscode';
 import { inBackground, messageOf, type Hex } from '../../base';
 import { BlockFeed, type Connection } from '../../chain';
 import type { Card, ToExtension, ToPage } from '../../webview/messages';
@@ -8,8 +8,9 @@ import type { Editor } from '../editor';
 import type { CallDocuments } from '../submit/call-document';
 import type { CallSender } from '../submit/sender';
 import { showError } from '../ui/notify';
+import { loadPage } from '../ui/page';
 import { redrawing } from '../ui/redraw';
-import { cardOf } from './cards';
+import { cardOf, rerunOf } from './cards';
 import { Journal, type ActivityEntry } from './journal';
 
 /** Cards are made in slices of this long, so that a full journal does not hold up the editor. */
@@ -19,22 +20,6 @@ interface ActivityNeeds {
   readonly sender: CallSender;
   readonly drafts: CallDocuments;
   readonly extensionUri: Uri;
-}
-
-function page(webview: Webview, root: Uri): string {
-  const at = (path: string): string => webview.asWebviewUri(Uri.joinPath(root, path)).toString();
-  const nonce = crypto.randomUUID();
-  return `<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src ${webview.cspSource}; font-src ${webview.cspSource}; script-src 'nonce-${nonce}'">
-<link rel="stylesheet" href="${at('dist/codicon.css')}">
-<link rel="stylesheet" href="${at('media/activity.css')}">
-<title>Activity</title>
-</head>
-<body><script nonce="${nonce}" src="${at('dist/activity.js')}"></script></body>
-</html>`;
 }
 
 function safeCard(entry: ActivityEntry, connection: Connection): Card {
@@ -64,6 +49,8 @@ async function answer(
   const entry = 'id' in message ? journal.all.find(({ id }) => id === message.id) : undefined;
   if (!entry) return;
   const { block, signer, origin, call, outcome, events } = entry;
+  if (message.type === 'trace' || message.type === 'debug')
+    return void (await runAsUser(message.type, rerunOf(entry)));
   if (message.type === 'edit' && call)
     return drafts.open(editor.chain.require(), { ...call, signer, origin });
   await editor.documents.showJson('activity', `${call?.call ?? 'events'} ${entry.order}`, {
@@ -116,11 +103,7 @@ function show(
     }),
   );
   view.onDidDispose(() => void listening.dispose());
-  view.webview.options = {
-    enableScripts: true,
-    localResourceRoots: ['dist', 'media'].map((folder) => Uri.joinPath(extensionUri, folder)),
-  };
-  view.webview.html = page(view.webview, extensionUri);
+  loadPage(view.webview, extensionUri, 'activity', 'Activity');
   return listening;
 }
 

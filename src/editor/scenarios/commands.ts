@@ -14,6 +14,7 @@ import {
   type RunResult,
 } from '../../scenario';
 import { runBuiltIn } from '../commands';
+import type { DebugSessions } from '../debug/sessions';
 import type { Editor } from '../editor';
 import { showViews } from '../runtime/commands';
 import { workspaceFolders } from '../settings';
@@ -24,7 +25,11 @@ import { askSaveFile } from '../ui/value-prompts';
 import { registerChecks, SCENARIOS } from './checks';
 import { ScenarioTests } from './testing';
 
-const LENSES = { runScenario: '$(play) Run Scenario', openScenario: 'Run and Open in the Views' };
+const LENSES = {
+  runScenario: '$(play) Run Scenario',
+  debugScenario: '$(debug-alt) Debug',
+  openScenario: 'Run and Open in the Views',
+};
 
 async function askScenario(given: unknown, target: unknown): Promise<unknown> {
   // The Testing view passes its item.
@@ -52,12 +57,12 @@ function tellResult({ passed, steps }: RunResult, file: string): void {
   else if (passed) mention(`${basename(file)} passed.`);
 }
 
-export function registerScenarios(editor: Editor, lenses: Lenses): void {
+export function registerScenarios(editor: Editor, lenses: Lenses, debugSessions: DebugSessions): void {
   const { session, chain, commands } = editor;
-  const tests = new ScenarioTests(editor);
+  const tests = new ScenarioTests(editor, debugSessions);
   registerChecks(editor);
   const running = (
-    name: keyof typeof LENSES,
+    name: 'runScenario' | 'openScenario',
     run: (file: string, isInteractive: boolean) => Promise<RunResult>,
   ): void =>
     commands.register(name, runScenarioOperation.fields, async ({ args, isInteractive, target }) => {
@@ -76,6 +81,7 @@ export function registerScenarios(editor: Editor, lenses: Lenses): void {
     if (isInteractive) await showViews();
     return result;
   });
+  commands.action<Uri>('debugScenario', ({ fsPath }) => debugSessions.start({ scenario: fsPath }));
   commands.register('loadSample', [], async ({ isInteractive }) => {
     const summary = await whenSlow('Loading the sample', () =>
       perform(loadSampleOperation, commands.context),

@@ -15,20 +15,25 @@ import {
   type TestRun,
 } from 'vscode';
 import { messageOf, oneAtATime, watchSettled } from '../../base';
+import { Coverage } from '../../debug';
 import { findScenarioFiles } from '../../rust';
 import {
+  covering,
   loadScenario,
   runScenario,
   ScenarioError,
   stepTitle,
+  type RunOptions,
   type RunResult,
   type Scenario,
   type StepVerdict,
 } from '../../scenario';
+import type { DebugSessions } from '../debug/sessions';
 import type { Editor } from '../editor';
 import { workspaceFolders } from '../settings';
-import { oneLine } from '../ui/text';
+import { oneLine, terminalText } from '../ui/text';
 import { SCENARIOS } from './checks';
+import { linesOf, showCoverage } from './coverage';
 
 function messageFor({ message = '', expected, actual, line = 1 }: StepVerdict, uri: Uri): TestMessage {
   const text = (value: unknown): string => JSON.stringify(value, null, 2);
@@ -42,7 +47,10 @@ function messageFor({ message = '', expected, actual, line = 1 }: StepVerdict, u
 export class ScenarioTests {
   private readonly controller = tests.createTestController('palletscope', 'Scenarios');
 
-  constructor(private readonly editor: Editor) {
+  constructor(
+    private readonly editor: Editor,
+    private readonly debugSessions: DebugSessions,
+  ) {
     const { controller } = this;
     editor.own(controller);
     controller.resolveHandler = async (item) => {
@@ -66,6 +74,18 @@ export class ScenarioTests {
       undefined,
       true,
     );
+    controller.createRunProfile(
+      'Debug',
+      TestRunProfileKind.Debug,
+      (request, token) => this.debugAll(request, token),
+      true,
+    );
+    controller.createRunProfile(
+      'Coverage',
+      TestRunProfileKind.Coverage,
+      (request, token) => this.runAll(request, token, new Coverage()),
+      true,
+    ).loadDetailedCoverage = (_, file) => Promise.resolve(linesOf(file));
   }
 
   /** Runs one file, and shows the result in the Testing view. It rejects where the file cannot be run. */
@@ -114,17 +134,36 @@ export class ScenarioTests {
     }
   }
 
-  private async runItem(item: TestItem, run: TestRun, signal?: AbortSignal): Promise<RunResult> {
+  private runTraced(scenario: Scenario, options: RunOptions): Promise<RunResult> {
+    return runScenario(this.editor.session, scenario, {
+      ...options,
+      pathOf: (file) => workspace.asRelativePath(file),
+    });
+  }
+
+  /** `perform` runs it. */
+  private async runItem(
+    item: TestItem,
+    run: TestRun,
+    signal?: AbortSignal,
+    perform = (scenario: Scenario) => this.runTraced(scenario, { signal }),
+  ): Promise<RunResult> {
     const uri = Uri.file(item.id);
     const started = performance.now();
     run.started(item);
     try {
       const { scenario, steps } = this.load(item);
-      const result = await runScenario(this.editor.session, scenario, { signal });
+      const result = await perform(scenario);
       result.steps.forEach((step, at) => {
         const own = steps[at];
         if (step.line !== undefined && !signal?.aborted) run.failed(own ?? item, messageFor(step, uri));
         else if (own) run[step.passed ? 'passed' : 'skipped'](own);
+        if (step.trace)
+          run.appendOutput(
+            terminalText([`${item.label}, line ${step.line}:`, ...step.trace]),
+            undefined,
+            own,
+          );
       });
       if (result.passed) run.passed(item, performance.now() - started);
       else run.skipped(item);
@@ -151,7 +190,13 @@ export class ScenarioTests {
     return [...new Set(all.map((item) => item.parent ?? item))].filter((item) => !exclude.includes(item));
   }
 
-  private async runAll(request: TestRunRequest, token: CancellationToken): Promise<void> {
+  /** Gives `work` each of the request's files, one after another. */
+  private async inRun(
+    request: TestRunRequest,
+    token: CancellationToken,
+    work: (item: TestItem, run: TestRun, signal: AbortSignal) => Promise<unknown>,
+    finish?: (run: TestRun) => void,
+  ): Promise<void> {
     const run = this.controller.createTestRun(request);
     const controller = new AbortController();
     const cancelling = [token, run.token].map((each) =>
@@ -159,9 +204,24 @@ export class ScenarioTests {
     );
     // What went wrong is on the item.
     for (const item of this.filesOf(request))
-      if (!controller.signal.aborted) await this.runItem(item, run, controller.signal).catch(() => undefined);
+      if (!controller.signal.aborted) await work(item, run, controller.signal).catch(() => undefined);
     for (const each of cancelling) each.dispose();
+    if (!controller.signal.aborted) finish?.(run);
     run.end();
+  }
+
+  private runAll(request: TestRunRequest, token: CancellationToken, coverage?: Coverage): Promise<void> {
+    const work = (item: TestItem, run: TestRun, signal: AbortSignal): Promise<RunResult> =>
+      this.runItem(item, run, signal, (scenario) =>
+        this.runTraced(scenario, { signal, observe: coverage && covering(this.editor.session, coverage) }),
+      );
+    return this.inRun(request, token, work, coverage && ((run) => showCoverage(run, coverage)));
+  }
+
+  private debugAll(request: TestRunRequest, token: CancellationToken): Promise<void> {
+    return this.inRun(request, token, (item, run, signal) =>
+      this.runItem(item, run, signal, ({ file }) => this.debugSessions.debugTest(file, run, signal)),
+    );
   }
 
   private runOnChanges(request: TestRunRequest, token: CancellationToken): void {

@@ -89,7 +89,11 @@ class Annotations {
               pallet.calls.some((call) => call.name === member.name && !whyUncallable(call)),
           )
           .flatMap(({ name, place }) =>
-            Object.entries({ submit: `$(play) ${oneLine(prefix)}Submit`, preview: 'Preview' }).map(
+            Object.entries({
+              submit: `$(play) ${oneLine(prefix)}Submit`,
+              preview: 'Preview',
+              debug: 'Debug',
+            }).map(
               ([verb, title]) =>
                 new CodeLens(
                   rangeOf(place),

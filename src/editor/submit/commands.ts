@@ -17,6 +17,7 @@ import {
   submitOperation,
 } from '../../operations';
 import { requestOf } from '../../session';
+import { runBuiltIn } from '../commands';
 import type { Editor } from '../editor';
 import type { Lenses } from '../ui/lenses';
 import { copyText } from '../ui/notify';
@@ -28,6 +29,7 @@ import { askWrapped } from './wrap';
 const LENSES = {
   previewDocument: '$(eye) Preview',
   submitDocument: '$(play) Submit',
+  debugDocument: '$(debug-alt) Debug',
   wrapCall: 'Wrap…',
   copyCallHex: 'Copy as Hex',
   copyCallCode: 'Copy as @polkadot/api',
@@ -50,6 +52,7 @@ function registerDocumentCommands({ commands }: Editor, sender: CallSender, draf
     });
   onDocument('submitDocument', (_, request) => sender.submit(request));
   onDocument('previewDocument', (_, request) => sender.preview(request));
+  onDocument('debugDocument', (_, request) => runBuiltIn('palletscope.debug', { ...request }));
   onDocument('wrapCall', async (connection, request, document) =>
     drafts.replace(document, connection, await askWrapped(connection, request)),
   );

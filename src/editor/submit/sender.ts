@@ -1,5 +1,5 @@
 import { window } from 'vscode';
-import { firstParagraph, Signal, within, type Unchecked } from '../../base';
+import { firstParagraph, Signal, within, type Hex, type Unchecked } from '../../base';
 import { sudoCall, sudoKey, type Connection, type Outcome, type Submission } from '../../chain';
 import type { CallValue, Metadata, Value } from '../../codec';
 import { accountLabel } from '../../display';
@@ -29,6 +29,7 @@ interface Preview {
   readonly origin?: Value;
   readonly outcome: Outcome;
   readonly metadata: Metadata;
+  readonly triedOn: Hex;
 }
 
 /** It is taken before the call, since the account may be removed before that has ended. */
@@ -52,24 +53,32 @@ export class CallSender {
     private readonly drafts: CallDocuments,
   ) {}
 
-  /** Asks for what `draft` leaves open, and then sends or previews it. A nested call opens as a document instead. */
-  async enter(verb: keyof typeof TITLES, draft: Draft): Promise<Outcome | undefined> {
+  /** Asks for what `draft` leaves open, and gives the call to `use`. A nested call opens as a document instead. */
+  async ask<T>(
+    title: string,
+    draft: Draft,
+    use: (request: PartialCall) => Promise<T>,
+  ): Promise<T | undefined> {
     const { session, commands } = this.editor;
     const connection = await commands.connection();
     const { request, needsDocument } = await askCall(
-      TITLES[verb],
+      title,
       connection,
       draft,
       session.keychain.signerAmong(connection.accounts),
     );
     if (needsDocument) return void (await this.drafts.open(connection, request, draft.tidy));
     try {
-      return await this[verb]({ ...request, args: draft.tidy?.(request.args) ?? request.args });
+      return await use({ ...request, args: draft.tidy?.(request.args) ?? request.args });
     } catch (error) {
       // What was typed is kept.
       await this.drafts.open(connection, request, draft.tidy);
       throw error;
     }
+  }
+
+  enter(verb: keyof typeof TITLES, draft: Draft): Promise<Outcome | undefined> {
+    return this.ask(TITLES[verb], draft, (request) => this[verb](request));
   }
 
   /** With `stay`, it is sent only to that chain. */
@@ -111,11 +120,18 @@ export class CallSender {
     const { call } = await checkedCall(commands.context, given);
     const connection = await commands.connection(false);
     const signer = signerAddress(call.request, connection);
-    const { metadata } = connection;
+    const { metadata, head } = connection;
     const outcome = await whenSlow(`Previewing ${call.request.call}`, () =>
       perform(previewOperation, commands.context, call.request),
     );
-    this.previews.fire({ call: call.sent, signer, origin: call.request.origin, outcome, metadata });
+    this.previews.fire({
+      call: call.sent,
+      signer,
+      origin: call.request.origin,
+      outcome,
+      metadata,
+      triedOn: head.hash,
+    });
     await runBuiltIn('palletscope.activity.focus', { preserveFocus: true });
     return outcome;
   }

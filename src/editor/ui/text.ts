@@ -12,6 +12,11 @@ export function oneLine(text: string, length = 200): string {
   return plain(shorten(text, length).replace(/\s+/g, ' '));
 }
 
+/** For the Testing view's output, which would act on control codes. */
+export function terminalText(lines: readonly string[]): string {
+  return lines.map((line) => `${line.replace(/\p{Cc}/gu, '\ufffd')}\r\n`).join('');
+}
+
 /** Every character that Markdown, or its automatic links, could act on becomes an entity. */
 export function escapeMarkdown(text: string): string {
   return text.replace(/[!-/:-@[-`{-~]/g, (mark) => `&#${mark.charCodeAt(0)};`);
