@@ -47,11 +47,13 @@ function ofMethod(type: readonly string[], trait: readonly string[] | undefined)
 }
 
 function fromSegments(segments: readonly string[]): RustName {
-  const pathOf = (text = ''): string[] => (/^\w[\w:]*$/.test(text) ? text.split('::') : []);
+  const pathOf = (text = ''): string[] =>
+    /^\w[\w:]*$/.test(text) ? text.split('::').filter((name) => name && name !== '_') : [];
   let name: RustName = { path: [] };
   for (const segment of segments.filter((each) => !/^h[0-9a-f]{16}$/.test(each)).map(unescape)) {
     if (!segment.startsWith('<')) {
-      const own = segment === '{{closure}}' ? CLOSURE : withoutGenerics(segment);
+      const own =
+        segment === '{{closure}}' ? CLOSURE : withoutGenerics(segment).replace('{{vtable.shim}}', '');
       if (own !== '_') name = { ...name, path: [...name.path, own] };
       continue;
     }

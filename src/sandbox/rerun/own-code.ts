@@ -2,7 +2,7 @@
 import { CLOSURE, RustType, type DebugFunction, type Dwarf, type Routine, type RustName } from '../../wasm';
 
 const DOWNLOADED =
-  /\/(registry\/src|git\/checkouts|rust\/deps|rustlib|vendor)\/|^\/rustc\/|(^|\/)library\/[\w-]+\/(.*\/)?src\//;
+  /\/(registry\/src|git\/checkouts|rust\/deps|rustlib|vendor\/[^/]+\/src)\/|^\/rustc\/|(^|\/)library\/(core|alloc|std|compiler-builtins)\//;
 /** As cargo names a crate's folder, wherever a build has mapped the registry to. */
 const VERSIONED = /(^|\/)[\w-]+-\d+\.\d+\.\d+[\w.+-]*\/(src\/|\w+\.rs$)/;
 /** What a build script has written. */

@@ -70,6 +70,8 @@ export class Program {
       versionOf,
     );
     this.runtime = Runtime.on(this.executor, module.bytes, isTwin ? original : undefined);
+    // Listeners read it during a run, and an executor cannot be asked anything then.
+    void this.described.metadata;
   }
 
   /** The runtime whose metadata tells what this one stores and emits. */
