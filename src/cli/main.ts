@@ -5,7 +5,7 @@ import { InputError, messageOf, PalletscopeError } from '../base';
 import { assetsIn } from '../chain';
 import { memoryEnvironment, Session } from '../session';
 import { print } from './print';
-import { testFiles } from './test';
+import { requireCoverageFile, testFiles } from './test';
 
 const USAGE = `Usage: palletscope test FILE... [--runtime WASM | --spec FILE] [--preset NAME] [--coverage FILE]
 
@@ -38,6 +38,7 @@ async function main(): Promise<number> {
     throw new PalletscopeError('bad-input', 'Give --runtime or --spec, not both.');
   const empty = Object.entries(values).find(([, value]) => value === '');
   if (empty) throw new InputError(`--${empty[0]} is empty. Give it a value, or leave it out.`);
+  if (values.coverage) requireCoverageFile(values.coverage);
   const given = values.runtime ?? values.spec;
   const session = new Session(memoryEnvironment(assetsIn(join(__dirname, '..'))));
   return (await testFiles(

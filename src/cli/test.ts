@@ -1,6 +1,7 @@
 /** `palletscope test`: scenarios without VS Code. */
+import { statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
-import { messageOf, writeWhole } from '../base';
+import { InputError, LIMITS, messageOf, readLimited, writeWhole } from '../base';
 import { Coverage } from '../debug';
 import { covering, readScenario, runScenario, stepTitle, type Step, type StepVerdict } from '../scenario';
 import type { RuntimeFile, Session } from '../session';
@@ -46,6 +47,17 @@ async function testFile(
     print(`  FAIL ${messageOf(error)}`);
     return false;
   }
+}
+
+/** A shell makes `--coverage *.scenario.json` name the first scenario as the file to write. */
+export function requireCoverageFile(file: string): void {
+  const text = statSync(file, { throwIfNoEntry: false })?.isFile()
+    ? readLimited(file, LIMITS.chainFileBytes)
+    : '';
+  if (/\.(scenario|call)\.json$/i.test(file) || !/^\s*(TN:|SF:|$)/.test(text.toString().slice(0, 100)))
+    throw new InputError(
+      `--coverage names the lcov file to write, and ${file} is none. Give it one, as in --coverage lcov.info.`,
+    );
 }
 
 /** Resolves to whether there was any to write. */

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { at, AUCTION, bid, fail, OPEN } from '../support/auction';
-import { ROOT, scenarioFile, scratch, WASM } from '../support/files';
+import { ROOT, scenarioFile, scratch, scratchFile, WASM } from '../support/files';
 
 const cli = (...args) =>
   spawnSync(process.execPath, [join(ROOT, 'bin/palletscope.js'), 'test', ...args], {
@@ -95,6 +95,18 @@ describe('palletscope test, with a debug build', () => {
       /no scenario raised:\n +Erc20\.InsufficientFunds\n/,
     );
     assert.deepEqual(Object.keys(readLcov(lcov)), [join(ROOT, 'runtime/pallets/erc20/src/lib.rs')]);
+  });
+
+  it('never writes coverage over a file that is something else', () => {
+    const scenario = scenarioFile(WASM.sandbox, []);
+    for (const file of [scenario, scratchFile('notes.txt', 'Mine.')]) {
+      const before = readFileSync(file, 'utf8');
+      const { status, stderr } = cli('--coverage', file, scenario);
+      assert.deepEqual(
+        [status, /names the lcov file to write/.test(stderr), readFileSync(file, 'utf8')],
+        [2, true, before],
+      );
+    }
   });
 
   it('prints the end of the trace under a step that fails', () => {
