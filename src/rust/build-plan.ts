@@ -88,7 +88,8 @@ function complete(
     isDebug,
     runtimes,
     output: build && only && outputOf(config, build, only),
-    skippedBy: skippedBy(config, runtimes),
+    // Any other command may set its own environment.
+    skippedBy: build && skippedBy(config, runtimes),
     notes: [],
   };
   const hasBuilder = runtimes.some(({ kind }) => kind === 'builder');

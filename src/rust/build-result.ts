@@ -48,8 +48,9 @@ function noWasm(reason: string): PalletscopeError {
 
 function missing({ output, runtimes: [first] }: BuildPlan): PalletscopeError {
   if (!output)
-    return noWasm(
-      'there is no wasm in Cargo\'s target folder. Check palletscope.build.command, or open the file with "Run Your Own Runtime".',
+    return new PalletscopeError(
+      'bad-file',
+      'The build ended well, and Cargo\'s target folder has no runtime. Check palletscope.build.command, or where that writes it elsewhere, open it with "Run Your Own Runtime".',
     );
   return noWasm(
     first?.kind === 'builder'

@@ -51,7 +51,7 @@ describe('building, in VS Code', () => {
 
   it('asks a task once which runtime, and never a program', async () => {
     await assert.rejects(
-      user.command('buildRuntime'),
+      user.command('buildForDebugging'),
       /several runtime packages.*other-runtime, tiny-runtime/,
     );
     const ended = runTask('Palletscope: Build for Debugging');
@@ -104,6 +104,24 @@ describe('building, in VS Code', () => {
     await user.box.getByRole('button', { name: 'OK' }).click();
     await user.page.locator('.statusbar', { hasText: 'The runtime is built.' }).waitFor();
     assert.deepEqual(settings()['palletscope.build.features'], ['local']);
+  });
+
+  it('builds every runtime for a program that names none', async () => {
+    await user.run((vscode) =>
+      vscode.workspace.getConfiguration('palletscope').update('build.package', undefined),
+    );
+    await user.command('disconnect');
+    const started = user.run(
+      (vscode) =>
+        new Promise((resolve) => {
+          const listening = vscode.tasks.onDidEndTask(({ execution }) => {
+            listening.dispose();
+            resolve(execution.task.execution.args);
+          });
+        }),
+    );
+    await user.command('buildRuntime');
+    assert.equal((await started).join(' '), 'build --release -p other-runtime -p tiny-runtime');
   });
 
   it("checks the user's own command for debug information, and reloads a copy onto what it built", async () => {

@@ -71,6 +71,8 @@ export function followBuilds({ chain, own }: Editor): void {
     if (exitCode === 101) offerFeatures(build);
     if (exitCode !== 0) return;
     const { plan, request } = build;
+    // The user's own command may write anywhere, and a file that is running is reloaded by itself.
+    if (!plan.output && !plan.isDebug && runningFiles(chain).length) return mention('The build has ended.');
     const file = await builtWasm(plan, taskEnvironment(request.folder));
     if (plan.isDebug) await requireDebugInfo(file);
     await Promise.all([offer(chain, file, plan.isDebug), findRuntimes()]);

@@ -52,6 +52,11 @@ function savedFeatures(folder: WorkspaceFolder, runtime: RuntimePackage | undefi
     : features;
 }
 
+/** Where no package is known to be a runtime, whatever Cargo builds by default. */
+export function buildOfAll(packages: readonly RuntimePackage[]): string[] {
+  return ['cargo', 'build', '--release', ...packages.flatMap(({ name }) => ['-p', name])];
+}
+
 export async function readRequest(
   folder: WorkspaceFolder,
   definition: BuildDefinition,
@@ -67,7 +72,7 @@ export async function readRequest(
     folder,
     isDebug: definition.debug === true,
     // A task that names its package asks for Cargo's build of it.
-    command: given ? [] : textsOf(setting('build.command')),
+    command: definition.all === true ? buildOfAll(packages) : given ? [] : textsOf(setting('build.command')),
     packages,
     named,
     runtime,

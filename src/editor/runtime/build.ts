@@ -8,7 +8,7 @@ import type { Editor } from '../editor';
 import { requireTrust } from '../settings';
 import { askPackage, completed, titleOf } from './build-prompts';
 import { followBuilds } from './build-report';
-import { readRequest, runningFiles, type BuildRequest } from './build-request';
+import { buildOfAll, readRequest, runningFiles, type BuildRequest } from './build-request';
 import { definitionOf, folderOf, listedTask, processTask, TASK_TYPE } from './build-tasks';
 
 function isBuildable({ command, packages, folder }: BuildRequest): boolean {
@@ -53,6 +53,14 @@ export function registerBuild(editor: Editor): void {
     commands.register(name, [], async ({ isInteractive }) => {
       requireTrust('run a build');
       const request = await chooseFolder(await requestsFor(isDebug), isInteractive);
+      const { command, runtime, named, packages } = request;
+      // A program cannot be asked which one it means.
+      if (!isInteractive && !isDebug && !command.length && !runtime && !named) {
+        const definition = { ...definitionOf(request), all: true };
+        return void (await tasks.executeTask(
+          processTask({ ...request, command: buildOfAll(packages) }, definition),
+        ));
+      }
       await tasks.executeTask(processTask(isInteractive ? await completed(request) : request));
     });
 
