@@ -5,8 +5,8 @@ import type { DebugOptions, RunTarget } from '../sandbox';
 export class Debuggee {
   /** What the user has to know before the first stop. */
   readonly notes = new Set<string>();
-  /** How it all ended, for when the debugger gets there. */
-  readonly ending: string[] = [];
+  /** How a scenario ended, for when the debugger gets there. */
+  verdict?: string;
 
   static async open(connection: Connection, options: DebugOptions): Promise<Debuggee> {
     const worker = await connection.holdWorker();
@@ -39,7 +39,13 @@ export class Debuggee {
     for (const note of notes) this.notes.add(note);
   }
 
+  /** Ends a motion that is under way. */
+  async interrupt(): Promise<void> {
+    await this.dev('dev_debugInterrupt', this.session).catch(() => undefined);
+  }
+
   async close(): Promise<void> {
+    await this.interrupt();
     await this.dev('dev_closeDebugger', this.session).catch(() => undefined);
     await this.worker.close();
   }

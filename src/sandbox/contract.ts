@@ -62,6 +62,8 @@ export interface Panic {
   file?: string;
   line?: number;
   column?: number;
+  /** It was no panic: the run was stopped at its time limit. */
+  isTimeout?: true;
 }
 
 /** Raw key, value before, value after. A side that is not stored is null. */

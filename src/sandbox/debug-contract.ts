@@ -58,6 +58,8 @@ export interface FoundFailure {
   stack: Frame[];
   /** The event that told of it was rolled back. */
   isUndone?: boolean;
+  /** That event belongs to no extrinsic. */
+  isInHooks?: boolean;
   /** Without debug information: the functions that began in the call, the latest last, and those that did not. */
   functions?: { ran: string[]; idle: string[] };
 }
@@ -82,6 +84,11 @@ export interface TraceReport extends BuildReport {
   /** Of a run that is in a block of the chain. */
   block?: number;
   runtime: RuntimeDescription;
+}
+
+export interface BuildDescription extends RuntimeDescription {
+  specName: string;
+  transactionVersion: number;
 }
 
 /** How far the sandbox had come. */
@@ -135,6 +142,8 @@ export interface DebugStop {
 export interface MotionResult {
   /** Absent at the end. */
   stop?: DebugStop;
+  /** At the end: the failures of the last run. */
+  failures?: Failure[];
   /** What the runtime and the logpoints said on the way. */
   output: { text: string; place?: Place }[];
 }
@@ -156,6 +165,8 @@ export interface LocalValue {
 export interface DebugMethods {
   /** With `failuresOnly`, there are no steps. */
   dev_trace(target: RunTarget, options: DebugOptions, failuresOnly: boolean): TraceReport;
+  /** Of `options.runtime`, in the place of the code that builds on this block. */
+  dev_describeBuild(block: Hex, options: DebugOptions): BuildDescription;
   /** Whether the code of this block has debug information, in itself or in the file beside it. */
   dev_hasDebugInfo(block: Hex): boolean;
   /** The latest blocks in this range in which something was rolled back, oldest first. */
@@ -170,6 +181,8 @@ export interface DebugMethods {
   dev_debugAdd(session: number, targets: RunTarget[]): BuildReport;
   dev_debugBreakpoints(session: number, all: Breakpoint[], stopOnFailure: boolean): BreakpointState[];
   dev_debugMove(session: number, motion: Motion): MotionResult;
+  /** Ends the motion that is under way, which then fails as 'cancelled' and leaves the stop as it was. */
+  dev_debugInterrupt(session: number): null;
   /** `frame` is a place in the stop's `frames`. */
   dev_debugLocals(session: number, frame: number): LocalValue[];
   dev_debugParts(session: number, reference: number, from: number, count: number): LocalValue[];

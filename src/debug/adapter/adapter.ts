@@ -1,7 +1,7 @@
 /** The debug adapter. */
 import { DebugSession, Event, Response } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { InputError, isHex, messageOf, optionalFlag, PalletscopeError, type Hex } from '../../base';
+import { codeOf, InputError, isHex, messageOf, optionalFlag, PalletscopeError, type Hex } from '../../base';
 import { storageKey } from '../../codec';
 import { failureTitle } from '../../errors';
 import type { Breakpoint, BreakpointRequest, DebugStop, Motion } from '../../sandbox';
@@ -75,9 +75,10 @@ export class DebugAdapter extends DebugSession {
   protected override dispatchRequest(request: DebugProtocol.Request): void {
     const response: DebugProtocol.Response = new Response(request);
     const { command } = request;
-    // It must not wait for a launch or a long motion.
-    if (command === 'disconnect') {
-      this.dispose();
+    // These must not wait for a launch or a long motion.
+    if (command === 'disconnect' || command === 'pause') {
+      if (command === 'pause') void this.debuggee?.interrupt();
+      else this.dispose();
       return this.sendResponse(response);
     }
     this.work = this.work.then(async () => {
@@ -100,8 +101,7 @@ export class DebugAdapter extends DebugSession {
       if (command === 'launch') this.sendEvent(new Event('initialized'));
       const motion =
         command === 'configurationDone' ? (this.stops.onEntry ? 'entry' : 'continue') : MOTIONS[command];
-      if (typeof motion === 'string')
-        await this.move(motion).catch((error: unknown) => this.end([messageOf(error)], 'stderr'));
+      if (typeof motion === 'string') await this.move(motion).catch((error: unknown) => this.giveUp(error));
     });
   }
 
@@ -193,7 +193,6 @@ export class DebugAdapter extends DebugSession {
         );
       case 'configurationDone':
       case 'setExceptionBreakpoints':
-      case 'pause':
         return {};
     }
     if (Object.hasOwn(MOTIONS, command)) return {};
@@ -266,14 +265,17 @@ export class DebugAdapter extends DebugSession {
 
   private async move(motion: Motion): Promise<void> {
     const debuggee = this.running;
-    const { stop, output } = await debuggee.dev('dev_debugMove', debuggee.session, motion);
+    const { stop, output, failures = [] } = await debuggee.dev('dev_debugMove', debuggee.session, motion);
     for (const { text, place } of output)
       this.say(
         text,
         'stdout',
         place?.file === undefined ? {} : { source: sourceOf(place.file), line: place.line },
       );
-    if (!stop) return this.end(debuggee.ending, 'console');
+    const ending = failures.length
+      ? `ended with ${[...new Set(failures.map(failureTitle))].join(', ')}`
+      : 'has ended';
+    if (!stop) return this.end([debuggee.verdict ?? `The run ${ending}. The chain is as it was.`], 'console');
     const { runtime, reason, failure, breakpoints } = stop;
     const metadata = await debuggee.connection.runtimes.metadataOf(
       runtime,
@@ -294,6 +296,14 @@ export class DebugAdapter extends DebugSession {
         hitBreakpointIds: breakpoints,
       }),
     );
+  }
+
+  /** A motion has no places in between, so one that is paused goes back to where it started. */
+  private giveUp(error: unknown): void {
+    if (codeOf(error) !== 'cancelled' || !this.current || !this.debuggee)
+      return this.end([messageOf(error)], 'stderr');
+    this.say('Paused. The debugger is back at its last stop.', 'console');
+    this.sendEvent(new Event('stopped', { reason: 'pause', threadId: THREAD.id, allThreadsStopped: true }));
   }
 
   private say(text: string, category: string, where: object = {}): void {

@@ -70,7 +70,11 @@ export class Debugger {
       output.splice(MOST_OUTPUT, Infinity, {
         text: `${groupDigits(output.length - MOST_OUTPUT)} more lines are left out.`,
       });
-    return { stop: target && this.stopAt(target, reason), output };
+    if (target) return { stop: this.stopAt(target, reason), output };
+    return {
+      failures: this.scans.at(-1)?.failures.flatMap(({ failure, isUndone }) => (isUndone ? [] : failure)),
+      output,
+    };
   }
 
   private get standpoint(): Standpoint {

@@ -10,10 +10,10 @@ import { errorNamesIn, type View } from './memory-values';
 import { Raising, type Mark, type Trail } from './raising';
 import type { RunEnding } from './reruns';
 import type { Subject } from './run';
-import { resultTypeOf, type ProbedFunction } from './sites';
+import type { ProbedFunction } from './sites';
 import type { Access, Activation, Listener, WasmCall, Watcher } from './watcher';
 
-export interface RaisedFailure extends Pick<FoundFailure, 'failure' | 'functions'> {
+export interface RaisedFailure extends Pick<FoundFailure, 'failure' | 'functions' | 'isInHooks'> {
   /** When the line that raised it began, or else when the failure showed. */
   readonly raisedAt: number;
   /** The line that raised it, which in optimised code need not be the one that runs at that moment. */
@@ -56,7 +56,6 @@ export class Failures implements Listener {
   private lastRollback?: Rollback;
   private readonly starts = new Map<ProbedFunction, [moment: number, order: number]>();
   private started = 0;
-  private readonly mayFail = new Map<object, boolean>();
 
   constructor(
     private readonly subject: Subject,
@@ -74,25 +73,23 @@ export class Failures implements Listener {
 
   step(activation: Activation): void {
     const { line, round } = activation;
+    if (!line.mayFail) return;
     this.follow(activation);
     this.add({ kind: 'line', moment: this.watcher.moment, line, round });
   }
 
-  line(activation: Activation): void {
-    // The line that an inlined function is called from may have no instruction of its own.
-    if (activation === this.watcher.top && activation.line === this.watcher.calls.at(-1)?.site?.lines.at(-1))
-      return;
-    this.step(activation);
+  /** The line that an inlined function is called from may have no instruction of its own. */
+  line(activation: Activation, isCaller: boolean): void {
+    if (isCaller) this.step(activation);
   }
 
   leave(activation: Activation, call?: WasmCall, result = 0): void {
-    if (this.running.at(-1) !== activation) return;
-    this.running.pop();
+    const { running } = this;
+    if (running[running.length - 1] !== activation) return;
+    running.pop();
     const trail = this.trails.pop() as Trail;
-    const { routine } = activation.line;
     if (!call) this.resumable.set(activation, trail);
-    if (!this.mayFail.has(routine)) this.mayFail.set(routine, !!resultTypeOf(routine));
-    if (!this.mayFail.get(routine)) return;
+    if (!activation.line.mayFail) return;
     const returned = call && this.returnedBy(call, result);
     if (returned !== 'ok') this.add({ kind: 'call', moment: activation.born, trail, names: returned });
   }
@@ -124,7 +121,7 @@ export class Failures implements Listener {
     const failures = failuresIn(this.subject.program.described.metadata, event);
     // An extrinsic's own failure is told after its fees are settled, which may take transactions of their own.
     const rollback = event.name === 'System.ExtrinsicFailed' ? this.lastRollback : this.lastEnded;
-    for (const failure of failures) this.note(failure, rollback);
+    for (const failure of failures) this.note(failure, rollback, event.extrinsic === undefined);
     if (failures.length || event.name === 'System.ExtrinsicSuccess')
       this.lastEnded = this.lastRollback = undefined;
   }
@@ -154,7 +151,7 @@ export class Failures implements Listener {
     return this.found;
   }
 
-  private note(failure: Failure, rollback: Rollback | undefined): void {
+  private note(failure: Failure, rollback: Rollback | undefined, isInHooks?: boolean): void {
     if (this.found.length >= MOST_FAILURES) return;
     const endedAt = rollback?.moment ?? this.watcher.moment;
     const name = failure.name.split('.').at(-1) ?? '';
@@ -166,20 +163,20 @@ export class Failures implements Listener {
       line: raise?.line.line,
       endedAt,
       functions,
+      isInHooks,
     });
   }
 
   /** Makes this activation's trail the last. */
   private follow(activation: Activation): void {
-    if (this.running.at(-1) === activation) return;
-    if (this.running.includes(activation)) return;
+    if (this.running.lastIndexOf(activation) >= 0) return;
     if (activation.parent) this.follow(activation.parent);
     this.running.push(activation);
     this.trails.push(this.resumable.get(activation) ?? []);
   }
 
   private add(mark: Mark): void {
-    const trail = this.trails.at(-1) as Trail;
+    const trail = this.trails[this.trails.length - 1] as Trail;
     if (trail.push(mark) > 2 * KEPT_MARKS) trail.splice(0, KEPT_MARKS);
   }
 

@@ -77,13 +77,13 @@ export class Locals {
       return condition.parts[condition.kind === 'any' ? 'some' : 'every']((part) => this.test(part));
     const { left, operator, right } = condition;
     const [ones, others] = [this.readings(left, right), this.readings(right, left)];
-    const pairs = ones.flatMap((one) =>
-      others.filter((other) => typeof other === typeof one).map((other) => [one, other] as const),
-    );
-    const [first] = pairs;
-    if (!first || (typeof first[0] !== 'bigint' && /[<>]/.test(operator)))
-      throw new InputError(`${ones[0]} and ${others[0]} cannot be compared with ${operator}.`);
-    return holds(operator, pairs.some(([one, other]) => one === other) ? 0 : first[0] < first[1] ? -1 : 1);
+    const [one, other] = [ones[0], others[0]];
+    if (typeof one === 'bigint' && typeof other === 'bigint')
+      return holds(operator, one === other ? 0 : one < other ? -1 : 1);
+    const isComparable = ones.some((each) => others.some((reading) => typeof reading === typeof each));
+    if (!isComparable || /[<>]/.test(operator))
+      throw new InputError(`${one} and ${other} cannot be compared with ${operator}.`);
+    return holds(operator, ones.some((each) => others.includes(each)) ? 0 : 1);
   }
 
   /** What an operand can be equal to: an account is its name, its address and its hex, and an enum is its variant too. */
@@ -91,14 +91,12 @@ export class Locals {
     if ('literal' in operand)
       return [operand.literal, ...(typeof operand.literal === 'string' ? accountIn(operand.literal) : [])];
     const [name, ...steps] = operand.path;
-    const isOtherLocal = 'path' in other && this.names.includes(other.path[0]);
-    if (!steps.length && !this.names.includes(name) && isOtherLocal && /^\p{Lu}|::/u.test(name))
+    const isOtherLocal = 'path' in other && this.has(other.path[0]);
+    if (isOtherLocal && !steps.length && !this.has(name) && /^\p{Lu}|::/u.test(name))
       return [name.replace(/.*::/, '')];
     const found = this.find(operand.path);
     if (!('datum' in found)) return [found.count ?? this.noValue(operand.path, found.text)];
     const content = contentOf(this.text.view, found.datum);
-    const whole = this.text.of(found.datum, Infinity);
-    if (content.kind === 'absent' || content.kind === 'opaque') this.noValue(operand.path, whole);
     if (
       content.kind === 'integer' ||
       content.kind === 'bool' ||
@@ -106,6 +104,8 @@ export class Locals {
       content.kind === 'char'
     )
       return [content.value];
+    const whole = this.text.of(found.datum, Infinity);
+    if (content.kind === 'absent' || content.kind === 'opaque') this.noValue(operand.path, whole);
     const plain = this.text.plain(found.datum);
     const bytes = 'bytes' in content ? content.bytes : undefined;
     // Two values of one variant may still differ, so only a name that was typed is held to the variant alone.
@@ -120,6 +120,10 @@ export class Locals {
       ...(bytes?.length && bytes.length <= 16 && 'literal' in other ? [BigInt(toHex(bytes))] : []),
       ...variant,
     ];
+  }
+
+  private has(name: string): boolean {
+    return this.variables.some((each) => each.name === name);
   }
 
   private noValue(path: LocalPath, why: string): never {

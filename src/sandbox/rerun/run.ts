@@ -4,13 +4,13 @@ import { groupDigits, Reader } from '../../codec';
 import type { BuildReport, DebugOptions } from '../debug-contract';
 import type { Settings } from '../node/builder';
 import { orTrap, Trap } from '../vm/guard';
-import type { Runtime } from '../vm/runtime';
+import { Runtime } from '../vm/runtime';
 import { programFor } from './builds';
 import { REMEDY, type Program } from './program';
 import type { Perform, Rerun, RunEnding } from './reruns';
 import { Sources } from './sources';
 import { Stacks, withWasmStacks } from './stacks';
-import { Halt, MOST_MOMENTS, Watcher, type Listener, type WatchOptions } from './watcher';
+import { Halt, Watcher, type Listener, type WatchOptions } from './watcher';
 
 /** Unoptimised code with probes may take this many times the time limit. */
 const PATIENCE = 6;
@@ -70,8 +70,9 @@ export class Run {
   constructor(
     readonly rerun: Rerun,
     subjects: Subjects,
-    { logLevel, timeLimit }: Settings,
+    private readonly chainSettings: Settings,
   ) {
+    const { logLevel, timeLimit } = chainSettings;
     this.subject = subjects.of(rerun.runtime);
     this.settings = { logLevel, timeLimit: timeLimit * PATIENCE, onLog: () => undefined };
   }
@@ -85,12 +86,14 @@ export class Run {
   watch(watcher: Watcher, ...listeners: Listener[]): RunEnding | undefined {
     const { executor, runtime } = this.subject.program;
     const perform = (this.perform ??= this.rerun.prepare(runtime, this.settings));
-    watcher.listeners.push(...listeners);
+    watcher.listen(listeners);
     executor.watcher = watcher;
     try {
       const ending = withWasmStacks(() => orTrap(() => perform(watcher)));
-      // No handler runs in a call that is stopped at its time limit.
       const panic = ending instanceof Trap ? ending.panic : ending.trace?.panic;
+      // The probes may be to blame.
+      if ((watcher.isCut ||= !!panic?.isTimeout)) return undefined;
+      // It came from a call that is not watched, such as the one that makes the inherents.
       if (panic && !watcher.hasTrapped) watcher.trap(panic, {});
       return ending instanceof Trap ? {} : ending;
     } catch (error) {
@@ -101,11 +104,19 @@ export class Run {
     }
   }
 
+  /** How it ends without probes, within the chain's own time limit. */
+  plainEnding(): RunEnding | Trap {
+    const { program } = this.subject;
+    const runtime = program.build.isTwin ? program.original : Runtime.of(program.build.module.bytes);
+    const settings = { ...this.chainSettings, onLog: () => undefined };
+    return orTrap(() => this.rerun.prepare(runtime, settings)(this.watcher()));
+  }
+
   /** What makes this run less than the whole truth. */
   doubts(watcher: Watcher, ending: RunEnding | undefined): string[] {
     if (watcher.isCut)
       return [
-        `The run was cut after ${groupDigits(MOST_MOMENTS)} steps. Look for an endless loop at its last line.`,
+        `The run was cut after ${groupDigits(watcher.moment)} steps, at the limit of their number or of their time.`,
       ];
     const { events } = this.rerun;
     if (!events || !ending) return [];

@@ -27,10 +27,12 @@ export interface Line {
   readonly scope: object;
   readonly file: string;
   readonly line: number;
+  /** Its function returns a `Result`. */
+  readonly mayFail: boolean;
   /** It drops values or returns, and calls nothing else: most likely a closing brace. */
   cleansUp: boolean;
   callsOthers: boolean;
-  isUnoptimised?: boolean;
+  isUnoptimised: boolean;
 }
 
 export interface Site {
@@ -68,7 +70,7 @@ const MARKS = new Set<number>([OP.block, OP.loop, OP.else, OP.end]);
 /** A function takes its frame from the stack pointer within this many instructions. */
 const PROLOGUE_LENGTH = 8;
 
-export function resultTypeOf({ entry }: Routine): RustType | undefined {
+function resultTypeOf({ entry }: Routine): RustType | undefined {
   const type = entry.type && RustType.of(entry.type);
   return type?.path === 'core::result::Result' ? type : undefined;
 }
@@ -158,7 +160,18 @@ class Planner {
     let found = lines.get(`${file}:${line}`);
     if (found) return found;
     const name = this.written.nameOf(routine);
-    found = { id: this.lines.length, name, routine, scope, file, line, cleansUp: false, callsOthers: false };
+    found = {
+      id: this.lines.length,
+      name,
+      routine,
+      scope,
+      file,
+      line,
+      mayFail: !!resultTypeOf(routine),
+      cleansUp: false,
+      callsOthers: false,
+      isUnoptimised: false,
+    };
     this.lines.push(found);
     lines.set(`${file}:${line}`, found);
     return found;

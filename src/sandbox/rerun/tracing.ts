@@ -1,10 +1,12 @@
 /** Makes a run's trace. */
 import { toHex, type Hex } from '../../base';
 import { groupDigits } from '../../codec';
+import { panicFailure } from '../../errors';
 import { BLOCK_NUMBER, EVENTS, isBookkeeping } from '../../protocol';
 import { logText, type LogLine } from '../contract';
 import type { FoundFailure, Frame, RawStep, RunPart, TraceReport } from '../debug-contract';
 import { descriptionOf } from '../node/journal';
+import { Trap } from '../vm/guard';
 import { atRaisingLine, Failures, type RaisedFailure } from './failures';
 import { atMoments } from './moments';
 import type { Run } from './run';
@@ -166,8 +168,14 @@ function withStacks(run: Run, raised: readonly RaisedFailure[]): FoundFailure[] 
       ),
     );
   return raised.map((each) => {
-    const { failure, raisedAt, isUndone, functions } = each;
-    return { failure, stack: atRaisingLine(stacks.get(raisedAt) ?? [], each), isUndone, functions };
+    const { failure, raisedAt, isUndone, isInHooks, functions } = each;
+    return {
+      failure,
+      stack: atRaisingLine(stacks.get(raisedAt) ?? [], each),
+      isUndone,
+      isInHooks,
+      functions,
+    };
   });
 }
 
@@ -190,16 +198,24 @@ export function traceOf(run: Run, failuresOnly: boolean): TraceReport {
   const { subject } = run;
   const watcher = run.watcher();
   const [steps, failures] = [new Steps(subject.stacks, watcher), new Failures(subject, watcher)];
-  const ending = run.watch(watcher, failures, failuresOnly ? {} : steps);
-  const [{ table, notes }, raised] = [steps, failures.finish(ending)];
+  const watched = run.watch(watcher, failures, failuresOnly ? {} : steps);
+  const [{ table, notes }, raised] = [steps, failures.finish(watched)];
+  const plain = watched ?? run.plainEnding();
+  const [ending, panic] = plain instanceof Trap ? [undefined, plain.panic] : [plain, plain.trace?.panic];
   // What got into no block has left nothing.
   if (ending?.trace && ending.trace.index === undefined) steps.undoFrom(0);
   const found = withStacks(run, raised);
-  const fails = raised.map(({ endedAt }, at): Timed => ({
+  // A call that never ends is where the run was cut.
+  if (!watched && panic?.isTimeout)
+    found.push({
+      failure: panicFailure(panic),
+      stack: subject.stacks.at(watcher, []).map(({ frame }) => frame),
+    });
+  const fails = found.map(({ stack }, at): Timed => ({
     kind: 'fail',
     failure: at,
-    stack: table.idOf(found[at]?.stack ?? []),
-    moment: endedAt,
+    stack: table.idOf(stack),
+    moment: raised[at]?.endedAt ?? Infinity,
   }));
   const all = failuresOnly ? [] : [...steps.steps, ...fails].sort((a, b) => a.moment - b.moment);
   return {
@@ -208,7 +224,7 @@ export function traceOf(run: Run, failuresOnly: boolean): TraceReport {
     stacks: table.stacks,
     failures: found,
     hasLines: subject.report.hasLines,
-    notes: [...run.doubts(watcher, ending), ...notes, ...subject.report.notes],
+    notes: [...run.doubts(watcher, watched), ...notes, ...subject.report.notes],
     ending: ending?.trace,
     block: run.rerun.block,
     runtime: descriptionOf(subject.program.described),

@@ -7,6 +7,7 @@ import type { Overlay } from '../state/overlay';
 import type { ChildKey } from '../state/state';
 import type { HostStorage } from '../vm/host/host';
 import type { Memory } from '../vm/memory';
+import { attendToOthers } from './meanwhile';
 import type { Line, Plan, ProbedFunction, Site } from './sites';
 
 /** One call of one of the user's functions. */
@@ -31,7 +32,7 @@ export interface WasmCall {
   readonly activations: Activation[];
   site?: Site;
   /** The values of the callee's `locals`, at its last probe. */
-  locals: number[];
+  locals: readonly number[];
 }
 
 export interface Access {
@@ -50,8 +51,8 @@ export interface Listener {
   start?(callee: ProbedFunction): void;
   /** Before the first `step` of a call. */
   enter?(activation: Activation): void;
-  /** A line begins, for the first time in this round of its loops. */
-  line?(activation: Activation): void;
+  /** A line begins, for the first time in this round of its loops. `isCaller` says that a function is inlined there. */
+  line?(activation: Activation, isCaller: boolean): void;
   /** The innermost function is at another line, or is another than it was. `isFirst` says that `line` was told too. */
   step?(activation: Activation, isFirst: boolean): void;
   /** After each line probe, and after all else that it causes. */
@@ -74,11 +75,48 @@ export class Halt extends PalletscopeError {
 }
 
 /** A run that takes more is cut, as one with an endless loop has to be. */
-export const MOST_MOMENTS = 50_000_000;
+const MOST_MOMENTS = 50_000_000;
 
 export interface WatchOptions {
   /** Fills each new frame and all that is freed, so that two runs with different ones tell what holds no value. */
   readonly poison?: number;
+}
+
+const NO_LOCALS: readonly number[] = [];
+/** The clock is looked at when these bits of the moment are all 0. */
+const SELDOM = 0x7f;
+
+const EVENTS = [
+  'part',
+  'start',
+  'enter',
+  'line',
+  'step',
+  'probe',
+  'leave',
+  'access',
+  'log',
+  'begin',
+  'end',
+  'trap',
+] as const;
+
+/** One that tells each of them. Probes come by the million, so an event that nobody listens to must cost nothing. */
+function joined(listeners: readonly Listener[]): Listener {
+  type Handler = (first: unknown, second: unknown, third: unknown) => void;
+  const both =
+    (one: Handler, other: Handler): Handler =>
+    (first, second, third) => {
+      one(first, second, third);
+      other(first, second, third);
+    };
+  const handlerOf = (event: keyof Listener): Handler | undefined => {
+    const handlers = listeners.flatMap(
+      (listener) => (listener[event]?.bind(listener) as Handler | undefined) ?? [],
+    );
+    return handlers.length ? handlers.reduce(both) : undefined;
+  };
+  return Object.fromEntries(EVENTS.map((event) => [event, handlerOf(event)]));
 }
 
 export class Watcher implements ProbeHandlers {
@@ -86,18 +124,20 @@ export class Watcher implements ProbeHandlers {
   moment = 0;
   top?: Activation;
   readonly calls: WasmCall[] = [];
-  readonly listeners: Listener[] = [];
+  private told: Listener = {};
+  private readonly keepsLocals: boolean;
   /** Set by the executor for each runtime call. */
   memory!: Memory;
   storage!: Overlay;
   isQuiet: () => boolean = () => false;
-  halted?: Halt;
-  /** It was halted at `MOST_MOMENTS`. */
+  /** What the run is to end with. */
+  halted?: Error;
+  /** It was halted at `MOST_MOMENTS`, or at its time limit. */
   isCut = false;
   hasTrapped = false;
   /** For each line, the round in which it last began. */
   private readonly rounds: Float64Array;
-  private kept: number[] = [];
+  private readonly kept: number[] = [];
   private rounded = 0;
   private stepped?: Activation;
 
@@ -106,6 +146,11 @@ export class Watcher implements ProbeHandlers {
     readonly options: WatchOptions = {},
   ) {
     this.rounds = new Float64Array(plan.lines.length);
+    this.keepsLocals = options.poison !== undefined;
+  }
+
+  listen(listeners: readonly Listener[]): void {
+    this.told = joined(listeners);
   }
 
   halt(): never {
@@ -113,29 +158,32 @@ export class Watcher implements ProbeHandlers {
   }
 
   part(part: RunPart): void {
-    for (const listener of this.listeners) listener.part?.(part);
+    this.told.part?.(part);
   }
 
   enter(id: number, stackPointer: number, firstArgument: number): void {
     const callee = this.plan.functions[id] as ProbedFunction;
     if (!callee.code) {
-      if (!this.isQuiet()) for (const listener of this.listeners) listener.start?.(callee);
+      if (!this.isQuiet()) this.told.start?.(callee);
       return;
     }
-    this.calls.push({ callee, firstArgument, activations: [], locals: [] });
-    const [{ poison }, { frameBytes }] = [this.options, callee];
+    this.calls.push({ callee, firstArgument, activations: [], site: undefined, locals: NO_LOCALS });
+    const { poison } = this.options;
+    const { frameBytes } = callee;
     if (poison !== undefined && frameBytes)
       this.memory.peek(stackPointer - frameBytes, frameBytes)?.fill(poison);
   }
 
   keep(first: number, second: number, third: number): void {
-    if (this.options.poison !== undefined) this.kept.push(first, second, third);
+    if (this.keepsLocals) this.kept.push(first, second, third);
   }
 
   line(id: number, first: number, second: number): void {
-    const { calls, listeners, rounds } = this;
-    const [call, site] = [calls[calls.length - 1] as WasmCall, this.plan.sites[id] as Site];
-    if (this.options.poison !== undefined) [call.locals, this.kept] = [[first, second, ...this.kept], []];
+    const { calls, rounds, told } = this;
+    const call = calls[calls.length - 1] as WasmCall;
+    const site = this.plan.sites[id] as Site;
+    if (this.keepsLocals)
+      call.locals = this.kept.length ? [first, second, ...this.kept.splice(0)] : [first, second];
     if (!this.tick()) return;
     const { activations } = call;
     const { lines } = site;
@@ -143,28 +191,34 @@ export class Watcher implements ProbeHandlers {
     while (depth < activations.length && activations[depth]?.line.scope === lines[depth]?.scope) depth++;
     while (activations.length > depth) this.leaveTop(call);
     // Wasm goes back only at the end of a loop's round.
-    const isNextRound = !!call.site && site.address <= call.site.address;
+    const isNextRound = call.site !== undefined && site.address <= call.site.address;
     call.site = site;
 
-    let [isFirst, hasMoved] = [false, false];
+    let isFirst = false;
+    let hasMoved = false;
     for (let at = 0; at < lines.length; at++) {
       const line = lines[at] as Line;
-      const activation = activations[at] ?? this.enterLine(call, line, isNextRound);
-      if (isNextRound && at < depth) [activation.round, activation.left] = [++this.rounded, undefined];
+      const activation =
+        at < depth ? (activations[at] as Activation) : this.enterLine(call, line, isNextRound);
+      if (isNextRound && at < depth) {
+        activation.round = ++this.rounded;
+        activation.left = undefined;
+      }
       // A recursive call has taken over the line's entry in `rounds`.
       const isGoingOn = activation.line === line && activation.born < this.moment && !isNextRound;
       isFirst = rounds[line.id] !== activation.round && !isGoingOn;
       hasMoved = activation.line !== line;
       activation.line = line;
       rounds[line.id] = activation.round;
-      if (isFirst) for (const listener of listeners) listener.line?.(activation);
+      if (isFirst) told.line?.(activation, at < lines.length - 1);
     }
     const top = this.top as Activation;
     if (isFirst || hasMoved || top !== this.stepped) {
-      [this.stepped, top.arrived] = [top, this.moment];
-      for (const listener of listeners) listener.step?.(top, isFirst);
+      this.stepped = top;
+      top.arrived = this.moment;
+      told.step?.(top, isFirst);
     }
-    for (const listener of listeners) listener.probe?.();
+    told.probe?.();
   }
 
   leave(result: number): number {
@@ -183,11 +237,11 @@ export class Watcher implements ProbeHandlers {
   trap(panic: Panic, error: unknown): void {
     if (!this.tick()) return;
     this.hasTrapped = true;
-    for (const listener of this.listeners) listener.trap?.(panic, error);
+    this.told.trap?.(panic, error);
   }
 
   log(line: LogLine): void {
-    if (this.tick()) for (const listener of this.listeners) listener.log?.(line);
+    if (this.tick()) this.told.log?.(line);
   }
 
   access(
@@ -197,8 +251,7 @@ export class Watcher implements ProbeHandlers {
     value: Access['value'],
     appended?: Uint8Array,
   ): void {
-    if (this.tick())
-      for (const listener of this.listeners) listener.access?.({ kind, space, key, value, appended });
+    if (this.tick()) this.told.access?.({ kind, space, key, value, appended });
   }
 
   /** The same storage, which tells what the runtime does with it. */
@@ -232,11 +285,11 @@ export class Watcher implements ProbeHandlers {
       },
       begin: () => {
         storage.begin();
-        if (this.tick()) for (const listener of this.listeners) listener.begin?.();
+        if (this.tick()) this.told.begin?.();
       },
       end: (isKept) => {
         // The listeners see the state that is about to be rolled back.
-        if (this.tick()) for (const listener of this.listeners) listener.end?.(isKept);
+        if (this.tick()) this.told.end?.(isKept);
         storage.end(isKept);
       },
       nextKey: (space, key) => storage.nextKey(space, key),
@@ -253,9 +306,15 @@ export class Watcher implements ProbeHandlers {
   /** False while a carrier runs, of which nothing counts. */
   private tick(): boolean {
     if (this.isQuiet()) return false;
-    if (++this.moment <= MOST_MOMENTS) return true;
-    this.isCut = true;
-    return this.halt();
+    if (++this.moment & SELDOM) return true;
+    if ((this.isCut = this.moment >= MOST_MOMENTS)) this.halt();
+    try {
+      attendToOthers();
+    } catch (error) {
+      // The executor would take it for the runtime's own failure.
+      throw (this.halted = error as Error);
+    }
+    return true;
   }
 
   private enterLine(call: WasmCall, line: Line, isNextRound: boolean): Activation {
@@ -264,9 +323,9 @@ export class Watcher implements ProbeHandlers {
     const isBack = earlier?.line.scope === line.scope;
     const activation = isBack
       ? earlier
-      : { born: moment, parent, line, arrived: moment, round: ++this.rounded };
+      : { born: moment, parent, line, arrived: moment, round: ++this.rounded, left: undefined };
     call.activations.push((this.top = activation));
-    if (!isBack) for (const listener of this.listeners) listener.enter?.(activation);
+    if (!isBack) this.told.enter?.(activation);
     return activation;
   }
 
@@ -276,6 +335,6 @@ export class Watcher implements ProbeHandlers {
     const isReturn = result !== undefined && activation.line.scope === call.callee.code?.scope;
     this.top = parent;
     if (parent) parent.left = call.activations.length ? activation : undefined;
-    for (const listener of this.listeners) listener.leave?.(activation, isReturn ? call : undefined, result);
+    this.told.leave?.(activation, isReturn ? call : undefined, result);
   }
 }

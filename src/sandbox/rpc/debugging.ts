@@ -5,10 +5,12 @@ import type { DebugMethods, RunTarget } from '../debug-contract';
 import { mayHaveLines } from '../rerun/builds';
 import { cover } from '../rerun/coverage';
 import { Debugger } from '../rerun/debugger';
+import { duringLongRuns } from '../rerun/meanwhile';
 import { Run, Subjects } from '../rerun/run';
 import { rerunInSandbox, rerunOnNode, runsSince } from '../rerun/targets';
 import { traceOf } from '../rerun/tracing';
 import type { Settings } from '../node/builder';
+import { descriptionOf } from '../node/journal';
 import type { Service } from './handler';
 import { sandboxOf, type PortState } from './owner';
 import { keyParam } from './params';
@@ -17,6 +19,7 @@ const MOST_BLOCKS = 32;
 
 /** They belong to the worker, so that one can outlast the chain that it was started on. */
 const sessions = new Map<number, Debugger>();
+const interrupted = new Set<number>();
 let opened = 0;
 
 export function debugService(state: PortState): Service {
@@ -37,6 +40,12 @@ export function debugService(state: PortState): Service {
   const methods: DebugMethods = {
     dev_trace: (target, options, failuresOnly) =>
       reading((settings) => traceOf(runOf(target, new Subjects(options), settings), failuresOnly)),
+    dev_describeBuild: (on, options) =>
+      reading((settings) => {
+        const { described } = runOf({ extrinsic: '0x', on }, new Subjects(options), settings).subject.program;
+        const { specName, transactionVersion } = described.version;
+        return { ...descriptionOf(described), specName, transactionVersion };
+      }),
     dev_hasDebugInfo(hash) {
       const sandbox = sandboxOf(state);
       const block = sandbox.blocks.find(hash);
@@ -74,7 +83,21 @@ export function debugService(state: PortState): Service {
       }),
     dev_debugBreakpoints: (id, all, stopOnFailure) =>
       inSession(id, (session) => session.setBreakpoints(all, stopOnFailure)),
-    dev_debugMove: (id, motion) => inSession(id, (session) => session.move(motion)),
+    dev_debugMove(id, motion) {
+      interrupted.delete(id);
+      const stop = duringLongRuns(() => {
+        if (interrupted.has(id)) throw new PalletscopeError('cancelled', 'The motion was interrupted.');
+      });
+      try {
+        return inSession(id, (session) => session.move(motion));
+      } finally {
+        stop();
+      }
+    },
+    dev_debugInterrupt(id) {
+      interrupted.add(id);
+      return null;
+    },
     dev_debugLocals: (id, frame) => inSession(id, ({ snapshot }) => snapshot.locals(frame)),
     dev_debugParts: (id, reference, from, count) =>
       inSession(id, ({ snapshot }) => snapshot.parts(reference, from, count)),
@@ -99,6 +122,7 @@ export function debugService(state: PortState): Service {
       }),
     dev_closeDebugger(id) {
       sessions.delete(id);
+      interrupted.delete(id);
       return null;
     },
   };

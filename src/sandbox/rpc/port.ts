@@ -1,19 +1,24 @@
 /** One sandbox on one port: for its owner, and for the clients that the owner passes on. */
-import type { MessagePort } from 'node:worker_threads';
+import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { stringifyExact } from '../../base';
 import { DEV_SUBSCRIPTIONS, type ClientMessage } from '../contract';
+import { duringLongRuns } from '../rerun/meanwhile';
 import { authoringService, watchSubscription } from './authoring';
 import { debugService } from './debugging';
 import { joinServices, RpcHandler, type Service } from './handler';
 import { ownerService, type PortState } from './owner';
 import { readingService } from './reading';
 
+/** These run no wasm and change nothing, so they may go before what waits for a long run's end. */
+const PLAIN_READS = /^(chain_get\w+|state_(getStorage\w*|getKeys\w*|queryStorageAt)|dev_debugInterrupt)$/;
+
 /** When the port closes, nothing holds its sandbox any more. */
 export function answerOn(port: MessagePort): void {
   // Each message wakes the other thread, so all that one request causes goes as one list.
   const outgoing: object[] = [];
+  const flush = (): void => void (outgoing.length && port.postMessage(outgoing.splice(0)));
   const post = (message: object): void => {
-    if (outgoing.push(message) === 1) queueMicrotask(() => port.postMessage(outgoing.splice(0)));
+    if (outgoing.push(message) === 1) queueMicrotask(flush);
   };
   const state: PortState = { settings: { logLevel: 'info', timeLimit: 10, onLog: () => undefined } };
   const ownMethods = joinServices(
@@ -52,8 +57,25 @@ export function answerOn(port: MessagePort): void {
     clients.delete(client);
   };
 
-  port.on('message', (message: object) =>
-    'client' in message ? passOn(message as ClientMessage) : owner.handle(message),
-  );
-  port.on('close', () => state.sandbox?.setMode('manual'));
+  const waiting: object[] = [];
+  const handleWaiting = (): void => {
+    for (let message; (message = waiting.shift());)
+      if ('client' in message) passOn(message as ClientMessage);
+      else owner.handle(message);
+  };
+  const stopAttending = duringLongRuns(() => {
+    for (let message; (message = receiveMessageOnPort(port)?.message as object | undefined);) {
+      if ('method' in message && PLAIN_READS.test(String(message.method))) owner.handle(message);
+      else if (waiting.push(message) === 1) queueMicrotask(handleWaiting);
+    }
+    flush();
+  });
+  port.on('message', (message: object) => {
+    waiting.push(message);
+    handleWaiting();
+  });
+  port.on('close', () => {
+    stopAttending();
+    state.sandbox?.setMode('manual');
+  });
 }

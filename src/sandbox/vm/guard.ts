@@ -43,6 +43,7 @@ export function guarded<T>(seconds: number, work: () => T): T {
     if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
     throw new Timeout({
       message: `The runtime ran for more than ${seconds} seconds in ${entryPoint}, and was stopped. Look for an endless loop.`,
+      isTimeout: true,
     });
   } finally {
     guarding = false;

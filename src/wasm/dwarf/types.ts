@@ -40,6 +40,7 @@ const POINTER_BYTES = 4;
 const DEEPEST_ARRAY = 32;
 
 export function littleEndian(bytes: Uint8Array): bigint {
+  if (bytes.length <= 4) return BigInt(bytes.reduceRight((sum, byte) => sum * 256 + byte, 0));
   return bytes.reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
 }
 
@@ -56,7 +57,9 @@ const known = new WeakMap<object, Map<number, RustType>>();
 /** Its parts are read when they are asked for, since types lead to each other without end. */
 export class RustType {
   private read?: Layout;
+  private shortName?: string;
   private fullName?: string;
+  private bytes?: number;
 
   static of(entry: Entry): RustType {
     const types = known.get(entry.unit) ?? new Map<number, RustType>();
@@ -69,7 +72,7 @@ export class RustType {
 
   /** As one would write it: `Option<AccountId32>`. */
   get name(): string {
-    return this.nameAt(0);
+    return (this.shortName ??= this.nameAt(0));
   }
 
   /** With its modules, and without its generics: `core::option::Option`. */
@@ -82,7 +85,7 @@ export class RustType {
   }
 
   get size(): number {
-    return this.sizeAt(0);
+    return (this.bytes ??= this.sizeAt(0));
   }
 
   get layout(): Layout {
