@@ -1,7 +1,7 @@
 /** A run's trace, as the worker made it, and its steps in the value form. */
 import { fromHex, slicer, type Hex } from '../base';
 import { decodeChange, dryRunOutcome, withNotes, type Connection, type Outcome } from '../chain';
-import { Reader, type Metadata, type Value } from '../codec';
+import { groupDigits, Reader, type Metadata, type Value } from '../codec';
 import { readableText } from '../display';
 import type { Failure, Place } from '../errors';
 import { decodeExtrinsic, eventRecordShape, extrinsicHash, readEventRecord } from '../protocol';
@@ -137,14 +137,19 @@ export class RunTrace {
     );
   }
 
-  async result(): Promise<TraceResult> {
+  /** With `most`, only so many of the last steps. */
+  async result(most = Infinity): Promise<TraceResult> {
+    const all = this.steps.filter(({ kind }) => kind !== 'part' && kind !== 'call');
     const [steps, pause] = [[] as Step[], slicer()];
-    for (const raw of this.steps) {
+    for (const raw of all.slice(-most)) {
       await pause();
-      const step = this.decode(raw);
-      if (step) steps.push(step);
+      steps.push(this.decode(raw) as Step);
     }
-    const [outcome, { notes }] = [await this.outcome(), this.report];
+    const cut =
+      all.length > most
+        ? [`These are the last ${groupDigits(most)} of ${groupDigits(all.length)} steps.`]
+        : [];
+    const [outcome, notes] = [await this.outcome(), [...cut, ...this.report.notes]];
     return { ...(outcome && { outcome }), steps, ...(notes.length && { notes }) };
   }
 

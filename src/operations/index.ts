@@ -36,7 +36,7 @@ export {
 export { rewindOperation } from './rewind';
 export { setBlockModeOperation } from './set-block-mode';
 export { setStorageOperation, type SetStorageArgument } from './set-storage';
-export { isWorthRerun } from './stacks';
+export { failuresOfRun, isWorthRerun } from './stacks';
 export { startSandboxOperation, type StartArgument } from './start-sandbox';
 export {
   CALL_FIELDS,
@@ -47,4 +47,12 @@ export {
   submitOperation,
   type OnChecked,
 } from './submit';
-export { planRerun, runTrace, TRACE_FIELDS, traceOperation, type TraceArgument } from './trace';
+export {
+  OtherRuntimeError,
+  planRerun,
+  runTrace,
+  TRACE_FIELDS,
+  traceFormOf,
+  traceOperation,
+  type TraceArgument,
+} from './trace';

@@ -1,5 +1,5 @@
 /** Gives an outcome's errors their stacks, where the chain runs a debug build. */
-import { reportStray } from '../base';
+import { Cache, reportStray } from '../base';
 import type { Connection, Outcome } from '../chain';
 import { fieldsOf } from '../codec';
 import { RunTrace, withStacks } from '../debug';
@@ -13,6 +13,22 @@ export function isWorthRerun({ kind, detail }: Failure): boolean {
   return kind !== 'rpc' && (kind !== 'panic' || !!fieldsOf(detail).file);
 }
 
+const reports = new WeakMap<Connection, Cache<Outcome, RunTrace['report']>>();
+
+/** With `outcome`, its stacks and its Problems share one run. */
+export function failuresOfRun(
+  session: Session,
+  connection: Connection,
+  target: RunTarget,
+  outcome?: Outcome,
+): Promise<RunTrace['report']> {
+  const run = async (): Promise<RunTrace['report']> =>
+    (await RunTrace.of(connection, target, await debugOptions(session, connection), true)).report;
+  const cache = reports.get(connection) ?? new Cache<Outcome, RunTrace['report']>(4);
+  reports.set(connection, cache);
+  return outcome ? cache.get(outcome, run) : run();
+}
+
 /** A chain whose build has no debug information is not held up. */
 export async function withErrorStacks(
   session: Session,
@@ -23,10 +39,9 @@ export async function withErrorStacks(
   if (!connection?.isSandbox || !outcome.errors.some(isWorthRerun)) return outcome;
   try {
     if (!(await connection.dev('dev_hasDebugInfo', connection.head.hash))) return outcome;
-    const options = await debugOptions(session, connection);
     return withStacks(
       outcome,
-      (await RunTrace.of(connection, await target(connection), options, true)).report.failures,
+      (await failuresOfRun(session, connection, await target(connection), outcome)).failures,
     );
   } catch (error) {
     // The outcome is true without them, and a reload may have closed the chain meanwhile.

@@ -1,10 +1,11 @@
-import { hashFilesIn, InputError, isHex, toHex, wholeNumber, type Unchecked } from '../base';
+import { hashFilesIn, InputError, isHex, quote, toHex, wholeNumber, type Unchecked } from '../base';
 import {
   prepareCall,
   previewExtrinsic,
   refuseOriginOnNode,
   requirePortableMetadata,
   targetOfHash,
+  type Block,
   type CallFields,
   type Connection,
 } from '../chain';
@@ -33,7 +34,17 @@ export const TRACE_FIELDS = ['block', 'index', 'hash', ...CALL_FIELDS, 'at', 'ru
 
 const FORMS = { block: ['index'], hash: [], call: [...CALL_FIELDS, 'at'] };
 
-function formOf(argument: Unchecked<TraceArgument>): keyof typeof FORMS {
+/** A build that cannot take the place of the chain's code, since it is of another chain. */
+export class OtherRuntimeError extends InputError {
+  constructor(file: string, own: string, running: string) {
+    super(
+      `${file} is the runtime ${quote(own)}, and the chain runs ${quote(running)}. Start the sandbox on it.`,
+      ['runtime'],
+    );
+  }
+}
+
+export function traceFormOf(argument: Unchecked<TraceArgument>): keyof typeof FORMS {
   const given = TRACE_FIELDS.filter((field) => argument[field] !== undefined && field !== 'runtime');
   const form = (['block', 'hash', 'call'] as const).find((each) => given.includes(each));
   if (!form)
@@ -45,32 +56,15 @@ function formOf(argument: Unchecked<TraceArgument>): keyof typeof FORMS {
   return form;
 }
 
-async function targetOf(
-  connection: Connection,
-  argument: Unchecked<TraceArgument>,
-  folder: string,
-): Promise<RunTarget> {
-  const { hash, index } = argument;
-  const form = formOf(argument);
-  const block = await connection.blockAt(form === 'block' ? (argument.block ?? '') : argument.at);
-  requirePortableMetadata(block, 'A trace');
-  if (form === 'hash') {
-    const clean = typeof hash === 'string' ? hash.trim().toLowerCase() : '';
-    if (isHex(clean) && clean.length === 66) return targetOfHash(connection, clean);
-    throw new InputError("an extrinsic's hash is 32 bytes of hex.", ['hash']);
-  }
-  if (form === 'block') {
-    // A node may have kept the block and pruned the state that it started from.
-    if (block.number && !connection.isSandbox) await connection.blockAt(block.parentHash);
-    return {
-      block: block.hash,
-      index: index === undefined ? undefined : wholeNumber(index, 'index', 0, 2 ** 32 - 1),
-    };
-  }
-  refuseOriginOnNode(connection, argument.origin);
-  await hashFilesIn(argument.args, folder);
-  const call = prepareCall(block.runtime.metadata, connection.format, argument);
-  return { extrinsic: toHex(await previewExtrinsic(connection, block, call)), on: block.hash };
+/** The block as that build sees it, whose calls and extensions may be others than the chain's. */
+async function asBuildSees(connection: Connection, block: Block, options: DebugOptions): Promise<Block> {
+  if (!options.runtime) return block;
+  const build = await (await connection.dryRunner())('dev_describeBuild', block.hash, options);
+  const { specName, specVersion, transactionVersion, codeHash, metadata: metadataBytes } = build;
+  if (specName !== block.runtime.specName)
+    throw new OtherRuntimeError(options.runtime, specName, block.runtime.specName);
+  const metadata = await connection.runtimes.metadataOf(build, codeHash, metadataBytes);
+  return { ...block, runtime: { specName, specVersion, transactionVersion, metadata, metadataBytes } };
 }
 
 /** What to run again, and where to look for its debug information. */
@@ -79,11 +73,35 @@ export async function planRerun(
   connection: Connection,
   argument: Unchecked<TraceArgument>,
 ): Promise<[RunTarget, DebugOptions]> {
-  const runtime = argument.runtime === undefined ? undefined : session.pathOf(argument.runtime, 'runtime');
-  return Promise.all([
-    targetOf(connection, argument, session.folder),
-    debugOptions(session, connection, runtime),
-  ]);
+  const { hash, index, runtime } = argument;
+  const form = traceFormOf(argument);
+  const block = await connection.blockAt(form === 'block' ? (argument.block ?? '') : argument.at);
+  requirePortableMetadata(block, 'A trace');
+  // A node may have kept the block and pruned the state that it started from.
+  if (form === 'block' && block.number && !connection.isSandbox) await connection.blockAt(block.parentHash);
+  const options = await debugOptions(
+    session,
+    connection,
+    runtime === undefined ? undefined : session.pathOf(runtime, 'runtime'),
+  );
+  if (form === 'block')
+    return [
+      {
+        block: block.hash,
+        index: index === undefined ? undefined : wholeNumber(index, 'index', 0, 2 ** 32 - 1),
+      },
+      options,
+    ];
+  if (form === 'hash') {
+    const clean = typeof hash === 'string' ? hash.trim().toLowerCase() : '';
+    if (isHex(clean) && clean.length === 66) return [targetOfHash(connection, clean), options];
+    throw new InputError("an extrinsic's hash is 32 bytes of hex.", ['hash']);
+  }
+  refuseOriginOnNode(connection, argument.origin);
+  await hashFilesIn(argument.args, session.folder);
+  const seen = await asBuildSees(connection, block, options);
+  const call = prepareCall(seen.runtime.metadata, connection.format, argument);
+  return [{ extrinsic: toHex(await previewExtrinsic(connection, seen, call)), on: block.hash }, options];
 }
 
 export function runTrace(

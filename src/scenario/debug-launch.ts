@@ -1,14 +1,26 @@
 /** From a launch configuration to a debug session. */
 import { basename } from 'node:path';
-import { InputError, optionalText } from '../base';
-import { Debuggee, RunTrace } from '../debug';
-import { failureTitle } from '../errors';
-import { debugOptions, planRerun, startSandboxOperation, TRACE_FIELDS, type Context } from '../operations';
+import { InputError, optionalText, quote, suggest } from '../base';
+import type { Connection } from '../chain';
+import { Debuggee } from '../debug';
+import {
+  debugOptions,
+  OtherRuntimeError,
+  planRerun,
+  startSandboxOperation,
+  TRACE_FIELDS,
+  traceFormOf,
+  type Context,
+} from '../operations';
 import { onNewRuns } from './observers';
 import { loadScenario } from './operations';
-import { runScenario, runtimeFor, type RunResult } from './run';
+import { runScenario, type RunResult } from './run';
 
 type Configuration = Record<string, unknown>;
+
+const FIELDS: readonly string[] = [...TRACE_FIELDS, 'scenario', 'preset', 'stopOnFailure', 'stopOnEntry'];
+const EDITOR_FIELDS =
+  /^(name|type|request|noDebug|(preLaunch|postDebug|preRestart|postRestart)Task|presentation|internalConsoleOptions|serverReadyAction|debugServer|suppress\w+|windows|osx|linux)$/;
 
 async function closingOnError(
   debuggee: () => Debuggee | undefined,
@@ -31,12 +43,11 @@ function launchScenario(
 ): Promise<Debuggee> {
   const stray = TRACE_FIELDS.find((field) => field !== 'runtime' && configuration[field] !== undefined);
   if (stray) throw new InputError('this does not go with "scenario". Leave one of the two out.', [stray]);
-  const scenario = loadScenario(session, session.pathOf(configuration.scenario, 'scenario'));
+  const loaded = loadScenario(session, session.pathOf(configuration.scenario, 'scenario'));
+  const scenario = { ...loaded, preset: optionalText(configuration.preset, 'preset') ?? loaded.preset };
   const { runtime: given } = configuration;
   const runtime =
-    given === undefined
-      ? undefined
-      : runtimeFor({ ...scenario, chain: session.pathOf(given, 'runtime') }, {});
+    given === undefined ? undefined : { file: session.pathOf(given, 'runtime'), preset: scenario.preset };
   let debuggee: Debuggee | undefined;
   const observe = onNewRuns(
     async (connection, targets) => {
@@ -53,41 +64,54 @@ function launchScenario(
       onResult?.(result);
       const failed = result.steps.find(({ line }) => line !== undefined);
       const name = basename(scenario.file);
-      debuggee?.ending.push(failed ? `${name}:${failed.line}: ${failed.message}` : `${name} passed.`);
+      if (debuggee)
+        debuggee.verdict = failed ? `${name}:${failed.line}: ${failed.message}` : `${name} passed.`;
     },
+  );
+}
+
+function debugOn({ session, chain }: Context, argument: Configuration): Promise<Debuggee> {
+  let debuggee: Debuggee | undefined;
+  const open = async (connection: Connection): Promise<void> => {
+    const [target, options] = await planRerun(session, connection, argument);
+    debuggee = await Debuggee.open(connection, options);
+    await debuggee.add([target]);
+  };
+  return closingOnError(
+    () => debuggee,
+    () => chain.use(open),
   );
 }
 
 async function launchRerun(context: Context, configuration: Configuration): Promise<Debuggee> {
   const { session, chain } = context;
   const argument = Object.fromEntries(TRACE_FIELDS.map((field) => [field, configuration[field]]));
-  await chain.settled();
-  if (!chain.connection) {
+  if (['block', 'hash', 'call'].every((field) => argument[field] === undefined))
+    throw new InputError(
+      'Give a "call" with its "args" and its "signer", a "scenario", a "block", or an extrinsic\'s "hash".',
+    );
+  traceFormOf(argument);
+  const start = (own: Context): Promise<unknown> => {
     const { file, preset } =
       argument.runtime === undefined ? session.runtimeInUse : { file: argument.runtime, preset: undefined };
-    await startSandboxOperation.run(context, {
-      runtime: file,
-      preset: optionalText(configuration.preset, 'preset') ?? preset,
+    return startSandboxOperation.run(own, { runtime: file, preset: configuration.preset ?? preset });
+  };
+  await chain.settled();
+  if (!chain.connection) await start(context);
+  try {
+    return await debugOn(context, argument);
+  } catch (error) {
+    if (!(error instanceof OtherRuntimeError)) throw error;
+    // The chain in the views is not given up for it.
+    const debuggee = await session.withTemporaryChain(async (own) => {
+      await start({ ...context, chain: own });
+      return debugOn({ ...context, chain: own }, argument);
     });
+    debuggee.notes.add(
+      'The chain in the views has another runtime, so this call runs on a fresh chain of its own.',
+    );
+    return debuggee;
   }
-  let debuggee: Debuggee | undefined;
-  return closingOnError(
-    () => debuggee,
-    () =>
-      chain.use(async (connection) => {
-        const [target, options] = await planRerun(session, connection, argument);
-        debuggee = await Debuggee.open(connection, options);
-        await debuggee.add([target]);
-        const outcome = await (await RunTrace.of(connection, target, options, true)).outcome();
-        const errors = outcome?.errors.map(failureTitle).join(', ');
-        const ending = !outcome
-          ? 'The run has ended.'
-          : errors
-            ? `The call ended with ${errors}.`
-            : 'The call succeeded.';
-        debuggee.ending.push(`${ending} The chain is as it was.`);
-      }),
-  );
 }
 
 /** `onResult` is told how a scenario went. */
@@ -96,7 +120,15 @@ export async function launchDebugger(
   configuration: Configuration,
   onResult?: (result: RunResult) => void,
 ): Promise<Debuggee> {
-  return configuration.scenario === undefined
-    ? launchRerun(context, configuration)
-    : launchScenario(context, configuration, onResult);
+  const isScenario = configuration.scenario !== undefined;
+  const debuggee = await (isScenario
+    ? launchScenario(context, configuration, onResult)
+    : launchRerun(context, configuration));
+  // VS Code and other extensions add fields of their own, so one that we do not know is no error.
+  for (const field of Object.keys(configuration))
+    if (!field.startsWith('_') && !FIELDS.includes(field) && !EDITOR_FIELDS.test(field))
+      debuggee.notes.add(
+        `The configuration's ${quote(field)} means nothing to Palletscope. ${suggest(field, FIELDS)}`,
+      );
+  return debuggee;
 }

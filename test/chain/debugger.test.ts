@@ -53,7 +53,7 @@ describe('the debugger', () => {
     assert.equal(await session.go('continue'), undefined);
     assert.deepEqual(session.output, [
       'INFO auction: a bid of 21',
-      'The call ended with Auction.BadBid. The chain is as it was.',
+      'The run ended with Auction.BadBid. The chain is as it was.',
     ]);
     assert.equal((await chain.running.connection.currentHead()).hash, head.hash);
     assert.equal((await debug({ ...bid(21), stopOnFailure: false })).first, undefined);
@@ -329,6 +329,29 @@ describe('the debugger', () => {
     assert.equal(await session.evaluate('sum'), String(249_999 * 250_000));
   });
 
+  it('answers queries during a long motion, which Pause ends', async () => {
+    const session = await debug({ ...churn(1_000_000), stopOnEntry: true, stopOnFailure: false });
+    await session.breakAt({ ...at('round'), condition: 'round == rounds' });
+    const moving = session.go('continue');
+    await session.continued;
+    assert.equal((await valueOf(chain, 'Auction.Lots', 1)).best, '10');
+    await session.ask('pause', { threadId: 1 });
+    assert.deepEqual(
+      [(await moving).reason, session.stop.line, await session.evaluate('rounds')],
+      ['pause', session.first.line, '1000000'],
+    );
+  });
+
+  it('runs a call for another runtime on a chain of its own, and names a field that it does not know', async () => {
+    const sample = await chains.started();
+    const session = await debug({ ...fail(2, 2), runtime: AUCTION.debug, sudoo: true }, undefined, sample);
+    assert.deepEqual([markOf(session.first), await valueOf(sample, 'Erc20.Init')], ['second macro', false]);
+    assert.match(
+      session.output.join(),
+      /a fresh chain of its own.*"sudoo" means nothing to Palletscope\. Nearest: sudo/,
+    );
+  });
+
   it('stops at a panic, and in the hooks of a past block', async () => {
     const session = await debug(fail(11, 3));
     assert.deepEqual(
@@ -402,7 +425,7 @@ describe('the debugger', () => {
   });
 
   it('refuses a configuration that names nothing to run, or two things', async () => {
-    await assert.rejects(debug({}), /Give a "block", an extrinsic's "hash", or a "call"/);
+    await assert.rejects(debug({}), /Give a "call" .*, a "scenario", a "block"/);
     await assert.rejects(
       debug({ scenario: 'a.scenario.json', block: 1 }),
       /block: this does not go with "scenario"/,

@@ -145,6 +145,31 @@ describe('a trace', () => {
     assert.match(notes[0], /The trace was cut after 50_000 steps/);
   });
 
+  it('keeps the true outcome where only its probes run out of time, and has the line of a loop that never ends', async () => {
+    const chain = await chains.started(AUCTION.debug, { sandboxSettings: () => ({ timeLimit: 3 }) });
+    const churn = (rounds) =>
+      chain.trace({ call: 'Auction.churn', args: { rounds, writes: 0 }, signer: 'Alice' });
+    // It has more steps than a run may take.
+    const long = await churn(13_000_000);
+    assert.deepEqual(
+      [long.outcome.errors[0].name, /The run was cut after/.test(long.notes[0])],
+      ['Auction.Refused', true],
+    );
+    const { outcome, steps } = await churn(2 ** 32 - 1);
+    assert.match(outcome.errors[0].docs, /more than 3 seconds/);
+    assert.ok(steps.at(-1).stack.some((place) => place.function.endsWith('::churn') && place.line));
+  });
+
+  it("makes a call for the build that runs in the code's place, and refuses that of another chain", async () => {
+    const chain = await chains.started(WASM.shapes, { transactionExtensions: () => ({ CheckTicket: 7 }) });
+    const remark = { call: 'System.remark', args: { remark: '0x01' }, signer: 'Alice' };
+    assert.equal((await chain.trace({ ...remark, runtime: WASM.upgraded })).outcome.status, 'success');
+    await assert.rejects(
+      chain.trace({ ...remark, runtime: AUCTION.debug }),
+      /is the runtime "auction", and the chain runs/,
+    );
+  });
+
   it('names the functions of a build without debug information, and says what it lacks', async () => {
     const chain = await opened(auctionWithNamesOnly());
     const { steps, notes, outcome } = await chain.trace(bid(2_000_000));

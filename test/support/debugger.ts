@@ -27,7 +27,7 @@ export async function debugOn(chain, configuration, prepare = async () => {}) {
       const event = new Promise((resolve) => {
         for (const name of ['stopped', 'terminated']) client.removeAllListeners(name).once(name, resolve);
       });
-      await ask(command, { threadId: 1 });
+      await (session.continued = ask(command, { threadId: 1 }));
       const { body } = await event;
       if (!body?.reason) return undefined;
       const { stackFrames: frames } = await ask('stackTrace', { threadId: 1 });

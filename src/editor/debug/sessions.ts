@@ -1,5 +1,5 @@
 /** Connects the debug adapter to VS Code, and starts its sessions. */
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import {
   debug,
   DebugAdapterInlineImplementation,
@@ -11,16 +11,17 @@ import {
   type DebugSession,
   type Disposable,
   type TestRun,
+  type WorkspaceFolder,
 } from 'vscode';
 import { PalletscopeError } from '../../base';
 import type { Launcher } from '../../debug/adapter/adapter';
-import { reloadRuntime, upgradeRuntime } from '../../operations';
-import { launchDebugger, type RunResult } from '../../scenario';
+import { launchDebugger, loadScenario, type RunResult } from '../../scenario';
 import { isInItsFile } from '../../session';
 import { runAsUser, runBuiltIn, type Args } from '../commands';
 import type { Editor } from '../editor';
+import { findRuntimes } from '../runtime/choice';
 import { SCENARIOS } from '../scenarios/checks';
-import { requireTrust, setting } from '../settings';
+import { requireTrust } from '../settings';
 import { CALL_DOCUMENTS } from '../submit/call-document';
 import { plain } from '../ui/text';
 
@@ -39,6 +40,19 @@ function hasRustBreakpoints(): boolean {
       !each.logMessage &&
       /\.rs$/i.test(each.location.uri.path),
   );
+}
+
+/** A path in a launch.json starts from that file's own workspace folder. */
+function withPathsFrom(
+  folder: WorkspaceFolder | undefined,
+  configuration: DebugConfiguration,
+): DebugConfiguration {
+  for (const field of ['runtime', 'scenario']) {
+    const path: unknown = configuration[field];
+    if (folder && typeof path === 'string' && path.trim())
+      configuration[field] = resolve(folder.uri.fsPath, path.trim());
+  }
+  return configuration;
 }
 
 function nameOf({ call, scenario, block }: Args): string {
@@ -64,6 +78,7 @@ export class DebugSessions {
       debug.registerDebugConfigurationProvider(TYPE, {
         resolveDebugConfiguration: (_, configuration) =>
           configuration.type ? configuration : this.debugWhatIsOpen(),
+        resolveDebugConfigurationWithSubstitutedVariables: withPathsFrom,
       }),
     );
   }
@@ -92,14 +107,14 @@ export class DebugSessions {
     const request = this.started.length;
     const isOwn = ({ configuration }: DebugSession): boolean => configuration.__request === request;
     const listening: Disposable[] = [];
-    const ended = new Promise<void>((resolve) => {
+    const ended = new Promise<void>((end) => {
       const stopOnCancel = (session: DebugSession): void =>
         signal.aborted
           ? void debug.stopDebugging(session)
           : signal.addEventListener('abort', () => stopOnCancel(session));
       listening.push(
         debug.onDidStartDebugSession((session) => isOwn(session) && stopOnCancel(session)),
-        debug.onDidTerminateDebugSession((session) => isOwn(session) && resolve()),
+        debug.onDidTerminateDebugSession((session) => isOwn(session) && end()),
       );
     });
     try {
@@ -116,10 +131,12 @@ export class DebugSessions {
     return {
       complete: (configuration) => ({ ...configuration, ...startedAs(configuration)?.argument }),
       launch: async (configuration, signal) => {
-        if (configuration.preLaunchTask) await this.takeUpBuild();
+        const runtime =
+          configuration.runtime ??
+          (configuration.preLaunchTask ? await this.justBuilt(configuration) : undefined);
         return launchDebugger(
           { ...this.editor.commands.context, signal },
-          configuration,
+          { ...configuration, runtime },
           startedAs(configuration)?.onResult,
         );
       },
@@ -127,14 +144,17 @@ export class DebugSessions {
     };
   }
 
-  /** A task has just ended, and the reload that follows its build has not begun yet. */
-  private async takeUpBuild(): Promise<void> {
-    const { chain, session, commands } = this.editor;
+  /** What a task has just built, where that is not what would run anyway. */
+  private async justBuilt({ scenario }: Args): Promise<string | undefined> {
+    const { chain, session } = this.editor;
     await chain.settled();
+    if (scenario !== undefined && loadScenario(session, session.pathOf(scenario, 'scenario')).chain)
+      return undefined;
     const build = chain.sandbox?.source.history.builds.at(-1);
-    if (!build?.file || (await isInItsFile(build, session.environment.assets))) return;
-    if (setting('sandbox.onRebuild') === 'replay') await reloadRuntime(commands.context, undefined);
-    if (setting('sandbox.onRebuild') === 'upgrade') await upgradeRuntime(commands.context, build.file);
+    // The reload that follows a build may not have begun yet, or is left to the user.
+    if (build?.file) return (await isInItsFile(build, session.environment.assets)) ? undefined : build.file;
+    if (chain.connection ? !chain.sandbox : session.runtimeInUse.file) return undefined;
+    return (await findRuntimes()).find(({ kind }) => kind === 'runtime')?.file;
   }
 
   /** For F5 without a launch.json. The command starts a session of its own. */

@@ -13,9 +13,9 @@ import {
 import { isObject, reportStray, type Disposable } from '../../base';
 import { senderText, targetOfHash, type Connection, type Outcome, type Submission } from '../../chain';
 import type { Metadata } from '../../codec';
-import { matchFailures, RunTrace } from '../../debug';
+import { matchFailures } from '../../debug';
 import type { Failure } from '../../errors';
-import { debugOptions, isWorthRerun } from '../../operations';
+import { failuresOfRun, isWorthRerun } from '../../operations';
 import type { RunTarget, TraceReport } from '../../sandbox';
 import type { Editor } from '../editor';
 import type { Sources } from '../source/sources';
@@ -42,6 +42,8 @@ interface Failed {
   readonly errors: readonly Failure[];
   readonly metadata: Metadata;
   readonly target: RunTarget;
+  /** Of an extrinsic. */
+  readonly outcome?: Outcome;
   /** For an error that names no call of its own. */
   readonly call: string;
   readonly occasionOf: (failure: Failure) => string;
@@ -87,6 +89,7 @@ class Problems {
       errors,
       metadata: connection.metadata,
       target: targetOfHash(connection, hash),
+      outcome,
       call: sent.call,
       occasionOf: (failure) => `${failure.call ?? request.call} ${when}`,
       document: {
@@ -139,7 +142,9 @@ class Problems {
       if (![...own].some(([key, problem]) => problems.get(key) === problem)) return undefined;
       const { metadata, occasionOf, document } = failed;
       const report = await this.rerun(connection, failed);
-      const [found, locate] = [matchFailures(failed.errors, report?.failures ?? []), this.describe(document)];
+      // A block's extrinsics may have failed with the same error as its hooks.
+      const raised = report?.failures.filter(({ isInHooks }) => failed.call !== HOOKS || isInHooks) ?? [];
+      const [found, locate] = [matchFailures(failed.errors, raised), this.describe(document)];
       for (const [at, failure] of errors.entries()) {
         const marks = await marksOf(this.sources.index, {
           failure,
@@ -165,16 +170,14 @@ class Problems {
   /** Only where there may be a source to mark. */
   private async rerun(
     connection: Connection,
-    { errors, target, metadata }: Failed,
+    { errors, target, metadata, outcome }: Failed,
   ): Promise<Omit<TraceReport, 'pages'> | undefined> {
     if (!errors.some(isWorthRerun) || metadata.version < 14) return undefined;
     try {
       const isDebugBuild =
         connection.isSandbox && (await connection.dev('dev_hasDebugInfo', connection.head.hash));
       if (!isDebugBuild && !(await this.sources.index.hasRust())) return undefined;
-      return (
-        await RunTrace.of(connection, target, await debugOptions(this.editor.session, connection), true)
-      ).report;
+      return await failuresOfRun(this.editor.session, connection, target, outcome);
     } catch (error) {
       if (connection.rpc.isOpen) reportStray(error);
       return undefined;
