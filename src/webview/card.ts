@@ -56,6 +56,9 @@ function content(card: Card, send: Send): (HTMLElement | false)[] {
         button(card.status === 'info' ? 'Debug This Block' : 'Debug This Call', () =>
           send({ type: 'debug', id }),
         ),
+      !!card.canRerun &&
+        !!card.isInBlock &&
+        button('Trace Its Block', () => send({ type: 'traceBlock', id })),
       button('Open as JSON', () => send({ type: 'json', id })),
       card.status !== 'info' && button('Edit and resend', () => send({ type: 'edit', id })),
       ...failures

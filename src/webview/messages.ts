@@ -31,6 +31,8 @@ export interface Card {
   readonly isPreview?: boolean;
   /** It can be traced and debugged. */
   readonly canRerun?: boolean;
+  /** Of an extrinsic whose block can be traced too. */
+  readonly isInBlock?: boolean;
   readonly failures?: readonly {
     name: string;
     title: string;
@@ -53,5 +55,5 @@ export type ToPage = {
 
 export type ToExtension =
   | { readonly type: 'ready' }
-  | { readonly type: 'json' | 'edit' | 'trace' | 'debug'; readonly id: string }
+  | { readonly type: 'json' | 'edit' | 'trace' | 'traceBlock' | 'debug'; readonly id: string }
   | { readonly type: 'declaration'; readonly kind: 'events' | 'errors'; readonly name: string };

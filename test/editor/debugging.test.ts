@@ -107,6 +107,20 @@ describe('debugging, in VS Code', () => {
     await user.problems((all) => all.length === 1);
   });
 
+  it("marks a scheduled call's own line where an extrinsic of its block fails with the same error", async () => {
+    await start();
+    const { call, args } = fail(2, 2);
+    await user.send(
+      'Scheduler.schedule_after',
+      { after: 0, maybe_periodic: null, priority: 0, call: { call, args } },
+      'Alice',
+      true,
+    );
+    await user.command('submit', fail(2, 1));
+    const problems = await user.problems((all) => all.length === 2);
+    assert.deepEqual(placed(problems.filter(({ message }) => /hooks/.test(message))), [at('second macro')]);
+  });
+
   it('says that a line is a guess without debug information, and offers the debug build', async () => {
     await start(auctionWithNamesOnly());
     await user.command('submit', bid(21));

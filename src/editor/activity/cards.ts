@@ -214,6 +214,7 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
   return {
     ...common,
     isPreview: kind === 'preview',
+    isInBlock: kind === 'extrinsic' && !!entry.blockHash,
     canRerun: display.metadata.version >= METADATA_VERSIONS.portable && !!rerunOf(entry),
     status: kind === 'events' ? 'info' : (outcome?.status ?? 'pending'),
     title:

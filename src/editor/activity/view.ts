@@ -51,6 +51,7 @@ async function answer(
   const { block, signer, origin, call, outcome, events } = entry;
   if (message.type === 'trace' || message.type === 'debug')
     return void (await runAsUser(message.type, rerunOf(entry)));
+  if (message.type === 'traceBlock') return void (await runAsUser('trace', { block: entry.blockHash }));
   if (message.type === 'edit' && call)
     return drafts.open(editor.chain.require(), { ...call, signer, origin });
   await editor.documents.showJson('activity', `${call?.call ?? 'events'} ${entry.order}`, {

@@ -25,9 +25,16 @@ export function registerDebugging(
   commands.register('trace', TRACE_FIELDS, async ({ args, isInteractive }) => {
     if (!isInteractive) return perform(traceOperation, commands.context, args);
     const connection = await commands.connection();
-    const argument = namesNothing(args)
-      ? { ...args, block: await askBlock({ title: 'Show Trace' }, connection, 'Which block?') }
-      : args;
+    const block = namesNothing(args)
+      ? await askBlock({ title: 'Show Trace' }, connection, 'Which block?')
+      : args.block;
+    // The tab's Debug is of the same run, wherever the chain has moved by then.
+    const hashOf = async (at: unknown): Promise<string> => (await connection.blockAt(at)).hash;
+    const argument = {
+      ...args,
+      ...(block !== undefined && { block: await hashOf(block) }),
+      ...(args.call !== undefined && { at: await hashOf(args.at) }),
+    };
     const [{ showTrace }, trace] = await Promise.all([
       import('./trace-view'),
       whenSlow('Tracing', () => runTrace(commands.context, argument)),

@@ -14,6 +14,9 @@ import { showError } from '../ui/notify';
 import { loadPage } from '../ui/page';
 import { TraceRows } from './trace-rows';
 
+/** More would hold up the editor. */
+const JSON_STEPS = 5000;
+
 interface Heading {
   readonly title: string;
   readonly facts: string[];
@@ -85,7 +88,7 @@ export async function showTrace(
       case 'build':
         return runAsUser('buildForDebugging');
       case 'json':
-        return documents.showJson('traces', title, await trace.result());
+        return documents.showJson('traces', title, await trace.result(JSON_STEPS));
     }
   };
   const listening = panel.webview.onDidReceiveMessage((message: FromTracePage) =>
