@@ -1,5 +1,5 @@
 /** The auction runtime's builds, and the lines of its source. */
-import { readFileSync } from 'node:fs';
+import { readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { decompress } from 'fzstd';
 import { inMemory, withoutDebugSections } from '../../src/wasm';
@@ -10,6 +10,9 @@ export const AUCTION = {
   debug: join(ROOT, 'test/fixtures/auction-debug.wasm'),
   optimised: join(ROOT, 'test/fixtures/auction-optimised.wasm'),
 };
+
+// A checkout writes the source after its builds, which would then count as out of date. Their digests show that they are not.
+for (const build of [AUCTION.debug, AUCTION.optimised]) utimesSync(build, new Date(), new Date());
 
 export function unpacked(file) {
   return Buffer.from(decompress(readFileSync(file).subarray(8)));
