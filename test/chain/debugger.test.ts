@@ -329,6 +329,23 @@ describe('the debugger', () => {
     assert.equal(await session.evaluate('sum'), String(249_999 * 250_000));
   });
 
+  it('finds the next and the last hit of a breakpoint in a long loop, of which it keeps only some', async () => {
+    const session = await stoppedAt(churn(60_000), at('round'));
+    const roundAfter = async (command) => (await session.go(command)) && session.evaluate('round');
+    assert.equal(await roundAfter('continue'), '1');
+    await session.breakAt({ ...at('round'), hitCondition: '45000' });
+    assert.equal(await roundAfter('continue'), '44999');
+    await session.breakAt(at('round'));
+    assert.deepEqual([await roundAfter('reverseContinue'), await roundAfter('continue')], ['44998', '44999']);
+
+    await session.breakAt({ ...at('round'), logMessage: 'round {round}' });
+    assert.equal((await session.go('continue')).line, at('churned').line);
+    assert.deepEqual(
+      [session.output.find((line) => line.startsWith('round')), ...session.output.slice(-2)],
+      ['round 45000', 'round 49999', 'The lines after the first 5000 are left out.'],
+    );
+  });
+
   it('answers queries during a long motion, which Pause ends', async () => {
     const session = await debug({ ...churn(1_000_000), stopOnEntry: true, stopOnFailure: false });
     await session.breakAt({ ...at('round'), condition: 'round == rounds' });

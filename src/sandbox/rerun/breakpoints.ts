@@ -1,7 +1,6 @@
 /** Finds the lines that breakpoints mean, and the moments of a run at which they are hit. */
 import { realpathSync } from 'node:fs';
 import { messageOf, type Hex } from '../../base';
-import type { Place } from '../../errors';
 import { EVENT_COUNT, isBookkeeping } from '../../protocol';
 import { logText } from '../contract';
 import type { Breakpoint, BreakpointState, DebugOptions } from '../debug-contract';
@@ -14,6 +13,7 @@ import {
   type LocalPath,
 } from './expressions';
 import { Failures, type RaisedFailure } from './failures';
+import { agreed, Hits, UNSET_CONDITION, type Counts, type Hit } from './hits';
 import { Locals } from './locals';
 import type { Run, Subject } from './run';
 import type { Line } from './sites';
@@ -79,21 +79,12 @@ export class ActiveBreakpoint {
   }
 }
 
-export interface Hit {
-  readonly moment: number;
-  readonly breakpoint: ActiveBreakpoint;
-  /** Of a logpoint: its message's parts. */
-  texts?: string[];
-  /** Why its condition cannot be told. It then stops. */
-  readonly problem?: string;
-  readonly place?: Place;
-  readonly key?: Hex;
-}
-
 /** All that the debugger has to know of a whole run. */
 export interface Scan {
-  /** By rising moment. They have met their conditions, and have not been counted yet. */
+  /** By rising moment. They have met their conditions and their hit counts. */
   readonly hits: readonly Hit[];
+  readonly range: Hits['range'];
+  readonly counts: Counts;
   readonly failures: readonly RaisedFailure[];
   readonly logs: readonly { moment: number; text: string }[];
   readonly keys: readonly Hex[];
@@ -108,7 +99,7 @@ function hitListener(
   watcher: Watcher,
   all: readonly ActiveBreakpoint[],
   options: DebugOptions,
-  hits: Hit[],
+  hits: Hits,
 ): Listener {
   const usable = all.filter(({ mistake }) => !mistake);
   const byLine = new Map<Line, ActiveBreakpoint[]>();
@@ -126,9 +117,9 @@ function hitListener(
   const text = new ValueText(view, (address) => watcher.memory.isOnHeap(address), options);
   const hit = (breakpoint: ActiveBreakpoint, activation: Activation): void => {
     const [{ moment }, { condition, message }] = [watcher, breakpoint];
-    if (!condition && !message) return void hits.push({ moment, breakpoint });
+    if (!condition && !message) return void (hits.count(breakpoint) && hits.add(moment, breakpoint));
     const locals = new Locals(watcher.calls.at(-1) as WasmCall, activation, text);
-    const place = run.subject.stacks.frameOf(activation);
+    const place = (): Hit['place'] => run.subject.stacks.frameOf(activation);
     const written = (part: string | LocalPath): string => {
       try {
         return typeof part === 'string' ? part : locals.textOf(locals.find(part));
@@ -137,15 +128,11 @@ function hitListener(
       }
     };
     try {
-      if (!condition || locals.test(condition))
-        hits.push({ moment, breakpoint, place, texts: message?.map(written) });
+      if ((!condition || locals.test(condition)) && hits.count(breakpoint))
+        hits.add(moment, breakpoint, () => ({ place: place(), texts: message?.map(written) }));
     } catch (error) {
-      hits.push({
-        moment,
-        breakpoint,
-        place,
-        problem: `The breakpoint's condition cannot be told. ${messageOf(error)}`,
-      });
+      const problem = `The breakpoint's condition cannot be told. ${messageOf(error)}`;
+      hits.add(moment, breakpoint, () => ({ place: place(), problem }));
     }
   };
   const writes = usable.flatMap((breakpoint) =>
@@ -155,35 +142,22 @@ function hitListener(
     line: (activation) => byLine.get(activation.line)?.forEach((breakpoint) => hit(breakpoint, activation)),
     access({ kind, space, key }) {
       for (const { breakpoint, prefix } of kind === 'write' && space === undefined ? writes : [])
-        if (key.startsWith(prefix)) hits.push({ moment: watcher.moment, breakpoint, key: `0x${key}` });
+        if (key.startsWith(prefix) && hits.count(breakpoint))
+          hits.add(watcher.moment, breakpoint, () => ({ key: `0x${key}` }));
     },
   };
 }
 
-/** Of two runs with different poisons, what they agree on. */
-function agreed(first: readonly Hit[], second: readonly Hit[]): Hit[] {
-  const keyOf = ({ moment, breakpoint }: Hit): string => `${moment} ${breakpoint.given.id}`;
-  const [ones, others] = [first, second].map((hits) => new Map(hits.map((hit) => [keyOf(hit), hit])));
-  return [...new Map([...(others ?? []), ...(ones ?? [])]).values()]
-    .sort((a, b) => a.moment - b.moment)
-    .map((hit) => {
-      const other = ones?.has(keyOf(hit)) ? others?.get(keyOf(hit)) : undefined;
-      if (!other)
-        return {
-          ...hit,
-          texts: undefined,
-          problem: "The breakpoint's condition reads a local that has no value here.",
-        };
-      return {
-        ...hit,
-        texts: hit.texts?.map((text, at) => (text === other.texts?.[at] ? text : '<no value here>')),
-      };
-    });
-}
-
-export function scan(run: Run, breakpoints: readonly ActiveBreakpoint[], options: DebugOptions): Scan {
+/** Its hits are those near the moment `around`. `earlier` counts those of the runs before it. */
+export function scan(
+  run: Run,
+  breakpoints: readonly ActiveBreakpoint[],
+  options: DebugOptions,
+  around: number,
+  earlier: Counts,
+): Scan {
   const readsLocals = breakpoints.some(({ condition, message }) => condition ?? message);
-  const [hits, again]: [Hit[], Hit[]] = [[], []];
+  const [hits, again] = [new Hits(around, earlier), new Hits(around, earlier)];
   const [logs, keys] = [[] as { moment: number; text: string }[], new Set<Hex>()];
   let [earlierEvents, first, entry]: [number?, number?, number?] = [];
   let depth = 0;
@@ -207,13 +181,23 @@ export function scan(run: Run, breakpoints: readonly ActiveBreakpoint[], options
   });
   const second = readsLocals && run.watcher({ poison: POISONS[1] });
   if (second) run.watch(second, hitListener(run, second, breakpoints, options, again));
+  const isMiscounted =
+    !!second &&
+    !watcher.isCut &&
+    !second.isCut &&
+    breakpoints.some((each) => each.given.hitCondition && hits.counts.get(each) !== again.counts.get(each));
   return {
-    hits: second ? agreed(hits, again) : hits,
+    hits: second ? agreed(hits.all, again.all) : hits.all,
+    range: hits.range,
+    counts: hits.counts,
     failures: failures.finish(ending),
     logs,
     keys: [...keys],
     earlierEvents: earlierEvents ?? 0,
     entry: entry ?? first,
-    doubts: run.doubts(watcher, ending),
+    doubts: [
+      ...run.doubts(watcher, ending),
+      ...(isMiscounted ? [`${UNSET_CONDITION} So its hit count may be off.`] : []),
+    ],
   };
 }

@@ -9,8 +9,9 @@ import { EVENTS } from '../../protocol';
 import type { Breakpoint, BreakpointState, DebugStop, Motion, MotionResult } from '../debug-contract';
 import { NO_EVENTS } from '../node/builder';
 import { descriptionOf } from '../node/journal';
-import { ActiveBreakpoint, scan, type Hit, type Scan } from './breakpoints';
+import { ActiveBreakpoint, scan, type Scan } from './breakpoints';
 import { atRaisingLine, type RaisedFailure } from './failures';
+import { MOST_OUTPUT } from './hits';
 import type { Run, Subjects } from './run';
 import { Snapshot } from './snapshot';
 import { BEFORE_ALL, stepBack, stepForward, type Standpoint } from './stepping';
@@ -23,9 +24,6 @@ interface Position {
   readonly failure?: RaisedFailure;
 }
 
-/** Of one motion. */
-const MOST_OUTPUT = 5000;
-
 function orderOf({ moment, failure }: Pick<Position, 'moment' | 'failure'>): number {
   return moment + (failure ? 0.5 : 0);
 }
@@ -34,9 +32,7 @@ export class Debugger {
   private readonly runs: Run[] = [];
   private breakpoints: ActiveBreakpoint[] = [];
   private stopsOnFailure = true;
-  /** With only the hits that meet their hit counts, which count from the start of the time line. */
   private scans: Scan[] = [];
-  private counts = new Map<ActiveBreakpoint, number>();
   private position: Position = { run: 0, moment: 0 };
   private stopped?: Snapshot;
   private readonly told = new Set<string>();
@@ -54,11 +50,7 @@ export class Debugger {
 
   setBreakpoints(all: readonly Breakpoint[], stopsOnFailure: boolean): BreakpointState[] {
     this.breakpoints = all.map((given) => new ActiveBreakpoint(given));
-    [this.stopsOnFailure, this.scans, this.counts] = [
-      stopsOnFailure,
-      [],
-      new Map<ActiveBreakpoint, number>(),
-    ];
+    [this.stopsOnFailure, this.scans] = [stopsOnFailure, []];
     return this.breakpoints.map((breakpoint) => breakpoint.stateIn(this.subjects.all));
   }
 
@@ -68,7 +60,7 @@ export class Debugger {
     const [target, reason] = isBack ? this.backward(motion) : this.forward(motion, output);
     if (output.length > MOST_OUTPUT)
       output.splice(MOST_OUTPUT, Infinity, {
-        text: `${groupDigits(output.length - MOST_OUTPUT)} more lines are left out.`,
+        text: `The lines after the first ${groupDigits(MOST_OUTPUT)} are left out.`,
       });
     if (target) return { stop: this.stopAt(target, reason), output };
     return {
@@ -82,18 +74,21 @@ export class Debugger {
     return { moment: this.position.moment, born };
   }
 
+  /** With the hits that a motion from the present position can come to. Hit counts run through the whole time line. */
   private scanOf(run: number): Scan {
-    const { scans, counts } = this;
-    while (scans.length <= run) {
-      const found = scan(this.runs[scans.length] as Run, this.breakpoints, this.subjects.options);
-      const isCounted = ({ breakpoint, problem }: Hit): boolean =>
-        !!problem ||
-        breakpoint.isCounted(
-          counts.set(breakpoint, (counts.get(breakpoint) ?? 0) + 1).get(breakpoint) as number,
-        );
-      scans.push({ ...found, hits: found.hits.filter(isCounted) });
-    }
-    return scans[run] as Scan;
+    const { scans, position } = this;
+    const around = run === position.run ? position.moment : run < position.run ? Number.MAX_VALUE : 0;
+    const known = scans[run];
+    if (known && known.range.from < around && around < known.range.to) return known;
+    while (scans.length < run) this.scanOf(scans.length);
+    const earlier = scans[run - 1]?.counts ?? new Map<ActiveBreakpoint, number>();
+    return (scans[run] = scan(
+      this.runs[run] as Run,
+      this.breakpoints,
+      this.subjects.options,
+      around,
+      earlier,
+    ));
   }
 
   /** Those of a run's breakpoints and failures, in their order. */
