@@ -170,8 +170,12 @@ export function scan(
       first ??= watcher.moment;
       if (depth) entry ??= watcher.moment;
     },
-    log: (line) =>
-      void (logs.length < MOST_LOGS && logs.push({ moment: watcher.moment, text: logText(line) })),
+    log(line) {
+      if (logs.length > MOST_LOGS) return;
+      const text =
+        logs.length < MOST_LOGS ? logText(line) : `The run's logs after the first ${MOST_LOGS} are left out.`;
+      logs.push({ moment: watcher.moment, text });
+    },
     part: (part) => void (earlierEvents ??= part === 'start' ? 0 : undefined),
     access({ space, key }) {
       const { storage } = watcher;
@@ -197,6 +201,7 @@ export function scan(
     entry: entry ?? first,
     doubts: [
       ...run.doubts(watcher, ending),
+      ...failures.notes,
       ...(isMiscounted ? [`${UNSET_CONDITION} So its hit count may be off.`] : []),
     ],
   };

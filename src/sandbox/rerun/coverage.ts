@@ -39,7 +39,7 @@ export function cover(runs: Iterable<Run>, subjects: Subjects): CoveredLines {
       line: ({ line }) => void counts.set(line, (counts.get(line) ?? 0) + 1),
     });
     for (const { failure } of failures.found) raised.add(failure.name);
-    for (const doubt of run.doubts(watcher, ending)) doubts.add(doubt);
+    for (const doubt of [...run.doubts(watcher, ending), ...failures.notes]) doubts.add(doubt);
   }
 
   const files = new Map<string, Map<number, number>>();

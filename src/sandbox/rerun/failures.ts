@@ -141,6 +141,12 @@ export class Failures implements Listener {
     });
   }
 
+  get notes(): string[] {
+    return this.found.length < MOST_FAILURES
+      ? []
+      : [`Failures after the first ${MOST_FAILURES} are left out.`];
+  }
+
   /** Adds the refusal of a transaction, of which only the result tells. */
   finish(ending: RunEnding | undefined): RaisedFailure[] {
     const result = ending?.trace?.result;

@@ -224,7 +224,7 @@ export function traceOf(run: Run, failuresOnly: boolean): TraceReport {
     stacks: table.stacks,
     failures: found,
     hasLines: subject.report.hasLines,
-    notes: [...run.doubts(watcher, watched), ...notes, ...subject.report.notes],
+    notes: [...run.doubts(watcher, watched), ...notes, ...failures.notes, ...subject.report.notes],
     ending: ending?.trace,
     block: run.rerun.block,
     runtime: descriptionOf(subject.program.described),
