@@ -294,6 +294,7 @@ describe('debugging, in VS Code', () => {
     await user
       .notification('No scenario raised Auction.NoLot, Auction.TooHigh, Auction.Refused, Auction.Unused.')
       .waitFor();
+    await user.execute('workbench.view.extension.test');
     await user.page.locator('.sidebar .monaco-list-row', { hasText: /rules\.rs\s*0\.00%/ }).waitFor();
     await user.open('pallet/src/lib.rs');
     await user.page.locator('.coverage-deco-gutter.coverage-deco-miss').first().waitFor();
