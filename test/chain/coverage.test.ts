@@ -50,7 +50,7 @@ describe('palletscope test, with a debug build', () => {
     );
     assert.equal(status, 0, stdout);
     const counts = readLcov(lcov);
-    assert.deepEqual(Object.keys(counts), [at('bid').file, at('odd').file]);
+    assert.deepEqual(Object.keys(counts), [at('bid').file, at('odd').file, at('arm').file]);
     const expected = {
       genesis: 2,
       hook: 9,
@@ -81,7 +81,7 @@ describe('palletscope test, with a debug build', () => {
     assert.match(stdout, /\d+% +\d+ of \d+ lines +test\/runtimes\/auction\/pallet\/src\/lib\.rs/);
     assert.match(
       stdout,
-      /no scenario raised:\n +Auction\.NoLot\n +Auction\.TooHigh\n +Auction\.Unused\n\n2 passed/,
+      /no scenario raised:\n +Auction\.NoLot\n +Auction\.TooHigh\n +Auction\.Unused\n +Auction\.InsufficientBalance\n\n2 passed/,
     );
   });
 

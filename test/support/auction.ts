@@ -25,7 +25,7 @@ export function auctionWithNamesOnly() {
 
 /** The line that ends in `// at <mark>`, in the auction's source or in a copy of it. */
 export function at(mark, folder = AUCTION.folder) {
-  for (const name of ['lib.rs', 'rules.rs']) {
+  for (const name of ['lib.rs', 'rules.rs', 'twists.rs']) {
     const lines = readFileSync(join(AUCTION.folder, 'pallet/src', name), 'utf8').split('\n');
     const line = lines.findIndex((text) => text.endsWith(`// at ${mark}`)) + 1;
     if (line) return { file: join(folder, 'pallet/src', name), line };
@@ -52,6 +52,10 @@ export function bid(amount, signer = 'Bob', lot = 1) {
 
 export function fail(way, number) {
   return { call: 'Auction.fail', args: { way, number }, signer: 'Alice' };
+}
+
+export function twist(way, number = 9) {
+  return { call: 'Auction.twist', args: { way, number }, signer: 'Alice' };
 }
 
 export const OPEN = { call: 'Auction.open', args: { lot: 1 }, signer: 'Alice' };

@@ -7,6 +7,7 @@
 extern crate alloc;
 
 mod rules;
+mod twists;
 
 pub use pallet::*;
 
@@ -24,7 +25,7 @@ pub mod pallet {
 	use alloc::{boxed::Box, collections::BTreeMap, string::String, vec, vec::Vec};
 	use frame_support::{
 		pallet_prelude::*,
-		traits::{Currency, ExistenceRequirement::KeepAlive},
+		traits::{Currency, ExistenceRequirement::KeepAlive, ReservableCurrency},
 		transactional,
 	};
 	use frame_system::pallet_prelude::*;
@@ -35,7 +36,7 @@ pub mod pallet {
 
 	#[pallet::config]
 	pub trait Config: frame_system::Config<RuntimeEvent: From<Event<Self>>> {
-		type Currency: Currency<Self::AccountId, Balance = u128>;
+		type Currency: ReservableCurrency<Self::AccountId, Balance = u128>;
 	}
 
 	#[derive(Clone, Encode, Decode, MaxEncodedLen, TypeInfo)]
@@ -89,10 +90,11 @@ pub mod pallet {
 	}
 
 	#[pallet::event]
-	#[pallet::generate_deposit(fn deposit_event)]
+	#[pallet::generate_deposit(pub(crate) fn deposit_event)]
 	pub enum Event<T: Config> {
 		Opened { lot: u32 },
 		Bid { lot: u32, who: T::AccountId, amount: u128 },
+		Failed { error: DispatchError },
 	}
 
 	#[pallet::error]
@@ -107,6 +109,8 @@ pub mod pallet {
 		Refused,
 		/// Nothing raises this.
 		Unused,
+		/// Balances has an error of this name too.
+		InsufficientBalance,
 	}
 
 	#[pallet::hooks]
@@ -262,6 +266,12 @@ pub mod pallet {
 			));
 			core::hint::black_box((&bad, &slice, &people, &word, &text, &boxed, &map, &filler));
 			Ok(())
+		}
+
+		#[pallet::call_index(5)]
+		#[pallet::weight(Weight::from_parts(10_000_000, 0))]
+		pub fn twist(origin: OriginFor<T>, way: u8, number: u32) -> DispatchResult {
+			crate::twists::twist::<T>(ensure_signed(origin)?, way, number) // at twist
 		}
 	}
 
