@@ -108,8 +108,9 @@ export class DebugInfo {
     const { places } = this;
     const place = places[lastAtMost(places.length, (at) => places[at]?.range[0] ?? 0, body.start)];
     const entry = place && covers([place.range], body.start) ? place.unit.functionAt(body.start) : undefined;
-    const found =
-      entry && new DebugFunction(body, this.scopeOf(entry, 0), entry.unit.lines?.rowsAt(body.start) ?? []);
+    // The rows of a function without a prologue start only after the list of its wasm locals.
+    const rows = entry?.unit.lines?.rowsAt(body.end - 1) ?? [];
+    const found = entry && new DebugFunction(body, this.scopeOf(entry, 0), rows);
     this.functions.set(body, found);
     return found;
   }
