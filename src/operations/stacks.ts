@@ -8,9 +8,12 @@ import type { RunTarget } from '../sandbox';
 import type { Session } from '../session';
 import { debugOptions } from './debug-options';
 
-/** A pool's refusal ran no code, and a panic without a place ran out of time or memory, as it would again. */
-export function isWorthRerun({ kind, detail }: Failure): boolean {
-  return kind !== 'rpc' && (kind !== 'panic' || !!fieldsOf(detail).file);
+/** V8's words for the traps of a stack that runs out, and of a panic that has no message. */
+const TRAP = /call stack size|out of bounds|unreachable/;
+
+/** A pool's refusal ran no code, and any other panic without a place ran out of time or memory, as it would again. */
+export function isWorthRerun({ kind, detail, docs }: Failure): boolean {
+  return kind !== 'rpc' && (kind !== 'panic' || !!fieldsOf(detail).file || TRAP.test(docs));
 }
 
 const reports = new WeakMap<Connection, Cache<Outcome, RunTrace['report']>>();

@@ -4,7 +4,7 @@ export { Cursor } from './cursor';
 export { DebugInfo, type DebugFunction, type Routine, type Scope, type SourceFrame } from './dwarf/functions';
 export { littleEndian, RustType, type Member, type RustVariant } from './dwarf/types';
 export { Dwarf } from './dwarf/units';
-export { localsOf, variablesAt, type Location, type Variable } from './dwarf/variables';
+export { declaresAt, localsOf, variablesAt, type Location, type Variable } from './dwarf/variables';
 export { OP, readLocals, walkInstructions } from './instructions';
 export { I32, NAMES, WasmModule, type WasmFunction } from './module';
 export {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { at, AUCTION, bid, fail, marksOf, OPEN, unpacked } from '../support/auction';
+import { at, AUCTION, bid, fail, marksOf, OPEN, twist, unpacked } from '../support/auction';
 import { useChains } from '../support/chains';
 import { scratchFile } from '../support/files';
 
@@ -35,6 +35,27 @@ const CASES = [
   ['a panic', fail(11, 3), 'Panic', 'panic'],
 ];
 
+/** The same, for errors that take a longer way. */
+const TWISTS = [
+  [
+    "another pallet's error, after a line that names one of the same name",
+    0,
+    'Balances.InsufficientBalance',
+    'reserve',
+  ],
+  ['a method before a closure that names the error too', 1, 'Auction.TooHigh', 'first of two'],
+  ['the one of two failed results that is returned', 2, 'Auction.TooHigh', 'generic', 'kept first'],
+  ['a result that is returned after one that succeeded', 3, 'Arithmetic.Underflow', 'short'],
+  ['an error in an event, after a rollback that was handled', 4, 'Auction.TooHigh', 'generic', 'told'],
+  ['a with_transaction', 5, 'Auction.TooHigh', 'generic', 'in transaction', at('in transaction').line - 1],
+  ["an error that is raised anew in the place of a helper's", 6, 'Auction.TooHigh', 'raised anew'],
+  ['a function that returns a constant', 7, 'Auction.Refused', 'constant', 'calls constant'],
+  ['a function without locals', 8, 'Auction.TooHigh', 'generic', 'forward', 'calls forward'],
+];
+
+/** The optimiser leaves no code of the lines that raise these, which is why a Problem warns of such a build. */
+const MERGED = [1, 4, 7];
+
 for (const build of ['debug', 'optimised']) {
   describe(`the line of a failure, in the ${build} build`, () => {
     const chains = useChains();
@@ -47,6 +68,17 @@ for (const build of ['debug', 'optimised']) {
 
     for (const [title, request, ...expected] of CASES)
       it(`is that of ${title}`, async () => assert.deepEqual(found(await chain.submit(request)), [expected]));
+
+    for (const [title, way, ...expected] of TWISTS.filter(
+      ([, each]) => build === 'debug' || !MERGED.includes(each),
+    ))
+      it(`is that of ${title}`, async () =>
+        assert.deepEqual(found(await chain.preview(twist(way))), [[...expected, 'twist']]));
+
+    it('is in a recursion without end', async () => {
+      const [[name, ...marks]] = found(await chain.preview(twist(9)));
+      assert.deepEqual([name, ...new Set(marks.slice(0, 40))], ['Panic', 'deeper']);
+    });
 
     it('is a file on this machine, with the name of its function, in a preview too', async () => {
       const [{ stack }] = (await chain.preview(bid(5_500_000))).errors;

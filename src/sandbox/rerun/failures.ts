@@ -42,6 +42,8 @@ interface Rollback {
 const KEPT_MARKS = 64;
 /** A run with more has its later ones left out. */
 const MOST_FAILURES = 1000;
+/** The calls that are shown of a recursion without end. */
+const RECURSION_SHOWN = 50;
 
 export class Failures implements Listener {
   readonly found: RaisedFailure[] = [];
@@ -51,7 +53,7 @@ export class Failures implements Listener {
   private readonly resumable = new WeakMap<Activation, Trail>();
   private running: Activation[] = [];
   private transactions: { readonly from: number; readonly failures: number }[] = [];
-  /** The transaction that ended last, if it was rolled back, and the last one of all that was. */
+  /** What ended last, if it failed: a transaction or a function. And the last transaction of all that was rolled back. */
   private lastEnded?: Rollback;
   private lastRollback?: Rollback;
   private readonly starts = new Map<ProbedFunction, [moment: number, order: number]>();
@@ -91,7 +93,13 @@ export class Failures implements Listener {
     if (!call) this.resumable.set(activation, trail);
     if (!activation.line.mayFail) return;
     const returned = call && this.returnedBy(call, result);
-    if (returned !== 'ok') this.add({ kind: 'call', moment: activation.born, trail, names: returned });
+    if (returned === 'ok') return;
+    const { born: from } = activation;
+    const mark: Mark = { kind: 'call', moment: from, trail, names: returned };
+    this.add(mark);
+    // An event may tell of an error that no transaction was rolled back for.
+    if (returned && from > (this.lastEnded?.moment ?? 0))
+      this.lastEnded = { from, innermostFrom: from, moment: this.watcher.moment, trail: [mark] };
   }
 
   begin(): void {
@@ -127,7 +135,10 @@ export class Failures implements Listener {
   }
 
   trap(panic: Panic): void {
-    const { top, moment } = this.watcher;
+    const { calls, moment } = this.watcher;
+    // The depth at which the stack runs out differs from run to run, so only a call well above it can be found again.
+    const isOverflow = !panic.file && calls.length > 2 * RECURSION_SHOWN;
+    const top = isOverflow ? calls[RECURSION_SHOWN]?.activations.at(-1) : this.watcher.top;
     const raisedAt = top?.arrived ?? moment;
     // Several lines may share one call of the panic handler, and the message has the right one.
     const line =
@@ -160,8 +171,12 @@ export class Failures implements Listener {
   private note(failure: Failure, rollback: Rollback | undefined, isInHooks?: boolean): void {
     if (this.found.length >= MOST_FAILURES) return;
     const endedAt = rollback?.moment ?? this.watcher.moment;
-    const name = failure.name.split('.').at(-1) ?? '';
-    const raise = rollback && new Raising(name, this.subject.sources, endedAt).inTransaction(rollback.trail);
+    const { program, sources } = this.subject;
+    const raise =
+      rollback &&
+      new Raising(failure, program.described.metadata.pallets, sources, endedAt).inTransaction(
+        rollback.trail,
+      );
     const functions = rollback && this.functionsSince(rollback.innermostFrom, endedAt);
     this.found.push({
       failure,

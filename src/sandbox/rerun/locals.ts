@@ -4,7 +4,7 @@ import { parseAccount } from '../../codec';
 import { variablesAt, type Location, type Variable } from '../../wasm';
 import { PLAIN_FORMAT } from '../node/stored-values';
 import { holds, type Condition, type LocalPath, type Operand } from './expressions';
-import { contentOf, type Datum } from './memory-values';
+import { contentOf, type Content, type Datum } from './memory-values';
 import type { Site } from './sites';
 import { NOT_SET, OPTIMISED_AWAY, type ValueText } from './value-text';
 import type { Activation, WasmCall } from './watcher';
@@ -23,7 +23,7 @@ function variablesOf({ callee: { code }, site }: WasmCall, { line }: Activation)
   known.set(site, byScope);
   if (!byScope.has(line.scope)) {
     const frame = code.framesAt(site.address).find(({ scopes }) => scopes[0] === line.scope);
-    byScope.set(line.scope, frame ? variablesAt(code, frame, site.address) : []);
+    byScope.set(line.scope, frame ? variablesAt(code, frame, site.address, site.isBound) : []);
   }
   return byScope.get(line.scope) as Variable[];
 }
@@ -106,6 +106,7 @@ export class Locals {
       return [content.value];
     const whole = this.text.of(found.datum, Infinity);
     if (content.kind === 'absent' || content.kind === 'opaque') this.noValue(operand.path, whole);
+    if ('path' in other && !isOtherLocal) this.requireKnown(other.path[0].replace(/.*::/, ''), content);
     const plain = this.text.plain(found.datum);
     const bytes = 'bytes' in content ? content.bytes : undefined;
     // Two values of one variant may still differ, so only a name that was typed is held to the variant alone.
@@ -120,6 +121,20 @@ export class Locals {
       ...(bytes?.length && bytes.length <= 16 && 'literal' in other ? [BigInt(toHex(bytes))] : []),
       ...variant,
     ];
+  }
+
+  /** A name that this value can never have is a slip, and would make the condition silently false. */
+  private requireKnown(name: string, content: Content): void {
+    const isAccount = content.kind === 'account';
+    const names = isAccount
+      ? this.text.accountNames
+      : content.kind === 'fields'
+        ? content.variants
+        : undefined;
+    if (names && !names.includes(name))
+      throw new InputError(
+        `${name} is no local, and no ${isAccount ? 'account' : 'variant of that value'}. ${suggest(name, names)}`,
+      );
   }
 
   private has(name: string): boolean {

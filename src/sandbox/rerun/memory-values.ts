@@ -32,8 +32,13 @@ export type Content =
       readonly count: number;
       readonly entries: () => Iterable<[key: Datum, value: Datum]>;
     }
-  /** `name` is that of the variant or the struct. A tuple has none. */
-  | { readonly kind: 'fields'; readonly name: string; readonly fields: readonly (readonly [string, Datum])[] }
+  /** `name` is that of the variant or the struct. A tuple has none. An enum has all of its `variants` too. */
+  | {
+      readonly kind: 'fields';
+      readonly name: string;
+      readonly fields: readonly (readonly [string, Datum])[];
+      readonly variants?: readonly string[];
+    }
   | { readonly kind: 'opaque' }
   /** There is no value at this address: it has not been set yet, or has been freed. */
   | { readonly kind: 'absent'; readonly address: number };
@@ -41,6 +46,7 @@ export type Content =
 /** These hold one value, and show as that. */
 const WRAPPER =
   /::((Weak)?Bounded(Vec|Slice|BTreeMap|BTreeSet)|ManuallyDrop|MaybeUninit|MaybeDangling|NonNull|Unique|UnsafeCell|NonZero\w*|CryptoBytes|H\d+)$/;
+const SHARED = /^alloc::(rc::Rc|sync::Arc)$/;
 const ACCOUNT = /::AccountId(20|32)$/;
 /** Of references and wrappers around one value, and of the levels of a tree. More is a circle. */
 const DEEPEST = 32;
@@ -127,9 +133,9 @@ function mapOf(view: View, datum: Datum): Content {
   return { kind: 'map', count, entries: () => treeEntries(view, node, Math.min(height, DEEPEST)) };
 }
 
-function fieldsOf(name: string, datum: Datum, members: readonly Member[]): Content {
+function fieldsOf(name: string, datum: Datum, members: readonly Member[], variants?: string[]): Content {
   const shown = members.filter(({ type }) => type.path !== 'core::marker::PhantomData');
-  return { kind: 'fields', name, fields: shown.map((each) => [each.name, inside(datum, each)]) };
+  return { kind: 'fields', name, fields: shown.map((each) => [each.name, inside(datum, each)]), variants };
 }
 
 function readStruct(view: View, datum: Datum, members: readonly Member[], depth: number): Content {
@@ -148,6 +154,7 @@ function readStruct(view: View, datum: Datum, members: readonly Member[], depth:
     const list = listOf(view, item, address, Number(integerAt(view, member(datum, 'length'))));
     return /\bstr\b/.test(name) && !name.includes('[') ? textOf(list) : list;
   }
+  if (SHARED.test(path)) return read(view, target(view, datum), depth + 1);
   if (path.endsWith('::btree::map::BTreeMap')) return mapOf(view, datum);
   if (path.endsWith('::btree::set::BTreeSet')) {
     const map = mapOf(view, member(datum, 'map'));
@@ -185,9 +192,7 @@ function read(view: View, datum: Datum, depth: number): Content {
     }
     case 'pointer':
       // Nothing says that a raw pointer leads to a value.
-      return type.name.startsWith('*') && !depth
-        ? { kind: 'opaque' }
-        : read(view, target(view, datum), depth + 1);
+      return type.name.startsWith('*') ? { kind: 'opaque' } : read(view, target(view, datum), depth + 1);
     case 'array':
       return listOf(view, layout.item, address, layout.count);
     case 'enum': {
@@ -196,7 +201,12 @@ function read(view: View, datum: Datum, depth: number): Content {
       const variant =
         variants.find((each) => each.tag === tag) ?? variants.find((each) => each.tag === undefined);
       if (!variant) throw new Absent(address);
-      return fieldsOf(variant.name, datum, variant.members);
+      return fieldsOf(
+        variant.name,
+        datum,
+        variant.members,
+        variants.map(({ name }) => name),
+      );
     }
     case 'struct':
     case 'union':
@@ -225,5 +235,7 @@ export function errorNamesIn(view: View, result: Datum): string[] | undefined {
     return [content.name, ...content.fields.flatMap(([, field]) => namesIn(field, depth + 1))];
   };
   const content = contentOf(view, result);
-  return content.kind === 'fields' && content.name === 'Err' ? namesIn(result, 0) : undefined;
+  if (content.kind !== 'fields') return undefined;
+  const inner = /^(Commit|Rollback)$/.test(content.name) ? content.fields[0]?.[1] : undefined;
+  return inner ? errorNamesIn(view, inner) : content.name === 'Err' ? namesIn(result, 0) : undefined;
 }

@@ -1,5 +1,6 @@
 /** Where the probes go: before the first instruction of each of the workspace's lines, however it is reached. */
 import {
+  declaresAt,
   I32,
   localsOf,
   OP,
@@ -39,6 +40,8 @@ export interface Site {
   readonly address: number;
   /** Outermost first. There are several where the workspace's functions are inlined into each other. */
   readonly lines: readonly Line[];
+  /** It is at a call, by which what its own line declares around it has been given a value. */
+  readonly isBound?: boolean;
 }
 
 export interface ProbedFunction {
@@ -67,12 +70,24 @@ export interface Plan {
 
 /** These mark places in the code, and the line that they carry is only that of the instruction before. */
 const MARKS = new Set<number>([OP.block, OP.loop, OP.else, OP.end]);
+const BRANCHES = new Set<number>([OP.if, OP.br, OP.brIf, OP.brTable, OP.return]);
+/** The compiler moves a large value with these. */
+const COPYING = /^mem(cpy|move|set)$/;
 /** A function takes its frame from the stack pointer within this many instructions. */
 const PROLOGUE_LENGTH = 8;
 
+/** The closure of `with_transaction` returns its `Result` inside the second. */
+const RESULT = /^core::result::Result$|::TransactionOutcome$/;
+
 function resultTypeOf({ entry }: Routine): RustType | undefined {
   const type = entry.type && RustType.of(entry.type);
-  return type?.path === 'core::result::Result' ? type : undefined;
+  return type && RESULT.test(type.path) ? type : undefined;
+}
+
+/** The innermost block around these frames' address with a variable that this line declares. */
+function blockDeclaredAt(frames: readonly SourceFrame[], { scope, line }: Line): object | undefined {
+  const blocks = frames.find(({ scopes }) => scopes[0] === scope)?.scopes.slice(1) ?? [];
+  return blocks.findLast((block) => declaresAt(block, line));
 }
 
 class Planner {
@@ -95,7 +110,8 @@ class Planner {
     const bodyStart = rows.find(({ endsPrologue }) => endsPrologue)?.address ?? 0;
     const found: Site[] = [];
     const prologue: [op: number, operand: number][] = [];
-    let [row, hasTee] = [0, false];
+    let [row, hasTee, isStraight] = [0, false, false];
+    let bound: object | undefined;
     let [frames, lines, probed]: [SourceFrame[], Line[], Line[]] = [[], [], []];
     walkInstructions(module, body, (op, operand, address) => {
       if (prologue.length < PROLOGUE_LENGTH) prologue.push([op, operand]);
@@ -105,11 +121,24 @@ class Planner {
       if (row !== before) lines = this.linesOf((frames = code.framesAt(address)));
       // A branch may lead here from another line.
       if (MARKS.has(op) && op !== OP.block) probed = [];
+      if (MARKS.has(op) || !lines.length) isStraight &&= op === OP.block;
       const innermost = lines.at(-1);
       if (MARKS.has(op) || !innermost || address < bodyStart) return;
       this.noteInstruction(innermost, frames, op, operand);
-      if (lines.length !== probed.length || lines.some((line, at) => line !== probed[at]))
+      if (lines.length !== probed.length || lines.some((line, at) => line !== probed[at])) {
         found.push({ address, lines: (probed = lines) });
+        [isStraight, bound] = [true, undefined];
+      }
+      const isCall =
+        op === OP.callIndirect || (op === OP.call && !COPYING.test(module.symbolOf(operand) ?? ''));
+      const block = isCall ? blockDeclaredAt(frames, innermost) : undefined;
+      if (block && block !== bound) {
+        // An arm on one line binds its pattern first, and a stop on it is for what comes then.
+        if (isStraight || found.at(-1)?.address === address) found.pop();
+        found.push({ address, lines, isBound: true });
+        bound = block;
+      }
+      if (isCall || BRANCHES.has(op)) isStraight = false;
       // A step out of the callee comes back to this line.
       if (op === OP.call && this.own.has(operand)) probed = [];
     });

@@ -57,6 +57,10 @@ export class ValueText {
     }
   }
 
+  get accountNames(): string[] {
+    return this.options.accounts.map(([, name]) => name);
+  }
+
   accountName(bytes: Uint8Array): string | undefined {
     return this.names.get(toHex(bytes));
   }

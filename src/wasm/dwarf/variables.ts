@@ -78,15 +78,35 @@ function isLoopState(variable: Entry, { inner }: Scope): boolean {
   return variable.name === 'iter' && inner.some(({ variables }) => variables.some(isOnItsLine));
 }
 
-/** In the order of their declaration, without those that a later one of the same name hides. */
-export function variablesAt(code: DebugFunction, frame: SourceFrame, address: number): Variable[] {
+/** `?` declares two of its own. */
+function isOfUser({ name }: Entry): boolean {
+  return name !== 'val' && name !== 'residual';
+}
+
+export function declaresAt(block: Scope, line: number): boolean {
+  return block.variables.some(
+    (entry) => lineOf(entry) === line && isOfUser(entry) && !isLoopState(entry, block),
+  );
+}
+
+/**
+ * In the order of their declaration, without those that a later one of the same name hides. `isBound` says that those
+ * of the frame's own line have their values. Else they may still hold those of a loop's last round.
+ */
+export function variablesAt(
+  code: DebugFunction,
+  frame: SourceFrame,
+  address: number,
+  isBound = false,
+): Variable[] {
   const base = frameBaseOf(code);
   const variables = new Map<string, Variable>();
   for (const scope of frame.scopes) {
     for (const entry of scope.variables.toSorted((a, b) => lineOf(a) - lineOf(b))) {
       const { name, type } = entry;
-      // On its own line, a `let` may still hold the value of a loop's last round. Those of `?` never outlive theirs.
-      const isHidden = !scope.routine && (lineOf(entry) >= frame.line || isLoopState(entry, scope));
+      const isSet =
+        lineOf(entry) < frame.line || (isBound && lineOf(entry) === frame.line && isOfUser(entry));
+      const isHidden = !scope.routine && (!isSet || isLoopState(entry, scope));
       if (!name || !type || isHidden) continue;
       const location = locationsOf(entry, base).find(({ range }) => covers([range], address))?.rest;
       variables.delete(name);
