@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { at, AUCTION, auctionWithNamesOnly, bid, fail, markOf, OPEN } from '../support/auction';
+import { at, AUCTION, auctionWithNamesOnly, bid, fail, markOf, OPEN, twist } from '../support/auction';
 import { ADDRESS, useChains, valueOf } from '../support/chains';
 import { debugOn } from '../support/debugger';
 import { ROOT, scenarioFile } from '../support/files';
@@ -316,6 +316,42 @@ describe('the debugger', () => {
     assert.match(await session.evaluate('Auction.Lots(1)'), /best: 20, bidder: Bob/);
     const locals = await session.scope('Locals');
     assert.equal((await session.ask('dataBreakpointInfo', { ...locals, name: 'amount' })).dataId, null);
+  });
+
+  it('shows what an arm on one line has bound, and no value behind a raw pointer', async () => {
+    const session = await stoppedAt(twist(10), { ...at('arm'), condition: 'number == 11' });
+    const { round, number, queue, shared } = await session.values('Locals');
+    assert.deepEqual([round, number], ['1', '11']);
+    assert.match(queue, /ptr: <cannot be shown>/);
+    assert.match(shared, /value: 9/);
+    assert.equal(await session.go('continue'), undefined);
+  });
+
+  it('stops in a function without locals, and moves no breakpoint out of its branch', async () => {
+    const session = await stoppedAt(twist(8), at('forward'));
+    assert.equal(session.first.line, at('forward').line);
+    const [{ verified, message }] = await session.breakAt(at('continue'));
+    assert.deepEqual([verified, message], [false, 'The build has no code at this line.']);
+  });
+
+  it('stops and says so where a condition names an account or a variant that does not exist', async () => {
+    for (const [condition, problem] of [
+      ['who == Alic', /Alic is no local, and no account/],
+      ['some == Sone', /Sone is no local, and no variant of that value/],
+    ]) {
+      assert.match((await stoppedAt(SHOW, { ...at('shown'), condition })).output.join(), problem);
+    }
+  });
+
+  it('stops in a recursion without end, and in a loop without end where the run is cut', async () => {
+    assert.equal((await debug(twist(9))).first.line, at('deeper').line);
+    const { first, ask } = await debug(churn(2 ** 32 - 1));
+    assert.equal(first.reason, 'exception');
+    assert.match(
+      (await ask('exceptionInfo', { threadId: 1 })).description,
+      /The run was cut after .* endless loop/,
+    );
+    assert.ok(first.frames.some(({ name }) => name.includes('churn')));
   });
 
   it('works through a million steps', async () => {

@@ -41,7 +41,12 @@ function linesAt({ sources }: Subject, file: string, wanted: number): Line[] | u
   );
   const all = files.flatMap(([, lines]) => lines);
   const next = all.reduce((least, { line }) => (line >= wanted ? Math.min(least, line) : least), Infinity);
-  return files.length ? all.filter(({ line }) => line === next && next - wanted <= NEAREST_LINES) : undefined;
+  const [recorded] = files[0] ?? [];
+  if (recorded === undefined) return undefined;
+  // What comes after a closing brace runs on other occasions than what is before it.
+  const passed = sources.text(recorded)?.slice(wanted - 1, next - 1) ?? [];
+  const isNear = next - wanted <= NEAREST_LINES && !passed.some((text) => /^\s*\}/.test(text));
+  return isNear ? all.filter(({ line }) => line === next) : [];
 }
 
 export class ActiveBreakpoint {
@@ -183,6 +188,11 @@ export function scan(
       if (space === undefined && keys.size < MOST_KEYS && !isBookkeeping(key)) keys.add(`0x${key}`);
     },
   });
+  // A call that never ends has its failure where it was cut.
+  if (watcher.isCut)
+    failures.trap({
+      message: `${run.doubts(watcher, ending).join(' ')} If it should have ended, look for an endless loop.`,
+    });
   const second = readsLocals && run.watcher({ poison: POISONS[1] });
   if (second) run.watch(second, hitListener(run, second, breakpoints, options, again));
   const isMiscounted =

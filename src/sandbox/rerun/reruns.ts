@@ -24,6 +24,9 @@ export interface RunEnding {
 /** Runs the part that is watched, from the same state each time. It throws a `Trap` where a block's own work panics. */
 export type Perform = (watcher: Watcher) => RunEnding;
 
+/** Does work within the limits of a watched run. Undefined where it was cut. */
+export type Bounded = <T>(work: () => T) => T | undefined;
+
 export interface Rerun {
   /** The chain's. */
   readonly runtime: Runtime;
@@ -32,7 +35,7 @@ export interface Rerun {
   /** The encoded `System.Events` of the block, as the chain has them. */
   readonly events?: Hex;
   /** Runs what comes before the part that is watched, on `runtime` in the place of the chain's. */
-  prepare(runtime: Runtime, settings: Settings): Perform;
+  prepare(runtime: Runtime, settings: Settings, bounded: Bounded): Perform;
 }
 
 /** A block as it was made. */
@@ -120,7 +123,7 @@ export function attemptRerun(
   { base: given, extrinsic, earlier, ownDigests }: Attempt,
   mayEndBadly: boolean,
 ): Rerun {
-  const prepare: Rerun['prepare'] = (runtime, settings) => {
+  const prepare: Rerun['prepare'] = (runtime, settings, bounded) => {
     const base = runningOn(given, runtime);
     const emptyBlock: Perform = (watcher) => {
       watcher.part('start');
@@ -146,10 +149,10 @@ export function attemptRerun(
         if (!builder.takesTransactions) return undefined;
         for (const each of earlier) builder.apply(each, true);
         const goBack = builder.mark();
-        const trace = builder.apply(extrinsic, true);
-        if (!earlier.length && lacksRoom(builder, extrinsic, true, trace)) return undefined;
+        const trace = bounded(() => builder.apply(extrinsic, true));
+        if (trace && !earlier.length && lacksRoom(builder, extrinsic, true, trace)) return undefined;
         const endsBadly =
-          mayEndBadly && trace.index !== undefined && orTrap(() => builder.seal()) instanceof Trap;
+          mayEndBadly && trace?.index !== undefined && orTrap(() => builder.seal()) instanceof Trap;
         goBack();
         return applying(builder, extrinsic, runtime, endsBadly);
       }),

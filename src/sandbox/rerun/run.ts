@@ -84,18 +84,26 @@ export class Run {
 
   /** Runs it until its end, or until a listener halts the watcher, and then there is no ending. */
   watch(watcher: Watcher, ...listeners: Listener[]): RunEnding | undefined {
-    const { executor, runtime } = this.subject.program;
-    const perform = (this.perform ??= this.rerun.prepare(runtime, this.settings));
+    const { runtime } = this.subject.program;
+    const perform = (this.perform ??= this.rerun.prepare(runtime, this.settings, (work) =>
+      this.under(this.watcher(), work),
+    ));
     watcher.listen(listeners);
+    const ending = this.under(watcher, () => withWasmStacks(() => orTrap(() => perform(watcher))));
+    const panic = ending instanceof Trap ? ending.panic : ending?.trace?.panic;
+    // The probes may be to blame.
+    if ((watcher.isCut ||= !!panic?.isTimeout)) return undefined;
+    // It came from a call that is not watched, such as the one that makes the inherents.
+    if (panic && !watcher.hasTrapped) watcher.trap(panic, {});
+    return ending instanceof Trap ? {} : ending;
+  }
+
+  /** Undefined where the watcher is halted. */
+  private under<T>(watcher: Watcher, work: () => T): T | undefined {
+    const { executor } = this.subject.program;
     executor.watcher = watcher;
     try {
-      const ending = withWasmStacks(() => orTrap(() => perform(watcher)));
-      const panic = ending instanceof Trap ? ending.panic : ending.trace?.panic;
-      // The probes may be to blame.
-      if ((watcher.isCut ||= !!panic?.isTimeout)) return undefined;
-      // It came from a call that is not watched, such as the one that makes the inherents.
-      if (panic && !watcher.hasTrapped) watcher.trap(panic, {});
-      return ending instanceof Trap ? {} : ending;
+      return work();
     } catch (error) {
       if (error instanceof Halt) return undefined;
       throw error;
@@ -109,7 +117,7 @@ export class Run {
     const { program } = this.subject;
     const runtime = program.build.isTwin ? program.original : Runtime.of(program.build.module.bytes);
     const settings = { ...this.chainSettings, onLog: () => undefined };
-    return orTrap(() => this.rerun.prepare(runtime, settings)(this.watcher()));
+    return orTrap(() => this.rerun.prepare(runtime, settings, (work) => work())(this.watcher()));
   }
 
   /** What makes this run less than the whole truth. */
