@@ -68,6 +68,8 @@ export interface FoundFailure {
 export interface BuildReport {
   /** Its debug information has the workspace's lines. */
   hasLines: boolean;
+  /** All of those lines are optimised, so the compiler may have merged some. */
+  isOptimised?: boolean;
   /** What the user has to know: why there are no lines, or why they may be off. */
   notes: string[];
 }

@@ -147,6 +147,14 @@ describe('debugging, in VS Code', () => {
     );
   });
 
+  it('warns that the line of an optimised build may be off', async () => {
+    await start(AUCTION.optimised);
+    await user.command('submit', bid(21));
+    const problems = await user.problems((all) => all.length);
+    assert.deepEqual([placed(problems), problems[0].code], [[at('uneven')], 'Build for Debugging']);
+    assert.match(problems[0].message, /The build is optimised, so the line may be off/);
+  });
+
   it('warns when a source is newer than the wasm', async () => {
     const old = join(scratch(), 'old.wasm');
     copyFileSync(AUCTION.debug, old);
@@ -292,7 +300,9 @@ describe('debugging, in VS Code', () => {
 
     await user.execute('testing.coverageAll');
     await user
-      .notification('No scenario raised Auction.NoLot, Auction.TooHigh, Auction.Refused, Auction.Unused.')
+      .notification(
+        'No scenario raised Auction.NoLot, Auction.TooHigh, Auction.Refused, Auction.Unused, Auction.InsufficientBalance.',
+      )
       .waitFor();
     await user.execute('workbench.view.extension.test');
     await user.page.locator('.sidebar .monaco-list-row', { hasText: /rules\.rs\s*0\.00%/ }).waitFor();

@@ -56,13 +56,16 @@ export async function marksOf(index: SourceIndex, marked: Marked): Promise<Mark[
   const places = raising ? [placeOf(index, raising)] : guessed;
   // A panic tells its own line.
   const isGuess = !raising && places.length > 0 && (failure.kind !== 'panic' || isApproximate);
-  const remark = !isGuess
-    ? ''
-    : isApproximate
-      ? 'The line that raised it was not found.'
-      : places.length > 1
-        ? `This is a guess from the source: one of ${places.length} places that can raise it.`
-        : 'This line is a guess from the source.';
+  const isMerged = !!raising && !!rerun?.isOptimised && failure.kind !== 'panic';
+  const remark = isMerged
+    ? 'The build is optimised, so the line may be off.'
+    : !isGuess
+      ? ''
+      : isApproximate
+        ? 'The line that raised it was not found.'
+        : places.length > 1
+          ? `This is a guess from the source: one of ${places.length} places that can raise it.`
+          : 'This line is a guess from the source.';
   const notes = raising || isGuess || at >= 0 ? (rerun?.notes ?? []) : [];
   const message = [
     `${failureTitle(failure)}: ${firstParagraph(failure.docs)} (${occasion}.)`,
@@ -87,7 +90,7 @@ export async function marksOf(index: SourceIndex, marked: Marked): Promise<Mark[
     diagnostic: Object.assign(new Diagnostic(range, message.filter(Boolean).join(' ')), {
       source: 'Palletscope',
       relatedInformation: related,
-      code: isGuess && !rerun?.hasLines ? DEBUG_BUILD : undefined,
+      code: isMerged || (isGuess && !rerun?.hasLines) ? DEBUG_BUILD : undefined,
     }),
   }));
 }

@@ -224,6 +224,8 @@ export function traceOf(run: Run, failuresOnly: boolean): TraceReport {
     stacks: table.stacks,
     failures: found,
     hasLines: subject.report.hasLines,
+    isOptimised:
+      subject.report.hasLines && !subject.program.plan.functions.some((each) => each.isUnoptimised),
     notes: [...run.doubts(watcher, watched), ...notes, ...failures.notes, ...subject.report.notes],
     ending: ending?.trace,
     block: run.rerun.block,
