@@ -9,6 +9,7 @@ export { OP, readLocals, walkInstructions } from './instructions';
 export { I32, NAMES, WasmModule, type WasmFunction } from './module';
 export {
   connectProbes,
+  stackResetOf,
   withProbes,
   type FunctionProbes,
   type LineProbe,

@@ -46,7 +46,9 @@ const TABLE_NAME = 'palletscope_probes';
 const FUNCTION_TYPE = 0x60;
 const FUNCTION_REFERENCE = 0x70;
 const NO_RESULT = 0x40;
-const EXPORT = { function: 0, table: 1 };
+const STACK_NAME = 'palletscope_stack';
+const MUTABLE = 1;
+const EXPORT = { function: 0, table: 1, global: 3 };
 /** That of `leave` comes second. */
 const TYPES = [
   [FUNCTION_TYPE, 3, I32, I32, I32, 0],
@@ -176,12 +178,16 @@ export function withProbes(module: WasmModule, plan: readonly FunctionProbes[]):
     );
   };
   const table = extended(SECTION.table, [[FUNCTION_REFERENCE, 0, HANDLERS.length]]);
+  // The linker makes the stack pointer the first global.
+  const globals = module.content(SECTION.global);
+  const [type, mutability] = globals.length ? globals.subarray(unsignedLength(globals)) : [];
+  const stack = type === I32 && mutability === MUTABLE ? [[...text(STACK_NAME), EXPORT.global, 0]] : [];
   const parts = [module.bytes.subarray(0, PREAMBLE_BYTES)];
   let codeStart = 0;
   for (const { id, start, end } of module.sections) {
     if (id === SECTION.type) parts.push(extended(id, TYPES));
     else if (id === SECTION.export)
-      parts.push(extended(id, [[...text(TABLE_NAME), EXPORT.table, ...unsigned(module.tables)]]));
+      parts.push(extended(id, [[...text(TABLE_NAME), EXPORT.table, ...unsigned(module.tables)], ...stack]));
     else if (id === SECTION.code) {
       parts.push(Buffer.from([id, ...unsigned(code.length)]));
       codeStart = parts.reduce((sum, { length }) => sum + length, 0);
@@ -229,4 +235,11 @@ function bridgeModule(): WebAssembly.Module {
 export function connectProbes(exports: WebAssembly.Exports, handlers: ProbeHandlers): void {
   const functions = new WebAssembly.Instance((bridge ??= bridgeModule()), { host: { ...handlers } }).exports;
   HANDLERS.forEach((name, at) => (exports[TABLE_NAME] as WebAssembly.Table).set(at, functions[name]));
+}
+
+/** Gives what puts a new instance's stack pointer back, after a call that did not return. */
+export function stackResetOf(exports: WebAssembly.Exports): (() => void) | undefined {
+  const pointer = exports[STACK_NAME] as WebAssembly.Global | undefined;
+  const start: unknown = pointer?.value;
+  return pointer && (() => void (pointer.value = start));
 }

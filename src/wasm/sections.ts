@@ -13,6 +13,7 @@ export const SECTION = {
   import: 2,
   function: 3,
   table: 4,
+  global: 6,
   export: 7,
   code: 10,
   data: 11,

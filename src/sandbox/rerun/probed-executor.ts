@@ -1,5 +1,5 @@
 import { APPLY, FINALIZE, INITIALIZE, VALIDATE } from '../../protocol';
-import { connectProbes } from '../../wasm';
+import { connectProbes, stackResetOf } from '../../wasm';
 import { Handover } from '../node/origin/handover';
 import { Executor } from '../vm/executor';
 import { Trap } from '../vm/guard';
@@ -16,6 +16,8 @@ export class ProbedExecutor extends Executor {
   watcher?: Watcher;
   /** The watcher, during a call that it watches. */
   private active?: Watcher;
+  /** Makes the instance fit for the next call. Each step halts a run, and a new instance costs more than that run. */
+  private recover?: () => void;
 
   override call(name: string, input: Uint8Array, environment: Environment): Uint8Array {
     const { watcher } = this;
@@ -40,7 +42,11 @@ export class ProbedExecutor extends Executor {
     try {
       return this.callOn(name, input, { ...environment, storage: watcher.watching(storage), log });
     } catch (error) {
-      if (!watcher.halted && error instanceof Trap) watcher.trap(error.panic, error.cause);
+      try {
+        if (!watcher.halted && error instanceof Trap) watcher.trap(error.panic, error.cause);
+      } finally {
+        this.recover?.();
+      }
       throw watcher.halted ?? error;
     } finally {
       watcher.isQuiet = () => false;
@@ -55,6 +61,14 @@ export class ProbedExecutor extends Executor {
       keep: (first, second, third) => this.active?.keep(first, second, third),
       leave: (result) => this.active?.leave(result) ?? result,
     });
+    const [resetStack, { memory }] = [stackResetOf(exports), this.host];
+    this.recover =
+      resetStack &&
+      ((): void => {
+        resetStack();
+        memory.restore();
+        this.idle = exports;
+      });
     return exports;
   }
 }

@@ -19,17 +19,16 @@ export const POISONS = [0xa5, 0xda] as const;
 
 interface Stopped {
   readonly stack: StackFrame[];
-  readonly memory: Memory;
+  readonly memory: ReturnType<Memory['freeze']>;
   readonly storage: Overlay;
 }
 
-/** A run that is halted leaves its memory as it is, since the next one takes another instance. */
 function stopAt(run: Run, moment: number, poison: number): Stopped {
   let stopped: Stopped | undefined;
   const watcher = run.watcher({ poison });
   const keep = (error: unknown): void => {
     const stack = run.subject.stacks.at(watcher, wasmStack(error));
-    stopped = { stack, memory: watcher.memory, storage: watcher.storage.copy() };
+    stopped = { stack, memory: watcher.memory.freeze(), storage: watcher.storage.copy() };
   };
   run.watch(watcher, atMoments(watcher, [moment], keep));
   if (stopped) return stopped;
@@ -39,7 +38,7 @@ function stopAt(run: Run, moment: number, poison: number): Stopped {
 export class Snapshot {
   readonly stack: readonly StackFrame[];
   readonly storage: Overlay;
-  private readonly memory: Memory;
+  private readonly memory: Stopped['memory'];
   private text?: ValueText;
   /** A reference is a place in this list, plus one. */
   private readonly referred: { datum: Datum; path: string }[] = [];

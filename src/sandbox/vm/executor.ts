@@ -23,7 +23,7 @@ export class Executor {
   protected readonly host: Host;
   private readonly link: (name: string) => WebAssembly.ImportValue;
   /** Absent during a call: an instance that was interrupted has a stack pointer that cannot be reset. */
-  private idle?: WebAssembly.Exports;
+  protected idle?: WebAssembly.Exports;
 
   constructor(
     private readonly compiled: Compiled,

@@ -111,6 +111,16 @@ export class Memory {
     return pointer >= this.heapBase && pointer < this.top;
   }
 
+  /** A copy of all that is in use. */
+  freeze(): Pick<Memory, 'peek' | 'isOnHeap'> {
+    const [{ heapBase, top }, bytes] = [this, Buffer.from(this.at(0, this.top))];
+    return {
+      peek: (pointer, length) =>
+        pointer >= 0 && pointer + length <= top ? bytes.subarray(pointer, pointer + length) : undefined,
+      isOnHeap: (pointer) => pointer >= heapBase && pointer < top,
+    };
+  }
+
   /** A view, or undefined where it would reach outside the memory. */
   peek(pointer: number, length: number): Buffer | undefined {
     return pointer >= 0 && pointer + length <= this.bytes.length ? this.at(pointer, length) : undefined;
