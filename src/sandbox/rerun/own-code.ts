@@ -78,10 +78,13 @@ export class WrittenCode {
   /** For each routine, whether it has code on another line than its first, and the columns of its code. */
   private readonly extents = new Map<Routine, { hasBody: boolean; columns: Set<number> }>();
   private readonly byPath = new Map<string, Routine[]>();
+  private readonly routinesIn = new Map<DebugFunction, Set<Routine>>();
   private readonly verdicts = new Map<Routine, boolean>();
 
   constructor(functions: readonly DebugFunction[], isOwnFile: (file: string) => boolean) {
     for (const code of functions) {
+      const routines = new Set<Routine>();
+      this.routinesIn.set(code, routines);
       for (const { address } of code.rows) {
         for (const { routine, line, column } of code.framesAt(address)) {
           if (!line || !isOwnFile(routine.file)) continue;
@@ -89,6 +92,7 @@ export class WrittenCode {
           extent.hasBody ||= line !== routine.line;
           if (column) extent.columns.add(column);
           this.extents.set(routine, extent);
+          routines.add(routine);
         }
       }
     }
@@ -100,6 +104,10 @@ export class WrittenCode {
       if ((names.get(key) ?? name) !== name) this.macroLines.add(key);
       names.set(key, name);
     }
+  }
+
+  isWrittenIn(code: DebugFunction): boolean {
+    return [...(this.routinesIn.get(code) ?? [])].some((routine) => this.isWritten(routine));
   }
 
   isWritten(routine: Routine): boolean {

@@ -220,8 +220,9 @@ export function planLines(module: WasmModule, info: DebugInfo): Plan {
   const isOwnFile = ownFileTest(info.dwarf);
   const functions = info.functionsIn(isOwnFile);
   const own = new Set(functions.map(({ body }) => body.index));
-  const planner = new Planner(module, new WrittenCode(functions, isOwnFile), isOwnFile, own);
-  for (const code of new Set(functions)) planner.add(code);
+  const written = new WrittenCode(functions, isOwnFile);
+  const planner = new Planner(module, written, isOwnFile, own);
+  for (const code of new Set(functions)) if (written.isWrittenIn(code)) planner.add(code);
   return { functions: planner.functions, sites: planner.sites, lines: planner.lines, isOwnFile };
 }
 

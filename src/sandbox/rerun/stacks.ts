@@ -101,7 +101,7 @@ export class Stacks {
     const address = this.program.addressOf(offset);
     const body = module.functionAt(address);
     const known = body && this.sourceFrames(body, address);
-    const frames = known?.map((each) => this.fromSource(each)) ?? [
+    const frames = known ?? [
       { frame: foreignFrame(rustNameOf((body && module.symbolOf(body.index)) ?? '')) },
     ];
     this.resolved.set(offset, (found = { body, frames }));
@@ -109,9 +109,13 @@ export class Stacks {
   }
 
   /** Innermost first. Damage in the SDK's part of the debug information leaves the function's name. */
-  private sourceFrames(body: WasmFunction, address: number): SourceFrame[] | undefined {
+  private sourceFrames(body: WasmFunction, address: number): Resolved[] | undefined {
     try {
-      return this.program.info?.functionOf(body)?.framesAt(address).reverse();
+      return this.program.info
+        ?.functionOf(body)
+        ?.framesAt(address)
+        .reverse()
+        .map((each) => this.fromSource(each));
     } catch {
       return undefined;
     }

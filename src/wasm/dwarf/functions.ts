@@ -8,11 +8,22 @@ import type { Row } from './lines';
 import type { AddressRange, Dwarf, Entry, Unit } from './units';
 
 /** A Rust function, for one choice of its generics. */
-export interface Routine {
-  readonly name: RustName;
+export class Routine {
   readonly file: string;
   readonly line: number;
-  readonly entry: Entry;
+  private known?: RustName;
+
+  constructor(readonly entry: Entry) {
+    this.file = entry.file(ATTRIBUTE.declaredFile) ?? '';
+    this.line = entry.number(ATTRIBUTE.declaredLine) ?? 0;
+  }
+
+  /** Most are the SDK's, and are never asked for it. */
+  get name(): RustName {
+    if (this.known) return this.known;
+    const symbol = this.entry.text(ATTRIBUTE.symbol);
+    return (this.known = symbol ? rustNameOf(symbol) : { path: [withoutGenerics(this.entry.name ?? '')] });
+  }
 }
 
 /** A function's code, a copy of one that is inlined into it, or a block of either. */
@@ -139,13 +150,7 @@ export class DebugInfo {
     const entry = copy.holderOf(ATTRIBUTE.name) ?? copy;
     let routine = this.routines.get(entry.offset);
     if (routine) return routine;
-    const symbol = entry.text(ATTRIBUTE.symbol);
-    routine = {
-      name: symbol ? rustNameOf(symbol) : { path: [withoutGenerics(entry.name ?? '')] },
-      file: entry.file(ATTRIBUTE.declaredFile) ?? '',
-      line: entry.number(ATTRIBUTE.declaredLine) ?? 0,
-      entry,
-    };
+    routine = new Routine(entry);
     this.routines.set(entry.offset, routine);
     return routine;
   }

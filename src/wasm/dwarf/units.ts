@@ -34,9 +34,14 @@ export class Entry {
     readonly unit: Unit,
     /** In the section. */
     readonly offset: number,
-    readonly tag: number,
-    private readonly values: ReadonlyMap<number, { readonly form: number; readonly value: FormValue }>,
+    private readonly abbreviation: Abbreviation,
+    /** In the order of the abbreviation's attributes. Entries come by the hundred thousand, so they have no map. */
+    private readonly values: readonly FormValue[],
   ) {}
+
+  get tag(): number {
+    return this.abbreviation.tag;
+  }
 
   get name(): string | undefined {
     return this.holderOf(ATTRIBUTE.name)?.text(ATTRIBUTE.name);
@@ -59,7 +64,7 @@ export class Entry {
     const [low, high, list] = [ATTRIBUTE.lowAddress, ATTRIBUTE.highAddress, ATTRIBUTE.ranges].map((name) =>
       this.number(name),
     );
-    const isLength = this.values.get(ATTRIBUTE.highAddress)?.form !== FORM.address;
+    const isLength = this.formOf(ATTRIBUTE.highAddress) !== FORM.address;
     const ranges: AddressRange[] =
       list !== undefined
         ? this.unit.listAt('.debug_ranges', list, () => undefined).map(({ range }) => range)
@@ -70,7 +75,8 @@ export class Entry {
   }
 
   value(name: number): FormValue | undefined {
-    return this.values.get(name)?.value;
+    const at = this.placeOf(name);
+    return at < 0 ? undefined : this.values[at];
   }
 
   number(name: number): number | undefined {
@@ -79,7 +85,7 @@ export class Entry {
   }
 
   text(name: number): string | undefined {
-    const { form, value } = this.values.get(name) ?? {};
+    const [form, value] = [this.formOf(name), this.value(name)];
     if (form !== FORM.textOffset) return typeof value === 'string' ? value : undefined;
     return readGrowing(this.unit.dwarf.section('.debug_str'), Number(value), (cursor) => cursor.text());
   }
@@ -89,18 +95,26 @@ export class Entry {
   }
 
   reference(name: number): Entry | undefined {
-    const { form, value } = this.values.get(name) ?? {};
+    const [form, value] = [this.formOf(name), this.value(name)];
     if (form === FORM.reference) return this.unit.entryAt(this.unit.offset + Number(value));
     return form === FORM.farReference ? this.unit.dwarf.entryAt(Number(value)) : undefined;
   }
 
   /** This entry, or the one that it leaves the value to. */
   holderOf(name: number, left = LONGEST_CHAIN): Entry | undefined {
-    if (this.values.has(name)) return this;
+    if (this.placeOf(name) >= 0) return this;
     const other = left
       ? (this.reference(ATTRIBUTE.origin) ?? this.reference(ATTRIBUTE.specification))
       : undefined;
     return other?.holderOf(name, left - 1);
+  }
+
+  private placeOf(name: number): number {
+    return this.abbreviation.attributes.findIndex((attribute) => attribute.name === name);
+  }
+
+  private formOf(name: number): number | undefined {
+    return this.abbreviation.attributes.find((attribute) => attribute.name === name)?.form;
   }
 }
 
@@ -202,11 +216,9 @@ export class Unit {
   }
 
   private read(cursor: Cursor, offset: number): Entry {
-    const { tag, attributes } = this.abbreviationOf(cursor.unsigned());
-    const values = new Map(
-      attributes.map(({ name, form }) => [name, { form, value: readForm(cursor, form) }]),
-    );
-    return new Entry(this, offset, tag, values);
+    const abbreviation = this.abbreviationOf(cursor.unsigned());
+    const values = abbreviation.attributes.map(({ form }) => readForm(cursor, form));
+    return new Entry(this, offset, abbreviation, values);
   }
 
   private loaded(): Tree {
