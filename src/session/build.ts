@@ -1,8 +1,11 @@
 /** A wasm or a chain spec as it was at one time. A rebuild changes the file, and the sandbox's history outlasts that. */
-import { bareHex, LIMITS, readLimitedAsync } from '../base';
+import { createHash } from 'node:crypto';
+import { LIMITS, readLimitedAsync, slicer } from '../base';
 import type { Assets } from '../chain';
 import type { ChainFileSource } from '../sandbox';
 import { readLargeDebugBuild } from '../wasm';
+
+const PIECE_BYTES = 2 ** 20;
 
 export interface Build {
   /** Absent for the bundled runtime, whose path changes with each release. */
@@ -21,9 +24,20 @@ export function pathOfBuild({ file }: Pick<Build, 'file'>, assets: Assets): stri
 
 export async function readBuild(file: string | undefined, assets: Assets): Promise<LoadedBuild> {
   const path = pathOfBuild({ file }, assets);
-  const bytes = readLargeDebugBuild(path) ?? (await readLimitedAsync(path, LIMITS.chainFileBytes));
-  const hash = bareHex(new Uint8Array(await crypto.subtle.digest('SHA-256', bytes as Buffer<ArrayBuffer>)));
-  return { file: file === assets.bundledRuntime ? undefined : file, hash, bytes };
+  const content = readLargeDebugBuild(path) ?? (await readLimitedAsync(path, LIMITS.chainFileBytes));
+  // A debug build is too large to be hashed at once, or copied to the worker, without a stall.
+  const [bytes, hash, pause] = [
+    new Uint8Array(new SharedArrayBuffer(content.length)),
+    createHash('sha256'),
+    slicer(),
+  ];
+  for (let at = 0; at < content.length; at += PIECE_BYTES) {
+    await pause();
+    const piece = content.subarray(at, at + PIECE_BYTES);
+    hash.update(piece);
+    bytes.set(piece, at);
+  }
+  return { file: file === assets.bundledRuntime ? undefined : file, hash: hash.digest('hex'), bytes };
 }
 
 /** False once the file was rebuilt or removed. */

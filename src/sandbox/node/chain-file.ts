@@ -162,10 +162,11 @@ function readSpec(text: string, file: string): ChainFile {
   }
 }
 
-function readContent({
-  file,
-  bytes = readLargeDebugBuild(file) ?? readLimited(file, LIMITS.chainFileBytes),
-}: ChainFileSource): ChainFile {
+function readContent({ file, bytes: shared }: ChainFileSource): ChainFile {
+  // Not all that reads bytes takes those of a shared memory.
+  const bytes = shared
+    ? Buffer.from(shared)
+    : (readLargeDebugBuild(file) ?? readLimited(file, LIMITS.chainFileBytes));
   const identity = { name: 'Sandbox', id: 'dev', properties: DEFAULT_PROPERTIES };
   const text = isRuntimeCode(bytes) || /\.wasm$/i.test(file) ? '' : decodeText(bytes, file);
   if (/^\s*[{/]/.test(text)) return readSpec(text, file);
