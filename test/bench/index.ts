@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { measureDecoding, measureLargeState, measureLibrary, measureSandbox } from './core';
+import { measureDebugger, measureLongCall } from './debugger';
 import { measureEditor } from './editor';
 import { measureFloor } from './floor';
 import { ms, row, times } from './measure';
@@ -47,6 +48,19 @@ const PARTS = {
     );
     row('Signed transaction on the test node', node ? ms(node) : 'no test node');
     editorRows(editor);
+  },
+  async debug() {
+    const ours = (stop) => `From the adapter's start, ${ms(stop.ours)}`;
+    for (const { title, first, again, forward, back, megabytes, stall } of await measureDebugger()) {
+      row(`The first stop after F5, with no chain running: ${title}`, ms(first.time), ours(first));
+      row('The first stop, the next time', ms(again.time), ours(again));
+      row('A step on, and a step back', ms(forward), ms(back));
+      row('Peak memory of the extension host', `${Math.round(megabytes)} MB`);
+      row('Longest stall', ms(stall));
+    }
+    const { failure, step, trace } = await measureLongCall();
+    row('A million steps: to the failure at their end, and a step back', ms(failure), ms(step));
+    row('A trace that is cut', ms(trace));
   },
   library() {
     const { first, later } = measureLibrary();
