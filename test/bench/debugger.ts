@@ -1,5 +1,5 @@
 /** The debugger in VS Code, on a whole debug build. */
-import { copyFileSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { buildWasm } from '../../scripts/cargo-wasm.mjs';
 import { RUNTIMES } from '../../scripts/runtime-source.mjs';
@@ -52,7 +52,25 @@ async function measure(vscode) {
 
 const medianOf = (stops, field = 'time') => median(stops.map((stop) => stop[field]));
 
+function libraryChain() {
+  const session = new Session(memoryEnvironment(OPTIONS.assets));
+  return Object.assign(createChain(session), { session, running: session.chain() });
+}
+
+/** The same first stop, where no window takes its share of the cores. */
+async function measureAlone(folder) {
+  const text = readFileSync(join(folder, '.vscode/launch.json'), 'utf8');
+  const [configuration] = JSON.parse(text.replaceAll('${workspaceFolder}', folder)).configurations;
+  const chain = libraryChain();
+  let debugging;
+  const time = await timed(async () => (debugging = await debugOn(chain, configuration)));
+  await debugging.end();
+  await chain.close();
+  return time;
+}
+
 async function measureIn(folder, title) {
+  const alone = await measureAlone(folder);
   const user = await openAsUser({ folder });
   try {
     await user.execute('workbench.view.debug');
@@ -61,6 +79,7 @@ async function measureIn(folder, title) {
     const [first, ...again] = starts;
     return {
       title,
+      alone,
       first,
       again: { time: medianOf(again), ours: medianOf(again, 'ours') },
       forward: medianOf(next),
@@ -89,8 +108,7 @@ export async function measureDebugger() {
 }
 
 export async function measureLongCall() {
-  const session = new Session(memoryEnvironment(OPTIONS.assets));
-  const chain = Object.assign(createChain(session), { session, running: session.chain() });
+  const chain = libraryChain();
   await chain.startSandbox({ runtime: AUCTION.debug });
   await chain.trace(fail(2, 2));
   // Each round has four lines.

@@ -51,8 +51,9 @@ const PARTS = {
   },
   async debug() {
     const ours = (stop) => `From the adapter's start, ${ms(stop.ours)}`;
-    for (const { title, first, again, forward, back, megabytes, stall } of await measureDebugger()) {
+    for (const { title, alone, first, again, forward, back, megabytes, stall } of await measureDebugger()) {
       row(`The first stop after F5, with no chain running: ${title}`, ms(first.time), ours(first));
+      row('The same, without a window', ms(alone));
       row('The first stop, the next time', ms(again.time), ours(again));
       row('A step on, and a step back', ms(forward), ms(back));
       row('Peak memory of the extension host', `${Math.round(megabytes)} MB`);
