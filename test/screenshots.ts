@@ -2,7 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from './support/files';
-import { copyOf, openAsUser } from './support/user';
+import { copyOf, openAsUser, tracePage } from './support/user';
 
 const THEMES = {
   dark: 'Default Dark Modern',
@@ -63,7 +63,29 @@ async function main(extra) {
     await (await user.hover('"index":8')).waitFor();
     await shoot('hover');
     await page.keyboard.press('Escape');
+
+    await user.tidy();
+    await theme('dark');
+    await user.execute('workbench.action.editorLayoutSingle');
+    const overdraft = {
+      call: 'Erc20.transfer_from',
+      args: { owner: 'Alice', to: 'Bob', value: 150 },
+      signer: 'Charlie',
+    };
+    await user.command('debug', { ...overdraft, stopOnEntry: false });
+    await page.locator('.exception-widget').waitFor();
+    await user.command('trace', { ...overdraft, prompt: true });
+    await user.execute('workbench.action.moveEditorToBelowGroup');
+    await user.execute('workbench.action.closePanel');
+    await tracePage(user).getByRole('treeitem').first().waitFor();
+    await shoot('debugger');
     if (!extra) return;
+
+    await theme('light');
+    await shoot('debugger-light');
+    await user.execute('workbench.action.debug.stop');
+    await user.tidy();
+    await user.execute('workbench.view.extension.palletscope');
 
     await user.palette('Submit Extrinsic');
     await user.type('Search all calls', 'transfer');

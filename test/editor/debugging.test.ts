@@ -3,7 +3,7 @@ import { copyFileSync, mkdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { at as markedIn, AUCTION, auctionWithNamesOnly, bid, fail, OPEN } from '../support/auction';
 import { scratch } from '../support/files';
-import { copyOf, useVscode } from '../support/user';
+import { copyOf, tracePage, useVscode } from '../support/user';
 
 /** What a person sees and does in VS Code's debug views. */
 function debugViews(user) {
@@ -52,10 +52,6 @@ describe('debugging, in VS Code', () => {
     await user.command('submit', OPEN);
   };
   const placed = (problems) => problems.map(({ uri, line }) => ({ file: uri.replace('file://', ''), line }));
-  const tracePage = () =>
-    user.page
-      .frameLocator('iframe.webview[src*="extensionId=palletscope"]:not([src*="purpose=webviewView"])')
-      .frameLocator('#active-frame');
   let views;
   before(() => (views = debugViews(user)));
   afterEach(() => views.reset());
@@ -174,14 +170,14 @@ describe('debugging, in VS Code', () => {
     const card = user.card('Auction.bid');
     await card.locator('summary').first().click();
     await card.getByRole('button', { name: 'Show Trace' }).click();
-    const row = (name) => tracePage().getByRole('treeitem', { name }).first().locator('.row').first();
+    const row = (name) => tracePage(user).getByRole('treeitem', { name }).first().locator('.row').first();
     await row(/^write Auction\.Bids = 1 rolled back/).waitFor();
     await row(/^log INFO auction: a bid of 2000000/).waitFor();
     await row(/^Token\.FundsUnavailable/).click();
     await user.page.locator('.active-line-number', { hasText: String(at('second transfer').line) }).waitFor();
 
     // The SDK's part is folded, and the keyboard unfolds it.
-    const transfer = tracePage()
+    const transfer = tracePage(user)
       .getByRole('treeitem', { name: /^transfer pallet_balances/ })
       .first();
     assert.equal(await transfer.getAttribute('aria-expanded'), 'false');
@@ -194,16 +190,16 @@ describe('debugging, in VS Code', () => {
     const { block } = await user.send('Auction.churn', { rounds: 3000, writes: 3000 });
     await user.palette('Show Trace');
     await user.answer('Which block?', String(block));
-    await tracePage()
+    await tracePage(user)
       .getByRole('treeitem', { name: /^on_initialize pallet_auction/ })
       .waitFor();
-    await tracePage()
+    await tracePage(user)
       .getByRole('treeitem', { name: /^Auction\.Refused/ })
       .waitFor();
-    const more = tracePage().locator('.more').first();
+    const more = tracePage(user).locator('.more').first();
     const before = await more.innerText();
     await more.click();
-    await tracePage().locator('.more', { hasNotText: before }).waitFor();
+    await tracePage(user).locator('.more', { hasNotText: before }).waitFor();
   });
 
   it('debugs a card to its failure, steps back, and shows a local in a hover', async () => {

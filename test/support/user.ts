@@ -181,3 +181,10 @@ export function useVscode(options) {
   after(() => user.close?.());
   return user;
 }
+
+/** The page in a trace's tab. */
+export function tracePage({ page }) {
+  return page
+    .frameLocator('iframe.webview[src*="extensionId=palletscope"]:not([src*="purpose=webviewView"])')
+    .frameLocator('#active-frame');
+}
