@@ -144,7 +144,13 @@ const builds = [
   inChunks('rust-[hash]', { 'rust-worker': 'src/rust/worker.ts' }),
   libraryEntry('cjs', '.js'),
   libraryEntry('esm', '.mjs'),
-  { ...common, entryPoints: { activity: 'src/webview/main.ts', trace: 'src/webview/trace.ts' }, format: 'iife', target: 'es2022', minify },
+  {
+    ...common,
+    entryPoints: { activity: 'src/webview/main.ts', trace: 'src/webview/trace.ts' },
+    format: 'iife',
+    target: 'es2022',
+    minify,
+  },
 ];
 
 /** One file that needs no other package than @polkadot/api, under the name that each kind of module looks for. */
