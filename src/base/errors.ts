@@ -72,3 +72,15 @@ export function messageOf(error: unknown): string {
   // Errors that cross a `vm` context are no instances of this context's Error.
   return typeof error === 'object' && error && 'message' in error ? String(error.message) : String(error);
 }
+
+/** An error's message as the end of another sentence, without its full stop. */
+export function causeOf(error: unknown): string {
+  return messageOf(error).replace(/\.$/, '');
+}
+
+/** `subject` names a file, or the code in one. */
+export function notARuntime(subject: string, error: unknown): PalletscopeError {
+  return new PalletscopeError('bad-file', `${subject} is not a runtime: ${causeOf(error)}.`, {
+    cause: error,
+  });
+}

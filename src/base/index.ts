@@ -1,6 +1,16 @@
 export { asBuffer, bareHex, concat, fromHex, isHex, sameBytes, toHex, utf8, type Hex } from './bytes';
 export { Cache } from './cache';
-export { codeOf, InputError, messageOf, PalletscopeError, within, type ErrorCode, type Path } from './errors';
+export {
+  causeOf,
+  codeOf,
+  InputError,
+  messageOf,
+  notARuntime,
+  PalletscopeError,
+  within,
+  type ErrorCode,
+  type Path,
+} from './errors';
 export { hashFilesIn, hashOfFile } from './file-hash';
 export { watchSettled } from './file-watch';
 export { checkedStats, decodeText, readLimited, readLimitedAsync, readText, writeWhole } from './files';

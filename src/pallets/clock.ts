@@ -1,5 +1,5 @@
 /** The block number that a pallet's deadlines count in. On a parachain it may be the relay chain's, and metadata does not say. */
-import { messageOf, plural, toHex } from '../base';
+import { causeOf, plural, toHex } from '../base';
 import { encode, type Pallet } from '../codec';
 import { itemsNamed } from '../protocol';
 import type { ClockAnswer, ClockQuestion } from '../sandbox';
@@ -97,7 +97,7 @@ export async function clockOf(
     if (counts === 'own') return ownClock(reading);
     if (counts) return relayClock(reading, relayNow, connection.isSandbox ? relayBlocksPerBlock : undefined);
   } catch (error) {
-    cause = messageOf(error).replace(/\.$/, '');
+    cause = causeOf(error);
   }
   // The sandbox's state may be mended, and asking it again costs little.
   if (connection.isSandbox) answers.delete(pallet);

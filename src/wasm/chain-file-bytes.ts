@@ -1,4 +1,4 @@
-import { LIMITS, messageOf, PalletscopeError } from '../base';
+import { LIMITS, notARuntime } from '../base';
 import { inFile } from './bytes';
 import { WASM_MAGIC, withoutDebugSections } from './sections';
 
@@ -15,7 +15,6 @@ export function readLargeDebugBuild(path: string): Buffer | undefined {
   try {
     return withoutDebugSections(file);
   } catch (error) {
-    const cause = messageOf(error).replace(/\.$/, '');
-    throw new PalletscopeError('bad-file', `${path} is not a runtime: ${cause}.`, { cause: error });
+    throw notARuntime(path, error);
   }
 }

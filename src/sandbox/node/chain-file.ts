@@ -2,6 +2,7 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import {
+  causeOf,
   decodeText,
   fromHex,
   InputError,
@@ -10,8 +11,8 @@ import {
   LIMITS,
   lineAt,
   locator,
-  messageOf,
   named,
+  notARuntime,
   PalletscopeError,
   parseJsonFile,
   readLimited,
@@ -128,7 +129,7 @@ function readSubstitutes(given: JsonPart): Substitute[] {
     try {
       Runtime.of(code);
     } catch (error) {
-      throw new InputError(`this is not a runtime: ${messageOf(error).replace(/\.$/, '')}.`, part.path);
+      throw new InputError(`this is not a runtime: ${causeOf(error)}.`, part.path);
     }
     return { from: Number(from), code };
   });
@@ -194,10 +195,6 @@ export function readChainFile(source: ChainFileSource): ChainFile & { runtime: R
     return { ...content, runtime: Runtime.of(content.code) };
   } catch (error) {
     const subject = content.kind === 'spec' ? `The code in ${file}` : file;
-    throw new PalletscopeError(
-      'bad-file',
-      `${subject} is not a runtime: ${messageOf(error).replace(/\.$/, '')}.`,
-      { cause: error },
-    );
+    throw notARuntime(subject, error);
   }
 }

@@ -1,5 +1,5 @@
 /** Which code runs on a state. */
-import { messageOf, PalletscopeError } from '../../base';
+import { causeOf, PalletscopeError } from '../../base';
 import { CODE, PENDING_CODE } from '../../protocol';
 import type { State } from '../state/state';
 import { get } from '../state/trie';
@@ -15,7 +15,7 @@ export function runtimeFrom(code: Uint8Array): Runtime {
   try {
     return Runtime.of(code);
   } catch (error) {
-    const cause = messageOf(error).replace(/\.$/, '');
+    const cause = causeOf(error);
     throw new PalletscopeError('runtime-failed', `The new code is not a runtime (${cause}).`, {
       cause: error,
     });

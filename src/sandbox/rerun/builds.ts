@@ -1,6 +1,6 @@
 /** Chooses the build that runs with probes in the place of a chain's code. */
 import { statSync } from 'node:fs';
-import { messageOf, PalletscopeError } from '../../base';
+import { notARuntime } from '../../base';
 import { inFile, inMemory, isSameBuild, LARGEST_WASM_FILE, type WasmModule } from '../../wasm';
 import type { DebugOptions } from '../debug-contract';
 import { fileOfCode } from '../node/chain-file';
@@ -32,8 +32,7 @@ function readBuild(path: string): Omit<Build, 'isTwin'> {
     const wasm = wasmOf(file.length <= READ_AT_ONCE ? inMemory(file.read(0, file.length)) : file);
     return { module: moduleOf(wasm), wasm, file: { path, modified: statSync(path).mtimeMs } };
   } catch (error) {
-    const cause = messageOf(error).replace(/\.$/, '');
-    throw new PalletscopeError('bad-file', `${path} is not a runtime: ${cause}.`, { cause: error });
+    throw notARuntime(path, error);
   }
 }
 
@@ -91,10 +90,7 @@ function choose(runtime: Runtime, options: DebugOptions): Choice {
     try {
       return best({ ...given, isTwin: isTwin(own.module, given.module) }, beside, beside[0]);
     } catch (error) {
-      const cause = messageOf(error).replace(/\.$/, '');
-      throw new PalletscopeError('bad-file', `${options.runtime} is not a runtime: ${cause}.`, {
-        cause: error,
-      });
+      throw notARuntime(options.runtime, error);
     }
   }
   const { bundled } = options;

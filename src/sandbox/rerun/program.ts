@@ -1,5 +1,5 @@
 /** A runtime with probes in it, and what is known of its code. */
-import { messageOf } from '../../base';
+import { causeOf } from '../../base';
 import { DebugInfo, Dwarf, withProbes, type Bytes, type WasmModule } from '../../wasm';
 import type { CodeFile } from '../node/chain-file';
 import { Runtime, versionOf } from '../vm/runtime';
@@ -36,7 +36,7 @@ function linesOf({ module, wasm, file }: Build): { info: DebugInfo; plan: Plan }
       : { problem: `${subject} has no line of the workspace's own crates.` };
   } catch (error) {
     return {
-      problem: `${subject} is damaged, or from another build: ${messageOf(error).replace(/\.$/, '')}.`,
+      problem: `${subject} is damaged, or from another build: ${causeOf(error)}.`,
     };
   }
 }
