@@ -19,3 +19,10 @@ export class Cache<Key, T> {
     this.answers.delete(key);
   }
 }
+
+/** Makes this the map's newest entry, and drops its oldest where it then has more than `most`. */
+export function setNewest<Key, T>(map: Map<Key, T>, key: Key, value: T, most: number): void {
+  map.delete(key);
+  map.set(key, value);
+  if (map.size > most) map.delete(map.keys().next().value as Key);
+}

@@ -1,5 +1,5 @@
 export { asBuffer, bareHex, concat, fromHex, isHex, sameBytes, toHex, utf8, type Hex } from './bytes';
-export { Cache } from './cache';
+export { Cache, setNewest } from './cache';
 export {
   causeOf,
   codeOf,

@@ -1,5 +1,5 @@
 /** Finds an extrinsic by its hash, which a node cannot. The sandbox can, and needs none of this. */
-import type { Hex } from '../../base';
+import { setNewest, type Hex } from '../../base';
 import type { RunTarget } from '../../sandbox';
 import type { Connection } from '../connection';
 
@@ -12,9 +12,7 @@ export function noteSeen(connection: Connection, hash: Hex, target: RunTarget): 
   seen.set(connection, known);
   // A node refuses an extrinsic that is sent again, which says nothing new of it.
   if ('extrinsic' in target && 'block' in (known.get(hash) ?? {})) return;
-  known.delete(hash);
-  known.set(hash, target);
-  if (known.size > REMEMBERED) known.delete(known.keys().next().value as Hex);
+  setNewest(known, hash, target, REMEMBERED);
 }
 
 /** What to run again for the extrinsic with this hash. */

@@ -10,7 +10,7 @@ import {
   type Diagnostic,
   type Uri,
 } from 'vscode';
-import { isObject, reportStray, type Disposable } from '../../base';
+import { isObject, reportStray, setNewest, type Disposable } from '../../base';
 import { senderText, targetOfHash, type Connection, type Outcome, type Submission } from '../../chain';
 import type { Metadata } from '../../codec';
 import { matchFailures } from '../../debug';
@@ -133,11 +133,7 @@ class Problems {
         { call: failure.call ?? failed.call, marks: [] },
       ]),
     );
-    for (const [key, problem] of own) {
-      problems.delete(key);
-      problems.set(key, problem);
-      if (problems.size > KEPT) problems.delete(problems.keys().next().value as string);
-    }
+    for (const [key, problem] of own) setNewest(problems, key, problem, KEPT);
     const place = async (): Promise<Problem | undefined> => {
       if (![...own].some(([key, problem]) => problems.get(key) === problem)) return undefined;
       const { metadata, occasionOf, document } = failed;

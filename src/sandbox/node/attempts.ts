@@ -1,5 +1,5 @@
 /** What the sandbox tried and put into no block. A block can be run again from itself, and these from here. */
-import { toHex, utf8, type Hex } from '../../base';
+import { setNewest, toHex, utf8, type Hex } from '../../base';
 import { blake2_256 } from '../state/hashing';
 import type { Base, BuilderOptions } from './builder';
 
@@ -20,11 +20,8 @@ export class Attempts {
 
   /** Gives the hash that it is found by, which is its extrinsic's where it has one. */
   add(attempt: Attempt): Hex {
-    const { latest } = this;
     const hash = toHex(blake2_256(attempt.extrinsic ?? utf8(`attempt ${this.count}`)));
-    latest.delete(hash);
-    latest.set(hash, { ...attempt, serial: this.count++ });
-    if (latest.size > KEPT_ATTEMPTS) latest.delete(latest.keys().next().value as Hex);
+    setNewest(this.latest, hash, { ...attempt, serial: this.count++ }, KEPT_ATTEMPTS);
     return hash;
   }
 
