@@ -84,3 +84,10 @@ export function notARuntime(subject: string, error: unknown): PalletscopeError {
     cause: error,
   });
 }
+
+export function emptyFile(file: string): PalletscopeError {
+  return new PalletscopeError(
+    'bad-file',
+    `${file} is empty. The command that was to write it may have failed: make the file again.`,
+  );
+}

@@ -3,10 +3,12 @@ export { Cache, setNewest } from './cache';
 export {
   causeOf,
   codeOf,
+  emptyFile,
   InputError,
   messageOf,
   notARuntime,
   PalletscopeError,
+  pathText,
   within,
   type ErrorCode,
   type Path,
@@ -39,6 +41,9 @@ export { MemoryList, type KeptList } from './list';
 export { foldName, matchKeys, named, nearest, suggest, type Named } from './names';
 export { isObject } from './objects';
 export { oneAtATime, slicer, throttled, type Progress } from './pacing';
+export { pastedHex, trimUnseen, unwrapPasted, withoutThousands } from './pasted';
 export { inBackground, isolated, reportStray, reportStrayErrors, Signal, type Disposable } from './signal';
 export { Store, STORE_VERSION } from './store';
 export { duration, firstParagraph, plural, quote, shorten } from './text';
+export { parseTypedJson } from './typed-json';
+export { plainNumber, WrittenNumber } from './written-number';

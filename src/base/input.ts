@@ -3,10 +3,12 @@ import { resolve } from 'node:path';
 import { InputError } from './errors';
 import { matchKeys } from './names';
 import { isObject } from './objects';
+import { unwrapPasted, withoutThousands } from './pasted';
+import { plainNumber } from './written-number';
 
 export function wholeNumber(value: unknown, field: string, least: number, most: number): number {
-  const number =
-    typeof value === 'string' && /^\s*\d[\d_]*\s*$/.test(value) ? Number(value.replaceAll('_', '')) : value;
+  const digits = typeof value === 'string' ? withoutThousands(unwrapPasted(value)) : '';
+  const number = /^\d[\d_]*$/.test(digits) ? Number(digits.replaceAll('_', '')) : plainNumber(value);
   if (typeof number === 'number' && Number.isInteger(number) && number >= least && number <= most)
     return number;
   throw new InputError(`a whole number from ${least} to ${most} is needed.`, [field]);
@@ -34,7 +36,8 @@ export function optionalFlag(value: unknown, field: string): boolean | undefined
 /** A path that is absolute, or relative to `folder`. */
 export function pathFrom(folder: string, given: unknown, field: string): string {
   if (typeof given !== 'string' || !given.trim()) throw new InputError("a file's path is needed.", [field]);
-  return resolve(folder, given.trim());
+  // Windows copies a path in quotes.
+  return resolve(folder, given.trim().replace(/^"(.*)"$/, '$1'));
 }
 
 /** The end of the year 9999. */

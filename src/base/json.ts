@@ -1,10 +1,11 @@
 /** JSON with comments, where integers stay exact however long, and every part knows its place. */
 import { parseTree, printParseErrorCode, visit, type Node } from 'jsonc-parser';
-import { PalletscopeError, type Path } from './errors';
+import { emptyFile, PalletscopeError, type Path } from './errors';
 import { LIMITS } from './limits';
 import { foldName } from './names';
 import { isObject } from './objects';
 import { quote } from './text';
+import { plainNumber, WrittenNumber } from './written-number';
 
 export interface Span {
   readonly offset: number;
@@ -49,7 +50,11 @@ function exactNumber(literal: string, span: Span): number | bigint {
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
-export function parseJson(text: string): unknown {
+/** Gives what stands for a number, a string, a boolean or null. `source` is how the text spells it. */
+export type LiteralReader = (value: unknown, source: string, span: Span) => unknown;
+
+export function parseJson(text: string, readLiteral: LiteralReader = (value) => value): unknown {
+  if (!/\S/.test(text)) throw new JsonError('it is empty.', { offset: 0, length: 0 });
   const top: unknown[] = [];
   const open: (unknown[] | Record<string, unknown>)[] = [top];
   let key = '';
@@ -78,12 +83,10 @@ export function parseJson(text: string): unknown {
           throw new JsonError(`${quote(name)} is given twice.`, { offset, length });
         key = name;
       },
-      onLiteralValue: (value: unknown, offset, length) =>
-        add(
-          typeof value === 'number'
-            ? exactNumber(text.slice(offset, offset + length), { offset, length })
-            : value,
-        ),
+      onLiteralValue: (value: unknown, offset, length) => {
+        const [source, span] = [text.slice(offset, offset + length), { offset, length }];
+        add(readLiteral(typeof value === 'number' ? exactNumber(source, span) : value, source, span));
+      },
       onError: (code, offset, length) => {
         const name = printParseErrorCode(code);
         throw new JsonError(`${SYNTAX[name] ?? name.replace(/\B[A-Z]/g, ' $&').toLowerCase()}.`, {
@@ -98,9 +101,10 @@ export function parseJson(text: string): unknown {
 }
 
 /** Like `parseJson`, with the file and line in the message. */
-export function parseJsonFile(text: string, file: string): unknown {
+export function parseJsonFile(text: string, file: string, readLiteral?: LiteralReader): unknown {
+  if (!/\S/.test(text)) throw emptyFile(file);
   try {
-    return parseJson(text);
+    return parseJson(text, readLiteral);
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
     throw new PalletscopeError('bad-file', `${file}:${lineAt(text, error.span.offset)}: ${error.message}`, {
@@ -109,13 +113,15 @@ export function parseJsonFile(text: string, file: string): unknown {
   }
 }
 
-/** JSON without spaces, with bigints as bare digits. */
-export function stringifyExact(value: unknown): string {
-  if (typeof value === 'bigint') return String(value);
-  if (Array.isArray(value)) return `[${value.map(stringifyExact).join(',')}]`;
+/** JSON without spaces, with bigints as bare digits. With `keepsSpelling`, a `WrittenNumber` is as it was written. */
+export function stringifyExact(given: unknown, keepsSpelling = false): string {
+  const value = keepsSpelling ? given : plainNumber(given);
+  const inner = (item: unknown): string => stringifyExact(item, keepsSpelling);
+  if (typeof value === 'bigint' || value instanceof WrittenNumber) return String(value);
+  if (Array.isArray(value)) return `[${value.map(inner).join(',')}]`;
   if (!isObject(value)) return JSON.stringify(value ?? null);
   return `{${Object.entries(value)
-    .map(([key, item]) => `${JSON.stringify(key)}:${stringifyExact(item)}`)
+    .map(([key, item]) => `${JSON.stringify(key)}:${inner(item)}`)
     .join(',')}}`;
 }
 
