@@ -27,7 +27,7 @@ export function decodeFrom(shape: Shape, reader: Reader, format: Format): Value 
     case 'account':
       return toAddress(reader.take(shape.length), format.ss58Prefix);
     case 'bytes':
-      return reader.hex(shape.length ?? Number(reader.compact()));
+      return reader.hex(shape.isWholeEntry ? reader.remaining : (shape.length ?? Number(reader.compact())));
     case 'char':
       return decodeChar(reader.u32());
     case 'str': {

@@ -2,7 +2,7 @@ import { fieldsShape, type Field, type Shape } from './shape';
 
 /** A type in a few words of Rust. */
 export function describeType(shape: Shape, depth = 0): string {
-  const name = shape.path.at(-1);
+  const name = shape.path.at(-1) ?? (shape.meaning?.kind === 'fraction' ? shape.meaning.name : undefined);
   const inner = (part: Shape): string => (depth > 3 ? '…' : describeType(part, depth + 1));
   switch (shape.kind) {
     case 'int':
@@ -14,6 +14,7 @@ export function describeType(shape: Shape, depth = 0): string {
       if (shape.length !== undefined) return name ?? `[u8; ${shape.length}]`;
       return shape.max === undefined ? 'Vec<u8>' : `BoundedVec<u8, ${shape.max}>`;
     case 'list':
+      if (shape.meaning && name) return name;
       return shape.length === undefined
         ? `Vec<${inner(shape.item)}>`
         : `[${inner(shape.item)}; ${shape.length}]`;
@@ -66,7 +67,7 @@ export function fingerprint(root: Shape): string {
       case 'call':
         return 'call';
       default:
-        return JSON.stringify({ ...shape, path: undefined, max: undefined });
+        return JSON.stringify({ ...shape, path: undefined, max: undefined, meaning: undefined });
     }
   };
   return print(root);

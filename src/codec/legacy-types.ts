@@ -1,6 +1,7 @@
 /** Turns the type names of metadata before v14 into shapes, through polkadot-js's definitions. */
 import { getTypeDef, TypeDefInfo, type TypeRegistry } from '@polkadot/types';
 import type { TypeDef } from '@polkadot/types/types';
+import { meaningByName } from './meanings';
 import { UNIT, type Shape, type ShapeBody, type Variant } from './shape';
 
 const BYTE: Shape = { kind: 'int', bits: 8, signed: false, compact: false, path: [] };
@@ -49,7 +50,8 @@ export class LegacyTypes {
     // An alias of a number reads best as that number, but a vote or a set of flags is more than a number.
     const isNumber = body?.kind === 'int' && def?.info !== TypeDefInfo.Set;
     const path = name === 'GenericVote' ? ['Vote'] : isNumber ? [] : [name];
-    return Object.assign(shape, body, { path });
+    const meaning = body && meaningByName(path[0] ?? name, body);
+    return Object.assign(shape, body, { path }, meaning && { meaning });
   }
 
   /** The types that polkadot-js implements as classes, and so has no definition of. */

@@ -19,8 +19,10 @@ function keyFrom(shape: Shape, reader: Reader): SortKey {
       return reader.take(shape.length);
     case 'bytes':
       return shape.length === undefined ? reader.sized() : reader.take(shape.length);
-    case 'list':
-      return reader.list(() => keyFrom(shape.item, reader), shape.length);
+    case 'list': {
+      const items = reader.list(() => keyFrom(shape.item, reader), shape.length);
+      return shape.meaning?.kind === 'wide' ? items.reverse() : items;
+    }
     case 'set':
       return reader.list(() => keyFrom(shape.item, reader));
     case 'map':

@@ -1,6 +1,7 @@
 /** Turns the type registry of metadata v14 and later into shapes. */
 import type { V14Lookup } from '@polkadot-api/substrate-bindings';
 import { PalletscopeError } from '../base';
+import { binaryFraction, flagsMeaning, meaningByPath } from './meanings';
 import type { Field, Shape, ShapeBody, Variant } from './shape';
 
 type Entry = V14Lookup[number];
@@ -99,7 +100,7 @@ export class PortableTypes {
         return { kind: 'bits', storeBits: store.kind === 'int' ? store.bits : 8, order };
       }
       case 'composite':
-        return this.compositeBody(id, def.value, depth + 1);
+        return this.withMeaning(id, this.compositeBody(id, def.value, depth + 1));
       case 'variant': {
         const variants = def.value.map((raw) => ({
           ...raw,
@@ -134,6 +135,26 @@ export class PortableTypes {
     if (name === 'BTreeSet' && key) return { kind: 'set', item: key };
     if (name === 'BTreeMap' && key && value) return { kind: 'map', key, value };
     return inner;
+  }
+
+  private withMeaning(id: number, body: ShapeBody): ShapeBody {
+    const { path, params } = this.entry(id);
+    const parameter = params[0]?.type;
+    const def = parameter === undefined ? undefined : this.entry(parameter).def;
+    const meaning =
+      meaningByPath(path, body) ??
+      (path.at(-1) === 'BitFlags' && def?.tag === 'variant' ? flagsMeaning(body, def.value) : undefined) ??
+      (path[0] === 'substrate_fixed' ? binaryFraction(path, body, this.typenum(parameter)) : undefined);
+    return meaning ? { ...body, meaning } : body;
+  }
+
+  /** The number that a type of the crate typenum stands for: `UInt<Higher, LowestBit>`, down to `UTerm`. */
+  private typenum(id: number | undefined, depth = 0): number {
+    if (id === undefined || depth > 16) return NaN;
+    const { path, params } = this.entry(id);
+    const name = path.at(-1);
+    if (name !== 'UInt') return name === 'B1' ? 1 : name === 'B0' || name === 'UTerm' ? 0 : NaN;
+    return this.typenum(params[0]?.type, depth + 1) * 2 + this.typenum(params[1]?.type, depth + 1);
   }
 
   private compactBody(id: number, depth: number): ShapeBody {

@@ -7,15 +7,31 @@ export type Shape = ShapeBody & {
   readonly path: readonly string[];
 };
 
-export type ShapeBody =
+/** What a type's number stands for. It gives a value a second spelling, and leaves its value form as it is. */
+export type Meaning =
+  /** A number of parts, of which `one` make 1. One that `isShare` goes no higher. */
+  | { readonly kind: 'fraction'; readonly name: string; readonly one: bigint; readonly isShare: boolean }
+  /** One integer, as a list of u64 with the lowest first. */
+  | { readonly kind: 'wide' }
+  /** A side and a conviction, in one byte. */
+  | { readonly kind: 'vote' }
+  | { readonly kind: 'flags'; readonly flags: readonly { readonly name: string; readonly mask: number }[] };
+
+/** All of a type but its path. A wrapper takes that of the type that it wraps. */
+export type ShapeBody = Layout & { readonly meaning?: Meaning };
+
+type Layout =
   | { readonly kind: 'unit' }
   | { readonly kind: 'bool' }
   | { readonly kind: 'char' }
   | { readonly kind: 'str' }
   | { readonly kind: 'int'; readonly bits: number; readonly signed: boolean; readonly compact: boolean }
   | { readonly kind: 'account'; readonly length: 20 | 32 }
-  /** Bytes of a fixed `length`, or else behind a length prefix and at most `max` where that is known. */
-  | { readonly kind: 'bytes'; readonly length?: number; readonly max?: number }
+  /**
+   * Bytes of a fixed `length`, or else behind a length prefix and at most `max` where that is known. Those that are
+   * a whole storage entry, such as the code, need no prefix.
+   */
+  | { readonly kind: 'bytes'; readonly length?: number; readonly max?: number; readonly isWholeEntry?: true }
   | { readonly kind: 'bits'; readonly storeBits: number; readonly order: 'lsb' | 'msb' }
   | { readonly kind: 'list'; readonly item: Shape; readonly length?: number; readonly max?: number }
   | { readonly kind: 'set'; readonly item: Shape; readonly max?: number }

@@ -1,6 +1,7 @@
 export { eventDeclaration, eventParts, type ChainEvent } from './events';
 export {
   accountLabel,
+  amountText,
   fieldParts,
   findParts,
   partsOf,

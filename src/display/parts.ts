@@ -7,10 +7,12 @@ import {
   fieldsOf,
   findCall,
   formatAmount,
+  formatMeaning,
   groupDigits,
   isNamed,
   itemsOf,
   palletNamed,
+  shortAmount,
   textOf,
   variantOf,
   type Field,
@@ -36,10 +38,22 @@ export interface DisplayContext {
   readonly metadata: Metadata;
   readonly token?: Token;
   readonly nameOf: (address: string) => string | undefined;
+  /** For a row, which has the exact amounts in its tooltip. */
+  readonly roundsAmounts?: boolean;
 }
 
+export function amountText(
+  amount: bigint,
+  { token, roundsAmounts }: Pick<DisplayContext, 'token' | 'roundsAmounts'>,
+): string {
+  return (roundsAmounts ? shortAmount : formatAmount)(amount, token);
+}
+
+/** The hex of 2,000 bytes. */
+const LONG_HEX = 4002;
+
 export function readableText(hex: string): string | undefined {
-  const bytes = fromHex(hex.length > 4002 ? '0x' : hex);
+  const bytes = fromHex(hex.length > LONG_HEX ? '0x' : hex);
   const text = isUtf8(bytes) ? asBuffer(bytes).toString() : '';
   return text.trim() && !/\p{C}/u.test(text.replace(/[\t\n\r]/g, '')) ? text : undefined;
 }
@@ -74,6 +88,8 @@ function unwrapped(part: Part): Part {
 export function partsOf(whole: Part, display: DisplayContext, from = 0, to = Infinity): Part[] {
   const part = unwrapped(whole);
   const { shape, value, pallet } = part;
+  // Such a type is one number, however it is laid out.
+  if (shape.meaning) return [];
   const items = (make: (item: Value, at: number) => Partial<Part>): Part[] =>
     itemsOf(value)
       .slice(from, to)
@@ -146,16 +162,20 @@ export function summarize(whole: Part, display: DisplayContext, room = 120): str
     room < 8 ? '…' : summarizeAll(partsOf(part, display, 0, 40), display, room - 4);
   if (isObject(value) && typeof value.$hash === 'string')
     return `hash ${shorten(value.$hash, Math.max(room, 20))}`;
+  const meaning = shape.meaning && formatMeaning(shape, value);
+  if (meaning) return meaning;
   switch (shape.kind) {
     case 'unit':
       return '()';
     case 'int':
       return part.isToken && shape.bits > 32
-        ? formatAmount(bigintOf(value), display.token)
+        ? amountText(bigintOf(value), display)
         : groupDigits(textOf(value));
     case 'account':
       return accountLabel(textOf(value), display);
     case 'bytes': {
+      if (shape.isWholeEntry && textOf(value).length > LONG_HEX)
+        return `${groupDigits(textOf(value).length / 2 - 1)} bytes`;
       const text = readableText(textOf(value));
       const hex = shorten(textOf(value), text ? Math.max(room / 3, 24) : Math.max(room, 24));
       return text ? `${hex} ${JSON.stringify(shorten(text, Math.max(room, 24)))}` : hex;

@@ -86,6 +86,8 @@ function theirValue(registry, type, dice, depth = 0) {
     case TypeDefInfo.Set:
       return make([dice.pick(sub).name]);
   }
+  // A runtime reads no share above 100%.
+  if (def.displayName === 'Percent') return make(dice.below(101));
   if (/Call$/.test(def.type)) return make({ callIndex: remarkIndex(registry), args: [toHex(dice.bytes(3))] });
   const blank = make(undefined);
   if (blank.bitLength && blank.toBn)

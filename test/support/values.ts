@@ -8,12 +8,13 @@ class Endless extends Error {}
 const TEXTS = ['', 'text', 'grüße 😀', '0x', '0x6162', '"quoted"\n'];
 const BYTES = ['0x', '0x00', '0x616263', '0x30783631'];
 
-function integerOf({ bits, signed, path }, dice) {
+function integerOf({ bits, signed, path, meaning }, dice) {
   // The top bit of a vote is its side, and the others are a conviction from 0 to 6.
-  if (path.at(-1) === 'Vote') return dice.pick([0, 0x80]) + dice.below(7);
+  if (meaning?.kind === 'vote') return dice.pick([0, 0x80]) + dice.below(7);
   // Neither a runtime nor polkadot-js takes a flag that is not declared.
   if (/^(IdentityFields|WithdrawReasons)$/.test(path.at(-1))) return dice.below(32);
   const raw = BigInt(toHex(dice.bytes(1 + dice.below(bits / 8))));
+  if (meaning?.isShare) return String(raw % (meaning.one + 1n));
   return String(signed ? BigInt.asIntN(bits, raw) : raw);
 }
 

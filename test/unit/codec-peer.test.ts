@@ -39,6 +39,8 @@ function valueOf(shape, dice, depth = 0) {
       // A vote is a byte to us, and to the oracle a flag with a conviction from 0 to 6.
       if (shape.path.at(-1) === 'Vote') return dice.pick([0, 0x80]) + dice.below(7);
       const raw = BigInt(toHex(dice.bytes(1 + dice.below(shape.bits / 8))));
+      // A runtime reads no share above 100%.
+      if (shape.meaning?.isShare) return String(raw % (shape.meaning.one + 1n));
       return String(shape.signed ? BigInt.asIntN(shape.bits, raw) : raw);
     }
     case 'account':
