@@ -1,21 +1,10 @@
 /** Encodes the types that hold no others. */
-import {
-  blake2,
-  concat,
-  foldName,
-  fromHex,
-  InputError,
-  isHex,
-  isObject,
-  LIMITS,
-  messageOf,
-  quote,
-  utf8,
-} from '../base';
+import { concat, InputError } from '../base';
 import { parseAccount } from './address';
 import { parseInteger } from './amount';
 import { bitPosition } from './decode';
 import { UnknownTypeError } from './errors';
+import { parseBytes, textBytes } from './parse-bytes';
 import { compact, integer, sized } from './scale';
 import type { Shape } from './shape';
 import type { Format } from './value';
@@ -30,20 +19,22 @@ export function encodeLeaf(shape: Leaf, input: unknown, format: Format): Uint8Ar
       throw new InputError('this holds no value. Write null.');
     case 'bool':
       if (typeof input === 'boolean') return Uint8Array.of(Number(input));
+      if (typeof input === 'string' && /^\s*(true|false)\s*$/i.test(input))
+        return Uint8Array.of(Number(/true/i.test(input)));
       throw new InputError('true or false is needed.');
     case 'char':
-      if (typeof input === 'string' && [...input].length === 1)
+      if (typeof input === 'string' && /^\P{Surrogate}$/u.test(input))
         return integer(input.codePointAt(0) as number, 4);
       throw new InputError('one character is needed.');
     case 'str':
-      if (typeof input === 'string') return sized(utf8(input));
+      if (typeof input === 'string') return sized(textBytes(input));
       throw new InputError('text is needed.');
     case 'int':
       return encodeInteger(shape, parseInteger(input, format.token));
     case 'account':
       return parseAccount(input, format, shape.length);
     case 'bytes':
-      return encodeBytes(shape, parseBytes(input, format));
+      return encodeBytes(shape, parseBytes(shape, input, format));
     case 'bits':
       return encodeBits(shape, input);
     case 'unknown': {
@@ -62,34 +53,13 @@ function encodeInteger({ bits, signed, compact: isCompact }: Of<'int'>, value: b
   return isCompact ? compact(value) : integer(value, bits / 8);
 }
 
-function parseBytes(input: unknown, format: Format): Uint8Array {
-  if (isHex(input)) return fromHex(input);
-  if (typeof input === 'string') {
-    if (!/^0x/i.test(input)) return utf8(input);
-    throw new InputError(`${quote(input)} starts with 0x but is not hex. Write two digits for each byte.`);
-  }
-  const [[key, path] = [], extra] = isObject(input) ? Object.entries(input) : [];
-  const form = foldName(key ?? '');
-  if (extra || typeof path !== 'string' || (form !== 'file' && form !== 'hashof')) {
-    throw new InputError('bytes are needed: 0x hex, text, {"file": path} or {"hashOf": path}.');
-  }
-  if (!format.readFile) throw new InputError('files cannot be read here. Give the bytes as hex.');
-  try {
-    return form === 'file'
-      ? format.readFile(path, LIMITS.fileBytes)
-      : (format.hashFile?.(path) ?? blake2(format.readFile(path, LIMITS.chainFileBytes)));
-  } catch (error) {
-    throw new InputError(messageOf(error));
-  }
-}
-
-function encodeBytes({ length, max }: Of<'bytes'>, bytes: Uint8Array): Uint8Array {
+function encodeBytes({ length, max, isWholeEntry }: Of<'bytes'>, bytes: Uint8Array): Uint8Array {
   if (length !== undefined && bytes.length !== length) {
     throw new InputError(`${bytes.length} bytes, but exactly ${length} are needed.`);
   }
   if (max !== undefined && bytes.length > max)
     throw new InputError(`${bytes.length} bytes, but at most ${max} fit.`);
-  return length === undefined ? sized(bytes) : bytes;
+  return length === undefined && !isWholeEntry ? sized(bytes) : bytes;
 }
 
 function encodeBits(shape: Of<'bits'>, input: unknown): Uint8Array {

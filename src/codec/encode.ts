@@ -1,13 +1,11 @@
 import {
+  causeOf,
   concat,
   foldName,
-  fromHex,
   InputError,
-  isHex,
   isObject,
   LIMITS,
   matchKeys,
-  messageOf,
   named,
   quote,
   suggest,
@@ -15,8 +13,11 @@ import {
 } from '../base';
 import { decode } from './decode';
 import { encodeLeaf } from './encode-leaf';
+import { MissingField } from './errors';
 import { findCallable } from './members';
 import { compareKeys, sortKey } from './order';
+import { callInOurForm, joinedKeys, pastedCall, rawData, taggedVariant, takesList } from './other-spellings';
+import { fromMeaning } from './packed';
 import { option, vector } from './scale';
 import { argumentsShape, canBeNull, fieldsShape, type Field, type Shape, type Variant } from './shape';
 import type { Format, Value } from './value';
@@ -30,7 +31,7 @@ export function encode(shape: Shape, input: unknown, format: Format): Uint8Array
   let depth = 0;
   const inner: Inner = (part, value) => {
     if (++depth > LIMITS.depth) throw new InputError(`it is nested more than ${LIMITS.depth} levels deep.`);
-    const bytes = encodePart(part, value, format, inner);
+    const bytes = encodePart(part, part.meaning ? fromMeaning(part, value, format) : value, format, inner);
     depth--;
     return bytes;
   };
@@ -55,15 +56,15 @@ function encodePart(shape: Shape, input: unknown, format: Format, inner: Inner):
         encodeItems([shape.key, shape.value], pair, inner),
       );
     case 'tuple':
-      return concat(...encodeItems(shape.items, input, inner));
+      return joinedKeys(shape, input) ?? concat(...encodeItems(shape.items, input, inner));
     case 'struct':
-      return encodeStruct(shape.fields, input, inner);
+      return joinedKeys(shape, input) ?? encodeStruct(shape.fields, input, inner);
     case 'option':
       return encodeOption(shape.inner, input, inner);
     case 'enum':
-      return encodeVariant(shape.variants, input, inner);
+      return encodeVariant(shape.variants, input, format, inner);
     case 'address':
-      return encodeVariant(shape.variants, isObject(input) ? input : undefined, inner, input);
+      return encodeAddress(shape, input, format, inner);
     case 'call':
       return encodeCall(shape, input, format, inner);
     default:
@@ -75,6 +76,8 @@ function listOf(
   input: unknown,
   { length, max = LIMITS.items }: { length?: number; max?: number },
 ): unknown[] {
+  // XCM has one junction in a list from its version 4 on, and without one before.
+  if (!Array.isArray(input) && length === 1) return [input];
   if (!Array.isArray(input)) throw new InputError('a list is needed, in [ ].');
   if (length !== undefined && input.length !== length) {
     throw new InputError(`${input.length} items, but exactly ${length} are needed.`);
@@ -121,6 +124,7 @@ function encodeStruct(fields: readonly Field[], input: unknown, inner: Inner): U
         throw new InputError(
           `this field is missing.${shape.kind === 'option' ? ' Write null for None.' : ''}`,
           [name],
+          { cause: new MissingField() },
         );
       }
       return within(key, () => inner(shape, input[key]));
@@ -144,43 +148,65 @@ function encodeOption(shape: Shape, input: unknown, inner: Inner): Uint8Array {
   return option(inner(shape, input));
 }
 
-/** Without `input`, `account` is the payload of the `Id` variant. */
+function encodeAddress(shape: Of<'address'>, input: unknown, format: Format, inner: Inner): Uint8Array {
+  const id = isObject(input) && !(input instanceof Uint8Array) ? undefined : named(shape.variants, 'Id');
+  return id
+    ? concat(Uint8Array.of(id.index), inner(fieldsShape(id.fields), input))
+    : encodeVariant(shape.variants, input, format, inner);
+}
+
+function encodePayload(shape: Shape, payload: unknown, inner: Inner): Uint8Array {
+  return Array.isArray(payload) && payload.length === 1 && !takesList(shape)
+    ? within(0, () => inner(shape, payload[0]))
+    : inner(shape, payload ?? null);
+}
+
 function encodeVariant(
   variants: readonly Variant[],
   input: unknown,
+  format: Format,
   inner: Inner,
-  account?: unknown,
 ): Uint8Array {
-  const id = input === undefined ? named(variants, 'Id') : undefined;
-  if (id) return concat(Uint8Array.of(id.index), inner(fieldsShape(id.fields), account));
-
   const names = variants.map((variant) => variant.name);
-  const [name, payload] = typeof input === 'string' ? [input, undefined] : (onlyEntry(input) ?? []);
+  const own = typeof input === 'string' ? ([input, undefined] as const) : onlyEntry(input);
+  const tagged = own && named(variants, own[0]) ? undefined : taggedVariant(input);
+  const [name, payload] = tagged ?? own ?? [];
   if (name === undefined)
     throw new InputError(`a variant is needed: "Name" or {"Name": …}. ${suggest('', names)}`);
+  const key = tagged ? 'value' : name;
   const variant = named(variants, name);
-  if (!variant) throw new InputError(`there is no variant ${quote(name)}. ${suggest(name, names)}`);
+  if (!variant) {
+    const [sized, bytes] = within(key, () => rawData(variants, name, payload, format)) ?? [];
+    if (sized && bytes) return concat(Uint8Array.of(sized.index), bytes);
+    throw new InputError(`there is no variant ${quote(name)}. ${suggest(name, names)}`);
+  }
   const shape = fieldsShape(variant.fields);
   if (payload === undefined && shape.kind !== 'unit') {
     throw new InputError(`${variant.name} carries a value. Write {"${variant.name}": …}.`);
   }
   return concat(
     Uint8Array.of(variant.index),
-    within(name, () => inner(shape, payload ?? null)),
+    within(key, () => encodePayload(shape, payload, inner)),
   );
 }
 
-function encodeCall(shape: Of<'call'>, input: unknown, format: Format, inner: Inner): Uint8Array {
-  if (isHex(input)) {
-    try {
-      decode(shape, fromHex(input), format);
-      return fromHex(input);
-    } catch (error) {
-      throw new InputError(`this hex is no call of this runtime: ${messageOf(error)}.`);
-    }
+function checkedCall(shape: Of<'call'>, bytes: Uint8Array, format: Format): Uint8Array {
+  try {
+    decode(shape, bytes, format);
+    return bytes;
+  } catch (error) {
+    throw new InputError(
+      format.whyNoCall?.(bytes) ?? `this hex is no call of this runtime: ${causeOf(error)}.`,
+    );
   }
-  if (!isObject(input))
+}
+
+function encodeCall(shape: Of<'call'>, given: unknown, format: Format, inner: Inner): Uint8Array {
+  const bytes = typeof given === 'string' ? pastedCall(given) : given instanceof Uint8Array && given;
+  if (bytes) return checkedCall(shape, bytes, format);
+  if (!isObject(given))
     throw new InputError('a call is needed: {"call": "Pallet.name", "args": {…}}, or its hex.');
+  const input = callInOurForm(given);
   const keys = matchKeys(input, ['call', 'args']);
   const [callKey, argsKey] = [keys.get('call') ?? 'call', keys.get('args') ?? 'args'];
   const [pallet, call] = within(callKey, () => findCallable(shape.pallets, input[callKey]));

@@ -19,3 +19,6 @@ export function unknownTypeOf(error: unknown): string | undefined {
   if (error instanceof UnknownTypeError) return error.typeName;
   return error instanceof Error ? unknownTypeOf(error.cause) : undefined;
 }
+
+/** The cause of an `InputError` for a field that is not given. */
+export class MissingField extends Error {}

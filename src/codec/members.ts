@@ -27,6 +27,10 @@ export function findCall<P extends CallGroup>(pallets: readonly P[], name: unkno
 
 /** Like `findCall`, but it refuses a call for which no arguments exist. */
 export function findCallable<P extends CallGroup>(pallets: readonly P[], name: unknown): [P, Variant] {
+  if (typeof name === 'string' && /^\s*(0x|https?:)/i.test(name))
+    throw new InputError(
+      'the name of the call is needed here, as in "Pallet.name". "Decode Call" gives the name and the arguments in its hex.',
+    );
   const [pallet, call] = findCall(pallets, name);
   const reason = whyUncallable(call);
   if (reason) throw new InputError(`${pallet.name}.${call.name} cannot be called: ${reason}.`);
@@ -47,5 +51,5 @@ export function storageNamed(metadata: Metadata, pallet: string, name: string): 
 }
 
 export function storageName(item: StorageItem): string {
-  return `${item.pallet}.${item.name}`;
+  return item.pallet ? `${item.pallet}.${item.name}` : item.name;
 }

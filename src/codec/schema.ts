@@ -44,7 +44,7 @@ export class SchemaBuilder {
   private define(shape: Shape): Schema {
     switch (shape.kind) {
       case 'bool':
-        return { type: 'boolean' };
+        return { anyOf: [{ type: 'boolean' }, {}] };
       case 'account':
       case 'address':
         return this.account();

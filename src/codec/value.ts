@@ -18,6 +18,8 @@ export interface Format {
   readonly readFile?: (path: string, limit: number) => Uint8Array;
   /** A quicker way to the BLAKE2-256 of a file than through `readFile`. */
   readonly hashFile?: (path: string) => Uint8Array;
+  /** For bytes that are no call but hold one, as an extrinsic does: what they are, and their call. */
+  readonly whyNoCall?: (bytes: Uint8Array) => string | undefined;
 }
 
 export type Fields = { [key: string]: Value };
