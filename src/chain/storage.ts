@@ -4,7 +4,6 @@ import {
   decode,
   decodeStorageKey,
   entryKey,
-  findStorage,
   storageKey,
   storageName,
   storageNamed,
@@ -14,6 +13,7 @@ import {
   type StorageItem,
   type Value,
 } from '../codec';
+import { findAnyStorage } from '../protocol';
 import type { Block, Connection } from './connection';
 import { NodeError } from './rpc';
 
@@ -181,7 +181,7 @@ export async function query(
   if (start !== undefined && !isHex(start))
     throw new InputError('give the "next" of the page before.', ['after']);
   const block = await connection.blockAt(at);
-  const item = findStorage(block.runtime.metadata, storage);
+  const item = findAnyStorage(block.runtime.metadata, storage);
   if (!Array.isArray(keys) || keys.length >= item.keys.length) {
     const { value, raw, problem, unknownType } = await readEntry(connection, block, item, keys);
     if (problem)

@@ -1,10 +1,10 @@
 export { parseAccount, toAddress, toSs58 } from './address';
-export { formatAmount, groupDigits } from './amount';
+export { formatAmount, groupDigits, shortAmount, withShortAmounts } from './amount';
 export { decode, decodeFrom } from './decode';
 export { describeFields, describeType, fingerprint } from './describe';
 export { whyUncallable } from './empty';
 export { encode, normalize } from './encode';
-export { UnknownTypeError, unknownTypeOf } from './errors';
+export { MissingField, UnknownTypeError, unknownTypeOf } from './errors';
 export { HASHERS } from './hashers';
 export {
   findCall,
@@ -15,8 +15,11 @@ export {
   storageName,
   storageNamed,
 } from './members';
+export { mergeInto, normalizeGiven } from './merge';
 export { bareMetadata, loadMetadata, METADATA_VERSIONS, parseMetadata, type CustomTypes } from './metadata';
 export type { Constant, Extension, Metadata, Method, Pallet, StorageItem } from './model';
+export { pastedCall } from './other-spellings';
+export { CONVICTIONS, formatMeaning } from './packed';
 export { Reader } from './reader';
 export * as scale from './scale';
 export { SchemaBuilder, suggesting, whenField, type Schema } from './schema';
@@ -31,7 +34,15 @@ export {
   type Variant,
 } from './shape';
 export { neutral, skeleton } from './skeleton';
-export { decodeStorageKey, entryKey, itemOfKey, normalKeys, storageKey, storagePrefix } from './storage-key';
+export {
+  decodeStorageKey,
+  entryKey,
+  itemOfKey,
+  normalKeys,
+  palletPrefix,
+  storageKey,
+  storagePrefix,
+} from './storage-key';
 export {
   bigintOf,
   fieldsOf,

@@ -1,3 +1,4 @@
+import type { Hex } from '../base';
 import type { Field, Shape, Variant } from './shape';
 
 /** A runtime's metadata, the same whichever version it was read from. */
@@ -32,6 +33,7 @@ export type Hasher =
   'Blake2_128' | 'Blake2_256' | 'Blake2_128Concat' | 'Twox128' | 'Twox256' | 'Twox64Concat' | 'Identity';
 
 export interface StorageItem {
+  /** Empty for a key that is no pallet's. */
   readonly pallet: string;
   readonly name: string;
   /** The pallet's part of the raw key before hashing, which old runtimes spell differently from its name. */
@@ -42,6 +44,8 @@ export interface StorageItem {
   readonly value: Shape;
   /** The encoded value that an absent entry reads as. Absent where it reads as nothing. */
   readonly fallback?: Uint8Array;
+  /** The raw key of an item that metadata does not list, where that does not follow from the names. */
+  readonly key?: Hex;
 }
 
 export interface Constant {

@@ -3,7 +3,7 @@ import { decodeFrom } from './decode';
 import { encode, normalize } from './encode';
 import { HASHERS } from './hashers';
 import { storageName } from './members';
-import type { Hasher, Metadata, StorageItem } from './model';
+import type { Hasher, Metadata, Pallet, StorageItem } from './model';
 import { Reader } from './reader';
 import type { Format, Value } from './value';
 
@@ -16,8 +16,13 @@ function hashName(name: string): string {
   return hash;
 }
 
-export function storagePrefix({ prefix, name }: Pick<StorageItem, 'prefix' | 'name'>): Hex {
-  return `0x${hashName(prefix)}${hashName(name)}`;
+export function storagePrefix({ prefix, name, key }: Pick<StorageItem, 'prefix' | 'name' | 'key'>): Hex {
+  return key ?? `0x${hashName(prefix)}${hashName(name)}`;
+}
+
+/** What the keys of all of a pallet's storage start with. */
+export function palletPrefix({ name, storage }: Pallet): Hex {
+  return `0x${hashName(storage[0]?.prefix ?? name)}`;
 }
 
 function givenHash(hasher: Hasher, hash: unknown): Uint8Array {
@@ -32,6 +37,8 @@ export function storageKey(item: StorageItem, keys: unknown, format: Format): He
   const parts = within('keys', () => {
     const count = item.keys.length;
     if (!Array.isArray(keys)) throw new InputError('a list is needed, with one element for each hasher.');
+    if (keys.length && item.key === item.name)
+      throw new InputError('a raw key holds its keys already. Leave these out.');
     if (keys.length > count) {
       const hint =
         count === 1 && item.keys[0]?.shape.kind === 'tuple' ? ' A tuple is one key: write [[a, b]].' : '';
@@ -73,7 +80,7 @@ export function normalKeys(item: StorageItem, keys: readonly unknown[], format: 
 
 /** The keys in a raw key, or in a prefix that ends between two of them. */
 export function decodeStorageKey(item: StorageItem, key: Hex, format: Format): Value[] {
-  const reader = new Reader(fromHex(key).subarray(PREFIX_BYTES));
+  const reader = new Reader(fromHex(key).subarray(item.key ? item.key.length / 2 - 1 : PREFIX_BYTES));
   const keys: Value[] = [];
   for (const { hasher, shape } of item.keys) {
     const { length, readable } = HASHERS[hasher];

@@ -2,9 +2,10 @@
 import { basename } from 'node:path';
 import { firstParagraph, shorten } from '../base';
 import { decodeEntry, entryLabel, entryText } from '../chain';
-import { groupDigits, itemOfKey, textOf } from '../codec';
+import { groupDigits, textOf } from '../codec';
 import { eventParts, summarizeAll, type DisplayContext } from '../display';
 import { failureTitle, type Place } from '../errors';
+import { anyItemOfKey } from '../protocol';
 import type { RawStep } from '../sandbox';
 import { placesOf, type RunTrace } from './trace';
 
@@ -39,7 +40,7 @@ export function stepText(trace: RunTrace, raw: RawStep, display: DisplayContext)
     };
   }
   if (!step || !('storage' in step) || !('key' in raw)) return undefined;
-  const item = raw.child ? undefined : itemOfKey(metadata, raw.key);
+  const item = raw.child ? undefined : anyItemOfKey(metadata, raw.key);
   const entry = item && decodeEntry(item, raw.key, raw.value ?? null, connection.format);
   const label = entry
     ? entryLabel(entry, display)

@@ -1,14 +1,16 @@
-import { InputError, isHex, type Hex } from '../base';
+import { fromHex, InputError, pastedHex, quote, type Hex } from '../base';
 import { decodeEntry, readRaw } from '../chain';
 import {
   decodeStorageKey,
-  itemOfKey,
+  palletPrefix,
   storageName,
   type Format,
   type Metadata,
   type StorageItem,
   type Value,
 } from '../codec';
+import { readableText } from '../display';
+import { anyItemOfKey } from '../protocol';
 import type { Operation } from './operation';
 
 export interface DecodedKey {
@@ -18,17 +20,24 @@ export interface DecodedKey {
   value?: Value;
 }
 
+function whyUnknown(key: Hex | undefined, { pallets }: Metadata): string {
+  const text = key && readableText(key);
+  if (text) return `It is the text ${quote(text)}. Give it to "query" as a raw key, for its bytes.`;
+  const owner = pallets.find((pallet) => key?.startsWith(palletPrefix(pallet)));
+  if (!key || !owner) return "A key is hex, and starts with the 32 bytes of a pallet's and an item's names.";
+  return fromHex(key).length < 32
+    ? `It starts with the name of ${owner.name}, and lacks the 16 bytes of an item's name.`
+    : `It belongs to ${owner.name}, which has no item with this name. An older runtime may have had one.`;
+}
+
 export function parseRawKey(
   text: unknown,
   metadata: Metadata,
   format: Format,
 ): { item: StorageItem; key: Hex; keys: Value[] } {
-  const key = typeof text === 'string' ? text.trim().toLowerCase() : '';
-  const item = isHex(key) && itemOfKey(metadata, key);
-  if (!item)
-    throw new InputError(
-      "This is no key of this runtime's storage. A key is hex, and starts with the 32 bytes of a pallet's and an item's names.",
-    );
+  const key = typeof text === 'string' ? pastedHex(text) : undefined;
+  const item = key && anyItemOfKey(metadata, key);
+  if (!item) throw new InputError(`This is no key of this runtime's storage. ${whyUnknown(key, metadata)}`);
   return { item, key, keys: decodeStorageKey(item, key, format) };
 }
 

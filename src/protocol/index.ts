@@ -10,6 +10,7 @@ export { eventRecordShape, readEventRecord, type EventRecord } from './events';
 export {
   authorizesCalls,
   decodeExtrinsic,
+  decodeSigningPayload,
   EMPTY_REMARK,
   emptyRemark,
   extrinsicHash,
@@ -62,6 +63,16 @@ export {
   type PalletCall,
 } from './origins';
 export { parachainInherents, RELAY_SLOT, relayEntries, type Channel, type RelayView } from './relay';
+export {
+  allStorage,
+  anyItemOfKey,
+  findAnyStorage,
+  holdsCode,
+  isRawKey,
+  runtimeFreeStorage,
+  storageVersionItem,
+  WELL_KNOWN_ITEMS,
+} from './undeclared-storage';
 export {
   dispatchedResult,
   FUTURE_RESULT,

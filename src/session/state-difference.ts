@@ -3,6 +3,7 @@ import { isHex, type Hex } from '../base';
 import { decodeEntry, readEntry, readPage, readRaw, type Connection, type Entry } from '../chain';
 import {
   fingerprint,
+  palletNamed,
   storageName,
   storageNamed,
   storagePrefix,
@@ -10,7 +11,7 @@ import {
   type StorageItem,
   type Value,
 } from '../codec';
-import { isBookkeeping, itemKey, LAST_UPGRADE } from '../protocol';
+import { isBookkeeping, itemKey, LAST_UPGRADE, storageVersionItem } from '../protocol';
 import { storageType } from './metadata-changes';
 import { entryLabel, shortValue } from './step-result';
 
@@ -34,6 +35,7 @@ function withoutHashes(value: Value | undefined): string | undefined {
 
 /** An item that is new, or whose type has changed, is among the changes of the metadata. */
 function isComparable(item: StorageItem, before: Metadata): boolean {
+  if (item.key) return !!palletNamed(before, item.pallet);
   const old = storageNamed(before, item.pallet, item.name);
   return !!old && storageType(old, fingerprint) === storageType(item, fingerprint);
 }
@@ -68,7 +70,9 @@ export async function stateDifference(
   fresh: Connection,
   ignored: ReadonlySet<Hex>,
 ): Promise<{ before: string; after: string } | undefined> {
-  const all = fresh.metadata.pallets.flatMap(({ storage }) => storage).filter((item) => !isIncidental(item));
+  const all = fresh.metadata.pallets
+    .flatMap((pallet) => [...pallet.storage, storageVersionItem(pallet)])
+    .filter((item) => !isIncidental(item));
   const [oldDigests = [], newDigests = []] = await Promise.all(
     [old, fresh].map(({ dev }) => dev('dev_storageDigests', all.map(storagePrefix))),
   );

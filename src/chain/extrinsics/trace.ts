@@ -1,9 +1,9 @@
 /** What the sandbox's host saw of an extrinsic, in the terms of an `Outcome`. */
 import { fromHex, slicer, type Hex } from '../../base';
-import { fieldsOf, itemOfKey, itemsOf, storageName, type Format, type Metadata } from '../../codec';
+import { fieldsOf, itemsOf, storageName, type Format, type Metadata } from '../../codec';
 import { readableText, type ChainEvent } from '../../display';
 import { codeFailure, panicFailure, poolFailure, validityFailure, type Failure } from '../../errors';
-import { validityErrorOf } from '../../protocol';
+import { anyItemOfKey, validityErrorOf } from '../../protocol';
 import { logText, type RawChange, type Trace } from '../../sandbox';
 import { withNotes, type Outcome, type StorageChange } from '../outcome';
 import { decodeEntry } from '../storage';
@@ -12,7 +12,7 @@ import { decodeEntry } from '../storage';
 const MOST_CHANGES = 1000;
 
 export function decodeChange([key, ...sides]: RawChange, metadata: Metadata, format: Format): StorageChange {
-  const item = itemOfKey(metadata, key);
+  const item = anyItemOfKey(metadata, key);
   const [before, after] = sides.map(
     (raw: Hex | null) =>
       (item && raw ? decodeEntry(item, key, raw, format) : undefined) ??

@@ -5,7 +5,6 @@ import { InputError, shorten, type Hex } from '../../base';
 import { decodeEntry, decodeEvents, entryLabel, entryPart, entryText } from '../../chain';
 import {
   describeType,
-  itemOfKey,
   itemsOf,
   storageKey,
   storageName,
@@ -24,6 +23,7 @@ import {
   type Part,
 } from '../../display';
 import type { DebugStop, Frame, LocalValue } from '../../sandbox';
+import { anyItemOfKey } from '../../protocol';
 import type { Debuggee } from '../debuggee';
 import { keyValue, parseStorageReference } from './storage-names';
 
@@ -184,7 +184,7 @@ export class Stop {
 
   private entry(key: Hex, raw: Hex | null): Shown {
     const { display, metadata } = this;
-    const item = itemOfKey(metadata, key);
+    const item = anyItemOfKey(metadata, key);
     if (!item)
       return {
         name: readableText(key) ?? shorten(key, 80),

@@ -1,0 +1,58 @@
+/** Values of which only some fields are given. */
+import { isObject, matchKeys, named, within } from '../base';
+import { normalize } from './encode';
+import { canBeNull, fieldsShape, type Shape } from './shape';
+import { fieldsOf, variantOf, type Fields, type Format, type Value } from './value';
+
+/** The variant that `{"Name": {…}}` names, with its fields' type. */
+function variantWithFields(
+  shape: Shape,
+  input: Record<string, unknown>,
+): [string, string, Shape] | undefined {
+  const [key = '', other] = Object.keys(input);
+  const variant = shape.kind === 'enum' && !other && isObject(input[key]) && named(shape.variants, key);
+  return variant ? [key, variant.name, fieldsShape(variant.fields)] : undefined;
+}
+
+/** Like `normalize`, but named fields may be left out, at any depth outside lists. */
+export function normalizeGiven(shape: Shape, input: unknown, format: Format): Value {
+  if (!isObject(input)) return normalize(shape, input, format);
+  if (shape.kind === 'option' && !canBeNull(shape.inner)) {
+    const [key = '', other] = Object.keys(input);
+    const isWrapped = /^some$/i.test(key) && !other;
+    if (!isWrapped) return normalizeGiven(shape.inner, input, format);
+    if (shape.inner.kind === 'struct' && !shape.inner.fields.some(({ name }) => /^some$/i.test(name ?? '')))
+      return within(key, () => normalizeGiven(shape.inner, input[key], format));
+  }
+  const [key, name, payload] = variantWithFields(shape, input) ?? [];
+  if (key && name && payload)
+    return { [name]: within(key, () => normalizeGiven(payload, input[key], format)) };
+  if (shape.kind !== 'struct') return normalize(shape, input, format);
+  const keys = matchKeys(
+    input,
+    shape.fields.map((field) => field.name ?? ''),
+  );
+  const given: Fields = {};
+  for (const { name: field = '', shape: inner } of shape.fields) {
+    const own = keys.get(field);
+    if (own !== undefined) given[field] = within(own, () => normalizeGiven(inner, input[own], format));
+  }
+  return given;
+}
+
+/** What `normalizeGiven` gave, with the fields that it lacks from `current`, as far as that has them. */
+export function mergeInto(shape: Shape, current: Value | undefined, given: Value): Value {
+  if (!isObject(given) || !isObject(current)) return given;
+  if (shape.kind === 'option') return canBeNull(shape.inner) ? given : mergeInto(shape.inner, current, given);
+  if (shape.kind === 'enum') {
+    const [name, payload] = variantOf(given);
+    return {
+      [name]: mergeInto(fieldsShape(named(shape.variants, name)?.fields ?? []), current[name], payload),
+    };
+  }
+  if (shape.kind !== 'struct') return given;
+  const merged = { ...fieldsOf(current) };
+  for (const { name = '', shape: inner } of shape.fields)
+    if (name in given) merged[name] = mergeInto(inner, current[name], given[name] ?? null);
+  return merged;
+}
