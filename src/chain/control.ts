@@ -1,7 +1,7 @@
 /** Moves and edits a chain that allows it: the sandbox, or Chopsticks. */
-import { InputError, PalletscopeError, type Unchecked } from '../base';
+import { InputError, PalletscopeError, type Hex, type Unchecked } from '../base';
 import type { ChainSummary, Connection } from './connection';
-import { encodeWrite, type StorageWrite } from './storage-write';
+import { encodeWrite, MERGE_REMEDY, whenFieldsMissing, type StorageWrite } from './storage-write';
 
 const ABILITIES = {
   dev_newBlock: 'make blocks on request',
@@ -49,13 +49,46 @@ export async function rewind(connection: Connection, to: unknown): Promise<Chain
   return connection.summary;
 }
 
-/** Without `value`, it removes the entry. */
+async function writeEntries(connection: Connection, entries: [Hex, Hex | null][]): Promise<ChainSummary> {
+  requireMethod(connection, 'dev_setStorage');
+  await connection.dev('dev_setStorage', entries);
+  await connection.sync(true);
+  return connection.summary;
+}
+
+/** Without `value`, it removes the entry. `remedy` is the way out where the value lacks a field. */
 export async function setStorage(
   connection: Connection,
   write: Unchecked<StorageWrite>,
+  remedy = MERGE_REMEDY,
 ): Promise<ChainSummary> {
-  requireMethod(connection, 'dev_setStorage');
-  await connection.dev('dev_setStorage', [encodeWrite(connection.metadata, connection.format, write)]);
-  await connection.sync(true);
-  return connection.summary;
+  return writeEntries(connection, [
+    whenFieldsMissing(remedy, () => encodeWrite(connection.metadata, connection.format, write)),
+  ]);
+}
+
+const KEYS_AT_ONCE = 1000;
+
+/** Removes every entry whose key starts with `prefix`. */
+export async function removeStorage(connection: Connection, prefix: Hex): Promise<ChainSummary> {
+  if (connection.isSandbox) {
+    await connection.dev('dev_removeStorage', prefix);
+    await connection.sync(true);
+    return connection.summary;
+  }
+  const keys: Hex[] = [];
+  for (let isLast = false; !isLast;) {
+    const page = await connection.rpc.request<Hex[]>('state_getKeysPaged', [
+      prefix,
+      KEYS_AT_ONCE,
+      keys.at(-1) ?? null,
+    ]);
+    keys.push(...page);
+    isLast = page.length < KEYS_AT_ONCE;
+  }
+  // A listing starts after its prefix, which may be a key itself.
+  return writeEntries(
+    connection,
+    [...new Set([prefix, ...keys])].map((key) => [key, null]),
+  );
 }

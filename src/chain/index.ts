@@ -1,9 +1,10 @@
 export { DEV_ACCOUNTS, type NamedAccount, type Secret } from './accounts';
 export { assetsIn, type Assets } from './assets';
 export { readBalances, type AccountBalance } from './balances';
+export { changedPrefixes } from './changed-storage';
 export { ClientLinks, type ClientLink } from './client-links';
 export { Connection, type Block, type ChainSummary, type ConnectionOptions } from './connection';
-export { advanceStretch, requireMethod, requireSandbox, rewind, setStorage } from './control';
+export { advanceStretch, removeStorage, requireMethod, requireSandbox, rewind, setStorage } from './control';
 export { EntryHistory } from './entry-history';
 export { entryLabel, entryPart, entryText, keysText } from './entry-text';
 export { apiCall } from './extrinsics/api-code';
@@ -13,7 +14,7 @@ export { decodeEvents, isRoutine, type Events } from './extrinsics/events';
 export { tracedOutcome } from './extrinsics/outcomes';
 export { dryRunOutcome, preview, previewExtrinsic, requirePortableMetadata } from './extrinsics/preview';
 export { targetOfHash } from './extrinsics/seen';
-export { decodePasted } from './extrinsics/share';
+export { decodePasted, pastedNotes } from './extrinsics/share';
 export { forgetSigner, loadKeys } from './extrinsics/signers';
 export { extensionValues, formOf, withoutSettings, type SigningForm } from './extrinsics/signing-form';
 export type { Risk } from './extrinsics/signing-plan';
@@ -52,6 +53,17 @@ export {
   type Query,
   type QueryResult,
 } from './storage';
-export { decodeWrite, encodeWrite, isRawKey, rawKey, rawValue, type StorageWrite } from './storage-write';
+export {
+  decodeRemoval,
+  decodeWrite,
+  encodeWrite,
+  MERGE_REMEDY,
+  removalOf,
+  removalPrefix,
+  removedKey,
+  whenFieldsMissing,
+  type StorageRemoval,
+  type StorageWrite,
+} from './storage-write';
 export type { Timeouts } from './timeouts';
 export { inspect, type DevCaller } from './worker';

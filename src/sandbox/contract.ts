@@ -23,7 +23,14 @@ export interface ChainFileSource {
   bytes?: Uint8Array;
 }
 
+/**
+ * Which of the specs that a node refuses are refused: `all`, as for CI; those with `mistakes`, but not one that only
+ * lacks what makes no difference to the chain; or `none`, for one that a saved history has run on.
+ */
+export type SpecCheck = 'all' | 'mistakes' | 'none';
+
 export interface StartOptions extends ChainFileSource {
+  specCheck?: SpecCheck;
   preset?: string;
   /** Of the first block, in milliseconds since 1970. */
   time?: number;
@@ -36,6 +43,7 @@ export interface SandboxSettings {
   logLevel?: LogLevel;
   /** Seconds that one extrinsic, or a block's own work, may take. */
   timeLimit?: number;
+  specCheck?: SpecCheck;
 }
 
 export interface FileSummary {
@@ -163,6 +171,8 @@ export type ChainChange =
   | ({ kind: 'calls' } & TriedCalls)
   /** `funding` is what the entries were written for. */
   | { kind: 'storage'; block: number; entries: [Hex, Hex | null][]; funding?: Funding }
+  /** Every entry under this prefix was removed. */
+  | { kind: 'removal'; block: number; prefix: Hex }
   /** `id` is what `dev_upgradeRuntime` was given. */
   | { kind: 'upgrade'; block: number; file: string; id: string }
   /** With this block, no migration of the last upgrade is left to run. */
@@ -222,11 +232,15 @@ export interface OwnerMethods {
   dev_replayBlocks(lists: PlannedCall[][]): TriedCalls[];
   /** Adds to an account's balance and to the total issuance, in the head's state. */
   dev_fund(funding: Funding): RawChange[];
+  /** Removes every entry under a prefix, from the head's state. */
+  dev_removeStorage(prefix: Hex): null;
   dev_pool(): PoolContent;
   /** Takes a transaction out of the pool, if it still waits for an earlier one. */
   dev_dropFuture(hash: Hex): boolean;
   /** For each prefix, a digest of the head's entries under it. */
   dev_storageDigests(prefixes: Hex[]): string[];
+  /** Those of the prefixes under which a block's state differs from its parent's. */
+  dev_changedPrefixes(prefixes: Hex[], at: Hex): Hex[];
   /** Of a recent extrinsic that the sandbox applied, whether or not it got into a block. */
   dev_extrinsicTrace(hash: Hex): Trace | null;
   dev_setBlockMode(mode: BlockMode): null;

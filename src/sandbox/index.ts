@@ -1,5 +1,6 @@
 export {
   DEV_SUBSCRIPTIONS,
+  KEPT_BLOCKS,
   LOG_LEVELS,
   logText,
   type BlockMode,
@@ -14,6 +15,7 @@ export {
   type LogLine,
   type NodeReply,
   type NodeRequest,
+  type Panic,
   type PlannedCall,
   type PoolContent,
   type RawChange,

@@ -100,6 +100,7 @@ export function scenarioFrom(
       height += actual.after - actual.before + (entry.migrationBlocks ?? 0) + Number(!!isDelayed);
     if (step.kind === 'call') steps.push(callStep({ ...step, form: formFor(step.form) }, entry));
     else if (step.kind === 'write') steps.push(writeStep(step));
+    else if (step.kind === 'removal') steps.push({ ...writeStep(step), remove: 'all' });
     else if (step.kind === 'fund') steps.push({ fund: step.account, amount: step.amount });
     else steps.push({ upgrade: pathOf(step.build) });
   }

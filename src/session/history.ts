@@ -1,7 +1,7 @@
 /** What was done to a sandbox, so that it can be done again. It is the user's work: only a rewind takes a step out. */
 import { basename } from 'node:path';
 import { shorten, Signal, type Hex } from '../base';
-import type { SigningForm, StorageWrite, Submission } from '../chain';
+import type { SigningForm, StorageRemoval, StorageWrite, Submission } from '../chain';
 import type { Build, LoadedBuild } from './build';
 import type { StepResult } from './step-result';
 
@@ -17,6 +17,8 @@ export type HistoryStep =
   /** One that cannot be said by name, such as a general transaction whose extensions carry its authority. */
   | { readonly kind: 'extrinsic'; readonly extrinsic: Hex; readonly title: string }
   | ({ readonly kind: 'write' } & StorageWrite)
+  /** A replay removes the entries that are there then. */
+  | ({ readonly kind: 'removal' } & StorageRemoval)
   /** Funds that were written. A replay adds them to what the account has then. */
   | { readonly kind: 'fund'; readonly account: string; readonly amount: string }
   | { readonly kind: 'upgrade'; readonly build: Build };
@@ -65,6 +67,8 @@ export function historyStepTitle(step: HistoryStep): string {
       return step.title;
     case 'write':
       return `write ${shorten(step.storage, 70)}`;
+    case 'removal':
+      return `remove all of ${shorten(step.storage, 70)}`;
     case 'fund':
       return `fund ${step.account}`;
     case 'upgrade':

@@ -1,6 +1,14 @@
 /** Turns the changes that the sandbox reports into the steps of its history. */
 import { fromHex, inBackground, oneAtATime, slicer, type Hex } from '../base';
-import { decodeEvents, decodeWrite, formOf, refusalIn, sudoCall, type Connection } from '../chain';
+import {
+  decodeEvents,
+  decodeRemoval,
+  decodeWrite,
+  formOf,
+  refusalIn,
+  sudoCall,
+  type Connection,
+} from '../chain';
 import type { CallValue, Format, Metadata, Value } from '../codec';
 import { decodeExtrinsic, type DecodedExtrinsic } from '../protocol';
 import type { ChainChange, TriedCalls } from '../sandbox';
@@ -110,6 +118,15 @@ export class Recorder {
         if (!funding) return this.readWrites(entries, block);
         return history.add(
           { kind: 'fund', account: connection.addressOf(funding.account), amount: funding.amount },
+          { before: block, after: block },
+          { status: 'written' },
+        );
+      }
+      case 'removal': {
+        const { prefix, block } = change;
+        const removal = decodeRemoval(this.metadata, connection.format, prefix, this.knownKeys.get(prefix));
+        return history.add(
+          { kind: 'removal', ...removal },
           { before: block, after: block },
           { status: 'written' },
         );

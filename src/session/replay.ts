@@ -8,6 +8,7 @@ import {
   nextMetadata,
   planCall,
   prepareCall,
+  removalPrefix,
   runMigration,
   writeFunds,
   type Connection,
@@ -125,6 +126,9 @@ export class Replay {
       if (step.kind === 'write') {
         const { metadata } = (await connection.currentHead()).runtime;
         await connection.dev('dev_setStorage', [encodeWrite(metadata, connection.format, step)]);
+      } else if (step.kind === 'removal') {
+        const { metadata } = (await connection.currentHead()).runtime;
+        await connection.dev('dev_removeStorage', removalPrefix(metadata, connection.format, step));
       } else if (step.kind === 'fund') {
         await writeFunds(connection, connection.accountOf(step.account), step.amount);
       } else if (step.kind === 'upgrade') {

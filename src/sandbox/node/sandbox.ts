@@ -1,8 +1,9 @@
 import { EventEmitter } from 'node:events';
-import { fromHex, messageOf, PalletscopeError, toHex, type Hex } from '../../base';
+import { fromHex, InputError, messageOf, PalletscopeError, toHex, type Hex } from '../../base';
 import { CODE, IN_PLACE_DIGEST, keysNamed, LAST_UPGRADE, NOW, PENDING_CODE } from '../../protocol';
 import type {
   BlockMode,
+  ChainChange,
   ChainFileSource,
   Funding,
   Migration,
@@ -14,7 +15,7 @@ import type {
 } from '../contract';
 import { Overlay } from '../state/overlay';
 import { withEntry, type State } from '../state/state';
-import { get } from '../state/trie';
+import { entries, get } from '../state/trie';
 import { guarded, orTrap, Trap } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
 import { Attempts, type Attempt } from './attempts';
@@ -39,6 +40,7 @@ import { blockOfState, genesisState } from './genesis';
 import { Journal } from './journal';
 import { draftPlainBlocks } from './plain-blocks';
 import { Pool, type Transaction } from './pool';
+import { checkSpec } from './spec-check';
 import { numberIn } from './stored-values';
 import { refusedTrace } from './tracing';
 import { validate, type Validation } from './validation';
@@ -75,22 +77,27 @@ export class Sandbox {
   private readonly traces = new Map<Hex, Trace>();
 
   constructor(
-    { preset, time, ...source }: StartOptions,
+    { preset, time, specCheck = 'mistakes', ...source }: StartOptions,
     readonly settings: Settings,
   ) {
-    const content = readChainFile(source);
+    const { spec, ...content } = readChainFile(source);
     this.identity = content.identity;
     this.code = new ChainCode(countedFrom(blockOfState(content), content.substitutes ?? []));
     const build = (runtime: Runtime, notes: string[] = []): State =>
-      guarded(settings.timeLimit * GENESIS_PATIENCE, () => genesisState(content, runtime, preset, notes));
+      guarded(settings.timeLimit * GENESIS_PATIENCE, () =>
+        genesisState(content, runtime, preset, notes, specCheck !== 'none'),
+      );
     this.buildGenesis = build;
     try {
       this.blocks = new BlockStore(build(content.runtime, this.notes));
     } catch (error) {
-      throw new PalletscopeError('bad-file', `Cannot start from ${source.file}: ${messageOf(error)}`, {
-        cause: error,
-      });
+      const reason =
+        spec && error instanceof InputError
+          ? spec.placed(error).message
+          : `${source.file}: ${messageOf(error)}`;
+      throw new PalletscopeError('bad-file', `Cannot start from ${reason}`, { cause: error });
     }
+    if (spec) this.notes.push(...checkSpec(spec, specCheck, !!content.isPlainUtf8));
     this.clock = new Clock(numberIn(get(this.blocks.head.state.top, NOW)), time);
   }
 
@@ -190,26 +197,21 @@ export class Sandbox {
     return changes;
   }
 
-  setStorage(entries: [string, Uint8Array | undefined][], funding?: Funding): void {
-    const { head } = this.blocks;
-    const state = entries.reduce(
-      (before, [key, value]) => withEntry(before, undefined, key, value),
-      head.state,
+  setStorage(written: [string, Uint8Array | undefined][], funding?: Funding): void {
+    this.editState(written, {
+      kind: 'storage',
+      block: this.blocks.head.number,
+      entries: written.map(([key, value]) => [`0x${key}`, value ? toHex(value) : null]),
+      funding,
+    });
+  }
+
+  removeStorage(prefix: string): void {
+    const { state, number } = this.blocks.head;
+    this.editState(
+      Array.from(entries(state.top, prefix), ([key]) => [key, undefined]),
+      { kind: 'removal', block: number, prefix: `0x${prefix}` },
     );
-    const runtime = this.code.at({ ...head, state });
-    this.journal.add(
-      {
-        kind: 'storage',
-        block: head.number,
-        entries: entries.map(([key, value]) => [`0x${key}`, value ? toHex(value) : null]),
-        funding,
-      },
-      runtime,
-    );
-    this.blocks.add({ ...head, state });
-    this.pool.liftBans();
-    this.announceHead();
-    this.reviewPool();
   }
 
   rewind(to: Block): void {
@@ -251,6 +253,19 @@ export class Sandbox {
 
   trace(hash: Hex): Trace | undefined {
     return this.traces.get(hash);
+  }
+
+  private editState(written: [string, Uint8Array | undefined][], change: ChainChange): void {
+    const { head } = this.blocks;
+    const state = written.reduce(
+      (before, [key, value]) => withEntry(before, undefined, key, value),
+      head.state,
+    );
+    this.journal.add(change, this.code.at({ ...head, state }));
+    this.blocks.add({ ...head, state });
+    this.pool.liftBans();
+    this.announceHead();
+    this.reviewPool();
   }
 
   private tick(): void {

@@ -18,6 +18,7 @@ import { descriptionOf } from '../node/journal';
 import { relayClock } from '../node/relay-clock';
 import { RemoteNode } from '../node/remote';
 import { Sandbox } from '../node/sandbox';
+import { differsUnder } from '../state/difference';
 import { entries } from '../state/trie';
 import { guarded } from '../vm/guard';
 import type { Service, Subscription } from './handler';
@@ -110,6 +111,10 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
     dev_applyCalls: (calls) => running().applyCalls(calls),
     dev_replayBlocks: (lists) => running().replayBlocks(lists),
     dev_fund: (funding) => running().fund(funding),
+    dev_removeStorage(prefix) {
+      running().removeStorage(keyParam(prefix));
+      return null;
+    },
     dev_pool() {
       const { pool } = running();
       const ready = pool.ready().map(({ bytes }) => toHex(bytes));
@@ -125,6 +130,11 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
       return !!waiting;
     },
     dev_storageDigests: (prefixes) => prefixes.map((prefix) => storageDigest(running().blocks.head, prefix)),
+    dev_changedPrefixes(prefixes, at) {
+      const block = running().blocks.require(at);
+      const parent = running().blocks.require(block.header.parentHash);
+      return prefixes.filter((prefix) => differsUnder(parent.state.top, block.state.top, keyParam(prefix)));
+    },
     dev_extrinsicTrace: (hash) => running().trace(hash) ?? null,
     dev_setBlockMode(mode) {
       running().setMode(mode);
