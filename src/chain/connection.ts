@@ -8,6 +8,8 @@ import {
   PalletscopeError,
   Signal,
   toHex,
+  unwrapPasted,
+  withoutThousands,
   type Hex,
 } from '../base';
 import { parseAccount, toAddress, type Format, type Metadata } from '../codec';
@@ -17,6 +19,7 @@ import { DEV_SUBSCRIPTIONS, type BlockMode, type ChainChange } from '../sandbox'
 import { accountLength, DEV_ACCOUNTS, type NamedAccount } from './accounts';
 import type { Assets } from './assets';
 import type { ClientLinks } from './client-links';
+import { whyNoCall } from './extrinsics/share';
 import { withFilesFrom } from './file-values';
 import type { Submission } from './outcome';
 import { NodeError, type Rpc } from './rpc';
@@ -120,6 +123,7 @@ export class Connection {
         const known = this.accounts.find((each) => each.name.toLowerCase() === name.toLowerCase());
         return known && fromHex(known.account);
       },
+      whyNoCall: (bytes) => whyNoCall(bytes, this.metadata, this.format),
     });
   }
 
@@ -194,8 +198,10 @@ export class Connection {
   }
 
   /** By number or by hash; the head without either. */
-  async blockAt(at?: unknown): Promise<Block> {
-    if (at === undefined || at === null) return this.currentHead();
+  async blockAt(given?: unknown): Promise<Block> {
+    if (given === undefined || given === null) return this.currentHead();
+    // Explorers show a block as #1,234,567.
+    const at = typeof given === 'string' ? withoutThousands(unwrapPasted(given).replace(/^#/, '')) : given;
     const isHash = isHex(at) && at.length === 66;
     if (
       !isHash &&

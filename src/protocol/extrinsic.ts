@@ -223,6 +223,13 @@ export function decodeExtrinsic(bytes: Uint8Array, metadata: Metadata, format: F
   outer.finish();
   const { address, signature, extensions: layout } = metadata.extrinsic;
   const kind = reader.u8();
+  const version = kind & ~(SIGNED | GENERAL);
+  if (
+    version !== GENERAL_VERSION &&
+    version !== SIGNED_VERSION &&
+    !metadata.extrinsic.versions.includes(version)
+  )
+    throw new PalletscopeError('undecodable', `there is no version ${version} of an extrinsic`);
   const signer = kind & SIGNED ? decodeFrom(address, reader, format) : null;
   const signed = kind & SIGNED ? decodeFrom(signature, reader, format) : undefined;
   // A general transaction has the version of its extensions in place of a signature.
@@ -235,4 +242,28 @@ export function decodeExtrinsic(bytes: Uint8Array, metadata: Metadata, format: F
   reader.finish();
   const signatureKind = signed !== undefined && signature.kind === 'enum' ? variantOf(signed)[0] : undefined;
   return { signer, signatureKind, extensions: Object.fromEntries(extensions), call };
+}
+
+/** What a signer is asked to sign: a call, and then both parts of the extensions. polkadot-js puts the call's length first. */
+export function decodeSigningPayload(
+  bytes: Uint8Array,
+  metadata: Metadata,
+  format: Format,
+): { call: CallValue; extensionBytes: number } {
+  const read = (hasLength: boolean): { call: CallValue; extensionBytes: number } => {
+    const reader = new Reader(bytes);
+    const call = hasLength
+      ? decode(metadata.call, reader.sized(), format)
+      : decodeFrom(metadata.call, reader, format);
+    const extensionBytes = reader.remaining;
+    for (const side of ['explicit', 'implicit'] as const)
+      for (const extension of metadata.extrinsic.extensions) decodeFrom(extension[side], reader, format);
+    reader.finish();
+    return { call: call as CallValue, extensionBytes };
+  };
+  try {
+    return read(false);
+  } catch {
+    return read(true);
+  }
 }

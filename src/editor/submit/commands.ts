@@ -20,7 +20,7 @@ import { requestOf } from '../../session';
 import { runBuiltIn } from '../commands';
 import type { Editor } from '../editor';
 import type { Lenses } from '../ui/lenses';
-import { copyText } from '../ui/notify';
+import { copyText, notify } from '../ui/notify';
 import { input, pick } from '../ui/prompts';
 import { CALL_DOCUMENTS, type CallDocuments } from './call-document';
 import type { CallSender } from './sender';
@@ -103,12 +103,13 @@ export function registerSubmit(
     async ask({ hex }) {
       const { metadata, format } = await commands.connection();
       const describe = (text: string): string => decodePasted(text, metadata, format).call.call;
-      const prompt = "A call's or an extrinsic's hex";
+      const prompt = "A call's or an extrinsic's hex, or a link that decodes one";
       return {
         hex: hex ?? (await input({ title: 'Decode Call Hex' }, { prompt, parse: (text) => text, describe })),
       };
     },
-    async tell(decoded) {
+    async tell({ notes, ...decoded }) {
+      if (notes) notify('info', notes.join(' '));
       const connection = await commands.connection();
       await drafts.open(connection, {
         signer: session.keychain.signerAmong(connection.accounts),
