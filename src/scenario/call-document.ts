@@ -6,7 +6,8 @@ import {
   hashFilesIn,
   InputError,
   isObject,
-  parseJson,
+  parseTypedJson,
+  plainNumber,
   type Unchecked,
 } from '../base';
 import { withFilesFrom, type CallRequest, type Connection, type PreparedCall } from '../chain';
@@ -18,8 +19,8 @@ import { resolveCall } from './resolve';
 const VERSION = 1;
 
 /** Throws a `JsonError`, or an `InputError` with a path in the text. */
-export function parseCallDocument(text: string): Unchecked<CallRequest> {
-  const content = parseJson(text);
+export function parseCallDocument(text: string, file?: string): Unchecked<CallRequest> {
+  const content = parseTypedJson(text, file);
   if (!isObject(content))
     throw new InputError('a call is an object: {"call": "Pallet.name", "args": {…}, "signer": "Alice"}.');
   const {
@@ -30,7 +31,7 @@ export function parseCallDocument(text: string): Unchecked<CallRequest> {
     sudo,
     origin,
   } = fieldsNamed(content, ['$schema', 'version', ...CALL_FIELDS], 'a call');
-  if (version !== VERSION && version !== String(VERSION))
+  if (plainNumber(version) !== VERSION && version !== String(VERSION))
     throw new InputError(`this release reads version ${VERSION}. Update Palletscope.`, ['version']);
   return { call, args, signer, sudo, origin };
 }
@@ -41,7 +42,7 @@ export async function readCallDocument(
   file: string,
   { metadata, format }: Connection,
 ): Promise<PreparedCall> {
-  const given = parseCallDocument(text);
+  const given = parseCallDocument(text, file);
   await hashFilesIn(given.args, dirname(file));
   return resolveCall(given, metadata, withFilesFrom(dirname(file), format));
 }

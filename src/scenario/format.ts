@@ -1,6 +1,7 @@
 /** Reads a `*.scenario.json`, as far as that needs no chain. */
 import { basename, dirname, resolve } from 'node:path';
 import {
+  emptyFile,
   fieldsNamed,
   InputError,
   isObject,
@@ -11,14 +12,15 @@ import {
   optionalFlag,
   optionalText,
   PalletscopeError,
-  parseJson,
+  parseTypedJson,
+  plainNumber,
   readText,
   timeFrom,
   within,
   type Path,
   type Span,
 } from '../base';
-import { senderText, type SigningForm } from '../chain';
+import { removalOf, senderText, type SigningForm } from '../chain';
 
 export const SCENARIO_VERSION = 1;
 export const MOST_STEPS = 100_000;
@@ -26,14 +28,19 @@ export const MOST_STEPS = 100_000;
 export const STEP_FIELDS = {
   call: ['call', 'args', 'signer', 'sudo', 'origin', 'sameBlock', 'signing', 'expect'],
   upgrade: ['upgrade'],
-  advance: ['advance'],
+  advance: ['advance', 'expect'],
   fund: ['fund', 'amount'],
-  storage: ['storage', 'keys', 'set', 'remove', 'expect', 'stored'],
+  storage: ['storage', 'keys', 'set', 'merge', 'remove', 'expect', 'stored'],
 };
 
 export interface ExpectedEvent {
   readonly name: string;
   readonly data?: unknown;
+}
+
+export interface Expectation {
+  readonly error?: string;
+  readonly events: ExpectedEvent[];
 }
 
 export type Step =
@@ -47,14 +54,20 @@ export type Step =
       /** It goes into the block of the call before it. */
       readonly sameBlock: boolean;
       readonly form: SigningForm;
-      readonly error?: string;
-      readonly events: ExpectedEvent[];
+      readonly expect: Expectation;
     }
-  | { readonly kind: 'advance'; readonly blocks: unknown }
+  | { readonly kind: 'advance'; readonly blocks: unknown; readonly expect?: Expectation }
   | { readonly kind: 'fund'; readonly account: unknown; readonly amount: unknown }
   /** An absolute path. */
   | { readonly kind: 'upgrade'; readonly file: string }
-  | { readonly kind: 'write'; readonly storage: unknown; readonly keys: unknown; readonly value?: unknown }
+  | {
+      readonly kind: 'write';
+      readonly storage: unknown;
+      readonly keys: unknown;
+      readonly value?: unknown;
+      readonly merge?: boolean;
+      readonly removal?: 'one' | 'all';
+    }
   | {
       readonly kind: 'check';
       readonly storage: unknown;
@@ -129,6 +142,13 @@ function expectedEvent(input: unknown): ExpectedEvent {
   return { name, data };
 }
 
+function expectation(input: unknown): Expectation {
+  return within('expect', () => {
+    const { error, events = [] } = fieldsNamed(input, ['error', 'events'], 'what a step expects');
+    return { error: nonEmptyText(error, 'error'), events: list(events, 'events', expectedEvent) };
+  });
+}
+
 function readStep(input: unknown, file: string): Step {
   const keys = isObject(input) ? Object.keys(input).map((key) => key.trim().toLowerCase()) : [];
   const kind = (['call', 'advance', 'storage', 'upgrade', 'fund'] as const).find((name) =>
@@ -137,7 +157,12 @@ function readStep(input: unknown, file: string): Step {
   if (!kind)
     throw new InputError('a step is an object with "call", "advance", "storage", "upgrade" or "fund".');
   const step = fieldsNamed(input, STEP_FIELDS[kind], 'a step');
-  if (kind === 'advance') return { kind, blocks: step.advance };
+  if (kind === 'advance')
+    return {
+      kind,
+      blocks: step.advance,
+      expect: step.expect === undefined ? undefined : expectation(step.expect),
+    };
   if (kind === 'fund') return { kind, account: step.fund, amount: step.amount };
   if (kind === 'upgrade')
     return { kind, file: pathBeside(file, nonEmptyText(step.upgrade, 'upgrade') ?? '') };
@@ -145,39 +170,25 @@ function readStep(input: unknown, file: string): Step {
     const { call, args, signer, sudo, origin, signing = {}, expect = {} } = step;
     const sameBlock = optionalFlag(step.sameBlock, 'sameBlock') ?? false;
     const form = within('signing', () => signingForm(signing));
-    return within('expect', () => {
-      const { error, events = [] } = fieldsNamed(expect, ['error', 'events'], 'what a call expects');
-      return {
-        kind,
-        call,
-        args,
-        signer,
-        sudo,
-        origin,
-        sameBlock,
-        form,
-        error: nonEmptyText(error, 'error'),
-        events: list(events, 'events', expectedEvent),
-      };
-    });
+    return { kind, call, args, signer, sudo, origin, sameBlock, form, expect: expectation(expect) };
   }
   const { storage, keys: given = [], set, expect } = step;
-  const [remove, stored] = [optionalFlag(step.remove, 'remove'), optionalFlag(step.stored, 'stored')];
-  const intents = [set !== undefined, remove === true, expect !== undefined || stored !== undefined].filter(
-    Boolean,
-  );
+  const [removal, stored] = [removalOf(step.remove), optionalFlag(step.stored, 'stored')];
+  const merge = optionalFlag(step.merge, 'merge');
+  const intents = [set !== undefined, removal, expect !== undefined || stored !== undefined].filter(Boolean);
   if (intents.length !== 1)
     throw new InputError(
       'a storage step either writes ("set", or "remove": true) or checks ("expect", "stored").',
     );
-  return set !== undefined || remove
-    ? { kind: 'write', storage, keys: given, value: set }
+  if (merge && set === undefined) throw new InputError('this goes with "set". Leave it out.', ['merge']);
+  return set !== undefined || removal
+    ? { kind: 'write', storage, keys: given, value: set, merge, removal }
     : { kind: 'check', storage, keys: given, value: expect, stored };
 }
 
 function readTop(input: unknown, file: string): Pick<Scenario, 'chain' | 'preset' | 'time' | 'steps'> {
   const version = isObject(input)
-    ? Object.entries(input).find(([key]) => key.toLowerCase() === 'version')?.[1]
+    ? plainNumber(Object.entries(input).find(([key]) => key.toLowerCase() === 'version')?.[1])
     : undefined;
   if ((typeof version === 'number' || typeof version === 'string') && Number(version) > SCENARIO_VERSION) {
     throw new InputError(`this release reads version ${SCENARIO_VERSION}. Update Palletscope.`, ['version']);
@@ -187,7 +198,7 @@ function readTop(input: unknown, file: string): Pick<Scenario, 'chain' | 'preset
     ['$schema', 'version', 'runtime', 'preset', 'spec', 'time', 'steps'],
     'a scenario',
   );
-  if (top.version !== SCENARIO_VERSION && top.version !== String(SCENARIO_VERSION))
+  if (plainNumber(top.version) !== SCENARIO_VERSION && top.version !== String(SCENARIO_VERSION))
     throw new InputError(`write "version": ${SCENARIO_VERSION}.`, ['version']);
   // An empty `runtime` or `spec` has always stood for the runtime in use.
   const [runtime, spec, preset] = ['runtime', 'spec', 'preset'].map((name) => optionalText(top[name], name));
@@ -221,7 +232,7 @@ export function parseScenario(text: string, file: string): Scenario {
   });
   const locate = (path: Path): Span & { line: number } => placed((find ??= locator(text))(path));
   try {
-    return { file, locate, ...readTop(parseJson(text), file) };
+    return { file, locate, ...readTop(parseTypedJson(text, file), file) };
   } catch (error) {
     if (error instanceof JsonError) throw new ScenarioError(file, placed(error.span), error.message);
     throw error instanceof InputError ? new ScenarioError(file, locate(error.path), error.message) : error;
@@ -229,7 +240,9 @@ export function parseScenario(text: string, file: string): Scenario {
 }
 
 export function readScenario(file: string): Scenario {
-  return parseScenario(readText(file, LIMITS.fileBytes), file);
+  const text = readText(file, LIMITS.fileBytes);
+  if (!text.trim()) throw emptyFile(file);
+  return parseScenario(text, file);
 }
 
 export function stepTitle(step: Step): string {

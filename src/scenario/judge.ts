@@ -3,8 +3,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { isObject, type Hex } from '../base';
 import type { Entry, Outcome } from '../chain';
 import { fieldsOf, storageName, textOf, type Value } from '../codec';
+import type { ChainEvent } from '../display';
 import { failureTitle } from '../errors';
-import type { Resolved } from './resolve';
+import type { Expected, Resolved } from './resolve';
 
 export interface StepVerdict {
   readonly passed: boolean;
@@ -33,9 +34,46 @@ function matches(expected: Value | undefined, actual: Value): boolean {
   );
 }
 
-export function judgeCall(
-  { call: { request }, error, events }: Extract<Resolved, { kind: 'call' }>,
-  outcome: Outcome,
+export function isExpectedEvent(
+  expected: Expected['events'][number] | undefined,
+  event: ChainEvent,
+): boolean {
+  return expected?.name === event.name && matches(expected.data, event.data);
+}
+
+function judgeEvents(
+  subject: string,
+  expected: Expected['events'],
+  events: readonly ChainEvent[],
+): StepVerdict {
+  let next = 0;
+  for (const wanted of expected) {
+    const { name } = wanted;
+    const found = events.findIndex((event, at) => at >= next && isExpectedEvent(wanted, event));
+    if (found < 0) {
+      const isThere = events.slice(next).some((event) => event.name === name);
+      const message = isThere
+        ? `${subject} emitted ${name} with other data.`
+        : `${subject} emitted no ${name}${next ? ' after the events before it' : ''}.`;
+      const alike = events
+        .filter((event) => !isThere || event.name === name)
+        .map((event) => (isThere ? { ...event } : event.name));
+      return differs(
+        message,
+        expected.filter((each) => !isThere || each.name === name).map((each) => (isThere ? each : each.name)),
+        alike,
+      );
+    }
+    next = found + 1;
+  }
+  return { passed: true };
+}
+
+/** `subject` is what had this outcome: a call, or some blocks. */
+export function judgeOutcome(
+  subject: string,
+  { error, events }: Expected,
+  outcome: Pick<Outcome, 'status' | 'errors' | 'events' | 'notes'>,
 ): StepVerdict {
   const names = outcome.errors.map(({ name }) => name);
   const why =
@@ -50,33 +88,12 @@ export function judgeCall(
         : `${outcome.status === 'rejected' ? 'was refused' : 'failed'} with ${why}`;
   if (error ? !names.includes(error) : outcome.status !== 'success') {
     return differs(
-      `${request.call} should ${error ? `fail with ${error}` : 'succeed'}, but it ${happened}.`,
+      `${subject} should ${error ? `fail with ${error}` : 'succeed'}, but it ${happened}.`,
       error ?? 'success',
       names.join(', ') || outcome.status,
     );
   }
-  let next = 0;
-  for (const { name, data } of events) {
-    const found = outcome.events.findIndex(
-      (event, at) => at >= next && event.name === name && matches(data, event.data),
-    );
-    if (found < 0) {
-      const isThere = outcome.events.slice(next).some((event) => event.name === name);
-      const message = isThere
-        ? `${request.call} emitted ${name} with other data.`
-        : `${request.call} emitted no ${name}${next ? ' after the events before it' : ''}.`;
-      const alike = outcome.events
-        .filter((event) => !isThere || event.name === name)
-        .map((event) => (isThere ? { ...event } : event.name));
-      return differs(
-        message,
-        events.filter((each) => !isThere || each.name === name).map((each) => (isThere ? each : each.name)),
-        alike,
-      );
-    }
-    next = found + 1;
-  }
-  return { passed: true };
+  return judgeEvents(subject, events, outcome.events);
 }
 
 export function judgeEntry(

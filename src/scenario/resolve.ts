@@ -16,10 +16,10 @@ import {
 import {
   extensionValues,
   fundingAmount,
-  isRawKey,
+  MERGE_REMEDY,
   prepareCall,
-  rawKey,
-  rawValue,
+  removedKey,
+  whenFieldsMissing,
   type CallRequest,
   type PreparedCall,
   type SigningForm,
@@ -31,10 +31,11 @@ import {
   fieldsShape,
   findCallable,
   findMember,
-  findStorage,
   normalize,
+  normalizeGiven,
   normalKeys,
   parseAccount,
+  storageKey,
   storageName,
   type Fields,
   type Format,
@@ -45,8 +46,13 @@ import {
 } from '../codec';
 import { protocolErrorNames } from '../errors';
 import { MOST_BLOCKS } from '../operations';
-import { isMortality, isNonce } from '../protocol';
-import type { ExpectedEvent, Step } from './format';
+import { findAnyStorage, isMortality, isNonce } from '../protocol';
+import type { Expectation, ExpectedEvent, Step } from './format';
+
+export interface Expected {
+  readonly error?: string;
+  readonly events: { name: string; data?: Value }[];
+}
 
 /** A step with every name as the metadata spells it, and every value in its one printed form. */
 export type Resolved =
@@ -54,13 +60,12 @@ export type Resolved =
       readonly kind: 'call';
       readonly call: PreparedCall;
       readonly form: SigningForm;
-      readonly error?: string;
-      readonly events: { name: string; data?: Value }[];
+      readonly expect: Expected;
     }
-  | { readonly kind: 'advance'; readonly blocks: number }
+  | { readonly kind: 'advance'; readonly blocks: number; readonly expect?: Expected }
   | { readonly kind: 'fund'; readonly account: Hex; readonly amount?: bigint }
   | { readonly kind: 'upgrade'; readonly file: string }
-  | ({ readonly kind: 'write' } & StorageWrite)
+  | ({ readonly kind: 'write'; readonly merge?: boolean; readonly remove?: true | 'all' } & StorageWrite)
   | {
       readonly kind: 'check';
       readonly item: StorageItem;
@@ -133,9 +138,49 @@ function resolveForm(form: SigningForm, metadata: Metadata, format: Format): Sig
   return { ...form, extensions: extensionValues(metadata, form.extensions ?? {}, format) };
 }
 
+function resolveExpectation({ error, events }: Expectation, metadata: Metadata, format: Format): Expected {
+  return within('expect', () => ({
+    error: within('error', () => error && errorName(error, metadata)),
+    events: events.map((each, at) => within('events', () => within(at, () => event(each, metadata, format)))),
+  }));
+}
+
+function resolveWrite(step: Extract<Step, { kind: 'write' }>, item: StorageItem, format: Format): Resolved {
+  const { merge, removal } = step;
+  (removal === 'all' ? storageKey : removal ? removedKey : entryKey)(item, step.keys, format);
+  const read = (): Value =>
+    merge
+      ? normalizeGiven(item.value, step.value, format)
+      : whenFieldsMissing(MERGE_REMEDY, () => normalize(item.value, step.value, format));
+  return {
+    kind: 'write',
+    storage: storageName(item),
+    keys: normalKeys(item, step.keys as unknown[], format),
+    ...(removal ? { remove: removal === 'all' ? removal : true } : { value: within('set', read), merge }),
+  };
+}
+
+function resolveCheck(step: Extract<Step, { kind: 'check' }>, item: StorageItem, format: Format): Resolved {
+  entryKey(item, step.keys, format);
+  // An absent entry without a default reads as null.
+  const read = (): Value =>
+    step.value === null && !item.fallback ? null : normalize(item.value, step.value, format);
+  return {
+    kind: 'check',
+    item,
+    keys: normalKeys(item, step.keys as unknown[], format),
+    value: step.value === undefined ? undefined : within('expect', read),
+    stored: step.stored,
+  };
+}
+
 export function resolveStep(step: Step, metadata: Metadata, format: Format): Resolved {
   if (step.kind === 'advance')
-    return { kind: 'advance', blocks: wholeNumber(step.blocks, 'advance', 0, MOST_BLOCKS) };
+    return {
+      kind: 'advance',
+      blocks: wholeNumber(step.blocks, 'advance', 0, MOST_BLOCKS),
+      expect: step.expect && resolveExpectation(step.expect, metadata, format),
+    };
   if (step.kind === 'upgrade') return step;
   if (step.kind === 'fund')
     return {
@@ -146,33 +191,8 @@ export function resolveStep(step: Step, metadata: Metadata, format: Format): Res
   if (step.kind === 'call') {
     const call = resolveCall(step, metadata, format);
     const form = within('signing', () => resolveForm(step.form, metadata, format));
-    return within('expect', () => ({
-      kind: 'call',
-      call,
-      form,
-      error: within('error', () => step.error && errorName(step.error, metadata)),
-      events: step.events.map((each, at) =>
-        within('events', () => within(at, () => event(each, metadata, format))),
-      ),
-    }));
+    return { kind: 'call', call, form, expect: resolveExpectation(step.expect, metadata, format) };
   }
-  const field = step.kind === 'write' ? 'set' : 'expect';
-  const valueBy = (read: () => Value): Value | undefined =>
-    step.value === undefined ? undefined : within(field, read);
-  if (step.kind === 'write' && isRawKey(step.storage))
-    return {
-      kind: 'write',
-      storage: rawKey(step.storage, step.keys),
-      keys: [],
-      value: valueBy(() => rawValue(step.value, format)),
-    };
-  const item = within('storage', () => findStorage(metadata, step.storage));
-  entryKey(item, step.keys, format);
-  const keys = normalKeys(item, step.keys as unknown[], format);
-  // An absent entry without a default reads as null.
-  const isAbsent = step.kind === 'check' && step.value === null && !item.fallback;
-  const value = isAbsent ? null : valueBy(() => normalize(item.value, step.value, format));
-  return step.kind === 'write'
-    ? { kind: 'write', storage: storageName(item), keys, value }
-    : { kind: 'check', item, keys, value, stored: step.stored };
+  const item = within('storage', () => findAnyStorage(metadata, step.storage));
+  return step.kind === 'write' ? resolveWrite(step, item, format) : resolveCheck(step, item, format);
 }

@@ -12,8 +12,9 @@ import {
   type Context,
 } from '../operations';
 import type { RuntimeFile, Session } from '../session';
+import { advanceExpecting } from './advance';
 import type { Scenario, Step } from './format';
-import { judgeCall, judgeEntry, type StepVerdict } from './judge';
+import { judgeEntry, judgeOutcome, type StepVerdict } from './judge';
 import { failedStepTrace, type RunObserver } from './observers';
 import { resolveStep, type Resolved } from './resolve';
 
@@ -28,7 +29,7 @@ type ResolvedCall = Extract<Resolved, { kind: 'call' }>;
 const PASSED: StepVerdict = { passed: true };
 
 function judged(step: ResolvedCall, outcome: Outcome): StepVerdict {
-  const verdict = judgeCall(step, outcome);
+  const verdict = judgeOutcome(step.call.request.call, step.expect, outcome);
   const canRerun = outcome.status !== 'unknown' && outcome.errors.every(isWorthRerun);
   return verdict.passed || !canRerun ? verdict : { ...verdict, hash: outcome.hash as Hex };
 }
@@ -46,18 +47,21 @@ async function performStep(context: Context, step: Resolved): Promise<StepVerdic
         ),
       );
     case 'advance':
+      if (step.expect) return advanceExpecting(context, step.blocks, step.expect);
       await advanceOperation.run(context, step);
       return PASSED;
     case 'write':
-      await setStorageOperation.run(context, { ...step, remove: step.value === undefined });
+      await setStorageOperation.run(context, step);
       return PASSED;
     case 'fund':
       await fundByWriting(context, step.account, step.amount);
       return PASSED;
     case 'upgrade': {
       context.session.environment.workspace?.requireTrust('run the runtime that a scenario names');
-      const { isStuck, notes } = await upgradeRuntime(context, step.file);
-      return isStuck ? { passed: false, message: notes.join(' ') } : PASSED;
+      const { isStuck, notes, refusal } = await upgradeRuntime(context, step.file);
+      return isStuck
+        ? { passed: false, message: notes.join(' ') }
+        : { ...PASSED, ...(refusal && { message: refusal }) };
     }
   }
 }
@@ -124,6 +128,8 @@ export interface RunOptions {
   readonly observe?: RunObserver;
   /** With it, a step that fails gets its trace, in which it shortens the paths. */
   readonly pathOf?: (file: string) => string;
+  /** Gets what there is to know of how the chain started. */
+  readonly onNotes?: (notes: readonly string[]) => void;
 }
 
 /** Runs the steps on the context's chain, as it is, up to the first that fails. */
@@ -188,7 +194,9 @@ export function runScenario(
     const stop = (): void => void chain.disconnect();
     signal?.addEventListener('abort', stop);
     try {
-      return await runSteps(await startFor({ session, chain, signal }, scenario, runtime), scenario, options);
+      const context = await startFor({ session, chain, signal }, scenario, runtime);
+      options.onNotes?.(chain.connection?.startNotes ?? []);
+      return await runSteps(context, scenario, options);
     } finally {
       signal?.removeEventListener('abort', stop);
     }

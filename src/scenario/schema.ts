@@ -1,6 +1,6 @@
 /** The schemas that give scenarios and call documents their completion. */
 import { SchemaBuilder, storageName, suggesting, whenField, type Metadata, type Schema } from '../codec';
-import { originShape } from '../protocol';
+import { allStorage, originShape } from '../protocol';
 import { SCENARIO_VERSION } from './format';
 import { errorNames } from './resolve';
 
@@ -33,7 +33,7 @@ export function callSchema(metadata: Metadata | undefined, accountNames: string[
 export function scenarioSchema(metadata: Metadata | undefined, accountNames: string[]): Schema {
   const builder = new SchemaBuilder(accountNames);
   const pallets = metadata?.pallets ?? [];
-  const items = pallets.flatMap(({ storage }) => storage);
+  const items = metadata ? allStorage(metadata) : [];
   const event = suggesting(
     pallets.flatMap((pallet) =>
       pallet.events.map(({ name, docs }) => ({ name: `${pallet.name}.${name}`, docs })),
@@ -41,7 +41,7 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
   );
   const expectation = {
     error: described(
-      'The error that the call must fail with.',
+      'The error that the step must fail with.',
       suggesting(metadata ? errorNames(metadata).map((name) => ({ name })) : []),
     ),
     events: described('Events that must occur in this order, among others.', {
@@ -74,13 +74,19 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
       storage: suggesting(items.map((item) => ({ name: storageName(item), docs: item.docs }))),
       keys: described('One key for each hasher.'),
       set: described('The value to write.'),
-      remove: described('Remove the entry.', { type: 'boolean' }),
-      expect: described("A call's error and events, or an entry's value."),
+      merge: described('Keep the fields that "set" does not give.', { type: 'boolean' }),
+      remove: described('Remove the entry, or with "all" every entry under the keys.', {
+        anyOf: [{ enum: [true, 'all'] }, {}],
+      }),
+      expect: described("The error and the events of a call or of the blocks, or an entry's value."),
       stored: described('Whether the entry must be stored.', { type: 'boolean' }),
     },
     allOf: [
       metadata ? builder.of(metadata.call) : {},
-      { if: { required: ['call'] }, then: { properties: { expect: { properties: expectation } } } },
+      {
+        if: { anyOf: [{ required: ['call'] }, { required: ['advance'] }] },
+        then: { properties: { expect: { properties: expectation } } },
+      },
       ...items.map((item) => {
         const value = { anyOf: [builder.of(item.value), {}] };
         return whenField('storage', storageName(item), {

@@ -38,6 +38,8 @@ export interface BlockReport {
   readonly extrinsics: readonly ExtrinsicReport[];
   /** Those that no extrinsic caused. */
   readonly events: readonly EventRecord[];
+  /** Those and the extrinsics' own, in the order that they occurred. */
+  readonly allEvents: readonly EventRecord[];
   readonly problem?: string;
 }
 
@@ -90,7 +92,7 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
       outcome,
     };
   });
-  return { hash, number, parentHash: header.parentHash, metadata, extrinsics, events, problem };
+  return { hash, number, parentHash: header.parentHash, metadata, extrinsics, events, allEvents: records, problem };
 }
 
 /** A block is read once, however many submissions and views ask for it. */

@@ -108,7 +108,7 @@ class Checks {
     if (!connection) return [];
     try {
       const format = withFileSizesFrom(dirname(document.uri.fsPath), connection.format);
-      resolveCall(parseCallDocument(document.getText()), connection.metadata, format);
+      resolveCall(parseCallDocument(document.getText(), document.uri.fsPath), connection.metadata, format);
       return [];
     } catch (error) {
       const span =
