@@ -1,5 +1,5 @@
 /** The three ways in which a history gets another runtime: by replay, by an upgrade, or from its file. */
-import { InputError, optionalText, PalletscopeError, plural, suggest } from '../base';
+import { InputError, optionalText, PalletscopeError, plural, quote, suggest } from '../base';
 import { requireSandbox, runMigration, type ChainSummary, type MigrationRun } from '../chain';
 import {
   metadataChanges,
@@ -69,6 +69,20 @@ export interface UpgradeReport extends ReplayReport {
   readonly upgradedIn: number;
   /** A migration has failed, and keeps transactions out. */
   readonly isStuck: boolean;
+  /** The warning, also among the notes, that a chain would not take this upgrade. */
+  readonly refusal?: string;
+}
+
+type Version = Pick<ChainSummary, 'specName' | 'specVersion'>;
+
+/** `System.set_code` checks these. The same version passes here without a word, since that is any rebuild. */
+function upgradeRefusal(old: Version, now: Version): string | undefined {
+  const warning = 'Warning: a chain would refuse this upgrade, because the';
+  if (old.specName !== now.specName)
+    return `${warning} spec name changes from ${quote(old.specName)} to ${quote(now.specName)} (System.InvalidSpecName).`;
+  return now.specVersion < old.specVersion
+    ? `${warning} spec version falls from ${old.specVersion} to ${now.specVersion} (System.SpecVersionNeedsToIncrease).`
+    : undefined;
 }
 
 export function upgradeRuntime(context: Context, runtime: unknown): Promise<UpgradeReport> {
@@ -77,18 +91,20 @@ export function upgradeRuntime(context: Context, runtime: unknown): Promise<Upgr
     requireSandbox(connection, 'be upgraded in place');
     const { history } = (chain.sandbox as Opened<SandboxSource>).source;
     const { assets } = session.environment;
-    const before = connection.metadata;
+    const before = connection.head.runtime;
     const build = await readBuild(fileFrom(session, runtime) ?? history.start.build.file, assets);
     await connection.dev('dev_upgradeRuntime', sourceOf(build, assets), history.keep(build).hash);
     await connection.sync();
     const upgradedIn = connection.head.number;
+    const refusal = upgradeRefusal(before, connection.head.runtime);
     const migration = await runMigration(connection, context);
     return {
-      metadataChanges: await metadataChanges(before, connection.metadata),
+      metadataChanges: await metadataChanges(before.metadata, connection.metadata),
       connection,
       history,
       changedSteps: [],
-      notes: migrationNotes(migration, upgradedIn - 1),
+      notes: [...(refusal ? [refusal] : []), ...migrationNotes(migration, upgradedIn - 1)],
+      refusal,
       upgradedIn,
       isStuck: migration.ending === 'stuck',
     };
