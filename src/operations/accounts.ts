@@ -31,7 +31,10 @@ export async function generateMnemonic(): Promise<string> {
   return (await loadKeys()).newMnemonic();
 }
 
-export const addAccountOperation: Operation<AddAccountArgument, { name: string; address: string }> = {
+export const addAccountOperation: Operation<
+  AddAccountArgument,
+  { name: string; address: string; notes?: string[] }
+> = {
   fields: ['name', 'scheme', 'secret', 'file', 'password', 'address'],
   async run(
     { session, chain },
@@ -45,6 +48,9 @@ export const addAccountOperation: Operation<AddAccountArgument, { name: string; 
     if ([uri, file, address].filter((each) => each !== undefined).length > 1)
       throw new InputError('Give only one of "secret", "file" and "address".');
 
+    const addressOf = (key: Hex): string =>
+      toAddress(fromHex(key), (chain.connection?.format ?? ANY_CHAIN).ss58Prefix);
+    const notes: string[] = [];
     let account: Hex;
     if (address !== undefined) {
       account = toHex(within('address', () => parseAccount(address, ANY_CHAIN)));
@@ -60,8 +66,13 @@ export const addAccountOperation: Operation<AddAccountArgument, { name: string; 
       const key = await (await loadKeys()).openKey(secret, scheme);
       ({ account } = key);
       await keychain.add({ name, account, scheme: key.scheme }, secret);
+      notes.push(...key.notes);
+      if (key.inPolkadotJs)
+        notes.push(
+          `This is the key that the SDK derives. polkadot-js derives another from the same secret: ${addressOf(key.inPolkadotJs)}.`,
+        );
     }
-    return { name, address: toAddress(fromHex(account), (chain.connection?.format ?? ANY_CHAIN).ss58Prefix) };
+    return { name, address: addressOf(account), ...(notes.length && { notes }) };
   },
 };
 

@@ -28,7 +28,7 @@ export function openSigner(account: Hex, key: AccountKey): Promise<Signer> {
     const dev = DEV_ACCOUNTS.find((each) => each.key === key && key.scheme === 'sr25519');
     if (dev) return (await import('../dev-keys')).openDevKey(dev.name);
     const secret = await key.secret();
-    return (await loadKeys()).openKey(secret, key.scheme);
+    return (await loadKeys()).reopenKey(secret, key.scheme, account);
   });
 }
 

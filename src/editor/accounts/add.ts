@@ -13,6 +13,7 @@ import type { Scheme } from '../../protocol';
 import type { Keychain } from '../../session';
 import type { Args } from '../commands';
 import type { Editor } from '../editor';
+import { notify } from '../ui/notify';
 import { input, inSteps, pick, pickThen, type Frame } from '../ui/prompts';
 import { askFile } from '../ui/value-prompts';
 
@@ -68,6 +69,8 @@ export function registerAddAccount({ session, chain, commands }: Editor): void {
       ...args,
       secret: mnemonic ?? args.secret,
     });
+    if (isInteractive && added.notes)
+      notify('warning', `Added ${added.name}, ${added.address}. ${added.notes.join(' ')}`);
     if (mnemonic)
       void window.showInformationMessage(
         'Write this mnemonic down if you need the account elsewhere. It is not shown again.',
