@@ -142,12 +142,22 @@ export function xcmFailure(value: Value): Failure | undefined {
 
 export function namedFailure(
   catalog: Catalog | undefined,
-  palletName: string,
+  palletName: string | undefined,
   errorName: string,
 ): Failure | undefined {
-  const pallet = named(catalog?.pallets ?? [], palletName);
-  const variant = pallet?.errors.find(({ name }) => name === named(pallet.errors, errorName)?.name);
-  return pallet && variant && { kind: 'module', name: `${pallet.name}.${variant.name}`, docs: variant.docs };
+  const all = catalog?.pallets ?? [];
+  const matches = (palletName === undefined ? all : [named(all, palletName)]).flatMap((pallet) => {
+    const variant = pallet && named(pallet.errors, errorName);
+    return pallet && variant ? { name: `${pallet.name}.${variant.name}`, docs: variant.docs } : [];
+  });
+  if (matches.length < 2) return matches[0] && { kind: 'module', ...matches[0] };
+  return {
+    kind: 'module',
+    name: matches.map(({ name }) => name).join(' or '),
+    docs: ['The text does not say whose it is.', ...matches.map(({ name, docs }) => `${name}: ${docs}`)].join(
+      '\n\n',
+    ),
+  };
 }
 
 /** The names of all failures that are not a pallet's. */

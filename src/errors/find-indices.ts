@@ -13,7 +13,7 @@ const USUAL_WORD = /^(index|error|message|none|null|undefined|some)$/;
 /** The error's bytes from the token after its key, and the last token of them. */
 function errorValue(tokens: readonly Token[], from: number): { bytes: Uint8Array; last: number } | undefined {
   const first = tokens[from];
-  if (!first || /[,;.-]/.test(first.gap.replace(/\s-\s/, ''))) return undefined;
+  if (!first || /[,;.<!-]|==|(?<!=)>/.test(first.gap.replace(/\s-\s/, ''))) return undefined;
   const byte = byteOf(first);
   if (byte !== undefined)
     return tokens[from + 1]?.gap === '.' ? undefined : { bytes: Uint8Array.of(byte), last: from };
@@ -61,7 +61,7 @@ export const indexFields: Matcher = (tokens, at) => {
   const isField = (place: number): boolean =>
     PALLET_KEY.test(token(place).word) &&
     byteOf(tokens[place + 1]) !== undefined &&
-    !/[,;-]/.test(token(place + 1).gap);
+    !/[,;<!-]|==|(?<!=)>/.test(token(place + 1).gap);
   const enclosed = before.bracket !== undefined && after.bracket !== undefined;
   // Without brackets, only the same line or the lines beside it belong together.
   const key = places.find(
@@ -69,7 +69,9 @@ export const indexFields: Matcher = (tokens, at) => {
       isField(place) &&
       (enclosed || (Math.abs(place - at) <= 10 && Math.abs(token(place).line - token(at).line) <= 1)),
   );
-  if (key === undefined) return undefined;
+  const isDeclared = (place: number): boolean =>
+    /^(let|const|var|mut|int)$/.test(tokens[place - 1]?.word ?? '');
+  if (key === undefined || isDeclared(key) || isDeclared(at)) return undefined;
 
   const [first, last] = enclosed
     ? [before.bracket as number, after.bracket as number]

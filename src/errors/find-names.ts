@@ -3,9 +3,8 @@ import { foldName } from '../base';
 import { INVALID, POOL_ERRORS, UNKNOWN, type ValidityError } from '../protocol';
 import { codeFailure, validityFailure, variantFailure } from './dispatch';
 import { DISPATCH } from './explanations';
-import type { Failure } from './failure';
-import type { Found, Matcher } from './found';
-import { byteOf, tokenize, type Token } from './tokens';
+import { protocol, type Matcher } from './found';
+import { byteOf, follows, phraseAt, wordsOf, type Token } from './tokens';
 
 /** The words that libraries put between the levels of an enum. */
 const FILLER = /^(type|value|kind|tag|name|method|moduleerror|variant)$/;
@@ -15,12 +14,6 @@ const GROUPS = [
   ['Invalid', INVALID],
   ['Unknown', UNKNOWN],
 ] as const;
-
-function wordsOf(text: string): string[] {
-  return tokenize(text)
-    .map(({ word }) => word)
-    .filter(Boolean);
-}
 
 const PHRASES = GROUPS.flatMap(([group, variants]) =>
   Object.entries(variants)
@@ -36,16 +29,12 @@ const PHRASES = GROUPS.flatMap(([group, variants]) =>
 );
 const CODES = Object.values(POOL_ERRORS).map(({ code, message }) => ({ code, words: wordsOf(message) }));
 
-function protocol(first: Token, last: Token, failure: Failure): Found {
-  return { start: first.start, end: last.end, what: { kind: 'protocol', failure } };
-}
-
 function spelt(names: string[], token: Token | undefined): string | undefined {
   return token?.word ? names.find((name) => foldName(name) === token.word) : undefined;
 }
 
 /** The place of the word that is nested in the one at `at`. Words that only stand side by side are prose. */
-function nested(tokens: readonly Token[], at: number): number {
+export function nested(tokens: readonly Token[], at: number): number {
   let joined = false;
   for (let next = at + 1; next <= at + 8; next++) {
     const token = tokens[next];
@@ -54,12 +43,6 @@ function nested(tokens: readonly Token[], at: number): number {
     if (token.kind !== 'open' && !FILLER.test(token.word)) return joined && token.word ? next : -1;
   }
   return -1;
-}
-
-function phraseAt(tokens: readonly Token[], at: number, words: readonly string[]): Token | undefined {
-  return words.every((word, offset) => tokens[at + offset]?.word === word)
-    ? tokens[at + words.length - 1]
-    : undefined;
 }
 
 export const moduleName: Matcher = (tokens, at) => {
@@ -79,6 +62,46 @@ export const moduleName: Matcher = (tokens, at) => {
   );
 };
 
+/** `pallet: "Balances", error: "InsufficientBalance"`, in either order. */
+export const nameFields: Matcher = (tokens, at) => {
+  const [firstKey, first, secondKey, second] = tokens.slice(at, at + 4);
+  if (!firstKey || !first?.word || !secondKey || !second?.word) return undefined;
+  const [pallet, error] = [/^(pallet|module|section)(name)?$/, /^(error|variant)(name)?$/].map((key) =>
+    key.test(firstKey.word) ? first : key.test(secondKey.word) ? second : undefined,
+  );
+  return pallet && error && /[:=]/.test(first.gap) && /[:=]/.test(second.gap)
+    ? {
+        start: firstKey.start,
+        end: second.end,
+        what: { kind: 'name', pallet: pallet.text, error: error.text },
+      }
+    : undefined;
+};
+
+/** The words that tell that an error is spoken of. */
+export const ERROR_WORD = /^err$|error|fail|reject|revert|exception|panick/;
+
+/** `balances.InsufficientBalance`. Events are written so too, and code, so it takes a sign that it is an error. */
+export const sectionName: Matcher = (tokens, at) => {
+  const [pallet, error, next] = tokens.slice(at, at + 3);
+  if (!pallet?.word || !error || !/^(\.|::)$/.test(error.gap) || !/^[A-Z]/.test(error.text)) return undefined;
+  const isExplained =
+    error.gap === '.' && /^[a-z]/.test(pallet.text) && next?.gap === ': ' && next.line === error.line;
+  const counts = tokens.length === 2 || isExplained || follows(tokens, at, 4, ERROR_WORD);
+  return counts && pallet.word !== 'error'
+    ? { start: pallet.start, end: error.end, what: { kind: 'name', pallet: pallet.text, error: error.text } }
+    : undefined;
+};
+
+/** `Input("InsufficientBalance")`: a benchmark or a migration has turned the error into its bare name. */
+export const bareName: Matcher = (tokens, at) => {
+  const [head, open, error, close] = tokens.slice(at, at + 4);
+  const fits = /^(Input|Stop)$/.test(head?.text ?? '') && open?.text === '(' && close?.text === ')';
+  return head && error && fits && error.gap.endsWith('"') && /^[A-Z]/.test(error.text)
+    ? { start: head.start, end: close.end, what: { kind: 'name', error: error.text } }
+    : undefined;
+};
+
 const DISPATCH_WORDS = new Map(Object.keys(DISPATCH).map((name) => [foldName(name), name]));
 
 export const dispatchName: Matcher = (tokens, at) => {
@@ -87,7 +110,8 @@ export const dispatchName: Matcher = (tokens, at) => {
   if (!name || name === 'Module') return undefined;
   const entry = DISPATCH[name];
   if (typeof entry === 'object') {
-    const inner = tokens[nested(tokens, at)];
+    // subxt writes "Arithmetic error: Overflow".
+    const inner = tokens[nested(tokens, tokens[at + 1]?.text === 'error' ? at + 1 : at)];
     const variant = spelt(Object.keys(entry), inner);
     return inner && variant ? protocol(head, inner, variantFailure(name, variant)) : undefined;
   }
@@ -101,12 +125,27 @@ export const dispatchName: Matcher = (tokens, at) => {
   return counts ? protocol(head, head, variantFailure(name)) : undefined;
 };
 
+const CUSTOM_WORDS = wordsOf(INVALID.Custom);
+
+/** "Custom error: 3" could be any program's. */
+function isBesideInvalid(tokens: readonly Token[], at: number): boolean {
+  const { code } = POOL_ERRORS.invalid;
+  const { words = [] } = CODES.find((each) => each.code === code) ?? {};
+  const from = Math.max(0, at - 12);
+  return tokens
+    .slice(from, at + 12)
+    .some(({ text }, offset) => text === String(code) || phraseAt(tokens, from + offset, words));
+}
+
 function invalidityAt(tokens: readonly Token[], at: number): [ValidityError, Token] | undefined {
   const head = tokens[at] as Token;
   for (const { group, variant, words } of PHRASES) {
     const last = phraseAt(tokens, at, words);
     if (last) return [{ group, variant }, last];
   }
+  const custom = byteOf(tokens[at + 2]);
+  if (custom !== undefined && phraseAt(tokens, at, CUSTOM_WORDS) && isBesideInvalid(tokens, at))
+    return [{ group: 'Invalid', variant: 'Custom', custom }, tokens[at + 2] as Token];
   const group = GROUPS.find(([name]) => head.word.replace(/transaction$/, '') === foldName(name));
   if (!group) return undefined;
   const isSentence = tokens[at + 1]?.word === 'transaction';
@@ -144,7 +183,7 @@ export const poolCode: Matcher = (tokens, at) => {
     return undefined;
   const explains = known.code === POOL_ERRORS.invalid.code || known.code === POOL_ERRORS.unknown.code;
   const reasons = explains ? around.map((place) => ({ place, found: validityName(tokens, place) })) : [];
-  const later = reasons.find(({ place, found }) => found && place > at && place < at + 10)?.found;
+  const later = reasons.find(({ place, found }) => found && place > at && place < at + 14)?.found;
   if (later) return { ...later, start: head.start };
   // A reason that stands before its code is found by itself.
   if (

@@ -5,7 +5,17 @@ import { lookUp, moduleFailure, namedFailure } from './dispatch';
 import type { Failure } from './failure';
 import { encodedError } from './find-hex';
 import { eventIndex, indexFields, indexPair, printedLines } from './find-indices';
-import { dispatchName, moduleName, poolCode, validityName } from './find-names';
+import {
+  bareName,
+  dispatchName,
+  moduleName,
+  nameFields,
+  poolCode,
+  sectionName,
+  validityName,
+} from './find-names';
+import { sentence } from './find-sentences';
+import { xcmOutcome } from './find-xcm';
 import type { Found } from './found';
 import { tokenize } from './tokens';
 
@@ -19,8 +29,13 @@ const MATCHERS = [
   encodedError,
   poolCode,
   validityName,
+  xcmOutcome,
+  sentence,
   dispatchName,
+  nameFields,
   moduleName,
+  sectionName,
+  bareName,
 ];
 
 /** `isExcerpt` says that the text is cut from a longer one, so that short hex in it is not all there is. */

@@ -15,10 +15,15 @@ export interface Found {
         /** Set where the text alone is too little: it counts only if the runtime has such an error. */
         readonly tentative?: boolean;
       }
-    | { readonly kind: 'name'; readonly pallet: string; readonly error: string }
+    /** Without `pallet`, it is of whichever has an error of that name. */
+    | { readonly kind: 'name'; readonly pallet?: string; readonly error: string }
     | { readonly kind: 'event'; readonly pallet: number; readonly event: number }
     | { readonly kind: 'protocol'; readonly failure: Failure };
 }
 
 /** Looks for one form at the token `at`. It reads a bounded number of tokens around it. */
 export type Matcher = (tokens: readonly Token[], at: number) => Found | undefined;
+
+export function protocol(first: Token, last: Token, failure: Failure): Found {
+  return { start: first.start, end: last.end, what: { kind: 'protocol', failure } };
+}

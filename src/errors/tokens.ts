@@ -13,10 +13,24 @@ export interface Token {
   readonly gap: string;
 }
 
+/** What a CI, Docker or a logger puts before each line, and so into the middle of an error that has several. */
+const LINE_START = [
+  String.raw`(?<=^|\n)(?:[^\t\n]{1,60}\t){2}(?=\d{4}-)`,
+  String.raw`(?<=^|\n)[\w.-]{1,40} {1,20}\| `,
+  String.raw`\[?(?:\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d(?:[.,]\d{1,9})?(?:Z|[+-]\d\d:?\d\d)?\]?(?: {1,3}\[?(?:TRACE|DEBUG|INFO|WARN|ERROR)\b\]?)?`,
+].join('|');
+
 const PIECE = new RegExp(
   [
     String.raw`(?<newline>\n|\\n)`,
     String.raw`(?<noise>(?:\x1b|\\u001b|\\x1b|\\e)\[[\d;]{0,20}m|\\[rt]|\\u002[27]|&(?:quot|apos|lt|gt|#\d{2}|#x\w{2});|%[0-9A-F]{2})`,
+    String.raw`(?<lineStart>${LINE_START})`,
+    // bn.js, as Node.js prints it with and without its own way to be shown.
+    String.raw`<BN: (?<bnHex>[0-9a-f]{1,8})>`,
+    String.raw`(?:\w{1,8} )?\{\s{0,40}negative: 0,\s{0,40}words: \[ (?<bnWord>\d{1,8})[^{}]{0,400}\}`,
+    // Node.js's and Python's bytes.
+    String.raw`<Buffer(?<buffer>(?: [0-9a-f]{2}){4})>`,
+    String.raw`\bb['"](?<escaped>(?:\\x[0-9a-f]{2}){4})['"]`,
     String.raw`(?<hex>0[xX][0-9a-fA-F]+\b)`,
     String.raw`(?<number>\d+)(?:_?u8|n)?\b`,
     String.raw`(?<word>\w+)`,
@@ -27,10 +41,24 @@ const PIECE = new RegExp(
 );
 const KINDS = ['hex', 'number', 'word', 'open', 'close'] as const;
 
+/** A number or some bytes that are printed as an object, as the token that would say the same. */
+function plainly({
+  bnHex,
+  bnWord,
+  buffer,
+  escaped,
+}: Record<string, string | undefined>): Record<string, string> | undefined {
+  const bytes = buffer ?? escaped;
+  if (bytes) return { hex: `0x${bytes.replace(/ |\\x/g, '')}` };
+  const number = bnHex ? String(parseInt(bnHex, 16)) : bnWord;
+  return number === undefined ? undefined : { number };
+}
+
 export function tokenize(text: string): Token[] {
   const tokens: Token[] = [];
   let [line, last, gap] = [0, 0, ''];
-  for (const { index: start, 0: whole, groups = {} } of text.matchAll(PIECE)) {
+  for (const { index: start, 0: whole, groups: matched = {} } of text.matchAll(PIECE)) {
+    const groups = plainly(matched) ?? matched;
     gap = (gap + text.slice(Math.max(last, start - 16), start)).slice(-16);
     last = start + whole.length;
     if (groups.newline) line++;
@@ -51,4 +79,25 @@ export function byteOf(token: Token | undefined): number | undefined {
     token.text.length <= 4 &&
     Number(token.text) < 256;
   return fits ? Number(token.text) : undefined;
+}
+
+/** The words of a sentence, as they are compared. */
+export function wordsOf(text: string): string[] {
+  return tokenize(text)
+    .map(({ word }) => word)
+    .filter(Boolean);
+}
+
+/** The last token of these words, if they stand at `at`. */
+export function phraseAt(tokens: readonly Token[], at: number, words: readonly string[]): Token | undefined {
+  return words.every((word, offset) => tokens[at + offset]?.word === word)
+    ? tokens[at + words.length - 1]
+    : undefined;
+}
+
+/** Whether one of the `reach` words before `at` in its line is one that `pattern` matches. */
+export function follows(tokens: readonly Token[], at: number, reach: number, pattern: RegExp): boolean {
+  return tokens
+    .slice(Math.max(0, at - reach), at)
+    .some(({ word, line }) => line === tokens[at]?.line && pattern.test(word));
 }

@@ -132,7 +132,9 @@ export class ErrorResolver {
       found.some(
         ({ what }) =>
           what.kind !== 'protocol' &&
-          (typeof what.pallet === 'string' ? foldName(what.pallet) === foldName(name) : what.pallet === own),
+          (typeof what.pallet === 'string'
+            ? foldName(what.pallet) === foldName(name)
+            : (what.pallet ?? own) === own),
       );
     const locate = async (name: string): Promise<Located | undefined> => {
       const entry = runtime.entries.find((each) => each.name === name);
@@ -143,7 +145,7 @@ export class ErrorResolver {
   }
 
   /** Metadata as bytes or as hex, or else a runtime or a chain spec. */
-  private async read(file: string): Promise<Metadata> {
+  async read(file: string): Promise<Metadata> {
     return this.files.get(`${file} ${statSync(file, { throwIfNoEntry: false })?.mtimeMs}`, async () => {
       const bytes = readLargeDebugBuild(file) ?? readLimited(file, LIMITS.chainFileBytes);
       if (bareMetadata(bytes)) return loadMetadata(bytes);
