@@ -19,7 +19,14 @@ const REFUSALS: Record<Risk, string> = {
 
 /** For a script or the command line, where nothing is stored and nobody can be asked. */
 export function memoryEnvironment(assets: Assets, options: MemoryOptions = {}): Environment {
-  const { logLevel, timeLimit, transactionExtensions = {}, allowedOrigins = [], trustedUrl } = options;
+  const {
+    logLevel,
+    timeLimit,
+    specCheck,
+    transactionExtensions = {},
+    allowedOrigins = [],
+    trustedUrl,
+  } = options;
   const secrets = new Map<string, string>();
   return {
     assets,
@@ -31,7 +38,7 @@ export function memoryEnvironment(assets: Assets, options: MemoryOptions = {}): 
       delete: (key) => Promise.resolve(void secrets.delete(key)),
     },
     folder: () => process.cwd(),
-    sandboxSettings: () => ({ logLevel, timeLimit }),
+    sandboxSettings: () => ({ logLevel, timeLimit, specCheck }),
     transactionExtensions: () => transactionExtensions,
     allowedOrigins: () => allowedOrigins,
     sourcePlaces: () =>

@@ -87,10 +87,15 @@ async function replayOnce(request: ReplayRequest): Promise<Attempt> {
     return startOn(builds.get(snapshot.start.build) as LoadedBuild, snapshot.start);
   };
   const worker = await request.old?.workerToShare();
-  const opened = await openSandbox(chain.connectionOptions(), settings, plan(), {
-    signal: progress.signal,
-    worker,
-  });
+  const opened = await openSandbox(
+    chain.connectionOptions(),
+    request.asItWas ? { ...settings, specCheck: 'none' } : settings,
+    plan(),
+    {
+      signal: progress.signal,
+      worker,
+    },
+  );
   const { connection, source } = opened;
   const replay = new Replay(connection, snapshot, (build) => builds.get(build) as LoadedBuild);
   try {

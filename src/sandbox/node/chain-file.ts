@@ -1,32 +1,30 @@
 /** Reads the file that a chain starts from: a runtime's wasm, or a chain spec. */
+import { isUtf8 } from 'node:buffer';
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import {
   causeOf,
   decodeText,
+  emptyFile,
   fromHex,
   InputError,
-  isHex,
   isObject,
   LIMITS,
   lineAt,
-  locator,
-  named,
   notARuntime,
   PalletscopeError,
-  parseJsonFile,
+  pastedHex,
   readLimited,
-  type Hex,
-  type Path,
 } from '../../base';
 import { CODE } from '../../protocol';
 import { readLargeDebugBuild } from '../../wasm';
 import type { ChainFileSource } from '../contract';
 import type { State } from '../state/state';
-import { fromEntries, get, type Trie } from '../state/trie';
+import { get } from '../state/trie';
 import { Runtime } from '../vm/runtime';
 import { isRuntimeCode } from '../vm/wasm';
 import type { Substitute } from './code';
+import { SpecText, type JsonPart } from './spec-text';
 
 export interface Identity {
   readonly name: string;
@@ -40,53 +38,13 @@ export interface ChainFile {
   readonly code: Uint8Array;
   readonly substitutes?: readonly Substitute[];
   /** Without any, the state comes from a preset. */
-  readonly genesis?: { raw: State } | { patch: unknown } | { config: unknown };
+  readonly genesis?: { raw: State } | { given: JsonPart; isWhole: boolean };
+  readonly spec?: SpecText;
+  /** Whether a spec is saved as a node reads it. */
+  readonly isPlainUtf8?: boolean;
 }
 
 const DEFAULT_PROPERTIES = { tokenSymbol: 'UNIT', tokenDecimals: 12 };
-
-/** A node reads a spec's hex without its 0x too. */
-function asHex(value: unknown): Hex | undefined {
-  return typeof value === 'string' ? [value, `0x${value}`].find(isHex) : undefined;
-}
-
-/** A part of a spec's JSON. Its keys are found in any letter case. */
-class JsonPart {
-  constructor(
-    readonly value: unknown,
-    readonly path: Path = [],
-  ) {}
-
-  at(name: string): JsonPart {
-    const fields = isObject(this.value) ? this.value : {};
-    const key =
-      named(
-        Object.keys(fields).map((each) => ({ name: each })),
-        name,
-      )?.name ?? name;
-    return new JsonPart(fields[key], [...this.path, key]);
-  }
-
-  bytes(): Uint8Array {
-    const hex = asHex(this.value);
-    if (!hex) throw new InputError('0x and then hex digits are needed.', this.path);
-    return fromHex(hex);
-  }
-
-  /** The fields of an object whose keys are hex. */
-  entries(): [string, JsonPart][] {
-    if (!isObject(this.value)) throw new InputError('an object of hex keys is needed.', this.path);
-    return Object.entries(this.value).map(([key, value]) => {
-      const hex = asHex(key);
-      if (!hex) throw new InputError('this key is not hex.', [...this.path, key]);
-      return [hex.slice(2).toLowerCase(), new JsonPart(value, [...this.path, key])];
-    });
-  }
-
-  trie(): Trie {
-    return fromEntries(this.entries().map(([key, value]) => [key, value.bytes()]));
-  }
-}
 
 function readGenesis(genesis: JsonPart): Pick<ChainFile, 'code' | 'genesis'> {
   const [raw, described] = [genesis.at('raw'), genesis.at('runtimeGenesis')];
@@ -110,9 +68,12 @@ function readGenesis(genesis: JsonPart): Pick<ChainFile, 'code' | 'genesis'> {
       genesis.path,
     );
   }
-  const [config, patch] = [described.at('config').value, described.at('patch').value];
-  if (!isObject(config ?? patch)) throw new InputError('"patch" or "config" is needed.', described.path);
-  return { code: described.at('code').bytes(), genesis: config ? { config } : { patch } };
+  // Of both, a node takes the first.
+  const [config, patch] = [described.at('config'), described.at('patch')];
+  const given = described.keys.flatMap((key) => [config, patch].filter(({ path }) => path.at(-1) === key))[0];
+  if (!given || !isObject(given.value))
+    throw new InputError('"patch" or "config" is needed.', described.path);
+  return { code: described.at('code').bytes(), genesis: { given, isWhole: given === config } };
 }
 
 function readSubstitutes(given: JsonPart): Substitute[] {
@@ -136,7 +97,8 @@ function readSubstitutes(given: JsonPart): Substitute[] {
 }
 
 function readSpec(text: string, file: string): ChainFile {
-  const spec = new JsonPart(parseJsonFile(text, file));
+  const source = new SpecText(text, file);
+  const spec = source.root;
   const textAt = (name: string): string | undefined =>
     [spec.at(name).value].find((value) => typeof value === 'string');
   const given = spec.at('properties');
@@ -150,17 +112,28 @@ function readSpec(text: string, file: string): ChainFile {
   try {
     const identity = { name: textAt('name') ?? basename(file), id: textAt('id') ?? 'dev', properties };
     const substitutes = readSubstitutes(spec.at('codeSubstitutes'));
-    return { kind: 'spec', identity, substitutes, ...readGenesis(spec.at('genesis')) };
+    return { kind: 'spec', identity, substitutes, spec: source, ...readGenesis(spec.at('genesis')) };
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    throw new PalletscopeError(
-      'bad-file',
-      `${file}:${lineAt(text, locator(text)(error.path).offset)}: ${error.message}`,
-      {
-        cause: error,
-      },
-    );
+    throw error instanceof InputError ? source.placed(error) : error;
   }
+}
+
+/** For text that is neither JSON nor hex. */
+function notASpec(text: string, file: string): PalletscopeError | undefined {
+  const isAfterText = /^\s*\{/m.test(text.slice(0, 2 ** 16));
+  const cause = text.startsWith('version https://git-lfs')
+    ? 'It is a pointer of Git LFS. Run "git lfs pull".'
+    : /^\s*</.test(text)
+      ? 'It is a web page. Download the raw file.'
+      : isAfterText
+        ? 'Remove what stands before the first {, such as the lines that a node logs.'
+        : /\.json$/i.test(file) && 'A chain spec starts with {.';
+  if (!cause) return undefined;
+  const line = lineAt(text, text.search(/\S/));
+  return new PalletscopeError(
+    'bad-file',
+    `${file}:${line}: this is not JSON${/\.json$/i.test(file) ? '' : ', and not wasm'}. ${cause}`,
+  );
 }
 
 function readContent({ file, bytes: shared }: ChainFileSource): ChainFile {
@@ -169,9 +142,16 @@ function readContent({ file, bytes: shared }: ChainFileSource): ChainFile {
     ? Buffer.from(shared)
     : (readLargeDebugBuild(file) ?? readLimited(file, LIMITS.chainFileBytes));
   const identity = { name: 'Sandbox', id: 'dev', properties: DEFAULT_PROPERTIES };
-  const text = isRuntimeCode(bytes) || /\.wasm$/i.test(file) ? '' : decodeText(bytes, file);
-  if (/^\s*[{/]/.test(text)) return readSpec(text, file);
-  return { kind: 'runtime', identity, code: isHex(text.trim()) ? fromHex(text.trim()) : bytes };
+  if (isRuntimeCode(bytes) || (/\.wasm$/i.test(file) && !isUtf8(bytes)))
+    return { kind: 'runtime', identity, code: bytes };
+  const text = decodeText(bytes, file);
+  if (!text.trim()) throw emptyFile(file);
+  if (/^\s*(\{|\/[/*])/.test(text))
+    return { ...readSpec(text, file), isPlainUtf8: bytes[0] === text.charCodeAt(0) && bytes[1] !== 0 };
+  const hex = pastedHex(text);
+  const error = hex ? undefined : notASpec(text, file);
+  if (error) throw error;
+  return { kind: 'runtime', identity, code: hex ? fromHex(hex) : bytes };
 }
 
 /** The file that code was read from, and when that had last been written. */

@@ -1,4 +1,13 @@
-import { isObject, named, PalletscopeError, parseJson, stringifyExact, suggest, utf8 } from '../../base';
+import {
+  InputError,
+  isObject,
+  named,
+  PalletscopeError,
+  parseJson,
+  stringifyExact,
+  suggest,
+  utf8,
+} from '../../base';
 import { groupDigits, Reader, scale } from '../../codec';
 import { BLOCK_NUMBER, CODE } from '../../protocol';
 import { Overlay } from '../state/overlay';
@@ -7,6 +16,7 @@ import { get } from '../state/trie';
 import { NO_INPUT, type Runtime } from '../vm/runtime';
 import type { ChainFile } from './chain-file';
 import { addDevAccounts, dropDerivedAccounts } from './dev-genesis';
+import { genesisRefusal } from './genesis-refusal';
 import { numberIn } from './stored-values';
 
 /** The SDK's names for the presets that are meant for development, the usual one first. */
@@ -49,16 +59,17 @@ function chosenPreset(runtime: Runtime, wanted: string | undefined, notes: strin
 }
 
 /**
- * As a node merges a patch: objects by key, anything else replaced. Keys take the spelling of `base`. A whole
- * config takes nothing else from it.
+ * As a node merges a patch: objects by key, anything else replaced. Keys take the spelling of `base`, and
+ * `respelt` is told of those that had another. A whole config takes nothing else from `base`.
  */
-function merge(base: unknown, given: unknown, isWhole: boolean): unknown {
+function merge(base: unknown, given: unknown, isWhole: boolean, respelt: string[] = []): unknown {
   if (!isObject(base) || !isObject(given)) return given;
   const keys = Object.keys(base).map((name) => ({ name }));
   const merged = new Map(isWhole ? [] : Object.entries(base));
   for (const [key, value] of Object.entries(given)) {
     const own = named(keys, key)?.name ?? key;
-    merged.set(own, merge(Object.hasOwn(base, own) ? base[own] : undefined, value, isWhole));
+    if (own !== key) respelt.push(key);
+    merged.set(own, merge(Object.hasOwn(base, own) ? base[own] : undefined, value, isWhole, respelt));
   }
   return Object.fromEntries(merged);
 }
@@ -70,8 +81,8 @@ function configOf(
   notes: string[],
 ): unknown {
   const defaults = preset(runtime);
-  if (genesis && 'config' in genesis) return merge(defaults, genesis.config, true);
-  if (genesis && 'patch' in genesis) return merge(defaults, genesis.patch, false);
+  if (genesis && 'given' in genesis)
+    return merge(defaults, genesis.given.value, genesis.isWhole, genesis.given.respelt);
   const name = chosenPreset(runtime, wanted, notes);
   if (name !== undefined) return merge(defaults, preset(runtime, name), false);
   notes.push(addDevAccounts(defaults, runtime.metadata));
@@ -85,13 +96,14 @@ export function blockOfState({ genesis }: ChainFile): number {
 
 /**
  * `notes` is told where the state is not just what the file says. Errors give the cause alone, for the caller to
- * put the file's name before.
+ * put the file's name before. Without `keepsSpelling`, `1e21` counts as an integer.
  */
 export function genesisState(
   file: ChainFile,
   runtime: Runtime,
   presetName: string | undefined,
   notes: string[],
+  keepsSpelling = true,
 ): State {
   const { code, genesis } = file;
   if (genesis && presetName !== undefined)
@@ -116,15 +128,16 @@ export function genesisState(
   const config = configOf(file, runtime, presetName, notes);
   notes.push(...dropDerivedAccounts(config));
   const storage = new Overlay(EMPTY_STATE);
-  const result = new Reader(runtime.ask(build, scale.sized(utf8(stringifyExact(config))), storage));
+  const json = stringifyExact(config, keepsSpelling);
+  const result = new Reader(runtime.ask(build, scale.sized(utf8(json)), storage));
   if (result.u8()) {
-    // The position is in the merged JSON, which the user never sees.
-    const cause = result.text().replace(/ at line \d+ column \d+/, '');
-    const isIncomplete = genesis && 'config' in genesis && cause.includes('missing field');
-    const remedy = isIncomplete
-      ? ' A "config" must be whole. Name it "patch" to take the rest from the defaults.'
-      : '';
-    throw new PalletscopeError('bad-file', `its runtime refuses this genesis: ${cause}.${remedy}`);
+    const { reason, path } = genesisRefusal(result.text(), config, json);
+    const described = genesis && 'given' in genesis ? genesis : undefined;
+    const remedy =
+      described?.isWhole && reason.includes('missing field')
+        ? ' A "config" must be whole. Name it "patch" to take the rest from the defaults.'
+        : '';
+    throw new InputError(reason + remedy, [...(described?.given.path ?? []), ...path]);
   }
   storage.set(undefined, CODE, code);
   return storage.state;
