@@ -1,60 +1,74 @@
 /** The `palletscope` command. */
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { InputError, messageOf, PalletscopeError } from '../base';
+import { InputError, messageOf } from '../base';
 import { assetsIn } from '../chain';
 import { memoryEnvironment, Session } from '../session';
-import { print } from './print';
+import { decodeErrors } from './decode';
+import { print, warn } from './print';
 import { requireCoverageFile, testFiles } from './test';
 
 const USAGE = `Usage: palletscope test FILE... [--runtime WASM | --spec FILE] [--preset NAME] [--coverage FILE]
+       palletscope decode [TEXT] [--runtime FILE | --url URL] [--json]
 
-Runs each *.scenario.json on a fresh sandbox: on the chain given here, else on the one
+test runs each *.scenario.json on a fresh sandbox: on the chain given here, else on the one
 that the file names, else on the bundled runtime. --coverage writes the lines of your
 pallets that ran, as lcov, and needs a build with debug information.
 
-Exits with 0 when all pass, 1 when one fails, and 2 when the command line is wrong.`;
+decode names the errors in TEXT, or in standard input. A pallet's error needs its runtime:
+a wasm, a chain spec or metadata, or the address of a node.
 
-async function main(): Promise<number> {
-  const text = { type: 'string' } as const;
-  const { values, positionals } = parseArgs({
-    allowPositionals: true,
-    options: {
-      runtime: text,
-      spec: text,
-      preset: text,
-      coverage: text,
-      help: { type: 'boolean', short: 'h' },
-    },
-  });
-  const [command, ...files] = positionals;
+Exits with 0 when all pass or are named, 1 when not, and 2 when the command line is wrong.`;
+
+const TEXT = { type: 'string' } as const;
+const OPTIONS = {
+  runtime: TEXT,
+  spec: TEXT,
+  preset: TEXT,
+  coverage: TEXT,
+  url: TEXT,
+  json: { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+const FLAGS_OF = new Map([
+  ['test', ['runtime', 'spec', 'preset', 'coverage']],
+  ['decode', ['runtime', 'spec', 'url', 'json']],
+]);
+
+function checkFlags(command: string, values: Record<string, unknown>): void {
+  const flags = FLAGS_OF.get(command);
+  if (!flags) throw new InputError('Name the command: "test" or "decode".');
+  for (const [name, value] of Object.entries(values)) {
+    if (!flags.includes(name)) throw new InputError(`${command} takes no --${name}.`);
+    if (value === '') throw new InputError(`--${name} is empty. Give it a value, or leave it out.`);
+  }
+  const [first, second] = ['runtime', 'spec', 'url'].filter((name) => name in values);
+  if (second) throw new InputError(`Give --${first} or --${second}, not both.`);
+}
+
+async function main(): Promise<boolean> {
+  const { values, positionals } = parseArgs({ allowPositionals: true, options: OPTIONS });
+  const [command = '', ...rest] = positionals;
   if (values.help) {
     print(USAGE);
-    return 0;
+    return true;
   }
-  if (command !== 'test' || !files.length)
-    throw new PalletscopeError('bad-input', 'Name the command "test" and at least one scenario.');
-  if (values.runtime && values.spec)
-    throw new PalletscopeError('bad-input', 'Give --runtime or --spec, not both.');
-  const empty = Object.entries(values).find(([, value]) => value === '');
-  if (empty) throw new InputError(`--${empty[0]} is empty. Give it a value, or leave it out.`);
+  checkFlags(command, values);
+  const file = values.runtime ?? values.spec;
+  const session = new Session(memoryEnvironment(assetsIn(join(__dirname, '..')), { specCheck: 'all' }));
+  if (command === 'decode') {
+    const text = rest.join(' ');
+    return decodeErrors(session, rest.length && text !== '-' ? text : undefined, { ...values, file });
+  }
+  if (!rest.length) throw new InputError('Name at least one scenario.');
   if (values.coverage) requireCoverageFile(values.coverage);
-  const given = values.runtime ?? values.spec;
-  const session = new Session(memoryEnvironment(assetsIn(join(__dirname, '..'))));
-  return (await testFiles(
-    session,
-    files,
-    { file: given && resolve(given), preset: values.preset },
-    values.coverage,
-  ))
-    ? 0
-    : 1;
+  return testFiles(session, rest, { file: file && resolve(file), preset: values.preset }, values.coverage);
 }
 
 main().then(
-  (code) => (process.exitCode = code),
+  (hasPassed) => (process.exitCode = hasPassed ? 0 : 1),
   (error: unknown) => {
-    console.error(`${messageOf(error)}\n\n${USAGE}`);
+    warn(`${messageOf(error)}\n\n${USAGE}`);
     process.exitCode = 2;
   },
 );

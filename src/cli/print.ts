@@ -1,4 +1,13 @@
 /** Text from a chain or a file must not reach the terminal as control codes. */
+function harmless(line: string): string {
+  return line.replace(/[^\P{Cc}\n]/gu, '\ufffd');
+}
+
 export function print(line: string): void {
-  console.log(line.replace(/[^\P{Cc}\n]/gu, '\ufffd'));
+  console.log(harmless(line));
+}
+
+/** For what is no part of the result. */
+export function warn(line: string): void {
+  console.error(harmless(line));
 }

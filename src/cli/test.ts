@@ -5,7 +5,7 @@ import { InputError, LIMITS, messageOf, readLimited, writeWhole } from '../base'
 import { Coverage } from '../debug';
 import { covering, readScenario, runScenario, stepTitle, type Step, type StepVerdict } from '../scenario';
 import type { RuntimeFile, Session } from '../session';
-import { print } from './print';
+import { print, warn } from './print';
 
 function report(
   name: string,
@@ -13,6 +13,7 @@ function report(
   { passed, isSkipped, message = '', expected, actual, line, trace = [] }: StepVerdict,
 ): void {
   print(`  ${passed ? 'ok  ' : isSkipped ? 'skip' : 'FAIL'} ${stepTitle(step)}`);
+  if (passed && message) print(`       ${message}`);
   if (line === undefined) return;
   print(`       ${name}:${line}: ${message}`);
   if (expected !== undefined)
@@ -39,6 +40,7 @@ async function testFile(
     const result = await runScenario(session, scenario, {
       runtime,
       pathOf: shownPath,
+      onNotes: (notes) => notes.forEach((note) => warn(`${name}: ${note}`)),
       observe: coverage && covering(session, coverage),
     });
     result.steps.forEach((verdict, at) => report(name, scenario.steps[at] as Step, verdict));

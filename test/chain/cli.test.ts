@@ -1,7 +1,10 @@
 import assert from 'node:assert/strict';
-import { copyFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { execFile, spawnSync } from 'node:child_process';
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT, WASM } from '../support/files';
+import { promisify } from 'node:util';
+import { useChains } from '../support/chains';
+import { ROOT, scratchFile, WASM } from '../support/files';
 import { installedFromPack } from '../support/package';
 
 const SAMPLES = readdirSync(join(ROOT, 'runtime/scenarios')).map((name) =>
@@ -11,8 +14,9 @@ const init = { call: 'Erc20.init', args: { total_supply: 10 }, signer: 'Alice' }
 const scenario = (top, ...steps) =>
   `{"version": 1, ${top}"steps": [\n${steps.map((step) => JSON.stringify(step)).join(',\n')}\n]}`;
 
-describe('palletscope test, from the file of npm pack', () => {
-  let run;
+describe('the palletscope command, from the file of npm pack', () => {
+  const chains = useChains();
+  let run, piped;
   before(function () {
     this.timeout(600_000);
     const { folder, cli } = installedFromPack();
@@ -26,6 +30,12 @@ describe('palletscope test, from the file of npm pack', () => {
       writeFileSync(join(folder, name), text);
     copyFileSync(WASM.shapes, join(folder, 'shapes.wasm'));
     run = cli;
+    piped = (input, ...args) =>
+      spawnSync(process.execPath, [join(folder, 'node_modules/palletscope/bin/palletscope.js'), ...args], {
+        cwd: folder,
+        input,
+        encoding: 'utf8',
+      });
   });
 
   it('passes the four samples', () => {
@@ -68,5 +78,47 @@ describe('palletscope test, from the file of npm pack', () => {
       ],
       [0, 2, 2, 2],
     );
+  });
+
+  it('approves no spec that a node would refuse', () => {
+    const runtimeGenesis = { code: `0x${readFileSync(WASM.shapes, 'hex')}`, patch: {} };
+    const statusWith = (top) => {
+      const spec = scratchFile('spec.json', JSON.stringify({ ...top, genesis: { runtimeGenesis } }));
+      const { status, stdout } = run('test', scratchFile('a.scenario.json', scenario('')), '--spec', spec);
+      return [status, /lacks "bootNodes"/.test(stdout)];
+    };
+    assert.deepEqual(statusWith({ name: 'Mine', id: 'mine' }), [1, true]);
+    assert.deepEqual(statusWith({ name: 'Mine', id: 'mine', bootNodes: [] }), [0, false]);
+  });
+
+  it('decodes the errors in its argument, or in what is piped in', () => {
+    const text = 'left: {"Module":{"index":42,"error":1}}\nright: Err(BadOrigin)';
+    for (const { status, stdout } of [
+      run('decode', text.replace('\n', ' '), '--runtime', 'shapes.wasm'),
+      piped(Buffer.from(`\ufeff${text}`, 'utf16le'), 'decode', '--runtime', 'shapes.wasm'),
+      piped(Buffer.from(`café ${text}`, 'latin1'), 'decode', '--runtime', 'shapes.wasm'),
+    ])
+      assert.deepEqual([status, stdout.match(/^\S+/gm)], [0, ['Token.InsufficientFunds', 'BadOrigin']]);
+    const [failure] = JSON.parse(piped(text, 'decode', '--json', '--runtime', 'shapes.wasm').stdout);
+    assert.deepEqual([failure.kind, failure.name], ['module', 'Token.InsufficientFunds']);
+  });
+
+  it('decodes by the runtime of a node', async () => {
+    const url = await chains.serve(await chains.sandbox(WASM.upgraded));
+    const args = [join(ROOT, 'bin/palletscope.js'), 'decode', 'module 42, error 2', '--url', url];
+    assert.match((await promisify(execFile)(process.execPath, args)).stdout, /^Token\.InsufficientFunds\n/);
+  });
+
+  it('exits with 1 where an error gets no name, and says why', () => {
+    for (const [args, message] of [
+      [['module 42, error 1'], /#42\.#1\n.*Give --runtime or --url/],
+      [['all is well'], /no error in this text/],
+      [['BadOrigin', '--runtime', 'gone.wasm'], /no such file/],
+    ]) {
+      const { status, stdout, stderr } = piped('', 'decode', ...args);
+      assert.equal(status, 1);
+      assert.match(stdout + stderr, message);
+    }
+    assert.equal(piped('', 'decode', 'x', '--runtime', 'a', '--url', 'b').status, 2);
   });
 });
