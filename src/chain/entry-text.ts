@@ -9,11 +9,11 @@ export function entryPart({ item, value }: Entry, display: DisplayContext): Part
   return { label: item.name, shape: item.value, value, pallet, isToken: itemHoldsToken(pallet, item.name) };
 }
 
-export function entryText(entry: Entry, display: DisplayContext): string {
+export function entryText(entry: Entry, display: DisplayContext, room?: number): string {
   if (entry.problem) return `does not decode: ${entry.problem} · ${shorten(entry.raw ?? '', 80)}`;
-  if (entry.raw !== null) return summarize(entryPart(entry, display), display);
+  if (entry.raw !== null) return summarize(entryPart(entry, display), display, room);
   return entry.item.fallback
-    ? `${summarize(entryPart(entry, display), display)} (default, not stored)`
+    ? `${summarize(entryPart(entry, display), display, room)} (default, not stored)`
     : 'not stored';
 }
 
