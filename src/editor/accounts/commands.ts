@@ -1,5 +1,6 @@
 /** The commands on accounts. */
 import { window } from 'vscode';
+import { PalletscopeError } from '../../base';
 import {
   fundOperation,
   ownAccount,
@@ -59,6 +60,14 @@ export function registerAccounts(editor: Editor, sender: CallSender): void {
         throw new Cancelled();
       return { name };
     },
+  });
+  commands.action<AccountRow>('copyBalance', ({ balance, known }) => {
+    if (balance === undefined)
+      throw new PalletscopeError(
+        'undecodable',
+        `The balance of ${known.name} could not be read. Its row says why.`,
+      );
+    return copyText(balance, 'balance');
   });
   commands.action<{ address: string }>('copyAddress', ({ address }) => copyText(address, 'address'));
 }

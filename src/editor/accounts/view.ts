@@ -2,7 +2,7 @@
 import { ThemeColor, ThemeIcon, TreeItem } from 'vscode';
 import { messageOf } from '../../base';
 import { readBalances, type AccountBalance, type Connection, type NamedAccount } from '../../chain';
-import { formatAmount } from '../../codec';
+import { formatAmount, shortAmount } from '../../codec';
 import type { Keychain } from '../../session';
 import type { Editor } from '../editor';
 import { PreparedTree } from '../ui/prepared-tree';
@@ -12,6 +12,8 @@ export class AccountRow extends TreeItem {
   constructor(
     readonly known: NamedAccount,
     readonly address: string,
+    /** The free balance in full, where it was read. */
+    readonly balance?: string,
   ) {
     super(oneLine(known.name));
   }
@@ -20,12 +22,16 @@ export class AccountRow extends TreeItem {
 function rowOf(balance: AccountBalance, connection: Connection, signer: string | undefined): AccountRow {
   const { known, problem } = balance;
   const amount = (value: bigint): string => formatAmount(value, connection.format.token);
-  const row = new AccountRow(known, connection.addressOf(known.account));
+  const row = new AccountRow(
+    known,
+    connection.addressOf(known.account),
+    problem === undefined ? amount(balance.free) : undefined,
+  );
   const isSigner = known.name === signer;
   const [headline, ...details] =
     problem === undefined
       ? [
-          amount(balance.free),
+          shortAmount(balance.free, connection.format.token),
           `Free: ${amount(balance.free)}`,
           `Reserved: ${amount(balance.reserved)}`,
           `Nonce: ${JSON.stringify(balance.nonce)}`,

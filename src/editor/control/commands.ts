@@ -1,7 +1,7 @@
 /** The commands that move, edit, serve and export a chain. */
-import { env } from 'vscode';
+import { env, window } from 'vscode';
 import { fromHex, toHex, wholeNumber } from '../../base';
-import { isRawKey, readEntry, requireMethod, requireSandbox, type Connection } from '../../chain';
+import { readEntry, requireMethod, requireSandbox, type Connection } from '../../chain';
 import { palletNamed, storageName, textOf, type Value } from '../../codec';
 import { itemHoldsToken } from '../../display';
 import {
@@ -13,6 +13,7 @@ import {
   setBlockModeOperation,
   setStorageOperation,
 } from '../../operations';
+import { holdsCode, isRawKey } from '../../protocol';
 import type { BlockMode } from '../../sandbox';
 import { serveOperation, stopServingOperation } from '../../serve';
 import type { Args } from '../commands';
@@ -21,6 +22,7 @@ import type { StateNode, Subject } from '../state/nodes';
 import { askBlock, askItemThen, askKeys } from '../state/storage-prompts';
 import { mention, notify, whenSlow } from '../ui/notify';
 import { input, inSteps, pick, type Choice, type Frame } from '../ui/prompts';
+import { plain } from '../ui/text';
 import { askSaveFile, askValue } from '../ui/value-prompts';
 
 const USUAL_PORT = 9944;
@@ -42,7 +44,7 @@ function askWrite(connection: Connection, args: Args, subject: Subject = {}): Pr
           name: item.name,
           shape: item.value,
           isToken,
-          value: problem ? undefined : (value ?? undefined),
+          value: problem || holdsCode(item) ? undefined : (value ?? undefined),
         }));
       };
       await inSteps(outer, [
@@ -151,6 +153,12 @@ export function registerControl({ commands }: Editor): void {
       remove: true,
     }),
   );
+  commands.action<StateNode>('removeAllEntries', async ({ subject: { item } }) => {
+    const storage = item && storageName(item);
+    const question = plain(`Remove every entry of ${storage}?`);
+    if (await window.showWarningMessage(question, { modal: true }, 'Remove'))
+      await edit({ storage, remove: 'all' });
+  });
   commands.operation('setBlockMode', setBlockModeOperation, {
     async ask({ mode }) {
       await sandbox('change how it makes blocks');

@@ -19,6 +19,7 @@ import {
   perform,
   queryOperation,
 } from '../../operations';
+import { holdsCode } from '../../protocol';
 import { runAsUser, runBuiltIn, type Args, type Invocation } from '../commands';
 import type { Editor } from '../editor';
 import type { CallSender } from '../submit/sender';
@@ -107,6 +108,8 @@ export function registerState(editor: Editor, pins: Pins, sender: CallSender): v
       throw new InputError(`a pin is one entry, and one of ${storageName(item)} has ${item.keys.length}.`, [
         'keys',
       ]);
+    if (holdsCode(item))
+      throw new InputError('the code is too large to be read at every block.', ['storage']);
     await pins.add({ specName: connection.head.runtime.specName, storage: storageName(item), keys });
   });
   commands.register('viewAtBlock', ['at'], async ({ args: { at }, isInteractive }) => {

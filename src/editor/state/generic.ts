@@ -4,6 +4,7 @@ import { decodeEntry, keysText, readEntry, readPage, readRaw, type Entry } from 
 import {
   decode,
   describeType,
+  palletPrefix,
   storageName,
   storagePrefix,
   unknownTypeOf,
@@ -13,6 +14,7 @@ import {
   type Value,
 } from '../../codec';
 import { itemHoldsToken } from '../../display';
+import { storageVersionItem, WELL_KNOWN_ITEMS } from '../../protocol';
 import { docsMarkdown } from '../ui/text';
 import { entryNode, itemTooltip, partNode, StateNode, type Snapshot } from './nodes';
 
@@ -69,7 +71,13 @@ async function mapChildren(
   return [...rows, more];
 }
 
-function mapNode(parent: StateNode, snapshot: Snapshot, item: StorageItem, views: MapViews): StateNode {
+function mapNode(
+  parent: StateNode,
+  snapshot: Snapshot,
+  item: StorageItem,
+  views: MapViews,
+  holdsChange: boolean,
+): StateNode {
   const view = views.get(storageName(item)) ?? { keys: [], pages: 1 };
   const isFiltered = view.keys.length > 0;
   const description = isFiltered
@@ -80,6 +88,7 @@ function mapNode(parent: StateNode, snapshot: Snapshot, item: StorageItem, views
     description,
     icon: isFiltered ? 'filter' : 'table',
     tooltip: itemTooltip(item),
+    holdsChange,
     children: (self: StateNode) => mapChildren(self, snapshot, item, view),
   };
   return new StateNode(parent, storagePrefix(item), appearance, {
@@ -121,23 +130,40 @@ function constantNode(
   }
 }
 
+/** The rows of items without keys, from one request for the block and one for the block before. */
+async function plainNodes(
+  self: StateNode,
+  snapshot: Snapshot,
+  items: readonly StorageItem[],
+): Promise<StateNode[]> {
+  const { connection, block, display } = snapshot;
+  const raws = await readRaw(connection, block, items.map(storagePrefix));
+  const entries = items.map((item, at) =>
+    decodeEntry(item, storagePrefix(item), raws[at] ?? null, connection.format),
+  );
+  const before = await entriesBefore(snapshot, entries);
+  return entries.map((entry, at) => entryNode(self, entry, before[at], display));
+}
+
 async function palletChildren(
   self: StateNode,
   snapshot: Snapshot,
   pallet: Pallet,
   views: MapViews,
 ): Promise<StateNode[]> {
-  const { connection, block, display } = snapshot;
-  const plain = pallet.storage.filter(({ keys }) => !keys.length);
-  const raws = await readRaw(connection, block, plain.map(storagePrefix));
-  const entries = plain.map((item, at) =>
-    decodeEntry(item, storagePrefix(item), raws[at] ?? null, connection.format),
-  );
-  const before = await entriesBefore(snapshot, entries);
-  const rows = pallet.storage.map((item) =>
+  const items = [...pallet.storage, storageVersionItem(pallet)];
+  const [plain, changed] = await Promise.all([
+    plainNodes(
+      self,
+      snapshot,
+      items.filter(({ keys }) => !keys.length),
+    ),
+    snapshot.changed(),
+  ]);
+  const rows = items.map((item) =>
     item.keys.length
-      ? mapNode(self, snapshot, item, views)
-      : entryNode(self, entries[plain.indexOf(item)] as Entry, before[plain.indexOf(item)], display),
+      ? mapNode(self, snapshot, item, views, changed.has(storagePrefix(item)))
+      : (plain.shift() as StateNode),
   );
   const constants = (group: StateNode): StateNode[] =>
     pallet.constants.map((constant) => constantNode(group, snapshot, pallet, constant));
@@ -153,28 +179,67 @@ async function palletChildren(
     : rows;
 }
 
-export function allPalletsNode(snapshot: Snapshot, views: MapViews): StateNode {
-  const { pallets } = snapshot.display.metadata;
-  const palletNode = (parent: StateNode, pallet: Pallet): StateNode => {
-    const children =
-      pallet.storage.length + pallet.constants.length
-        ? (self: StateNode) => palletChildren(self, snapshot, pallet, views)
-        : undefined;
+export async function palletNodes(
+  parent: StateNode | undefined,
+  snapshot: Snapshot,
+  pallets: readonly Pallet[],
+  views: MapViews,
+  expanded = false,
+): Promise<StateNode[]> {
+  const changed = await snapshot.changed();
+  return pallets.map((pallet) => {
     const appearance = {
       label: pallet.name,
       description: `index ${pallet.index}`,
       icon: 'package',
       tooltip: [docsMarkdown(pallet.docs)],
-      children,
+      holdsChange: changed.has(palletPrefix(pallet)),
+      expanded,
+      children: (self: StateNode) => palletChildren(self, snapshot, pallet, views),
     };
-    return new StateNode(parent, pallet.name, appearance, { declaration: { name: pallet.name } });
-  };
+    return new StateNode(parent, palletKey(pallet.name), appearance, { declaration: { name: pallet.name } });
+  });
+}
+
+/** The key of the row that holds a pallet's items, or with no name those that are no pallet's. */
+export function palletKey(name: string): string {
+  return `pallet ${name}`;
+}
+
+/** The code is megabytes, so it is read once for each runtime. */
+const codeEntries = new WeakMap<object, Promise<Entry>>();
+
+async function wellKnownChildren(self: StateNode, snapshot: Snapshot): Promise<StateNode[]> {
+  const { connection, block, display } = snapshot;
+  const [code, ...others] = WELL_KNOWN_ITEMS as [StorageItem, ...StorageItem[]];
+  if (!codeEntries.has(block.runtime)) {
+    const reading = readEntry(connection, block, code);
+    reading.catch(() => codeEntries.delete(block.runtime));
+    codeEntries.set(block.runtime, reading);
+  }
+  const [entry, parent, rest] = await Promise.all([
+    codeEntries.get(block.runtime) as Promise<Entry>,
+    snapshot.parent(),
+    plainNodes(self, snapshot, others),
+  ]);
+  const was = parent && parent.runtime !== block.runtime ? 'other code' : undefined;
+  return [entryNode(self, entry, undefined, display, { was }), ...rest];
+}
+
+export function allPalletsNode(snapshot: Snapshot, views: MapViews): StateNode {
+  const { pallets } = snapshot.display.metadata;
   const sorted = pallets.toSorted((a, b) => a.name.localeCompare(b.name));
+  const wellKnown = (parent: StateNode): StateNode =>
+    new StateNode(parent, palletKey(''), {
+      label: 'Well-Known Keys',
+      icon: 'key',
+      children: (self) => wellKnownChildren(self, snapshot),
+    });
   return new StateNode(undefined, 'all', {
     label: 'All Pallets',
     description: String(pallets.length),
     icon: 'library',
     expanded: true,
-    children: (self) => sorted.map((pallet) => palletNode(self, pallet)),
+    children: async (self) => [...(await palletNodes(self, snapshot, sorted, views)), wellKnown(self)],
   });
 }

@@ -1,7 +1,14 @@
 /** The pallets that are shown in their own terms. */
-import { messageOf } from '../../base';
+import { messageOf, type Hex } from '../../base';
 import type { Block } from '../../chain';
-import { findStorage, storageKey, type Metadata } from '../../codec';
+import {
+  findStorage,
+  palletNamed,
+  palletPrefix,
+  storageKey,
+  withShortAmounts,
+  type Metadata,
+} from '../../codec';
 import { recognise, type PalletView, type Row } from '../../pallets';
 import { docsMarkdown } from '../ui/text';
 import { StateNode, type Snapshot } from './nodes';
@@ -36,11 +43,16 @@ export function forgetRows(block: Block): void {
   rowsByBlock.delete(block);
 }
 
+function palletOfRow({ id }: Row): string {
+  return id.replace(/^\w+ /, '');
+}
+
 function rowNode(
   parent: StateNode | undefined,
   snapshot: Snapshot,
   row: Row,
   siblingsBefore: readonly Row[] | undefined,
+  changed: ReadonlySet<Hex> = new Set(),
 ): StateNode {
   const { label, description, icon, warning, value, address, entry, children = [] } = row;
   const before = siblingsBefore?.find(({ id }) => id === row.id);
@@ -48,9 +60,12 @@ function rowNode(
     siblingsBefore && value !== undefined && JSON.stringify(value) !== JSON.stringify(before?.value);
   const item = entry && findStorage(snapshot.display.metadata, entry.storage);
   const childrenBefore = siblingsBefore && (before?.children ?? []);
+  const pallet = parent ? undefined : palletNamed(snapshot.display.metadata, palletOfRow(row));
   const appearance = {
     label,
-    description,
+    description: description && withShortAmounts(description, snapshot.display.token),
+    exact: () => description ?? '',
+    holdsChange: pallet && changed.has(palletPrefix(pallet)),
     icon,
     warning,
     tooltip: [row.tooltip && docsMarkdown(row.tooltip)],
@@ -67,16 +82,17 @@ function rowNode(
     item,
     keys: entry?.keys,
     rawKey: item && storageKey(item, entry.keys, snapshot.connection.format),
-    declaration: parent ? undefined : { name: row.id.replace(/^\w+ /, '') },
+    declaration: pallet && { name: pallet.name },
     ...(!snapshot.isPast && { actions: row.actions, waitsFor: row.waitsFor }),
   });
 }
 
 export async function knownNodes(snapshot: Snapshot): Promise<StateNode[]> {
   const parent = await snapshot.parent();
-  const [rows, before] = await Promise.all([
+  const [rows, before, changed] = await Promise.all([
     knownRows(snapshot, snapshot.block),
     parent && knownRows(snapshot, parent),
+    snapshot.changed(),
   ]);
-  return rows.map((row) => rowNode(undefined, snapshot, row, before));
+  return rows.map((row) => rowNode(undefined, snapshot, row, before, changed));
 }

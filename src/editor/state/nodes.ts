@@ -19,6 +19,8 @@ export interface Snapshot {
   readonly isPast: boolean;
   /** The block before, if it can be read. */
   readonly parent: () => Promise<Block | undefined>;
+  /** The prefixes of the pallets and maps that this block is known to have changed. */
+  readonly changed: () => Promise<ReadonlySet<Hex>>;
 }
 
 /** What a row is about, which decides the commands that it offers. */
@@ -46,6 +48,10 @@ export interface Appearance {
   readonly tooltip?: (string | undefined | false)[];
   /** What the row read before the last block, where that differs. */
   readonly was?: string;
+  /** The last block changed something below the row. */
+  readonly holdsChange?: boolean;
+  /** The description with its amounts in full, where it rounds them. */
+  readonly exact?: () => string;
   readonly expanded?: boolean;
   readonly children?: (self: StateNode) => StateNode[] | Promise<StateNode[]>;
 }
@@ -61,7 +67,16 @@ export class StateNode extends TreeItem {
     readonly appearance: Appearance,
     readonly subject: Subject = {},
   ) {
-    const { label, description, icon = 'symbol-field', warning, was, expanded, children } = appearance;
+    const {
+      label,
+      description,
+      icon = 'symbol-field',
+      warning,
+      was,
+      holdsChange,
+      expanded,
+      children,
+    } = appearance;
     super(
       oneLine(label) || ' ',
       !children
@@ -76,9 +91,10 @@ export class StateNode extends TreeItem {
     this.iconPath = warning
       ? new ThemeIcon('warning', new ThemeColor('list.warningForeground'))
       : new ThemeIcon(icon);
-    if (was !== undefined) this.resourceUri = Uri.from({ scheme: CHANGED_SCHEME, path: '/row' });
+    const isChanged = was !== undefined || holdsChange;
+    if (isChanged) this.resourceUri = Uri.from({ scheme: CHANGED_SCHEME, path: '/row' });
     this.accessibilityInformation = {
-      label: `${label} ${description ?? ''}`.trim() + (was === undefined ? '' : ', changed'),
+      label: `${label} ${description ?? ''}`.trim() + (isChanged ? ', changed' : ''),
     };
     const { value, item, keys, actions, declaration } = subject;
     const flags = {
@@ -87,7 +103,7 @@ export class StateNode extends TreeItem {
       entry: item && keys,
       map: item?.keys.length && !keys,
       actions: actions?.length,
-      declaration: declaration ?? item,
+      declaration: declaration ?? (item && !item.key),
     };
     this.contextValue = ` ${Object.entries(flags)
       .flatMap(([name, flag]) => (flag ? name : []))
@@ -96,13 +112,15 @@ export class StateNode extends TreeItem {
 
   /** Made only when the pointer rests on the row. */
   hover(): MarkdownString {
-    const { label, description, tooltip = [], was } = this.appearance;
+    const { label, tooltip = [], was, holdsChange } = this.appearance;
+    const description = this.appearance.exact?.() ?? this.appearance.description;
     const { value } = this.subject;
     const exact = value === undefined ? undefined : escapeMarkdown(shorten(textOf(value), 600));
     return markdown([
       `**${escapeMarkdown(label)}** ${escapeMarkdown(description ?? '')}`,
       exact,
       was !== undefined && `Before this block: ${escapeMarkdown(was)}`,
+      holdsChange && 'This block changed something in it.',
       ...tooltip,
     ]);
   }
@@ -110,6 +128,13 @@ export class StateNode extends TreeItem {
   children(): Promise<StateNode[]> {
     return (this.loaded ??= Promise.resolve(this.appearance.children?.(this) ?? []));
   }
+}
+
+/** A tooltip has room for all the amounts that its row has, in full. */
+const EXACT_ROOM = 400;
+
+export function inFull(display: DisplayContext): DisplayContext {
+  return { ...display, roundsAmounts: false };
 }
 
 /** Longer lists are split into ranges of this many, or of its powers. */
@@ -157,6 +182,7 @@ export function partNode(
   const own = {
     label,
     description: summarize(part, display),
+    exact: () => summarize(part, inFull(display), EXACT_ROOM),
     icon: isAccount ? 'account' : undefined,
     tooltip: [escapeMarkdown(describeType(shape))],
     children,
@@ -188,14 +214,19 @@ export function entryNode(
   const { item, key, keys, raw, problem } = entry;
   const firstAccount = keys.find((_, at) => item.keys[at]?.shape.kind === 'account');
   const ownAppearance = {
-    label: item.keys.length ? keysText(item, keys, display) : item.name,
+    label: item.keys.length
+      ? keysText(item, keys, display)
+      : item.key && item.pallet
+        ? 'Storage version'
+        : item.name,
     description: entryText(entry, display),
+    exact: () => entryText(entry, inFull(display), EXACT_ROOM),
     icon: item.keys.length ? 'symbol-key' : 'symbol-variable',
     tooltip: [
       item.keys.length > 0 && escapeMarkdown(`${storageName(item)} ${JSON.stringify(keys)}`),
       ...itemTooltip(item),
     ],
-    was: before && before.raw !== raw ? entryText(before, display) : undefined,
+    was: before && before.raw !== raw ? entryText(before, inFull(display)) : undefined,
     ...appearance,
   };
   const about = {

@@ -9,10 +9,11 @@ import {
   type Connection,
   type Entry,
 } from '../../chain';
-import { bigintOf, findStorage, type Value } from '../../codec';
+import { bigintOf, type Value } from '../../codec';
+import { findAnyStorage } from '../../protocol';
 import type { ExtensionStorage } from '../storage';
 import { entriesBefore } from './generic';
-import { entryNode, StateNode, type Snapshot } from './nodes';
+import { entryNode, inFull, StateNode, type Snapshot } from './nodes';
 
 /** What `pins.json` holds of a pin. */
 export interface Pin {
@@ -86,7 +87,7 @@ export class Pins {
     const { connection, block, display } = snapshot;
     let node: StateNode;
     try {
-      const item = findStorage(display.metadata, pin.storage);
+      const item = findAnyStorage(display.metadata, pin.storage);
       const entry = { ...(await readEntry(connection, block, item, pin.keys)), keys: pin.keys };
       const [[before], samples] = await Promise.all([
         entriesBefore(snapshot, [entry]),
@@ -107,6 +108,7 @@ export class Pins {
               {
                 label: `#${sample.block}`,
                 description: entryText(sample.entry, display),
+                exact: () => entryText(sample.entry, inFull(display)),
                 icon: 'git-commit',
               },
               { value: sample.entry.value },

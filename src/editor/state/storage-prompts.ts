@@ -1,8 +1,7 @@
-import { firstParagraph, PalletscopeError } from '../../base';
+import { firstParagraph, PalletscopeError, unwrapPasted, withoutThousands } from '../../base';
 import type { Connection } from '../../chain';
 import {
   describeType,
-  findStorage,
   normalKeys,
   storageKey,
   storageName,
@@ -10,6 +9,7 @@ import {
   type StorageItem,
   type Value,
 } from '../../codec';
+import { allStorage, findAnyStorage } from '../../protocol';
 import { input, pickThen, type Frame } from '../ui/prompts';
 import { askAll, searchable } from '../ui/value-prompts';
 
@@ -21,17 +21,13 @@ export function askItemThen<T>(
 ): Promise<T> {
   const next = (item: StorageItem, frame: Frame): Promise<T> =>
     then(item, { ...frame, title: `${title}: ${storageName(item)}` });
-  if (given !== undefined) return next(findStorage(metadata, given), { title });
-  const choices = metadata.pallets.flatMap(({ storage }) =>
-    storage.map((item) => ({
-      label: storageName(item),
-      description: [...item.keys.map(({ shape }) => describeType(shape)), describeType(item.value)].join(
-        ' → ',
-      ),
-      detail: firstParagraph(item.docs),
-      value: item,
-    })),
-  );
+  if (given !== undefined) return next(findAnyStorage(metadata, given), { title });
+  const choices = allStorage(metadata).map((item) => ({
+    label: storageName(item),
+    description: [...item.keys.map(({ shape }) => describeType(shape)), describeType(item.value)].join(' → '),
+    detail: firstParagraph(item.docs),
+    value: item,
+  }));
   return pickThen({ title }, searchable('Search all storage, by name or by its docs', choices), next);
 }
 
@@ -73,11 +69,12 @@ export async function askPrefix(frame: Frame, connection: Connection, item: Stor
 
 export function askBlock(frame: Frame, connection: Connection, prompt: string, value = ''): Promise<string> {
   const parse = (text: string): string => {
+    const block = withoutThousands(unwrapPasted(text).replace(/^#/, ''));
     if (
-      /^\s*(0x[\da-f]{64}|#?\d{1,15})\s*$/i.test(text) &&
-      !(Number(text) > connection.head.number && text.length < 66)
+      /^0x[\da-f]{64}$/i.test(block) ||
+      (/^\d{1,15}$/.test(block) && Number(block) <= connection.head.number)
     )
-      return text.trim().replace('#', '');
+      return block;
     throw new PalletscopeError(
       'bad-input',
       `Give a number from 0 to ${connection.head.number}, or a block's hash.`,

@@ -1,15 +1,35 @@
 import { FileDecoration, ThemeColor, window } from 'vscode';
-import { messageOf } from '../../base';
-import type { Block, Connection } from '../../chain';
-import { storageName, storagePrefix, type StorageItem, type Value } from '../../codec';
+import { messageOf, type Hex } from '../../base';
+import { changedPrefixes, type Block, type Connection } from '../../chain';
+import { storageName, storagePrefix, type Pallet, type StorageItem, type Value } from '../../codec';
 import { setContext } from '../commands';
 import type { Editor } from '../editor';
 import { PreparedTree } from '../ui/prepared-tree';
 import { plain } from '../ui/text';
-import { allPalletsNode, type MapViews } from './generic';
+import { allPalletsNode, palletKey, palletNodes, type MapViews } from './generic';
 import { forgetRows, knownNodes } from './known';
 import { CHANGED_SCHEME, StateNode, type Snapshot } from './nodes';
+import { OwnPallets } from './own-pallets';
 import type { Pins } from './pins';
+
+/** More of the workspace's pallets would fill the view, and each expanded one is read at every block. */
+const MOST_EXPANDED = 12;
+
+function snapshotOf(connection: Connection, block: Block, isPast: boolean): Snapshot {
+  let before: Promise<Block | undefined> | undefined;
+  let changed: Promise<ReadonlySet<Hex>> | undefined;
+  const parent = (): Promise<Block | undefined> =>
+    (before ??= block.number
+      ? connection.blockAt(block.parentHash).catch(() => undefined)
+      : Promise.resolve(undefined));
+  // Where that cannot be told, nothing is marked.
+  const readChanges = async (): Promise<ReadonlySet<Hex>> => {
+    const older = await parent();
+    return (older && (await changedPrefixes(connection, block, older).catch(() => undefined))) ?? new Set();
+  };
+  const display = { ...connection.display(block.runtime.metadata), roundsAmounts: true };
+  return { connection, block, display, isPast, parent, changed: () => (changed ??= readChanges()) };
+}
 
 /**
  * The Chain State view. It is drawn anew for each block while it shows. The pallets in their own terms are always
@@ -18,6 +38,7 @@ import type { Pins } from './pins';
 export class StateTree {
   readonly maps: MapViews = new Map();
   private readonly tree: PreparedTree<StateNode>;
+  private readonly ownPallets: OwnPallets;
   private past?: Block;
   /** What each row last showed, which is shown again while the chain is out of reach. */
   private readonly shown = new Map<string, StateNode[]>();
@@ -26,7 +47,9 @@ export class StateTree {
     private readonly editor: Editor,
     private readonly pins: Pins,
   ) {
-    const { chain } = editor;
+    const { chain, session } = editor;
+    this.ownPallets = new OwnPallets(() => session.environment.workspace?.sources());
+    this.ownPallets.found.on(() => this.refresh());
     this.tree = new PreparedTree<StateNode>('palletscope.state', () => this.readRoots(), {
       getTreeItem: (node) => node,
       getParent: (node) => node.parent,
@@ -96,9 +119,11 @@ export class StateTree {
   /** Shows an item; of a map, the entries that start with `keys`. */
   async reveal(item: StorageItem, keys: Value[]): Promise<void> {
     this.maps.set(storageName(item), { keys, pages: 1 });
-    let node = (await this.tree.currentRoots()).find(({ key }) => key === 'all');
-    for (const key of [item.pallet, storagePrefix(item)])
-      node = node && (await this.childrenOf(node)).find((child) => child.key === key);
+    const childOf = async (parent: StateNode | undefined, key: string): Promise<StateNode | undefined> =>
+      parent && (await this.childrenOf(parent)).find((child) => child.key === key);
+    const roots = await this.tree.currentRoots();
+    const [own, all] = [palletKey(item.pallet), 'all'].map((key) => roots.find((root) => root.key === key));
+    const node = await childOf(own ?? (await childOf(all, palletKey(item.pallet))), storagePrefix(item));
     if (node) await this.tree.view.reveal(node, { expand: true, focus: true });
   }
 
@@ -134,21 +159,23 @@ export class StateTree {
   }
 
   private async draw(connection: Connection): Promise<StateNode[]> {
-    const block = this.blockOf(connection);
-    let parent: Promise<Block | undefined> | undefined;
-    const snapshot: Snapshot = {
-      connection,
-      block,
-      display: connection.display(block.runtime.metadata),
-      isPast: !!this.past,
-      parent: () =>
-        (parent ??= block.number
-          ? connection.blockAt(block.parentHash).catch(() => undefined)
-          : Promise.resolve(undefined)),
-    };
+    const snapshot = snapshotOf(connection, this.blockOf(connection), !!this.past);
+    const [known, own] = await Promise.all([
+      knownNodes(snapshot),
+      this.ownPallets.of(snapshot.display.metadata),
+    ]);
+    const knownOf = ({ name }: Pallet): StateNode[] =>
+      known.filter(({ subject }) => subject.declaration?.name === name);
+    const first = await Promise.all(
+      own.map(async (pallet) =>
+        knownOf(pallet).length
+          ? knownOf(pallet)
+          : palletNodes(undefined, snapshot, [pallet], this.maps, own.length <= MOST_EXPANDED),
+      ),
+    );
     return [
       ...this.pins.nodes(snapshot),
-      ...(await knownNodes(snapshot)),
+      ...new Set([...first.flat(), ...known]),
       allPalletsNode(snapshot, this.maps),
     ];
   }
