@@ -1,21 +1,35 @@
 /** A prompt that suits each type. */
 import { join } from 'node:path';
 import { Uri, window, workspace } from 'vscode';
-import { firstParagraph, foldName, isObject, nearest, parseJson } from '../../base';
+import {
+  firstParagraph,
+  foldName,
+  isObject,
+  JsonError,
+  nearest,
+  parseTypedJson,
+  shorten,
+  toHex,
+  utf8,
+} from '../../base';
 import type { Connection } from '../../chain';
 import {
   bigintOf,
   canBeNull,
+  CONVICTIONS,
   describeType,
   encode,
   fieldsOf,
   formatAmount,
+  formatMeaning,
   groupDigits,
   itemsOf,
   normalize,
+  pastedCall,
   skeleton,
   textOf,
   type Field,
+  type Format,
   type Shape,
   type Value,
 } from '../../codec';
@@ -34,6 +48,7 @@ export interface Question {
 
 /** Whether a type takes one prompt, or two for an `Option`. Anything else is better edited as a document. */
 export function isFlat(shape: Shape): boolean {
+  if (shape.meaning) return true;
   if (shape.kind === 'option') return isFlat(shape.inner);
   if (shape.kind === 'enum') return shape.variants.every(({ fields }) => !fields.length);
   return !['list', 'set', 'map', 'tuple', 'struct', 'call'].includes(shape.kind);
@@ -127,7 +142,7 @@ async function askBytes(frame: Frame, connection: Connection, question: Question
     return [
       {
         label: text,
-        description: `${bytes.length / 2 - 1} bytes of ${/^0x/i.test(text) ? 'hex' : 'text'}`,
+        description: `${bytes.length / 2 - 1} bytes of ${bytes === toHex(utf8(text)) ? 'text' : `hex: ${shorten(bytes, 40)}`}`,
         icon: 'edit',
         value: text,
       },
@@ -148,28 +163,61 @@ async function askBytes(frame: Frame, connection: Connection, question: Question
   return file ? { [Object.keys(answer).join()]: file.fsPath } : askBytes(frame, connection, question);
 }
 
-function askInteger(frame: Frame, { format }: Connection, question: Question): Promise<Value> {
-  const { shape, isToken, value } = question;
-  let namesUnit = false;
+function numberExample({ shape: { meaning }, isToken }: Question, { token }: Format): string {
+  if (meaning?.kind === 'fraction')
+    return `${meaning.isShare ? '12.5%' : '1.5'}, or a whole number of parts, of which ${groupDigits(meaning.one)} make 1`;
+  return isToken && token ? `1.5 ${token.symbol}, or a number of the smallest unit` : 'A whole number';
+}
+
+/** What a number will be sent as, where it is typed in another form. */
+function describeNumber({ shape, isToken }: Question, text: string, format: Format): string | undefined {
+  const value = normalize(shape, text, format);
+  const meant = formatMeaning(shape, value);
+  if (meant)
+    return isObject(value) || Array.isArray(value) ? meant : `${groupDigits(bigintOf(value))} = ${meant}`;
+  const { token } = format;
+  return token && (isToken || text.toLowerCase().includes(token.symbol.toLowerCase()))
+    ? `${groupDigits(bigintOf(value))} = ${formatAmount(bigintOf(value), token)}`
+    : undefined;
+}
+
+/** As it would be typed. */
+function numberSoFar({ shape, value }: Question): string {
+  if (value === undefined || typeof value === 'string') return value ?? '';
+  const meant = shape.meaning?.kind === 'flags' ? undefined : formatMeaning(shape, value);
+  return meant && !meant.startsWith('≈') ? meant : textOf(isObject(value) ? Object.values(value)[0] : value);
+}
+
+function askNumber(frame: Frame, { format }: Connection, question: Question): Promise<Value> {
   return input(frame, {
     prompt: heading(question),
-    value: value === undefined ? '' : textOf(value),
-    placeholder:
-      isToken && format.token
-        ? `1.5 ${format.token.symbol}, or a number of the smallest unit`
-        : 'A whole number',
+    value: numberSoFar(question),
+    placeholder: numberExample(question, format),
     parse(text) {
-      encode(shape, text, format);
-      namesUnit = !/^\s*(0x\w*|[-\d_]*)\s*$/i.test(text);
+      encode(question.shape, text, format);
       return text.trim();
     },
-    describe(text) {
-      const raw = bigintOf(normalize(shape, text, format));
-      return (isToken || namesUnit) && format.token
-        ? `${groupDigits(raw)} = ${formatAmount(raw, format.token)}`
-        : undefined;
-    },
+    describe: (text) => describeNumber(question, text, format),
   });
+}
+
+function voteChoices(shape: Shape, format: Format): Choice<Value>[] {
+  return [true, false].flatMap((aye) =>
+    CONVICTIONS.map((conviction) => {
+      const value = normalize(shape, { aye, conviction }, format);
+      return { label: formatMeaning(shape, value) ?? '', value };
+    }),
+  );
+}
+
+/** A call's hex, a link to it and a node's session keys are pasted without quotes. */
+function typedValue(text: string): unknown {
+  try {
+    return parseTypedJson(text);
+  } catch (error) {
+    if (error instanceof JsonError && pastedCall(text)) return text;
+    throw error;
+  }
 }
 
 /** The answer is in any form that `encode` accepts, so that Back shows what was typed. */
@@ -179,7 +227,8 @@ export async function askValue(frame: Frame, connection: Connection, question: Q
   const choose = (choices: Choice<Value>[]): Promise<Value> =>
     pick(frame, { placeholder: heading(question), choices, active: (each) => each === value });
   if (shape.kind === 'unit') return null;
-  if (shape.kind === 'int') return askInteger(frame, connection, question);
+  if (shape.meaning?.kind === 'vote') return choose(voteChoices(shape, format));
+  if (shape.kind === 'int' || shape.meaning) return askNumber(frame, connection, question);
   if (shape.kind === 'bytes') return askBytes(frame, connection, question);
   if (shape.kind === 'account' || shape.kind === 'address')
     return askAccount(frame, connection, heading(question), value);
@@ -219,7 +268,7 @@ export async function askValue(frame: Frame, connection: Connection, question: Q
   }
   const isText = isFlat(shape);
   const start = value ?? (isText ? '' : skeleton(shape, format, connection.accounts[0]?.name));
-  const parse = (text: string): Value => normalize(shape, isText ? text : parseJson(text), format);
+  const parse = (text: string): Value => normalize(shape, isText ? text : typedValue(text), format);
   return input(frame, {
     prompt: `${heading(question)}${isText ? '' : ' (as JSON)'}`,
     value: isText ? textOf(start) : JSON.stringify(start),
