@@ -54,7 +54,7 @@ function exactNumber(literal: string, span: Span): number | bigint {
 export type LiteralReader = (value: unknown, source: string, span: Span) => unknown;
 
 export function parseJson(text: string, readLiteral: LiteralReader = (value) => value): unknown {
-  if (!/\S/.test(text)) throw new JsonError('it is empty.', { offset: 0, length: 0 });
+  if (!/\S/.test(text)) throw new JsonError('this is empty, and JSON is needed.', { offset: 0, length: 0 });
   const top: unknown[] = [];
   const open: (unknown[] | Record<string, unknown>)[] = [top];
   let key = '';

@@ -28,7 +28,7 @@ export { BlockFeed, type FeedUpdate } from './feed';
 export { withFilesFrom, withFileSizesFrom } from './file-values';
 export { canDevAccountPay, fundingAmount, fundingTransfer, transferIn, writeFunds } from './funding';
 export { nextMetadata, passPendingCode, runMigration, type MigrationRun } from './new-code';
-export { connect, readTypes, startSandbox } from './open';
+export { connect, startSandbox } from './open';
 export {
   withNotes,
   type CallFields,
@@ -66,4 +66,5 @@ export {
   type StorageWrite,
 } from './storage-write';
 export type { Timeouts } from './timeouts';
+export { readTypes, readTypesFile } from './types-file';
 export { inspect, type DevCaller } from './worker';

@@ -2,7 +2,7 @@
 import { scrypt } from 'node:crypto';
 import { Keyring } from '@polkadot/keyring';
 import type { KeyringPair, KeyringPair$Json } from '@polkadot/keyring/types';
-import { naclDecrypt } from '@polkadot/util-crypto';
+import { decodeAddress, naclDecrypt } from '@polkadot/util-crypto';
 import {
   foldName,
   fromHex,
@@ -109,6 +109,11 @@ export async function pairFromFile(json: string, password: string): Promise<Keyr
   const content = fieldOf(encoding, 'content');
   const bytes = isHex(encoded.trim()) ? fromHex(encoded.trim()) : Buffer.from(encoded, 'base64');
   const plain = await decrypt(bytes, wordsOf(fieldOf(encoding, 'type')), password);
+  try {
+    if (!isHex(address.trim())) decodeAddress(address.trim());
+  } catch {
+    throw badFile('This key file is damaged: its "address" is no address. Export the account again.');
+  }
   const version = String(fieldOf(encoding, 'version'));
   try {
     const pair = new Keyring().createFromJson({
@@ -120,8 +125,6 @@ export async function pairFromFile(json: string, password: string): Promise<Keyr
     pair.decodePkcs8();
     return pair;
   } catch {
-    throw notAnAccount(
-      'Its address, its kind of key or the key itself cannot be read. Export the account again.',
-    );
+    throw notAnAccount('Its kind of key, or the key itself, cannot be read. Export the account again.');
   }
 }

@@ -1,5 +1,5 @@
 /** The two ways to get a `Connection`. */
-import { isObject, LIMITS, messageOf, PalletscopeError, parseJsonFile, readText, type Hex } from '../base';
+import { messageOf, PalletscopeError, type Hex } from '../base';
 import { METADATA_VERSIONS, type CustomTypes, type Token } from '../codec';
 import type { SandboxSettings, StartOptions } from '../sandbox';
 import { Connection, type ConnectionOptions } from './connection';
@@ -107,15 +107,6 @@ export function startSandbox(
       return Object.assign(connection, { startNotes });
     },
     signal,
-  );
-}
-
-export function readTypes(file: string): CustomTypes {
-  const types = parseJsonFile(readText(file, LIMITS.fileBytes), file);
-  if (isObject(types)) return types;
-  throw new PalletscopeError(
-    'bad-file',
-    `${file} is no types file. One holds an object of definitions, as in {"Address": "AccountId"}.`,
   );
 }
 

@@ -3,8 +3,10 @@ import { Metadata as RawMetadata, TypeRegistry } from '@polkadot/types';
 import { getSpecTypes } from '@polkadot/types-known';
 import type { ModuleMetadataV13, StorageEntryMetadataV13 } from '@polkadot/types/interfaces';
 import { getAliasTypes } from '@polkadot/types/interfaces/alias';
+import * as definitions from '@polkadot/types/interfaces/definitions';
 import { knownOrigins } from '@polkadot/types/interfaces/runtime/definitions';
 import type { RegistryTypes } from '@polkadot/types/types';
+import { named } from '../base';
 import { decode } from './decode';
 import { LegacyTypes } from './legacy-types';
 import type { CustomTypes } from './metadata';
@@ -181,6 +183,19 @@ function extension(name: string, types: LegacyTypes): Extension {
   return { name, explicit: types.shape(explicit), implicit: types.shape(implicit) };
 }
 
+/** A definition under a name in another letter case would leave polkadot-js's own in force, in silence. */
+function inKnownSpelling(types: CustomTypes, known: CustomTypes): CustomTypes {
+  const all = [known, ...Object.values(definitions).map((each) => each.types)];
+  const names = [...new Set(all.flatMap(Object.keys))].map((name) => ({ name }));
+  return Object.fromEntries(
+    Object.entries(types).map(([name, definition]) => {
+      const usual = named(names, name)?.name ?? name;
+      // A name in Rust's own case is another type.
+      return [/^[A-Z].*[a-z]/.test(name) || usual in types ? name : usual, definition];
+    }),
+  );
+}
+
 export function parseLegacy(
   bytes: Uint8Array,
   chain: { specName?: string; specVersion?: number; types?: CustomTypes },
@@ -192,7 +207,8 @@ export function parseLegacy(
   registry.register({ DispatchErrorModule: 'DispatchErrorModuleU8', Weight: 'u64' });
   // What polkadot-js knows of the SDK's own example chains is their latest state, not that of this time.
   const specName = /^node(-template)?$/.test(chain.specName ?? '') ? '' : (chain.specName ?? '');
-  const defined = { ...getSpecTypes(registry, '', specName, chain.specVersion ?? 0), ...chain.types };
+  const known = getSpecTypes(registry, '', specName, chain.specVersion ?? 0);
+  const defined = { ...known, ...inKnownSpelling(chain.types ?? {}, known) };
   registry.register(defined as RegistryTypes);
   registry.register(fittingLayouts(registry, [...modules], defined));
 
@@ -201,7 +217,7 @@ export function parseLegacy(
   const call: Shape = { kind: 'call', pallets: callGroups, path: ['RuntimeCall'] };
   const event: Shape = { kind: 'enum', variants: eventGroups, path: ['RuntimeEvent'] };
   const given: Record<string, Shape> = { GenericCall: call, GenericEvent: event };
-  const types = new LegacyTypes(registry, given);
+  const types = new LegacyTypes(registry, given, Object.keys(defined));
   if (!chain.types?.OriginCaller)
     given.OriginCaller = {
       kind: 'enum',

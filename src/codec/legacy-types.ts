@@ -1,6 +1,7 @@
 /** Turns the type names of metadata before v14 into shapes, through polkadot-js's definitions. */
 import { getTypeDef, TypeDefInfo, type TypeRegistry } from '@polkadot/types';
 import type { TypeDef } from '@polkadot/types/types';
+import { foldName } from '../base';
 import { meaningByName } from './meanings';
 import { UNIT, type Shape, type ShapeBody, type Variant } from './shape';
 
@@ -18,6 +19,8 @@ export class LegacyTypes {
     private readonly registry: TypeRegistry,
     /** The types that the metadata itself defines. Their bodies may be filled in later. */
     private readonly given: Record<string, Shape>,
+    /** The names that the chain's own types define, which are found in any letter case. */
+    private readonly own: readonly string[] = [],
   ) {}
 
   /** Never throws: a type that cannot be read spoils only the items that use it. */
@@ -36,7 +39,10 @@ export class LegacyTypes {
   private named(name: string): Shape {
     const known = this.given[name] ?? this.shapes.get(name);
     if (known) return known;
-    const definition = this.registry.getDefinition(name);
+    const alike = this.registry.hasType(name)
+      ? undefined
+      : this.own.find((each) => each !== name && foldName(each) === foldName(name));
+    const definition = this.registry.getDefinition(name) ?? alike;
     const def = definition === undefined || definition === name ? undefined : getTypeDef(definition);
     // It stays unknown if it turns out to be defined by itself.
     const shape: Shape = { kind: 'unknown', name, path: [name] };

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { applyEdits, modify } from 'jsonc-parser';
 import { InputError, isObject, LIMITS, PalletscopeError, readText, writeWhole } from '../base';
-import { readTypes, type ChainSummary } from '../chain';
+import { readTypesFile, type ChainSummary } from '../chain';
 import type { NodeSource } from '../session';
 import { connectOperation } from './connect';
 import type { Context, Operation } from './operation';
@@ -40,9 +40,11 @@ export const addTypeOperation: Operation<AddTypeArgument, ChainSummary> = {
       ]);
     const file = types ?? session.pathOf(NEW_FILE, 'types');
     // A file that does not parse is reported, not edited.
-    if (existsSync(file)) readTypes(file);
+    const path = existsSync(file) ? readTypesFile(file).path : [];
     const text = existsSync(file) ? readText(file, LIMITS.fileBytes) : '{}\n';
-    const edits = modify(text, [name], definition, { formattingOptions: { insertSpaces: true, tabSize: 2 } });
+    const edits = modify(text, [...path, name], definition, {
+      formattingOptions: { insertSpaces: true, tabSize: 2 },
+    });
     await writeWhole(file, applyEdits(text, edits));
     if (!types) await session.environment.workspace?.useTypesFile(NEW_FILE);
     return connectOperation.run(context, { url, types: file });
