@@ -68,10 +68,9 @@ export function storageVersionItem(pallet: Pallet): StorageItem {
   let item = versionItems.get(pallet);
   if (!item) {
     const key = storagePrefix({ prefix: pallet.name, name: VERSION_KEY });
-    const docs =
-      "The storage version on the chain, which migrations compare with the pallet's `STORAGE_VERSION`.";
-    const isTaken = !!named(pallet.storage, VERSION_NAME);
-    const own = itemAt(key, isTaken ? VERSION_KEY : VERSION_NAME, unsigned(16), docs);
+    const name = named(pallet.storage, VERSION_NAME) ? VERSION_KEY : VERSION_NAME;
+    const docs = `The storage version on the chain, which migrations compare with the pallet's own. Its name is ${pallet.name}.${name}.`;
+    const own = itemAt(key, name, unsigned(16), docs);
     versionItems.set(pallet, (item = { ...own, pallet: pallet.name, fallback: new Uint8Array(2) }));
   }
   return item;

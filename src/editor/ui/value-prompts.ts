@@ -183,8 +183,9 @@ function describeNumber({ shape, isToken }: Question, text: string, format: Form
 
 /** As it would be typed. */
 function numberSoFar({ shape, value }: Question): string {
-  if (value === undefined || typeof value === 'string') return value ?? '';
-  const meant = shape.meaning?.kind === 'flags' ? undefined : formatMeaning(shape, value);
+  if (value === undefined || (typeof value === 'string' && !/^-?\d+$/.test(value))) return value ?? '';
+  const isRead = shape.meaning?.kind === 'fraction' || Array.isArray(value);
+  const meant = isRead ? formatMeaning(shape, value) : undefined;
   return meant && !meant.startsWith('≈') ? meant : textOf(isObject(value) ? Object.values(value)[0] : value);
 }
 
@@ -197,7 +198,11 @@ function askNumber(frame: Frame, { format }: Connection, question: Question): Pr
       encode(question.shape, text, format);
       return text.trim();
     },
-    describe: (text) => describeNumber(question, text, format),
+    describe(text) {
+      // This takes the place of the prompt.
+      const sent = describeNumber(question, text, format);
+      return sent && `${question.name}: ${sent}`;
+    },
   });
 }
 
