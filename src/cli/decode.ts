@@ -14,6 +14,17 @@ export interface DecodeOptions {
   readonly json?: boolean;
 }
 
+const TOO_LONG = `The input has more than ${megabytes(LONGEST_TEXT)}, which is the limit. Pipe in its end, as with "tail".`;
+
+function textOf(bytes: Buffer): string {
+  try {
+    return decodeText(bytes, 'standard input');
+  } catch {
+    // An error is printed in ASCII, whatever else a log holds.
+    return bytes.toString('utf8');
+  }
+}
+
 async function standardInput(): Promise<string> {
   if (process.stdin.isTTY) throw new InputError('Give the text to decode, or pipe it in.');
   const pieces: Buffer[] = [];
@@ -21,18 +32,11 @@ async function standardInput(): Promise<string> {
   for await (const piece of process.stdin) {
     pieces.push(piece as Buffer);
     // UTF-16, as PowerShell pipes it, takes two bytes for a character.
-    if ((length += (piece as Buffer).length) > 2 * LONGEST_TEXT)
-      throw new InputError(
-        `The input has more than ${megabytes(LONGEST_TEXT)}, which is the limit. Pipe in its end, as with "tail".`,
-      );
+    if ((length += (piece as Buffer).length) > 2 * LONGEST_TEXT) throw new InputError(TOO_LONG);
   }
-  const bytes = Buffer.concat(pieces);
-  try {
-    return decodeText(bytes, 'standard input');
-  } catch {
-    // An error is printed in ASCII, whatever else a log holds.
-    return bytes.toString('utf8');
-  }
+  const text = textOf(Buffer.concat(pieces));
+  if (text.length > LONGEST_TEXT) throw new InputError(TOO_LONG);
+  return text;
 }
 
 async function metadataFor(session: Session, { file, url }: DecodeOptions): Promise<Metadata | undefined> {
@@ -59,15 +63,17 @@ export async function decodeErrors(
   text: string | undefined,
   options: DecodeOptions,
 ): Promise<boolean> {
-  const found = findErrors(text ?? (await standardInput()));
   try {
+    const found = findErrors(text ?? (await standardInput()));
     const metadata = await metadataFor(session, options);
     const namings = nameErrors(found, metadata);
     if (options.json) print(JSON.stringify(failuresOf({ namings }), null, 2));
     else for (const naming of namings) report(naming, !!metadata);
-    const hint = !metadata && found.length ? " A pallet's error is found only with --runtime or --url." : '';
-    if (!namings.length) warn(`There is no error in this text.${hint}`);
-    return namings.length > 0 && namings.every(({ name }) => !name.includes('#'));
+    const hasError = namings.some(({ failure }) => failure);
+    const mayHaveMore = !metadata && found.some(({ what }) => what.kind === 'name');
+    if (mayHaveMore) warn("What may be a pallet's error can be named only with --runtime or --url.");
+    else if (!hasError) warn('There is no error in this text.');
+    return hasError && !mayHaveMore && namings.every(({ name }) => !name.includes('#'));
   } catch (error) {
     warn(messageOf(error));
     return false;

@@ -8,12 +8,13 @@ const ERROR_KEY = /^error(index)?$/;
 const PALLET_KEY = /^(index|(pallet|module)(index|id)?)$/;
 const CONTEXT = /module|dispatcherror/;
 const ARRAY_TYPE = /^(uint8array|array|bytes|u8afixed|vec|list)$/;
+const COMPARISON = /^\s*([<>]|[!=]=)/;
 const USUAL_WORD = /^(index|error|message|none|null|undefined|some)$/;
 
 /** The error's bytes from the token after its key, and the last token of them. */
 function errorValue(tokens: readonly Token[], from: number): { bytes: Uint8Array; last: number } | undefined {
   const first = tokens[from];
-  if (!first || /[,;.<!-]|==|(?<!=)>/.test(first.gap.replace(/\s-\s/, ''))) return undefined;
+  if (!first || /[,;.-]/.test(first.gap.replace(/\s-\s/, '')) || COMPARISON.test(first.gap)) return undefined;
   const byte = byteOf(first);
   if (byte !== undefined)
     return tokens[from + 1]?.gap === '.' ? undefined : { bytes: Uint8Array.of(byte), last: from };
@@ -61,7 +62,8 @@ export const indexFields: Matcher = (tokens, at) => {
   const isField = (place: number): boolean =>
     PALLET_KEY.test(token(place).word) &&
     byteOf(tokens[place + 1]) !== undefined &&
-    !/[,;<!-]|==|(?<!=)>/.test(token(place + 1).gap);
+    !/[,;-]/.test(token(place + 1).gap) &&
+    !COMPARISON.test(token(place + 1).gap);
   const enclosed = before.bracket !== undefined && after.bracket !== undefined;
   // Without brackets, only the same line or the lines beside it belong together.
   const key = places.find(

@@ -66,8 +66,8 @@ export const moduleName: Matcher = (tokens, at) => {
 export const nameFields: Matcher = (tokens, at) => {
   const [firstKey, first, secondKey, second] = tokens.slice(at, at + 4);
   if (!firstKey || !first?.word || !secondKey || !second?.word) return undefined;
-  const [pallet, error] = [/^(pallet|module|section)(name)?$/, /^(error|variant)(name)?$/].map((key) =>
-    key.test(firstKey.word) ? first : key.test(secondKey.word) ? second : undefined,
+  const [pallet, error] = [/^(pallet|module|section)(name)?$/, /^((error|variant)(name)?|name|method)$/].map(
+    (key) => (key.test(firstKey.word) ? first : key.test(secondKey.word) ? second : undefined),
   );
   return pallet && error && /[:=]/.test(first.gap) && /[:=]/.test(second.gap)
     ? {
@@ -86,19 +86,32 @@ export const sectionName: Matcher = (tokens, at) => {
   const [pallet, error, next] = tokens.slice(at, at + 3);
   if (!pallet?.word || !error || !/^(\.|::)$/.test(error.gap) || !/^[A-Z]/.test(error.text)) return undefined;
   const isExplained =
-    error.gap === '.' && /^[a-z]/.test(pallet.text) && next?.gap === ': ' && next.line === error.line;
+    error.gap === '.' &&
+    /^[a-z]/.test(pallet.text) &&
+    next?.gap === ': ' &&
+    !!next.word &&
+    next.line === error.line;
   const counts = tokens.length === 2 || isExplained || follows(tokens, at, 4, ERROR_WORD);
   return counts && pallet.word !== 'error'
     ? { start: pallet.start, end: error.end, what: { kind: 'name', pallet: pallet.text, error: error.text } }
     : undefined;
 };
 
-/** `Input("InsufficientBalance")`: a benchmark or a migration has turned the error into its bare name. */
+/** Whether the text at `at` is a benchmark's error: `Input("…")`, or what follows "Benchmark … failed:". */
+export function isBenchmarkError(tokens: readonly Token[], at: number): boolean {
+  const [head, before] = [tokens[at - 2], tokens[at - 1]];
+  if (before?.word === 'failed') return follows(tokens, at, 8, /^benchmark$/);
+  return /^(Input|Stop)$/.test(head?.text ?? '') && before?.text === '(' && !!tokens[at]?.gap.endsWith('"');
+}
+
+/** A pallet's error by its name alone, from a benchmark or as py-substrate-interface prints it. */
 export const bareName: Matcher = (tokens, at) => {
-  const [head, open, error, close] = tokens.slice(at, at + 4);
-  const fits = /^(Input|Stop)$/.test(head?.text ?? '') && open?.text === '(' && close?.text === ')';
-  return head && error && fits && error.gap.endsWith('"') && /^[A-Z]/.test(error.text)
-    ? { start: head.start, end: close.end, what: { kind: 'name', error: error.text } }
+  const [error, next] = tokens.slice(at, at + 2);
+  if (!error || !/^[A-Z]/.test(error.text)) return undefined;
+  const isLast = !next?.word || next.line > error.line;
+  const isField = at >= 3 && phraseAt(tokens, at - 3, ['type', 'module', 'name']);
+  return isField || (isLast && isBenchmarkError(tokens, at))
+    ? { start: error.start, end: error.end, what: { kind: 'name', error: error.text } }
     : undefined;
 };
 

@@ -2,7 +2,7 @@
 import { POOL_ERRORS } from '../protocol';
 import { codeFailure, variantFailure } from './dispatch';
 import type { Failure } from './failure';
-import { ERROR_WORD } from './find-names';
+import { ERROR_WORD, isBenchmarkError } from './find-names';
 import { protocol, type Matcher } from './found';
 import { follows, phraseAt, tokenize, type Token } from './tokens';
 
@@ -13,7 +13,7 @@ const DISPATCH_SENTENCES: Record<string, string[]> = {
   ConsumerRemaining: ['Consumer remaining', 'At least one consumer is remaining'],
   NoProviders: ['No providers', 'There are no providers so the account'],
   TooManyConsumers: ['Too many consumers', 'There are too many consumers so the account'],
-  Exhausted: ['Resources exhausted'],
+  Exhausted: ['Resources exhausted', 'Resources exhausted, e.g. attempt to read'],
   Corruption: ['State corrupt', 'The state is corrupt; this is generally'],
   Unavailable: ['Resource unavailable', 'Some resource (e.g. a preimage) is unavailable'],
   RootNotAllowed: ['Root not allowed', 'Root origin is not allowed'],
@@ -64,9 +64,8 @@ interface Sentence {
 /** Any program could print a sentence of so few words. */
 const FEW_WORDS = 4;
 /** Those that name what only a chain has. */
-const OWN_WORDS = /^(origin|funds|consumers?|transaction|overflow|underflow)$/;
-const CHAIN_WORD =
-  /^(input|stop|runtime|pool|txpool|arithmetic|token|transaction|tx)$|dispatch|extrinsic|rpc/;
+const OWN_WORDS = /^(origin|funds|consumers?|transaction|priority|overflow|underflow)$/;
+const CHAIN_WORD = /^(pool|txpool|arithmetic|token)$|dispatch|extrinsic/;
 
 const SENTENCES = new Map<string, Sentence[]>();
 for (const each of [
@@ -93,6 +92,7 @@ function isMeant(tokens: readonly Token[], at: number, { words, code }: Sentence
   const hasNumbers = code === POOL_ERRORS.priority.code && tokens[at + words.length]?.kind === 'open';
   return (
     hasNumbers ||
+    isBenchmarkError(tokens, at) ||
     follows(tokens, at, 8, CHAIN_WORD) ||
     (isOwn && (words.length > 2 || follows(tokens, at, 4, ERROR_WORD)))
   );

@@ -18,7 +18,7 @@ const XCM_ERRORS = new Map(
 );
 /** Those that other errors are called too. */
 const SHARED =
-  /^(Overflow|Unimplemented|BadOrigin|Transport|Trap|NoPermission|LockError|ExportError|AssetNotFound)$/;
+  /^(Overflow|Unimplemented|BadOrigin|Transport|Trap|NoPermission|LockError|ExportError|AssetNotFound|FailedToDecode|InvalidLocation|NameMismatch|VersionIncompatible|PalletNotFound|UnknownClaim)$/;
 /** The words that stand between an outcome and its error. */
 const BETWEEN = /^(used|weight|reftime|proofsize|error|instructionerror|index|type|value|kind)$/;
 const REACH = 32;

@@ -17,6 +17,7 @@ import {
 import { sentence } from './find-sentences';
 import { xcmOutcome } from './find-xcm';
 import type { Found } from './found';
+import { withoutLinePrefixes } from './line-prefixes';
 import { tokenize } from './tokens';
 
 export const LONGEST_TEXT = 2 ** 20;
@@ -38,15 +39,8 @@ const MATCHERS = [
   bareName,
 ];
 
-/** `isExcerpt` says that the text is cut from a longer one, so that short hex in it is not all there is. */
-export function findErrors(text: string, isExcerpt = false): Found[] {
-  if (text.length > LONGEST_TEXT) {
-    throw new PalletscopeError(
-      'bad-input',
-      `The text has more than ${megabytes(LONGEST_TEXT)}, which is the limit. Select the part with the error.`,
-    );
-  }
-  const tokens = tokenize(isExcerpt ? `${text}\n_` : text);
+function findIn(text: string): Found[] {
+  const tokens = tokenize(text);
   const found: Found[] = [];
   let readTo = 0;
   tokens.forEach((token, at) => {
@@ -61,6 +55,31 @@ export function findErrors(text: string, isExcerpt = false): Found[] {
     }
   });
   return found;
+}
+
+/** Adds those of `others` that touch none of `found`. Both are in the order of the text. */
+function withOthers(found: readonly Found[], others: readonly Found[]): Found[] {
+  let next = 0;
+  const added = others.filter(({ start, end, what }) => {
+    while ((found[next]?.end ?? Infinity) <= start) next++;
+    const hasFields = what.kind === 'index' || (what.kind === 'protocol' && what.failure.kind === 'xcm');
+    return hasFields && (found[next]?.start ?? Infinity) >= end;
+  });
+  return [...found, ...added].sort((a, b) => a.start - b.start);
+}
+
+/** `isExcerpt` says that the text is cut from a longer one, so that short hex in it is not all there is. */
+export function findErrors(text: string, isExcerpt = false): Found[] {
+  if (text.length > LONGEST_TEXT) {
+    throw new PalletscopeError(
+      'bad-input',
+      `The text has more than ${megabytes(LONGEST_TEXT)}, which is the limit. Select the part with the error.`,
+    );
+  }
+  const whole = isExcerpt ? `${text}\n_` : text;
+  const found = findIn(whole);
+  const bare = /index|incomplete/i.test(text) ? withoutLinePrefixes(whole) : whole;
+  return bare === whole ? found : withOthers(found, findIn(bare));
 }
 
 /** Something found, with its name in one runtime. */

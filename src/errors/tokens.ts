@@ -13,24 +13,16 @@ export interface Token {
   readonly gap: string;
 }
 
-/** What a CI, Docker or a logger puts before each line, and so into the middle of an error that has several. */
-const LINE_START = [
-  String.raw`(?<=^|\n)(?:[^\t\n]{1,60}\t){2}(?=\d{4}-)`,
-  String.raw`(?<=^|\n)[\w.-]{1,40} {1,20}\| `,
-  String.raw`\[?(?:\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d(?:[.,]\d{1,9})?(?:Z|[+-]\d\d:?\d\d)?\]?(?: {1,3}\[?(?:TRACE|DEBUG|INFO|WARN|ERROR)\b\]?)?`,
-].join('|');
-
 const PIECE = new RegExp(
   [
     String.raw`(?<newline>\n|\\n)`,
     String.raw`(?<noise>(?:\x1b|\\u001b|\\x1b|\\e)\[[\d;]{0,20}m|\\[rt]|\\u002[27]|&(?:quot|apos|lt|gt|#\d{2}|#x\w{2});|%[0-9A-F]{2})`,
-    String.raw`(?<lineStart>${LINE_START})`,
     // bn.js, as Node.js prints it with and without its own way to be shown.
     String.raw`<BN: (?<bnHex>[0-9a-f]{1,8})>`,
     String.raw`(?:\w{1,8} )?\{\s{0,40}negative: 0,\s{0,40}words: \[ (?<bnWord>\d{1,8})[^{}]{0,400}\}`,
     // Node.js's and Python's bytes.
     String.raw`<Buffer(?<buffer>(?: [0-9a-f]{2}){4})>`,
-    String.raw`\bb['"](?<escaped>(?:\\x[0-9a-f]{2}){4})['"]`,
+    String.raw`\bb['"](?<escaped>(?:\\x[0-9a-f]{2}|\\[tnr\\']|[ -[\]-~]){4})['"]`,
     String.raw`(?<hex>0[xX][0-9a-fA-F]+\b)`,
     String.raw`(?<number>\d+)(?:_?u8|n)?\b`,
     String.raw`(?<word>\w+)`,
@@ -41,6 +33,15 @@ const PIECE = new RegExp(
 );
 const KINDS = ['hex', 'number', 'word', 'open', 'close'] as const;
 
+const PYTHON_ESCAPES: Record<string, string> = { '\\t': '\t', '\\n': '\n', '\\r': '\r' };
+
+/** Python prints a byte as its character where it can. */
+function pythonByte(text: string): string {
+  return text.length === 4
+    ? text.slice(2)
+    : Buffer.from(PYTHON_ESCAPES[text] ?? text.slice(-1)).toString('hex');
+}
+
 /** A number or some bytes that are printed as an object, as the token that would say the same. */
 function plainly({
   bnHex,
@@ -48,8 +49,8 @@ function plainly({
   buffer,
   escaped,
 }: Record<string, string | undefined>): Record<string, string> | undefined {
-  const bytes = buffer ?? escaped;
-  if (bytes) return { hex: `0x${bytes.replace(/ |\\x/g, '')}` };
+  if (buffer) return { hex: `0x${buffer.replaceAll(' ', '')}` };
+  if (escaped) return { hex: `0x${escaped.replace(/\\x..|\\?./g, pythonByte)}` };
   const number = bnHex ? String(parseInt(bnHex, 16)) : bnWord;
   return number === undefined ? undefined : { number };
 }

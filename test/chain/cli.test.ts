@@ -112,6 +112,8 @@ describe('the palletscope command, from the file of npm pack', () => {
   it('exits with 1 where an error gets no name, and says why', () => {
     for (const [args, message] of [
       [['module 42, error 1'], /#42\.#1\n.*Give --runtime or --url/],
+      [['"index":"0x2a01"', '--runtime', 'shapes.wasm'], /no error in this text/],
+      [['BadOrigin; Error: token.InsufficientFunds'], /only with --runtime or --url/],
       [['all is well'], /no error in this text/],
       [['BadOrigin', '--runtime', 'gone.wasm'], /no such file/],
     ]) {
