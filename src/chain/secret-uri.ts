@@ -30,6 +30,7 @@ interface SecretUri {
 }
 
 const ETHEREUM_PATH = "/m/44'/60'/0'/0/0";
+const LONGEST = 4096;
 const SEED_BYTES = 32;
 const CHAIN_CODE_BYTES = 32;
 const WORD_COUNTS = [12, 15, 18, 21, 24];
@@ -46,16 +47,24 @@ function noSecret(scheme: Scheme, cause: string): PalletscopeError {
   );
 }
 
+/** Wallets show the words with commas, or numbered, and then often in columns. */
+function wordsIn(text: string, scheme: Scheme): string[] {
+  const parts = text.split(/[\s,]+|(?<=\d)[.):]/).filter(Boolean);
+  if (!parts.some((part) => /^\d+$/.test(part))) return parts;
+  const numbered = new Map(
+    parts.flatMap((part, at) => (at % 2 ? [] : [[Number(part), parts[at + 1]] as const])),
+  );
+  const words = Array.from({ length: Math.ceil(parts.length / 2) }, (_, at) => numbered.get(at + 1) ?? '');
+  if (words.includes('')) throw noSecret(scheme, 'its words are numbered, but not each once from 1 on');
+  return words;
+}
+
 function parseRoot(text: string, scheme: Scheme): string | Uint8Array {
   if (!text.trim()) return DEV_PHRASE;
   const hex = pastedHex(text);
   if (hex && fromHex(hex).length === SEED_BYTES) return fromHex(hex);
   if (hex || /^0x/i.test(text)) throw noSecret(scheme, `a seed has ${SEED_BYTES * 2} hex digits`);
-  // Wallets show the words numbered, or with commas.
-  const words = text
-    .toLowerCase()
-    .split(/[\s,]+|\b\d{1,2}[.):]/)
-    .filter((word) => word && !/^\d{1,2}$/.test(word));
+  const words = wordsIn(text.toLowerCase(), scheme);
   if (!WORD_COUNTS.includes(words.length))
     throw noSecret(scheme, words.length === 1 ? 'it is one word' : `it has ${words.length} words`);
   const unknown = words.findIndex((word) => !ENGLISH.includes(word));
@@ -66,7 +75,8 @@ function parseRoot(text: string, scheme: Scheme): string | Uint8Array {
 }
 
 function parseUri(given: string, scheme: Scheme): SecretUri {
-  const uri = unwrapPasted(given).replace(/^([^/]*)\s+m\/(?=\d)/, '$1/m/');
+  if (given.length > LONGEST) throw noSecret(scheme, `it has more than ${LONGEST} characters`);
+  const uri = unwrapPasted(given).replace(/^([^/]*)\sm\/(?=\d)/, '$1/m/');
   if (!uri) throw noSecret(scheme, 'it is empty');
   const [, root = '', path = '', password] = /^([^/]*)((?:\/\/?[^/]+)*)(?:\/\/\/(.*))?$/.exec(uri) ?? [];
   if (!root && !path && password === undefined) throw noSecret(scheme, 'a part of its path is empty');

@@ -94,7 +94,7 @@ function noAccount(text: string): InputError {
   if (/\w(…|\.\.\.)\w/.test(text) && !/\s|\/\//.test(text))
     return new InputError(`${quote(text)} is a shortened address. Copy all of it.`);
   // A secret pasted into the wrong box must not travel on in a message.
-  const shown = /\s.*\s.*\s|\/\/|[\da-f]{60}/is.test(text.slice(0, 500)) ? 'this' : quote(text);
+  const shown = /[\s,].*[\s,].*[\s,]|\/\/|[\da-f]{24}/is.test(text.slice(0, 100)) ? 'this' : quote(text);
   return new InputError(
     `${shown} is neither an address nor the name of an account. See the Accounts view for names.`,
   );

@@ -7,7 +7,7 @@ import type { Operation } from './operation';
 
 export const SCHEMES: readonly Scheme[] = ['sr25519', 'ed25519', 'ecdsa', 'ethereum'];
 /** For addresses where no chain gives a prefix. */
-export const ANY_CHAIN: Format = { ss58Prefix: 42 };
+const ANY_CHAIN: Format = { ss58Prefix: 42 };
 
 /** Without `secret`, `file` or `address`, a key is generated. */
 export interface AddAccountArgument {
@@ -29,6 +29,15 @@ export function usualScheme({ connection }: RunningChain): Scheme {
 
 export async function generateMnemonic(): Promise<string> {
   return (await loadKeys()).newMnemonic();
+}
+
+/** An address is stored and shown in the clear, so it must not be a secret that was pasted into the wrong box. */
+export function watchedAccount(address: unknown): Hex {
+  if (typeof address === 'string' && /^\W*[\da-f]{64}\W*$/i.test(address.slice(0, 100)))
+    throw new InputError(
+      'hex without 0x may be a private key. Give that as the secret, or a public key with its 0x.',
+    );
+  return toHex(parseAccount(address, ANY_CHAIN));
 }
 
 export const addAccountOperation: Operation<
@@ -53,7 +62,7 @@ export const addAccountOperation: Operation<
     const notes: string[] = [];
     let account: Hex;
     if (address !== undefined) {
-      account = toHex(within('address', () => parseAccount(address, ANY_CHAIN)));
+      account = within('address', () => watchedAccount(address));
       await keychain.add({ name, account });
     } else {
       const secret: Secret =

@@ -1,12 +1,12 @@
 export {
   addAccountOperation,
-  ANY_CHAIN,
   generateMnemonic,
   ownAccount,
   removeAccountOperation,
   SCHEMES,
   setSignerOperation,
   usualScheme,
+  watchedAccount,
   type AddAccountArgument,
 } from './accounts';
 export { addTypeOperation, nodeForTypes, type AddTypeArgument } from './add-type';

@@ -62,6 +62,10 @@ describe('keys', () => {
     for (const uri of [
       `"${DEV_PHRASE}//Alice"`,
       `${numbered.join('\r\n')}//Alice`,
+      `${numbered
+        .slice(0, 6)
+        .map((word, at) => `${word}  ${numbered[at + 6]}`)
+        .join('\n')}//Alice`,
       `${DEV_PHRASE.replaceAll(' ', ', ')}//Alice`,
     ])
       assert.equal(await accountOf(uri), ALICE_KEYS.sr25519);
@@ -75,6 +79,7 @@ describe('keys', () => {
       [DEV_PHRASE.replace('lake', 'lakes'), 'sr25519', /word 4 is not/],
       [DEV_PHRASE.replace('lake', 'walk'), 'sr25519', /checksum/],
       [DEV_PHRASE.replace('lake ', ''), 'sr25519', /11 words/],
+      ['1. bottom 1. drive', 'sr25519', /numbered/],
       ['//Alice/soft', 'ed25519', /single \//],
       ['//Alice//', 'sr25519', /part of its path is empty/],
       [`0x${SEED}/m/44'/60'/0'/0/1`, 'ethereum', /takes no path/],

@@ -1,13 +1,11 @@
 import { window } from 'vscode';
-import { toHex } from '../../base';
-import { parseAccount } from '../../codec';
 import {
   addAccountOperation,
-  ANY_CHAIN,
   generateMnemonic,
   perform,
   SCHEMES,
   usualScheme,
+  watchedAccount,
 } from '../../operations';
 import type { Scheme } from '../../protocol';
 import type { Keychain } from '../../session';
@@ -48,7 +46,7 @@ function askRest(keychain: Keychain, usual: Scheme): Promise<Args> {
           scheme,
         ],
         file: [text('password', "The file's password", (typed) => typed, true)],
-        address: [text('address', 'The address', (typed) => toHex(parseAccount(typed, ANY_CHAIN)))],
+        address: [text('address', 'The address', watchedAccount)],
       }[way];
       await inSteps(outer, [
         ...steps,
