@@ -21,6 +21,7 @@ const SPEC = `{
 "sudo": {"key": "${ADDRESS.Alice}"}
 }}}
 }`;
+const PEER = '12D3KooWEyoppNCUx8Yx66oV9fJnriXwCcXwDDUA2kj6vnc6iDEp';
 const BALANCE = '4722366482869645213696';
 const BALANCES = 'genesis\\.runtimeGenesis\\.patch\\.balances\\.balances';
 
@@ -41,6 +42,9 @@ const REFUSED = [
   ['\n]},', ',\n]},', ':10: a node refuses a spec with a comma after the last item'],
   ['"Development"', '"Test"', ':4: chainType: one of Development'],
   ['[],', '["127.0.0.1:30333"],', ':5: bootNodes: a list of addresses'],
+  ['[],', `["/ip4/localhost/tcp/30333/p2p/${PEER}"],`, ':5: bootNodes: '],
+  ['[],', `["/ip4/127.0.0.1/tcp/30333/p2p/${PEER.slice(0, -1)}"],`, ':5: bootNodes: '],
+  ['{\n"name"', '{"level": "info"}\n{\n"name"', ':1: this line is no part'],
   ['"genesis": {', '"genesis": {"note": 1, ', ':6: genesis\\.note: a node refuses'],
   [SPEC, ' \n', ' is empty'],
 ];
@@ -83,6 +87,14 @@ describe('chain specs', () => {
     );
     assert.match(await notesOf(SPEC.replace('"sudo"', '"Sudo"')), /does not know "Sudo"/);
     assert.match(await notesOf(SPEC.replace('"bootNodes": [],', '')), /it lacks "bootNodes"/);
+  });
+
+  it('takes a boot node, and properties with a point', async () => {
+    const more = `["/dns/localhost/tcp/30333/ws/p2p/${PEER}"], "properties": {"tokenSymbol": "X", "tokenDecimals": 10.0},`;
+    assert.deepEqual((await chains.sandbox(fileWith('[],', more))).format.token, {
+      symbol: 'X',
+      decimals: 10,
+    });
   });
 
   it('says that a wasm is empty, or is something else that was downloaded', async () => {

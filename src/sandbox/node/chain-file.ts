@@ -13,8 +13,10 @@ import {
   lineAt,
   notARuntime,
   PalletscopeError,
+  parseJson,
   pastedHex,
   readLimited,
+  stringifyExact,
 } from '../../base';
 import { CODE } from '../../protocol';
 import { readLargeDebugBuild } from '../../wasm';
@@ -24,7 +26,7 @@ import { get } from '../state/trie';
 import { Runtime } from '../vm/runtime';
 import { isRuntimeCode } from '../vm/wasm';
 import type { Substitute } from './code';
-import { SpecText, type JsonPart } from './spec-text';
+import { SpecText, JsonPart } from './spec-text';
 
 export interface Identity {
   readonly name: string;
@@ -101,7 +103,7 @@ function readSpec(text: string, file: string): ChainFile {
   const spec = source.root;
   const textAt = (name: string): string | undefined =>
     [spec.at(name).value].find((value) => typeof value === 'string');
-  const given = spec.at('properties');
+  const given = new JsonPart(parseJson(stringifyExact(spec.at('properties').value)));
   const known = ['tokenSymbol', 'tokenDecimals', 'ss58Format'].filter(
     (name) => given.at(name).value !== undefined,
   );
@@ -120,7 +122,7 @@ function readSpec(text: string, file: string): ChainFile {
 
 /** For text that is neither JSON nor hex. */
 function notASpec(text: string, file: string): PalletscopeError | undefined {
-  const isAfterText = /^\s*\{/m.test(text.slice(0, 2 ** 16));
+  const isAfterText = /^\{/m.test(text);
   const cause = text.startsWith('version https://git-lfs')
     ? 'It is a pointer of Git LFS. Run "git lfs pull".'
     : /^\s*</.test(text)
@@ -146,6 +148,11 @@ function readContent({ file, bytes: shared }: ChainFileSource): ChainFile {
     return { kind: 'runtime', identity, code: bytes };
   const text = decodeText(bytes, file);
   if (!text.trim()) throw emptyFile(file);
+  if (/^\{.*\}\r?\n\{/.test(text.slice(0, 2000)))
+    throw new PalletscopeError(
+      'bad-file',
+      `${file}:1: this line is no part of the spec's JSON. Remove what a node logged before it.`,
+    );
   if (/^\s*(\{|\/[/*])/.test(text))
     return { ...readSpec(text, file), isPlainUtf8: bytes[0] === text.charCodeAt(0) && bytes[1] !== 0 };
   const hex = pastedHex(text);

@@ -62,13 +62,13 @@ function chosenPreset(runtime: Runtime, wanted: string | undefined, notes: strin
  * As a node merges a patch: objects by key, anything else replaced. Keys take the spelling of `base`, and
  * `respelt` is told of those that had another. A whole config takes nothing else from `base`.
  */
-function merge(base: unknown, given: unknown, isWhole: boolean, respelt: string[] = []): unknown {
+function merge(base: unknown, given: unknown, isWhole: boolean, respelt: [string, string][] = []): unknown {
   if (!isObject(base) || !isObject(given)) return given;
   const keys = Object.keys(base).map((name) => ({ name }));
   const merged = new Map(isWhole ? [] : Object.entries(base));
   for (const [key, value] of Object.entries(given)) {
     const own = named(keys, key)?.name ?? key;
-    if (own !== key) respelt.push(key);
+    if (own !== key) respelt.push([key, own]);
     merged.set(own, merge(Object.hasOwn(base, own) ? base[own] : undefined, value, isWhole, respelt));
   }
   return Object.fromEntries(merged);

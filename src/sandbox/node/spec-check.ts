@@ -1,11 +1,26 @@
 /** What a node would refuse in a spec that the sandbox can read. */
+import { isIP } from 'node:net';
+import { base58 } from '@scure/base';
 import { createScanner } from 'jsonc-parser';
 import { InputError, isObject, quote, type PalletscopeError } from '../../base';
 import type { SpecCheck } from '../contract';
 import type { JsonPart, SpecText } from './spec-text';
 
 const CHAIN_TYPES = ['Development', 'Local', 'Live'];
-const BOOT_NODE = /^\/.+\/(p2p|ipfs)\/[1-9A-HJ-NP-Za-km-z]{46,}$/;
+
+/** A multiaddress whose last part is a peer's id, which is a multihash in base 58. */
+function isBootNode(address: unknown): boolean {
+  const [first, ...parts] = typeof address === 'string' ? address.split('/') : [];
+  const [kind = '', id = ''] = parts.slice(-2);
+  if (first !== '' || !/^(p2p|ipfs)$/.test(kind) || !/^[1-9A-HJ-NP-Za-km-z]{1,100}$/.test(id)) return false;
+  const hash = base58.decode(id);
+  const fits = (part: string, at: number): boolean => {
+    const value = parts[at + 1] ?? '';
+    if (part === 'ip4' || part === 'ip6') return isIP(value) === Number(part.slice(2));
+    return !/^(tcp|udp)$/.test(part) || (/^\d+$/.test(value) && Number(value) < 2 ** 16);
+  };
+  return hash[1] === hash.length - 2 && parts.every(fits);
+}
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 const listOf =
@@ -25,14 +40,17 @@ const FIELDS: Record<string, [(value: unknown) => boolean, string]> = {
     (value) => (isObject(value) ? isText(value.Custom) : CHAIN_TYPES.includes(value as string)),
     `one of ${CHAIN_TYPES.join(', ')}, or {"Custom": text}`,
   ],
-  bootNodes: [
-    listOf((item) => typeof item === 'string' && BOOT_NODE.test(item)),
-    'a list of addresses that end in /p2p/ and the id of a peer',
-  ],
+  bootNodes: [listOf(isBootNode), 'a list of addresses that end in /p2p/ and the id of a peer'],
   telemetryEndpoints: [
     orNull(
       listOf(
-        (item) => Array.isArray(item) && item.length === 2 && isText(item[0]) && Number.isInteger(item[1]),
+        (item) =>
+          Array.isArray(item) &&
+          item.length === 2 &&
+          isText(item[0]) &&
+          Number.isInteger(item[1]) &&
+          item[1] >= 0 &&
+          item[1] < 256,
       ),
     ),
     'a list of [address, verbosity], or null,',
@@ -100,7 +118,13 @@ export function checkSpec(spec: SpecText, check: SpecCheck, isPlainUtf8: boolean
   const missing = new Intl.ListFormat('en').format(missingFields(spec.root));
   if (missing && check === 'all')
     throw spec.errorAt(0, `a node refuses this spec, because it lacks ${missing}. Add that.`);
-  const [respelt] = spec.root.respelt;
+  const misspelt = spec.root.respelt.find(([given, own]) => given.toLowerCase() !== own.toLowerCase());
+  if (misspelt && check === 'all')
+    throw spec.errorAt(
+      spec.text.indexOf(`"${misspelt[0]}"`),
+      `a node refuses ${quote(misspelt[0])}. Write ${quote(misspelt[1])}.`,
+    );
+  const [[respelt] = []] = spec.root.respelt;
   const reasons = [
     missing && `it lacks ${missing}`,
     !isPlainUtf8 && 'it is not saved as UTF-8 without a byte-order mark',

@@ -26,7 +26,7 @@ export class JsonPart {
     readonly value: unknown,
     readonly path: Path = [],
     /** The keys that were found in another spelling than a node's. */
-    readonly respelt: string[] = [],
+    readonly respelt: [given: string, own: string][] = [],
   ) {}
 
   get keys(): string[] {
@@ -40,7 +40,7 @@ export class JsonPart {
         this.keys.map((each) => ({ name: each })),
         name,
       )?.name ?? name;
-    if (key !== name) this.respelt.push(key);
+    if (key !== name) this.respelt.push([key, name]);
     return new JsonPart(
       Object.hasOwn(fields, key) ? fields[key] : undefined,
       [...this.path, key],
