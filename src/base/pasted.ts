@@ -2,7 +2,7 @@
 import { isHex, type Hex } from './bytes';
 
 /** Spaces, and what web pages and chats put around text without showing it. */
-const UNSEEN = /[\s\u200b-\u200f\u202a-\u202e\u2060]/;
+const UNSEEN = /[\s\p{Cf}]/u;
 const QUOTED = /^["'`“‘]([^]*)["'`”’][,;]?$/;
 
 export function trimUnseen(text: string): string {

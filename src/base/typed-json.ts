@@ -26,7 +26,7 @@ export function parseTypedJson(text: string, file?: string): unknown {
         span,
       );
     const isNumber = typeof value === 'number' || typeof value === 'bigint';
-    return isNumber && /\.0+$/.test(source) ? new WrittenNumber(source, value) : value;
+    return isNumber && source.includes('.') ? new WrittenNumber(source, value) : value;
   };
   return parseJson(text, literal);
 }

@@ -1,5 +1,5 @@
 /** Percentages and fixed-point numbers, to and from their raw parts. */
-import { InputError, quote, WrittenNumber } from '../base';
+import { InputError, plainNumber, quote, WrittenNumber } from '../base';
 import { groupDigits, numberText, parseInteger } from './amount';
 import type { Meaning } from './shape';
 
@@ -28,14 +28,24 @@ function scaledParts(fraction: Fraction, text: string): bigint | undefined {
   return sign ? -parts : parts;
 }
 
+/** No one writes so few raw parts of a fixed-point number with a point. */
+const LARGEST_SCALED = 1e9;
+
+/** Whether a JSON number has a point, and so may be meant as a fraction or a percentage. */
+function mayBeScaled({ one, isShare }: Fraction, input: unknown): boolean {
+  const value = plainNumber(input);
+  if (typeof value !== 'number' || !Number.isFinite(value)) return false;
+  if (!Number.isInteger(value)) return true;
+  if (!(input instanceof WrittenNumber) || !value) return false;
+  // Of a Percent, 12.0 is 12% either way.
+  return isShare ? value === 1 || (value <= 100 && one !== 100n) : Math.abs(value) < LARGEST_SCALED;
+}
+
 function rawParts(fraction: Fraction, input: unknown): bigint {
-  const isPointed =
-    input instanceof WrittenNumber
-      ? input.value !== 0 && input.value < fraction.one && (!fraction.isShare || input.value === 1)
-      : typeof input === 'number' && Number.isFinite(input) && !Number.isInteger(input);
+  const isPointed = mayBeScaled(fraction, input);
   if (isPointed)
     throw new InputError(
-      `a ${fraction.name} with a point goes in quotes: "${String(input)}". A bare number counts its parts, of which ${groupDigits(fraction.one)} make 1.`,
+      `a ${fraction.name} with a point goes in quotes: "${String(input)}"${fraction.isShare ? ` or "${String(input)}%"` : ''}. A bare number counts its parts, of which ${groupDigits(fraction.one)} make 1.`,
     );
   if (typeof input === 'string' && /[\d.]\s*[^\d\s._,]/.test(numberText(input).replace(/^0x\w+$/i, '')))
     throw new InputError(

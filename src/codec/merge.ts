@@ -1,16 +1,18 @@
 /** Values of which only some fields are given. */
 import { isObject, matchKeys, named, within } from '../base';
 import { normalize } from './encode';
+import { taggedVariant } from './other-spellings';
 import { canBeNull, fieldsShape, type Shape } from './shape';
 import { fieldsOf, variantOf, type Fields, type Format, type Value } from './value';
 
-/** The variant that `{"Name": {…}}` names, with its fields' type. */
+/** Of a variant that is given with an object: the key that holds it, the variant's name, and its fields' type. */
 function variantWithFields(
   shape: Shape,
   input: Record<string, unknown>,
 ): [string, string, Shape] | undefined {
-  const [key = '', other] = Object.keys(input);
-  const variant = shape.kind === 'enum' && !other && isObject(input[key]) && named(shape.variants, key);
+  const [own = '', other] = Object.keys(input);
+  const [key, name] = other ? ['value', taggedVariant(input)?.[0] ?? ''] : [own, own];
+  const variant = shape.kind === 'enum' && isObject(input[key]) && named(shape.variants, name);
   return variant ? [key, variant.name, fieldsShape(variant.fields)] : undefined;
 }
 

@@ -1,5 +1,5 @@
 /** How other tools write what holds other values. Each is read only where it can mean nothing else. */
-import { foldName, fromHex, InputError, isObject, named, pastedHex } from '../base';
+import { foldName, fromHex, InputError, isObject, named, pastedHex, unwrapPasted } from '../base';
 import { parseBytes } from './parse-bytes';
 import { innerShapes, type Shape, type Variant } from './shape';
 import type { Format } from './value';
@@ -67,14 +67,18 @@ export function callInOurForm(input: Record<string, unknown>): Record<string, un
     return { ...rest, call: `${section}.${method}` };
   const [pallet, inner] = taggedVariant(input) ?? [];
   const [name, args] = taggedVariant(inner) ?? [];
-  return name === undefined ? input : { call: `${pallet}.${name}`, args };
+  if (name === undefined) return input;
+  // Subsquid's arguments stand beside the tag, also one that is named `value`.
+  const { __kind: tag, ...beside } = inner as Record<string, unknown>;
+  return { call: `${pallet}.${name}`, args: tag === undefined ? args : beside };
 }
 
 /** polkadot-js Apps and polkadot-api's console put a call into their links. */
-const IN_LINK = /^\s*https?:\/\/\S*?(?:\/extrinsics\/decode\/|[#?&]data=)(0x[\da-f]+)(?:[?&/#]\S*)?\s*$/i;
+const IN_LINK = /(?:\/extrinsics\/decode\/|[#?&]data=)(0x[^?&/#>]*)/i;
 
 /** The bytes in a call's hex, or in a link to it. */
 export function pastedCall(text: string): Uint8Array | undefined {
-  const hex = pastedHex(IN_LINK.exec(text)?.[1] ?? text);
+  const bare = unwrapPasted(text);
+  const hex = pastedHex((/^<?https?:/i.test(bare) && IN_LINK.exec(bare)?.[1]) || text);
   return hex && fromHex(hex);
 }

@@ -1,7 +1,18 @@
 /** The second spelling of each type with a `Meaning`, in both directions. */
-import { fieldsNamed, foldName, InputError, isObject, named, quote, suggest, within } from '../base';
+import {
+  fieldsNamed,
+  foldName,
+  InputError,
+  isObject,
+  named,
+  plainNumber,
+  quote,
+  suggest,
+  within,
+} from '../base';
 import { groupDigits, parseInteger } from './amount';
 import { formatFraction, parseFraction } from './fraction';
+import { taggedVariant } from './other-spellings';
 import type { Meaning, Shape } from './shape';
 import { bigintOf, fieldsOf, itemsOf, type Format, type Value } from './value';
 
@@ -12,8 +23,7 @@ export const CONVICTIONS = ['None', 'Locked1x', 'Locked2x', 'Locked3x', 'Locked4
 const LIMB_BITS = 64n;
 
 function parseConviction(input: unknown): number {
-  // polkadot-api writes a variant as {"type": name}.
-  const given = isObject(input) ? input.type : input;
+  const given = taggedVariant(input)?.[0] ?? plainNumber(input);
   const text = typeof given === 'string' || typeof given === 'number' ? foldName(String(given)) : '';
   const [, digit = text === 'none' || text === '0.1x' ? 0 : undefined] =
     /^(?:locked)?([0-6])x?$/.exec(text) ?? [];

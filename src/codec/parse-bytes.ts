@@ -69,6 +69,8 @@ function fromText(shape: Bytes, text: string, format: Format): Uint8Array {
     throw new InputError(`this is hex in quotes. For its bytes, leave the quotes out. ${asText(text)}`);
   if (hex) return fromHex(hex);
   if (/^0x/i.test(trimmed)) throw notHex(text);
+  if (/^["'`“‘]0x[\da-f]+$/i.test(trimmed))
+    throw new InputError(`this is hex after a quote. For its bytes, leave the quote out. ${asText(text)}`);
   const bytes = textBytes(text);
   if (shape.length === undefined || bytes.length === shape.length) return bytes;
   const meant = fixedBytes(shape, bare, format);

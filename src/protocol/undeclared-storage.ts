@@ -89,7 +89,7 @@ export function isRawKey(storage: unknown): storage is string {
 }
 
 function wellKnownNamed(given: string): StorageItem {
-  const bare = (name: string): string => foldName(name.replace(WELL_KNOWN_PALLET, '').replaceAll(':', ''));
+  const bare = (name: string): string => foldName(name.replace(WELL_KNOWN_PALLET, '').replace(/:|Key$/g, ''));
   const item = WELL_KNOWN_ITEMS.find(({ name }) => bare(name) === bare(given));
   if (item) return item;
   const raw = given.startsWith(':') && given.length < 70 ? ` As a raw key, it is 0x${textKey(given)}.` : '';

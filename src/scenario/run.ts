@@ -51,7 +51,10 @@ async function performStep(context: Context, step: Resolved): Promise<StepVerdic
       await advanceOperation.run(context, step);
       return PASSED;
     case 'write':
-      await setStorageOperation.run(context, step);
+      await setStorageOperation.run(context, step).catch((error: unknown) => {
+        const isValue = error instanceof InputError && error.path[0] === 'value';
+        throw isValue ? new InputError(error.reason, ['set', ...error.path.slice(1)]) : error;
+      });
       return PASSED;
     case 'fund':
       await fundByWriting(context, step.account, step.amount);

@@ -102,7 +102,8 @@ describe('editing storage', () => {
     const record = (value, merge) => chain.setStorage({ storage: 'Shapes.Records', keys: [1], value, merge });
     await assert.rejects(record({ size: 1 }, true), /owner: this field is missing\. Nothing is stored/);
     await record({ ...RECORD, stage: { Listed: { price: 5, share: '10%' } } });
-    await record({ stage: { listed: { share: '20%' } }, tags: [9] }, true);
+    await record({ stage: { listed: { share: '15%' } }, tags: [9] }, true);
+    await record({ stage: { type: 'Listed', value: { share: '20%' } } }, true);
     assert.deepEqual(await valueOf(chain, 'Shapes.Records', 1), {
       ...RECORD,
       stage: { Listed: { price: '5', share: 200_000_000 } },

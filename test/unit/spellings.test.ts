@@ -95,6 +95,9 @@ describe('the spellings of a value', () => {
     refuses(type('FixedU128'), '-1.5', /out of range/);
     refuses(type('FixedU128'), 1.5, /goes in quotes: "1\.5"/);
     refuses(type('FixedU128'), parseTypedJson('2.0'), /goes in quotes: "2\.0"/);
+    refuses(type('Perbill'), parseTypedJson('12.0'), /"12\.0%"/);
+    refuses(type('FixedU128'), parseTypedJson('1.5e3'), /goes in quotes/);
+    assert.equal(read(type('FixedU128'), parseTypedJson('5.0e17')), '500000000000000000');
     assert.equal(read(type('Perbill'), parseTypedJson('500000000.0')), 500_000_000);
     assert.equal(parseInteger(parseTypedJson('2.0')), 2n);
     assert.throws(() => parseInteger('5%'), /no percentage/);
@@ -225,6 +228,7 @@ describe('the spellings of a value', () => {
       ' 0xdeadbeef',
       '0xDEADBEEF\r\n',
       '\u200b0xdeadbeef',
+      '\u20660xdeadbeef\u2069',
       '\ufeff0Xdead\nbeef',
       [222, 173, 190, 239],
       fromHex('0xdeadbeef'),
@@ -239,6 +243,7 @@ describe('the spellings of a value', () => {
     refuses(BYTES, ' 0xdeadbee', /is not hex/);
     refuses(BYTES, '0xdead…beef', /shortened/);
     refuses(BYTES, '"0xdeadbeef"', /hex in quotes/);
+    refuses(BYTES, '"0xdeadbeef', /hex after a quote/);
     refuses(BYTES, [1, 256], /\[1\]: a byte is needed/);
     refuses(BYTES, 'half \ud83d', /lone surrogate/);
     refuses(bytesOf(4), 'deadbee', /7 bytes, but exactly 4 are needed\. Hex needs 8 digits/);
@@ -262,6 +267,7 @@ describe('the spellings of a value', () => {
       refuses(metadata.account, input, own);
     refuses(metadata.account, encodeAddress(Uint8Array.of(1, 1), 42), /the index 257/);
     refuses(metadata.account, ADDRESS.Alice.slice(0, -2), /too many or too few|bad checksum/);
+    refuses(metadata.account, 'bottom,drive,obey,lake,curtain', /^Error: this is neither/);
     refuses(metadata.account, '5Grwva…GKutQY', /shortened/);
   });
 
@@ -298,6 +304,8 @@ describe('the spellings of a value', () => {
         method: 'transferKeepAlive',
         args: { dest: { Id: 'Alice' }, value: '1,000,000' },
       },
+      { __kind: 'Balances', value: { __kind: 'transfer_keep_alive', ...args } },
+      `<https://dev.papi.how/extrinsics#networkId=custom&data=${hex}>`,
       ` ${hex.slice(2)} `,
       `https://polkadot.js.org/apps/?rpc=ws%3A%2F%2F127.0.0.1%3A9944#/extrinsics/decode/${hex}`,
     ])
