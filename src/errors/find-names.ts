@@ -64,12 +64,13 @@ export const moduleName: Matcher = (tokens, at) => {
 
 /** `pallet: "Balances", error: "InsufficientBalance"`, in either order. */
 export const nameFields: Matcher = (tokens, at) => {
+  if (!/[:=]/.test(tokens[at + 3]?.gap ?? '')) return undefined;
   const [firstKey, first, secondKey, second] = tokens.slice(at, at + 4);
   if (!firstKey || !first?.word || !secondKey || !second?.word) return undefined;
   const [pallet, error] = [/^(pallet|module|section)(name)?$/, /^((error|variant)(name)?|name|method)$/].map(
     (key) => (key.test(firstKey.word) ? first : key.test(secondKey.word) ? second : undefined),
   );
-  return pallet && error && /[:=]/.test(first.gap) && /[:=]/.test(second.gap)
+  return pallet && error && /[:=]/.test(first.gap)
     ? {
         start: firstKey.start,
         end: second.end,

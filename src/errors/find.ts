@@ -16,7 +16,7 @@ import {
 } from './find-names';
 import { sentence } from './find-sentences';
 import { xcmOutcome } from './find-xcm';
-import type { Found } from './found';
+import type { Found, Matcher } from './found';
 import { withoutLinePrefixes } from './line-prefixes';
 import { tokenize } from './tokens';
 
@@ -39,13 +39,16 @@ const MATCHERS = [
   bareName,
 ];
 
-function findIn(text: string): Found[] {
+/** Spares a second reading of text that has neither the field of an index nor an XCM outcome. */
+const MAY_SPAN_LINES = /index\W{1,8}\d|\bincomplete\b/i;
+
+function findIn(text: string, matchers: readonly Matcher[]): Found[] {
   const tokens = tokenize(text);
   const found: Found[] = [];
   let readTo = 0;
   tokens.forEach((token, at) => {
     if (token.start < readTo || token.kind === 'open' || token.kind === 'close') return;
-    for (const matcher of MATCHERS) {
+    for (const matcher of matchers) {
       const match = matcher(tokens, at);
       if (!match) continue;
       found.push(match);
@@ -60,10 +63,9 @@ function findIn(text: string): Found[] {
 /** Adds those of `others` that touch none of `found`. Both are in the order of the text. */
 function withOthers(found: readonly Found[], others: readonly Found[]): Found[] {
   let next = 0;
-  const added = others.filter(({ start, end, what }) => {
+  const added = others.filter(({ start, end }) => {
     while ((found[next]?.end ?? Infinity) <= start) next++;
-    const hasFields = what.kind === 'index' || (what.kind === 'protocol' && what.failure.kind === 'xcm');
-    return hasFields && (found[next]?.start ?? Infinity) >= end;
+    return (found[next]?.start ?? Infinity) >= end;
   });
   return [...found, ...added].sort((a, b) => a.start - b.start);
 }
@@ -77,9 +79,9 @@ export function findErrors(text: string, isExcerpt = false): Found[] {
     );
   }
   const whole = isExcerpt ? `${text}\n_` : text;
-  const found = findIn(whole);
-  const bare = /index|incomplete/i.test(text) ? withoutLinePrefixes(whole) : whole;
-  return bare === whole ? found : withOthers(found, findIn(bare));
+  const found = findIn(whole, MATCHERS);
+  const bare = MAY_SPAN_LINES.test(text) ? withoutLinePrefixes(whole) : whole;
+  return bare === whole ? found : withOthers(found, findIn(bare, [indexFields, xcmOutcome]));
 }
 
 /** Something found, with its name in one runtime. */
