@@ -1,10 +1,10 @@
 /** Plans a new pallet: its files, and the edits that wire it into the workspace's runtime. */
 import { existsSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { LIMITS, PalletscopeError, readText } from '../base';
-import { lockFileOf, parseToml, readLock, tableAt, workspaceRoot, type Table } from './cargo';
-import type { SourceRuntime } from './facts';
-import type { SourceIndex } from './workspace';
+import { LIMITS, PalletscopeError, readText } from '../../base';
+import { lockFileOf, parseToml, readLock, tableAt, workspaceRoot, type Table } from '../cargo';
+import type { SourceRuntime } from '../facts';
+import type { SourceIndex } from '../workspace';
 
 export type FileChange =
   | { readonly kind: 'create'; readonly file: string; readonly text: string }
