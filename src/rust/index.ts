@@ -14,7 +14,7 @@ export {
 } from './facts';
 export { failureSites, raiseSites } from './failure-sites';
 export type { FunctionsRun } from './functions-run';
-export { palletNameProblem, planPallet } from './new-pallet';
+export { palletNameProblem, palletTargets, planPallet, targetNamed, type PalletTarget } from './new-pallet';
 export { findRuntimePackages, noRuntimeIn, packageOfWasm, type RuntimePackage } from './runtime-packages';
 export { runtimeNameOf } from './target-folder';
 export { SourceIndex, type Located } from './workspace';
