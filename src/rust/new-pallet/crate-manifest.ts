@@ -58,7 +58,7 @@ export function crateManifest(
       const [key, fields] = dependencyFor(need, folder, style, sdk);
       return { ...need, key, line: dependencyLine(key, fields, examples) };
     })
-    .sort((a, b) => a.key.localeCompare(b.key));
+    .sort((a, b) => (a.key < b.key ? -1 : 1));
   const [built, forTests] = [
     needs.filter((need) => !need.isForTests),
     needs.filter((need) => need.isForTests),

@@ -45,7 +45,7 @@ export function dependencyLine(
   if (fields.workspace && entries.length === 1 && mostly(bare ?? [], (line) => !line.includes('{')))
     return `${key}.workspace = true`;
   if (fields.workspace && mostly(longer ?? [], (line) => !/\{\s*workspace/.test(line)))
-    entries.sort(([a], [b]) => a.localeCompare(b));
+    entries.sort(([a], [b]) => (a < b ? -1 : 1));
   const text = (value: unknown): string =>
     Array.isArray(value) ? arrayText(wordsOf(value), examples) : JSON.stringify(value);
   return `${key} = { ${entries.map(([name, value]) => `${name} = ${text(value)}`).join(', ')} }`;

@@ -19,16 +19,14 @@ export interface Declared {
 export class Manifest extends Draft {
   readonly folder: string;
   readonly data: Table;
-  private laidOut?: Layout;
+  private readonly layout: Layout;
+  private readonly declared = new Map<string, Declared[]>();
 
   constructor(file: string, text: string) {
     super(file, text);
     this.folder = dirname(file);
     this.data = parseToml(text, file);
-  }
-
-  private get layout(): Layout {
-    return (this.laidOut ??= layoutOf(this.text));
+    this.layout = layoutOf(text);
   }
 
   assignmentsIn(table: string): Assignment[] {
@@ -41,7 +39,9 @@ export class Manifest extends Draft {
 
   /** `root` is the workspace's manifest, for those that come from its table. */
   dependencies(table: string, root?: Manifest): Declared[] {
-    return Object.entries(tableAt(this.data, ...table.split('.'))).map(([key, value]) => {
+    const known = this.declared.get(table);
+    if (known) return known;
+    const all = Object.entries(tableAt(this.data, ...table.split('.'))).map(([key, value]) => {
       const isShared = tableAt(value).workspace === true;
       const said = isShared ? tableAt(root?.data, 'workspace', 'dependencies')[key] : value;
       const fields: Table = isObject(said) ? said : { version: said };
@@ -54,6 +54,8 @@ export class Manifest extends Draft {
         folder: typeof fields.path === 'string' ? resolve(base, fields.path) : undefined,
       };
     });
+    this.declared.set(table, all);
+    return all;
   }
 
   addToTable(table: string, key: string, line: string, isKin?: (key: string) => boolean): void {

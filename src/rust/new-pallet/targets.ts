@@ -48,7 +48,7 @@ export async function palletTargets(index: SourceIndex): Promise<PalletTarget[]>
     name: packages.name(folder) ?? name,
     folder,
   }));
-  if (found.length) return found.sort((a, b) => a.name.localeCompare(b.name));
+  if (found.length) return found.sort((a, b) => (a.name < b.name ? -1 : 1));
   throw new PalletscopeError(
     'unsupported',
     'The workspace has no runtime to add a pallet to. Open the folder that holds one.',
