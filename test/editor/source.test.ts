@@ -236,11 +236,15 @@ describe('the Rust workspace, in VS Code', () => {
     await user.page.locator('.editor-instance', { hasText: /Keeps.a.counter/ }).waitFor();
     assert.match(
       readFileSync(join(user.folder, 'src/lib.rs'), 'utf8'),
-      /pub type ProofOfPlay = pallet_proof_of_play;[^]*impl pallet_proof_of_play::Config for Runtime \{\}/,
+      /pub type ProofOfPlay = pallet_proof_of_play;/,
+    );
+    assert.match(
+      readFileSync(join(user.folder, 'src/config.rs'), 'utf8'),
+      /impl pallet_proof_of_play::Config for Runtime \{\}/,
     );
     assert.match(
       readFileSync(join(user.folder, 'pallets/proof-of-play/Cargo.toml'), 'utf8'),
-      /frame-support = \{ workspace = true \}/,
+      /frame-support\.workspace = true/,
     );
     await assert.rejects(
       user.command('newPallet', { name: 'ProofOfPlay' }),

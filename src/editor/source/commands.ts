@@ -48,7 +48,13 @@ export function registerSource(
     runAsUser('goToDeclaration', item ? { name: storageName(item), kind: 'storage' } : { ...declaration }),
   );
   editor.commands.action<Place>('showPlace', showPlace);
-  editor.commands.register('newPallet', ['name'], ({ args, isInteractive }) =>
-    newPallet(sources.index, join(extensionPath, 'media', 'pallet-template'), args.name, isInteractive),
+  editor.commands.register('newPallet', ['name', 'runtime'], ({ args, isInteractive }) =>
+    newPallet(
+      sources.index,
+      join(extensionPath, 'media', 'pallet-template'),
+      args.name,
+      isInteractive,
+      args.runtime,
+    ),
   );
 }
