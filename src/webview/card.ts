@@ -1,30 +1,32 @@
+import { cardText, wordOf } from './card-text';
 import { button, disclosure, element, icon } from './dom';
-import type { Card, CardStatus, EventLine, Line, ToExtension } from './messages';
+import type { Card, CardStatus, EventLine, Line, ToExtension, Wording } from './messages';
 
-type Send = (message: ToExtension) => void;
+export type Send = (message: ToExtension) => void;
 
-const STATUS: Record<CardStatus, { icon: string; word: string }> = {
-  success: { icon: 'pass', word: 'succeeded' },
-  failed: { icon: 'error', word: 'failed' },
-  rejected: { icon: 'circle-slash', word: 'refused' },
-  unknown: { icon: 'question', word: 'result unknown' },
-  pending: { icon: 'clock', word: '' },
-  kept: { icon: 'debug-pause', word: 'not replayed' },
-  info: { icon: 'symbol-event', word: '' },
+const ICONS: Record<CardStatus, string> = {
+  success: 'pass',
+  failed: 'error',
+  rejected: 'circle-slash',
+  unknown: 'question',
+  pending: 'clock',
+  kept: 'debug-pause',
+  info: 'symbol-event',
 };
 
-const PREVIEW_WORDS: Partial<Record<CardStatus, string>> = {
-  success: 'would succeed',
-  failed: 'would fail',
-  rejected: 'would be refused',
-};
+function worded(className: string, { text, exact }: Wording, raw?: string): HTMLElement {
+  const node = element('span', className, text);
+  node.title = [exact, raw].filter(Boolean).join('\n');
+  if (exact) node.dataset.exact = exact;
+  return node;
+}
 
 function line(own: Line | EventLine, send: Send): HTMLElement {
   const event = 'docs' in own ? own : undefined;
   const parts = [
-    element('span', 'label', own.label),
+    worded('label', { text: own.label, exact: own.exactLabel }),
     ' ',
-    Object.assign(element('span', 'value', own.text), { title: own.exact ?? '' }),
+    worded('value', own, own.raw),
   ];
   const className = `line${event?.isRoutine ? ' routine' : ''}${event?.isError ? ' bad' : ''}`;
   if (!own.children?.length && !event) return element('div', `${className} leaf`, ...parts);
@@ -36,18 +38,9 @@ function line(own: Line | EventLine, send: Send): HTMLElement {
   ]);
 }
 
-function content(card: Card, send: Send): (HTMLElement | false)[] {
+function content(card: Card, send: Send): HTMLElement[] {
   const { id, sections = [], failures = [] } = card;
   return [
-    ...sections.map(({ title, lines }) => {
-      const isRoutine = lines.every((each) => 'isRoutine' in each && each.isRoutine);
-      return element(
-        'section',
-        isRoutine ? 'routine' : '',
-        element('h3', '', title),
-        ...lines.map((each) => line(each, send)),
-      );
-    }),
     element(
       'p',
       'buttons',
@@ -59,6 +52,7 @@ function content(card: Card, send: Send): (HTMLElement | false)[] {
       !!card.canRerun &&
         !!card.isInBlock &&
         button('Trace Its Block', () => send({ type: 'traceBlock', id })),
+      button('Copy', () => send({ type: 'copy', text: cardText(card) })),
       button('Open as JSON', () => send({ type: 'json', id })),
       card.status !== 'info' && button('Edit and resend', () => send({ type: 'edit', id })),
       ...failures
@@ -67,26 +61,40 @@ function content(card: Card, send: Send): (HTMLElement | false)[] {
           button(`Go to ${name}`, () => send({ type: 'declaration', kind: 'errors', name })),
         ),
     ),
+    ...sections.map(({ title, lines }) => {
+      const isRoutine = lines.every((each) => 'isRoutine' in each && each.isRoutine);
+      return element(
+        'section',
+        isRoutine ? 'routine' : '',
+        element('h3', '', title),
+        ...lines.map((each) => line(each, send)),
+      );
+    }),
   ];
 }
 
-export function renderCard(card: Card, send: Send): HTMLElement {
-  const { status, title, facts, failures = [], notes = [] } = card;
-  const word = card.isDropped
-    ? 'block dropped'
-    : card.isPreview
-      ? (PREVIEW_WORDS[status] ?? STATUS[status].word)
-      : STATUS[status].word;
-  const summary = [
+/** The style sheet sets these one under the other, or in columns. */
+function headline(card: Card): HTMLElement[] {
+  const { status, title, place, sender, gist, stage, failures = [], notes = [] } = card;
+  // A column may cut any of them off.
+  const cell = (className: string, text?: string): HTMLElement | undefined =>
+    text ? Object.assign(element('span', className, text), { title: text }) : undefined;
+  const facts = [
+    cell('place', place),
+    cell('sender', sender),
+    gist?.text ? worded('gist', { text: gist.text, exact: gist.exact ?? gist.text }) : undefined,
+    cell('stage', stage),
+  ].filter((fact) => !!fact);
+  return [
     element(
       'span',
       'head',
-      icon(card.isPreview ? 'eye' : STATUS[status].icon),
-      element('span', 'title', title),
+      icon(card.isPreview ? 'eye' : ICONS[status]),
+      cell('title', title),
       ' ',
-      element('span', 'word', word),
+      element('span', 'word', wordOf(card)),
     ),
-    element('span', 'facts', facts.join(' · ')),
+    element('span', 'facts', ...facts.flatMap((fact, at) => [at > 0 && element('span', 'dot', ' · '), fact])),
     ...failures.map((failure) =>
       element(
         'span',
@@ -97,10 +105,40 @@ export function renderCard(card: Card, send: Send): HTMLElement {
         element('span', 'docs', failure.docs),
       ),
     ),
-    ...notes.map((note) => element('span', 'facts', note)),
+    ...notes.map((note) => element('span', 'remark', note)),
   ];
-  const className = `card ${status}${card.isDropped ? ' dropped' : ''}${card.isPreview ? ' preview' : ''}`;
-  return card.sections
-    ? disclosure(className, summary, () => content(card, send))
-    : element('div', status === 'kept' ? className : `${className} note`, ...summary);
+}
+
+function classOf({ status, isDropped, isPreview }: Card): string {
+  return `${status}${isDropped ? ' dropped' : ''}${isPreview ? ' preview' : ''}`;
+}
+
+/** With `select`, it is a row whose details are shown elsewhere. Without, it unfolds. */
+export function renderCard(card: Card, send: Send, select?: () => void): HTMLElement {
+  const className = `card ${classOf(card)}`;
+  if (!card.sections)
+    return element(
+      'div',
+      card.title ? className : `${className} note`,
+      element('div', 'row', ...headline(card)),
+    );
+  if (select)
+    return element(
+      'div',
+      className,
+      Object.assign(element('button', 'row', ...headline(card)), { onclick: select }),
+    );
+  const details = disclosure(className, headline(card), () => content(card, send));
+  details.firstElementChild?.classList.add('row');
+  return details;
+}
+
+/** All of a card, for the pane beside the list. */
+export function renderDetails(card: Card, send: Send): HTMLElement {
+  return element(
+    'div',
+    classOf(card),
+    element('div', 'row', ...headline(card)),
+    element('div', 'inside', ...content(card, send)),
+  );
 }

@@ -1,11 +1,18 @@
 /** What the extension and the Activity page tell each other. All text in here is plain. */
 
-/** A line of a decoded value. */
-export interface Line {
-  readonly label: string;
+export interface Wording {
   readonly text: string;
-  /** The exact value, where `text` is a name or an amount. */
+  /** For the tooltip and for Copy, where `text` rounds or leaves out something. */
   readonly exact?: string;
+}
+
+/** A line of a decoded value. */
+export interface Line extends Wording {
+  readonly label: string;
+  /** Where the label holds an amount, as a storage key can. */
+  readonly exactLabel?: string;
+  /** The value as the chain has it, where `text` is a name or an amount. */
+  readonly raw?: string;
   readonly children?: readonly Line[];
 }
 
@@ -24,8 +31,12 @@ export interface Card {
   readonly order: number;
   readonly status: CardStatus;
   readonly title: string;
-  /** The line under the title: block, signer, stage. */
-  readonly facts: readonly string[];
+  /** Its block, with the number of a kept step before that. */
+  readonly place?: string;
+  readonly sender?: string;
+  /** A call's arguments, or the names of a block's events. */
+  readonly gist?: Wording;
+  readonly stage?: string;
   readonly isRoutine?: boolean;
   readonly isDropped?: boolean;
   readonly isPreview?: boolean;
@@ -51,9 +62,11 @@ export type ToPage = {
   readonly cards: readonly Card[];
   readonly kept: readonly string[];
   readonly banner?: string;
+  readonly hasChain: boolean;
 };
 
 export type ToExtension =
-  | { readonly type: 'ready' }
+  | { readonly type: 'ready' | 'submit' | 'chooseChain' }
+  | { readonly type: 'copy'; readonly text: string }
   | { readonly type: 'json' | 'edit' | 'trace' | 'traceBlock' | 'debug'; readonly id: string }
   | { readonly type: 'declaration'; readonly kind: 'events' | 'errors'; readonly name: string };

@@ -3,12 +3,12 @@ import { firstParagraph, shorten } from '../../base';
 import { entryLabel, isRoutine, type Outcome, type StorageChange, senderText } from '../../chain';
 import {
   fieldsOf,
-  formatAmount,
   groupDigits,
   METADATA_VERSIONS,
   palletNamed,
   storageNamed,
   textOf,
+  type Shape,
 } from '../../codec';
 import {
   accountLabel,
@@ -24,12 +24,52 @@ import {
   type Part,
 } from '../../display';
 import { failuresIn, failureTitle } from '../../errors';
-import type { Card, EventLine, Line } from '../../webview/messages';
+import type { Card, EventLine, Line, Wording } from '../../webview/messages';
 import type { Args } from '../commands';
 import type { ActivityEntry } from './journal';
 
 /** A card shows this many of a list, and about this many lines in all. "Open as JSON" has the rest. */
 const MOST = { items: 40, lines: 600 };
+
+/** An exact text has this many times the room of a short one, so that it holds all that the short one does. */
+const EXACT_ROOM = 6;
+
+const FEE: Shape = { kind: 'int', bits: 128, signed: false, compact: false, path: [] };
+
+/** Writes a text of about `room` characters. */
+type Write = (display: DisplayContext, room: number) => string;
+
+/** What a card shows. */
+function shortText(write: Write, display: DisplayContext, room: number): string {
+  return write(display, room);
+}
+
+/** What its tooltip and Copy give. */
+function exactText(write: Write, display: DisplayContext, room: number): string {
+  return write(display, room * EXACT_ROOM);
+}
+
+/** Every text that can hold an amount is made here. */
+function wording(write: Write, display: DisplayContext, room: number): Wording {
+  const [text, exact] = [shortText(write, display, room), exactText(write, display, room)];
+  return exact === text ? { text } : { text, exact };
+}
+
+/** Of two structs, the innermost fields that differ. */
+function differing(old: Part, now: Part, display: DisplayContext): [old: Part, now: Part][] {
+  if (old.shape.kind !== 'struct') return [];
+  const others = partsOf(now, display);
+  return partsOf(old, display).flatMap((field, at): [Part, Part][] => {
+    const other = others[at] as Part;
+    if (textOf(field.value) === textOf(other.value)) return [];
+    const inner = differing(field, other, display);
+    return inner.length ? inner : [[field, other]];
+  });
+}
+
+function changeText(sides: readonly (Part | undefined)[], display: DisplayContext, room: number): string {
+  return sides.map((side) => (side ? summarize(side, display, room) : 'not stored')).join(' → ');
+}
 
 class Writer {
   readonly accounts = new Set<string>();
@@ -46,7 +86,8 @@ class Writer {
 
   part(part: Part): Line {
     const inner = ++this.lines < MOST.lines ? partsOf(part, this.display, 0, MOST.items + 1) : [];
-    const text = summarize(part, this.display, inner.length ? 60 : 200);
+    const write: Write = (display, room) => summarize(part, display, room);
+    const { text, exact } = wording(write, this.display, inner.length ? 60 : 200);
     if (
       !inner.length &&
       findParts(
@@ -57,12 +98,13 @@ class Writer {
       ).length
     )
       this.accounts.add(text);
-    const exact = inner.length || text === textOf(part.value) ? undefined : shorten(textOf(part.value), 300);
+    const raw = inner.length || text === textOf(part.value) ? undefined : shorten(textOf(part.value), 300);
     const children = inner.slice(0, MOST.items).map((each) => this.part(each));
     return {
       label: part.label,
       text,
       exact,
+      raw,
       children: inner.length > MOST.items ? [...children, { label: '…', text: 'more' }] : children,
     };
   }
@@ -73,7 +115,9 @@ class Writer {
     const failures = failuresIn(metadata, event);
     return {
       label: event.name,
-      text: failures.length ? failures.map(failureTitle).join(', ') : summarizeAll(parts, this.display, 80),
+      ...(failures.length
+        ? { text: failures.map(failureTitle).join(', ') }
+        : wording((display, room) => summarizeAll(parts, display, room), this.display, 80)),
       children: parts.map((part) => this.part(part)),
       docs: firstParagraph(eventDeclaration(metadata, event.name)[1].docs),
       isRoutine: isRoutine(event),
@@ -96,43 +140,32 @@ class Writer {
             isToken: itemHoldsToken(pallet, name),
           },
     );
-    const label = item ? entryLabel({ item, keys }, this.display) : storage;
+    const label = wording(
+      (display) => (item ? entryLabel({ item, keys }, display) : storage),
+      this.display,
+      0,
+    );
     const [old, now] = sides;
-    const fields = old && now ? this.differing(old, now) : [];
-    const text = fields.length
-      ? fields.map((field) => `${field.label} ${field.text}`).join(', ')
-      : sides.map((side) => (side ? summarize(side, this.display, 60) : 'not stored')).join(' → ');
+    const fields = old && now ? differing(old, now, this.display) : [];
+    const write: Write = (display, room) =>
+      fields.length
+        ? fields.map((pair) => `${pair[0].label} ${changeText(pair, display, room)}`).join(', ')
+        : changeText(sides, display, room);
+    const texts = wording(write, this.display, fields.length ? 40 : 60);
     const detail = sides.flatMap((side, at) =>
       side && partsOf(side, this.display, 0, 1).length
         ? this.part({ ...side, label: at ? 'after' : 'before' })
         : [],
     );
-    return { label, text, children: detail };
-  }
-
-  /** Of two structs, the innermost fields that differ. */
-  private differing(old: Part, now: Part): Line[] {
-    if (old.shape.kind !== 'struct') return [];
-    const others = partsOf(now, this.display);
-    return partsOf(old, this.display).flatMap((field, at) => {
-      const other = others[at] as Part;
-      if (textOf(field.value) === textOf(other.value)) return [];
-      const inner = this.differing(field, other);
-      return inner.length
-        ? inner
-        : {
-            label: field.label,
-            text: `${summarize(field, this.display, 40)} → ${summarize(other, this.display, 40)}`,
-          };
-    });
+    return { label: label.text, exactLabel: label.exact, ...texts, children: detail };
   }
 }
 
-function costLines({ fee, cost }: Outcome, { token }: DisplayContext): Line[] {
+function costLines({ fee, cost }: Outcome, writer: Writer): Line[] {
   const { ref_time: time = cost?.weight, proof_size: size } = fieldsOf(cost?.weight);
   const weight = `${groupDigits(textOf(time))}${size === undefined ? '' : `, proof ${groupDigits(textOf(size))} bytes`}`;
   return [
-    ...(fee === undefined ? [] : [{ label: 'fee', text: formatAmount(fee, token), exact: fee }]),
+    ...(fee === undefined ? [] : [writer.part({ label: 'fee', shape: FEE, value: fee, isToken: true })]),
     ...(cost
       ? [
           { label: 'weight', text: weight },
@@ -183,16 +216,13 @@ export function rerunOf({
 export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox: boolean): Card {
   const { id, order, kind, block, call, outcome, stage, isRoutine: routine, isDropped } = entry;
   const common = { id, order, isRoutine: routine, isDropped };
-  if (kind === 'note') return { ...common, status: 'info', title: '', facts: [], notes: [entry.text ?? ''] };
+  if (kind === 'note') return { ...common, status: 'info', title: '', notes: [entry.text ?? ''] };
 
   if (entry.step) {
-    const facts = [
-      `step ${entry.step.number}`,
-      `#${block}`,
-      ...(entry.signer === undefined ? [] : [signerText(entry, display)]),
-    ];
+    const place = `step ${entry.step.number} · #${block}`;
+    const sender = entry.signer === undefined ? undefined : signerText(entry, display);
     const notes = [`Kept for the next build: ${shorten(entry.text ?? '', 500)}`];
-    return { ...common, status: 'kept', title: entry.step.title, facts, notes };
+    return { ...common, status: 'kept', title: entry.step.title, place, sender, notes };
   }
 
   const writer = new Writer(display);
@@ -206,11 +236,10 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
     Events: writer.list(listed, (event) => writer.event(event)),
     'Storage changes': writer.list(outcome?.changes ?? [], (change) => writer.change(change)),
     Logs: writer.list(outcome?.logs ?? [], (text) => ({ label: '', text: shorten(text, 500) })),
-    Cost: outcome ? costLines(outcome, display) : [],
+    Cost: outcome ? costLines(outcome, writer) : [],
   });
   const failures = outcome?.errors ?? events.flatMap((event) => failuresIn(display.metadata, event));
   const names = [...new Set(listed.filter((event) => routine || !isRoutine(event)).map(({ name }) => name))];
-  const place = kind === 'preview' ? 'preview' : block !== undefined && `#${block}`;
   return {
     ...common,
     isPreview: kind === 'preview',
@@ -219,13 +248,16 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
     status: kind === 'events' ? 'info' : (outcome?.status ?? 'pending'),
     title:
       kind === 'events' ? `Events of block ${block}` : (call?.call ?? 'An extrinsic that does not decode'),
-    facts: [
-      place,
-      signer,
-      kind === 'events' ? shorten(names.join(', '), 100) : summarizeAll(args, display, 60),
-      // In the sandbox every block is final at once, which is not worth saying each time.
-      !isDropped && stage && !(stage === 'finalized' && isSandbox) && STAGES[stage],
-    ].filter((fact): fact is string => !!fact),
+    place: kind === 'preview' ? 'preview' : block === undefined ? undefined : `#${block}`,
+    sender: signer,
+    gist: wording(
+      (shown, room) =>
+        kind === 'events' ? shorten(names.join(', '), room) : summarizeAll(args, shown, room),
+      display,
+      kind === 'events' ? 100 : 60,
+    ),
+    // In the sandbox every block is final at once, which is not worth saying each time.
+    stage: isDropped || !stage || (stage === 'finalized' && isSandbox) ? undefined : STAGES[stage],
     failures: failures.slice(0, MOST.items).map((failure) => ({
       name: failure.name,
       title: failureTitle(failure),

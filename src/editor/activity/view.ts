@@ -7,7 +7,7 @@ import { runAsUser } from '../commands';
 import type { Editor } from '../editor';
 import type { CallDocuments } from '../submit/call-document';
 import type { CallSender } from '../submit/sender';
-import { showError } from '../ui/notify';
+import { copyText, showError } from '../ui/notify';
 import { loadPage } from '../ui/page';
 import { redrawing } from '../ui/redraw';
 import { cardOf, rerunOf } from './cards';
@@ -32,7 +32,6 @@ function safeCard(entry: ActivityEntry, connection: Connection): Card {
       order,
       status: outcome?.status ?? 'info',
       title: call?.call ?? '',
-      facts: [],
       notes: [`Its details cannot be shown: ${messageOf(error)}`],
     };
   }
@@ -44,6 +43,9 @@ async function answer(
   journal: Journal,
   message: ToExtension,
 ): Promise<void> {
+  if (message.type === 'submit' || message.type === 'chooseChain')
+    return void (await runAsUser(message.type));
+  if (message.type === 'copy') return copyText(message.text, 'entry');
   if (message.type === 'declaration')
     return void (await runAsUser('goToDeclaration', { kind: message.kind, name: message.name }));
   const entry = 'id' in message ? journal.all.find(({ id }) => id === message.id) : undefined;
@@ -91,6 +93,7 @@ function show(
       cards,
       kept: entries.map(({ id }) => id),
       banner: staleBecause && `Stale. ${staleBecause}`,
+      hasChain: !!connection,
     };
     void view.webview.postMessage(message);
   });
