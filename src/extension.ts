@@ -39,7 +39,7 @@ export interface PalletscopeExports {
 let finish: (() => Promise<unknown>) | undefined;
 
 export function activate(context: ExtensionContext): PalletscopeExports {
-  const { extensionPath, extensionUri } = context;
+  const { extensionPath, extensionUri, workspaceState } = context;
   const own: Own = (...disposables) => void context.subscriptions.push(...disposables);
   const log = new Log();
   reportStrayErrors((error) => log.warn(messageOf(error)));
@@ -71,7 +71,7 @@ export function activate(context: ExtensionContext): PalletscopeExports {
   registerState(editor, new Pins(storage), sender);
   registerAccounts(editor, sender);
   registerSubmit(editor, sender, drafts, lenses);
-  registerActivity(editor, { sender, drafts, extensionUri });
+  registerActivity(editor, { sender, drafts, extensionUri, workspaceState });
   registerProblems(editor, sources);
   registerErrors(editor, lastChainFile);
   registerSource(editor, sources, lenses, extensionPath);

@@ -1,118 +1,41 @@
-/** The Activity view. */
-import { Disposable, window, type Uri, type WebviewView } from 'vscode';
-import { inBackground, messageOf, type Hex } from '../../base';
-import { BlockFeed, type Connection } from '../../chain';
-import type { Card, ToExtension, ToPage } from '../../webview/messages';
-import { runAsUser } from '../commands';
+/** Activity: one journal, shown in the sidebar or the panel, and in an editor tab. */
+import {
+  TabInputWebview,
+  Uri,
+  ViewColumn,
+  window,
+  type Disposable,
+  type Memento,
+  type Tab,
+  type WebviewPanel,
+} from 'vscode';
+import { inBackground, type Hex } from '../../base';
+import { BlockFeed } from '../../chain';
+import { runBuiltIn, setContext } from '../commands';
 import type { Editor } from '../editor';
 import type { CallDocuments } from '../submit/call-document';
 import type { CallSender } from '../submit/sender';
-import { copyText, showError } from '../ui/notify';
-import { loadPage } from '../ui/page';
 import { redrawing } from '../ui/redraw';
-import { cardOf, rerunOf } from './cards';
-import { Journal, type ActivityEntry } from './journal';
+import { Journal } from './journal';
+import { showPage, type PageNeeds } from './page';
 
-/** Cards are made in slices of this long, so that a full journal does not hold up the editor. */
-const SLICE_MS = 10;
+const VIEWS = { sidebar: 'palletscope.activity', panel: 'palletscope.activityPanel' };
+const TAB = 'palletscope.activityTab';
+/** The name of both the menus' context and the workspace's memory of it. */
+const IN_PANEL = 'activityInPanel';
 
 interface ActivityNeeds {
   readonly sender: CallSender;
   readonly drafts: CallDocuments;
   readonly extensionUri: Uri;
+  readonly workspaceState: Memento;
 }
 
-function safeCard(entry: ActivityEntry, connection: Connection): Card {
-  try {
-    return cardOf(entry, connection.display(entry.metadata), connection.isSandbox);
-  } catch (error) {
-    const { id, order, call, outcome } = entry;
-    return {
-      id,
-      order,
-      status: outcome?.status ?? 'info',
-      title: call?.call ?? '',
-      notes: [`Its details cannot be shown: ${messageOf(error)}`],
-    };
-  }
+function isActivityTab(tab: Tab | undefined): boolean {
+  return tab?.input instanceof TabInputWebview && tab.input.viewType.endsWith(TAB);
 }
 
-async function answer(
-  editor: Editor,
-  drafts: CallDocuments,
-  journal: Journal,
-  message: ToExtension,
-): Promise<void> {
-  if (message.type === 'submit' || message.type === 'chooseChain')
-    return void (await runAsUser(message.type));
-  if (message.type === 'copy') return copyText(message.text, 'entry');
-  if (message.type === 'declaration')
-    return void (await runAsUser('goToDeclaration', { kind: message.kind, name: message.name }));
-  const entry = 'id' in message ? journal.all.find(({ id }) => id === message.id) : undefined;
-  if (!entry) return;
-  const { block, signer, origin, call, outcome, events } = entry;
-  if (message.type === 'trace' || message.type === 'debug')
-    return void (await runAsUser(message.type, rerunOf(entry)));
-  if (message.type === 'traceBlock') return void (await runAsUser('trace', { block: entry.blockHash }));
-  if (message.type === 'edit' && call)
-    return drafts.open(editor.chain.require(), { ...call, signer, origin });
-  await editor.documents.showJson('activity', `${call?.call ?? 'events'} ${entry.order}`, {
-    block,
-    ...(origin === undefined ? { signer } : { origin }),
-    ...call,
-    events,
-    ...outcome,
-  });
-}
-
-function show(
-  editor: Editor,
-  { drafts, extensionUri }: ActivityNeeds,
-  journal: Journal,
-  view: WebviewView,
-): Disposable {
-  const { chain } = editor;
-  let sent = new WeakSet<ActivityEntry>();
-  const post = redrawing(100, () => {
-    const { connection, staleBecause } = chain;
-    if (!view.visible) return;
-    const cards: Card[] = [];
-    const until = performance.now() + SLICE_MS;
-    const entries = journal.all;
-    for (const entry of entries.toReversed()) {
-      if (sent.has(entry) || !connection) continue;
-      if (performance.now() > until) {
-        post();
-        break;
-      }
-      sent.add(entry);
-      cards.push(safeCard(entry, connection));
-    }
-    const message: ToPage = {
-      type: 'cards',
-      cards,
-      kept: entries.map(({ id }) => id),
-      banner: staleBecause && `Stale. ${staleBecause}`,
-      hasChain: !!connection,
-    };
-    void view.webview.postMessage(message);
-  });
-  const listening = Disposable.from(
-    journal.changes.on(post),
-    chain.changes.on(post),
-    view.webview.onDidReceiveMessage((message: ToExtension) => {
-      if (message.type !== 'ready') return void answer(editor, drafts, journal, message).catch(showError);
-      sent = new WeakSet();
-      post();
-    }),
-  );
-  view.onDidDispose(() => void listening.dispose());
-  loadPage(view.webview, extensionUri, 'activity', 'Activity');
-  return listening;
-}
-
-export function registerActivity(editor: Editor, needs: ActivityNeeds): void {
-  const journal = new Journal();
+function followChain(editor: Editor, journal: Journal): void {
   let seen = new Map<number, Hex>();
   editor.chain.follow((connection, arrival) => {
     if (arrival !== 'reconnected') {
@@ -138,16 +61,68 @@ export function registerActivity(editor: Editor, needs: ActivityNeeds): void {
         : []),
     ];
   });
-  let shown: Disposable | undefined;
+}
+
+/** The view is in the sidebar or in the panel, so that it leaves the sidebar's room to Chain State. */
+function registerViews(editor: Editor, needs: PageNeeds, workspaceState: Memento): void {
+  for (const id of Object.values(VIEWS)) {
+    let shown: Disposable | undefined;
+    editor.own(
+      window.registerWebviewViewProvider(id, {
+        resolveWebviewView(view) {
+          // When the view is hidden and soon shown again, VS Code makes a new one and never disposes of the old.
+          shown?.dispose();
+          shown = showPage(editor, needs, view);
+        },
+      }),
+    );
+  }
+  const moveTo = async (place: keyof typeof VIEWS): Promise<void> => {
+    setContext(IN_PANEL, place === 'panel');
+    await workspaceState.update(IN_PANEL, place === 'panel');
+    // Without a chain, the sidebar has only its offers of one.
+    const isListed = place === 'panel' || editor.chain.connection;
+    await runBuiltIn(`${isListed ? VIEWS[place] : 'palletscope.state'}.focus`);
+  };
+  setContext(IN_PANEL, workspaceState.get(IN_PANEL, false));
+  editor.commands.register('showActivityInPanel', [], () => moveTo('panel'));
+  editor.commands.register('showActivityInSidebar', [], () => moveTo('sidebar'));
+}
+
+function registerTab(editor: Editor, needs: PageNeeds): void {
+  let open: WebviewPanel | undefined;
+  const adopt = (tab: WebviewPanel): void => {
+    open = tab;
+    tab.iconPath = Uri.joinPath(needs.extensionUri, 'media', 'icon.png');
+    tab.onDidDispose(() => open === tab && (open = undefined));
+    showPage(editor, needs, tab);
+  };
   editor.own(
-    needs.sender.previews.on((preview) => journal.addPreview(preview)),
-    window.registerWebviewViewProvider('palletscope.activity', {
-      resolveWebviewView(view) {
-        // When the view is hidden and soon shown again, VS Code makes a new one and never disposes of the old.
-        shown?.dispose();
-        shown = show(editor, needs, journal, view);
-      },
+    window.registerWebviewPanelSerializer(TAB, {
+      deserializeWebviewPanel: (tab) => Promise.resolve(adopt(tab)),
     }),
   );
+  editor.commands.register('showActivityInEditor', [], async () => {
+    if (open) return open.reveal();
+    // After a reload, VS Code hands over a tab in the background only when that is shown.
+    const waiting = window.tabGroups.all.flatMap(({ tabs }) => tabs).filter(isActivityTab);
+    adopt(window.createWebviewPanel(TAB, 'Activity', ViewColumn.Active));
+    await window.tabGroups.close(waiting, true);
+  });
+}
+
+export function registerActivity(editor: Editor, { sender, workspaceState, ...rest }: ActivityNeeds): void {
+  const journal = new Journal();
+  followChain(editor, journal);
+  editor.own(
+    sender.previews.on((preview) => {
+      journal.addPreview(preview);
+      const isInSight = window.tabGroups.all.some(({ activeTab }) => isActivityTab(activeTab));
+      const view = workspaceState.get(IN_PANEL) ? VIEWS.panel : VIEWS.sidebar;
+      if (!isInSight) void runBuiltIn(`${view}.focus`, { preserveFocus: true });
+    }),
+  );
+  registerViews(editor, { ...rest, journal }, workspaceState);
+  registerTab(editor, { ...rest, journal });
   editor.commands.register('clearActivity', [], () => journal.clear());
 }
