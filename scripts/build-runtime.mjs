@@ -5,7 +5,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from './cache.mjs';
 import { buildWasm } from './cargo-wasm.mjs';
-import { DIGESTS, digests, RUNTIMES } from './runtime-source.mjs';
+import { BUNDLED_SOURCES, bundledSources, DIGESTS, digests, RUNTIMES } from './runtime-source.mjs';
 import { trimDebugInfo } from './trim-debug-info.mjs';
 
 const COMPRESSED_MAGIC = Buffer.from('52bc537646db8e05', 'hex');
@@ -23,4 +23,5 @@ writeFileSync(join(ROOT, runtime.wasm), packed);
 
 const known = existsSync(DIGESTS) ? JSON.parse(readFileSync(DIGESTS, 'utf8')) : {};
 writeFileSync(DIGESTS, `${JSON.stringify({ ...known, [name]: digests(runtime) }, null, 2)}\n`);
+if (name === 'sandbox') writeFileSync(BUNDLED_SOURCES, `${JSON.stringify(bundledSources(), null, 2)}\n`);
 console.log(`${runtime.wasm}: ${packed.length} bytes, ${built.length} unpacked`);

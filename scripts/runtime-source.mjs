@@ -48,12 +48,25 @@ export const RUNTIMES = {
 
 export const DIGESTS = join(ROOT, 'scripts', 'runtime-digests.json');
 
+export const BUNDLED_SOURCES = join(ROOT, 'media', 'sandbox-sources.json');
+
 function sourceFiles(folder, prefix = '') {
   return readdirSync(join(folder, prefix), { withFileTypes: true }).flatMap((entry) => {
     const path = prefix + entry.name;
     if (entry.isDirectory()) return entry.name === 'target' ? [] : sourceFiles(folder, `${path}/`);
     return /\.(rs|toml|lock)$/.test(path) ? [path] : [];
   });
+}
+
+/** The hash of each file that goes into the bundled runtime, by which the extension knows a copy that was edited. */
+export function bundledSources() {
+  const folder = join(ROOT, RUNTIMES.sandbox.folder);
+  const paths = sourceFiles(folder).filter((path) => /(?<!\/(tests|mock))\.rs$|Cargo\.toml$/.test(path));
+  const hashOf = (path) =>
+    createHash('sha256')
+      .update(readFileSync(join(folder, path), 'utf8').replaceAll('\r\n', '\n'))
+      .digest('hex');
+  return Object.fromEntries(paths.sort().map((path) => [path, hashOf(path)]));
 }
 
 export function digests({ folder, wasm }) {
