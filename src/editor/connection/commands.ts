@@ -9,7 +9,6 @@ import type { Log } from '../log';
 import { setting } from '../settings';
 import { notify } from '../ui/notify';
 import { input, pick, pickThen, type Choice } from '../ui/prompts';
-import { showStatus } from './status';
 
 function askUrl(): Promise<string> {
   const usual = [...new Set([setting('node.url'), LOCAL_NODE])].filter(isNodeUrl);
@@ -44,7 +43,6 @@ function parseDefinition(text: string): unknown {
 
 export function registerConnection(editor: Editor, log: Log): void {
   const { chain, commands } = editor;
-  showStatus(editor);
 
   chain.follow((connection) => {
     log.info(`Using ${connection.identity.name}, with metadata v${connection.metadata.version}.`);

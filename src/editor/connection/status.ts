@@ -1,13 +1,19 @@
 /** Says which chain is in use: in the status bar, and to the menus. */
-import { StatusBarAlignment, ThemeColor, window } from 'vscode';
+import { StatusBarAlignment, ThemeColor, window, workspace } from 'vscode';
 import { shownUrl } from '../../chain';
 import { runAsUser, setContext } from '../commands';
 import type { Editor } from '../editor';
+import type { RunningFile } from '../runtime/running-file';
 import { notify } from '../ui/notify';
 import { redrawing } from '../ui/redraw';
 import { oneLine, plain } from '../ui/text';
 
-export function showStatus(editor: Editor): void {
+function originText({ build }: RunningFile): string {
+  if (!build) return 'with code that a call has set';
+  return build.file ? `from ${workspace.asRelativePath(build.file)}` : 'from the bundled wasm';
+}
+
+export function showStatus(editor: Editor, running: RunningFile): void {
   const { chain } = editor;
   const item = window.createStatusBarItem('palletscope.chain', StatusBarAlignment.Left);
   Object.assign(item, { name: 'Palletscope Chain', command: 'palletscope.chooseChain' });
@@ -17,13 +23,14 @@ export function showStatus(editor: Editor): void {
     if (!connection) return item.hide();
     const { name, specName, specVersion, block } = connection.summary;
     const { url } = connection.identity;
-    item.text = `$(${staleBecause ? 'debug-disconnect' : url ? 'server' : 'beaker'}) ${oneLine(name, 40)} #${block}${staleBecause ? ' (stale)' : ''}`;
-    item.tooltip = plain(
-      staleBecause ?? `${specName} v${specVersion}, ${url ? `at ${shownUrl(url)}` : 'in the sandbox'}`,
-    );
+    const icon = staleBecause ? 'debug-disconnect' : url ? 'server' : 'beaker';
+    const place = url ? `at ${shownUrl(url)}` : `in the sandbox, ${originText(running)}`;
+    item.text = `$(${icon}) ${oneLine(specName, 30)} v${specVersion} · ${oneLine(name, 30)} #${block}${staleBecause ? ' (stale)' : ''}`;
+    item.tooltip = plain(`${specName} v${specVersion}, ${place}${staleBecause ? `\n${staleBecause}` : ''}`);
     item.backgroundColor = staleBecause ? new ThemeColor('statusBarItem.warningBackground') : undefined;
     item.show();
   });
+  running.changes.on(render);
   chain.follow((connection) => [
     connection.heads.on(render),
     connection.headProblems.on(() => {

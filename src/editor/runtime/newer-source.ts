@@ -1,0 +1,142 @@
+/** Knows which sources are newer than the wasm that the sandbox runs. */
+import { dirname, resolve, sep } from 'node:path';
+import { Disposable, window, workspace, type Uri } from 'vscode';
+import { inBackground, oneAtATime, Signal, throttled } from '../../base';
+import { packageOfWasm, type RuntimePackage } from '../../rust';
+import type { Build } from '../../session';
+import type { Editor } from '../editor';
+import { taskEnvironment, workspaceFolders } from '../settings';
+import type { Sources } from '../source/sources';
+import {
+  bundledInputs,
+  changedAt,
+  changedSince,
+  listedInputs,
+  packageInputs,
+  pathBelow,
+  type BuildInputs,
+} from './build-inputs';
+import { isFromBuilder } from './dep-info';
+import { buildRequests } from './rebuild';
+import type { RunningFile } from './running-file';
+import { sampleFolder } from './sample-source';
+
+/** A checkout changes many files at once. */
+const CHECK_MS = 200;
+
+interface Loaded {
+  /** Absent for the bundled runtime. */
+  readonly file?: string;
+  /** The date that the file had when it was loaded. */
+  readonly fileTime: Promise<number | undefined>;
+  /** When a later build began that found nothing to do. */
+  confirmedAt?: number;
+  byManifests?: BuildInputs;
+}
+
+const NO_INPUTS: BuildInputs = { files: [] };
+
+/** Another workspace, even one below this one, may have a runtime of the same name. */
+function isOutputOf({ root }: RuntimePackage, file: string): boolean {
+  const folders = ['target', taskEnvironment().CARGO_TARGET_DIR ?? 'target'];
+  return folders.some((folder) => pathBelow(resolve(root, folder), file));
+}
+
+export class NewerSource {
+  readonly changes = new Signal();
+  files: readonly string[] = [];
+  private loaded?: Loaded;
+  /** A rewind brings back a build whose file has been written again since. */
+  private readonly known = new WeakMap<Build, Loaded>();
+  /** The files that go into it, and the folders above them. */
+  private inputs = new Set<string>();
+  private watching?: Disposable;
+  private readonly check = oneAtATime(() => this.compare());
+  private readonly checkSoon = throttled(CHECK_MS, () => inBackground(this.check()));
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly sources: Sources,
+    running: RunningFile,
+  ) {
+    editor.own({ dispose: () => void this.watching?.dispose() });
+    running.changes.on(() => this.load(running.build));
+  }
+
+  /** Whether the running file has been built again since these changes, and only waits to be loaded. */
+  async isBuilt(): Promise<boolean> {
+    const time = this.loaded?.file && (await changedAt(this.loaded.file));
+    return !!time && !(await changedSince({ files: this.files }, time)).length;
+  }
+
+  /** A build of the running file has ended well. It writes nothing after some changes, as to a manifest's comment. */
+  async noteBuild(startedAt: number): Promise<void> {
+    const { loaded } = this;
+    if (loaded?.file && (await changedAt(loaded.file)) === (await loaded.fileTime))
+      loaded.confirmedAt = startedAt;
+    await this.check();
+  }
+
+  private load(build: Build | undefined): void {
+    const { file } = build ?? {};
+    // No build makes a chain spec.
+    if (build && !this.known.has(build) && (!file || /\.wasm$/i.test(file)))
+      this.known.set(build, { file, fileTime: file ? changedAt(file) : Promise.resolve(0) });
+    const loaded = build && this.known.get(build);
+    if (loaded === this.loaded) return;
+    this.loaded = loaded;
+    this.show([]);
+    this.checkSoon();
+  }
+
+  private async inputsOf(loaded: Loaded): Promise<BuildInputs> {
+    if (!loaded.file) {
+      const copy = await sampleFolder();
+      return copy ? bundledInputs(this.editor.session.environment.assets.bundledRuntime, copy) : NO_INPUTS;
+    }
+    const listed = await listedInputs(loaded.file, workspaceFolders());
+    return listed.files.length ? listed : (loaded.byManifests ??= await this.byManifests(loaded.file));
+  }
+
+  /** Only for a wasm in the workspace's own output. A copy tells neither when it was built, nor from what. */
+  private async byManifests(file: string): Promise<BuildInputs> {
+    if (!isFromBuilder(file) && !file.includes(`${sep}wasm32`)) return NO_INPUTS;
+    for (const { packages } of await buildRequests(this.editor.chain, false)) {
+      const runtime = packageOfWasm(packages, [file]);
+      if (runtime && isOutputOf(runtime, file)) return packageInputs(runtime, this.sources.index);
+    }
+    return NO_INPUTS;
+  }
+
+  private async compare(): Promise<void> {
+    const { loaded } = this;
+    const time = loaded?.confirmedAt ?? (await loaded?.fileTime);
+    const inputs = loaded && time !== undefined ? await this.inputsOf(loaded) : NO_INPUTS;
+    this.watch(inputs.files);
+    const files = await changedSince(inputs, time ?? 0);
+    if (loaded === this.loaded) this.show(files);
+  }
+
+  private show(files: readonly string[]): void {
+    this.files = files;
+    this.changes.fire();
+  }
+
+  private watch(files: readonly string[]): void {
+    this.inputs = new Set();
+    // A folder that comes or goes is one event, which names none of the files in it.
+    for (const file of files)
+      for (let path = file; !this.inputs.has(path); path = dirname(path)) this.inputs.add(path);
+    if (!files.length) this.watching = void this.watching?.dispose();
+    if (this.watching || !files.length) return;
+    const changed = ({ fsPath }: Uri): unknown => this.inputs.has(fsPath) && this.checkSoon();
+    const watcher = workspace.createFileSystemWatcher('**');
+    this.watching = Disposable.from(
+      watcher,
+      ...[watcher.onDidChange, watcher.onDidCreate, watcher.onDidDelete].map((event) => event(changed)),
+      // These two serve where the system cannot watch so many files.
+      workspace.onDidSaveTextDocument(({ uri }) => changed(uri)),
+      window.onDidChangeWindowState(({ focused }) => focused && this.checkSoon()),
+    );
+  }
+}

@@ -1,0 +1,61 @@
+/** Finds and runs the build that writes a given wasm. */
+import { realpath } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { tasks, workspace, type TaskExecution } from 'vscode';
+import { requireDebugInfo, type BuildPlan } from '../../rust';
+import type { RunningChain } from '../../session';
+import { runAsUser } from '../commands';
+import { requireTrust } from '../settings';
+import { notify } from '../ui/notify';
+import { completed } from './build-prompts';
+import { planOf, readRequest, type BuildRequest } from './build-request';
+import { definitionOf, processTask } from './build-tasks';
+import { plainFormOf, profileFolderOf } from './dep-info';
+
+function isDebugBuild(file: string): Promise<boolean> {
+  return requireDebugInfo(file).then(
+    () => true,
+    () => false,
+  );
+}
+
+export async function writes({ output }: BuildPlan, file: string): Promise<boolean> {
+  const real = (path: string): Promise<string> => realpath(path).catch(() => path);
+  return !!output && (await real(output)) === (await real(plainFormOf(file)));
+}
+
+/** One for each folder that has something to build. */
+export async function buildRequests(chain: RunningChain, isDebug: boolean): Promise<BuildRequest[]> {
+  const folders = workspace.isTrusted ? (workspace.workspaceFolders ?? []) : [];
+  const requests = folders.map((folder) => readRequest(folder, definitionOf({ isDebug }), chain));
+  return (await Promise.all(requests)).filter(({ command, runtime }) => command.length || runtime);
+}
+
+/** Build Runtime is for the release profile, and a plain `cargo build` leaves a runtime too. */
+function inProfileOf(file: string, request: BuildRequest): BuildRequest {
+  const folder = basename(profileFolderOf(file));
+  const profile = `--profile=${folder === 'debug' ? 'dev' : folder}`;
+  const { command } = planOf({ ...request, isDebug: false });
+  return { ...request, command: command.map((word) => (word === '--release' ? profile : word)) };
+}
+
+/** Resolves once the build has started. */
+export async function rebuild(chain: RunningChain, file: string): Promise<TaskExecution | undefined> {
+  requireTrust('run a build');
+  const isDebug = await isDebugBuild(file);
+  for (const request of await buildRequests(chain, isDebug)) {
+    const plan = planOf(request);
+    // Where the user's own command writes is not always known.
+    if (!plan.output || (await writes(plan, file)))
+      return tasks.executeTask(processTask(await completed(request)));
+    // As a plain task, since one of ours is expected to leave the release profile's file.
+    if (!request.command.length && (await writes(planOf(inProfileOf(file, request)), file)))
+      return tasks.executeTask(processTask(inProfileOf(file, await completed(request)), { type: 'process' }));
+  }
+  notify(
+    'warning',
+    `"Build Runtime" does not write ${workspace.asRelativePath(file)}. Build it as you did before, or set palletscope.build.command.`,
+    { 'Build Runtime Anyway': () => runAsUser(isDebug ? 'buildForDebugging' : 'buildRuntime') },
+  );
+  return undefined;
+}
