@@ -1,6 +1,7 @@
 // Real VS Code for a machine without a desktop: code-server, from npm. It needs python3, make and g++.
 
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { cacheFolder } from './cache.mjs';
@@ -59,7 +60,7 @@ export function installServed(version) {
 }
 
 /** Serves VS Code on loopback, behind `password`, with the .vsix installed and its data in `home`. */
-export async function serveVscode({ version, home, vsix, password, flags = [] }) {
+export async function serveVscode({ version, home, vsix, password, port = 0, flags = [] }) {
   const [node, entry] = installServed(version);
   mkdirSync(home, { recursive: true });
   const common = [
@@ -80,12 +81,14 @@ export async function serveVscode({ version, home, vsix, password, flags = [] })
   const quiet = ['--disable-telemetry', '--disable-update-check', '--disable-getting-started-override'];
   const server = spawn(
     node,
-    [...common, '--auth', 'password', '--bind-addr', '127.0.0.1:0', ...quiet, ...flags],
+    [...common, '--auth', 'password', '--bind-addr', `127.0.0.1:${port}`, ...quiet, ...flags],
     { env, detached: true, stdio: ['ignore', 'pipe', 'ignore'] },
   );
   const stop = () => {
     process.off('exit', stop);
-    if (server.exitCode === null && server.signalCode === null) process.kill(-server.pid);
+    if (server.exitCode !== null || server.signalCode !== null) return undefined;
+    process.kill(-server.pid);
+    return once(server, 'exit');
   };
   process.on('exit', stop);
   const url = await new Promise((resolve, reject) => {

@@ -1,20 +1,16 @@
-// `npm start`: opens VS Code on runtime/ with the sandbox running, in a profile of its own.
+// `npm start`: opens VS Code on runtime/ with the sample, or with the last start's sandbox, in a profile of its own.
 
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { cacheFolder, ROOT } from './cache.mjs';
 import { buildPackage, hasDisplay, isInstalled, run } from './prepare.mjs';
-import { serveVscode } from './served-vscode.mjs';
-
-const SETTINGS = { 'palletscope.sandbox.startOnOpen': true, 'workbench.startupEditor': 'none' };
 
 const vsix = await buildPackage();
+// It needs a dependency, which a fresh clone has only now.
+const { addSettings, serveProfile } = await import('./start-profile.mjs');
 const home = cacheFolder('start');
 const workspace = join(ROOT, 'runtime');
-const settings = join(home, 'data', 'User', 'settings.json');
-mkdirSync(dirname(settings), { recursive: true });
-if (!existsSync(settings)) writeFileSync(settings, JSON.stringify(SETTINGS, null, 2));
+addSettings(home);
 
 if (hasDisplay() && isInstalled('code')) {
   // On Windows `code` is a batch file, which needs a shell, and so quotes.
@@ -28,10 +24,10 @@ if (hasDisplay() && isInstalled('code')) {
       { shell },
     );
   code('--install-extension', vsix, '--force');
-  code('--disable-workspace-trust', workspace);
+  code('--disable-workspace-trust', '--skip-welcome', '--skip-release-notes', workspace);
 } else {
   const password = randomBytes(12).toString('hex');
-  const { url } = await serveVscode({
+  const { url } = await serveProfile({
     version: 'oldest',
     home,
     vsix,

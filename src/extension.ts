@@ -19,6 +19,7 @@ import { registerProblems } from './editor/problems/problems';
 import { registerRuntime } from './editor/runtime/commands';
 import { LastRuntime } from './editor/runtime/last-runtime';
 import { NewerSource } from './editor/runtime/newer-source';
+import { registerOpening } from './editor/runtime/opening';
 import { registerRestore, warnUnsaved } from './editor/runtime/restore';
 import { RunningFile } from './editor/runtime/running-file';
 import { registerScenarios } from './editor/scenarios/commands';
@@ -74,6 +75,7 @@ export function activate(context: ExtensionContext): PalletscopeExports {
   registerConnection(editor, log);
   registerRuntime(editor, lastRuntime);
   registerRestore(editor, savedHistories);
+  registerOpening(editor, savedHistories, context);
   registerControl(editor);
   registerState(editor, new Pins(storage), sender);
   registerAccounts(editor, sender);

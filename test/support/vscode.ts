@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -11,7 +11,8 @@ import { downloadAndUnzipVSCode, resolveCliArgsFromVSCodeExecutablePath } from '
 import { _electron, chromium } from 'playwright-core';
 import { cacheFolder } from '../../scripts/cache.mjs';
 import { hasDisplay, isInstalled, npm } from '../../scripts/prepare.mjs';
-import { serveVscode, VERSIONS } from '../../scripts/served-vscode.mjs';
+import { VERSIONS } from '../../scripts/served-vscode.mjs';
+import { serveProfile } from '../../scripts/start-profile.mjs';
 import { ROOT, scratch } from './files';
 
 const VSIX = join(ROOT, 'palletscope.vsix');
@@ -99,7 +100,7 @@ async function openDesktop(version, home, folder, flags) {
 
 async function openServed(version, home, folder, flags) {
   const password = randomUUID();
-  const { url, stop } = await serveVscode({ version, home, vsix: VSIX, password, flags });
+  const { url, stop } = await serveProfile({ version, home, vsix: VSIX, password, flags });
   const browser = await launchBrowser();
   const context = await browser.newContext({
     viewport: VIEWPORT,
@@ -107,13 +108,17 @@ async function openServed(version, home, folder, flags) {
   });
   await context.request.post(`${url}login`, { form: { password }, maxRedirects: 0 });
   const page = await context.newPage();
-  await page.goto(`${url}?folder=${encodeURIComponent(folder)}`);
+  await page.goto(
+    `${url}?${folder.endsWith('.code-workspace') ? 'workspace' : 'folder'}=${encodeURIComponent(folder)}`,
+  );
   return { kind: 'served', page, close: () => browser.close().finally(stop) };
 }
 
+/** With `home`, it runs on that profile as it is. */
 export async function openVscode({
   folder,
   settings = {},
+  home = scratch({ 'data/User/settings.json': JSON.stringify({ ...SETTINGS, ...settings }) }),
   trusted = true,
   version = process.env.PALLETSCOPE_VSCODE ?? 'oldest',
 }) {
@@ -128,11 +133,10 @@ export async function openVscode({
     activationEvents: ['onStartupFinished'],
     capabilities: { untrustedWorkspaces: { supported: true } },
   };
-  const home = scratch({
-    'data/User/settings.json': JSON.stringify({ ...SETTINGS, ...settings }),
-    'extensions/driver/main.js': driverSource(socketPath),
-    'extensions/driver/package.json': JSON.stringify(manifest),
-  });
+  const driver = join(home, 'extensions', 'driver');
+  mkdirSync(driver, { recursive: true });
+  writeFileSync(join(driver, 'main.js'), driverSource(socketPath));
+  writeFileSync(join(driver, 'package.json'), JSON.stringify(manifest));
   const waiting = [];
   let socket;
   const listener = createServer((connected) => {

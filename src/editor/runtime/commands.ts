@@ -1,12 +1,12 @@
 /** Starting the sandbox, on any runtime. */
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { Uri, workspace } from 'vscode';
+import { Uri } from 'vscode';
 import { inBackground } from '../../base';
 import { perform, startSandboxOperation } from '../../operations';
-import { runAsUser, runBuiltIn, type Args } from '../commands';
+import { runBuiltIn, type Args } from '../commands';
 import type { Editor } from '../editor';
-import { setting, workspaceFolders } from '../settings';
+import { workspaceFolders } from '../settings';
 import { notify, whenSlow } from '../ui/notify';
 import { registerBuild } from './build';
 import { askPreset, askRuntimeFile, findRuntimes } from './choice';
@@ -15,7 +15,8 @@ import { registerLogs } from './logs';
 import { registerReload } from './reload';
 
 export function showViews(): Thenable<unknown> {
-  return runBuiltIn('workbench.view.extension.palletscope');
+  // The container's own command would move the focus to the editor where the sidebar has it.
+  return runBuiltIn('palletscope.state.focus');
 }
 
 export function registerRuntime(editor: Editor, lastRuntime: LastRuntime): void {
@@ -45,12 +46,8 @@ export function registerRuntime(editor: Editor, lastRuntime: LastRuntime): void 
   });
   commands.action<Uri>('runFile', (uri) => runBuiltIn('palletscope.chooseRuntime', uri));
 
-  // Neither is part of activation.
+  // It is no part of activation.
   const later = setTimeout(() => {
-    if (setting('sandbox.startOnOpen') && workspace.isTrusted && !chain.connection) {
-      const { file: runtime, preset } = session.runtimeInUse;
-      void runAsUser('startSandbox', { runtime, preset });
-    }
     if (workspaceFolders().some((folder) => existsSync(join(folder, 'Cargo.toml'))))
       inBackground(findRuntimes());
   });

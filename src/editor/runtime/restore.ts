@@ -1,5 +1,5 @@
 /** Brings back the sandbox of an earlier window. */
-import { inBackground, messageOf, plural } from '../../base';
+import { messageOf, plural } from '../../base';
 import { restoreSandbox, restoreSandboxOperation } from '../../operations';
 import type { RunningChain, SavedHistories, SavedHistory } from '../../session';
 import { runAsUser, setContext } from '../commands';
@@ -54,20 +54,29 @@ export function warnUnsaved(error: unknown): void {
   );
 }
 
-/** Only the sandbox that ran when the window closed is offered. */
-async function offerLast(saved: SavedHistories, chain: RunningChain): Promise<void> {
+/** The sandbox that ran when the window closed. */
+export async function lastRunning(
+  saved: SavedHistories,
+  chain: RunningChain,
+): Promise<SavedHistory | undefined> {
   const [id] = (await saved.ids()).filter((each) => each !== chain.sandbox?.source.history.id);
-  if (!id) return;
+  if (!id) return undefined;
   setContext('canRestore', true);
   const last = await saved.read(id).catch((error: unknown) => notify('warning', messageOf(error)));
-  if (!last?.wasRunning || runsInAnotherWindow(last)) return;
+  return last?.wasRunning && !runsInAnotherWindow(last) ? last : undefined;
+}
+
+export async function offerToRestore(saved: SavedHistories, chain: RunningChain): Promise<void> {
+  const last = await lastRunning(saved, chain);
+  if (!last) return;
+  const { id } = last;
   notify('info', `A sandbox was running when this workspace was closed: ${describeSaved(last)}.`, {
     'Restore It': () => runAsUser('restoreSandbox', { id }),
     'Not Now': () => saved.decline(id),
   });
 }
 
-export function registerRestore({ chain, commands, documents, own }: Editor, saved: SavedHistories): void {
+export function registerRestore({ chain, commands, documents }: Editor, saved: SavedHistories): void {
   commands.register('restoreSandbox', restoreSandboxOperation.fields, async ({ args, isInteractive }) => {
     const id =
       args.id ?? (isInteractive ? await askWhich(saved, chain.sandbox?.source.history.id) : undefined);
@@ -80,7 +89,4 @@ export function registerRestore({ chain, commands, documents, own }: Editor, sav
     return reportReload(documents, replayHeadline('Restored', report), report, isInteractive);
   });
   saved.left.on(() => setContext('canRestore', true));
-  // It is no part of activation.
-  const later = setTimeout(() => inBackground(offerLast(saved, chain)));
-  own({ dispose: () => clearTimeout(later) });
 }

@@ -17,6 +17,7 @@ import { runBuiltIn } from '../commands';
 import type { DebugSessions } from '../debug/sessions';
 import type { Editor } from '../editor';
 import { showViews } from '../runtime/commands';
+import { showSampleSource } from '../runtime/sample-source';
 import { workspaceFolders } from '../settings';
 import type { Lenses } from '../ui/lenses';
 import { mention, notify, whenSlow } from '../ui/notify';
@@ -88,7 +89,7 @@ export function registerScenarios(editor: Editor, lenses: Lenses, debugSessions:
     );
     // The samples fail on purpose, which is no problem of the user's.
     await runBuiltIn('palletscope.clearProblems', {});
-    if (isInteractive) await showViews();
+    if (isInteractive) await showViews().then(() => showSampleSource(session.environment.assets));
     return summary;
   });
   commands.operation('saveScenario', saveScenarioOperation, {
