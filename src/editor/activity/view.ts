@@ -65,6 +65,7 @@ function followChain(editor: Editor, journal: Journal): void {
 
 /** The view is in the sidebar or in the panel, so that it leaves the sidebar's room to Chain State. */
 function registerViews(editor: Editor, needs: PageNeeds, workspaceState: Memento): void {
+  const visible = new Set<string>();
   for (const id of Object.values(VIEWS)) {
     let shown: Disposable | undefined;
     editor.own(
@@ -73,11 +74,15 @@ function registerViews(editor: Editor, needs: PageNeeds, workspaceState: Memento
           // When the view is hidden and soon shown again, VS Code makes a new one and never disposes of the old.
           shown?.dispose();
           shown = showPage(editor, needs, view);
+          visible.add(id);
+          view.onDidChangeVisibility(() => (view.visible ? visible.add(id) : visible.delete(id)));
         },
       }),
     );
   }
   const moveTo = async (place: keyof typeof VIEWS): Promise<void> => {
+    // The panel would otherwise turn to the terminal, and start a shell.
+    if (place === 'sidebar' && visible.delete(VIEWS.panel)) await runBuiltIn('workbench.action.closePanel');
     setContext(IN_PANEL, place === 'panel');
     await workspaceState.update(IN_PANEL, place === 'panel');
     // Without a chain, the sidebar has only its offers of one.

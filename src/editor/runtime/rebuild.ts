@@ -1,6 +1,6 @@
 /** Finds and runs the build that writes a given wasm. */
 import { realpath } from 'node:fs/promises';
-import { basename } from 'node:path';
+import { basename, join, relative } from 'node:path';
 import { tasks, workspace, type TaskExecution } from 'vscode';
 import { requireDebugInfo, type BuildPlan } from '../../rust';
 import type { RunningChain } from '../../session';
@@ -19,7 +19,7 @@ function isDebugBuild(file: string): Promise<boolean> {
   );
 }
 
-export async function writes({ output }: BuildPlan, file: string): Promise<boolean> {
+export async function writes({ output }: Pick<BuildPlan, 'output'>, file: string): Promise<boolean> {
   const real = (path: string): Promise<string> => realpath(path).catch(() => path);
   return !!output && (await real(output)) === (await real(plainFormOf(file)));
 }
@@ -48,8 +48,10 @@ export async function rebuild(chain: RunningChain, file: string): Promise<TaskEx
     // Where the user's own command writes is not always known.
     if (!plan.output || (await writes(plan, file)))
       return tasks.executeTask(processTask(await completed(request)));
+    const release = profileFolderOf(plan.output);
+    const output = join(release, '..', basename(profileFolderOf(file)), relative(release, plan.output));
     // As a plain task, since one of ours is expected to leave the release profile's file.
-    if (!request.command.length && (await writes(planOf(inProfileOf(file, request)), file)))
+    if (!request.command.length && plan.command.includes('--release') && (await writes({ output }, file)))
       return tasks.executeTask(processTask(inProfileOf(file, await completed(request)), { type: 'process' }));
   }
   notify(
