@@ -58,6 +58,13 @@ export class FilterBar {
     return !!(text || pallet || account || failures);
   }
 
+  clear(): void {
+    for (const control of this.node.querySelectorAll<HTMLInputElement | HTMLSelectElement>('input, select')) {
+      Object.assign(control, control.type === 'checkbox' ? { checked: false } : { value: '' });
+      control.dispatchEvent(new Event(control.type === 'text' ? 'input' : 'change'));
+    }
+  }
+
   passes(card: Card): boolean {
     const { text, pallet, account, failures, routine } = this.filters;
     return (

@@ -77,9 +77,9 @@ function showEmpty(isEmpty: boolean): void {
   const [text, offer] = !hasChain
     ? ['No chain is running. ', button('Choose a Chain', () => send({ type: 'chooseChain' }))]
     : filters.isNarrowing
-      ? ['Nothing matches the filters.']
+      ? ['Nothing matches the filters. ', button('Clear Them', () => filters.clear())]
       : ['Nothing has happened yet. ', button('Submit Extrinsic', () => send({ type: 'submit' }))];
-  if (empty.firstChild?.textContent !== text) empty.replaceChildren(text, offer ?? '');
+  if (empty.firstChild?.textContent !== text) empty.replaceChildren(text, offer);
 }
 
 function refresh(): void {

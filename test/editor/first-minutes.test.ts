@@ -148,7 +148,9 @@ describe("Activity's places, in VS Code", function () {
         await user.activity.locator(part).evaluate((node) => node.scrollWidth - node.clientWidth),
         0,
       );
-    await user.activity.getByLabel('Filter by pallet').selectOption('');
+    await user.activity.getByLabel('Filter by text').fill('nonesuch');
+    await user.activity.getByRole('button', { name: 'Clear Them' }).click();
+    await user.card('Erc20.approve').waitFor();
     await user.execute('workbench.action.decreaseViewWidth');
   });
 
