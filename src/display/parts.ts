@@ -51,6 +51,7 @@ export function amountText(
 
 /** The hex of 2,000 bytes. */
 const LONG_HEX = 4002;
+const SHORT_HEX = 18;
 
 export function readableText(hex: string): string | undefined {
   const bytes = fromHex(hex.length > LONG_HEX ? '0x' : hex);
@@ -178,7 +179,10 @@ export function summarize(whole: Part, display: DisplayContext, room = 120): str
         return `${groupDigits(textOf(value).length / 2 - 1)} bytes`;
       const text = readableText(textOf(value));
       const hex = shorten(textOf(value), text ? Math.max(room / 3, 24) : Math.max(room, 24));
-      return text ? `${hex} ${JSON.stringify(shorten(text, Math.max(room, 24)))}` : hex;
+      const quoted = text && JSON.stringify(shorten(text, Math.max(room, 24)));
+      if (!quoted) return hex;
+      // In a narrow row, long hex would hide the text.
+      return hex.length > SHORT_HEX ? `${quoted} ${hex}` : `${hex} ${quoted}`;
     }
     case 'str':
     case 'char':

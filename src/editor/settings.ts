@@ -7,6 +7,7 @@ export interface Settings {
   'node.url': string;
   'node.types': string;
   'sandbox.startOnOpen': boolean;
+  'sandbox.resumeOnOpen': boolean;
   'sandbox.onRebuild': 'replay' | 'upgrade' | 'ask' | 'nothing';
   'sandbox.logLevel': LogLevel;
   'sandbox.timeLimit': number;

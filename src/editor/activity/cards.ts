@@ -41,7 +41,7 @@ type Write = (display: DisplayContext, room: number) => string;
 
 /** What a card shows. */
 function shortText(write: Write, display: DisplayContext, room: number): string {
-  return write(display, room);
+  return write({ ...display, roundsAmounts: true }, room);
 }
 
 /** What its tooltip and Copy give. */

@@ -67,7 +67,7 @@ export function registerOpening(editor: Editor, saved: SavedHistories, context: 
   // It is no part of activation.
   const later = setTimeout(() => {
     const { chain } = editor;
-    if (workspace.isTrusted && workspace.getConfiguration('palletscope').get('sandbox.resumeOnOpen'))
+    if (workspace.isTrusted && setting('sandbox.resumeOnOpen'))
       return void resume(editor, saved, context).catch(showError);
     if (workspace.isTrusted && setting('sandbox.startOnOpen') && !chain.connection)
       void startOnLastRuntime(editor);

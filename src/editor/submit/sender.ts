@@ -132,7 +132,6 @@ export class CallSender {
       metadata,
       triedOn: head.hash,
     });
-    await runBuiltIn('palletscope.activity.focus', { preserveFocus: true });
     return outcome;
   }
 
