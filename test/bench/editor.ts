@@ -66,7 +66,7 @@ async function measureReload(user, calls) {
 }
 
 /** Ours, and that of the tests' driver, which is nearly empty and is activated with it. */
-async function activationTimes(user) {
+export async function activationTimes(user) {
   await user.execute('workbench.action.showRuntimeExtensions');
   const times = [];
   for (const hasText of ['Palletscope', 'driver']) {

@@ -7,6 +7,7 @@ import { measureEditor } from './editor';
 import { measureFloor } from './floor';
 import { ms, row, times } from './measure';
 import { measureChopsticks, measureNode } from './peers';
+import { measureWorkspace } from './workspace';
 
 const WORK = { block: 'Empty block', transaction: 'Signed transaction', start: 'Start' };
 
@@ -63,6 +64,19 @@ const PARTS = {
     row('A million steps: to the failure at their end, and a step back', ms(failure), ms(step));
     row('A trace that is cut', ms(trace));
   },
+  async workspace(...given) {
+    const { activation, emptyActivation, works, withLenses, withoutLenses } = await measureWorkspace(
+      ...given,
+    );
+    row('Activation', ms(activation), `An empty extension, ${ms(emptyActivation)}`);
+    for (const [work, { time, stall, busy }] of Object.entries(works))
+      row(`Longest stall: ${work}`, ms(stall), `On a core, ${ms(busy)}; in all, ${ms(time)}`);
+    row(
+      "The host's work for a block, with storage lenses showing",
+      ms(withLenses),
+      `Without, ${ms(withoutLenses)}`,
+    );
+  },
   library() {
     const { first, later } = measureLibrary();
     row("The library's first sandbox in a process, with its import", ms(first));
@@ -86,11 +100,15 @@ const PARTS = {
   },
 };
 
-async function main(wanted) {
+/** What follows `workspace` is that part's own: a folder, its runtime, and a call that fails. */
+async function main(words) {
+  const end = words.indexOf('workspace') + 1 || words.length;
+  const [wanted, given] = [words.slice(0, end), words.slice(end)];
   console.log(
     `${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}\n\n| Work | Palletscope | Beside | Ratio |\n| --- | --- | --- | --- |`,
   );
-  for (const [name, part] of Object.entries(PARTS)) if (!wanted.length || wanted.includes(name)) await part();
+  for (const [name, part] of Object.entries(PARTS))
+    if (!wanted.length || wanted.includes(name)) await part(...given);
   // Chopsticks leaves timers behind.
   process.exit();
 }
