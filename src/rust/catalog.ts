@@ -1,11 +1,12 @@
 /** Indices as the source alone tells them. */
 import type { Pallet } from '../codec';
 import type { Catalog, CatalogPallet, CatalogVariant } from '../errors';
+import { evaluate, optionsIn } from './cfg';
 import type { Member, SourcePallet, SourceRuntime } from './facts';
 import type { SourceIndex } from './workspace';
 
-/** Beyond this many different conditions in one enum, the later ones count as true. */
-const MOST_CONDITIONS = 6;
+/** Beyond this many different options in one enum's conditions, the later ones count as on. */
+const MOST_OPTIONS = 6;
 
 function atom(condition: string): [string, boolean] {
   const negated = /^not\((.*)\)$/.exec(condition)?.[1];
@@ -18,17 +19,13 @@ function wording(name: string, holds: boolean): string {
 
 /** Each variant under every index that it can have. A variant without a stated index has its position. */
 export function possibleIndices(members: readonly Member[]): CatalogVariant[] {
-  const atoms = [
-    ...new Set(members.flatMap(({ condition }) => (condition ? [atom(condition)[0]] : []))),
-  ].slice(0, MOST_CONDITIONS);
-  const worlds = Array.from({ length: 2 ** atoms.length }, (_, bits) => {
-    const holds = (name: string): boolean => !atoms.includes(name) || !!(bits & (1 << atoms.indexOf(name)));
-    return {
-      holds,
-      present: members.filter(
-        ({ condition }) => !condition || holds(atom(condition)[0]) === atom(condition)[1],
-      ),
-    };
+  const atoms = [...new Set(members.flatMap(({ condition }) => (condition ? [atom(condition)[0]] : [])))];
+  const options = [...new Set(atoms.flatMap(optionsIn))].slice(0, MOST_OPTIONS);
+  const worlds = Array.from({ length: 2 ** options.length }, (_, bits) => {
+    const isOn = (name: string): boolean =>
+      !options.includes(name) || !!(bits & (1 << options.indexOf(name)));
+    const holds = (condition: string): boolean => evaluate(condition, isOn) !== false;
+    return { holds, present: members.filter(({ condition }) => !condition || holds(condition)) };
   });
   return members.flatMap((member) => {
     const indexIn = ({ present }: (typeof worlds)[number]): number =>

@@ -1,4 +1,5 @@
 /** Splits token trees into items, each with its attributes and docs. */
+import { allOf } from './cfg';
 import { compact, type Tree } from './trees';
 
 export interface Item {
@@ -49,8 +50,16 @@ export function attribute({ attributes }: Pick<Item, 'attributes'>, pattern: Reg
   return match ? (match[1] ?? '') : undefined;
 }
 
-export function conditionOf(item: Item): string | undefined {
-  return attribute(item, /^cfg\((.*)\)$/);
+export function conditionOf({ attributes }: Pick<Item, 'attributes'>): string | undefined {
+  return allOf(attributes.flatMap((each) => /^cfg\((.*)\)$/.exec(each)?.[1] ?? []));
+}
+
+/** That of the `#![cfg]` of a file, or of a module's body. */
+export function innerCondition(trees: readonly Tree[]): string | undefined {
+  const attributes = trees
+    .filter(({ text }, at) => text === '[' && trees[at - 1]?.text === '!' && trees[at - 2]?.text === '#')
+    .map(({ children = [] }) => compact(children));
+  return conditionOf({ attributes });
 }
 
 /** The token after this keyword, which is the item's name. */

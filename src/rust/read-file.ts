@@ -1,6 +1,7 @@
 /** Finds the pallets, runtimes and functions in a file's token trees. */
+import { isTestOnly } from './cfg';
 import type { FileFacts, Member, SourcePallet, SourceRuntime } from './facts';
-import { attribute, bodyOf, conditionOf, nameAfter, splitItems, type Item } from './items';
+import { attribute, bodyOf, conditionOf, innerCondition, nameAfter, splitItems, type Item } from './items';
 import { placeOf, readBody } from './read-body';
 import { compact, isWord, type Tree } from './trees';
 
@@ -12,11 +13,11 @@ interface Scope {
   readonly holdsCalls?: boolean;
 }
 
-const TEST_ONLY =
-  /^(test|benchmarks|(\w+::)*(instance_)?benchmarks(\(.*\))?|cfg\((?!not\()(.*\btest\b.*|.*"runtime-benchmarks".*)\))$/;
+const TEST_OR_BENCHMARK = /^(test|(\w+::)*(instance_)?benchmarks(\(.*\))?)$/;
 /** What `decl_module!` holds besides calls. */
 const HOOKS =
   /^(deposit_event|on_(initialize|finalize|idle|runtime_upgrade)|offchain_worker|integrity_test)$/;
+const PALLET_INDEX = /^runtime::pallet_index\((\w+)\)$/;
 const FALLIBLE = /Result|Error|Outcome|Validity/;
 
 function numberIn(text: string | undefined): number | undefined {
@@ -54,12 +55,18 @@ class FileReader {
   }
 
   items(trees: readonly Tree[], outer: Scope): void {
+    const holdsTests = outer.isTest || isTestOnly(innerCondition(trees));
     for (const item of splitItems(trees)) {
-      const isTest = outer.isTest || attribute(item, TEST_ONLY) !== undefined;
+      const condition = conditionOf(item);
+      // A runtime's pallet for benchmarks is still that runtime's.
+      const isEntry = attribute(item, PALLET_INDEX) !== undefined;
+      const isOwnTest =
+        !isEntry && (isTestOnly(condition) || attribute(item, TEST_OR_BENCHMARK) !== undefined);
       this.item(item, {
         ...outer,
-        isTest,
-        condition: (isTest ? undefined : conditionOf(item)) ?? outer.condition,
+        isTest: holdsTests || isOwnTest,
+        condition:
+          (isOwnTest || (holdsTests && isTestOnly(condition)) ? undefined : condition) ?? outer.condition,
       });
     }
   }
@@ -141,7 +148,7 @@ class FileReader {
   }
 
   private typeAlias(item: Item, name: Tree, scope: Scope): void {
-    const index = numberIn(attribute(item, /^runtime::pallet_index\((\w+)\)$/));
+    const index = numberIn(attribute(item, PALLET_INDEX));
     if (index !== undefined) {
       const path = leadingPath(after(item.trees, '='));
       this.runtime(scope).entries.push({
