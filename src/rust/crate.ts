@@ -10,7 +10,7 @@ import {
   type SourcePallet,
   type SourceRuntime,
 } from './facts';
-import { parseFile } from './parser';
+import { parseFile } from './worker-client';
 
 export interface Reader {
   readonly grammarFolder: string;

@@ -1,7 +1,7 @@
 /** The entry point of the thread that parses Rust, which takes too long for the editor's own. */
 import { parentPort } from 'node:worker_threads';
 import { messageOf } from '../base';
-import type { ParseReply, ParseRequest } from './parser';
+import type { ParseReply, ParseRequest } from './worker-client';
 import { readFacts } from './read-file';
 import { parseTrees } from './trees';
 
