@@ -1,16 +1,15 @@
 import { existsSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
-import { readText } from '../base';
 import { filesBelow, readToml, rustName, tableAt } from './cargo';
 import {
+  isInModule,
   MEMBER_KINDS,
   type FileFacts,
   type SourceFunction,
   type SourcePallet,
   type SourceRuntime,
 } from './facts';
-import { parseFile } from './worker-client';
+import { inWorker } from './worker-client';
 
 export interface Reader {
   readonly grammarFolder: string;
@@ -18,70 +17,85 @@ export interface Reader {
   readonly unsaved?: (file: string) => string | undefined;
 }
 
-/** Larger files are generated. */
-export const LARGEST_SOURCE = 2 ** 20;
-
 const TEST_MODULE = /^(tests?|mocks?|benchmarking|benchmarks|benches|(mock|test)_\w+|\w+_tests?)$/;
 const DECLARES_RUNTIME = /construct_runtime|pallet_index/;
+const DECLARES_PALLET = /\[\s*pallet\s*::|decl_(module|storage|event|error)/;
 
 /** One crate's source, parsed file by file as it is needed. */
 export class Crate {
-  /** As Rust spells it. */
-  readonly name: string;
   private readonly parsed = new Map<string, Promise<FileFacts>>();
-  private listed?: Promise<string[]>;
-  private declared?: Promise<SourceRuntime[]>;
+  private readonly matching = new Map<RegExp, Promise<string[]>>();
+  /** Each file with its module. */
+  private listed?: Promise<Map<string, string[]>>;
+  private declared?: Promise<SourcePallet[]>;
 
+  /** `name` is as Rust spells it. */
   constructor(
     readonly folder: string,
     private readonly reader: Reader,
-  ) {
-    const manifest = readToml(join(folder, 'Cargo.toml'));
-    const name = tableAt(manifest, 'lib').name ?? tableAt(manifest, 'package').name;
-    this.name = rustName(typeof name === 'string' ? name : basename(folder));
-  }
+    readonly name = libraryNameIn(folder),
+  ) {}
 
-  files(): Promise<string[]> {
-    return (this.listed ??= filesBelow(
-      this.folder,
-      /\.rs$/i,
-      (folder) => !existsSync(join(folder, 'Cargo.toml')),
-    ));
+  async files(): Promise<string[]> {
+    return [...(await this.modules()).keys()];
   }
 
   forget(file: string): void {
     this.parsed.delete(file);
+    this.matching.clear();
     this.listed = this.declared = undefined;
   }
 
   /** By its name alone; `#[cfg(test)] mod` in another file is not seen here. */
   isTestFile(file: string): boolean {
-    return this.moduleOf(file).some((name) => TEST_MODULE.test(name));
+    return isTestModule(this.moduleOf(file));
   }
 
   facts(file: string): Promise<FileFacts> {
-    if (!this.parsed.has(file)) this.parsed.set(file, this.parse(file));
-    return this.parsed.get(file) as Promise<FileFacts>;
+    const { grammarFolder, unsaved } = this.reader;
+    const facts =
+      this.parsed.get(file) ??
+      inWorker(grammarFolder, {
+        name: 'parse',
+        args: [file, this.moduleOf(file), this.isTestFile(file), unsaved?.(file)],
+        failure: `${file} cannot be read as Rust`,
+      });
+    this.parsed.set(file, facts);
+    return facts;
   }
 
-  runtimes(): Promise<SourceRuntime[]> {
-    return (this.declared ??= (async () => {
-      const runtimes: SourceRuntime[] = [];
-      for (const file of await this.files()) {
-        await setImmediate();
-        if (DECLARES_RUNTIME.test(this.text(file))) runtimes.push(...(await this.facts(file)).runtimes);
-      }
-      return runtimes;
-    })());
+  /** The files of a module and of those around it, the outermost first. A program's are not the library's. */
+  async filesAround(module: readonly string[]): Promise<string[]> {
+    return [...(await this.modules())]
+      .filter(([file, own]) => isInModule(module, own) && basename(file) !== 'main.rs')
+      .sort(([, a], [, b]) => a.length - b.length)
+      .map(([file]) => file);
+  }
+
+  /** Without `withMocks`, the files of tests are not even parsed. */
+  async runtimes(withMocks = true): Promise<SourceRuntime[]> {
+    const runtimes: SourceRuntime[] = [];
+    for (const file of await this.filesWith(DECLARES_RUNTIME)) {
+      const isTest = await this.isForTests(file);
+      if (isTest && !withMocks) continue;
+      for (const runtime of (await this.facts(file)).runtimes)
+        runtimes.push(isTest ? { ...runtime, isMock: true } : runtime);
+    }
+    return runtimes.filter(({ isMock }) => withMocks || !isMock);
   }
 
   async functions(): Promise<SourceFunction[]> {
-    return (await this.production()).flatMap(({ functions }) => functions);
+    return (await this.production(await this.files())).flatMap(({ functions }) => functions);
+  }
+
+  pallets(): Promise<SourcePallet[]> {
+    return (this.declared ??= this.readPallets());
   }
 
   /** Sections join their pallet, where the crate has only one. */
-  async pallets(): Promise<SourcePallet[]> {
-    const parts = (await this.production()).flatMap(({ pallets }) => pallets);
+  private async readPallets(): Promise<SourcePallet[]> {
+    const files = await this.production(await this.filesWith(DECLARES_PALLET));
+    const parts = files.flatMap(({ pallets }) => pallets);
     const whole = parts.filter(({ place }) => place);
     const [only] = whole;
     if (!only || whole.length > 1) return only ? whole : parts;
@@ -93,15 +107,42 @@ export class Crate {
     ];
   }
 
-  /** The files that are built into the runtime. Generated weights hold nothing of interest. */
-  private async production(): Promise<FileFacts[]> {
+  /** Those of these files that are built into the runtime. */
+  private async production(files: readonly string[]): Promise<FileFacts[]> {
     const all: FileFacts[] = [];
-    for (const file of await this.files()) {
-      if (!this.isTestFile(file) && !this.moduleOf(file).includes('weights'))
-        all.push(await this.facts(file));
-    }
-    const tests = all.flatMap(({ testModules }) => testModules);
-    return all.filter(({ module }) => !tests.some((test) => test.every((name, at) => module[at] === name)));
+    for (const file of files) if (!(await this.isForTests(file))) all.push(await this.facts(file));
+    return all;
+  }
+
+  private async isForTests(file: string): Promise<boolean> {
+    const module = (await this.modules()).get(file) ?? [];
+    if (isTestModule(module)) return true;
+    for (const outer of await this.filesAround(module))
+      if ((await this.facts(outer)).testModules.some((test) => isInModule(module, test))) return true;
+    return false;
+  }
+
+  private filesWith(pattern: RegExp): Promise<string[]> {
+    const { grammarFolder, unsaved } = this.reader;
+    const found =
+      this.matching.get(pattern) ??
+      this.files().then((files) =>
+        inWorker(grammarFolder, {
+          name: 'filesWith',
+          args: [pattern, files.map((file) => [file, unsaved?.(file)])],
+          failure: `${this.folder} cannot be searched`,
+        }),
+      );
+    this.matching.set(pattern, found);
+    return found;
+  }
+
+  private modules(): Promise<Map<string, string[]>> {
+    return (this.listed ??= filesBelow(
+      this.folder,
+      /\.rs$/i,
+      (folder) => !existsSync(join(folder, 'Cargo.toml')),
+    ).then((files) => new Map(files.map((file) => [file, this.moduleOf(file)]))));
   }
 
   private moduleOf(file: string): string[] {
@@ -111,26 +152,14 @@ export class Crate {
         !(at === 0 && name === 'src') && !(at === names.length - 1 && /^(lib|main|mod)$/.test(name)),
     );
   }
+}
 
-  /** A file that is gone, too large or not text holds nothing. */
-  private text(file: string): string {
-    try {
-      const text = this.reader.unsaved?.(file) ?? readText(file, LARGEST_SOURCE);
-      return text.length > LARGEST_SOURCE ? '' : text;
-    } catch {
-      return '';
-    }
-  }
+function isTestModule(module: readonly string[]): boolean {
+  return module.some((name) => TEST_MODULE.test(name));
+}
 
-  private async parse(file: string): Promise<FileFacts> {
-    // Lets the editor run between one file and the next.
-    await setImmediate();
-    const request = {
-      text: this.text(file),
-      file,
-      module: this.moduleOf(file),
-      isTest: this.isTestFile(file),
-    };
-    return parseFile(request, this.reader.grammarFolder);
-  }
+function libraryNameIn(folder: string): string {
+  const manifest = readToml(join(folder, 'Cargo.toml'));
+  const name = tableAt(manifest, 'lib').name ?? tableAt(manifest, 'package').name;
+  return rustName(typeof name === 'string' ? name : basename(folder));
 }

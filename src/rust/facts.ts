@@ -89,6 +89,11 @@ export interface SourceRuntime {
   readonly entries: RuntimeEntry[];
 }
 
+/** Whether `module` is `outer`, or lies in it. */
+export function isInModule(module: readonly string[], outer: readonly string[]): boolean {
+  return outer.every((name, at) => module[at] === name);
+}
+
 export interface FileFacts {
   readonly file: string;
   readonly module: readonly string[];

@@ -55,7 +55,9 @@ class FileReader {
   }
 
   items(trees: readonly Tree[], outer: Scope): void {
-    const holdsTests = outer.isTest || isTestOnly(innerCondition(trees));
+    const isInnerTest = isTestOnly(innerCondition(trees));
+    if (isInnerTest) this.facts.testModules.push([...outer.module]);
+    const holdsTests = outer.isTest || isInnerTest;
     for (const item of splitItems(trees)) {
       const condition = conditionOf(item);
       // A runtime's pallet for benchmarks is still that runtime's.
@@ -96,6 +98,8 @@ class FileReader {
       const [name] = after(item.trees, 'as');
       if (name) this.facts.aliases.set(name.text, leadingPath(after(item.trees, 'use')));
     } else if (nameAfter(item, 'impl') ?? nameAfter(item, 'trait')) {
+      // Weights are named after the calls, and would be taken for them.
+      if (givesWeights(item)) return;
       this.items(bodyOf(item), { ...scope, owner: implementedType(item.trees), holdsCalls: part === 'call' });
     } else if (bang > 0 && item.trees.slice(0, bang).every((tree) => isWord(tree) || tree.text === '::')) {
       this.macro(item.trees[bang - 1] as Tree, item.trees.at(-1)?.children ?? [], scope);
@@ -220,6 +224,14 @@ class FileReader {
     if (!runtimes.some((runtime) => runtime.isMock === isMock)) runtimes.push({ file, isMock, entries: [] });
     return runtimes.find((runtime) => runtime.isMock === isMock) as SourceRuntime;
   }
+}
+
+/** Whether it is a `WeightInfo` trait, or implements one. */
+function givesWeights(item: Item): boolean {
+  const { trees } = item;
+  const end = trees.findIndex(({ text }) => text === 'for');
+  const name = nameAfter(item, 'trait') ?? trees[end - 1];
+  return !!name?.text.endsWith('WeightInfo');
 }
 
 /** The type after `for`, or else the first outside the generics. */

@@ -42,6 +42,15 @@ describe('what counts as the code of a runtime', () => {
     });
   }
 
+  it('is the logic in a module named weights, and no WeightInfo in whichever module', async () => {
+    const found = await functionsIn({
+      'src/subnets/weights.rs': 'impl<T: Config> Pallet<T> where T: WeightInfo { fn set_weights() {} }',
+      'src/weights.rs': 'pub trait WeightInfo { fn buy() -> Weight; }\nfn checked() {}',
+      'src/costs.rs': 'impl<T> shop::WeightInfo for Costs<T> { fn buy() -> Weight { ZERO } }',
+    });
+    assert.deepEqual(found, ['checked', 'set_weights']);
+  });
+
   it('gives an error only the indices that some choice of features gives it', async () => {
     const index = indexOf({
       'Cargo.toml': manifest('shop'),
