@@ -96,6 +96,7 @@ export interface Locked {
   readonly name: string;
   readonly version: string;
   readonly source?: string;
+  readonly dependencies?: unknown;
 }
 
 export function lockFileOf(crateFolder: string): string | undefined {
