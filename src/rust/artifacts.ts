@@ -1,6 +1,7 @@
 /** The runtimes that a workspace has built, its chain specs, and its scenarios. */
 import { open, realpath, stat } from 'node:fs/promises';
 import { slicer } from '../base';
+import type { Cargo } from './ask-cargo';
 import { filesBelow } from './cargo';
 import { CargoConfig } from './cargo-config';
 import { surveyFolders } from './folder-survey';
@@ -24,7 +25,11 @@ async function isSpec(file: string): Promise<boolean> {
 }
 
 /** Newest first. A file that links make reachable in several ways is listed once. */
-export async function findArtifacts(roots: readonly string[], env = process.env): Promise<Artifact[]> {
+export async function findArtifacts(
+  roots: readonly string[],
+  env = process.env,
+  cargo?: Cargo,
+): Promise<Artifact[]> {
   const { projects, targets, jsonFiles } = await surveyFolders(roots);
   const artifacts = new Map<string, Artifact>();
   const add = async (kind: Artifact['kind'], file: string): Promise<void> => {
@@ -35,7 +40,10 @@ export async function findArtifacts(roots: readonly string[], env = process.env)
   const ignore = (): undefined => undefined;
   const [folders, pause] = [new Set(targets), slicer()];
   for (const project of new Set([...roots, ...projects])) {
-    for (const folder of new CargoConfig(project, env).outputFolders(project)) folders.add(folder);
+    const config = new CargoConfig(project, env);
+    for (const folder of config.outputFolders(project)) folders.add(folder);
+    const told = config.needsCargo() ? await cargo?.workspace(project) : undefined;
+    if (told) folders.add(told.targetFolder).add(told.buildFolder);
     await pause();
   }
   for (const folder of folders)

@@ -54,7 +54,10 @@ function skippedBy(config: CargoConfig, runtimes: readonly RuntimePackage[]): st
 function outputOf(config: CargoConfig, build: CargoBuild, runtime: RuntimePackage): string | undefined {
   if (build.hasConfig || build.target === 'host-tuple') return undefined;
   const { kind, root, name, wasmName } = runtime;
-  const usual = kind === 'builder' ? config.buildFolder(root) : config.targetFolder(root);
+  // Another folder may have a configuration of its own.
+  const { buildFolder = config.buildFolder(root), targetFolder = config.targetFolder(root) } =
+    (config.folder === root && runtime.output) || {};
+  const usual = kind === 'builder' ? buildFolder : targetFolder;
   return join(
     build.targetFolder ? resolve(config.folder, build.targetFolder) : usual,
     build.target ?? '',

@@ -4,6 +4,7 @@ import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { PalletscopeError } from '../base';
 import { findArtifacts } from './artifacts';
+import type { Cargo } from './ask-cargo';
 import type { BuildPlan } from './build-plan';
 import { formsOf, runtimeNameOf, wasmFilesIn } from './target-folder';
 import { hasCustomSection } from './wasm-sections';
@@ -25,10 +26,11 @@ async function finishedForm(file: string): Promise<string | undefined> {
 async function lastWritten(
   { cwd, runtimes }: BuildPlan,
   env: NodeJS.ProcessEnv,
+  cargo: Cargo | undefined,
 ): Promise<string | undefined> {
   const names = runtimes.map(({ wasmName }) => wasmName);
   let last: { file: string; time: number } | undefined;
-  for (const { kind, file } of await findArtifacts([cwd], env)) {
+  for (const { kind, file } of await findArtifacts([cwd], env, cargo)) {
     if (kind !== 'runtime' || (names.length && !names.includes(runtimeNameOf(file) ?? ''))) continue;
     const time = (await stat(file).catch(() => undefined))?.ctimeMs ?? 0;
     if (time > (last?.time ?? 0)) last = { file, time };
@@ -60,13 +62,13 @@ function missing({ output, runtimes: [first] }: BuildPlan): PalletscopeError {
 }
 
 /** The wasm to run. Its age says nothing, since a build that is up to date writes no file. */
-export async function builtWasm(plan: BuildPlan, env: NodeJS.ProcessEnv): Promise<string> {
+export async function builtWasm(plan: BuildPlan, env: NodeJS.ProcessEnv, cargo?: Cargo): Promise<string> {
   const { skippedBy, output } = plan;
   if (skippedBy)
     throw noWasm(
       `${skippedBy} is set, so substrate-wasm-builder did nothing. Take it out of the environment that VS Code starts in, of terminal.integrated.env, or of [env] in Cargo's configuration.`,
     );
-  const file = await (output ? atItsPlace(plan, output) : lastWritten(plan, env));
+  const file = await (output ? atItsPlace(plan, output) : lastWritten(plan, env, cargo));
   const finished = file && (await finishedForm(file));
   if (!finished) throw missing(plan);
   return finished;

@@ -67,6 +67,11 @@ export class CargoConfig {
     return [...this.targetFolders(), ...this.buildFolders(root)];
   }
 
+  /** Whether only Cargo can tell where its output goes: by a hash of its own, or by files that these include. */
+  needsCargo(): boolean {
+    return this.inFiles('include').length > 0 || this.buildFolders('').some((folder) => folder.includes('{'));
+  }
+
   private targetFolders(): string[] {
     const { CARGO_TARGET_DIR: first } = this.env;
     return [...(first ? [resolve(this.folder, first)] : []), ...this.paths(['build', 'target-dir'])];

@@ -1,4 +1,5 @@
 export { findArtifacts, findScenarioFiles, type Artifact } from './artifacts';
+export { Cargo } from './ask-cargo';
 export { planBuild, planCommand, type BuildPlan } from './build-plan';
 export { builtWasm, requireDebugInfo } from './build-result';
 export { disagreements, sourceCatalog } from './catalog';

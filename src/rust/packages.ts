@@ -1,23 +1,42 @@
-/** The packages of Cargo workspaces, and how they depend on each other, from their manifests alone. */
+/** The packages of Cargo workspaces, and how they depend on each other, from Cargo or else from their manifests. */
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { slicer } from '../base';
-import {
-  filesBelow,
-  folderAbove,
-  pathsIn,
-  readToml,
-  tableAt,
-  wordsOf,
-  type Dependency,
-  type Table,
-} from './cargo';
+import type { Cargo } from './ask-cargo';
+import { filesBelow, folderAbove, pathsIn, readToml, rustName, tableAt, wordsOf, type Table } from './cargo';
+
+const DEPENDENCY_KINDS = ['dependencies', 'build-dependencies', 'dev-dependencies'] as const;
+
+export interface Dependency {
+  readonly package: string;
+  /** Its name in the code, where the manifest gives it one. */
+  readonly rename?: string;
+  readonly kind: (typeof DEPENDENCY_KINDS)[number];
+  readonly folder?: string;
+}
+
+export interface Package {
+  readonly name?: string;
+  /** As Rust spells it. */
+  readonly library: string;
+  /** These files may be missing. */
+  readonly libraryFile?: string;
+  readonly buildScript?: string;
+  readonly isCdylib: boolean;
+  readonly features: Readonly<Record<string, readonly string[]>>;
+  /** Those of every platform. */
+  readonly dependencies: readonly Dependency[];
+}
 
 /** Names go on command lines and into keys of Cargo's configuration, where no other character is only text. */
 const PACKAGE_NAME = /^\w[\w-]*$/;
 
-function isIn(folder: string, outer: string): boolean {
+export function isIn(folder: string, outer: string): boolean {
   return join(folder, sep).startsWith(join(outer, sep));
+}
+
+function textOf(value: unknown): string | undefined {
+  return typeof value === 'string' ? value : undefined;
 }
 
 /** The folders that an entry of `workspace.members` stands for. */
@@ -32,10 +51,13 @@ async function expand(folder: string, [part, ...rest]: readonly string[]): Promi
   return (await Promise.all(matches.map((path) => expand(path, rest)))).flat();
 }
 
-/** A package is known by its folder. Each manifest is read once, so an instance is for one question. */
+/** A package is known by its folder. Each manifest is read once, so an instance lasts only until one changes. */
 export class Packages {
+  private readonly known = new Map<string, Package>();
   private readonly manifests = new Map<string, Table>();
   private readonly pause = slicer();
+
+  constructor(private readonly cargo?: Cargo) {}
 
   manifest(folder: string): Table {
     const manifest = this.manifests.get(folder) ?? readToml(join(folder, 'Cargo.toml'));
@@ -43,9 +65,31 @@ export class Packages {
     return manifest;
   }
 
+  /** As Cargo has told it, once `askAbout` has had an answer for its workspace. */
+  at(folder: string): Package {
+    const known = this.known.get(folder) ?? this.read(folder);
+    this.known.set(folder, known);
+    return known;
+  }
+
+  /** The folders of the workspace's members, if Cargo answers. */
+  async askAbout(root: string): Promise<string[] | undefined> {
+    const { members } = (await this.cargo?.workspace(root)) ?? {};
+    for (const [folder, told] of members ?? []) this.known.set(folder, told);
+    return members && [...members.keys()];
+  }
+
   name(folder: string): string | undefined {
-    const { name } = tableAt(this.manifest(folder), 'package');
-    return typeof name === 'string' && PACKAGE_NAME.test(name) ? name : undefined;
+    const name = this.known.get(folder)?.name ?? textOf(tableAt(this.manifest(folder), 'package').name);
+    return name && PACKAGE_NAME.test(name) ? name : undefined;
+  }
+
+  /** Its name in Rust. This reads no other manifest than its own. */
+  library(folder: string): string {
+    const manifest = this.manifest(folder);
+    return rustName(
+      textOf(tableAt(manifest, 'lib').name ?? tableAt(manifest, 'package').name) ?? basename(folder),
+    );
   }
 
   /** A package outside any workspace is its own root. */
@@ -62,33 +106,20 @@ export class Packages {
     return folderAbove(folder, holds) ?? folder;
   }
 
-  /** Through renames, the workspace's table and its patches. Those of every platform count. */
-  dependencies(
-    folder: string,
-    kind: 'dependencies' | 'build-dependencies',
-    patchRoot?: string,
-  ): Dependency[] {
-    const [manifest, root] = [this.manifest(folder), this.root(folder)];
-    const tables = [manifest, ...Object.values(tableAt(manifest, 'target'))].map((each) =>
-      tableAt(each, kind),
-    );
-    return tables.flatMap((table) =>
-      Object.keys(table).map((key) => {
-        const isShared = tableAt(table, key).workspace === true;
-        const entry = tableAt(
-          isShared ? tableAt(this.manifest(root), 'workspace', 'dependencies') : table,
-          key,
-        );
-        const name = typeof entry.package === 'string' ? entry.package : key;
-        const own =
-          typeof entry.path === 'string' ? resolve(isShared ? root : folder, entry.path) : undefined;
-        return { package: name, folder: own ?? (patchRoot && this.patchOf(patchRoot, name)) };
-      }),
-    );
+  /** Through renames and the workspace's table, and with `patchRoot`, through that workspace's patches. */
+  dependencies(folder: string, kind: Dependency['kind'], patchRoot?: string): Dependency[] {
+    return this.at(folder)
+      .dependencies.filter((each) => each.kind === kind)
+      .map((each) => ({
+        ...each,
+        folder: each.folder ?? (patchRoot && this.patchOf(patchRoot, each.package)),
+      }));
   }
 
   /** The listed ones, and those of the workspace that they depend on. */
   async members(root: string): Promise<string[]> {
+    const told = await this.askAbout(root);
+    if (told) return told.filter((folder) => this.name(folder));
     const patterns = wordsOf(tableAt(this.manifest(root), 'workspace').members);
     const listed = await Promise.all(patterns.map((pattern) => expand(root, pattern.split('/'))));
     const reached = await this.reach([root, ...listed.flat().map((folder) => resolve(folder))]);
@@ -104,6 +135,46 @@ export class Packages {
       await this.pause();
     }
     return [...reached].filter((folder) => this.name(folder));
+  }
+
+  private read(folder: string): Package {
+    const manifest = this.manifest(folder);
+    const [{ name, build }, library] = [tableAt(manifest, 'package'), tableAt(manifest, 'lib')];
+    const fileAt = (path: unknown, usual: string): string => resolve(folder, textOf(path) ?? usual);
+    return {
+      name: textOf(name),
+      library: this.library(folder),
+      libraryFile: fileAt(library.path, 'src/lib.rs'),
+      buildScript: build === false ? undefined : fileAt(build, 'build.rs'),
+      isCdylib: wordsOf(library['crate-type'] ?? library.crate_type).includes('cdylib'),
+      features: Object.fromEntries(
+        Object.entries(tableAt(manifest, 'features')).map(([feature, implied]) => [
+          feature,
+          wordsOf(implied),
+        ]),
+      ),
+      dependencies: DEPENDENCY_KINDS.flatMap((kind) => this.readDependencies(folder, kind)),
+    };
+  }
+
+  private readDependencies(folder: string, kind: Dependency['kind']): Dependency[] {
+    const [manifest, root] = [this.manifest(folder), this.root(folder)];
+    const shared = tableAt(this.manifest(root), 'workspace', 'dependencies');
+    return [manifest, ...Object.values(tableAt(manifest, 'target'))]
+      .map((each) => tableAt(each, kind))
+      .flatMap((table) =>
+        Object.keys(table).map((key) => {
+          const isShared = tableAt(table, key).workspace === true;
+          const entry = tableAt(isShared ? shared : table, key);
+          const [name, path] = [textOf(entry.package), textOf(entry.path)];
+          return {
+            package: name ?? key,
+            rename: name && rustName(key),
+            kind,
+            folder: path === undefined ? undefined : resolve(isShared ? root : folder, path),
+          };
+        }),
+      );
   }
 
   private patchOf(root: string, name: string): string | undefined {

@@ -2,8 +2,10 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { LIMITS, PalletscopeError, readText, slicer } from '../base';
-import { filesBelow, parseToml, rustName, tableAt, wordsOf } from './cargo';
+import type { Cargo } from './ask-cargo';
+import { filesBelow, parseToml, rustName } from './cargo';
 import { CargoConfig } from './cargo-config';
+import type { CargoWorkspace } from './cargo-metadata';
 import { Packages } from './packages';
 import { runtimeNameOf } from './target-folder';
 
@@ -22,6 +24,8 @@ export interface RuntimePackage {
   readonly decidingFeatures: readonly string[];
   /** Its own name, and those of the crates in local folders that go into it. */
   readonly localCrates: readonly string[];
+  /** Where a build in `root` writes, if Cargo has told it. */
+  readonly output?: Pick<CargoWorkspace, 'targetFolder' | 'buildFolder'>;
 }
 
 const BUILDER = /^(substrate-wasm-builder(-runner)?|polkadot-sdk)$/;
@@ -32,32 +36,27 @@ const USUAL_FEATURE =
 export const FEATURE_NAME = /^\w[\w+./-]*$/;
 
 /** Without line comments. A file that cannot be read is for the compiler to complain of. */
-function rustIn(folder: string, path: unknown, usual: string): string {
+function rustIn(file: string | undefined): string {
   try {
-    const file = join(folder, typeof path === 'string' ? path : usual);
-    return readText(file, LIMITS.fileBytes).replace(/^[ \t]*\/\/.*/gm, '');
+    return file ? readText(file, LIMITS.fileBytes).replace(/^[ \t]*\/\/.*/gm, '') : '';
   } catch {
     return '';
   }
 }
 
-function buildScript(packages: Packages, folder: string): string {
-  const { build } = tableAt(packages.manifest(folder), 'package');
-  return build === false ? '' : rustIn(folder, build, 'build.rs');
-}
-
-function kindOf(
+/** Undefined unless the package is a runtime. */
+export function kindOf(
   packages: Packages,
   folder: string,
-  isVouchedFor: () => boolean,
+  isVouchedFor = (): boolean => false,
 ): RuntimePackage['kind'] | undefined {
+  const { buildScript, isCdylib } = packages.at(folder);
   const uses = (kind: 'dependencies' | 'build-dependencies', name: RegExp): boolean =>
     packages.dependencies(folder, kind).some((dependency) => name.test(dependency.package));
   // Pallets list the builder without using it, and nodes use the umbrella crate for other things.
-  if (uses('build-dependencies', BUILDER) && /WasmBuilder|wasm_builder/.test(buildScript(packages, folder)))
+  if (uses('build-dependencies', BUILDER) && /WasmBuilder|wasm_builder/.test(rustIn(buildScript)))
     return 'builder';
-  const { 'crate-type': types, crate_type: olderTypes } = tableAt(packages.manifest(folder), 'lib');
-  if (!wordsOf(types ?? olderTypes).includes('cdylib')) return undefined;
+  if (!isCdylib) return undefined;
   const isNode = uses('dependencies', /^sc-/) || existsSync(join(folder, 'src', 'main.rs'));
   return !isNode && (uses('dependencies', RUNTIME_CRATE) || isVouchedFor()) ? 'cdylib' : undefined;
 }
@@ -66,14 +65,16 @@ function featuresOf(
   packages: Packages,
   folder: string,
 ): Pick<RuntimePackage, 'features' | 'decidingFeatures'> {
-  const manifest = packages.manifest(folder);
-  const table = tableAt(manifest, 'features');
+  const { features: table, libraryFile, buildScript } = packages.at(folder);
+  const implications = new Map(Object.entries(table));
   const defaults = new Set(['default']);
-  for (const name of defaults) for (const implied of wordsOf(table[name])) defaults.add(implied);
-  const features = Object.keys(table).filter((name) => !defaults.has(name) && FEATURE_NAME.test(name));
-  const library = rustIn(folder, tableAt(manifest, 'lib').path, 'src/lib.rs');
-  const guards = library.match(/#\[cfg\([^\]]*\]\s*compile_error!/g) ?? [];
-  const tests = [buildScript(packages, folder), ...guards].join().matchAll(/feature\s*=\s*"([^"]+)"/g);
+  for (const name of defaults) for (const implied of implications.get(name) ?? []) defaults.add(implied);
+  // Cargo makes a feature of each optional dependency.
+  const features = Object.keys(table).filter(
+    (name) => !defaults.has(name) && FEATURE_NAME.test(name) && table[name]?.join() !== `dep:${name}`,
+  );
+  const guards = rustIn(libraryFile).match(/#\[cfg\([^\]]*\]\s*compile_error!/g) ?? [];
+  const tests = [rustIn(buildScript), ...guards].join().matchAll(/feature\s*=\s*"([^"]+)"/g);
   const tested = new Set([...tests].map(([, name]) => name));
   // A default among them means that the authors have chosen.
   const isChosen = [...defaults].some((name) => tested.has(name) && !USUAL_FEATURE.test(name));
@@ -89,8 +90,9 @@ export async function findRuntimePackages(
   folder: string,
   env: NodeJS.ProcessEnv,
   named?: string,
+  cargo?: Cargo,
 ): Promise<RuntimePackage[]> {
-  const [packages, pause] = [new Packages(), slicer()];
+  const [packages, pause] = [new Packages(cargo), slicer()];
   const found: RuntimePackage[] = [];
   const searched = new Set<string>();
   const search = async (root: string): Promise<void> => {
@@ -102,15 +104,16 @@ export async function findRuntimePackages(
       const hasAlias = (): boolean => new CargoConfig(member, env).words('alias', 'wasm').length > 0;
       const kind = kindOf(packages, member, () => name === named || hasAlias());
       if (!kind) continue;
-      const { name: library } = tableAt(packages.manifest(member), 'lib');
+      const told = await cargo?.workspace(root);
       found.push({
         name,
         folder: member,
         root,
         kind,
-        wasmName: rustName(kind === 'cdylib' && typeof library === 'string' ? library : name),
+        wasmName: kind === 'cdylib' ? packages.at(member).library : rustName(name),
         ...featuresOf(packages, member),
         localCrates: (await packages.reach([member], root)).flatMap((each) => packages.name(each) ?? []),
+        output: told && { targetFolder: told.targetFolder, buildFolder: told.buildFolder },
       });
     }
   };

@@ -1,6 +1,9 @@
 /** The entry point of the thread for what takes too long for the editor's own. */
 import { parentPort } from 'node:worker_threads';
 import { messageOf } from '../base';
+import { askGraph, askWorkspace } from './cargo-metadata';
+import { lockGraph } from './dependency-graph';
+import { downloadedFolder } from './downloads';
 import type { FileFacts } from './facts';
 import { readFacts } from './read-file';
 import { sourceText } from './source-text';
@@ -24,6 +27,10 @@ const JOBS = {
   },
   filesWith: (pattern: RegExp, files: readonly (readonly [file: string, unsaved?: string])[]): string[] =>
     files.filter(([file, unsaved]) => pattern.test(sourceText(file, unsaved))).map(([file]) => file),
+  askWorkspace,
+  askGraph,
+  lockGraph,
+  downloadedFolder,
 };
 
 export type Jobs = typeof JOBS;

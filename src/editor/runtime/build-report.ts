@@ -6,6 +6,7 @@ import type { RunningChain } from '../../session';
 import { runAsUser } from '../commands';
 import type { Editor } from '../editor';
 import { setting, taskEnvironment } from '../settings';
+import { trustedCargo } from '../source/cargo';
 import { mention, notify, showError } from '../ui/notify';
 import { askFeatures } from './build-prompts';
 import { planOf, readRequest, runningFiles, type BuildRequest } from './build-request';
@@ -73,7 +74,7 @@ export function followBuilds({ chain, own }: Editor): void {
     const { plan, request } = build;
     // The user's own command may write anywhere, and a file that is running is reloaded by itself.
     if (!plan.output && !plan.isDebug && runningFiles(chain).length) return mention('The build has ended.');
-    const file = await builtWasm(plan, taskEnvironment(request.folder));
+    const file = await builtWasm(plan, taskEnvironment(request.folder), trustedCargo(request.folder));
     if (plan.isDebug) await requireDebugInfo(file);
     await Promise.all([offer(chain, file, plan.isDebug), findRuntimes()]);
   };

@@ -12,6 +12,7 @@ import {
 } from '../../rust';
 import type { RunningChain } from '../../session';
 import { isSet, setting, taskEnvironment } from '../settings';
+import { trustedCargo } from '../source/cargo';
 
 /** A task's definition, in which tasks.json may have put anything. */
 export type BuildDefinition = Readonly<Record<string, unknown>>;
@@ -64,7 +65,12 @@ export async function readRequest(
 ): Promise<BuildRequest> {
   const [given] = textsOf(definition.package);
   const named = given || (textsOf(setting('build.package', folder))[0] ?? '');
-  const packages = await findRuntimePackages(folder.uri.fsPath, taskEnvironment(folder), named);
+  const packages = await findRuntimePackages(
+    folder.uri.fsPath,
+    taskEnvironment(folder),
+    named,
+    trustedCargo(folder),
+  );
   const runtime =
     (given ? undefined : packageOfWasm(packages, runningFiles(chain))) ??
     packages.find(({ name }) => (named ? name === named : packages.length === 1));

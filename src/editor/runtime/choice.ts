@@ -6,6 +6,7 @@ import { findArtifacts, type Artifact } from '../../rust';
 import type { RuntimeFile } from '../../session';
 import { setContext } from '../commands';
 import { taskEnvironment, workspaceFolders } from '../settings';
+import { trustedCargo } from '../source/cargo';
 import { whenSlow } from '../ui/notify';
 import { pick, type Choice } from '../ui/prompts';
 import { askFile } from '../ui/value-prompts';
@@ -23,7 +24,10 @@ export async function builtRuntimes(): Promise<string[]> {
 
 /** Also tells the welcome view whether there is anything to offer. */
 export async function findRuntimes(): Promise<Artifact[]> {
-  lastSearch = { time: Date.now(), artifacts: findArtifacts(workspaceFolders(), taskEnvironment()) };
+  lastSearch = {
+    time: Date.now(),
+    artifacts: findArtifacts(workspaceFolders(), taskEnvironment(), trustedCargo()),
+  };
   const artifacts = await lastSearch.artifacts;
   setContext('hasRuntimes', artifacts.length > 0);
   return artifacts;
