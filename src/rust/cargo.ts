@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
 import { isObject, LIMITS, PalletscopeError, readText } from '../base';
 
@@ -71,27 +71,6 @@ export function workspaceRoot(crateFolder: string, manifestAt = readToml): strin
   return folderAbove(crateFolder, (folder) => 'workspace' in manifestAt(join(folder, 'Cargo.toml')));
 }
 
-export interface Dependency {
-  readonly package: string;
-  readonly folder?: string;
-}
-
-/** What a crate means by this name in its Rust, through renames and the workspace's table. */
-export function dependencyOf(crateFolder: string, name: string): Dependency | undefined {
-  const manifest = readToml(join(crateFolder, 'Cargo.toml'));
-  const all = { ...tableAt(manifest, 'dev-dependencies'), ...tableAt(manifest, 'dependencies') };
-  const key = Object.keys(all).find((each) => rustName(each) === name);
-  if (!key) return undefined;
-  const root = tableAt(all, key).workspace ? workspaceRoot(crateFolder) : undefined;
-  const entry = root
-    ? tableAt(readToml(join(root, 'Cargo.toml')), 'workspace', 'dependencies', key)
-    : tableAt(all, key);
-  return {
-    package: typeof entry.package === 'string' ? entry.package : key,
-    folder: typeof entry.path === 'string' ? resolve(root ?? crateFolder, entry.path) : undefined,
-  };
-}
-
 export interface Locked {
   readonly name: string;
   readonly version: string;
@@ -115,25 +94,4 @@ export async function pathsIn(folder: string): Promise<string[]> {
 
 export function cargoHome(env: NodeJS.ProcessEnv): string {
   return env.CARGO_HOME || join(homedir(), '.cargo');
-}
-
-/** Where Cargo has unpacked a locked package, if it has. */
-export async function downloadedFolder({ name, version, source }: Locked): Promise<string | undefined> {
-  const home = cargoHome(process.env);
-  const [, commit] = /^git\+.*#(\w{7})/.exec(source ?? '') ?? [];
-  if (!commit)
-    return (await pathsIn(join(home, 'registry', 'src')))
-      .map((registry) => join(registry, `${name}-${version}`))
-      .find(existsSync);
-  const checkout = (await pathsIn(join(home, 'git', 'checkouts')))
-    .map((repository) => join(repository, commit))
-    .find(existsSync);
-  const manifests = checkout
-    ? await filesBelow(checkout, /^Cargo\.toml$/, (folder) => !folder.endsWith('src'))
-    : [];
-  const names = (file: string): boolean =>
-    readText(file, LIMITS.fileBytes).includes(`"${name}"`) &&
-    tableAt(readToml(file), 'package').name === name;
-  const manifest = manifests.find(names);
-  return manifest && dirname(manifest);
 }

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
-import { filesBelow, readToml, rustName, tableAt } from './cargo';
+import type { Cargo } from './ask-cargo';
+import { filesBelow } from './cargo';
 import {
   isInModule,
   MEMBER_KINDS,
@@ -15,6 +16,8 @@ export interface Reader {
   readonly grammarFolder: string;
   /** The text of a file that is open with unsaved changes. */
   readonly unsaved?: (file: string) => string | undefined;
+  /** A new one at each call, where Cargo may be run. */
+  readonly cargo?: () => Cargo | undefined;
 }
 
 const TEST_MODULE = /^(tests?|mocks?|benchmarking|benchmarks|benches|(mock|test)_\w+|\w+_tests?)$/;
@@ -33,7 +36,7 @@ export class Crate {
   constructor(
     readonly folder: string,
     private readonly reader: Reader,
-    readonly name = libraryNameIn(folder),
+    readonly name: string,
   ) {}
 
   async files(): Promise<string[]> {
@@ -129,7 +132,7 @@ export class Crate {
       this.files().then((files) =>
         inWorker(grammarFolder, {
           name: 'filesWith',
-          args: [pattern, files.map((file) => [file, unsaved?.(file)])],
+          args: [pattern, files.map((file) => [file, unsaved?.(file)] as const)],
           failure: `${this.folder} cannot be searched`,
         }),
       );
@@ -156,10 +159,4 @@ export class Crate {
 
 function isTestModule(module: readonly string[]): boolean {
   return module.some((name) => TEST_MODULE.test(name));
-}
-
-function libraryNameIn(folder: string): string {
-  const manifest = readToml(join(folder, 'Cargo.toml'));
-  const name = tableAt(manifest, 'lib').name ?? tableAt(manifest, 'package').name;
-  return rustName(typeof name === 'string' ? name : basename(folder));
 }

@@ -83,8 +83,19 @@ export interface RuntimeEntry {
   readonly condition?: string;
 }
 
+/** One name that a `use` brings in. */
+export interface Import {
+  /** Where it stands. */
+  readonly module: readonly string[];
+  /** `*` for all that `path` holds. */
+  readonly name: string;
+  readonly path: readonly string[];
+}
+
 export interface SourceRuntime {
   readonly file: string;
+  /** Where its entries' paths start from. */
+  readonly module: readonly string[];
   readonly isMock: boolean;
   readonly entries: RuntimeEntry[];
 }
@@ -101,8 +112,9 @@ export interface FileFacts {
   /** Those outside tests and benchmarks. */
   readonly functions: SourceFunction[];
   readonly runtimes: SourceRuntime[];
-  /** What each `use … as name` stands for. */
-  readonly aliases: Map<string, string[]>;
+  readonly imports: Import[];
+  /** Those whose bodies are in this file. */
+  readonly inlineModules: string[][];
   /** Modules in other files that this one declares for tests or benchmarks only. */
   readonly testModules: string[][];
 }

@@ -4,6 +4,7 @@ import type { FileFacts, Member, SourcePallet, SourceRuntime } from './facts';
 import { attribute, bodyOf, conditionOf, innerCondition, nameAfter, splitItems, type Item } from './items';
 import { placeOf, readBody } from './read-body';
 import { compact, isWord, type Tree } from './trees';
+import { importsOf } from './use-tree';
 
 interface Scope {
   readonly module: readonly string[];
@@ -49,7 +50,8 @@ class FileReader {
       pallets: [],
       functions: [],
       runtimes: [],
-      aliases: new Map(),
+      imports: [],
+      inlineModules: [],
       testModules: [],
     };
   }
@@ -81,7 +83,8 @@ class FileReader {
     const bang = item.trees.findIndex(({ text }) => text === '!');
     if (module) {
       const path = [...scope.module, module.text];
-      if (scope.isTest && !item.trees.some(({ text }) => text === '{')) this.facts.testModules.push(path);
+      if (item.trees.some(({ text }) => text === '{')) this.facts.inlineModules.push(path);
+      else if (scope.isTest) this.facts.testModules.push(path);
       this.items(bodyOf(item), { ...scope, module: path });
     } else if (fn) {
       this.function(item, fn, scope);
@@ -94,9 +97,9 @@ class FileReader {
         this.facts.file,
         nameAfter(item, 'struct') ?? (item.trees[0] as Tree),
       );
-    } else if (nameAfter(item, 'use')) {
-      const [name] = after(item.trees, 'as');
-      if (name) this.facts.aliases.set(name.text, leadingPath(after(item.trees, 'use')));
+    } else if (nameAfter(item, 'use') ?? nameAfter(item, 'crate')) {
+      const tree = after(item.trees, nameAfter(item, 'use') ? 'use' : 'crate');
+      this.facts.imports.push(...importsOf(tree, scope.module));
     } else if (nameAfter(item, 'impl') ?? nameAfter(item, 'trait')) {
       // Weights are named after the calls, and would be taken for them.
       if (givesWeights(item)) return;
@@ -155,7 +158,9 @@ class FileReader {
     const index = numberIn(attribute(item, PALLET_INDEX));
     if (index !== undefined) {
       const path = leadingPath(after(item.trees, '='));
-      this.runtime(scope).entries.push({
+      // The macro takes its module away, so the paths in it are those of the module around.
+      const isInline = scope.module.length > this.facts.module.length;
+      this.runtime({ ...scope, module: isInline ? scope.module.slice(0, -1) : scope.module }).entries.push({
         name: name.text,
         index,
         path,
@@ -219,9 +224,10 @@ class FileReader {
   }
 
   /** A macro may spread one runtime's pallets over a file, so a file has one runtime, and one for its tests. */
-  private runtime({ isTest: isMock }: Scope): SourceRuntime {
+  private runtime({ isTest: isMock, module }: Scope): SourceRuntime {
     const { runtimes, file } = this.facts;
-    if (!runtimes.some((runtime) => runtime.isMock === isMock)) runtimes.push({ file, isMock, entries: [] });
+    if (!runtimes.some((runtime) => runtime.isMock === isMock))
+      runtimes.push({ file, module, isMock, entries: [] });
     return runtimes.find((runtime) => runtime.isMock === isMock) as SourceRuntime;
   }
 }

@@ -2,43 +2,28 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { LIMITS, readText } from '../base';
 import type { Pallet } from '../codec';
-import {
-  dependencyOf,
-  downloadedFolder,
-  filesBelow,
-  folderAbove,
-  lockFileOf,
-  readLock,
-  rustName,
-  type Locked,
-} from './cargo';
+import { folderAbove, rustName } from './cargo';
 import { Crate, type Reader } from './crate';
-import type { RuntimeEntry, SourcePallet, SourceRuntime } from './facts';
+import { Dependencies } from './dependencies';
+import type { RuntimeEntry, SourceRuntime } from './facts';
+import { palletDeclaredAt, PathSearch, type Located, type OtherCrates } from './pallet-path';
 
-/** A pallet's source. */
-export interface Located {
-  readonly crate: Crate;
-  readonly pallet: SourcePallet;
-}
+export type { Located };
 
-/** What is known of a pallet whose source is sought. Before v14, metadata gives no true `path`. */
-export type PalletRef = Pick<Pallet, 'name' | 'path'>;
+/**
+ * What is known of a pallet whose source is sought. Before v14, metadata gives no true `path`, and nor does it for a
+ * pallet without calls, events and errors.
+ */
+export type PalletRef = Pick<Pallet, 'name' | 'path'> & Partial<Pick<Pallet, 'index'>>;
 
-interface Target {
-  readonly crate: Crate;
-  readonly module: readonly string[];
-}
-
-function bare(module: readonly string[]): string {
-  return module.filter((name) => !/^(pallet|Pallet|Module|crate|self|super)$/.test(name)).join('::');
-}
+/** Whether to look only in local folders, or also in what Cargo has downloaded. */
+type Reach = 'local' | 'all';
 
 /** The Rust of some folders, and of the crates that they depend on. Nothing is read before it is asked for. */
 export class SourceIndex {
   private readonly crates = new Map<string, Crate>();
-  private readonly locks = new Map<string, Locked[]>();
-  private readonly downloads = new Map<Locked, string>();
-  private own?: Promise<Crate[]>;
+  private known?: Dependencies;
+  private real?: Promise<SourceRuntime[]>;
 
   constructor(
     private readonly roots: readonly string[],
@@ -47,10 +32,9 @@ export class SourceIndex {
 
   /** To be called when a Rust file, a manifest or a lock file has changed, come or gone. */
   changed(file: string): void {
+    this.real = undefined;
     if (/^Cargo\.(toml|lock)$/i.test(basename(file))) {
-      this.own = undefined;
-      this.locks.clear();
-      this.downloads.clear();
+      this.known = undefined;
       this.crates.delete(dirname(file));
     }
     for (const crate of this.crates.values()) if (file.startsWith(crate.folder)) crate.forget(file);
@@ -61,15 +45,8 @@ export class SourceIndex {
     return this.reader.unsaved?.(file) ?? readText(file, LIMITS.fileBytes);
   }
 
-  workspaceCrates(): Promise<Crate[]> {
-    return (this.own ??= Promise.all(this.roots.map((root) => filesBelow(root, /^Cargo\.toml$/))).then(
-      (found) =>
-        found
-          .flatMap((manifests, at) =>
-            manifests.length ? manifests.map(dirname) : [this.roots[at] as string],
-          )
-          .map((folder) => this.crateAt(folder)),
-    ));
+  async workspaceCrates(): Promise<Crate[]> {
+    return (await this.dependencies.layout()).own.map((folder) => this.crateAt(folder));
   }
 
   async hasRust(): Promise<boolean> {
@@ -85,78 +62,128 @@ export class SourceIndex {
     return this.crateAt(folder ?? dirname(file));
   }
 
+  /** With the mocks of all tests, which takes much longer than `realRuntimes`. */
   async runtimes(): Promise<SourceRuntime[]> {
-    const runtimes: SourceRuntime[] = [];
-    for (const crate of await this.workspaceCrates()) runtimes.push(...(await crate.runtimes()));
+    const [runtimes, real] = [[] as SourceRuntime[], await this.realRuntimes()];
+    for (const crate of await this.workspaceCrates())
+      for (const runtime of await crate.runtimes())
+        runtimes.push(
+          runtime.isMock || real.some(({ file }) => file === runtime.file)
+            ? runtime
+            : { ...runtime, isMock: true },
+        );
     return runtimes;
   }
 
+  /** Where some packages are built as runtimes, a crate that goes into none of them holds only mocks. */
+  realRuntimes(): Promise<SourceRuntime[]> {
+    return (this.real ??= (async () => {
+      const { own, used } = await this.dependencies.layout();
+      const runtimes: SourceRuntime[] = [];
+      for (const folder of own.filter((each) => !used.length || used.includes(each)))
+        runtimes.push(...(await this.crateAt(folder).runtimes(false)));
+      return runtimes;
+    })());
+  }
+
   /** The source of a pallet of a chain. With `within`, only if it is in that crate, which spares parsing others. */
-  async locate({ name, path }: PalletRef, within?: Crate): Promise<Located | undefined> {
-    const [crateName = '', ...module] = path;
-    const crates = await this.workspaceCrates();
-    const own = [...(within ? [within] : []), ...crates].find((crate) => crate.name === crateName);
-    let target = own && { crate: own, module: module as readonly string[] };
-    for (const runtime of target || module.length ? [] : await this.runtimes()) {
-      const entry = runtime.isMock ? undefined : runtime.entries.find((each) => each.name === name);
-      target ??= entry && (await this.targetOf(runtime, entry));
-    }
-    for (const from of target || within ? [] : crates) {
-      const crate = await this.downloaded(from, crateName);
-      if (crate) return this.palletIn({ crate, module });
-    }
-    return target && (!within || target.crate === within) ? this.palletIn(target) : undefined;
+  async locate(pallet: PalletRef, within?: Crate): Promise<Located | undefined> {
+    if (!within) return this.search(pallet, 'all');
+    const [crateName, ...module] = pallet.path;
+    if (crateName === within.name) return palletDeclaredAt(within, module);
+    if (module.length) return undefined;
+    const isOwn = (await this.dependencies.layout()).own.includes(within.folder);
+    const found = await this.search(pallet, isOwn ? 'local' : 'all');
+    return found?.crate === within ? found : undefined;
+  }
+
+  /** As `locate`, for a pallet in the open folders. It reads no downloaded crate, so it suits a whole chain. */
+  async locateOwn(pallet: PalletRef): Promise<Located | undefined> {
+    const found = await this.search(pallet, 'local');
+    return found && (await this.dependencies.layout()).own.includes(found.crate.folder) ? found : undefined;
   }
 
   /** The source of a pallet that a runtime in the source names. */
-  async locateEntry(runtime: SourceRuntime, entry: RuntimeEntry): Promise<Located | undefined> {
-    const target = await this.targetOf(runtime, entry);
-    return target && this.palletIn(target);
+  locateEntry(runtime: SourceRuntime, entry: RuntimeEntry): Promise<Located | undefined> {
+    return this.follow(runtime, entry, 'all');
+  }
+
+  private get dependencies(): Dependencies {
+    return (this.known ??= new Dependencies(this.roots, this.reader.grammarFolder, this.reader.cargo?.()));
   }
 
   private crateAt(folder: string): Crate {
-    if (!this.crates.has(folder)) this.crates.set(folder, new Crate(folder, this.reader));
+    if (!this.crates.has(folder))
+      this.crates.set(folder, new Crate(folder, this.reader, this.dependencies.packages.library(folder)));
     return this.crates.get(folder) as Crate;
   }
 
-  private async targetOf({ file }: SourceRuntime, entry: RuntimeEntry): Promise<Target | undefined> {
-    const from = this.crateOf(file);
-    const { aliases } = await from.facts(file);
-    const [spelt = '', ...rest] = entry.path;
-    // The SDK's umbrella crate exports each pallet under its crate's name.
-    const [first = '', ...module] = [...(aliases.get(spelt) ?? [spelt]), ...rest].filter(
-      (name) => name !== 'polkadot_sdk',
-    );
-    const dependency = dependencyOf(from.folder, first);
-    const isLocal = /^(crate|self|super)$/.test(first) || first === from.name;
-    if (!dependency && (isLocal || (await from.pallets()).some((pallet) => pallet.module.includes(first)))) {
-      return { crate: from, module: isLocal ? module : [first, ...module] };
+  private async search({ name, path, index }: PalletRef, reach: Reach): Promise<Located | undefined> {
+    const [crateName, ...module] = path;
+    if (!module.length) {
+      const named = (await this.realRuntimes()).flatMap((runtime) =>
+        runtime.entries.filter((entry) => entry.name === name).map((entry) => ({ runtime, entry })),
+      );
+      const likeliest = named.find(({ entry }) => entry.index === index) ?? named[0];
+      const found = likeliest && (await this.follow(likeliest.runtime, likeliest.entry, reach));
+      if (found) return found;
     }
-    const name = rustName(dependency?.package ?? first);
-    const crate = dependency?.folder
-      ? this.crateAt(dependency.folder)
-      : ((await this.workspaceCrates()).find((each) => each.name === name) ??
-        (await this.downloaded(from, name)));
-    return crate && { crate, module };
+    const crate = crateName && (await this.crateNamed(crateName, reach));
+    return crate ? palletDeclaredAt(crate, module) : undefined;
   }
 
-  /** The crate at the version in the lock file, where Cargo has downloaded it. */
-  private async downloaded(from: Crate, name: string): Promise<Crate | undefined> {
-    const lock = lockFileOf(from.folder);
-    if (lock && !this.locks.has(lock)) this.locks.set(lock, readLock(lock));
-    const locked = this.locks.get(lock ?? '')?.findLast((each) => rustName(String(each.name)) === name);
-    const folder = locked && (this.downloads.get(locked) ?? (await downloadedFolder(locked)));
-    if (locked && folder) this.downloads.set(locked, folder);
+  private async follow(
+    runtime: SourceRuntime,
+    { path }: RuntimeEntry,
+    reach: Reach,
+  ): Promise<Located | undefined> {
+    const from = this.crateOf(runtime.file);
+    const others: OtherCrates = {
+      dependency: (crate, name) => this.dependencyOf(crate, name, from, reach),
+      any: (name) => this.crateNamed(name, reach, from),
+    };
+    const search = new PathSearch(others);
+    const found = await search.follow(from, runtime.module, path);
+    if (found || (await this.dependencies.declared(from.folder, path[0] ?? ''))) return found;
+    // A macro may be used in another crate than its own, and a manifest may be missing.
+    const crate = await others.any(path[0] ?? '');
+    return crate && search.follow(crate, [], path.slice(1));
+  }
+
+  private async dependencyOf(
+    crate: Crate,
+    name: string,
+    origin: Crate,
+    reach: Reach,
+  ): Promise<Crate | undefined> {
+    const { dependencies } = this;
+    const { own, used } = await dependencies.layout();
+    // Cargo is not to be run in what it has downloaded.
+    const isLocal = crate === origin || own.includes(crate.folder) || used.includes(crate.folder);
+    const declared = isLocal ? await dependencies.declared(crate.folder, name) : undefined;
+    const folder =
+      declared?.folder ??
+      (reach === 'all'
+        ? await dependencies.direct(origin.folder, crate.folder, name, declared?.package)
+        : undefined);
     return folder ? this.crateAt(folder) : undefined;
   }
 
-  private async palletIn({ crate, module }: Target): Promise<Located | undefined> {
-    const pallets = await crate.pallets();
-    const wanted = bare(module);
-    const pallet =
-      pallets.find((each) => bare(each.module) === wanted) ??
-      pallets.find((each) => wanted && bare(each.module).endsWith(wanted)) ??
-      (pallets.length === 1 ? pallets[0] : undefined);
-    return pallet && { crate, pallet };
+  /** One that goes into a runtime comes before its namesakes. */
+  private async crateNamed(name: string, reach: Reach, origin?: Crate): Promise<Crate | undefined> {
+    const { dependencies } = this;
+    const { packages } = dependencies;
+    const { own, used, runtimes } = await dependencies.layout();
+    const isIt = (folder: string): boolean => packages.library(folder) === name;
+    const isDownloaded = (runtime: string): boolean =>
+      packages
+        .dependencies(runtime, 'dependencies')
+        .some((each) => !each.folder && rustName(each.package) === name);
+    const origins = origin ? [origin.folder] : runtimes.length ? runtimes : own;
+    const folder =
+      used.find(isIt) ??
+      (runtimes.some(isDownloaded) ? undefined : own.find(isIt)) ??
+      (reach === 'all' ? await dependencies.nearest(origins, name) : undefined);
+    return folder ? this.crateAt(folder) : undefined;
   }
 }

@@ -4,6 +4,7 @@ import { Signal } from '../../base';
 import { SourceIndex, type Place } from '../../rust';
 import type { Own } from '../editor';
 import { unsavedText, workspaceFolders } from '../settings';
+import { trustedCargo } from './cargo';
 
 export function rangeOf({ line, column, length }: Place): Range {
   // A panic has a place but no length, and VS Code ends a range where its line does.
@@ -20,7 +21,8 @@ export async function showPlace(place: Place): Promise<void> {
 
 /** The index of the workspace's Rust, kept current from its first use on. */
 export class Sources {
-  readonly changes = new Signal<Uri>();
+  /** With the file that changed, unless all may have. */
+  readonly changes = new Signal<Uri | undefined>();
   private built?: SourceIndex;
   private isWatching = false;
 
@@ -34,6 +36,7 @@ export class Sources {
     return (this.built ??= new SourceIndex(workspaceFolders(), {
       grammarFolder: join(this.extensionPath, 'dist'),
       unsaved: unsavedText,
+      cargo: trustedCargo,
     }));
   }
 
@@ -48,17 +51,23 @@ export class Sources {
       this.built?.changed(uri.fsPath);
       this.changes.fire(uri);
     };
+    // Manifests are read as they are saved, so typing in one does not have Cargo asked again.
+    const edited = (uri: Uri): void => void (/\.rs$/i.test(uri.path) && changed(uri));
     const watcher = workspace.createFileSystemWatcher('**/{*.rs,Cargo.toml,Cargo.lock}');
-    const forgetAll = (): void => (this.built = undefined);
+    const forgetAll = (): void => {
+      this.built = undefined;
+      this.changes.fire(undefined);
+    };
     this.own(
       watcher,
       ...[watcher.onDidChange, watcher.onDidCreate, watcher.onDidDelete].map((event) => event(changed)),
-      workspace.onDidChangeTextDocument(({ document }) => changed(document.uri)),
-      workspace.onDidCloseTextDocument(({ uri }) => changed(uri)),
+      workspace.onDidChangeTextDocument(({ document }) => edited(document.uri)),
+      workspace.onDidCloseTextDocument(({ uri }) => edited(uri)),
       // Moving a folder is one event, which names none of the files in it.
       workspace.onDidRenameFiles(forgetAll),
       workspace.onDidDeleteFiles(forgetAll),
       workspace.onDidChangeWorkspaceFolders(forgetAll),
+      workspace.onDidGrantWorkspaceTrust(forgetAll),
     );
   }
 }
