@@ -10,11 +10,12 @@ import {
   messageOf,
   PalletscopeError,
   readLimited,
+  reportStray,
 } from '../base';
 import { inspect } from '../chain';
 import { bareMetadata, loadMetadata, type Metadata } from '../codec';
 import { nameErrors, needsCatalog, type Catalog, type Found, type Naming } from '../errors';
-import { sourceCatalog, type Located, type SourceIndex, type SourceRuntime } from '../rust';
+import { runtimeNameOf, sourceCatalog, type Located, type SourceIndex, type SourceRuntime } from '../rust';
 import { readLargeDebugBuild } from '../wasm';
 import type { Environment, Workspace } from './environment';
 import type { RunningChain } from './running-chain';
@@ -57,9 +58,14 @@ export class ErrorResolver {
     const nameSource = needsCatalog(found) ? await this.nameSource(found, file) : {};
     const namings = nameErrors(found, nameSource.catalog);
     // The output of a pallet's tests carries names, which tell whose mock runtime it is from.
-    const sources = namings.some(({ warning }) => warning)
-      ? this.host.environment.workspace?.sources()
-      : undefined;
+    const isUnnamed =
+      !nameSource.catalog &&
+      needsCatalog(found) &&
+      found.every(({ what }) => what.kind === 'protocol' || (what.kind === 'index' && what.claimed));
+    const sources =
+      isUnnamed || namings.some(({ warning }) => warning)
+        ? this.host.environment.workspace?.sources()
+        : undefined;
     for (const runtime of (await sources?.runtimes()) ?? []) {
       const mock = sources && runtime.isMock ? await this.fromSource(sources, runtime, found) : undefined;
       const others = nameErrors(found, mock?.catalog);
@@ -67,7 +73,9 @@ export class ErrorResolver {
         mock &&
         others.length === namings.length &&
         others.every(({ warning, name }) => !warning && !name.includes('#'));
-      const warning = `By ${nameSource.origin}, this index is something else, so the text probably comes from another runtime.`;
+      const warning =
+        nameSource.origin &&
+        `By ${nameSource.origin}, this index is something else, so the text probably comes from another runtime.`;
       if (isBetter) return { ...mock, namings: others.map((naming) => ({ ...naming, warning })) };
     }
     return { ...nameSource, namings };
@@ -108,11 +116,26 @@ export class ErrorResolver {
     const remembered = existsSync(last) ? await this.read(last).catch(() => undefined) : undefined;
     if (remembered) return this.fromMetadata(remembered, 'the chain last used in this workspace');
     const index = workspace.sources();
-    const runtimes = await index.runtimes();
-    const own = file && index.crateOf(file).folder;
-    const real = runtimes.filter(({ isMock }) => !isMock);
-    const runtime = real.find((each) => own && each.file.startsWith(own)) ?? real[0] ?? runtimes[0];
-    return runtime ? this.fromSource(index, runtime, found) : {};
+    const [runtimes, own] = [await index.realRuntimes(), file ? index.crateOf(file) : undefined];
+    const nearest = runtimes.find((each) => index.crateOf(each.file) === own);
+    if (nearest) return this.fromSource(index, nearest, found);
+    // A runtime that a macro of its own declares cannot be read, but its build can.
+    const builds = own || !runtimes.length ? await this.builds(workspace) : [];
+    const built =
+      builds.find((each) => runtimeNameOf(each) === own?.name) ?? (runtimes.length ? undefined : builds[0]);
+    const metadata = built && (await this.read(built).catch(reportStray));
+    if (metadata) return this.fromMetadata(metadata, `the built ${basename(built)}`);
+    return runtimes[0] ? this.fromSource(index, runtimes[0], found) : {};
+  }
+
+  /** Newest first. Reading one's metadata runs it. */
+  private async builds(workspace: Workspace): Promise<string[]> {
+    try {
+      workspace.requireTrust('run a built runtime');
+    } catch {
+      return [];
+    }
+    return (await workspace.builtRuntimes?.()) ?? [];
   }
 
   private fromMetadata(metadata: Metadata, origin: string): NameSource {
