@@ -10,9 +10,16 @@ import {
   workspace,
   type TextDocument,
 } from 'vscode';
-import { inBackground, throttled } from '../../base';
-import { entryText, readEntry, readPage, type Connection } from '../../chain';
-import { storageName, whyUncallable, type Pallet, type StorageItem } from '../../codec';
+import { inBackground, throttled, type Hex } from '../../base';
+import { entryText, readEntry, type Connection } from '../../chain';
+import {
+  storageKey,
+  storageName,
+  whyUncallable,
+  type Metadata,
+  type Pallet,
+  type StorageItem,
+} from '../../codec';
 import { disagreements, type Member, type SourcePallet } from '../../rust';
 import type { Editor } from '../editor';
 import { setting } from '../settings';
@@ -40,32 +47,60 @@ class StorageLens extends CodeLens {
 async function valueText(connection: Connection, item: StorageItem): Promise<string> {
   if (!item.keys.length)
     return `= ${entryText(await readEntry(connection, connection.head, item), connection.display())}`;
-  const { entries, next } = await readPage(connection, connection.head, item, { limit: COUNTED_ENTRIES });
-  return next
+  const { head, rpc, format } = connection;
+  const request = [storageKey(item, [], format), COUNTED_ENTRIES + 1, null, head.hash];
+  const { length } = await rpc.request<Hex[]>('state_getKeysPaged', request);
+  return length > COUNTED_ENTRIES
     ? `more than ${COUNTED_ENTRIES} entries`
-    : `${entries.length} ${entries.length === 1 ? 'entry' : 'entries'}`;
+    : `${length} ${length === 1 ? 'entry' : 'entries'}`;
+}
+
+/** A pallet of the chain, with its source. */
+interface Running {
+  readonly pallet: Pallet;
+  readonly source: SourcePallet;
+  /** Tells the instances of one pallet apart. */
+  readonly prefix: string;
+  readonly isHere: (member: Member) => boolean;
 }
 
 class Annotations {
+  /** What `running` has found, which holds until the source or the runtime changes. */
+  private found = new WeakMap<TextDocument, { metadata: Metadata; pallets: Promise<Running[]> }>();
+  private readonly withValues = new WeakSet<TextDocument>();
+
   constructor(
     private readonly editor: Editor,
     private readonly sources: Sources,
     private readonly lenses: Lenses,
   ) {}
 
+  forget(): void {
+    this.found = new WeakMap();
+  }
+
+  /** Whether a new block can change a lens that is on screen. */
+  showsValues(): boolean {
+    return window.visibleTextEditors.some(({ document }) => this.withValues.has(document));
+  }
+
   /** The running pallets whose source is in this file: several where it has several instances. */
-  async running({
-    uri,
-  }: TextDocument): Promise<
-    { pallet: Pallet; source: SourcePallet; prefix: string; isHere: (member: Member) => boolean }[]
-  > {
-    const connection = this.editor.chain.answering;
-    if (!connection) return [];
+  private async running(document: TextDocument): Promise<Running[]> {
+    const metadata = this.editor.chain.answering?.metadata;
+    if (!metadata) return [];
+    const known = this.found.get(document);
+    const found =
+      known?.metadata === metadata ? known : { metadata, pallets: this.search(document, metadata) };
+    this.found.set(document, found);
+    return found.pallets;
+  }
+
+  private async search({ uri }: TextDocument, metadata: Metadata): Promise<Running[]> {
     const { index } = this.sources;
     const crate = index.crateOf(uri.fsPath);
     if (!(await crate.facts(uri.fsPath)).pallets.length) return [];
     const found: { pallet: Pallet; source: SourcePallet }[] = [];
-    for (const pallet of connection.metadata.pallets) {
+    for (const pallet of metadata.pallets) {
       const located = await index.locate(pallet, crate);
       if (located) found.push({ pallet, source: located.pallet });
     }
@@ -80,7 +115,7 @@ class Annotations {
   }
 
   async provideCodeLenses(document: TextDocument): Promise<CodeLens[]> {
-    return (setting('codeLens') ? await this.running(document) : []).flatMap(
+    const lenses = (setting('codeLens') ? await this.running(document) : []).flatMap(
       ({ pallet, source, prefix, isHere }) => [
         ...source.calls
           .filter(
@@ -110,6 +145,9 @@ class Annotations {
           ),
       ],
     );
+    if (lenses.some((lens) => lens instanceof StorageLens)) this.withValues.add(document);
+    else this.withValues.delete(document);
+    return lenses;
   }
 
   async resolveCodeLens(lens: CodeLens): Promise<CodeLens> {
@@ -189,7 +227,7 @@ export function registerAnnotations(editor: Editor, sources: Sources, lenses: Le
     hintChanges.fire();
     checkVisible();
   };
-  const valuesChanged = redrawing(300, () => lensChanges.fire());
+  const valuesChanged = redrawing(300, () => annotations.showsValues() && lensChanges.fire());
   chain.changes.on(runtimeChanged);
   chain.follow((connection) => [connection.heads.on(valuesChanged), connection.upgrades.on(runtimeChanged)]);
   editor.own(
@@ -197,7 +235,10 @@ export function registerAnnotations(editor: Editor, sources: Sources, lenses: Le
     warnings,
     lensChanges,
     hintChanges,
-    sources.changes.on(checkVisible),
+    sources.changes.on(() => {
+      annotations.forget();
+      checkVisible();
+    }),
     window.onDidChangeVisibleTextEditors(checkVisible),
     workspace.onDidCloseTextDocument(({ uri }) => warnings.delete(uri)),
     workspace.onDidChangeConfiguration(
