@@ -6,7 +6,7 @@ import { copyOf, openAsUser } from '../support/user';
 import { activationTimes } from './editor';
 import { median } from './measure';
 
-const BLOCKS = 10;
+const BLOCKS = 9;
 /** Longer than the views wait before they redraw. */
 const SETTLE_MS = 1500;
 
@@ -23,6 +23,7 @@ function startWatch() {
     for (const key in now) longest[key] = Math.max(longest[key], now[key] - last[key]);
     last = now;
   }, 2);
+  globalThis.timeOnCore = busy;
   globalThis.endWatch = () => (clearInterval(beat), longest);
 }
 
@@ -35,14 +36,14 @@ async function watched(user, work) {
   return { time, ...(await user.run(() => globalThis.endWatch())) };
 }
 
-/** Runs in the extension host: how long its event loop works for each block, until the views have caught up. */
+/** Runs in the extension host: how long its thread works for each block, until the views have caught up. */
 async function blockTimes(vscode, { blocks, settle }) {
   const times = [];
   for (let block = 0; block < blocks; block++) {
-    const before = performance.eventLoopUtilization();
+    const before = globalThis.timeOnCore();
     await vscode.commands.executeCommand('palletscope.advance', { blocks: 1 });
     await new Promise((resolve) => setTimeout(resolve, settle));
-    times.push(performance.eventLoopUtilization(before).active);
+    times.push(globalThis.timeOnCore() - before);
   }
   return times;
 }
@@ -64,7 +65,9 @@ async function lenses(vscode, isEdited) {
 
 async function measureIn(user, runtime, failing) {
   const works = {};
-  works['The search for runtimes, after activation'] = await watched(user, () => user.run(() => {}));
+  works['The search for runtimes, after activation'] = await watched(user, () =>
+    user.page.waitForTimeout(SETTLE_MS),
+  );
   const [activation, emptyActivation] = await activationTimes(user);
 
   works['The first hover, with no chain'] = await watched(user, async () => {
@@ -80,8 +83,7 @@ async function measureIn(user, runtime, failing) {
   await user.restart();
   await user.command('startSandbox', { runtime });
   await user.command('fund', { account: failing.signer });
-  const perBlock = async () => median(await user.run(blockTimes, { blocks: BLOCKS, settle: SETTLE_MS }));
-  const withoutLenses = await perBlock();
+  await user.page.waitForTimeout(SETTLE_MS);
   works["A failed call's line"] = await watched(user, async () => {
     assert.equal((await user.command('submit', failing)).status, 'failed');
     assert.match((await user.problems((all) => all.length))[0].uri, /\.rs$/);
@@ -99,8 +101,10 @@ async function measureIn(user, runtime, failing) {
     editor.revealRange(new vscode.Range(at, at), vscode.TextEditorRevealType.AtTop);
   });
   await user.lens(/=|entr/).waitFor();
+  const perBlock = async () => median(await user.run(blockTimes, { blocks: BLOCKS, settle: SETTLE_MS }));
   const withLenses = await perBlock();
   await user.tidy();
+  const withoutLenses = await perBlock();
   return { activation, emptyActivation, works, withLenses, withoutLenses };
 }
 
