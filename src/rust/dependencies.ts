@@ -46,12 +46,14 @@ export class Dependencies {
     const { packages } = this;
     const root = packages.root(folder);
     await packages.askAbout(root);
-    return (['dependencies', 'dev-dependencies'] as const)
-      .flatMap((kind) => packages.dependencies(folder, kind, root))
-      .find(
-        (each) =>
-          (each.rename ?? (each.folder ? packages.at(each.folder).library : rustName(each.package))) === name,
+    const found = packages
+      .at(folder)
+      .dependencies.find(
+        ({ kind, rename, folder: own, package: spelt }) =>
+          kind !== 'build-dependencies' &&
+          (rename ?? (own ? packages.library(own) : rustName(spelt))) === name,
       );
+    return found && packages.patched(found, root);
   }
 
   /** The dependency of the package in `folder` that its code spells so, as the workspace of `origin` has it. */

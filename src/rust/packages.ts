@@ -54,6 +54,7 @@ async function expand(folder: string, [part, ...rest]: readonly string[]): Promi
 /** A package is known by its folder. Each manifest is read once, so an instance lasts only until one changes. */
 export class Packages {
   private readonly known = new Map<string, Package>();
+  private readonly roots = new Map<string, string>();
   private readonly manifests = new Map<string, Table>();
   private readonly pause = slicer();
 
@@ -94,26 +95,25 @@ export class Packages {
 
   /** A package outside any workspace is its own root. */
   root(folder: string): string {
-    const { workspace } = tableAt(this.manifest(folder), 'package');
-    if (typeof workspace === 'string') return resolve(folder, workspace);
-    const holds = (above: string): boolean => {
-      const lists = (key: string): boolean =>
-        wordsOf(tableAt(this.manifest(above), 'workspace')[key]).some((path) =>
-          isIn(folder, resolve(above, path)),
-        );
-      return 'workspace' in this.manifest(above) && (!lists('exclude') || lists('members'));
-    };
-    return folderAbove(folder, holds) ?? folder;
+    const root = this.roots.get(folder) ?? this.findRoot(folder);
+    this.roots.set(folder, root);
+    return root;
   }
 
   /** Through renames and the workspace's table, and with `patchRoot`, through that workspace's patches. */
   dependencies(folder: string, kind: Dependency['kind'], patchRoot?: string): Dependency[] {
     return this.at(folder)
       .dependencies.filter((each) => each.kind === kind)
-      .map((each) => ({
-        ...each,
-        folder: each.folder ?? (patchRoot && this.patchOf(patchRoot, each.package)),
-      }));
+      .map((each) => (patchRoot ? this.patched(each, patchRoot) : each));
+  }
+
+  /** With the folder that the workspace's patches give it, if any. */
+  patched(dependency: Dependency, root: string): Dependency {
+    if (dependency.folder) return dependency;
+    const path = Object.values(tableAt(this.manifest(root), 'patch'))
+      .map((source) => textOf(tableAt(source, dependency.package).path))
+      .find(Boolean);
+    return path ? { ...dependency, folder: resolve(root, path) } : dependency;
   }
 
   /** The listed ones, and those of the workspace that they depend on. */
@@ -135,6 +135,19 @@ export class Packages {
       await this.pause();
     }
     return [...reached].filter((folder) => this.name(folder));
+  }
+
+  private findRoot(folder: string): string {
+    const { workspace } = tableAt(this.manifest(folder), 'package');
+    if (typeof workspace === 'string') return resolve(folder, workspace);
+    const holds = (above: string): boolean => {
+      const lists = (key: string): boolean =>
+        wordsOf(tableAt(this.manifest(above), 'workspace')[key]).some((path) =>
+          isIn(folder, resolve(above, path)),
+        );
+      return 'workspace' in this.manifest(above) && (!lists('exclude') || lists('members'));
+    };
+    return folderAbove(folder, holds) ?? folder;
   }
 
   private read(folder: string): Package {
@@ -175,13 +188,5 @@ export class Packages {
           };
         }),
       );
-  }
-
-  private patchOf(root: string, name: string): string | undefined {
-    const paths = Object.values(tableAt(this.manifest(root), 'patch')).map(
-      (source) => tableAt(source, name).path,
-    );
-    const path = paths.find((each) => typeof each === 'string');
-    return path && resolve(root, path);
   }
 }

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { LIMITS, readText } from '../base';
+import { LIMITS, readText, slicer } from '../base';
 import type { Pallet } from '../codec';
 import { folderAbove, rustName } from './cargo';
 import { Crate, type Reader } from './crate';
@@ -23,6 +23,8 @@ type Reach = 'local' | 'all';
 export class SourceIndex {
   private readonly crates = new Map<string, Crate>();
   private known?: Dependencies;
+  private readonly pause = slicer();
+  private searching: Promise<unknown> = Promise.resolve();
   private real?: Promise<SourceRuntime[]>;
 
   constructor(
@@ -88,18 +90,19 @@ export class SourceIndex {
 
   /** The source of a pallet of a chain. With `within`, only if it is in that crate, which spares parsing others. */
   async locate(pallet: PalletRef, within?: Crate): Promise<Located | undefined> {
-    if (!within) return this.search(pallet, 'all');
+    if (!within) return this.inTurn(() => this.search(pallet, 'all'));
     const [crateName, ...module] = pallet.path;
     if (crateName === within.name) return palletDeclaredAt(within, module);
     if (module.length) return undefined;
     const isOwn = (await this.dependencies.layout()).own.includes(within.folder);
+    await this.pause();
     const found = await this.search(pallet, isOwn ? 'local' : 'all');
     return found?.crate === within ? found : undefined;
   }
 
   /** As `locate`, for a pallet in the open folders. It reads no downloaded crate, so it suits a whole chain. */
   async locateOwn(pallet: PalletRef): Promise<Located | undefined> {
-    const found = await this.search(pallet, 'local');
+    const found = await this.inTurn(() => this.search(pallet, 'local'));
     return found && (await this.dependencies.layout()).own.includes(found.crate.folder) ? found : undefined;
   }
 
@@ -110,6 +113,13 @@ export class SourceIndex {
 
   private get dependencies(): Dependencies {
     return (this.known ??= new Dependencies(this.roots, this.reader.grammarFolder, this.reader.cargo?.()));
+  }
+
+  /** Searches for all of a chain's pallets at once would otherwise run as one, with no pause. */
+  private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.searching.then(this.pause).then(work);
+    this.searching = result.catch(() => undefined);
+    return result;
   }
 
   private crateAt(folder: string): Crate {
