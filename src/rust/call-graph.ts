@@ -26,16 +26,26 @@ export async function codeOf({ crate, pallet }: Located): Promise<PalletCode> {
   return { crate, pallet, holds, functions: (await crate.functions()).filter(({ module }) => holds(module)) };
 }
 
+function byName(functions: readonly SourceFunction[]): Map<string, SourceFunction[]> {
+  const names = new Map<string, SourceFunction[]>();
+  for (const fn of functions) names.set(fn.name, [...(names.get(fn.name) ?? []), fn]);
+  return names;
+}
+
 /** The calls within one pallet, and into `other`. */
 export class CallGraph {
   readonly foreign: SourceFunction[];
   private readonly ownNames: Set<string>;
+  /** A large pallet has a thousand functions, and several thousand uses to look up in them. */
+  private readonly functions: Record<'own' | 'foreign', Map<string, SourceFunction[]>>;
 
   constructor(
     readonly own: PalletCode,
     other?: PalletCode,
   ) {
-    this.foreign = other?.functions.filter((fn) => !own.functions.includes(fn)) ?? [];
+    const owned = new Set(own.functions);
+    this.foreign = other?.functions.filter((fn) => !owned.has(fn)) ?? [];
+    this.functions = { own: byName(own.functions), foreign: byName(this.foreign) };
     const modules = own.functions.flatMap(({ module }) => module);
     this.ownNames = new Set([own.crate.name, 'crate', 'self', 'super', 'pallet', ...modules]);
   }
@@ -47,10 +57,10 @@ export class CallGraph {
 
   /** The functions that a use can mean. */
   callees(use: Use, from: SourceFunction): SourceFunction[] {
-    const { foreign } = this;
-    const isForeign = foreign.includes(from);
-    const named = (functions: SourceFunction[]): SourceFunction[] =>
-      functions.filter(({ name, isMethod }) => name === use.name && (use.via !== 'method' || isMethod));
+    const { own, foreign } = this.functions;
+    const isForeign = !!foreign.get(from.name)?.includes(from);
+    const named = (functions: Map<string, SourceFunction[]>): SourceFunction[] =>
+      functions.get(use.name)?.filter(({ isMethod }) => use.via !== 'method' || isMethod) ?? [];
     if (use.via === 'config') return isForeign ? [] : named(foreign).filter(({ isCall }) => !isCall);
 
     const qualifier = use.path.at(-1);
@@ -61,7 +71,7 @@ export class CallGraph {
         return candidate.owner === owner || (isPalletType(owner) && isPalletType(candidate.owner));
       return !candidate.owner;
     };
-    const near = named(isForeign || this.palletNamedBy(use) ? foreign : this.own.functions).filter(fits);
+    const near = named(isForeign || this.palletNamedBy(use) ? foreign : own).filter(fits);
     const candidates = near.length || isForeign ? near : named(foreign).filter(fits);
     // A crate with several pallets has several helpers of one name.
     const inModule = candidates.filter(({ module }) => qualifier && module.at(-1) === qualifier);

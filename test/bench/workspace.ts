@@ -70,8 +70,10 @@ async function measureIn(user, runtime, failing) {
   );
   const [activation, emptyActivation] = await activationTimes(user);
 
+  await user.untitled('');
+  await user.page.waitForTimeout(SETTLE_MS);
   works['The first hover, with no chain'] = await watched(user, async () => {
-    await user.untitled('{"Module":{"index":0,"error":1}}');
+    await user.setText('{"Module":{"index":0,"error":1}}');
     assert.match(await user.run(hover), /the Rust source/);
   });
   await user.tidy();
