@@ -1,7 +1,7 @@
 /** A workspace that Cargo builds in a second or two, since it depends on nothing. */
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { skip } from './files';
+import { scratch, skip } from './files';
 
 export const manifest = (name, rest = '') =>
   `[package]\nname = "${name}"\nversion = "1.0.0"\nedition = "2021"\n${rest}`;
@@ -42,6 +42,24 @@ strip = true
     '#![no_std]\npub fn double(input: u32) -> u32 { let twice_over = input.wrapping_mul(2); twice_over }\n',
   ...tinyRuntime('tiny-runtime'),
 };
+
+/** Only Cargo can find its pallet: the configuration replaces the registry, and the library has another name. */
+export const VENDORED = {
+  'Cargo.toml': manifest('chain', '[dependencies]\npallet-bank = "1"\n[workspace]'),
+  'src/lib.rs': 'construct_runtime!(pub enum Runtime { Bank: bank_lib });',
+  '.cargo/config.toml': '[source.crates-io]\nreplace-with = "kept"\n[source.kept]\ndirectory = ".kept"',
+  '.kept/bank/Cargo.toml': manifest('pallet-bank', '[lib]\nname = "bank_lib"'),
+  '.kept/bank/.cargo-checksum.json': '{"files": {}}',
+  '.kept/bank/src/lib.rs':
+    'pub mod pallet { #[pallet::pallet] pub struct Pallet<T>(_); #[pallet::error] pub enum Error<T> { Broke } }',
+};
+
+/** A new folder with these files, and with the lock file that Cargo makes for them. */
+export function locked(files) {
+  const cwd = scratch(files);
+  execFileSync('cargo', ['generate-lockfile', '--offline', '--quiet'], { cwd });
+  return cwd;
+}
 
 export function skipWithoutWasmTarget(context) {
   const args = ['--print', 'target-libdir', '--target', 'wasm32v1-none'];

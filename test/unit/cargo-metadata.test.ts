@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -7,21 +7,11 @@ import { dirname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { isInstalled } from '../../scripts/prepare.mjs';
 import { Cargo, findArtifacts, findRuntimePackages, planBuild, SourceIndex } from '../../src/rust';
-import { manifest, TINY_WORKSPACE, tinyRuntime } from '../support/cargo';
+import { TINY_WORKSPACE, tinyRuntime, VENDORED, locked } from '../support/cargo';
 import { ROOT, scratch, skip } from '../support/files';
 
 const DIST = join(ROOT, 'dist');
 const BANK = { name: 'Bank', path: ['bank_lib', 'pallet'] };
-
-/** Only Cargo can find its pallet: the configuration replaces the registry, and the library has another name. */
-const VENDORED = {
-  'Cargo.toml': manifest('chain', '[dependencies]\npallet-bank = "1"\n[workspace]'),
-  'src/lib.rs': 'construct_runtime!(pub enum Runtime { Bank: bank_lib });',
-  '.cargo/config.toml': '[source.crates-io]\nreplace-with = "kept"\n[source.kept]\ndirectory = ".kept"',
-  '.kept/bank/Cargo.toml': manifest('pallet-bank', '[lib]\nname = "bank_lib"'),
-  '.kept/bank/.cargo-checksum.json': '{"files": {}}',
-  '.kept/bank/src/lib.rs': 'pub mod pallet { #[pallet::pallet] pub struct Pallet<T>(_); }',
-};
 
 describe('asking Cargo', () => {
   before(function () {
@@ -37,11 +27,6 @@ describe('asking Cargo', () => {
       patience: 60_000,
       ...rest,
     });
-  const locked = (files) => {
-    const cwd = scratch(files);
-    execFileSync('cargo', ['generate-lockfile', '--offline', '--quiet'], { cwd });
-    return cwd;
-  };
   const bankIn = async (folder, cargo, ref = BANK) =>
     (await new SourceIndex([folder], { grammarFolder: DIST, cargo: () => cargo }).locate(ref))?.crate.folder;
 
