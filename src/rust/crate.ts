@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
+import { slicer } from '../base';
 import type { Cargo } from './ask-cargo';
 import { filesBelow } from './cargo';
 import {
@@ -31,6 +32,7 @@ export class Crate {
   /** Each file with its module. */
   private listed?: Promise<Map<string, string[]>>;
   private declared?: Promise<SourcePallet[]>;
+  private defined?: Promise<SourceFunction[]>;
 
   /** `name` is as Rust spells it. */
   constructor(
@@ -46,7 +48,7 @@ export class Crate {
   forget(file: string): void {
     this.parsed.delete(file);
     this.matching.clear();
-    this.listed = this.declared = undefined;
+    this.listed = this.declared = this.defined = undefined;
   }
 
   /** By its name alone; `#[cfg(test)] mod` in another file is not seen here. */
@@ -87,8 +89,10 @@ export class Crate {
     return runtimes.filter(({ isMock }) => withMocks || !isMock);
   }
 
-  async functions(): Promise<SourceFunction[]> {
-    return (await this.production(await this.files())).flatMap(({ functions }) => functions);
+  functions(): Promise<SourceFunction[]> {
+    return (this.defined ??= this.files()
+      .then((files) => this.production(files))
+      .then((all) => all.flatMap(({ functions }) => functions)));
   }
 
   pallets(): Promise<SourcePallet[]> {
@@ -113,7 +117,11 @@ export class Crate {
   /** Those of these files that are built into the runtime. */
   private async production(files: readonly string[]): Promise<FileFacts[]> {
     const all: FileFacts[] = [];
-    for (const file of files) if (!(await this.isForTests(file))) all.push(await this.facts(file));
+    const pause = slicer();
+    for (const file of files) {
+      if (!(await this.isForTests(file))) all.push(await this.facts(file));
+      await pause();
+    }
     return all;
   }
 
