@@ -105,6 +105,9 @@ describe('the Rust workspace, in VS Code', () => {
     await user.lens('= 0 (default, not stored)').waitFor();
     await user.send('Erc20.init', { total_supply: 64 });
     await user.lens('= 64').waitFor();
+    await user.command('advance', { blocks: 1 });
+    await user.command('setStorage', { storage: 'Erc20.TotalSupply', value: 65 });
+    await user.lens('= 65').waitFor();
     await user.command('goToDeclaration', { name: 'Erc20.InsufficientFunds' });
     await user.page.locator('.editor-instance .view-line', { hasText: /index.8,.error.1/ }).waitFor();
     await user.lens('Submit').click();

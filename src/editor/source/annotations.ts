@@ -10,26 +10,18 @@ import {
   workspace,
   type TextDocument,
 } from 'vscode';
-import { inBackground, throttled, type Hex } from '../../base';
-import { entryText, readEntry, type Connection } from '../../chain';
-import {
-  storageKey,
-  storageName,
-  whyUncallable,
-  type Metadata,
-  type Pallet,
-  type StorageItem,
-} from '../../codec';
+import { inBackground, oneAtATime, throttled } from '../../base';
+import { storageName, whyUncallable, type Metadata, type Pallet, type StorageItem } from '../../codec';
 import { disagreements, type Member, type SourcePallet } from '../../rust';
 import type { Editor } from '../editor';
 import { setting } from '../settings';
 import type { Lenses } from '../ui/lenses';
 import { redrawing } from '../ui/redraw';
 import { oneLine } from '../ui/text';
+import { LensValues } from './lens-values';
 import { rangeOf, type Sources } from './sources';
 
 const RUST = { language: 'rust', scheme: 'file' };
-const COUNTED_ENTRIES = 100;
 /** VS Code drops a request for new lenses when the editor loses the focus, as it does when a start shows the views. */
 const LENSES_AGAIN_MS = 700;
 
@@ -37,22 +29,12 @@ const LENSES_AGAIN_MS = 700;
 class StorageLens extends CodeLens {
   constructor(
     member: Member,
+    readonly document: TextDocument,
     readonly item: StorageItem,
     readonly prefix: string,
   ) {
     super(rangeOf(member.place));
   }
-}
-
-async function valueText(connection: Connection, item: StorageItem): Promise<string> {
-  if (!item.keys.length)
-    return `= ${entryText(await readEntry(connection, connection.head, item), connection.display())}`;
-  const { head, rpc, format } = connection;
-  const request = [storageKey(item, [], format), COUNTED_ENTRIES + 1, null, head.hash];
-  const { length } = await rpc.request<Hex[]>('state_getKeysPaged', request);
-  return length > COUNTED_ENTRIES
-    ? `more than ${COUNTED_ENTRIES} entries`
-    : `${length} ${length === 1 ? 'entry' : 'entries'}`;
 }
 
 /** A pallet of the chain, with its source. */
@@ -67,7 +49,7 @@ interface Running {
 class Annotations {
   /** What `running` has found, which holds until the source or the runtime changes. */
   private found = new WeakMap<TextDocument, { metadata: Metadata; pallets: Promise<Running[]> }>();
-  private readonly withValues = new WeakSet<TextDocument>();
+  readonly values = new LensValues();
 
   constructor(
     private readonly editor: Editor,
@@ -77,11 +59,6 @@ class Annotations {
 
   forget(): void {
     this.found = new WeakMap();
-  }
-
-  /** Whether a new block can change a lens that is on screen. */
-  showsValues(): boolean {
-    return window.visibleTextEditors.some(({ document }) => this.withValues.has(document));
   }
 
   /** The running pallets whose source is in this file: several where it has several instances. */
@@ -115,7 +92,8 @@ class Annotations {
   }
 
   async provideCodeLenses(document: TextDocument): Promise<CodeLens[]> {
-    const lenses = (setting('codeLens') ? await this.running(document) : []).flatMap(
+    this.values.renewed(document);
+    return (setting('codeLens') ? await this.running(document) : []).flatMap(
       ({ pallet, source, prefix, isHere }) => [
         ...source.calls
           .filter(
@@ -141,19 +119,16 @@ class Annotations {
           .flatMap((member) =>
             pallet.storage
               .filter(({ name }) => name === member.name)
-              .map((item) => new StorageLens(member, item, prefix)),
+              .map((item) => new StorageLens(member, document, item, prefix)),
           ),
       ],
     );
-    if (lenses.some((lens) => lens instanceof StorageLens)) this.withValues.add(document);
-    else this.withValues.delete(document);
-    return lenses;
   }
 
   async resolveCodeLens(lens: CodeLens): Promise<CodeLens> {
     const connection = this.editor.chain.answering;
     if (!(lens instanceof StorageLens)) return lens;
-    const value = connection && (await valueText(connection, lens.item).catch(() => undefined));
+    const value = connection && (await this.values.read(connection, lens.document, lens.item));
     const text = value ? `${this.editor.chain.staleBecause ? '(stale) ' : ''}${value}` : 'not read';
     return Object.assign(lens, {
       command: this.lenses.command(oneLine(lens.prefix + text), 'query', {
@@ -220,6 +195,7 @@ export function registerAnnotations(editor: Editor, sources: Sources, lenses: Le
   });
   let again: NodeJS.Timeout | undefined;
   const runtimeChanged = (): void => {
+    annotations.values.forget();
     warnings.clear();
     lensChanges.fire();
     clearTimeout(again);
@@ -227,7 +203,10 @@ export function registerAnnotations(editor: Editor, sources: Sources, lenses: Le
     hintChanges.fire();
     checkVisible();
   };
-  const valuesChanged = redrawing(300, () => annotations.showsValues() && lensChanges.fire());
+  const checkValues = oneAtATime(async () => {
+    if (chain.answering && (await annotations.values.haveChanged(chain.answering))) lensChanges.fire();
+  });
+  const valuesChanged = redrawing(300, () => inBackground(checkValues()));
   chain.changes.on(runtimeChanged);
   chain.follow((connection) => [connection.heads.on(valuesChanged), connection.upgrades.on(runtimeChanged)]);
   editor.own(
