@@ -13,6 +13,8 @@ import {
 } from './facts';
 import { inWorker } from './worker-client';
 
+export { LARGEST_SOURCE } from './source-text';
+
 export interface Reader {
   readonly grammarFolder: string;
   /** The text of a file that is open with unsaved changes. */

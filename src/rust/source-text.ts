@@ -1,7 +1,7 @@
 import { readText } from '../base';
 
 /** Larger files are generated. */
-const LARGEST_SOURCE = 2 ** 20;
+export const LARGEST_SOURCE = 2 ** 20;
 
 /** A file that is gone, too large or not text holds nothing. */
 export function sourceText(file: string, unsaved: string | undefined): string {
