@@ -7,17 +7,8 @@ import type { SourceIndex } from '../../rust';
 const PATIENCE_MS = 200;
 
 async function ownIn(index: SourceIndex, { pallets }: Metadata): Promise<Pallet[]> {
-  const crates = await index.workspaceCrates();
-  const own: Pallet[] = [];
-  for (const pallet of pallets) {
-    // Metadata names the crate of any pallet with a call, an event or an error, and that spares reading the others'.
-    const [name] = pallet.path;
-    const isOwn = name
-      ? crates.some((crate) => crate.name === name)
-      : await index.locate(pallet).then((found) => !!found && crates.includes(found.crate));
-    if (isOwn) own.push(pallet);
-  }
-  return own;
+  const sources = await Promise.all(pallets.map((pallet) => index.locateOwn(pallet)));
+  return pallets.filter((_, at) => sources[at]);
 }
 
 export class OwnPallets {
