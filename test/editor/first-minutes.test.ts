@@ -84,6 +84,17 @@ describe('the first start, in VS Code', function () {
     user = await openAsUser({ folder, home: scratch({ 'data/User/settings.json': settings }) });
     await expectSample();
   });
+
+  it("marks a failure in the sample's own source, in a workspace without it", async () => {
+    user = await openAsUser({ folder: scratch() });
+    await user.palette('Load the Sample');
+    await user.lens('Preview').waitFor();
+    await user.send('Erc20.transfer', { to: 'Dave', value: 5000 }, 'Bob');
+    const [{ uri, line, message }] = await user.problems((all) => all.length);
+    assert.ok(uri.endsWith(ERC20), uri);
+    assert.match((await user.editorText()).split('\n')[line - 1], /InsufficientFunds/);
+    assert.doesNotMatch(message, /guess/);
+  });
 });
 
 describe("npm start's files", () => {

@@ -17,6 +17,7 @@ import { matchFailures } from '../../debug';
 import type { Failure } from '../../errors';
 import { failuresOfRun, isWorthRerun } from '../../operations';
 import type { RunTarget, TraceReport } from '../../sandbox';
+import type { SourceIndex } from '../../rust';
 import type { Editor } from '../editor';
 import type { Sources } from '../source/sources';
 import { watchHookFailures, type HookFailures } from './hook-failures';
@@ -122,6 +123,12 @@ class Problems {
     else await commands.executeCommand('workbench.actions.view.problems');
   }
 
+  /** Whoever has loaded the sample outside its workspace sees its failures in the source that came with it. */
+  private get index(): SourceIndex {
+    const builds = this.editor.chain.sandbox?.source.history.builds;
+    return (builds?.every(({ file }) => !file) && this.sources.openSample) || this.sources.index;
+  }
+
   private note(connection: Connection, failed: Failed): void {
     const { problems } = this;
     const errors = failed.errors.slice(0, SHOWN.errors);
@@ -142,7 +149,7 @@ class Problems {
       const raised = report?.failures.filter(({ isInHooks }) => failed.call !== HOOKS || isInHooks) ?? [];
       const [found, locate] = [matchFailures(failed.errors, raised), this.describe(document)];
       for (const [at, failure] of errors.entries()) {
-        const marks = await marksOf(this.sources.index, {
+        const marks = await marksOf(this.index, {
           failure,
           metadata,
           occasion: occasionOf(failure),
@@ -172,7 +179,7 @@ class Problems {
     try {
       const isDebugBuild =
         connection.isSandbox && (await connection.dev('dev_hasDebugInfo', connection.head.hash));
-      if (!isDebugBuild && !(await this.sources.index.hasRust())) return undefined;
+      if (!isDebugBuild && !(await this.index.hasRust())) return undefined;
       return await failuresOfRun(this.editor.session, connection, target, outcome);
     } catch (error) {
       if (connection.rpc.isOpen) reportStray(error);

@@ -1,6 +1,7 @@
 import { join, sep } from 'node:path';
-import { Location, Range, Uri, window, workspace } from 'vscode';
+import { Location, Range, TabInputText, Uri, window, workspace, type Tab } from 'vscode';
 import { Signal } from '../../base';
+import { assetsIn } from '../../chain';
 import { SourceIndex, type Place } from '../../rust';
 import type { Own } from '../editor';
 import { unsavedText, workspaceFolders } from '../settings';
@@ -24,6 +25,7 @@ export class Sources {
   /** With the file that changed, unless all may have. */
   readonly changes = new Signal<Uri | undefined>();
   private built?: SourceIndex;
+  private sample?: SourceIndex;
   private isWatching = false;
 
   constructor(
@@ -37,6 +39,17 @@ export class Sources {
       grammarFolder: join(this.extensionPath, 'dist'),
       unsaved: unsavedText,
       cargo: trustedCargo,
+    }));
+  }
+
+  /** Of the extension's own copy of the sample's source, while that is open in a tab. */
+  get openSample(): SourceIndex | undefined {
+    const { bundledSources } = assetsIn(this.extensionPath);
+    const isSample = ({ input }: Tab): boolean =>
+      input instanceof TabInputText && input.uri.fsPath.startsWith(bundledSources + sep);
+    if (!window.tabGroups.all.some(({ tabs }) => tabs.some(isSample))) return undefined;
+    return (this.sample ??= new SourceIndex([bundledSources], {
+      grammarFolder: join(this.extensionPath, 'dist'),
     }));
   }
 
