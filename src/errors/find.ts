@@ -22,12 +22,9 @@ import { tokenize } from './tokens';
 
 export const LONGEST_TEXT = 2 ** 20;
 
+const INDEX_MATCHERS = [indexFields, indexPair, printedLines, eventIndex, encodedError];
 const MATCHERS = [
-  indexFields,
-  indexPair,
-  printedLines,
-  eventIndex,
-  encodedError,
+  ...INDEX_MATCHERS,
   poolCode,
   validityName,
   xcmOutcome,
@@ -71,7 +68,7 @@ function withOthers(found: readonly Found[], others: readonly Found[]): Found[] 
 }
 
 /** `isExcerpt` says that the text is cut from a longer one, so that short hex in it is not all there is. */
-export function findErrors(text: string, isExcerpt = false): Found[] {
+export function findErrors(text: string, isExcerpt = false, matchers = MATCHERS): Found[] {
   if (text.length > LONGEST_TEXT) {
     throw new PalletscopeError(
       'bad-input',
@@ -79,9 +76,15 @@ export function findErrors(text: string, isExcerpt = false): Found[] {
     );
   }
   const whole = isExcerpt ? `${text}\n_` : text;
-  const found = findIn(whole, MATCHERS);
+  const found = findIn(whole, matchers);
   const bare = MAY_SPAN_LINES.test(text) ? withoutLinePrefixes(whole) : whole;
   return bare === whole ? found : withOthers(found, findIn(bare, [indexFields, xcmOutcome]));
+}
+
+/** Only what is printed as numbers. It is quick where there is none. */
+export function findIndices(text: string, isExcerpt = false): Found[] {
+  const found = /error|index|module|0x/i.test(text) ? findErrors(text, isExcerpt, INDEX_MATCHERS) : [];
+  return found.filter(({ what }) => what.kind === 'index' || what.kind === 'event');
 }
 
 /** Something found, with its name in one runtime. */

@@ -11,6 +11,14 @@ export {
   xcmFailure,
 } from './dispatch';
 export { failureTitle, type Failure, type Place } from './failure';
-export { findErrors, LONGEST_TEXT, nameErrors, needsCatalog, reasonInRefusal, type Naming } from './find';
+export {
+  findErrors,
+  findIndices,
+  LONGEST_TEXT,
+  nameErrors,
+  needsCatalog,
+  reasonInRefusal,
+  type Naming,
+} from './find';
 export type { Found } from './found';
 export { canReport, failuresIn } from './in-events';

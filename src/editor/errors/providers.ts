@@ -14,7 +14,7 @@ import {
   type TextDocument,
 } from 'vscode';
 import { firstParagraph, inBackground, messageOf, writeWhole } from '../../base';
-import { failureTitle, findErrors, type Found, type Naming } from '../../errors';
+import { failureTitle, findErrors, findIndices, type Found, type Naming } from '../../errors';
 import { decodeErrorOperation, failuresOf, nameErrorsIn, perform } from '../../operations';
 import { raiseSites, type Place } from '../../rust';
 import type { ErrorResolver, NamedErrors } from '../../session';
@@ -75,12 +75,12 @@ async function describe(naming: Naming, answer: NamedErrors): Promise<MarkdownSt
 }
 
 /** The errors between two offsets, with offsets in the document. */
-function findBetween(document: TextDocument, from: number, to: number): Found[] {
+function findBetween(document: TextDocument, from: number, to: number, find = findErrors): Found[] {
   const range = new Range(document.positionAt(from), document.positionAt(to));
   const start = document.offsetAt(range.start);
   const text = document.getText(range);
   const isExcerpt = start > 0 || text.length >= to - start;
-  return findErrors(text, isExcerpt).map((found) => ({
+  return find(text, isExcerpt).map((found) => ({
     ...found,
     start: found.start + start,
     end: found.end + start,
@@ -129,9 +129,7 @@ async function hover(
 async function hints(resolver: ErrorResolver, document: TextDocument, range: Range): Promise<InlayHint[]> {
   const from = document.offsetAt(range.start);
   const to = Math.min(document.offsetAt(range.end) + 1, from + REACH.hints);
-  const found = setting('errors.inlayHints')
-    ? findBetween(document, from, to).filter(({ what }) => what.kind === 'index' || what.kind === 'event')
-    : [];
+  const found = setting('errors.inlayHints') ? findBetween(document, from, to, findIndices) : [];
   const { namings = [], catalog } = found.length
     ? await resolver.name(found, fileOf(document)).catch((): Partial<NamedErrors> => ({}))
     : {};
