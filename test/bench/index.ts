@@ -69,8 +69,8 @@ const PARTS = {
       ...given,
     );
     row('Activation', ms(activation), `An empty extension, ${ms(emptyActivation)}`);
-    for (const [work, { time, stall, busy }] of Object.entries(works))
-      row(`Longest stall: ${work}`, ms(stall), `On a core, ${ms(busy)}; in all, ${ms(time)}`);
+    for (const [work, { time, stall, own }] of Object.entries(works))
+      row(`Longest stall: ${work}`, ms(stall), `Without waiting for a core, ${ms(own)}; in all, ${ms(time)}`);
     row(
       "The host's work for a block, with storage lenses showing",
       ms(withLenses),

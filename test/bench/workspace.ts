@@ -10,20 +10,23 @@ const BLOCKS = 9;
 /** Longer than the views wait before they redraw. */
 const SETTLE_MS = 1500;
 
-/** Runs in the extension host. `busy` is the time that its thread has had a core, which only Linux tells. */
+/** Runs in the extension host. `busy` is the time that its thread has had a core, and `own` is a stall without the wait for one. Only Linux tells those. */
 function startWatch() {
   const { existsSync, readFileSync } = process.getBuiltinModule('node:fs');
   const file = '/proc/thread-self/schedstat';
   const isTold = existsSync(file);
-  const busy = () => (isTold ? parseInt(readFileSync(file, 'latin1')) / 1e6 : NaN);
-  const longest = { stall: 0, busy: 0 };
-  let last = { stall: performance.now(), busy: busy() };
+  const clocks = () => {
+    const [busy = NaN, waited = NaN] = isTold ? readFileSync(file, 'latin1').split(' ') : [];
+    return { stall: performance.now(), busy: busy / 1e6, own: performance.now() - waited / 1e6 };
+  };
+  const longest = { stall: 0, busy: 0, own: 0 };
+  let last = clocks();
   const beat = setInterval(() => {
-    const now = { stall: performance.now(), busy: busy() };
+    const now = clocks();
     for (const key in now) longest[key] = Math.max(longest[key], now[key] - last[key]);
     last = now;
   }, 2);
-  globalThis.timeOnCore = busy;
+  globalThis.timeOnCore = () => clocks().busy;
   globalThis.endWatch = () => (clearInterval(beat), longest);
 }
 
