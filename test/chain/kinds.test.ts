@@ -129,7 +129,8 @@ describe('each kind of chain', () => {
       assert.match((await chains.session().startSandbox({ runtime: KINDS.aura })).notes[0], note);
       const start = (devStakers) => {
         const runtimeGenesis = { code: toHex(readFileSync(KINDS.plain)), patch: { edges: { devStakers } } };
-        return chains.started(scratchFile('spec.json', JSON.stringify({ genesis: { runtimeGenesis } })));
+        const spec = { name: 'Mine', id: 'mine', bootNodes: [], genesis: { runtimeGenesis } };
+        return chains.started(scratchFile('spec.json', JSON.stringify(spec)));
       };
       assert.match((await start([1e6, 18e6])).running.connection.startNotes[0], note);
       const few = await start([1, 1]);

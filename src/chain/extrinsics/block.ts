@@ -92,7 +92,16 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
       outcome,
     };
   });
-  return { hash, number, parentHash: header.parentHash, metadata, extrinsics, events, allEvents: records, problem };
+  return {
+    hash,
+    number,
+    parentHash: header.parentHash,
+    metadata,
+    extrinsics,
+    events,
+    allEvents: records,
+    problem,
+  };
 }
 
 /** A block is read once, however many submissions and views ask for it. */
