@@ -25,6 +25,8 @@ export interface Reader {
 
 const TEST_MODULE = /^(tests?|mocks?|benchmarking|benchmarks|benches|(mock|test)_\w+|\w+_tests?)$/;
 const DECLARES_RUNTIME = /construct_runtime|pallet_index/;
+const SPEAKS_OF_RUNTIME = /\bRuntime\b|\bmod\s+runtime\b|_runtime(_apis)?\s*[!\]]/;
+const MOVES_MODULE = /#\[\s*path\s*=/;
 const DECLARES_PALLET = /\[\s*pallet\s*::|decl_(module|storage|event|error)/;
 
 /** One crate's source, parsed file by file as it is needed. */
@@ -73,8 +75,10 @@ export class Crate {
 
   /** The files of a module and of those around it, the outermost first. A program's are not the library's. */
   async filesAround(module: readonly string[]): Promise<string[]> {
-    return [...(await this.modules())]
-      .filter(([file, own]) => isInModule(module, own) && basename(file) !== 'main.rs')
+    const around = [...(await this.modules())].filter(([, own]) => isInModule(module, own));
+    const hasLibrary = around.some(([file]) => basename(file) === 'lib.rs');
+    return around
+      .filter(([file]) => !hasLibrary || basename(file) !== 'main.rs')
       .sort(([, a], [, b]) => a.length - b.length)
       .map(([file]) => file);
   }
@@ -89,6 +93,16 @@ export class Crate {
         runtimes.push(isTest ? { ...runtime, isMock: true } : runtime);
     }
     return runtimes.filter(({ isMock }) => withMocks || !isMock);
+  }
+
+  /** A package can be built into wasm and be no chain's. One that a macro declares still has this word. */
+  async speaksOfRuntime(): Promise<boolean> {
+    return (await this.filesWith(SPEAKS_OF_RUNTIME)).length > 0;
+  }
+
+  /** Whether a file's place may not tell its module. */
+  async movesModules(): Promise<boolean> {
+    return (await this.filesWith(MOVES_MODULE)).length > 0;
   }
 
   functions(): Promise<SourceFunction[]> {

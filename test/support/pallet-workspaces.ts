@@ -102,7 +102,12 @@ try-runtime = [
 	"pallet-zoo/try-runtime" # The last.
 ]
 `,
-  'runtime/src/lib.rs': `#[frame_support::runtime]
+  'runtime/src/lib.rs': `mod apis;
+#[cfg(feature = "runtime-benchmarks")]
+mod benchmarks;
+pub mod configs;
+
+#[frame_support::runtime]
 mod runtime {
 	#[runtime::runtime]
 	pub struct Runtime;

@@ -123,7 +123,11 @@ describe('the plan for a new pallet', () => {
   it('makes the crate for a runtime of an unknown macro, and says what is left', async () => {
     const { files, touched, notes } = await addPallet({
       ...BARE,
-      ...builtRuntime('runtime', 'odd-runtime', '#[assemble]\nmod runtime {\n  struct System;\n}\n'),
+      ...builtRuntime(
+        'runtime',
+        'odd-runtime',
+        'mod benchmarks;\n#[assemble]\nmod runtime {\n  struct System;\n}\n',
+      ),
       'runtime/src/benchmarks.rs': 'define_benchmarks!([frame_system, System]);\n',
       'runtime/src/mock.rs': BARE[LIB],
     });
@@ -158,7 +162,7 @@ describe('the plan for a new pallet', () => {
         /Cargo\.toml:2: this is not valid TOML/,
       ],
       'half-typed Rust': [
-        { 'runtime/src/config.rs': 'impl a::Config for Runtime {' },
+        { [LIB]: `mod config;\n${BARE[LIB]}`, 'runtime/src/config.rs': 'impl a::Config for Runtime {' },
         /config\.rs: its brackets do not match/,
       ],
       'a lock file in the middle of a merge': [

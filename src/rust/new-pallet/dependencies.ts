@@ -13,7 +13,7 @@ export interface Need {
   readonly isForTests?: boolean;
 }
 
-const ORIGIN = /^(package|version|git|branch|tag|rev|registry)$/;
+const ORIGIN = /^(version|git|branch|tag|rev|registry)$/;
 
 export function pathFrom(base: string, folder: string): string {
   return relative(base, folder).replaceAll(sep, '/');
@@ -61,14 +61,19 @@ export function sharesDependencies({ root, examples }: Style): boolean {
 export function dependencyFor(need: Need, folder: string, style: Style, sdk: Sdk): [string, Table] {
   const { root, runtime, examples } = style;
   const isIt = (each: Declared): boolean => each.package === need.package;
-  const inTable = root?.dependencies('workspace.dependencies').find(isIt);
+  // The pallet's source names these by their own names, whatever the workspace calls them.
+  const keepsName = /^(frame|sp)-/.test(need.package);
+  const table = root?.dependencies('workspace.dependencies').filter(isIt) ?? [];
+  const inTable = table.find(({ key }) => !keepsName || key === need.package);
   const declared =
     [...examples.map(({ manifest }) => manifest), runtime]
       .flatMap((manifest) =>
         ['dependencies', 'dev-dependencies'].flatMap((kind) => manifest.dependencies(kind, root)),
       )
-      .find(isIt) ?? inTable;
-  const key = declared?.key ?? (need.package === 'parity-scale-codec' ? 'codec' : need.package);
+      .find(isIt) ?? table[0];
+  const key =
+    (keepsName ? undefined : declared?.key) ??
+    (need.package === 'parity-scale-codec' ? 'codec' : need.package);
   const origin = (base: string): Table => ({
     ...(key !== need.package && { package: need.package }),
     ...(declared

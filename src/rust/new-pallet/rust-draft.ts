@@ -1,7 +1,7 @@
 /** A Rust file that is added to. The index knows where things start, and this finds where they end. */
 import { Draft, type Span } from './changes';
 
-const PROSE = /\/\/.*|\/\*|\bb?r(#*)"[^]*?"\1|"(?:\\[^]|[^"\\])*"|'(?:\\.[^']*|[^'\\])'/g;
+const PROSE = /\/\/.*|\/\*|\b[bc]?r(#*)"[^]*?"\1|"(?:\\[^]|[^"\\])*"|'(?:\\.[^']*|[^'\\])'/g;
 
 function blockCommentEnd(text: string, start: number): number {
   let depth = 0;

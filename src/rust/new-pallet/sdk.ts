@@ -63,7 +63,10 @@ async function lockedFor({ runtime }: Style): Promise<Locked[]> {
 }
 
 function originOf(locked: readonly Locked[], name: string): Table {
-  const own = locked.find((each) => each.name === name);
+  const find = (wanted: string): Locked | undefined => locked.find((each) => each.name === wanted);
+  // A runtime without benchmarks lacks this one, which is released with frame-support's first number.
+  const frame = name === 'frame-benchmarking' && find('frame-support');
+  const own = find(name) ?? (frame && { ...frame, version: frame.version.replace(/\..*/, '') });
   if (!own) throw unknown(name);
   const [, git, kind, reference = ''] = /^git\+([^?#]+)(?:\?(\w+)=([^#]+))?/.exec(own.source ?? '') ?? [];
   return git ? { git, ...(kind && { [kind]: decodeURIComponent(reference) }) } : { version: own.version };
@@ -83,7 +86,8 @@ export async function sdkOf(style: Style): Promise<Sdk> {
   if (!number || !marks) throw unknown('frame-support');
   return {
     needsOwnEvent: number < marks.withoutOwnEvent,
-    isEarly: number < marks.firstStable,
+    // The umbrella crate's first stable releases have versions such as 0.7.
+    isEarly: number < marks.firstStable && (!!release || marks !== RELEASES['polkadot-sdk']),
     originOf: (name) => originOf(locked, name),
   };
 }

@@ -1,8 +1,9 @@
 /** How a workspace writes its pallets, from those that it has. Where it has none, from the runtime. */
 import { existsSync } from 'node:fs';
-import { basename, dirname, join, sep } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { slicer } from '../../base';
 import { tableAt, workspaceRoot } from '../cargo';
+import { Packages } from '../packages';
 import type { SourceIndex } from '../workspace';
 import { commonest, mostly, shared } from './habits';
 import { Manifest, type Declared } from './manifest';
@@ -64,11 +65,14 @@ export async function styleOf(index: SourceIndex, runtimeFolder: string): Promis
     ...runtime.dependencies('dependencies', root),
     ...(root?.dependencies('workspace.dependencies') ?? []),
   ];
-  const pause = slicer();
+  const [pause, packages, open] = [slicer(), new Packages(), await index.workspaceCrates()];
+  // A checkout of other people's pallets, beside the workspace or inside it, is no place for a new one.
+  const isMember = (folder: string): boolean =>
+    open.some((crate) => crate.folder === folder) && packages.root(folder) === (root?.folder ?? folder);
   for (const dependency of reachable) {
     const { folder } = dependency;
-    if (!folder?.startsWith(root ? join(root.folder, sep) : '') || found.has(folder)) continue;
     await pause();
+    if (!folder || found.has(folder) || !isMember(folder)) continue;
     const manifest = manifestAt(join(folder, 'Cargo.toml'));
     const source = librarySource(index, manifest);
     if (manifest !== runtime && DECLARES_PALLET.test(source))
@@ -79,8 +83,8 @@ export async function styleOf(index: SourceIndex, runtimeFolder: string): Promis
   const own = [...found.values()].filter(({ manifest }) => dirname(manifest.folder) === parent);
   const examples = own.length ? own : [{ manifest: runtime, source: librarySource(index, runtime) }];
   const frames = examples.flatMap(({ manifest }) => {
-    const packages = manifest.dependencies('dependencies', root).map((each) => each.package);
-    return FRAME_PACKAGES.find((name) => packages.includes(name)) ?? [];
+    const names = manifest.dependencies('dependencies', root).map((each) => each.package);
+    return FRAME_PACKAGES.find((name) => names.includes(name)) ?? [];
   });
   const heading = shared(
     own.map(({ source }) => /^(\/\/( .*)?\n|\n)*/.exec(source.replaceAll('\r', ''))?.[0]),

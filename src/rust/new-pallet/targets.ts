@@ -44,7 +44,9 @@ export async function palletTargets(index: SourceIndex): Promise<PalletTarget[]>
       built.add(wrapped ?? crate);
     }
   }
-  const found = (built.size ? [...built] : await declaring(crates)).map(({ name, folder }) => ({
+  const speaking = await Promise.all([...built].map((crate) => crate.speaksOfRuntime()));
+  const others = speaking.includes(true) ? [] : await declaring(crates);
+  const found = (others.length ? others : [...built]).map(({ name, folder }) => ({
     name: packages.name(folder) ?? name,
     folder,
   }));

@@ -10,6 +10,7 @@ import type { SourceIndex } from '../workspace';
 import type { FileChange } from './changes';
 import { configBlock } from './crate-source';
 import { placeIn, type Listed } from './habits';
+import { inclusionOf, type Inclusion } from './module-tree';
 import type { Names } from './names';
 import { addEntry, freeIndex, listsIn, runtimeTypeOf, type PalletList } from './runtime-entry';
 import { RustDraft } from './rust-draft';
@@ -28,18 +29,20 @@ async function draftsOf(
   index: SourceIndex,
   crate: Crate,
   declarations: readonly SourceRuntime[],
-): Promise<RustDraft[]> {
-  const drafts: RustDraft[] = [];
+): Promise<Map<RustDraft, Inclusion>> {
+  const drafts = new Map<RustDraft, Inclusion>();
   for (const file of await crate.files()) {
     await setImmediate();
     const declares = declarations.some((each) => each.file === file);
     if (!declares && statSync(file).size > LARGEST_SOURCE) continue;
     const text = index.text(file);
     // A list of benchmarks is often in a file that is named like test code.
-    if (declares || (crate.isTestFile(file) ? /(define|list)_benchmarks!/ : OF_INTEREST).test(text))
-      drafts.push(new RustDraft(file, text));
+    if (!declares && !(crate.isTestFile(file) ? /(define|list)_benchmarks!/ : OF_INTEREST).test(text))
+      continue;
+    const inclusion = declares ? 'always' : await inclusionOf(index, crate, file);
+    if (inclusion !== 'never') drafts.set(new RustDraft(file, text), inclusion);
   }
-  const broken = drafts.find(({ isBalanced }) => !isBalanced);
+  const broken = [...drafts.keys()].find(({ isBalanced }) => !isBalanced);
   if (broken)
     throw new PalletscopeError('bad-file', `${broken.file}: its brackets do not match. Correct it first.`);
   return drafts;
@@ -101,14 +104,28 @@ function addConfig(drafts: readonly RustDraft[], list: PalletList, wiring: Wirin
   else draft.append(text);
 }
 
+/** ORML has a macro of the same name, which lists modules of the runtime and no pallets. */
+function frameLists({ code }: RustDraft): RegExpExecArray[] {
+  const isImportedFromOrml = /\buse\s+orml_benchmarking::(\{[^;]*)?\bdefine_benchmarks\b/.test(code);
+  return [...code.matchAll(/\b(?:(\w+)\s*::\s*)?define_benchmarks!/g)].filter(([, crate]) =>
+    crate ? crate !== 'orml_benchmarking' : !isImportedFromOrml,
+  );
+}
+
 /** Says whether the runtime has a list. */
 function addBenchmark(drafts: readonly RustDraft[], declaring: RustDraft, { names, style }: Wiring): boolean {
   // The list's names are looked up where it is used.
   const user = drafts.find(({ code }) => code.includes('list_benchmarks!')) ?? declaring;
-  const isInScope = user === declaring || /\buse\s+(super|crate)::(\{([^;]*,)?\s*)?\*/.test(user.code);
+  const used = user.code.indexOf('list_benchmarks!');
+  const isInScope =
+    user === declaring ||
+    [...user.code.matchAll(/\buse\s+(super|crate)::(\{([^;]*,)?\s*)?\*/g)].some(({ index }) => {
+      const block = user.around(index);
+      return !block || (block.start < used && used < block.end);
+    });
   const line = `[${names.crate}, ${isInScope ? '' : 'crate::'}${names.type}]`;
   const lists = drafts.flatMap((draft) =>
-    [...draft.code.matchAll(/\bdefine_benchmarks!/g)].map(({ index }) => ({
+    frameLists(draft).map(({ index }) => ({
       draft,
       list: draft.groupFrom(index),
     })),
@@ -137,7 +154,8 @@ export async function wireRuntime(
   const { names } = wiring;
   const crate = index.crateOf(join(target.folder, 'Cargo.toml'));
   const declarations = await declarationsIn(crate);
-  const drafts = await draftsOf(index, crate, declarations);
+  const inclusions = await draftsOf(index, crate, declarations);
+  const drafts = [...inclusions.keys()];
   const lists = drafts.flatMap((draft) =>
     listsIn(draft, declarations.find(({ file }) => file === draft.file)?.entries ?? []),
   );
@@ -156,12 +174,14 @@ export async function wireRuntime(
   for (const list of lists) refuseTakenName(list, names);
   const free = freeIndex(lists);
   for (const list of lists) addEntry(list, names, free);
-  const alwaysBuilt = drafts.filter((draft) => draft === first.draft || !crate.isTestFile(draft.file));
+  const alwaysBuilt = drafts.filter(
+    (draft) => inclusions.get(draft) === 'always' && (draft === first.draft || !crate.isTestFile(draft.file)),
+  );
   addConfig(alwaysBuilt, first, wiring);
   const notes = addBenchmark(drafts, first.draft, wiring)
     ? []
     : [
-        `${target.name} has no define_benchmarks!, so the pallet's benchmark is in no list. "cargo test -p ${names.package} --features runtime-benchmarks" runs it as a test.`,
+        `${target.name} has no define_benchmarks! of FRAME's, so the pallet's benchmark is in no list. "cargo test -p ${names.package} --features runtime-benchmarks" runs it as a test.`,
       ];
   return { changes: drafts.flatMap((draft) => draft.changes()), notes };
 }
