@@ -110,8 +110,16 @@ export class Packages {
   /** With the folder that the workspace's patches give it, if any. */
   patched(dependency: Dependency, root: string): Dependency {
     if (dependency.folder) return dependency;
-    const path = Object.values(tableAt(this.manifest(root), 'patch'))
-      .map((source) => textOf(tableAt(source, dependency.package).path))
+    const [manifest, config] = [this.manifest(root), this.config(root)];
+    const patches = [config, manifest].flatMap((file) => Object.values(tableAt(file, 'patch')));
+    const replaced = Object.entries(tableAt(manifest, 'replace')).filter(
+      ([id]) => id.split(/[:@]/)[0] === dependency.package,
+    );
+    const path = [
+      ...patches.map((source) => tableAt(source, dependency.package)),
+      ...replaced.map(([, own]) => own),
+    ]
+      .map((entry) => textOf(tableAt(entry).path))
       .find(Boolean);
     return path ? { ...dependency, folder: resolve(root, path) } : dependency;
   }
@@ -135,6 +143,14 @@ export class Packages {
       await this.pause();
     }
     return [...reached].filter((folder) => this.name(folder));
+  }
+
+  /** Cargo's configuration in this folder, whose paths start from it too. */
+  private config(root: string): Table {
+    const file = join(root, '.cargo', 'config.toml');
+    const config = this.manifests.get(file) ?? readToml(file);
+    this.manifests.set(file, config);
+    return config;
   }
 
   private findRoot(folder: string): string {

@@ -27,7 +27,7 @@ async function palletIn(crate: Crate, module: readonly string[]): Promise<Locate
   return pallet && { crate, pallet };
 }
 
-/** For a path as the metadata gives it. A `#[path]` may have put the file elsewhere, so its end may do. */
+/** For a path as the metadata gives it. A `#[path]` may have put the file elsewhere, so its end, or a crate's only pallet, may do. */
 export async function palletDeclaredAt(
   crate: Crate,
   module: readonly string[],
@@ -37,7 +37,9 @@ export async function palletDeclaredAt(
   const [pallet, other] = (await crate.pallets()).filter(
     (each) => bare(each.module).at(-1) === bare(module).at(-1),
   );
-  return pallet && !other ? { crate, pallet } : undefined;
+  if (pallet && !other) return { crate, pallet };
+  const [only, second] = await crate.pallets();
+  return only && !second && (await crate.movesModules()) ? { crate, pallet: only } : undefined;
 }
 
 export interface OtherCrates {
@@ -76,7 +78,9 @@ export class PathSearch {
       const isModule =
         facts?.inlineModules.some((each) => each.join() === inner.join()) ||
         (await this.factsOf(crate, inner)) !== facts;
-      if (isModule) return this.follow(crate, inner, rest);
+      // A file that no `mod` names may have a dependency's name.
+      const inside = isModule ? await this.follow(crate, inner, rest) : undefined;
+      if (inside) return inside;
       for (const each of imports.filter(({ name }) => name === first)) {
         const found = await this.follow(crate, module, [...each.path, ...rest]);
         if (found) return found;

@@ -80,11 +80,11 @@ export class SourceIndex {
   /** Where some packages are built as runtimes, a crate that goes into none of them holds only mocks. */
   realRuntimes(): Promise<SourceRuntime[]> {
     return (this.real ??= (async () => {
-      const { own, used } = await this.dependencies.layout();
-      const runtimes: SourceRuntime[] = [];
-      for (const folder of own.filter((each) => !used.length || used.includes(each)))
-        runtimes.push(...(await this.crateAt(folder).runtimes(false)));
-      return runtimes;
+      const { own, used, runtimes } = await this.dependencies.layout();
+      const built = await this.declaredIn(own.filter((each) => used.includes(each)));
+      if (built.length) return built;
+      for (const folder of runtimes) if (await this.crateAt(folder).speaksOfRuntime()) return [];
+      return this.declaredIn(own);
     })());
   }
 
@@ -109,6 +109,12 @@ export class SourceIndex {
   /** The source of a pallet that a runtime in the source names. */
   locateEntry(runtime: SourceRuntime, entry: RuntimeEntry): Promise<Located | undefined> {
     return this.follow(runtime, entry, 'all');
+  }
+
+  private async declaredIn(folders: readonly string[]): Promise<SourceRuntime[]> {
+    const runtimes: SourceRuntime[] = [];
+    for (const folder of folders) runtimes.push(...(await this.crateAt(folder).runtimes(false)));
+    return runtimes;
   }
 
   private get dependencies(): Dependencies {
