@@ -29,8 +29,6 @@ interface Loaded {
   readonly file?: string;
   /** The date that the file had when it was loaded. */
   readonly fileTime: Promise<number | undefined>;
-  /** When a later build began that found nothing to do. */
-  confirmedAt?: number;
   byManifests?: BuildInputs;
 }
 
@@ -48,6 +46,8 @@ export class NewerSource {
   private loaded?: Loaded;
   /** A rewind brings back a build whose file has been written again since. */
   private readonly known = new WeakMap<Build, Loaded>();
+  /** By a wasm's date, when the last build began that left it so. What was saved since may not be in it. */
+  private readonly buildStarts = new Map<number, number>();
   /** The files that go into it, and the folders above them. */
   private inputs = new Set<string>();
   private watching?: Disposable;
@@ -66,14 +66,14 @@ export class NewerSource {
   /** Whether the running file has been built again since these changes, and only waits to be loaded. */
   async isBuilt(): Promise<boolean> {
     const time = this.loaded?.file && (await changedAt(this.loaded.file));
-    return !!time && !(await changedSince({ files: this.files }, time)).length;
+    return !!time && !(await changedSince({ files: this.files }, this.buildStarts.get(time) ?? time)).length;
   }
 
   /** A build of the running file has ended well. It writes nothing after some changes, as to a manifest's comment. */
   async noteBuild(startedAt: number): Promise<void> {
     const { loaded } = this;
-    if (loaded?.file && (await changedAt(loaded.file)) === (await loaded.fileTime))
-      loaded.confirmedAt = startedAt;
+    const fileTime = loaded?.file && (await changedAt(loaded.file));
+    if (fileTime) this.buildStarts.set(fileTime, startedAt);
     await this.check();
   }
 
@@ -110,7 +110,8 @@ export class NewerSource {
 
   private async compare(): Promise<void> {
     const { loaded } = this;
-    const time = loaded?.confirmedAt ?? (await loaded?.fileTime);
+    const fileTime = await loaded?.fileTime;
+    const time = this.buildStarts.get(fileTime ?? NaN) ?? fileTime;
     const inputs = loaded && time !== undefined ? await this.inputsOf(loaded) : NO_INPUTS;
     this.watch(inputs.files);
     const files = await changedSince(inputs, time ?? 0);
