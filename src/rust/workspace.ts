@@ -106,6 +106,14 @@ export class SourceIndex {
     return found && (await this.dependencies.layout()).own.includes(found.crate.folder) ? found : undefined;
   }
 
+  /** Whether a pallet's source is in the open folders. No Rust is parsed where metadata names the crate. */
+  async isOwn(pallet: PalletRef): Promise<boolean> {
+    const [name, module] = pallet.path;
+    if (!name || !module) return !!(await this.locateOwn(pallet));
+    const crate = await this.inTurn(() => this.crateNamed(name, 'local'));
+    return !!crate && (await this.dependencies.layout()).own.includes(crate.folder);
+  }
+
   /** The source of a pallet that a runtime in the source names. */
   locateEntry(runtime: SourceRuntime, entry: RuntimeEntry): Promise<Located | undefined> {
     return this.follow(runtime, entry, 'all');

@@ -7,8 +7,8 @@ import type { SourceIndex } from '../../rust';
 const PATIENCE_MS = 200;
 
 async function ownIn(index: SourceIndex, { pallets }: Metadata): Promise<Pallet[]> {
-  const sources = await Promise.all(pallets.map((pallet) => index.locateOwn(pallet)));
-  return pallets.filter((_, at) => sources[at]);
+  const areOwn = await Promise.all(pallets.map((pallet) => index.isOwn(pallet)));
+  return pallets.filter((_, at) => areOwn[at]);
 }
 
 export class OwnPallets {
