@@ -28,12 +28,16 @@ async function main(extra) {
     await user.configure('workbench.colorTheme', THEMES[name]);
     await page.locator(`.monaco-workbench.${CLASSES[name]}`).waitFor();
   };
+  const drag = async (from, to) => {
+    await page.mouse.move(...from);
+    await page.mouse.down();
+    await page.mouse.move(...to, { steps: 4 });
+    await page.mouse.up();
+    await page.mouse.move(200, 10);
+  };
   const sidebar = async (width) => {
     const { x, width: now } = await page.locator('.part.sidebar').boundingBox();
-    await page.mouse.move(x + now, 400);
-    await page.mouse.down();
-    await page.mouse.move(x + width, 400, { steps: 4 });
-    await page.mouse.up();
+    await drag([x + now, 400], [x + width, 400]);
   };
 
   try {
@@ -41,6 +45,7 @@ async function main(extra) {
     if (extra) await shoot('welcome');
     await sidebar(440);
     await user.execute('palletscope.loadSample');
+    await user.execute('palletscope.showActivityInPanel');
     await user.send('Erc20.transfer', { to: 'Dave', value: 250 });
     await user.send('Erc20.transfer_from', { owner: 'Alice', to: 'Bob', value: 150 }, 'Charlie');
     await user.problems((all) => all.length);
@@ -48,10 +53,17 @@ async function main(extra) {
 
     await user.execute('editor.action.marker.next');
     await page.locator('.marker-widget').waitFor();
+    await user.execute('revealLine', { lineNumber: 102, at: 'top' });
+    const accounts = await page.locator('.pane-header', { hasText: 'Accounts' }).boundingBox();
+    await drag([200, accounts.y], [200, 810]);
+    await user.card('Erc20.InsufficientApprovedFunds').waitFor();
     await shoot('overview');
-    await page.keyboard.press('Escape');
-
     await theme('light');
+    if (extra) await shoot('overview-light');
+    await page.keyboard.press('Escape');
+    await user.execute('palletscope.showActivityInSidebar');
+    await user.execute('workbench.action.closePanel');
+
     await user.untitled(
       '12:00:41 transfer failed: {"Module":{"index":8,"error":1}}\n12:00:47 payout failed: Module(ModuleError { index: 9, error: [8, 0, 0, 0] })\n12:00:53 1010: Invalid Transaction: Transaction is outdated\n',
     );
