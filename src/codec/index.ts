@@ -15,7 +15,7 @@ export {
   storageName,
   storageNamed,
 } from './members';
-export { mergeInto, normalizeGiven } from './merge';
+export { mergeInto, normalizeFields, normalizeGiven } from './merge';
 export { bareMetadata, loadMetadata, METADATA_VERSIONS, parseMetadata, type CustomTypes } from './metadata';
 export type { Constant, Extension, Metadata, Method, Pallet, StorageItem } from './model';
 export { pastedCall } from './other-spellings';

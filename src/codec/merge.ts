@@ -16,6 +16,21 @@ function variantWithFields(
   return variant ? [key, variant.name, fieldsShape(variant.fields)] : undefined;
 }
 
+/** Like `normalize`, but a struct's own fields may be left out. `read` normalizes those that are given. */
+export function normalizeFields(shape: Shape, input: unknown, format: Format, read = normalize): Value {
+  if (shape.kind !== 'struct' || !isObject(input)) return normalize(shape, input, format);
+  const keys = matchKeys(
+    input,
+    shape.fields.map(({ name = '' }) => name),
+  );
+  const given: Fields = {};
+  for (const { name = '', shape: field } of shape.fields) {
+    const key = keys.get(name);
+    if (key !== undefined) given[name] = within(key, () => read(field, input[key], format));
+  }
+  return given;
+}
+
 /** Like `normalize`, but named fields may be left out, at any depth outside lists. */
 export function normalizeGiven(shape: Shape, input: unknown, format: Format): Value {
   if (!isObject(input)) return normalize(shape, input, format);
@@ -29,17 +44,7 @@ export function normalizeGiven(shape: Shape, input: unknown, format: Format): Va
   const [key, name, payload] = variantWithFields(shape, input) ?? [];
   if (key && name && payload)
     return { [name]: within(key, () => normalizeGiven(payload, input[key], format)) };
-  if (shape.kind !== 'struct') return normalize(shape, input, format);
-  const keys = matchKeys(
-    input,
-    shape.fields.map((field) => field.name ?? ''),
-  );
-  const given: Fields = {};
-  for (const { name: field = '', shape: inner } of shape.fields) {
-    const own = keys.get(field);
-    if (own !== undefined) given[field] = within(own, () => normalizeGiven(inner, input[own], format));
-  }
-  return given;
+  return normalizeFields(shape, input, format, normalizeGiven);
 }
 
 /** What `normalizeGiven` gave, with the fields that it lacks from `current`, as far as that has them. */

@@ -2,7 +2,6 @@
 import {
   foldName,
   InputError,
-  isObject,
   matchKeys,
   named,
   quote,
@@ -32,15 +31,14 @@ import {
   findCallable,
   findMember,
   normalize,
+  normalizeFields,
   normalizeGiven,
   normalKeys,
   parseAccount,
   storageKey,
   storageName,
-  type Fields,
   type Format,
   type Metadata,
-  type Shape,
   type StorageItem,
   type Value,
 } from '../codec';
@@ -93,20 +91,6 @@ function errorName(given: string, metadata: Metadata): string {
 }
 
 /** Of named fields, only those that are given are compared. */
-function eventData(shape: Shape, data: unknown, format: Format): Value {
-  if (shape.kind !== 'struct' || !isObject(data)) return normalize(shape, data, format);
-  const keys = matchKeys(
-    data,
-    shape.fields.map(({ name = '' }) => name),
-  );
-  const given: Fields = {};
-  for (const { name = '', shape: field } of shape.fields) {
-    const key = keys.get(name);
-    if (key !== undefined) given[name] = within(key, () => normalize(field, data[key], format));
-  }
-  return given;
-}
-
 function event(
   { name, data }: ExpectedEvent,
   metadata: Metadata,
@@ -116,7 +100,7 @@ function event(
   const own = `${pallet.name}.${variant.name}`;
   return data === undefined
     ? { name: own }
-    : { name: own, data: within('data', () => eventData(fieldsShape(variant.fields), data, format)) };
+    : { name: own, data: within('data', () => normalizeFields(fieldsShape(variant.fields), data, format)) };
 }
 
 /** Checks a call as a scenario or a call document writes it, so that errors have paths in that text. */
