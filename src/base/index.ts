@@ -8,7 +8,6 @@ export {
   messageOf,
   notARuntime,
   PalletscopeError,
-  pathText,
   within,
   type ErrorCode,
   type Path,
@@ -41,7 +40,7 @@ export { MemoryList, type KeptList } from './list';
 export { foldName, matchKeys, named, nearest, suggest, type Named } from './names';
 export { isObject } from './objects';
 export { oneAtATime, slicer, throttled, type Progress } from './pacing';
-export { pastedHex, trimUnseen, unwrapPasted, withoutThousands } from './pasted';
+export { pastedBlock, pastedHex, trimUnseen, unwrapPasted, withoutThousands } from './pasted';
 export { inBackground, isolated, reportStray, reportStrayErrors, Signal, type Disposable } from './signal';
 export { Store, STORE_VERSION } from './store';
 export { duration, firstParagraph, plural, quote, shorten } from './text';

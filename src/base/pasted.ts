@@ -32,3 +32,8 @@ const GROUPED = /^[-+]?[1-9]\d{0,2}(?:(?:,\d{3}){2,}|(?:[ '’\u00a0\u2009\u202f
 export function withoutThousands(text: string): string {
   return text.replace(GROUPED, (number) => number.replace(/[^-+\d]/g, ''));
 }
+
+/** A block's number or hash. Explorers show a number as #1,234,567. */
+export function pastedBlock(text: string): string {
+  return withoutThousands(unwrapPasted(text).replace(/^#/, ''));
+}

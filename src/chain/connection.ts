@@ -6,10 +6,9 @@ import {
   messageOf,
   oneAtATime,
   PalletscopeError,
+  pastedBlock,
   Signal,
   toHex,
-  unwrapPasted,
-  withoutThousands,
   type Hex,
 } from '../base';
 import { parseAccount, toAddress, type Format, type Metadata } from '../codec';
@@ -200,8 +199,7 @@ export class Connection {
   /** By number or by hash; the head without either. */
   async blockAt(given?: unknown): Promise<Block> {
     if (given === undefined || given === null) return this.currentHead();
-    // Explorers show a block as #1,234,567.
-    const at = typeof given === 'string' ? withoutThousands(unwrapPasted(given).replace(/^#/, '')) : given;
+    const at = typeof given === 'string' ? pastedBlock(given) : given;
     const isHash = isHex(at) && at.length === 66;
     if (
       !isHash &&

@@ -1,6 +1,7 @@
 /** Moves and edits a chain that allows it: the sandbox, or Chopsticks. */
 import { InputError, PalletscopeError, type Hex, type Unchecked } from '../base';
 import type { ChainSummary, Connection } from './connection';
+import { KEYS_AT_ONCE } from './storage';
 import { encodeWrite, MERGE_REMEDY, whenFieldsMissing, type StorageWrite } from './storage-write';
 
 const ABILITIES = {
@@ -66,8 +67,6 @@ export async function setStorage(
     whenFieldsMissing(remedy, () => encodeWrite(connection.metadata, connection.format, write)),
   ]);
 }
-
-const KEYS_AT_ONCE = 1000;
 
 /** Removes every entry whose key starts with `prefix`. */
 export async function removeStorage(connection: Connection, prefix: Hex): Promise<ChainSummary> {

@@ -38,7 +38,7 @@ export interface Page {
 }
 
 /** A node gives at most 1,000 keys at once, and one more than a page is asked for. */
-const KEYS_AT_ONCE = 1000;
+export const KEYS_AT_ONCE = 1000;
 const DEFAULT_PAGE = 100;
 const LARGEST_PAGE = 100_000;
 const RESPONSE_TOO_BIG = -32008;

@@ -1,7 +1,6 @@
 export { eventDeclaration, eventParts, type ChainEvent } from './events';
 export {
   accountLabel,
-  amountText,
   fieldParts,
   findParts,
   partsOf,

@@ -42,7 +42,7 @@ export interface DisplayContext {
   readonly roundsAmounts?: boolean;
 }
 
-export function amountText(
+function amountText(
   amount: bigint,
   { token, roundsAmounts }: Pick<DisplayContext, 'token' | 'roundsAmounts'>,
 ): string {

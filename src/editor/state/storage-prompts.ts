@@ -1,4 +1,4 @@
-import { firstParagraph, PalletscopeError, unwrapPasted, withoutThousands } from '../../base';
+import { firstParagraph, PalletscopeError, pastedBlock } from '../../base';
 import type { Connection } from '../../chain';
 import {
   describeType,
@@ -69,7 +69,7 @@ export async function askPrefix(frame: Frame, connection: Connection, item: Stor
 
 export function askBlock(frame: Frame, connection: Connection, prompt: string, value = ''): Promise<string> {
   const parse = (text: string): string => {
-    const block = withoutThousands(unwrapPasted(text).replace(/^#/, ''));
+    const block = pastedBlock(text);
     if (
       /^0x[\da-f]{64}$/i.test(block) ||
       (/^\d{1,15}$/.test(block) && Number(block) <= connection.head.number)
