@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { readFile, realpath, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { decodeText, slicer } from '../../base';
-import type { RuntimePackage, SourceIndex } from '../../rust';
+import { isInModule, rustName, type RuntimePackage, type SourceIndex } from '../../rust';
 import { filesBuiltInto, profileFolderOf } from './dep-info';
 
 export interface BuildInputs {
@@ -56,7 +56,7 @@ export async function listedInputs(wasm: string, folders: readonly string[]): Pr
 /** By the manifests, for a wasm that was built in another place, as in a container. */
 export async function packageInputs(runtime: RuntimePackage, index: SourceIndex): Promise<BuildInputs> {
   const { root, folder, localCrates } = runtime;
-  const names = new Set(localCrates.map((name) => name.replaceAll('-', '_')));
+  const names = new Set(localCrates.map(rustName));
   const named = (await index.workspaceCrates()).filter(
     (crate) =>
       names.has(crate.name) &&
@@ -77,8 +77,7 @@ export async function packageInputs(runtime: RuntimePackage, index: SourceIndex)
     const crate = index.crateOf(file);
     const { module } = await crate.facts(file);
     for (const other of await crate.files())
-      for (const test of (await crate.facts(other)).testModules)
-        if (test.every((name, at) => module[at] === name)) return false;
+      for (const test of (await crate.facts(other)).testModules) if (isInModule(module, test)) return false;
     return true;
   };
   return { files: [...new Set(files)], counts };

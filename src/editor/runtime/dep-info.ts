@@ -1,6 +1,7 @@
 /** Cargo's own list of the local files that went into a wasm: the `.d` file that it writes for `make`. */
-import { readdir, readFile, stat } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join } from 'node:path';
+import { pathsIn } from '../../rust';
 
 /** The compiler's own form of a wasm, which the compact ones lie beside. */
 export function plainFormOf(file: string): string {
@@ -23,10 +24,6 @@ export function parseDepInfo(text: string): string[] {
     .split(/(?<!\\) /)
     .map((path) => path.replaceAll('\\ ', ' '))
     .filter((path) => isAbsolute(path));
-}
-
-async function pathsIn(folder: string): Promise<string[]> {
-  return (await readdir(folder).catch(() => [])).map((name) => join(folder, name));
 }
 
 /** substrate-wasm-builder runs Cargo in a folder of its own, with a triple and a profile of its choice. */
