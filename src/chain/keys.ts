@@ -64,8 +64,13 @@ export async function openKey(secret: Secret, scheme: Scheme): Promise<NewKey> {
 export async function reopenKey(secret: Secret, scheme: Scheme, account: Hex): Promise<Key> {
   await prepare(scheme);
   const old = 'uri' in secret ? polkadotJsPair(secret.uri, scheme) : undefined;
-  const key = old && accountOf(old) === account ? keyOf(old) : await openKey(secret, scheme);
-  if (key.account === account) return key;
+  if (old && accountOf(old) === account) return keyOf(old);
+  await setImmediate();
+  const pair =
+    'json' in secret
+      ? await pairFromFile(secret.json, secret.password)
+      : pairFromUri(secret.uri, scheme).pair;
+  if (accountOf(pair) === account) return keyOf(pair);
   throw new PalletscopeError(
     'not-allowed',
     'The stored secret is not that of this account. Remove the account, and add it again.',
