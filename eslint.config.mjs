@@ -15,6 +15,7 @@ const LAYERS = [
   'pallets',
   'rust',
   'debug',
+  'bench',
   'session',
   'operations',
   'scenario',
@@ -24,7 +25,7 @@ const LAYERS = [
   'webview',
   'editor',
 ];
-const SANDBOX_PARTS = ['state', 'vm', 'node', 'rerun', 'rpc'];
+const SANDBOX_PARTS = ['state', 'vm', 'node', 'benchmark', 'rerun', 'checks', 'rpc'];
 
 function barring(names, message) {
   return names.length ? [{ regex: `^(\\.\\./)+(${names.join('|')})(/|$)`, message }] : [];

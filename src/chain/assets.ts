@@ -7,6 +7,8 @@ export interface Assets {
   /** The same source, built for debugging, and the folder of that source. */
   readonly bundledDebugBuild: string;
   readonly bundledSources: string;
+  /** The same source, built with `runtime-benchmarks`, `try-runtime` and debug information. */
+  readonly bundledChecksBuild: string;
   /** The folder of the scenarios that make the sample. */
   readonly samples: string;
 }
@@ -17,6 +19,7 @@ export function assetsIn(packageFolder: string): Assets {
     bundledRuntime: join(packageFolder, 'media', 'sandbox.wasm'),
     bundledDebugBuild: join(packageFolder, 'media', 'sandbox-debug.wasm'),
     bundledSources: join(packageFolder, 'runtime'),
+    bundledChecksBuild: join(packageFolder, 'media', 'sandbox-checks.wasm'),
     samples: join(packageFolder, 'runtime', 'scenarios'),
   };
 }

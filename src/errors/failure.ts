@@ -13,7 +13,7 @@ export interface Place {
 /** One error, named. Part of the commands' results, so its fields are a contract. */
 export interface Failure {
   /** Tells a pallet named `Token` from the `DispatchError` variant of that name. */
-  kind: 'module' | 'dispatch' | 'validity' | 'rpc' | 'panic' | 'xcm';
+  kind: 'module' | 'dispatch' | 'validity' | 'rpc' | 'panic' | 'xcm' | 'invariant' | 'benchmark';
   /** A path, such as `Erc20.InsufficientFunds`, `BadOrigin`, `Invalid.Payment`, `Rpc.1014` or `Erc20.#7`. */
   name: string;
   docs: string;

@@ -18,6 +18,7 @@ export { decodeCallOperation, type DecodedCall } from './decode-call';
 export { decodeErrorOperation, failuresOf, nameErrorsIn } from './decode-error';
 export { decodeKeyOperation, parseRawKey, type DecodedKey } from './decode-key';
 export { exportSpecOperation } from './export-spec';
+export { buildWithFeature } from './feature-build';
 export { fund, fundByWriting, fundDevAccounts, fundOperation, type FundArgument } from './fund';
 export { perform, type Context, type NoArgument, type Operation } from './operation';
 export { previewOperation } from './preview';

@@ -1,5 +1,6 @@
 import type { KeptList } from '../base';
 import type { Assets, Connection, SigningQuestion, Timeouts } from '../chain';
+import type { Feature } from '../protocol';
 import type { SourceIndex } from '../rust';
 import type { DebugOptions, SandboxSettings } from '../sandbox';
 import type { SavedAccount, SecretStore } from './keychain';
@@ -38,6 +39,8 @@ export interface Workspace {
   sources(): SourceIndex;
   /** The wasm files that its builds have left. */
   builtRuntimes?(): Promise<string[]>;
+  /** The newest build that has this feature: of the runtime with this `spec_name`, where a chain runs. */
+  featureBuild?(feature: Feature, specName: string | undefined): Promise<string | undefined>;
   /** The runtime that was last chosen here. */
   lastRuntime(): RuntimeFile | undefined;
   /** The file that names errors while no chain is connected. */

@@ -1,0 +1,30 @@
+/** Chooses the build that has the API of `runtime-benchmarks` or `try-runtime`. */
+import type { Hex } from '../base';
+import { hasFeature, MissingFeatureError, type Feature } from '../protocol';
+import type { Context } from './operation';
+
+/**
+ * The file that was `given`; else undefined, where the running runtime has the feature; else the workspace's build
+ * of the runtime in use, or the bundled one's. Whether a given file has the feature is for the caller to find.
+ */
+export async function buildWithFeature(
+  { session, chain }: Context,
+  feature: Feature,
+  given: unknown,
+): Promise<string | undefined> {
+  if (given !== undefined) return session.pathOf(given, 'runtime');
+  await chain.settled();
+  const { connection, sandbox } = chain;
+  const version = await chain.answering?.rpc.request<{ specName: string; apis: [Hex, number][] }>(
+    'state_getRuntimeVersion',
+    [],
+  );
+  if (version && hasFeature(version.apis, feature)) return undefined;
+  const { assets, workspace } = session.environment;
+  const built = await workspace?.featureBuild?.(feature, version?.specName);
+  if (built) return built;
+  const file = sandbox?.source.history.start.build.file;
+  if (sandbox && !file) return assets.bundledChecksBuild;
+  const subject = file ?? (connection ? "The node's runtime" : "The workspace's runtime");
+  throw new MissingFeatureError(feature, subject);
+}

@@ -1,0 +1,25 @@
+/** The Cargo features that give a runtime an API for its author's tools. */
+import { blake2, PalletscopeError, toHex, utf8, type Hex } from '../base';
+
+const FEATURE_APIS = { 'runtime-benchmarks': 'Benchmark', 'try-runtime': 'TryRuntime' };
+
+export type Feature = keyof typeof FEATURE_APIS;
+
+/** `apis` are those of a runtime's version. */
+export function hasFeature(apis: readonly (readonly [Hex, number])[], feature: Feature): boolean {
+  const id = toHex(blake2(utf8(FEATURE_APIS[feature]), 8));
+  return apis.some(([each]) => each === id);
+}
+
+/** The editor answers this with an offer to make the build. `subject` is a file, or names the running runtime. */
+export class MissingFeatureError extends PalletscopeError {
+  constructor(
+    readonly feature: Feature,
+    subject: string,
+  ) {
+    super(
+      'unsupported',
+      `${subject} was built without the feature "${feature}", so it has no ${FEATURE_APIS[feature]} API. Build it with "cargo build --release --features ${feature}", and give that wasm as "runtime".`,
+    );
+  }
+}
