@@ -258,12 +258,14 @@ export class Watcher implements ProbeHandlers {
   watching(storage: Overlay): HostStorage {
     const written = (space: ChildKey, key: string, appended?: Uint8Array): void =>
       this.access('write', space, key, () => storage.valueIn(storage.state, space, key), appended);
+    const get: HostStorage['get'] = (space, key) => {
+      const [wasQuiet, value] = [this.isQuiet(), storage.get(space, key)];
+      if (!wasQuiet) this.access('read', space, key, () => value);
+      return value;
+    };
     return {
-      get: (space, key) => {
-        const [wasQuiet, value] = [this.isQuiet(), storage.get(space, key)];
-        if (!wasQuiet) this.access('read', space, key, () => value);
-        return value;
-      },
+      get,
+      has: (space, key) => get(space, key) !== undefined,
       set: (space, key, value) => {
         storage.set(space, key, value);
         this.access('write', space, key, () => value);

@@ -38,7 +38,7 @@ export class Overlay {
   private readonly appended = new Map<string, Uint8Array[]>();
 
   constructor(
-    readonly base: State,
+    public base: State,
     readonly remote?: Remote,
   ) {
     this.current = base;
@@ -80,6 +80,10 @@ export class Overlay {
     if (space !== undefined) return this.valueIn(this.current, space, key);
     if (this.appended.has(key)) this.join(key);
     return this.topValue(this.current, this.writes, key);
+  }
+
+  has(space: ChildKey, key: string): boolean {
+    return this.get(space, key) !== undefined;
   }
 
   set(space: ChildKey, key: string, value: Uint8Array | undefined): void {
@@ -184,6 +188,11 @@ export class Overlay {
 
   private observe(access: 'read' | 'write', space: ChildKey, key: string): void {
     this.observer?.(access, space, key, this.transactions.length > 0);
+  }
+
+  /** Drops all that it holds, and takes another state as the stored one. */
+  protected startOn(base: State): void {
+    this.reset((this.base = base));
   }
 
   protected goBack(state: State): void {

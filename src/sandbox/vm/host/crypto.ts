@@ -1,4 +1,4 @@
-/** The checks of `sp_io::crypto`. Its keystore functions belong to offchain workers, which are not run. */
+/** The checks of `sp_io::crypto`. */
 import { ed25519 } from '@noble/curves/ed25519.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { concat, sameBytes, utf8 } from '../../../base';
@@ -109,7 +109,8 @@ export function cryptoFunctions(host: Host): HostFunctions {
         // The libraries throw on a key that is no point of the curve.
         return false;
       }
-      lastPassed = whole;
+      // A benchmark's time must include the check.
+      if (!host.environment.benchmarking) lastPassed = whole;
       return true;
     };
     functions[`crypto_${name}_verify@1`] = functions[`crypto_${name}_verify@2`] = (

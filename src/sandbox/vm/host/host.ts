@@ -1,11 +1,14 @@
 import type { LogLevel, LogLine } from '../../contract';
 import type { Overlay } from '../../state/overlay';
 import type { Memory } from '../memory';
+import type { BenchmarkDatabase } from './benchmarking';
+import type { Keystore } from './keystore';
+import type { Offchain } from './offchain';
 
 /** What the host functions ask of a state. */
 export type HostStorage = Pick<
   Overlay,
-  'get' | 'set' | 'append' | 'nextKey' | 'clearPrefix' | 'root' | 'begin' | 'end'
+  'get' | 'has' | 'set' | 'append' | 'nextKey' | 'clearPrefix' | 'root' | 'begin' | 'end'
 >;
 
 /** What a runtime call runs in. */
@@ -17,6 +20,10 @@ export interface Environment<Storage extends HostStorage = Overlay> {
   readonly allowForged?: boolean;
   /** The heap's size in pages of 64 KB, where the chain has set one. It holds only for making blocks. */
   readonly heapPages?: number;
+  /** Each of these brings its host functions, which a block's author does not have. */
+  readonly benchmarking?: BenchmarkDatabase;
+  readonly keystore?: () => Keystore;
+  readonly offchain?: Offchain;
 }
 
 /** What host functions work with. Its fields change from call to call. */

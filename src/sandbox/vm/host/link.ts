@@ -1,9 +1,12 @@
 /** The functions that a runtime imports. `sp-io` is the reference for each. */
 import { PalletscopeError } from '../../../base';
 import { LOG_LEVELS, type LogLine } from '../../contract';
+import { benchmarkingFunctions } from './benchmarking';
 import { cryptoFunctions } from './crypto';
 import { hashFunctions } from './hashes';
 import type { Host, HostFunctions } from './host';
+import { keystoreFunctions } from './keystore';
+import { offchainFunctions } from './offchain';
 import { storageFunctions } from './storage';
 
 function otherFunctions(host: Host): HostFunctions {
@@ -45,12 +48,26 @@ export function hostFunctions(host: Host): (name: string) => WebAssembly.ImportV
     ...cryptoFunctions(host),
     ...otherFunctions(host),
   };
-  return (name) =>
-    functions[name.replace(/^ext_(.*)_version_(\d+)$/, '$1@$2')] ??
-    (() => {
-      throw new PalletscopeError(
-        'runtime-failed',
-        `The runtime called ${name}, a host function that the sandbox lacks. Run this runtime on a node, and connect to it.`,
-      );
-    });
+  const optional = [
+    ['benchmarking', benchmarkingFunctions(host)],
+    ['keystore', keystoreFunctions(host)],
+    ['offchain', offchainFunctions(host)],
+  ] as const;
+  return (name) => {
+    const short = name.replace(/^ext_(.*)_version_(\d+)$/, '$1@$2');
+    const [capability, group] = optional.find(([, each]) => short in each) ?? [];
+    return (
+      functions[short] ??
+      ((...args: never[]) => {
+        if (capability && host.environment[capability]) return group?.[short]?.(...args);
+        const remedy = host.environment.benchmarking
+          ? 'Run this benchmark with frame-omni-bencher.'
+          : 'Run this runtime on a node, and connect to it.';
+        throw new PalletscopeError(
+          'runtime-failed',
+          `The runtime called ${name}, a host function that the sandbox lacks. ${remedy}`,
+        );
+      })
+    );
+  };
 }

@@ -27,7 +27,7 @@ export function storageFunctions(host: Host): HostFunctions {
     },
     'set@1': (space, key: bigint, value: bigint) => storage().set(space, hex(key), host.memory.copy(value)),
     'clear@1': (space, key: bigint) => storage().set(space, hex(key), undefined),
-    'exists@1': (space, key: bigint) => Number(storage().get(space, hex(key)) !== undefined),
+    'exists@1': (space, key: bigint) => Number(storage().has(space, hex(key))),
     'clear_prefix@1': (space, prefix: bigint) => void clear(space, hex(prefix)),
     'clear_prefix@2': (space, prefix: bigint, limit: bigint) => killResult(clear(space, hex(prefix), limit)),
     'root@1': (space) => host.memory.give(storage().root(space, 0, host.stateVersion)),
@@ -49,7 +49,7 @@ export function storageFunctions(host: Host): HostFunctions {
     'default_child_storage_storage_kill@3': (child: bigint, limit: bigint) =>
       killResult(clear(hex(child), '', limit)),
     // All bits set says that no proof is being recorded.
-    'storage_proof_size_storage_proof_size@1': () => -1n,
+    'storage_proof_size_storage_proof_size@1': () => BigInt(host.environment.benchmarking?.proofSize() ?? -1),
   };
   for (const [name, action] of Object.entries(shared)) {
     functions[`storage_${name}`] = action.bind(undefined, undefined);
