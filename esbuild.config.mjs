@@ -30,7 +30,9 @@ const BORDERS = [
   'src/base/hash.ts',
   'src/wasm/chain-file-bytes.ts',
   'src/chain/assets.ts',
-  ...['codec', 'chain', 'pallets', 'rust', 'debug', 'operations'].map((folder) => `src/${folder}/index.ts`),
+  ...['codec', 'chain', 'pallets', 'rust', 'debug', 'bench', 'operations'].map(
+    (folder) => `src/${folder}/index.ts`,
+  ),
   'src/session/reload.ts',
   'src/scenario/run.ts',
   'src/scenario/schema.ts',
@@ -114,6 +116,8 @@ const inChunks = (chunkNames, entryPoints) => ({
   format: 'esm',
   splitting: true,
   mainFields: ['module', 'main'],
+  // Its main file registers itself with the process's `require`.
+  alias: { handlebars: 'handlebars/dist/cjs/handlebars.js' },
   external: ['vscode', 'bufferutil', 'utf-8-validate'],
   // A converted chunk has no import.meta, and the libraries use it only to report where they are.
   define: { 'import.meta': '{}' },
@@ -141,6 +145,7 @@ const builds = [
   }),
   // A build of its own, so that a worker reads only the code that it runs.
   inChunks('worker-[hash]', { worker: 'src/sandbox/worker.ts' }),
+  inChunks('keystore-[hash]', { keystore: 'src/sandbox/benchmark/keystore.ts' }),
   inChunks('rust-[hash]', { 'rust-worker': 'src/rust/worker.ts' }),
   libraryEntry('cjs', '.js'),
   libraryEntry('esm', '.mjs'),

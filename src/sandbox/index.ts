@@ -1,4 +1,14 @@
 export {
+  BENCHMARK_HEAP_PAGES,
+  type BenchmarkAnswer,
+  type BenchmarkCall,
+  type BenchmarkCatalog,
+  type BenchmarkSample,
+  type BenchmarkSource,
+  type DeclaredBenchmark,
+  type StorageBounds,
+} from './benchmark-contract';
+export {
   DEV_SUBSCRIPTIONS,
   KEPT_BLOCKS,
   LOG_LEVELS,

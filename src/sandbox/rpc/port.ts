@@ -4,6 +4,7 @@ import { stringifyExact } from '../../base';
 import { DEV_SUBSCRIPTIONS, type ClientMessage } from '../contract';
 import { duringLongRuns } from '../rerun/meanwhile';
 import { authoringService, watchSubscription } from './authoring';
+import { benchmarkService } from './benchmarking';
 import { debugService } from './debugging';
 import { joinServices, RpcHandler, type Service } from './handler';
 import { ownerService, type PortState } from './owner';
@@ -24,6 +25,7 @@ export function answerOn(port: MessagePort): void {
   const ownMethods = joinServices(
     ownerService(state, (request) => port.postMessage([request])),
     debugService(state),
+    benchmarkService(state),
   );
   let started: { forClients: Service; forOwner: Service } | undefined;
 
