@@ -1,3 +1,4 @@
+export { benchmarkFailure } from './benchmark';
 export type { Catalog, CatalogPallet, CatalogVariant } from './catalog';
 export {
   codeFailure,

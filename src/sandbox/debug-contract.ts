@@ -2,6 +2,7 @@
 import type { Hex } from '../base';
 import type { Value } from '../codec';
 import type { Failure, Place } from '../errors';
+import type { BenchmarkCall, BenchmarkMethods } from './benchmark-contract';
 import type { ControlMethods, DryRun, OwnerMethods, RuntimeDescription } from './contract';
 
 export type RunTarget =
@@ -10,7 +11,9 @@ export type RunTarget =
   /** An extrinsic that the sandbox has seen, or a block that it could not make. */
   | { hash: Hex }
   /** An extrinsic in a block on `on` that is thrown away. With `isRefused`, that block's end counts too. */
-  | { extrinsic: Hex; on: Hex; isRefused?: boolean };
+  | { extrinsic: Hex; on: Hex; isRefused?: boolean }
+  /** One run of a benchmark, on the sandbox's genesis or on an empty state. */
+  | { benchmark: BenchmarkCall; isEmpty: boolean };
 
 /** Where debug information and sources are looked for, and how accounts are named. All paths are absolute. */
 export interface DebugOptions {
@@ -196,4 +199,4 @@ export interface DebugMethods {
   dev_closeDebugger(session: number): null;
 }
 
-export type DevMethods = ControlMethods & OwnerMethods & DebugMethods;
+export type DevMethods = ControlMethods & OwnerMethods & DebugMethods & BenchmarkMethods;

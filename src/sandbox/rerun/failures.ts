@@ -1,7 +1,7 @@
 /** Listens for the failures of a run, and for the moment at which each was raised. */
 import { fromHex } from '../../base';
 import { Reader } from '../../codec';
-import { failuresIn, panicFailure, validityFailure, type Failure } from '../../errors';
+import { benchmarkFailure, failuresIn, panicFailure, validityFailure, type Failure } from '../../errors';
 import { eventRecordShape, EVENTS, readEventRecord, validityErrorOf, type EventRecord } from '../../protocol';
 import type { Panic } from '../contract';
 import type { FoundFailure, Frame } from '../debug-contract';
@@ -158,13 +158,17 @@ export class Failures implements Listener {
       : [`Failures after the first ${MOST_FAILURES} are left out.`];
   }
 
-  /** Adds the refusal of a transaction, of which only the result tells. */
+  /** Adds the refusal of a transaction or the error of a benchmark, of which only the result tells. */
   finish(ending: RunEnding | undefined): RaisedFailure[] {
     const result = ending?.trace?.result;
     const refusal = result && validityErrorOf(fromHex(result));
-    const { moment } = this.watcher;
-    if (refusal)
-      this.note(validityFailure(refusal), { from: 0, innermostFrom: 0, moment, trail: this.trails[0] ?? [] });
+    const whole = { from: 0, innermostFrom: 0, moment: this.watcher.moment, trail: this.trails[0] ?? [] };
+    if (refusal) this.note(validityFailure(refusal), whole);
+    if (ending?.benchmarkError !== undefined)
+      this.note(
+        benchmarkFailure(ending.benchmarkError, this.subject.program.described.metadata.pallets),
+        whole,
+      );
     return this.found;
   }
 

@@ -1,7 +1,9 @@
-/** What can be run again: a block, an extrinsic in one, or an attempt that got into none. */
+/** What can be run again: a block, an extrinsic in one, an attempt that got into none, or a benchmark. */
 import { fromHex, toHex, type Hex } from '../../base';
 import { Reader } from '../../codec';
 import { decodeOriginCall, eventRecordShape, EVENTS, readEventRecord } from '../../protocol';
+import type { BenchmarkCall } from '../benchmark-contract';
+import { runBenchmark } from '../benchmark/api';
 import type { DryRun } from '../contract';
 import type { Attempt } from '../node/attempts';
 import { BlockBuilder, NO_EVENTS, type Base, type KnownStart, type Settings } from '../node/builder';
@@ -19,6 +21,8 @@ export interface RunEnding {
   readonly trace?: DryRun & { extrinsic: Hex };
   /** The encoded `System.Events` at its end. */
   readonly events?: Hex;
+  /** The text of the error that a benchmark returned. */
+  readonly benchmarkError?: string;
 }
 
 /** Runs the part that is watched, from the same state each time. It throws a `Trap` where a block's own work panics. */
@@ -109,6 +113,14 @@ export function genesisRerun(runtime: Runtime, build: (runtime: Runtime) => Stat
     watcher.part('genesis');
     build(probed);
     return {};
+  };
+  return { runtime, prepare };
+}
+
+export function benchmarkRerun(runtime: Runtime, genesis: State, call: BenchmarkCall): Rerun {
+  const prepare: Rerun['prepare'] = (probed, settings) => () => {
+    const answer = runBenchmark(probed, genesis, call, settings);
+    return 'error' in answer ? { benchmarkError: answer.error } : {};
   };
   return { runtime, prepare };
 }

@@ -6,8 +6,17 @@ import type { Block } from '../node/builder';
 import { runtimeOf } from '../node/code';
 import type { RemoteNode } from '../node/remote';
 import type { Sandbox } from '../node/sandbox';
+import { EMPTY_STATE } from '../state/state';
 import { get } from '../state/trie';
-import { attemptRerun, blockRerun, extrinsicRerun, genesisRerun, type MadeBlock, type Rerun } from './reruns';
+import {
+  attemptRerun,
+  benchmarkRerun,
+  blockRerun,
+  extrinsicRerun,
+  genesisRerun,
+  type MadeBlock,
+  type Rerun,
+} from './reruns';
 
 function partOf(block: MadeBlock, index: number | undefined): Rerun {
   if (index === undefined) return blockRerun(block);
@@ -59,6 +68,10 @@ function withHash(sandbox: Sandbox, hash: Hex): Rerun {
 }
 
 export function rerunInSandbox(sandbox: Sandbox, target: RunTarget): Rerun {
+  if ('benchmark' in target) {
+    const { state } = sandbox.blocks.require(sandbox.blocks.hashAt(0));
+    return benchmarkRerun(runtimeOf(state), target.isEmpty ? EMPTY_STATE : state, target.benchmark);
+  }
   if ('block' in target) return inBlock(sandbox, keptBlock(sandbox, target.block), target.index);
   if ('hash' in target) return withHash(sandbox, target.hash);
   const base = sandbox.baseOn(keptBlock(sandbox, target.on));
@@ -66,6 +79,7 @@ export function rerunInSandbox(sandbox: Sandbox, target: RunTarget): Rerun {
 }
 
 export function rerunOnNode(node: RemoteNode, target: RunTarget): Rerun {
+  if ('benchmark' in target) throw new InputError('a benchmark runs only in the sandbox.', ['benchmark']);
   if ('hash' in target)
     throw new InputError('no extrinsic with this hash has been seen on this node.', ['hash']);
   if ('on' in target)
