@@ -67,4 +67,4 @@ export {
 } from './storage-write';
 export type { Timeouts } from './timeouts';
 export { readTypes, readTypesFile } from './types-file';
-export { inspect, type DevCaller } from './worker';
+export { devCaller, inspect, SandboxWorker, type DevCaller } from './worker';
