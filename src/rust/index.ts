@@ -2,7 +2,7 @@ export { findArtifacts, findScenarioFiles, type Artifact } from './artifacts';
 export { Cargo } from './ask-cargo';
 export { planBuild, planCommand, type BuildPlan } from './build-plan';
 export { builtWasm, requireDebugInfo } from './build-result';
-export { pathsIn, rustName } from './cargo';
+export { folderAbove, pathsIn, readToml, rustName, tableAt } from './cargo';
 export { disagreements, sourceCatalog } from './catalog';
 export { DEBUG_RUSTFLAGS, debugArguments } from './debug-build';
 export { declarationOf } from './declaration';
