@@ -8,7 +8,14 @@ export type { Step, TraceResult } from './debug';
 export type { CallRequest, ChainSummary, Outcome, Query, QueryResult, StorageChange } from './chain';
 export type { ChainEvent } from './display';
 export type { ChangedStep } from './session';
-export type { Reloaded, StartArgument, TraceArgument } from './operations';
+export type { Benchmark, Fit } from './bench';
+export type {
+  BenchmarkArgument,
+  BenchmarkResult,
+  Reloaded,
+  StartArgument,
+  TraceArgument,
+} from './operations';
 export type { ScenarioResult } from './scenario';
 export type { Chain, LibraryConnectArgument, LibrarySettings } from './library';
 

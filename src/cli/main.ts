@@ -4,16 +4,22 @@ import { parseArgs } from 'node:util';
 import { InputError, messageOf } from '../base';
 import { assetsIn } from '../chain';
 import { memoryEnvironment, Session } from '../session';
+import { runBenchmarkCommand } from './benchmark';
 import { decodeErrors } from './decode';
 import { print, warn } from './print';
 import { requireCoverageFile, testFiles } from './test';
 
 const USAGE = `Usage: palletscope test FILE... [--runtime WASM | --spec FILE] [--preset NAME] [--coverage FILE]
+       palletscope benchmark [--runtime WASM] [--pallet NAME] [--name NAME] [--steps N] [--repeat N]
+                             [--preset NAME | --no-preset] [--output PATH] [--template FILE] [--json]
        palletscope decode [TEXT] [--runtime FILE | --url URL] [--json]
 
 test runs each *.scenario.json on a fresh sandbox: on the chain given here, else on the one
 that the file names, else on the bundled runtime. --coverage writes the lines of your
 pallets that ran, as lcov, and needs a build with debug information.
+
+benchmark runs those of a build with the feature runtime-benchmarks, or of the bundled
+runtime. --output writes their weights, to a file for one pallet or into a folder.
 
 decode names the errors in TEXT, or in standard input. A pallet's error needs its runtime:
 a wasm, a chain spec or metadata, or the address of a node.
@@ -27,23 +33,40 @@ const OPTIONS = {
   preset: TEXT,
   coverage: TEXT,
   url: TEXT,
+  pallet: TEXT,
+  name: TEXT,
+  steps: TEXT,
+  repeat: TEXT,
+  output: TEXT,
+  template: TEXT,
+  'no-preset': { type: 'boolean' },
   json: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
 const FLAGS_OF = new Map([
   ['test', ['runtime', 'spec', 'preset', 'coverage']],
+  [
+    'benchmark',
+    ['runtime', 'pallet', 'name', 'steps', 'repeat', 'preset', 'no-preset', 'output', 'template', 'json'],
+  ],
   ['decode', ['runtime', 'spec', 'url', 'json']],
 ]);
+const RIVALS = [
+  ['runtime', 'spec', 'url'],
+  ['preset', 'no-preset'],
+];
 
 function checkFlags(command: string, values: Record<string, unknown>): void {
   const flags = FLAGS_OF.get(command);
-  if (!flags) throw new InputError('Name the command: "test" or "decode".');
+  if (!flags) throw new InputError(`Name the command: ${[...FLAGS_OF.keys()].join(', ')}.`);
   for (const [name, value] of Object.entries(values)) {
     if (!flags.includes(name)) throw new InputError(`${command} takes no --${name}.`);
     if (value === '') throw new InputError(`--${name} is empty. Give it a value, or leave it out.`);
   }
-  const [first, second] = ['runtime', 'spec', 'url'].filter((name) => name in values);
-  if (second) throw new InputError(`Give --${first} or --${second}, not both.`);
+  for (const rivals of RIVALS) {
+    const [first, second] = rivals.filter((name) => name in values);
+    if (second) throw new InputError(`Give --${first} or --${second}, not both.`);
+  }
 }
 
 async function main(): Promise<boolean> {
@@ -59,6 +82,15 @@ async function main(): Promise<boolean> {
   if (command === 'decode') {
     const text = rest.join(' ');
     return decodeErrors(session, rest.length && text !== '-' ? text : undefined, { ...values, file });
+  }
+  if (command === 'benchmark') {
+    if (rest.length)
+      throw new InputError(`benchmark takes only flags. For a pallet, give --pallet ${rest[0]}.`);
+    return runBenchmarkCommand(
+      session,
+      { ...values, preset: values['no-preset'] ? null : values.preset },
+      values.json,
+    );
   }
   if (!rest.length) throw new InputError('Name at least one scenario.');
   if (values.coverage) requireCoverageFile(values.coverage);

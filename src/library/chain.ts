@@ -6,6 +6,8 @@ import type { Failure } from '../errors';
 import type {
   AddAccountArgument,
   AddTypeArgument,
+  BenchmarkArgument,
+  BenchmarkResult,
   ConnectArgument,
   DecodedCall,
   DecodedKey,
@@ -75,6 +77,9 @@ export interface Chain {
   serve(argument: { port: number }): Promise<{ url: string }>;
   stopServing(argument?: NoArgument): Promise<void>;
   exportSpec(argument: FileArgument): Promise<{ file: string; warning: string }>;
+
+  /** Runs benchmarks on a genesis of their own. One that fails has an `error`, and is no rejection. */
+  benchmark(argument?: BenchmarkArgument): Promise<BenchmarkResult>;
 
   /** Runs it on a fresh sandbox of its own. */
   runScenario(argument: FileArgument): Promise<ScenarioResult>;

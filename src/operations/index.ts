@@ -11,6 +11,19 @@ export {
 } from './accounts';
 export { addTypeOperation, nodeForTypes, type AddTypeArgument } from './add-type';
 export { advanceOperation, MOST_BLOCKS } from './advance';
+export {
+  benchmark,
+  benchmarkOperation,
+  listBenchmarks,
+  planWeights,
+  runBenchmarks,
+  withBenchmarks,
+  type BenchmarkArgument,
+  type BenchmarkHooks,
+  type BenchmarkListing,
+  type BenchmarkResult,
+  type BenchmarkRun,
+} from './benchmark';
 export { callRuntimeOperation, type RuntimeCallArgument } from './call-runtime';
 export { connectOperation, disconnectOperation, type ConnectArgument } from './connect';
 export { debugOptions } from './debug-options';

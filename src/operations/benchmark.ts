@@ -1,0 +1,224 @@
+/** Runs a runtime's benchmarks, and writes their weights. */
+import {
+  fromHex,
+  InputError,
+  optionalText,
+  PalletscopeError,
+  wholeNumber,
+  writeWhole,
+  type Hex,
+  type Unchecked,
+} from '../base';
+import {
+  Benchmarks,
+  entriesOf,
+  loadTemplate,
+  select,
+  TIMES_ARE_ESTIMATES,
+  weightsFiles,
+  weightsText,
+  type Benchmark,
+  type BenchmarkName,
+  type Entry,
+  type FullEnding,
+  type ListedBenchmark,
+  type Measurements,
+  type Renderer,
+} from '../bench';
+import { CODE, MissingFeatureError } from '../protocol';
+import type { BenchmarkSource } from '../sandbox';
+import { readBuild, sourceOf } from '../session';
+import { buildWithFeature } from './feature-build';
+import type { Context, Operation } from './operation';
+
+export interface BenchmarkArgument {
+  /** Its name in the runtime, or its crate's. All of them by default. */
+  pallet?: string;
+  /** One benchmark. */
+  name?: string;
+  /** The values that each component takes; 50 by default. */
+  steps?: number;
+  /** The timed runs of each step; 20 by default. */
+  repeat?: number;
+  /** A `runtime-benchmarks` build, where the running one is none. */
+  runtime?: string;
+  /** The genesis preset; `development` by default. With null, the state is empty. */
+  preset?: string | null;
+  /** A weights file, or a folder for one of each pallet. */
+  output?: string;
+  /** A Handlebars template for it, as `frame-omni-bencher` takes one. */
+  template?: string;
+}
+
+export interface BenchmarkResult {
+  benchmarks: Benchmark[];
+  /** Those that returned `BenchmarkError::Skip`. */
+  skipped: BenchmarkName[];
+  /** The weights files that were written. */
+  files: string[];
+  notes: string[];
+}
+
+export interface BenchmarkListing {
+  /** The build's file; absent for the running code. */
+  readonly runtime: string | undefined;
+  readonly specName: string;
+  readonly benchmarks: ListedBenchmark[];
+  /** Where genesis is not just what the build says. */
+  readonly notes: string[];
+}
+
+export interface BenchmarkRun extends BenchmarkListing, Measurements {}
+
+export interface BenchmarkHooks {
+  /** Takes the place of `pallet` and `name`. */
+  readonly only?: (listed: ListedBenchmark) => boolean;
+  /** Before any of them runs. */
+  readonly onChosen?: (chosen: ListedBenchmark[], all: ListedBenchmark[]) => void;
+  readonly onStart?: (listed: ListedBenchmark) => void;
+  readonly onEnd?: (ending: FullEnding) => void;
+}
+
+type Given = Unchecked<BenchmarkArgument>;
+
+const MOST = { steps: 1000, repeat: 1000 };
+
+/** A sandbox's file comes with it, since a chain spec has the genesis too. */
+async function runningSource({ session, chain }: Context): Promise<BenchmarkSource> {
+  const code = fromHex(await chain.use(({ rpc }) => rpc.request<Hex>('state_getStorage', [`0x${CODE}`])));
+  const history = chain.sandbox?.source.history;
+  const build = history?.kept(history.start.build);
+  return build
+    ? { ...sourceOf(build, session.environment.assets), code }
+    : { file: "the chain's code", bytes: code };
+}
+
+/** Gives `work` the benchmarks of the build that the argument means. */
+export async function withBenchmarks<T>(
+  context: Context,
+  given: Pick<Given, 'runtime' | 'preset'>,
+  work: (listing: BenchmarkListing, entries: Entry[], benchmarks: Benchmarks) => T | Promise<T>,
+): Promise<T> {
+  const { environment } = context.session;
+  const { assets } = environment;
+  const preset = given.preset === null ? null : optionalText(given.preset, 'preset');
+  const runtime = await buildWithFeature(context, 'runtime-benchmarks', given.runtime);
+  const source =
+    runtime === undefined ? await runningSource(context) : sourceOf(await readBuild(runtime, assets), assets);
+  return Benchmarks.open(
+    { assets, settings: environment.sandboxSettings(), source, preset },
+    context,
+    (benchmarks) => {
+      if (!benchmarks) throw new MissingFeatureError('runtime-benchmarks', source.file);
+      const [{ specName, notes }, entries] = [benchmarks.catalog, entriesOf(benchmarks.catalog)];
+      return work(
+        { runtime, specName, notes, benchmarks: entries.map(({ listed }) => listed) },
+        entries,
+        benchmarks,
+      );
+    },
+  );
+}
+
+export function listBenchmarks(
+  context: Context,
+  given: Pick<Given, 'runtime' | 'preset'>,
+): Promise<BenchmarkListing> {
+  return withBenchmarks(context, given, (listing) => listing);
+}
+
+export async function runBenchmarks(
+  context: Context,
+  given: Given,
+  hooks: BenchmarkHooks = {},
+): Promise<BenchmarkRun> {
+  const [pallet, name] = [optionalText(given.pallet, 'pallet'), optionalText(given.name, 'name')];
+  const plan = {
+    steps: wholeNumber(given.steps ?? 50, 'steps', 2, MOST.steps),
+    repeat: wholeNumber(given.repeat ?? 20, 'repeat', 1, MOST.repeat),
+  };
+  return withBenchmarks(context, given, async (listing, entries, benchmarks) => {
+    const { only } = hooks;
+    const chosen = only
+      ? entries.filter(({ listed }) => only(listed))
+      : select(entries, benchmarks.catalog, pallet, name);
+    if (!chosen.length && !only)
+      throw new PalletscopeError(
+        'unsupported',
+        'This build has no benchmarks to run. List its pallets in define_benchmarks!. One that is marked "extra" runs only when it is named.',
+      );
+    hooks.onChosen?.(
+      chosen.map(({ listed }) => listed),
+      listing.benchmarks,
+    );
+    const endings: FullEnding[] = [];
+    for (const [at, entry] of chosen.entries()) {
+      context.say?.(`${entry.listed.pallet}.${entry.listed.name}`);
+      hooks.onStart?.(entry.listed);
+      const ending = await benchmarks.run(entry, plan, (fraction) =>
+        context.report?.((at + fraction) / chosen.length),
+      );
+      endings.push(ending);
+      hooks.onEnd?.(ending);
+    }
+    return { ...listing, ...plan, endings };
+  });
+}
+
+async function rendererOf({ session }: Context, template: unknown): Promise<Renderer | undefined> {
+  if (template === undefined) return undefined;
+  session.environment.workspace?.requireTrust("run a workspace's template");
+  return loadTemplate(session.pathOf(template, 'template'));
+}
+
+/** The text of each weights file of a run. Nothing is written. With `textOf`, a file's unsaved text is built on. */
+export async function planWeights(
+  context: Context,
+  run: BenchmarkRun,
+  given: Pick<Given, 'output' | 'template'>,
+  textOf?: (file: string) => string | undefined,
+): Promise<{ files: { file: string; text: string }[]; notes: string[] }> {
+  const [output, render] = [
+    context.session.pathOf(given.output, 'output'),
+    await rendererOf(context, given.template),
+  ];
+  const chosen = run.endings.map(({ benchmark }) => benchmark);
+  const planned = weightsFiles(output, chosen, run.benchmarks, textOf).map((each) => ({
+    file: each.file,
+    ...weightsText(each, run, render),
+  }));
+  return {
+    files: planned.flatMap(({ file, text }) => (text === undefined ? [] : { file, text })),
+    notes: planned.flatMap(({ notes }) => notes),
+  };
+}
+
+/** The operation, for a caller that shows each benchmark as it ends. */
+export async function benchmark(
+  context: Context,
+  given: Given,
+  hooks: BenchmarkHooks = {},
+): Promise<BenchmarkResult> {
+  const output = given.output === undefined ? undefined : context.session.pathOf(given.output, 'output');
+  if (!output && given.template !== undefined)
+    throw new InputError('a template is for a weights file. Name that as "output".', ['template']);
+  // What would keep the file from being made is found before the runs, which take a while.
+  await rendererOf(context, given.template);
+  const run = await runBenchmarks(context, given, {
+    ...hooks,
+    onChosen: (chosen, all) => void (output && weightsFiles(output, chosen, all)),
+  });
+  const { files = [], notes = [] } = output ? await planWeights(context, run, given) : {};
+  for (const { file, text } of files) await writeWhole(file, text);
+  return {
+    benchmarks: run.endings.flatMap((ending) => (ending.status === 'skipped' ? [] : ending.benchmark)),
+    skipped: run.endings.flatMap((ending) => (ending.status === 'skipped' ? ending.benchmark : [])),
+    files: files.map(({ file }) => file),
+    notes: [...run.notes, ...notes, TIMES_ARE_ESTIMATES],
+  };
+}
+
+export const benchmarkOperation: Operation<BenchmarkArgument, BenchmarkResult> = {
+  fields: ['pallet', 'name', 'steps', 'repeat', 'runtime', 'preset', 'output', 'template'],
+  run: (context, given) => benchmark(context, given),
+};
