@@ -13,6 +13,13 @@ export const RUNTIMES = {
     debug: { unoptimised: ['sandbox-runtime', 'pallet-erc20'] },
     wasm: 'media/sandbox-debug.wasm',
   },
+  'sandbox-checks': {
+    folder: 'runtime',
+    artifact: 'sandbox_runtime',
+    feature: 'runtime-benchmarks,try-runtime',
+    debug: {},
+    wasm: 'media/sandbox-checks.wasm',
+  },
   'auction-debug': {
     folder: 'test/runtimes/auction',
     artifact: 'auction_runtime',
@@ -27,6 +34,13 @@ export const RUNTIMES = {
     artifact: 'auction_runtime',
     debug: {},
     wasm: 'test/fixtures/auction-optimised.wasm',
+  },
+  gauge: {
+    folder: 'test/runtimes/gauge',
+    artifact: 'gauge_runtime',
+    feature: 'runtime-benchmarks',
+    debug: {},
+    wasm: 'test/fixtures/gauge.wasm',
   },
   ethereum: {
     folder: 'test/runtimes/ethereum',
