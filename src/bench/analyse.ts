@@ -1,14 +1,6 @@
 /** From a benchmark's samples to its figures. */
 import type { BenchmarkSample, DeclaredBenchmark, StorageBounds } from '../sandbox';
-import {
-  along,
-  byStep,
-  fitLeastSquares,
-  fitMedianSlopes,
-  median,
-  type Analysis,
-  type Observation,
-} from './fit';
+import { byStep, fitLeastSquares, fitMedianSlopes, median, type Analysis, type Observation } from './fit';
 import { bendOf } from './growth';
 import { estimateProof, MARKS, strayModes, type CountedStep, type Touch } from './proof-estimate';
 import type { BenchmarkName, Fit, Measured, Point, TouchedItem } from './result';
@@ -31,6 +23,20 @@ export interface Figures {
 
 /** `leastTime` is what a busy machine disturbs least. */
 type FullPoint = Point & { readonly leastTime: number };
+
+/** Time and proofs flatten by themselves, as caches warm up and the trie deepens. Less time than a read's is noise. */
+const GROWING = [
+  { measure: 'reads', subject: 'The reads grow', negligible: 2, mayFlatten: false },
+  { measure: 'writes', subject: 'The writes grow', negligible: 2, mayFlatten: false },
+  { measure: 'proofSize', subject: 'The proof grows', negligible: 500, mayFlatten: true },
+  { measure: 'leastTime', subject: 'The time grows', negligible: 25_000_000, mayFlatten: true },
+] as const;
+
+const MARK_WARNINGS = {
+  [MARKS.override]: 'It overrides its result, so these figures were not measured.',
+  [MARKS.skipped]:
+    'It has skip_meta, so its storage items are unknown, and its proof size is only what was measured.',
+};
 
 function nameOf({ bounds, prefix }: Touch): string {
   return bounds ? `${bounds.pallet}.${bounds.item}` : `0x${prefix}`;
@@ -64,32 +70,36 @@ function pointsOf({ counted, timed }: Samples, sizes: readonly number[]): FullPo
 }
 
 function growthWarnings({ components }: DeclaredBenchmark, points: readonly FullPoint[]): string[] {
-  const measures = {
-    reads: 'The reads grow',
-    writes: 'The writes grow',
-    proofSize: 'The proof grows',
-    leastTime: 'The time grows',
-  };
   return components.flatMap(({ name }) => {
-    const series = along(points, name).filter(({ component }) => component === name);
-    return (Object.keys(measures) as (keyof typeof measures)[]).flatMap((measure) => {
-      const bend = bendOf(series.map((point) => [point.values[name] as number, point[measure]]));
-      // Time and proofs flatten by themselves, as caches warm up and the trie deepens.
-      if (!bend || (bend === 'slower' && measure !== 'reads' && measure !== 'writes')) return [];
-      return `${measures[measure]} ${bend} than linearly in ${name}. A weight is a straight line, so it is too low in a part of the range.`;
+    const series = points.filter(({ component }) => component === name);
+    return GROWING.flatMap(({ measure, subject, negligible, mayFlatten }) => {
+      const bend = bendOf(
+        series.map((point) => [point.values[name] as number, point[measure]]),
+        negligible,
+        measure === 'leastTime',
+      );
+      if (!bend || (bend === 'slower' && mayFlatten)) return [];
+      return `${subject} ${bend} than linearly in ${name}. A weight is a straight line, so it is too low in a part of the range.`;
     });
   });
 }
 
 function storageWarnings(touches: readonly Touch[]): string[] {
-  return touches.flatMap((touch) => {
-    if (touch.mark === MARKS.override) return 'It overrides its result, so these figures were not measured.';
-    if (touch.mark)
-      return 'It has skip_meta, so its storage items are unknown, and its proof size is only what was measured.';
-    if (touch.bounds?.maxSize !== undefined || touch.mode === 'Ignored') return [];
-    const cause = touch.bounds ? 'has no size bound' : 'is a key of no storage item, and has no size bound';
-    return `${nameOf(touch)} ${cause}, so a real proof can be larger than what this setup needed.`;
-  });
+  const unbounded = touches.filter(
+    ({ mark, bounds, mode }) => !mark && bounds?.maxSize === undefined && mode !== 'Ignored',
+  );
+  const strangers = unbounded.filter(({ bounds }) => !bounds).map(nameOf);
+  const others = strangers.length > 1 ? ` and ${strangers.length - 1} more` : '';
+  const causes = [
+    ...unbounded.flatMap((touch) => (touch.bounds ? `${nameOf(touch)} has no size bound` : [])),
+    ...strangers
+      .slice(0, 1)
+      .map((key) => `Keys outside the storage items (${key}${others}) have no size bound`),
+  ];
+  return [
+    ...touches.flatMap(({ mark }) => (mark ? (MARK_WARNINGS[mark] as string) : [])),
+    ...causes.map((cause) => `${cause}, so a real proof can be larger than what this setup needed.`),
+  ];
 }
 
 export function analyse(

@@ -140,7 +140,7 @@ export function medianLine(points: readonly (readonly [x: number, y: number])[])
 }
 
 /** Those in which every component but this one has its highest value. */
-export function along<T extends Step>(observations: readonly T[], name: string): T[] {
+function along<T extends Step>(observations: readonly T[], name: string): T[] {
   const { values: most = {} } = observations.find(({ component }) => component === name) ?? {};
   return observations.filter(({ values }) =>
     Object.keys(values).every((each) => each === name || values[each] === most[each]),

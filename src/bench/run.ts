@@ -2,7 +2,7 @@
 import { codeOf, messageOf, PalletscopeError, type Progress } from '../base';
 import { devCaller, SandboxWorker, type Assets, type DevCaller } from '../chain';
 import { benchmarkFailure, panicFailure, type Failure } from '../errors';
-import type { BenchmarkCatalog, BenchmarkSource, Panic, SandboxSettings } from '../sandbox';
+import type { BenchmarkCatalog, ChainFileSource, Panic, SandboxSettings } from '../sandbox';
 import { analyse, type Figures } from './analyse';
 import { measure, type Plan } from './measure';
 import type { BenchmarkEnding } from './result';
@@ -14,7 +14,7 @@ export type FullEnding =
 export interface Opening {
   readonly assets: Assets;
   readonly settings: SandboxSettings;
-  readonly source: BenchmarkSource;
+  readonly source: ChainFileSource;
   /** Null for an empty state. */
   readonly preset?: string | null;
 }
