@@ -1,17 +1,6 @@
 /** Runs a runtime's benchmarks, and writes their weights. */
+import { InputError, optionalText, PalletscopeError, wholeNumber, writeWhole, type Unchecked } from '../base';
 import {
-  fromHex,
-  InputError,
-  optionalText,
-  PalletscopeError,
-  wholeNumber,
-  writeWhole,
-  type Hex,
-  type Unchecked,
-} from '../base';
-import {
-  Benchmarks,
-  entriesOf,
   loadTemplate,
   select,
   TIMES_ARE_ESTIMATES,
@@ -19,16 +8,12 @@ import {
   weightsText,
   type Benchmark,
   type BenchmarkName,
-  type Entry,
   type FullEnding,
   type ListedBenchmark,
   type Measurements,
   type Renderer,
 } from '../bench';
-import { CODE, MissingFeatureError } from '../protocol';
-import type { BenchmarkSource } from '../sandbox';
-import { readBuild, sourceOf } from '../session';
-import { buildWithFeature } from './feature-build';
+import { withBenchmarks, type BenchmarkListing } from './open-benchmarks';
 import type { Context, Operation } from './operation';
 
 export interface BenchmarkArgument {
@@ -59,15 +44,6 @@ export interface BenchmarkResult {
   notes: string[];
 }
 
-export interface BenchmarkListing {
-  /** The build's file; absent for the running code. */
-  readonly runtime: string | undefined;
-  readonly specName: string;
-  readonly benchmarks: ListedBenchmark[];
-  /** Where genesis is not just what the build says. */
-  readonly notes: string[];
-}
-
 export interface BenchmarkRun extends BenchmarkListing, Measurements {}
 
 export interface BenchmarkHooks {
@@ -83,50 +59,6 @@ type Given = Unchecked<BenchmarkArgument>;
 
 const MOST = { steps: 1000, repeat: 1000 };
 
-/** A sandbox's file comes with it, since a chain spec has the genesis too. */
-async function runningSource({ session, chain }: Context): Promise<BenchmarkSource> {
-  const code = fromHex(await chain.use(({ rpc }) => rpc.request<Hex>('state_getStorage', [`0x${CODE}`])));
-  const history = chain.sandbox?.source.history;
-  const build = history?.kept(history.start.build);
-  return build
-    ? { ...sourceOf(build, session.environment.assets), code }
-    : { file: "the chain's code", bytes: code };
-}
-
-/** Gives `work` the benchmarks of the build that the argument means. */
-export async function withBenchmarks<T>(
-  context: Context,
-  given: Pick<Given, 'runtime' | 'preset'>,
-  work: (listing: BenchmarkListing, entries: Entry[], benchmarks: Benchmarks) => T | Promise<T>,
-): Promise<T> {
-  const { environment } = context.session;
-  const { assets } = environment;
-  const preset = given.preset === null ? null : optionalText(given.preset, 'preset');
-  const runtime = await buildWithFeature(context, 'runtime-benchmarks', given.runtime);
-  const source =
-    runtime === undefined ? await runningSource(context) : sourceOf(await readBuild(runtime, assets), assets);
-  return Benchmarks.open(
-    { assets, settings: environment.sandboxSettings(), source, preset },
-    context,
-    (benchmarks) => {
-      if (!benchmarks) throw new MissingFeatureError('runtime-benchmarks', source.file);
-      const [{ specName, notes }, entries] = [benchmarks.catalog, entriesOf(benchmarks.catalog)];
-      return work(
-        { runtime, specName, notes, benchmarks: entries.map(({ listed }) => listed) },
-        entries,
-        benchmarks,
-      );
-    },
-  );
-}
-
-export function listBenchmarks(
-  context: Context,
-  given: Pick<Given, 'runtime' | 'preset'>,
-): Promise<BenchmarkListing> {
-  return withBenchmarks(context, given, (listing) => listing);
-}
-
 export async function runBenchmarks(
   context: Context,
   given: Given,
@@ -137,7 +69,7 @@ export async function runBenchmarks(
     steps: wholeNumber(given.steps ?? 50, 'steps', 2, MOST.steps),
     repeat: wholeNumber(given.repeat ?? 20, 'repeat', 1, MOST.repeat),
   };
-  return withBenchmarks(context, given, async (listing, entries, benchmarks) => {
+  return withBenchmarks(context, given, async ({ listing, entries, benchmarks }) => {
     const { only } = hooks;
     const chosen = only
       ? entries.filter(({ listed }) => only(listed))

@@ -19,6 +19,7 @@ export async function debugOptions(
     bundled: {
       runtime: assets.bundledRuntime,
       debugBuild: assets.bundledDebugBuild,
+      checksBuild: assets.bundledChecksBuild,
       sources: assets.bundledSources,
     },
     ss58Prefix: connection.format.ss58Prefix,

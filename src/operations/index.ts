@@ -14,16 +14,14 @@ export { advanceOperation, MOST_BLOCKS } from './advance';
 export {
   benchmark,
   benchmarkOperation,
-  listBenchmarks,
   planWeights,
   runBenchmarks,
-  withBenchmarks,
   type BenchmarkArgument,
   type BenchmarkHooks,
-  type BenchmarkListing,
   type BenchmarkResult,
   type BenchmarkRun,
 } from './benchmark';
+export { planBenchmarkRerun } from './benchmark-rerun';
 export { callRuntimeOperation, type RuntimeCallArgument } from './call-runtime';
 export { connectOperation, disconnectOperation, type ConnectArgument } from './connect';
 export { debugOptions } from './debug-options';
@@ -33,6 +31,7 @@ export { decodeKeyOperation, parseRawKey, type DecodedKey } from './decode-key';
 export { exportSpecOperation } from './export-spec';
 export { buildWithFeature } from './feature-build';
 export { fund, fundByWriting, fundDevAccounts, fundOperation, type FundArgument } from './fund';
+export { listBenchmarks, type BenchmarkListing } from './open-benchmarks';
 export { perform, type Context, type NoArgument, type Operation } from './operation';
 export { previewOperation } from './preview';
 export { queryOperation } from './query';

@@ -4,11 +4,6 @@ import type { ChainFileSource, Panic } from './contract';
 /** The SDK's own runs use this many pages of 64 KB, twice a node's. */
 export const BENCHMARK_HEAP_PAGES = 4096;
 
-export interface BenchmarkSource extends ChainFileSource {
-  /** The code that runs now, which after an upgrade is not the file's. */
-  code?: Uint8Array;
-}
-
 /** A benchmark as the runtime lists it. `crate` and `instance` are the two halves of its line in `define_benchmarks!`. */
 export interface DeclaredBenchmark {
   crate: string;
@@ -64,6 +59,6 @@ export interface BenchmarkMethods {
    * Builds the state that each run starts from, which with a `preset` of null is empty. Gives null where the runtime
    * has no `Benchmark` API.
    */
-  dev_openBenchmarks(source: BenchmarkSource, preset?: string | null): BenchmarkCatalog | null;
+  dev_openBenchmarks(source: ChainFileSource, preset?: string | null): BenchmarkCatalog | null;
   dev_runBenchmark(call: BenchmarkCall): BenchmarkAnswer;
 }

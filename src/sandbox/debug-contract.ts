@@ -21,8 +21,8 @@ export interface DebugOptions {
   runtime?: string;
   /** Builds that are used if they prove to be the code's. */
   candidates: string[];
-  /** The bundled runtime, its debug build, and the folder of its source. */
-  bundled: { runtime: string; debugBuild: string; sources: string };
+  /** The bundled runtime, its two other builds, and the folder of its source. */
+  bundled: { runtime: string; debugBuild: string; checksBuild: string; sources: string };
   /** The workspace's folders, and its crates by their names in Rust. */
   folders: string[];
   crates: [name: string, folder: string][];

@@ -4,7 +4,6 @@ export {
   type BenchmarkCall,
   type BenchmarkCatalog,
   type BenchmarkSample,
-  type BenchmarkSource,
   type DeclaredBenchmark,
   type StorageBounds,
 } from './benchmark-contract';

@@ -6,19 +6,28 @@ import { Debuggee } from '../debug';
 import {
   debugOptions,
   OtherRuntimeError,
+  planBenchmarkRerun,
   planRerun,
   startSandboxOperation,
   TRACE_FIELDS,
   traceFormOf,
   type Context,
 } from '../operations';
+import { openSandbox } from '../session';
 import { onNewRuns } from './observers';
 import { loadScenario } from './operations';
 import { runScenario, type RunResult } from './run';
 
 type Configuration = Record<string, unknown>;
 
-const FIELDS: readonly string[] = [...TRACE_FIELDS, 'scenario', 'preset', 'stopOnFailure', 'stopOnEntry'];
+const FIELDS: readonly string[] = [
+  ...TRACE_FIELDS,
+  'scenario',
+  'benchmark',
+  'preset',
+  'stopOnFailure',
+  'stopOnEntry',
+];
 const EDITOR_FIELDS =
   /^(name|type|request|noDebug|(preLaunch|postDebug|preRestart|postRestart)Task|presentation|internalConsoleOptions|serverReadyAction|debugServer|suppress\w+|windows|osx|linux)$/;
 
@@ -35,14 +44,42 @@ async function closingOnError(
   }
 }
 
+function refuseOthers(configuration: Configuration, own: 'scenario' | 'benchmark'): void {
+  const stray = [...TRACE_FIELDS, 'scenario', 'benchmark'].find(
+    (field) => field !== 'runtime' && field !== own && configuration[field] !== undefined,
+  );
+  if (stray) throw new InputError(`this does not go with "${own}". Leave one of the two out.`, [stray]);
+}
+
+/** It runs on a chain of its own, of which only genesis is used. */
+async function launchBenchmark(context: Context, configuration: Configuration): Promise<Debuggee> {
+  refuseOthers(configuration, 'benchmark');
+  const { session } = context;
+  const { target, plan, notes } = await planBenchmarkRerun(context, configuration);
+  const { connection } = await openSandbox(
+    session.connectionOptions(),
+    session.environment.sandboxSettings(),
+    Promise.resolve(plan),
+    context,
+  );
+  let debuggee: Debuggee | undefined;
+  return closingOnError(
+    () => debuggee,
+    async () => {
+      debuggee = await Debuggee.open(connection, await debugOptions(session, connection));
+      for (const note of notes) debuggee.notes.add(note);
+      await debuggee.add([target]);
+    },
+  ).finally(() => connection.close());
+}
+
 /** The scenario runs to its end first, on a chain of its own. All that it ran is then the debugger's time line. */
 function launchScenario(
   { session, signal }: Context,
   configuration: Configuration,
   onResult?: (result: RunResult) => void,
 ): Promise<Debuggee> {
-  const stray = TRACE_FIELDS.find((field) => field !== 'runtime' && configuration[field] !== undefined);
-  if (stray) throw new InputError('this does not go with "scenario". Leave one of the two out.', [stray]);
+  refuseOthers(configuration, 'scenario');
   const loaded = loadScenario(session, session.pathOf(configuration.scenario, 'scenario'));
   const scenario = { ...loaded, preset: optionalText(configuration.preset, 'preset') ?? loaded.preset };
   const { runtime: given } = configuration;
@@ -88,7 +125,7 @@ async function launchRerun(context: Context, configuration: Configuration): Prom
   const argument = Object.fromEntries(TRACE_FIELDS.map((field) => [field, configuration[field]]));
   if (['block', 'hash', 'call'].every((field) => argument[field] === undefined))
     throw new InputError(
-      'Give a "call" with its "args" and its "signer", a "scenario", a "block", or an extrinsic\'s "hash".',
+      'Give a "call" with its "args" and its "signer", a "scenario", a "benchmark", a "block", or an extrinsic\'s "hash".',
     );
   traceFormOf(argument);
   const start = (own: Context): Promise<unknown> => {
@@ -120,10 +157,13 @@ export async function launchDebugger(
   configuration: Configuration,
   onResult?: (result: RunResult) => void,
 ): Promise<Debuggee> {
-  const isScenario = configuration.scenario !== undefined;
-  const debuggee = await (isScenario
-    ? launchScenario(context, configuration, onResult)
-    : launchRerun(context, configuration));
+  const launch =
+    configuration.scenario !== undefined
+      ? launchScenario
+      : configuration.benchmark !== undefined
+        ? launchBenchmark
+        : launchRerun;
+  const debuggee = await launch(context, configuration, onResult);
   // VS Code and other extensions add fields of their own, so one that we do not know is no error.
   for (const field of Object.keys(configuration))
     if (!field.startsWith('_') && !FIELDS.includes(field) && !EDITOR_FIELDS.test(field))

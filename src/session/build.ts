@@ -25,6 +25,10 @@ export function pathOfBuild({ file }: Pick<Build, 'file'>, assets: Assets): stri
 export async function readBuild(file: string | undefined, assets: Assets): Promise<LoadedBuild> {
   const path = pathOfBuild({ file }, assets);
   const content = readLargeDebugBuild(path) ?? (await readLimitedAsync(path, LIMITS.chainFileBytes));
+  return loadedBuild(file === assets.bundledRuntime ? undefined : file, content);
+}
+
+export async function loadedBuild(file: string | undefined, content: Uint8Array): Promise<LoadedBuild> {
   // A debug build is too large to be hashed at once, or copied to the worker, without a stall.
   const [bytes, hash, pause] = [
     new Uint8Array(new SharedArrayBuffer(content.length)),
@@ -37,7 +41,7 @@ export async function readBuild(file: string | undefined, assets: Assets): Promi
     hash.update(piece);
     bytes.set(piece, at);
   }
-  return { file: file === assets.bundledRuntime ? undefined : file, hash: hash.digest('hex'), bytes };
+  return { file, hash: hash.digest('hex'), bytes };
 }
 
 /** False once the file was rebuilt or removed. */

@@ -1,4 +1,4 @@
-export { isInItsFile, readBuild, sourceOf, type Build } from './build';
+export { isInItsFile, loadedBuild, readBuild, sourceOf, type Build, type LoadedBuild } from './build';
 export type { Client } from './clients';
 export type { Environment, RuntimeFile, Workspace } from './environment';
 export { ErrorResolver, type NamedErrors } from './error-resolver';
@@ -13,6 +13,13 @@ export { RunningChain } from './running-chain';
 export { SavedHistories, type SavedHistory } from './saved-histories';
 export { isSentCall, requestOf } from './sent-calls';
 export { Session } from './session';
-export { openNode, openSandbox, type NodeSource, type Opened, type SandboxSource } from './source';
+export {
+  openNode,
+  openSandbox,
+  type SandboxPlan,
+  type NodeSource,
+  type Opened,
+  type SandboxSource,
+} from './source';
 export { sourceMapFrom } from './source-map';
 export { watchBuilds } from './watch-builds';

@@ -13,7 +13,7 @@ import {
   type TestRun,
   type WorkspaceFolder,
 } from 'vscode';
-import { PalletscopeError } from '../../base';
+import { isObject, PalletscopeError } from '../../base';
 import type { Launcher } from '../../debug/adapter/adapter';
 import { launchDebugger, loadScenario, type RunResult } from '../../scenario';
 import { isInItsFile } from '../../session';
@@ -55,7 +55,8 @@ function withPathsFrom(
   return configuration;
 }
 
-function nameOf({ call, scenario, block }: Args): string {
+function nameOf({ call, scenario, benchmark, block }: Args): string {
+  if (isObject(benchmark)) return `Benchmark ${String(benchmark.name)}`;
   if (typeof scenario === 'string') return basename(scenario);
   return typeof call === 'string' ? call : block === undefined ? 'Extrinsic' : 'Block';
 }
@@ -145,7 +146,9 @@ export class DebugSessions {
   }
 
   /** What a task has just built, where that is not what would run anyway. */
-  private async justBuilt({ scenario }: Args): Promise<string | undefined> {
+  private async justBuilt({ scenario, benchmark }: Args): Promise<string | undefined> {
+    // The newest build with benchmarks is found anyway.
+    if (benchmark !== undefined) return undefined;
     const { chain, session } = this.editor;
     await chain.settled();
     if (scenario !== undefined && loadScenario(session, session.pathOf(scenario, 'scenario')).chain)

@@ -67,7 +67,9 @@ interface Choice {
 
 function choose(runtime: Runtime, options: DebugOptions): Choice {
   const wasm = wasmOf(inMemory(runtime.code));
-  const own: Build = { module: moduleOf(wasm), wasm, file: fileOfCode(runtime.code), isTwin: true };
+  const file = fileOfCode(runtime.code);
+  const isBundled = file?.path === options.bundled.checksBuild;
+  const own: Build = { module: moduleOf(wasm), wasm, file, isTwin: true, isBundled };
   const choice = (build: Build, ...notes: string[]): Choice => ({
     program: new Program(build, runtime),
     notes,

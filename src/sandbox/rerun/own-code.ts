@@ -59,6 +59,13 @@ function isRuntimeApi({ path, trait = '' }: RustName): boolean {
   return trait.includes('::runtime_decl_for_') || /::api::[A-Z]\w*_\w+/.test(path.join('::'));
 }
 
+/** `#[benchmarks]` moves each benchmark's body into this method of a type that has the benchmark's name. */
+function isBenchmarkBody({ path, trait = '' }: RustName): boolean {
+  return (
+    path.at(-1) === 'instance' && path.at(-2) !== 'SelectedBenchmark' && /\bBenchmarkingSetup\b/.test(trait)
+  );
+}
+
 /** The name in an attribute or a `derive` starts before this column, and the body of a function on one line after it. */
 const ATTRIBUTE_COLUMNS = 16;
 
@@ -151,7 +158,7 @@ export class WrittenCode {
     const { name } = routine;
     const extent = this.extents.get(routine);
     if (!extent || isRuntimeApi(name)) return false;
-    if (this.isWrappedBody(routine)) return true;
+    if (this.isWrappedBody(routine) || (isBenchmarkBody(name) && extent.hasBody)) return true;
     if (this.macroLines.has(placeKey(routine))) return false;
     const { hasBody, columns } = extent;
     // What an attribute makes has two columns: where that starts and where it ends. So has a body of one call.

@@ -1,26 +1,19 @@
 /** The owner's methods that run a runtime's benchmarks. */
-import { causeOf, codeOf, PalletscopeError, sameBytes } from '../../base';
+import { causeOf, codeOf, PalletscopeError } from '../../base';
 import { hasFeature } from '../../protocol';
-import type { BenchmarkCatalog, BenchmarkMethods, BenchmarkSource } from '../benchmark-contract';
+import type { BenchmarkCatalog, BenchmarkMethods } from '../benchmark-contract';
 import { listBenchmarks, runBenchmark } from '../benchmark/api';
 import { STATE_VERSION } from '../benchmark/database';
-import { readChainFile, type ChainFile } from '../node/chain-file';
+import { readChainFile } from '../node/chain-file';
 import { genesisState } from '../node/genesis';
 import { EMPTY_STATE, withRoots, type State } from '../state/state';
 import { guarded, orTrap, Trap } from '../vm/guard';
-import { Runtime } from '../vm/runtime';
+import type { Runtime } from '../vm/runtime';
 import type { Service } from './handler';
 import type { PortState } from './owner';
 
 /** How many time limits the building of genesis may take. */
 const GENESIS_PATIENCE = 6;
-
-function readSource({ code, ...source }: BenchmarkSource): ChainFile & { runtime: Runtime } {
-  const file = readChainFile(source);
-  return !code || sameBytes(code, file.code)
-    ? file
-    : { kind: 'runtime', identity: file.identity, code, runtime: Runtime.of(code) };
-}
 
 function palletsOf(runtime: Runtime): BenchmarkCatalog['pallets'] {
   try {
@@ -40,7 +33,7 @@ export function benchmarkService({ settings }: PortState): Service {
   let opened: { runtime: Runtime; genesis: State } | undefined;
   const methods: BenchmarkMethods = {
     dev_openBenchmarks(source, preset) {
-      const { runtime, ...file } = readSource(source);
+      const { runtime, ...file } = readChainFile(source);
       if (!hasFeature(runtime.version.apis, 'runtime-benchmarks')) return null;
       const notes: string[] = [];
       try {
