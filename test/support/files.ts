@@ -9,6 +9,8 @@ export const WASM = {
   shapes: join(ROOT, 'test/fixtures/shapes.wasm'),
   upgraded: join(ROOT, 'test/fixtures/shapes-upgraded.wasm'),
   parachain: join(ROOT, 'test/fixtures/shapes-parachain.wasm'),
+  checks: join(ROOT, 'media/sandbox-checks.wasm'),
+  gauge: join(ROOT, 'test/fixtures/gauge.wasm'),
   ethereum: join(ROOT, 'test/fixtures/ethereum.wasm'),
 };
 

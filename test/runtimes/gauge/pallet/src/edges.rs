@@ -219,7 +219,7 @@ mod benchmarking {
 		}
 
 		#[benchmark]
-		fn square_time(n: Linear<0, 300>) {
+		fn square_time(n: Linear<0, 1500>) {
 			#[block]
 			{
 				(0..n * n).for_each(|each| _ = core::hint::black_box(each));
