@@ -14,7 +14,7 @@ use frame_support::{
 };
 use frame_system::{EnsureRoot, EnsureRootWithSuccess, EnsureSigned};
 use scale_info::TypeInfo;
-use sp_keyring::Sr25519Keyring::{Alice, Bob, Dave};
+use sp_keyring::Sr25519Keyring::{self, Alice, Bob, Dave};
 use sp_runtime::{traits::IdentityLookup, Percent};
 
 parameter_types! {
@@ -122,7 +122,9 @@ impl pallet_multisig::Config for Runtime {
 	type WeightInfo = ();
 }
 
-impl pallet_erc20::Config for Runtime {}
+impl pallet_erc20::Config for Runtime {
+	type WeightInfo = pallet_erc20::weights::SubstrateWeight<Runtime>;
+}
 
 impl pallet_treasury::Config for Runtime {
 	type RuntimeEvent = RuntimeEvent;
@@ -143,26 +145,37 @@ impl pallet_treasury::Config for Runtime {
 	type BalanceConverter = UnityAssetBalanceConversion;
 	type BlockNumberProvider = System;
 	type WeightInfo = ();
+	#[cfg(feature = "runtime-benchmarks")]
+	type BenchmarkHelper = benchmarks::FundedSpend;
 }
 
 /// The accounts that may tip. Two of the three start a tip's countdown.
+const TIPPERS: [Sr25519Keyring; 3] = [Alice, Bob, Dave];
+
 pub struct Tippers;
 
 impl SortedMembers<AccountId> for Tippers {
 	fn sorted_members() -> Vec<AccountId> {
-		let mut members = [Alice, Bob, Dave].map(|key| key.to_account_id()).to_vec();
+		let mut members = TIPPERS.map(|key| key.to_account_id()).to_vec();
+		#[cfg(feature = "runtime-benchmarks")]
+		members.extend(benchmarks::AddedTippers::get());
 		members.sort();
 		members
+	}
+
+	#[cfg(feature = "runtime-benchmarks")]
+	fn add(who: &AccountId) {
+		benchmarks::AddedTippers::set(&[benchmarks::AddedTippers::get(), alloc::vec![who.clone()]].concat());
 	}
 }
 
 impl ContainsLengthBound for Tippers {
 	fn min_len() -> usize {
-		Self::count()
+		TIPPERS.len()
 	}
 
 	fn max_len() -> usize {
-		Self::count()
+		TIPPERS.len()
 	}
 }
 

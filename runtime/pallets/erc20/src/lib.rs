@@ -3,29 +3,32 @@
 #![cfg_attr(not(feature = "std"), no_std)]
 
 pub use pallet::*;
+pub use weights::WeightInfo;
 
+#[cfg(feature = "runtime-benchmarks")]
+mod benchmarking;
 #[cfg(test)]
 mod mock;
 #[cfg(test)]
 mod tests;
+pub mod weights;
 
 #[frame_support::pallet]
 pub mod pallet {
+	use crate::WeightInfo;
 	use frame_support::pallet_prelude::*;
 	use frame_system::pallet_prelude::*;
 
 	const LOG_TARGET: &str = "runtime::erc20";
 
-	/// A stand-in for benchmarked weights: a flat cost, and the storage that a call touches.
-	fn weight<T: Config>(reads: u64, writes: u64) -> Weight {
-		Weight::from_parts(10_000_000, 0).saturating_add(T::DbWeight::get().reads_writes(reads, writes))
-	}
-
 	#[pallet::pallet]
 	pub struct Pallet<T>(_);
 
 	#[pallet::config]
-	pub trait Config: frame_system::Config<RuntimeEvent: From<Event<Self>>> {}
+	pub trait Config: frame_system::Config<RuntimeEvent: From<Event<Self>>> {
+		/// What each call costs, as benchmarked.
+		type WeightInfo: WeightInfo;
+	}
 
 	/// Whether the supply has been minted.
 	#[pallet::storage]
@@ -65,11 +68,22 @@ pub mod pallet {
 		InsufficientApprovedFunds,
 	}
 
+	#[pallet::hooks]
+	impl<T: Config> Hooks<BlockNumberFor<T>> for Pallet<T> {
+		/// Transfers neither make nor destroy tokens.
+		#[cfg(feature = "try-runtime")]
+		fn try_state(_: BlockNumberFor<T>) -> Result<(), DispatchError> {
+			let held: u128 = BalanceOf::<T>::iter_values().map(u128::from).sum();
+			ensure!(held == TotalSupply::<T>::get().into(), "The balances do not add up to the supply");
+			Ok(())
+		}
+	}
+
 	#[pallet::call]
 	impl<T: Config> Pallet<T> {
 		/// Mints the whole supply to the caller. It works once.
 		#[pallet::call_index(0)]
-		#[pallet::weight(weight::<T>(1, 3))]
+		#[pallet::weight(T::WeightInfo::init())]
 		pub fn init(origin: OriginFor<T>, total_supply: u64) -> DispatchResult {
 			let who = ensure_signed(origin)?;
 			ensure!(!Init::<T>::get(), Error::<T>::AlreadyInitialized);
@@ -84,7 +98,7 @@ pub mod pallet {
 
 		/// Moves the caller's tokens to another account.
 		#[pallet::call_index(1)]
-		#[pallet::weight(weight::<T>(2, 2))]
+		#[pallet::weight(T::WeightInfo::transfer())]
 		pub fn transfer(origin: OriginFor<T>, to: T::AccountId, value: u64) -> DispatchResult {
 			let from = ensure_signed(origin)?;
 			Self::move_tokens(from, to, value)
@@ -92,7 +106,7 @@ pub mod pallet {
 
 		/// Lets a spender move up to `value` of the caller's tokens, in place of any earlier allowance.
 		#[pallet::call_index(2)]
-		#[pallet::weight(weight::<T>(0, 1))]
+		#[pallet::weight(T::WeightInfo::approve())]
 		pub fn approve(origin: OriginFor<T>, spender: T::AccountId, value: u64) -> DispatchResult {
 			let owner = ensure_signed(origin)?;
 			Allowance::<T>::insert((&owner, &spender), value);
@@ -102,7 +116,7 @@ pub mod pallet {
 
 		/// Moves an owner's tokens, within what the owner has allowed the caller.
 		#[pallet::call_index(3)]
-		#[pallet::weight(weight::<T>(3, 3))]
+		#[pallet::weight(T::WeightInfo::transfer_from())]
 		pub fn transfer_from(
 			origin: OriginFor<T>,
 			owner: T::AccountId,

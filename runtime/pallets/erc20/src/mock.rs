@@ -16,12 +16,17 @@ impl frame_system::Config for Test {
 	type Block = frame_system::mocking::MockBlock<Test>;
 }
 
-impl pallet_erc20::Config for Test {}
+impl pallet_erc20::Config for Test {
+	type WeightInfo = ();
+}
+
+pub fn genesis() -> sp_io::TestExternalities {
+	frame_system::GenesisConfig::<Test>::default().build_storage().expect("the defaults build").into()
+}
 
 /// Runs a test in block 1, since genesis records no events.
 pub fn run(test: impl FnOnce()) {
-	let storage = frame_system::GenesisConfig::<Test>::default().build_storage().expect("the defaults build");
-	sp_io::TestExternalities::new(storage).execute_with(|| {
+	genesis().execute_with(|| {
 		System::set_block_number(1);
 		test()
 	})
