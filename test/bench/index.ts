@@ -1,6 +1,7 @@
 /** `npm run bench`, or `npm run bench -- peers state` for some parts. docs/performance.md gives the method. */
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
+import { measureBenchmarks } from './benchmarks';
 import { measureDecoding, measureLargeState, measureLibrary, measureSandbox } from './core';
 import { measureDebugger, measureLongCall } from './debugger';
 import { measureEditor } from './editor';
@@ -76,6 +77,9 @@ const PARTS = {
       ms(withLenses),
       `Without, ${ms(withoutLenses)}`,
     );
+  },
+  async benchmarks() {
+    row('Five benchmarks, at 50 steps and 20 repeats', ms(await measureBenchmarks()));
   },
   library() {
     const { first, later } = measureLibrary();

@@ -43,6 +43,35 @@ describe('the palletscope command, from the file of npm pack', () => {
     assert.deepEqual([status, stdout.trim().split('\n').at(-1)], [0, '4 passed, 0 failed']);
   });
 
+  it("benchmarks the sample's erc20, with its result alone as JSON", () => {
+    const { status, stdout, stderr } = run(
+      'benchmark',
+      '--pallet',
+      'pallet_erc20',
+      '--repeat',
+      '2',
+      '--json',
+    );
+    assert.deepEqual(
+      [status, stderr, JSON.parse(stdout).benchmarks.map(({ name, reads }) => `${name} ${reads.base}`)],
+      [0, '', ['init 1', 'transfer 2', 'approve 0', 'transfer_from 3']],
+    );
+  });
+
+  it('exits with 1 where a benchmark fails or cannot run, and with 2 for a wrong name', () => {
+    const benchmark = (...flags) => run('benchmark', '--steps=2', '--repeat=1', ...flags);
+    const { status, stdout } = benchmark('--runtime', WASM.gauge, '--pallet=Classic', '--output=weights');
+    assert.equal(status, 1);
+    assert.match(
+      stdout,
+      /^ok {3}Classic\.raise[^]*^FAIL Classic\.wrong_claim[^]*^Wrote .*pallet_gauge_classic\.rs/m,
+    );
+    assert.equal(benchmark('--runtime', WASM.gauge, '--name=signs', '--no-preset').status, 0);
+    const [plain, unknown] = [benchmark('--runtime=shapes.wasm'), benchmark('--pallet=Erc2')];
+    assert.deepEqual([plain.status, unknown.status], [1, 2]);
+    assert.match(plain.stderr + unknown.stderr, /"runtime-benchmarks"[^]*Nearest: Erc20/);
+  });
+
   it('reports a failure with its line, and exits with 1', () => {
     const { status, stdout } = run(
       'test',
