@@ -1,24 +1,51 @@
 /** `palletscope test`: scenarios without VS Code. */
-import { statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
-import { InputError, LIMITS, messageOf, readLimited, writeWhole } from '../base';
+import { messageOf, writeWhole } from '../base';
 import { Coverage } from '../debug';
-import { covering, readScenario, runScenario, stepTitle, type Step, type StepVerdict } from '../scenario';
+import {
+  covering,
+  readScenario,
+  runScenario,
+  stepTitle,
+  type Scenario,
+  type Step,
+  type StepVerdict,
+} from '../scenario';
 import type { RuntimeFile, Session } from '../session';
+import { junitXml, type TestCase, type TestSuite } from './junit';
 import { print, warn } from './print';
+import { requireReportFiles, type ReportFiles } from './report-files';
 
-function report(
-  name: string,
-  step: Step,
-  { passed, isSkipped, message = '', expected, actual, line, trace = [] }: StepVerdict,
-): void {
+/** Of a step that failed: where and why. */
+function reasons(name: string, { message = '', expected, actual, line, trace = [] }: StepVerdict): string[] {
+  if (line === undefined) return [];
+  return [
+    `${name}:${line}: ${message}`,
+    ...(expected === undefined
+      ? []
+      : [`expected: ${JSON.stringify(expected)}`, `actual:   ${JSON.stringify(actual)}`]),
+    ...(trace.length ? ['trace:', ...trace.map((each) => `  ${each}`)] : []),
+  ];
+}
+
+function report(name: string, step: Step, verdict: StepVerdict): void {
+  const { passed, isSkipped, message } = verdict;
   print(`  ${passed ? 'ok  ' : isSkipped ? 'skip' : 'FAIL'} ${stepTitle(step)}`);
-  if (passed && message) print(`       ${message}`);
-  if (line === undefined) return;
-  print(`       ${name}:${line}: ${message}`);
-  if (expected !== undefined)
-    print(`       expected: ${JSON.stringify(expected)}\n       actual:   ${JSON.stringify(actual)}`);
-  if (trace.length) print(['       trace:', ...trace].join('\n         '));
+  for (const line of passed && message ? [message] : reasons(name, verdict)) print(`       ${line}`);
+}
+
+function caseOf(
+  name: string,
+  scenario: Scenario,
+  at: number,
+  verdict: StepVerdict,
+): Omit<TestCase, 'seconds'> {
+  const { passed, isSkipped, message = '', line = scenario.locate(['steps', at]).line } = verdict;
+  // CI systems tell cases apart by their names.
+  const about = { name: `${at + 1}. ${stepTitle(scenario.steps[at] as Step)}`, line };
+  if (passed) return { ...about, output: message };
+  const details = reasons(name, verdict).join('\n');
+  return { ...about, ending: { kind: isSkipped ? 'skipped' : 'failure', message, details } };
 }
 
 function shownPath(path: string): string {
@@ -31,61 +58,68 @@ async function testFile(
   path: string,
   given: RuntimeFile,
   coverage?: Coverage,
-): Promise<boolean> {
+): Promise<TestSuite> {
   const name = shownPath(path);
+  const [started, from] = [new Date(), performance.now()];
+  const [notes, times] = [[] as string[], [] as number[]];
+  const elapsed = (): number => (performance.now() - from) / 1000;
+  const suite = (cases: TestCase[]): TestSuite => ({ name, started, seconds: elapsed(), cases, notes });
   print(name);
   try {
     const scenario = readScenario(path);
     const runtime = given.file ? given : { file: scenario.chain, preset: given.preset ?? scenario.preset };
-    const result = await runScenario(session, scenario, {
+    const { steps } = await runScenario(session, scenario, {
       runtime,
       pathOf: shownPath,
-      onNotes: (notes) => notes.forEach((note) => warn(`${name}: ${note}`)),
+      onNotes: (told) => {
+        notes.push(...told);
+        for (const note of told) warn(`${name}: ${note}`);
+      },
+      onTime: (milliseconds) => times.push(milliseconds / 1000),
       observe: coverage && covering(session, coverage),
     });
-    result.steps.forEach((verdict, at) => report(name, scenario.steps[at] as Step, verdict));
-    return result.passed;
+    steps.forEach((verdict, at) => report(name, scenario.steps[at] as Step, verdict));
+    return suite(
+      steps.map((verdict, at) => ({ ...caseOf(name, scenario, at, verdict), seconds: times[at] ?? 0 })),
+    );
   } catch (error) {
-    print(`  FAIL ${messageOf(error)}`);
-    return false;
+    const message = messageOf(error);
+    print(`  FAIL ${message}`);
+    return suite([{ name, seconds: elapsed(), ending: { kind: 'error', message, details: message } }]);
   }
 }
 
-/** A shell makes `--coverage *.scenario.json` name the first scenario as the file to write. */
-export function requireCoverageFile(file: string): void {
-  const text = statSync(file, { throwIfNoEntry: false })?.isFile()
-    ? readLimited(file, LIMITS.chainFileBytes)
-    : '';
-  if (/\.(scenario|call)\.json$/i.test(file) || !/^\s*(TN:|SF:|$)/.test(text.toString().slice(0, 100)))
-    throw new InputError(
-      `--coverage names the lcov file to write, and ${file} is none. Give it one, as in --coverage lcov.info.`,
-    );
-}
-
-/** Resolves to whether there was any to write. */
-async function writeCoverage(coverage: Coverage, file: string): Promise<boolean> {
-  const hasLines = coverage.files.length > 0;
-  print([hasLines ? '\nCoverage' : '\nThere is no coverage.', ...coverage.summary(shownPath)].join('\n  '));
+async function writeReport(file: string, text: string): Promise<boolean> {
   try {
-    if (hasLines) await writeWhole(resolve(file), coverage.lcov);
-    return hasLines;
+    await writeWhole(resolve(file), text);
+    return true;
   } catch (error) {
     print(messageOf(error));
     return false;
   }
 }
 
-/** Resolves to whether all passed, and their coverage was written where that is asked for. */
+/** Resolves to whether there was any to write. */
+async function writeCoverage(coverage: Coverage, file: string): Promise<boolean> {
+  const hasLines = coverage.files.length > 0;
+  print([hasLines ? '\nCoverage' : '\nThere is no coverage.', ...coverage.summary(shownPath)].join('\n  '));
+  return hasLines && writeReport(file, coverage.lcov);
+}
+
+/** Resolves to whether all passed, and the reports that are asked for were written. */
 export async function testFiles(
   session: Session,
   files: readonly string[],
   given: RuntimeFile,
-  coverageFile?: string,
+  reports: ReportFiles,
 ): Promise<boolean> {
-  const coverage = coverageFile === undefined ? undefined : new Coverage();
-  let passed = 0;
-  for (const file of files) passed += Number(await testFile(session, resolve(file), given, coverage));
-  const isCovered = !coverage || (await writeCoverage(coverage, coverageFile as string));
+  requireReportFiles(reports);
+  const coverage = reports.coverage === undefined ? undefined : new Coverage();
+  const suites: TestSuite[] = [];
+  for (const file of files) suites.push(await testFile(session, resolve(file), given, coverage));
+  const passed = suites.filter(({ cases }) => cases.every(({ ending }) => !ending)).length;
+  const isCovered = !coverage || (await writeCoverage(coverage, reports.coverage as string));
+  const isReported = reports.junit === undefined || (await writeReport(reports.junit, junitXml(suites)));
   print(`\n${passed} passed, ${files.length - passed} failed`);
-  return passed === files.length && isCovered;
+  return passed === files.length && isCovered && isReported;
 }
