@@ -77,6 +77,15 @@ export interface Panic {
 /** Raw key, value before, value after. A side that is not stored is null. */
 export type RawChange = [Hex, Hex | null, Hex | null];
 
+/** What a storage transaction costs the database, counted as a benchmark of it alone would. */
+export interface DatabaseUse {
+  /** Distinct keys, by their first 32 bytes. Each of `System.Account` is by itself, and all child tries are as one. */
+  entries: Record<string, [reads: number, writes: number]>;
+  /** The first of the transactions directly inside it, and how many there were. */
+  inner: DatabaseUse[];
+  innerCount: number;
+}
+
 /** What one extrinsic did, as only the host can see it. */
 export interface Trace {
   /** The encoded `ApplyExtrinsicResult`; absent after a panic. */
@@ -97,6 +106,8 @@ export interface Trace {
   /** Distinct entries that the call itself read and wrote, without fees, nonce and System's bookkeeping. */
   reads: number;
   writes: number;
+  /** Of the dispatch. Absent where that could not be told apart. */
+  database?: DatabaseUse;
   /** The first changes that the call itself made, and where its own events lie among the block's. */
   byCall: { changes: RawChange[]; events: [from: number, to: number] };
 }
@@ -205,13 +216,15 @@ export interface OwnerMethods {
   /** Reads a file without starting it. */
   dev_inspect(file: string): FileSummary;
   /**
-   * Makes `dev_dryRun` and `dev_relayClock` run on another node's state. Whenever the runtime asks for storage, the
+   * Makes the three methods below run on another node's state. Whenever the runtime asks for storage, the
    * worker sends a `NodeRequest` on the port and sleeps on `wake`. The parent posts a
    * `NodeReply` on `replies`, then stores 1 in the first Int32 of `wake` and notifies.
    */
   dev_attach(link: { replies: MessagePort; wake: SharedArrayBuffer }): null;
   /** Validates an extrinsic as the pool would, and applies it in a block on `at` that is thrown away. A forged signature passes. */
   dev_dryRun(extrinsic: Hex, at: Hex): DryRun;
+  /** As `dev_dryRun`, but without the pool, so that any call passes unsigned. */
+  dev_unvalidatedRun(extrinsic: Hex, at: Hex): DryRun;
   /** Watches which block number a parachain's pallet reads, in a block on `at` that is thrown away. */
   dev_relayClock(question: ClockQuestion, at: Hex): ClockAnswer;
   /** Reads the metadata, which the first block would have to wait for, and gives its version. */

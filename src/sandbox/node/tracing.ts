@@ -4,6 +4,7 @@ import { BLOCK_NUMBER, CODE, EVENT_COUNT, isBookkeeping, PENDING_CODE } from '..
 import type { RawChange, Trace } from '../contract';
 import type { Observer, Overlay } from '../state/overlay';
 import type { State } from '../state/state';
+import { DatabaseMeter } from './database-meter';
 import { numberIn } from './stored-values';
 
 /** A little more than an outcome lists, so that it can tell that there were more. */
@@ -20,6 +21,7 @@ export function refusedTrace(ending: Ending): Trace {
 export class Tracer {
   /** The entries that the call itself read and wrote. */
   readonly byCall = { read: new Set<string>(), write: new Set<string>() };
+  readonly meter = new DatabaseMeter();
   hasCallReadBlockNumber = false;
   private readonly touched = new Set<string>();
   private before: State;
@@ -63,6 +65,7 @@ export class Tracer {
       logs,
       reads: byCall.read.size,
       writes: byCall.write.size,
+      database: this.meter.use,
       byCall: {
         changes: this.changesBetween(start, end, callKeys.slice(0, KEPT_CALL_CHANGES)),
         events: [eventCount(start), eventCount(end)],
