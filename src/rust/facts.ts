@@ -18,6 +18,10 @@ export interface Member {
   readonly index?: number;
   /** The `#[cfg]` that it is under. */
   readonly condition?: string;
+  /** Of a call: the attribute that gives its weight, where it has one. */
+  readonly weight?: Place;
+  /** Of a storage item: benchmarks do not count it. */
+  readonly isWhitelisted?: true;
 }
 
 export const MEMBER_KINDS = ['calls', 'storage', 'events', 'errors'] as const;

@@ -5,6 +5,8 @@ import { compact, type Tree } from './trees';
 export interface Item {
   /** Without spaces and without `#[ ]`, as in `codec(index=40)`. */
   readonly attributes: string[];
+  /** For each of those, its `#` and its `[ ]`. */
+  readonly attributeTrees: [hash: Tree, brackets: Tree][];
   readonly docs: string;
   readonly trees: Tree[];
 }
@@ -13,9 +15,10 @@ export interface Item {
 export function splitItems(trees: readonly Tree[], separator: ';' | ',' = ';'): Item[] {
   const items: Item[] = [];
   let [attributes, docs, own, angles] = [[] as string[], [] as string[], [] as Tree[], 0];
+  let attributeTrees: Item['attributeTrees'] = [];
   const end = (): void => {
-    if (own.length) items.push({ attributes, docs: docs.join('\n').trim(), trees: own });
-    [attributes, docs, own, angles] = [[], [], [], 0];
+    if (own.length) items.push({ attributes, attributeTrees, docs: docs.join('\n').trim(), trees: own });
+    [attributes, attributeTrees, docs, own, angles] = [[], [], [], [], 0];
   };
   for (let at = 0; at < trees.length; at++) {
     const tree = trees[at] as Tree;
@@ -23,7 +26,10 @@ export function splitItems(trees: readonly Tree[], separator: ';' | ',' = ';'): 
     if (tree.text.startsWith('///')) {
       docs.push(tree.text.replace(/^\/\/\/ ?/, ''));
     } else if (trees[bracket]?.text === '[') {
-      if (bracket === at + 1 && !own.length) attributes.push(compact(trees[bracket]?.children ?? []));
+      if (bracket === at + 1 && !own.length) {
+        attributes.push(compact(trees[bracket]?.children ?? []));
+        attributeTrees.push([tree, trees[bracket]]);
+      }
       at = bracket;
     } else if (tree.text === separator && (separator === ';' || angles <= 0)) {
       end();

@@ -19,6 +19,7 @@ const TEST_OR_BENCHMARK = /^(test|(\w+::)*(instance_)?benchmarks(\(.*\))?)$/;
 const HOOKS =
   /^(deposit_event|on_(initialize|finalize|idle|runtime_upgrade)|offchain_worker|integrity_test)$/;
 const PALLET_INDEX = /^runtime::pallet_index\((\w+)\)$/;
+const WEIGHT = /^(pallet::weight\(|weight=)/;
 const FALLIBLE = /Result|Error|Outcome|Validity/;
 
 function numberIn(text: string | undefined): number | undefined {
@@ -136,7 +137,7 @@ class FileReader {
   private function(item: Item, name: Tree, scope: Scope): void {
     const isCall = !!scope.holdsCalls && !HOOKS.test(name.text);
     const member = this.member(item, name, numberIn(attribute(item, /^pallet::call_index\((\w+)\)$/)));
-    if (isCall) this.pallet(scope).calls.push(member);
+    if (isCall) this.pallet(scope).calls.push({ ...member, ...this.weight(item) });
     if (scope.isTest) return;
     const isMethod = /^&?('\w+?)?(mut)?self\b/.test(
       compact(item.trees.slice(item.trees.indexOf(name)).find(({ text }) => text === '(')?.children ?? []),
@@ -152,6 +153,13 @@ class FileReader {
       canFail: isCall || after(item.trees, '->').some(({ text }) => FALLIBLE.test(text)),
       ...readBody(bodyOf(item), this.facts.file),
     });
+  }
+
+  /** The place is that of `#[pallet::weight`, or of the `#[weight` of `decl_module!`. */
+  private weight({ attributes, attributeTrees }: Item): Pick<Member, 'weight'> {
+    const [hash, brackets] = attributeTrees[attributes.findIndex((each) => WEIGHT.test(each))] ?? [];
+    const word = brackets?.children?.find(({ text }) => text === 'weight');
+    return hash ? { weight: placeOf(this.facts.file, hash, word) } : {};
   }
 
   private typeAlias(item: Item, name: Tree, scope: Scope): void {
@@ -172,6 +180,7 @@ class FileReader {
       this.pallet(scope).storage.push({
         ...member,
         name: attribute(item, /^pallet::storage_prefix="(.*)"$/) ?? member.name,
+        ...(item.attributes.includes('pallet::whitelist_storage') && { isWhitelisted: true }),
       });
     }
   }
