@@ -1,5 +1,5 @@
 import type { Hex } from '../base';
-import type { CallValue, Fields, Value } from '../codec';
+import type { CallValue, Fields, Metadata, Value } from '../codec';
 import type { ChainEvent } from '../display';
 import type { Failure } from '../errors';
 
@@ -27,6 +27,24 @@ export interface StorageChange {
   after?: Value;
 }
 
+/** A call whose reads and writes cost more than it was charged. The weights are `ref_time`, in digits. */
+export interface WrongWeight {
+  /** Absent where the fault may be that of a call inside it. */
+  call?: string;
+  reads: number;
+  writes: number;
+  cost: string;
+  charged: string;
+  /** The one among the outcome's notes that tells of it. */
+  note: string;
+}
+
+/** With the runtime that it was found in. */
+export interface FoundWeight {
+  readonly metadata: Metadata;
+  readonly wrong: WrongWeight;
+}
+
 /** How an extrinsic ended. It is the commands' result, so its fields are a contract. */
 export interface Outcome {
   /**
@@ -44,6 +62,7 @@ export interface Outcome {
   changes?: StorageChange[];
   logs?: string[];
   cost?: { weight: Value; reads: number; writes: number };
+  wrongWeights?: WrongWeight[];
 }
 
 /** One of our own extrinsics on its way. Each step is announced as a new object with the same `id`. */

@@ -26,16 +26,17 @@ export function requirePortableMetadata({ runtime: { metadata } }: Block, action
 
 /** Of an extrinsic that ran in our own host, in a block that was not kept. */
 export async function dryRunOutcome(
-  { format }: Connection,
+  connection: Connection,
   metadata: Metadata,
   result: DryRun,
   extrinsic: Uint8Array,
   call: CallValue | undefined,
+  parent = connection.head.hash,
 ): Promise<Outcome> {
-  const events = await decodeEvents(result.events, metadata, format);
+  const events = await decodeEvents(result.events, metadata, connection.format);
   const outcome = withUnsignedAdvice(tracedOutcome(metadata, call, result, events), extrinsic);
   return withNotes(
-    await withTrace(outcome, result, metadata, format),
+    await withTrace(connection, outcome, result, { metadata, extrinsic, call, parent }),
     result.waited
       ? [`It would wait ${plural(result.waited, 'block')} for room, and this is what it would do then.`]
       : [],
@@ -51,7 +52,14 @@ export async function dryRunExtrinsic(
 ): Promise<Outcome> {
   requirePortableMetadata(block, 'A preview');
   const result = await (await connection.dryRunner())('dev_dryRun', toHex(extrinsic), block.hash);
-  const outcome = await dryRunOutcome(connection, block.runtime.metadata, result, extrinsic, call);
+  const outcome = await dryRunOutcome(
+    connection,
+    block.runtime.metadata,
+    result,
+    extrinsic,
+    call,
+    block.hash,
+  );
   return withNotes(outcome, block.hasPendingCode ? [PENDING_CODE_NOTE] : []);
 }
 

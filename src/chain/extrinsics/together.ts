@@ -76,7 +76,7 @@ export async function submitTogether(
   connection: Connection,
   calls: readonly CallInBlock[],
 ): Promise<Outcome[]> {
-  const { metadata, format } = connection;
+  const { metadata, format, head } = connection;
   const tried = await applyCalls(
     connection,
     calls.map((each) => planCall(connection, each)),
@@ -87,10 +87,12 @@ export async function submitTogether(
   const events = await decodeEvents(tried.events, metadata, format);
   const outcomes: Outcome[] = [];
   for (const [at, { extrinsic, trace }] of tried.calls.entries()) {
-    const outcome = tracedOutcome(metadata, (calls[at] as CallInBlock).call.sent, trace, events);
+    const call = (calls[at] as CallInBlock).call.sent;
+    const applied = { metadata, extrinsic: fromHex(extrinsic), call, parent: head.hash };
+    const outcome = withUnsignedAdvice(tracedOutcome(metadata, call, trace, events), applied.extrinsic);
     outcomes.push({
-      ...(await withTrace(withUnsignedAdvice(outcome, fromHex(extrinsic)), trace, metadata, format)),
-      hash: extrinsicHash(fromHex(extrinsic)),
+      ...(await withTrace(connection, outcome, trace, applied)),
+      hash: extrinsicHash(applied.extrinsic),
       ...(trace.index !== undefined && { block: tried.parent + 1 }),
     });
   }

@@ -5,8 +5,11 @@ import { readableText, type ChainEvent } from '../../display';
 import { codeFailure, panicFailure, poolFailure, validityFailure, type Failure } from '../../errors';
 import { anyItemOfKey, validityErrorOf } from '../../protocol';
 import { logText, type RawChange, type Trace } from '../../sandbox';
+import type { Connection } from '../connection';
 import { withNotes, type Outcome, type StorageChange } from '../outcome';
 import { decodeEntry } from '../storage';
+import type { Applied } from '../weights/charge';
+import { withWeightCheck } from '../weights/check';
 
 /** More would hold up the editor, and tell nobody more. */
 const MOST_CHANGES = 1000;
@@ -27,10 +30,10 @@ export function decodeChange([key, ...sides]: RawChange, metadata: Metadata, for
 }
 
 export async function withTrace(
+  connection: Connection,
   outcome: Outcome,
   trace: Trace,
-  metadata: Metadata,
-  format: Format,
+  applied: Applied,
 ): Promise<Outcome> {
   const logs = trace.logs.map(logText);
   if (outcome.status === 'rejected') return { ...outcome, logs };
@@ -44,9 +47,9 @@ export async function withTrace(
   const pause = slicer();
   for (const change of trace.changes.slice(0, MOST_CHANGES)) {
     await pause();
-    changes.push(decodeChange(change, metadata, format));
+    changes.push(decodeChange(change, applied.metadata, connection.format));
   }
-  return {
+  const traced = {
     ...withNotes(outcome, cut),
     changes,
     logs,
@@ -56,6 +59,7 @@ export async function withTrace(
       writes: trace.writes,
     },
   };
+  return withWeightCheck(connection, traced, applied, trace, info);
 }
 
 /** Why the extrinsic got into no block, if it did not. */

@@ -1,9 +1,9 @@
 /** Follows one extrinsic from the pool to its end. It is sent once, whatever happens. */
 import { duration, messageOf, PalletscopeError, Signal, toHex, type Disposable, type Hex } from '../../base';
-import { fieldsOf, textOf, variantOf, type CallValue, type Value } from '../../codec';
+import { fieldsOf, textOf, variantOf, type CallValue, type Metadata, type Value } from '../../codec';
 import { codeFailure, poolFailure, reasonInRefusal, validityFailure, type Failure } from '../../errors';
 import { extrinsicHash, MORTAL_BLOCKS, POOL_ERRORS } from '../../protocol';
-import { DEV_SUBSCRIPTIONS } from '../../sandbox';
+import { DEV_SUBSCRIPTIONS, type Trace } from '../../sandbox';
 import type { Connection } from '../connection';
 import { withNotes, type Outcome, type Submission } from '../outcome';
 import { NodeError } from '../rpc';
@@ -193,7 +193,12 @@ export class Watch {
         'node-error',
         `The node said that it is in block ${report.number}, but that block does not hold it.`,
       );
-    return trace ? withTrace(outcome, trace, report.metadata, connection.format) : outcome;
+    return trace ? this.traced(outcome, trace, report.metadata, report.parentHash) : outcome;
+  }
+
+  private traced(outcome: Outcome, trace: Trace, metadata: Metadata, parent: Hex): Promise<Outcome> {
+    const { connection, extrinsic, call } = this;
+    return withTrace(connection, outcome, trace, { metadata, extrinsic, call, parent });
   }
 
   private async refusal({ rpcCode: code, message }: NodeError): Promise<Outcome> {
@@ -211,7 +216,12 @@ export class Watch {
       const trace = connection.isSandbox ? await connection.dev('dev_extrinsicTrace', this.hash) : null;
       const refusal = trace && refusalIn(trace);
       if (refusal)
-        return await withTrace(rejected(refusal, this.call), trace, connection.metadata, connection.format);
+        return await this.traced(
+          rejected(refusal, this.call),
+          trace,
+          connection.metadata,
+          connection.head.hash,
+        );
       await connection.sync();
       const dryRun = await dryRunExtrinsic(connection, connection.head, this.extrinsic, this.call);
       // A panic of the runtime's entry point only says that the bytes do not decode, as the code did.
