@@ -27,10 +27,11 @@ function lineText({ label, exactLabel = label, text, exact = text, raw }: Line):
 
 /** No amount in it is rounded. */
 export function cardText(card: Card): string {
-  const { title, place, sender, stage, failures = [], notes = [], sections = [] } = card;
+  const { title, place, sender, stage, failures = [], warnings = [], notes = [], sections = [] } = card;
   return [
     [title, wordOf(card), place, sender, stage].filter(Boolean).join(' · '),
     ...failures.map((failure) => `${failure.title} ${failure.docs}`.trim()),
+    ...warnings.map((warning) => `Warning: ${warning}`),
     ...notes,
     ...sections.flatMap((section) => [section.title, ...section.lines.map(lineText)]),
   ].join('\n');

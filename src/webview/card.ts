@@ -75,7 +75,7 @@ function content(card: Card, send: Send): HTMLElement[] {
 
 /** The style sheet sets these one under the other, or in columns. */
 function headline(card: Card): HTMLElement[] {
-  const { status, title, place, sender, gist, stage, failures = [], notes = [] } = card;
+  const { status, title, place, sender, gist, stage, failures = [], warnings = [], notes = [] } = card;
   // A column may cut any of them off.
   const cell = (className: string, text?: string): HTMLElement | undefined =>
     text ? Object.assign(element('span', className, text), { title: text }) : undefined;
@@ -104,6 +104,9 @@ function headline(card: Card): HTMLElement[] {
         ' ',
         element('span', 'docs', failure.docs),
       ),
+    ),
+    ...warnings.map((warning) =>
+      element('span', 'remark warning', element('strong', '', 'Warning'), ' ', warning),
     ),
     ...notes.map((note) => element('span', 'remark', note)),
   ];

@@ -51,6 +51,7 @@ export interface Card {
     call?: string;
     hasSource: boolean;
   }[];
+  readonly warnings?: readonly string[];
   readonly notes?: readonly string[];
   readonly sections?: readonly { title: string; lines: readonly (Line | EventLine)[] }[];
   readonly pallets?: readonly string[];

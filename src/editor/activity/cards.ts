@@ -239,6 +239,7 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
     Cost: outcome ? costLines(outcome, writer) : [],
   });
   const failures = outcome?.errors ?? events.flatMap((event) => failuresIn(display.metadata, event));
+  const warnings = outcome?.wrongWeights?.map(({ note }) => note);
   const names = [...new Set(listed.filter((event) => routine || !isRoutine(event)).map(({ name }) => name))];
   return {
     ...common,
@@ -265,7 +266,8 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
       call: failure.call,
       hasSource: failure.kind === 'module',
     })),
-    notes: outcome?.notes?.slice(0, MOST.items),
+    warnings,
+    notes: outcome?.notes?.filter((note) => !warnings?.includes(note)).slice(0, MOST.items),
     sections: sections.filter(([, lines]) => lines.length).map(([title, lines]) => ({ title, lines })),
     pallets: [
       ...new Set([...(call ? [call.call] : []), ...names].map((name) => name.slice(0, name.indexOf('.')))),

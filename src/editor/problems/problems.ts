@@ -22,6 +22,7 @@ import type { Editor } from '../editor';
 import type { Sources } from '../source/sources';
 import { watchHookFailures, type HookFailures } from './hook-failures';
 import { DEBUG_BUILD, marksOf, type Mark } from './marks';
+import { WeightWarnings } from './weights';
 
 const KEPT = 100;
 /** Of an extrinsic with many errors, or many events. */
@@ -82,7 +83,8 @@ class Problems {
   noteExtrinsic(connection: Connection, { request, sent, hash, outcome }: Ended): void {
     const { status, errors, events, ...rest } = outcome;
     // Where an error was handled, not every call inside has succeeded.
-    if (status === 'success' && this.problems.size) this.clear(outcome.notes ? [sent.call] : callsIn(sent));
+    const mayHaveHandled = (outcome.notes?.length ?? 0) > (outcome.wrongWeights?.length ?? 0);
+    if (status === 'success' && this.problems.size) this.clear(mayHaveHandled ? [sent.call] : callsIn(sent));
     if (!errors.length) return;
     const when = outcome.block === undefined ? 'was refused' : `failed in block ${outcome.block}`;
     const sender = `${request.signer ? 'signed by ' : request.origin === undefined ? '' : 'from '}${senderText(request)}`;
@@ -124,7 +126,7 @@ class Problems {
   }
 
   /** Whoever has loaded the sample outside its workspace sees its failures in the source that came with it. */
-  private get index(): SourceIndex {
+  get index(): SourceIndex {
     const builds = this.editor.chain.sandbox?.source.history.builds;
     return (builds?.every(({ file }) => !file) && this.sources.openSample) || this.sources.index;
   }
@@ -226,6 +228,15 @@ function debugBuildFixes(diagnostics: readonly Diagnostic[]): CodeAction[] {
 
 export function registerProblems(editor: Editor, sources: Sources): void {
   const problems = new Problems(editor, sources);
+  const weights = new WeightWarnings(() => problems.index);
+  const clear = (): void => {
+    problems.clear();
+    weights.clear();
+  };
+  editor.own(
+    weights,
+    sources.changes.on(() => weights.refresh()),
+  );
   const watch = (connection: Connection): Disposable[] => {
     const noted = new WeakSet<Outcome>();
     let failedBlock = Infinity;
@@ -235,6 +246,7 @@ export function registerProblems(editor: Editor, sources: Sources): void {
         noted.add(outcome);
         problems.noteExtrinsic(connection, { request, sent, hash, outcome });
       }),
+      ...weights.watch(connection),
       ...watchHookFailures(connection, (failures) => {
         if (!failures.isMade) failedBlock = failures.block;
         problems.noteHooks(connection, failures);
@@ -243,11 +255,11 @@ export function registerProblems(editor: Editor, sources: Sources): void {
     ];
   };
   editor.chain.follow((connection, arrival) => {
-    if (arrival !== 'reconnected') problems.clear();
+    if (arrival !== 'reconnected') clear();
     return watch(connection);
   });
-  editor.chain.changes.on(() => editor.chain.connection ?? problems.clear());
-  editor.commands.register('clearProblems', [], () => problems.clear());
+  editor.chain.changes.on(() => editor.chain.connection ?? clear());
+  editor.commands.register('clearProblems', [], clear);
   editor.commands.action('showProblem', () => problems.showLatest());
   editor.own(
     languages.registerCodeActionsProvider(
