@@ -1,10 +1,11 @@
 /** Holds the weight that each call of an extrinsic was charged against what its reads and writes cost. */
 import { plural, reportStray } from '../../base';
-import { fieldsOf, findCall, groupDigits, type Fields, type Pallet } from '../../codec';
-import { decodeExtrinsic, decodeOriginCall, isSdkPallet } from '../../protocol';
+import { findCall, groupDigits, type Fields, type Pallet } from '../../codec';
+import { decodeOriginCall, isSdkPallet } from '../../protocol';
 import type { DatabaseUse, Trace } from '../../sandbox';
 import type { Connection } from '../connection';
 import { withNotes, type Outcome, type WrongWeight } from '../outcome';
+import { callerOf } from './caller';
 import { chargeOf, totalCharge, type Applied, type Charge } from './charge';
 import { dispatchesIn, type Dispatch } from './dispatches';
 import { billOf, pricesOf, type Bill, type Caller, type Prices } from './prices';
@@ -14,14 +15,6 @@ const MOST_CHECKED = 16;
 
 /** The least that a benchmark gives: it takes a microsecond, and one value that it reads needs this much proof. */
 const BENCHMARKED = { time: 1_000_000n, proofSize: 1485n };
-
-function callerOf(connection: Connection, { extrinsic, metadata }: Applied): Caller {
-  const { signer, origin, extensions } = decodeExtrinsic(extrinsic, metadata, connection.format);
-  const who = signer ?? fieldsOf(fieldsOf(origin).system).Signed;
-  if (typeof who === 'string') return connection.accountOf(who);
-  // An extension may make a general transaction an account's.
-  return who !== undefined || Object.keys(extensions).length ? 'unknown' : 'none';
-}
 
 /** Those of the keys that the workspace's source marks with `#[pallet::whitelist_storage]`. */
 async function markedKeys(
