@@ -11,7 +11,7 @@ import {
   toHex,
   type Hex,
 } from '../base';
-import { parseAccount, toAddress, type Format, type Metadata } from '../codec';
+import { parseAccount, toAddress, type Format, type Metadata, type Pallet } from '../codec';
 import type { DisplayContext } from '../display';
 import { headerHash, isUpgradedInPlace, PENDING_CODE, updatesRuntime, type Header } from '../protocol';
 import { DEV_SUBSCRIPTIONS, type BlockMode, type ChainChange } from '../sandbox';
@@ -20,7 +20,7 @@ import type { Assets } from './assets';
 import type { ClientLinks } from './client-links';
 import { whyNoCall } from './extrinsics/share';
 import { withFilesFrom } from './file-values';
-import type { Submission } from './outcome';
+import type { FoundWeight, Submission } from './outcome';
 import { NodeError, type Rpc } from './rpc';
 import { orNothing, type Runtime, type Runtimes } from './runtimes';
 import { TIMEOUTS, type Timeouts } from './timeouts';
@@ -49,6 +49,8 @@ export interface ConnectionOptions {
   readonly accounts?: () => readonly NamedAccount[];
   /** Values for transaction extensions, by their names. */
   readonly extensions?: () => Record<string, unknown>;
+  /** Of a pallet in the user's source: the names of the items that it keeps out of benchmarks. Else undefined. */
+  readonly whitelistedIn?: (pallet: Pallet) => Promise<readonly string[] | undefined>;
   readonly timeouts?: Partial<Timeouts>;
 }
 
@@ -79,6 +81,8 @@ export class Connection {
   /** Fires, after `heads`, when the head has another runtime than the one before. */
   readonly upgrades = new Signal();
   readonly submissions = new Signal<Submission>();
+  /** Of calls that were sent, previewed or traced. */
+  readonly wrongWeights = new Signal<FoundWeight>();
 
   /** Fires when `headProblem` has come or gone. */
   readonly headProblems = new Signal();

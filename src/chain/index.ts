@@ -33,6 +33,7 @@ export {
   withNotes,
   type CallFields,
   type CallRequest,
+  type FoundWeight,
   type Outcome,
   type StorageChange,
   type Submission,

@@ -7,16 +7,18 @@ import { memoryEnvironment, Session } from '../session';
 import { runBenchmarkCommand } from './benchmark';
 import { decodeErrors } from './decode';
 import { print, warn } from './print';
-import { requireCoverageFile, testFiles } from './test';
+import { testFiles } from './test';
 
 const USAGE = `Usage: palletscope test FILE... [--runtime WASM | --spec FILE] [--preset NAME] [--coverage FILE]
+                        [--junit FILE]
        palletscope benchmark [--runtime WASM] [--pallet NAME] [--name NAME] [--steps N] [--repeat N]
                              [--preset NAME | --no-preset] [--output PATH] [--template FILE] [--json]
        palletscope decode [TEXT] [--runtime FILE | --url URL] [--json]
 
 test runs each *.scenario.json on a fresh sandbox: on the chain given here, else on the one
 that the file names, else on the bundled runtime. --coverage writes the lines of your
-pallets that ran, as lcov, and needs a build with debug information.
+pallets that ran, as lcov, and needs a build with debug information. --junit writes each
+step's result as JUnit XML.
 
 benchmark runs those of a build with the feature runtime-benchmarks, or of the bundled
 runtime. --output writes their weights, to a file for one pallet or into a folder.
@@ -32,6 +34,7 @@ const OPTIONS = {
   spec: TEXT,
   preset: TEXT,
   coverage: TEXT,
+  junit: TEXT,
   url: TEXT,
   pallet: TEXT,
   name: TEXT,
@@ -44,7 +47,7 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 const FLAGS_OF = new Map([
-  ['test', ['runtime', 'spec', 'preset', 'coverage']],
+  ['test', ['runtime', 'spec', 'preset', 'coverage', 'junit']],
   [
     'benchmark',
     ['runtime', 'pallet', 'name', 'steps', 'repeat', 'preset', 'no-preset', 'output', 'template', 'json'],
@@ -93,8 +96,7 @@ async function main(): Promise<boolean> {
     );
   }
   if (!rest.length) throw new InputError('Name at least one scenario.');
-  if (values.coverage) requireCoverageFile(values.coverage);
-  return testFiles(session, rest, { file: file && resolve(file), preset: values.preset }, values.coverage);
+  return testFiles(session, rest, { file: file && resolve(file), preset: values.preset }, values);
 }
 
 main().then(

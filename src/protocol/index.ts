@@ -107,3 +107,5 @@ export {
   textKey,
   TRANSACTION_LEVEL,
 } from './well-known-keys';
+export { isSdkPallet } from './sdk-pallets';
+export { ROCKS_DB_WEIGHT, treasuryKeys, WHITELISTED_KEYS, whitelistedIn } from './whitelist';

@@ -20,4 +20,5 @@ export type { FunctionsRun } from './functions-run';
 export { palletNameProblem, palletTargets, planPallet, targetNamed, type PalletTarget } from './new-pallet';
 export { findRuntimePackages, noRuntimeIn, packageOfWasm, type RuntimePackage } from './runtime-packages';
 export { runtimeNameOf } from './target-folder';
+export { projectAround, weightPlace, whitelistedInSource } from './weights';
 export { SourceIndex, type Located } from './workspace';

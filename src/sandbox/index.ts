@@ -18,6 +18,7 @@ export {
   type ClientMessage,
   type ClockAnswer,
   type ClockQuestion,
+  type DatabaseUse,
   type DryRun,
   type FileSummary,
   type LogLevel,

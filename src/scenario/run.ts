@@ -131,6 +131,8 @@ export interface RunOptions {
   readonly observe?: RunObserver;
   /** With it, a step that fails gets its trace, in which it shortens the paths. */
   readonly pathOf?: (file: string) => string;
+  /** Gets the milliseconds of each step that was tried, in order. Calls that share a block share its time. */
+  readonly onTime?: (milliseconds: number) => void;
   /** Gets what there is to know of how the chain started. */
   readonly onNotes?: (notes: readonly string[]) => void;
 }
@@ -139,7 +141,7 @@ export interface RunOptions {
 export async function runSteps(
   { session, chain, signal, stay }: Context,
   scenario: Scenario,
-  { observe, pathOf }: RunOptions = {},
+  { observe, pathOf, onTime }: RunOptions = {},
 ): Promise<RunResult> {
   const context = { session, chain, signal, stay };
   const steps: StepVerdict[] = [];
@@ -148,8 +150,11 @@ export async function runSteps(
   await tell();
   for (let hasFailed = false; steps.length < scenario.steps.length && !hasFailed && !signal?.aborted;) {
     const group = groupAt(scenario, steps.length);
+    const started = performance.now();
     const verdicts = await runGroup(context, scenario, steps.length, group);
+    const time = (performance.now() - started) / verdicts.length;
     for (const verdict of verdicts) {
+      onTime?.(time);
       const trace = pathOf && (await failedStepTrace(context, verdict, pathOf));
       steps.push(trace ? { ...verdict, trace } : verdict);
     }

@@ -5,6 +5,7 @@ import { ErrorResolver } from './error-resolver';
 import { Keychain } from './keychain';
 import { RunningChain } from './running-chain';
 import { SentCalls } from './sent-calls';
+import { SourceWhitelist } from './whitelist';
 
 /** The name of the chain that is meant where none is named. The editor's views show it. */
 const MAIN_CHAIN = 'main';
@@ -15,11 +16,13 @@ export class Session {
   readonly sentCalls: SentCalls;
   readonly errorResolver = new ErrorResolver(this);
   private readonly chains = new Map<string, RunningChain>();
+  private readonly whitelist: SourceWhitelist;
   private temporaries = 0;
 
   constructor(readonly environment: Environment) {
     this.keychain = new Keychain(environment.accounts, environment.secrets);
     this.sentCalls = new SentCalls(environment.sentCalls);
+    this.whitelist = new SourceWhitelist(environment, () => this.runtimeInUse.file);
   }
 
   /** A name that has not been used yet has no connection. */
@@ -66,6 +69,7 @@ export class Session {
       timeouts: environment.timeouts,
       accounts: () => this.keychain.accounts(),
       extensions: () => environment.transactionExtensions(),
+      whitelistedIn: (pallet) => this.whitelist.of(pallet),
     };
   }
 

@@ -9,11 +9,12 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { SourceIndex } from '../../src/rust';
 import { inMemory, isDebugSection, sectionsOf, withoutDebugSections } from '../../src/wasm';
 import { customSection, unsigned } from '../../src/wasm/probes';
 import { at, AUCTION, bid, OPEN, unpacked } from '../support/auction';
 import { useChains } from '../support/chains';
-import { savedForms, scratch, scratchFile } from '../support/files';
+import { ROOT, savedForms, scratch, scratchFile } from '../support/files';
 
 describe('a debug build', () => {
   const chains = useChains();
@@ -65,9 +66,10 @@ describe('a debug build', () => {
   });
 
   it("is found among the workspace's builds, for a copy that runs", async () => {
+    const sources = () => new SourceIndex([], { grammarFolder: join(ROOT, 'dist') });
     const builtRuntimes = async () => [optimised, debug].map((wasm) => scratchFile('b.wasm', wasm));
     assert.deepEqual(
-      (await traced(scratchFile('a.wasm', bare(debug)), {}, { builtRuntimes })).place,
+      (await traced(scratchFile('a.wasm', bare(debug)), {}, { builtRuntimes, sources })).place,
       at('uneven'),
     );
   });

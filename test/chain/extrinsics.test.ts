@@ -103,7 +103,7 @@ onBoth('extrinsics', (start, kind) => {
     assert.deepEqual(blamed(await run(remark, 'Bob', true)), ['failed', 'Sudo.RequireSudo in Sudo.sudo']);
     const batch = await send(chain, 'Utility.batch', { calls: [remark, transfer, fail(0)] });
     assert.deepEqual(
-      [blamed(batch), batch.notes],
+      [blamed(batch), batch.notes.filter((note) => note !== batch.wrongWeights?.[0].note)],
       [
         ['failed', 'Token.InsufficientFunds in Token.transfer'],
         ['Call 2 of 3 in Utility.batch failed: Token.transfer.'],

@@ -1,4 +1,5 @@
 /** Chains for a test, closed when it or its suite ends. */
+import { join } from 'node:path';
 import {
   advanceStretch,
   assetsIn,
@@ -10,6 +11,7 @@ import {
 } from '../../src/chain';
 import { openSigner } from '../../src/chain/extrinsics/signers';
 import { createChain } from '../../src/library';
+import { SourceIndex } from '../../src/rust';
 import { startServer } from '../../src/serve/server';
 import { memoryEnvironment, SavedHistories, Session } from '../../src/session';
 import { ROOT, WASM } from './files';
@@ -148,6 +150,7 @@ export function withSavedHistories(folder) {
       unsavedText: nothing,
       lastRuntime: nothing,
       typesFile: nothing,
+      sources: () => new SourceIndex([], { grammarFolder: join(ROOT, 'dist') }),
     },
   };
 }

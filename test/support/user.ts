@@ -113,19 +113,21 @@ export async function openAsUser(options) {
       await execute('editor.action.showHover');
       return page.locator('.editor-instance .monaco-hover:not(.hidden)').first();
     },
-    /** Waits until `test` accepts our diagnostics, and returns them. It runs in the extension host. */
-    problems: (test) =>
+    /** Waits until `test` accepts our diagnostics, and returns them: those of weights, or the others. It runs in the extension host. */
+    problems: (test, kind = 'others') =>
       run(
-        (vscode, source) =>
+        (vscode, [source, isOfWeights]) =>
           new Promise((resolve) => {
             const check = () => {
               const all = vscode.languages.getDiagnostics().flatMap(([uri, list]) =>
                 list
                   .filter(({ source: own }) => own === 'Palletscope')
-                  .map(({ message, range, code, relatedInformation = [] }) => ({
+                  .filter(({ message }) => message.startsWith('The weight of') === isOfWeights)
+                  .map(({ message, severity, range, code, relatedInformation = [] }) => ({
                     uri: uri.toString(true),
                     line: range.start.line + 1,
                     message,
+                    ...(isOfWeights && { severity: vscode.DiagnosticSeverity[severity] }),
                     code: code?.value,
                     related: relatedInformation.map((each) => each.message),
                   })),
@@ -137,7 +139,7 @@ export async function openAsUser(options) {
             const listening = vscode.languages.onDidChangeDiagnostics(check);
             check();
           }),
-        String(test),
+        [String(test), kind === 'weights'],
       ),
     configure: (name, value) =>
       run(

@@ -152,7 +152,7 @@ export class BlockBuilder {
       ),
     );
     const ending: Ending = ran instanceof Trap ? { panic: ran.panic } : ran;
-    storage.observer = storage.onTransaction = undefined;
+    storage.observer = storage.onTransaction = storage.meter = undefined;
     if (ending.index !== undefined) return tracer.trace(ending, this.logs);
     storage.reset(before);
     return { ...refusedTrace(ending), logs: this.logs };
@@ -191,7 +191,7 @@ export class BlockBuilder {
     const { storage, extrinsics } = this;
     const [state, count] = [storage.state, extrinsics.length];
     return () => {
-      storage.observer = storage.onTransaction = undefined;
+      storage.observer = storage.onTransaction = storage.meter = undefined;
       storage.reset(state);
       extrinsics.length = count;
     };
@@ -205,6 +205,7 @@ export class BlockBuilder {
   private run(extrinsic: Uint8Array, allowForged: boolean, tracer: Tracer): Ending {
     this.storage.observer = tracer.observe;
     this.storage.onTransaction = tracer.noteCall;
+    this.storage.meter = tracer.meter;
     const result = this.call(APPLY, extrinsic, this.storage, allowForged);
     const index = validityErrorOf(result) ? undefined : this.extrinsics.push(toHex(extrinsic)) - 1;
     return { result: toHex(result), index };

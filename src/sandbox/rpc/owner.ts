@@ -18,6 +18,7 @@ import { descriptionOf } from '../node/journal';
 import { relayClock } from '../node/relay-clock';
 import { RemoteNode } from '../node/remote';
 import { Sandbox } from '../node/sandbox';
+import { unvalidatedRun } from '../node/unvalidated-run';
 import { differsUnder } from '../state/difference';
 import { entries } from '../state/trie';
 import { guarded } from '../vm/guard';
@@ -104,6 +105,8 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
       return null;
     },
     dev_dryRun: (extrinsic, at) => tryOn(at, (base, patient) => dryRun(base, bytesParam(extrinsic), patient)),
+    dev_unvalidatedRun: (extrinsic, at) =>
+      tryOn(at, (base, patient) => unvalidatedRun(base, bytesParam(extrinsic), patient)),
     dev_relayClock: (question, at) => tryOn(at, (base, patient) => relayClock(base, question, patient)),
     dev_prepare: () => running().baseOn().runtime.metadata.version,
     dev_nextRuntime: () => descriptionOf(running().baseOn().runtime),

@@ -15,6 +15,17 @@ export interface Remote {
 /** Sees each access. `nested` is true inside a storage transaction, which FRAME opens around a call. */
 export type Observer = (access: 'read' | 'write', space: ChildKey, key: string, nested: boolean) => void;
 
+/** Is told what a node would ask of its database, and of the storage transactions. */
+export interface Meter {
+  /** Unless the key has been written. */
+  read(space: ChildKey, key: string): void;
+  /** Even if it has been. */
+  seek(space: ChildKey, key: string): void;
+  write(space: ChildKey, key: string): void;
+  begin(): void;
+  end(isKept: boolean): void;
+}
+
 /** Over a remote state, a removed entry must hide the remote one. */
 const REMOVED = new Uint8Array();
 const RESERVED = textKey(':child_storage:');
@@ -26,6 +37,7 @@ const LIST_LIMIT = 2 ** 32;
 /** Storage as a runtime sees it while a block is built. */
 export class Overlay {
   observer?: Observer;
+  meter?: Meter;
   /** Told of each storage transaction that is inside no other, with the states at its start and at its end. */
   onTransaction?: (before: State, after: State) => void;
   /** How many storage transactions were rolled back. */
@@ -100,6 +112,7 @@ export class Overlay {
   }
 
   append(key: string, item: Uint8Array): void {
+    this.meter?.read(undefined, key);
     this.observe('write', undefined, key);
     const items = this.appended.get(key);
     if (items) items.push(item);
@@ -107,6 +120,7 @@ export class Overlay {
   }
 
   nextKey(space: ChildKey, key: string): string | undefined {
+    this.meter?.seek(space, key);
     const local = trieOf(this.flush(), space);
     const firstKept = (keys: Iterable<string>): string | undefined => {
       for (const next of keys) if (trie.get(local, next) !== REMOVED) return next;
@@ -130,6 +144,7 @@ export class Overlay {
     }
     let visited = 0;
     for (const key of this.storedKeys(before, space, prefix)) {
+      this.meter?.seek(space, key);
       if (visited === limit) return { visited, done: false };
       this.set(space, key, undefined);
       visited++;
@@ -158,6 +173,7 @@ export class Overlay {
 
   begin(): void {
     this.transactions.push(this.state);
+    this.meter?.begin();
   }
 
   end(keep: boolean): void {
@@ -167,6 +183,7 @@ export class Overlay {
         'runtime-failed',
         'The runtime ended a storage transaction that it had not started.',
       );
+    this.meter?.end(keep);
     if (!keep) this.goBack(before);
     if (!keep) this.rollbacks++;
     if (!this.transactions.length) this.onTransaction?.(before, this.state);
@@ -187,6 +204,7 @@ export class Overlay {
   }
 
   private observe(access: 'read' | 'write', space: ChildKey, key: string): void {
+    this.meter?.[access](space, key);
     this.observer?.(access, space, key, this.transactions.length > 0);
   }
 

@@ -24,7 +24,8 @@ type Carried = { state: State; result: Value } | { problem: string };
 /** It throws a `Trap` where the call itself panics. */
 function carry(block: OpenBlock, carrier: Carrier, tracer: Tracer): Carried {
   const { entryPoint, input, scratch, signs } = carrier;
-  const storage = new Handover(block.storage, scratch, signs, tracer.observe);
+  tracer.meter.restart();
+  const storage = new Handover(block.storage, scratch, signs, tracer.observe, tracer.meter);
   const { logLevel, heapPages } = block;
   const log: Environment['log'] = (line) => storage.stage === 'call' && block.log(line);
   let answer: Uint8Array | undefined;

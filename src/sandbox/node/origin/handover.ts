@@ -5,7 +5,7 @@
  */
 import { PalletscopeError } from '../../../base';
 import { EVENTS, TRANSACTION_LEVEL } from '../../../protocol';
-import { Overlay, type Observer } from '../../state/overlay';
+import { Overlay, type Meter, type Observer } from '../../state/overlay';
 import type { ChildKey, State } from '../../state/state';
 
 /** What a carrier does around its call, as the host sees it. */
@@ -39,6 +39,7 @@ export class Handover extends Overlay {
     scratch: State,
     private readonly signs: Signs,
     private readonly observeCall: Observer,
+    private readonly callMeter: Meter,
   ) {
     super(block.base, block.remote);
     this.reset(scratch);
@@ -73,11 +74,13 @@ export class Handover extends Overlay {
 
   override begin(): void {
     if (this.stage === 'carrier' && !this.signs.lent.length && this.areEventsCleared) this.handOver();
+    if (this.stage === 'call' && this.depth === this.callDepth) this.meter = this.callMeter;
     super.begin();
   }
 
   override end(keep: boolean): void {
     super.end(keep);
+    if (this.depth <= this.callDepth) this.meter = undefined;
     if (this.stage === 'call' && !this.signs.isEnding && this.depth <= this.callDepth) this.takeBack();
   }
 
