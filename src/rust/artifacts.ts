@@ -4,11 +4,13 @@ import { slicer } from '../base';
 import type { Cargo } from './ask-cargo';
 import { filesBelow } from './cargo';
 import { CargoConfig } from './cargo-config';
+import { featureBuildOf, featureFolders } from './feature-build';
 import { surveyFolders } from './folder-survey';
 import { wasmIn } from './target-folder';
 
 export interface Artifact {
-  readonly kind: 'runtime' | 'spec';
+  /** A `feature` is a runtime that Palletscope built for benchmarks or try-runtime, which nothing starts unasked. */
+  readonly kind: 'runtime' | 'feature' | 'spec';
   readonly file: string;
   readonly modified: number;
 }
@@ -46,8 +48,9 @@ export async function findArtifacts(
     if (told) folders.add(told.targetFolder).add(told.buildFolder);
     await pause();
   }
-  for (const folder of folders)
-    for (const file of await wasmIn(folder)) await add('runtime', file).catch(ignore);
+  for (const folder of [...folders].flatMap((each) => [each, ...featureFolders(each)]))
+    for (const file of await wasmIn(folder))
+      await add(featureBuildOf(file) ? 'feature' : 'runtime', file).catch(ignore);
   for (const file of jsonFiles) if (await isSpec(file).catch(ignore)) await add('spec', file).catch(ignore);
   return [...artifacts.values()].sort((a, b) => b.modified - a.modified);
 }

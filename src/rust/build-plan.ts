@@ -2,14 +2,17 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { PalletscopeError, quote } from '../base';
+import type { Feature } from '../protocol';
 import { readCargoBuild, withArguments, type CargoBuild } from './cargo-command';
 import { CargoConfig } from './cargo-config';
 import { builderVariables, DEBUG_RUSTFLAGS, unoptimisedArguments } from './debug-build';
+import { featureFolder, requireFeature, withFeature } from './feature-build';
 import { FEATURE_NAME, type RuntimePackage } from './runtime-packages';
 import { addRustflags, presentRustflags } from './rustflags';
 
 export interface BuildOptions {
   readonly isDebug: boolean;
+  readonly feature?: Feature;
   /** The variables that the command would have anyway. */
   readonly env: NodeJS.ProcessEnv;
 }
@@ -21,6 +24,8 @@ export interface BuildPlan {
   /** Variables to set. */
   readonly env: Record<string, string>;
   readonly isDebug: boolean;
+  /** The feature that it adds, and the target folder that it has for that. */
+  readonly apart?: { readonly feature: Feature; readonly folder: string };
   /** What it may build. The user's own command may build any of several, or one that is not known. */
   readonly runtimes: readonly RuntimePackage[];
   /** The compiler's own wasm, where the command tells its place. The builder's other forms lie beside it. */
@@ -116,11 +121,49 @@ function complete(
   return { ...plan, env, notes: notes.filter((note) => typeof note === 'string') };
 }
 
+/** As `complete`, and with a feature, into that feature's own folder. */
+function completeFor(
+  command: readonly string[],
+  config: CargoConfig,
+  runtimes: readonly RuntimePackage[],
+  { isDebug, feature }: BuildOptions,
+  flags?: readonly string[],
+): BuildPlan {
+  if (!feature) return complete(command, config, runtimes, isDebug, flags);
+  requireFeature(runtimes, feature);
+  const build = readCargoBuild(command, config);
+  if (!build)
+    throw new PalletscopeError(
+      'unsupported',
+      `${quote(command.join(' '))} is no plain "cargo build", so it cannot be given the feature "${feature}". Make that build yourself, into Cargo's target folder, or change palletscope.build.command.`,
+    );
+  const { root = config.folder, output } = runtimes[0] ?? {};
+  const { targetFolder = config.targetFolder(root), buildFolder = config.buildFolder(root) } = output ?? {};
+  const folder = featureFolder(targetFolder, { feature, isDebug });
+  const plan = complete(withFeature(build, feature, folder), config, runtimes, isDebug, flags);
+  // The builder writes into `build.build-dir` where that is set. A variable would reach the Cargo that the builder
+  // runs too, which would then wait for this one's lock.
+  const moved = buildFolder === targetFolder ? [] : ['--config', `build.build-dir=${JSON.stringify(folder)}`];
+  // The copy that it makes there may be what a chain runs.
+  const copy = config.scriptVariable('WASM_TARGET_DIRECTORY') && { WASM_TARGET_DIRECTORY: folder };
+  return {
+    ...plan,
+    command: withArguments(plan.command, moved),
+    env: { ...plan.env, ...copy },
+    apart: { feature, folder },
+  };
+}
+
+/** Whether arguments can be added to it. */
+export function isCargoBuild(command: readonly string[], folder: string, env: NodeJS.ProcessEnv): boolean {
+  return !!readCargoBuild(command, new CargoConfig(folder, env));
+}
+
 /** Builds one package alone. */
 export function planBuild(
   runtime: RuntimePackage,
   features: readonly string[],
-  { isDebug, env }: BuildOptions,
+  options: BuildOptions,
 ): BuildPlan {
   const wrong = features.find((name) => !FEATURE_NAME.test(name));
   if (wrong !== undefined)
@@ -133,15 +176,16 @@ export function planBuild(
   // Cargo reads a package's own configuration only when it runs there.
   const config = new CargoConfig(
     kind === 'cdylib' && existsSync(join(folder, '.cargo')) ? folder : root,
-    env,
+    options.env,
   );
   const usual = ['cargo', 'build', '--release', '-p', name, ...chosen];
-  if (kind === 'builder') return complete(usual, config, [runtime], isDebug);
+  if (kind === 'builder') return completeFor(usual, config, [runtime], options);
 
   const hasAlias = config.words('alias', 'wasm').length > 0;
   const alias = readCargoBuild(['cargo', 'wasm'], config);
   // An alias that is no build, such as `run -p xtask`, would not know Cargo's arguments.
-  if (hasAlias && !alias) return complete(['cargo', 'wasm'], config, [runtime], isDebug);
+  if (hasAlias && !alias && !options.feature)
+    return completeFor(['cargo', 'wasm'], config, [runtime], options);
   const fits = alias && (alias.package ?? name) === name;
   const command = fits
     ? ['cargo', 'wasm', ...(alias.hasSelection ? [] : ['-p', name]), ...chosen]
@@ -149,18 +193,18 @@ export function planBuild(
   const { flags, isVariable } = presentRustflags(config, (fits && alias.target) || WASM_TARGET);
   // Whoever wrote an alias has seen to the flags, unless a variable hides theirs.
   const hasFlags = flags.includes('substrate_runtime') || (fits && !isVariable);
-  return complete(command, config, [runtime], isDebug, hasFlags ? [] : RUNTIME_RUSTFLAGS);
+  return completeFor(command, config, [runtime], options, hasFlags ? [] : RUNTIME_RUSTFLAGS);
 }
 
-/** Runs the user's own command in `folder`. Only a build for debugging adds anything to it. */
+/** Runs the user's own command in `folder`. Only a build for debugging, or with a feature, adds anything to it. */
 export function planCommand(
   command: readonly string[],
   folder: string,
   runtimes: readonly RuntimePackage[],
-  { isDebug, env }: BuildOptions,
+  options: BuildOptions,
 ): BuildPlan {
-  const config = new CargoConfig(folder, env);
+  const config = new CargoConfig(folder, options.env);
   const selected = readCargoBuild(command, config)?.package;
   const named = runtimes.filter(({ name }) => name === selected);
-  return complete(command, config, named.length ? named : runtimes, isDebug);
+  return completeFor(command, config, named.length ? named : runtimes, options);
 }

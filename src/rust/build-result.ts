@@ -6,14 +6,14 @@ import { PalletscopeError } from '../base';
 import { findArtifacts } from './artifacts';
 import type { Cargo } from './ask-cargo';
 import type { BuildPlan } from './build-plan';
-import { formsOf, runtimeNameOf, wasmFilesIn } from './target-folder';
+import { formsOf, runtimeNameOf, wasmFilesIn, wasmIn } from './target-folder';
 import { hasCustomSection } from './wasm-sections';
 
 /** Forms that one build wrote, or that were copied together, are dated no further apart. */
 const SAME_BUILD_MS = 2000;
 
 /** The most finished form that is not left over from an earlier build. */
-async function finishedForm(file: string): Promise<string | undefined> {
+export async function finishedForm(file: string): Promise<string | undefined> {
   const forms = formsOf(file);
   const times = await Promise.all(
     forms.map(async (form) => (await stat(form).catch(() => undefined))?.mtimeMs),
@@ -22,16 +22,28 @@ async function finishedForm(file: string): Promise<string | undefined> {
   return forms.findLast((_, at) => (times[at] ?? -Infinity) >= oldest);
 }
 
+/** The compiler's own form of a wasm, where that lies beside it and is of the same build. */
+export async function plainTwinOf(file: string): Promise<string | undefined> {
+  const [plain] = formsOf(file);
+  const [own = NaN, other = NaN] = await Promise.all(
+    [file, plain].map(async (form) => (await stat(form).catch(() => undefined))?.mtimeMs),
+  );
+  return Math.abs(own - other) <= SAME_BUILD_MS ? plain : undefined;
+}
+
 /** By when each file was last touched, since the builder dates its wasm back. */
 async function lastWritten(
-  { cwd, runtimes }: BuildPlan,
+  { cwd, runtimes, apart }: BuildPlan,
   env: NodeJS.ProcessEnv,
   cargo: Cargo | undefined,
 ): Promise<string | undefined> {
   const names = runtimes.map(({ wasmName }) => wasmName);
   let last: { file: string; time: number } | undefined;
-  for (const { kind, file } of await findArtifacts([cwd], env, cargo)) {
-    if (kind !== 'runtime' || (names.length && !names.includes(runtimeNameOf(file) ?? ''))) continue;
+  const files = apart
+    ? await wasmIn(apart.folder)
+    : (await findArtifacts([cwd], env, cargo)).flatMap(({ kind, file }) => (kind === 'runtime' ? file : []));
+  for (const file of files) {
+    if (names.length && !names.includes(runtimeNameOf(file) ?? '')) continue;
     const time = (await stat(file).catch(() => undefined))?.ctimeMs ?? 0;
     if (time > (last?.time ?? 0)) last = { file, time };
   }
@@ -74,10 +86,14 @@ export async function builtWasm(plan: BuildPlan, env: NodeJS.ProcessEnv, cargo?:
   return finished;
 }
 
-/** Throws unless the plain form of this wasm has DWARF. */
+/** Whether the plain form of this wasm has DWARF. */
+export function hasDebugInfo(file: string): Promise<boolean> {
+  return hasCustomSection(formsOf(file)[0], '.debug_info').catch(() => false);
+}
+
 export async function requireDebugInfo(file: string): Promise<void> {
   const [plain] = formsOf(file);
-  if (!(await hasCustomSection(plain, '.debug_info').catch(() => false)))
+  if (!(await hasDebugInfo(file)))
     throw new PalletscopeError(
       'bad-file',
       `The runtime is built, but cannot be debugged: ${plain} has no debug information. Look for what strips it or replaces rustc's flags, in palletscope.build.command, the build script or Cargo's configuration.`,

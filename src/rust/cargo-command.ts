@@ -11,6 +11,8 @@ export interface CargoBuild {
   readonly hasSelection: boolean;
   /** It overrides the configuration, which may move its output. */
   readonly hasConfig: boolean;
+  /** The whole command, with what its aliases stand for. */
+  readonly spelledOut: readonly string[];
 }
 
 /** Undefined unless it is `cargo build` or `cargo rustc`, in so many words or through aliases. */
@@ -19,7 +21,8 @@ export function readCargoBuild(
   config: CargoConfig,
 ): CargoBuild | undefined {
   if (!/^cargo(\.exe)?$/i.test(basename(program))) return undefined;
-  let words = args[0]?.startsWith('+') ? args.slice(1) : args;
+  const toolchain = args.slice(0, args[0]?.startsWith('+') ? 1 : 0);
+  let words = args.slice(toolchain.length);
   for (const seen = new Set<string>(); !/^(build|b|rustc)$/.test(words[0] ?? '');) {
     const [name = '', ...rest] = words;
     const meaning = config.words('alias', name);
@@ -38,6 +41,7 @@ export function readCargoBuild(
     targetFolder: valueOf('--target-dir'),
     package: valueOf('-p') ?? valueOf('--package'),
     hasConfig: has('--config'),
+    spelledOut: [program, ...toolchain, ...words],
     hasSelection: has('-p', '--package', '--workspace', '--all', '--manifest-path'),
   };
 }

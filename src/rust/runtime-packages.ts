@@ -20,6 +20,7 @@ export interface RuntimePackage {
   readonly wasmName: string;
   /** Those that are not on by default. */
   readonly features: readonly string[];
+  readonly defaultFeatures: readonly string[];
   /** Those by which its build script or a `compile_error!` tells one chain from another. */
   readonly decidingFeatures: readonly string[];
   /** Its own name, and those of the crates in local folders that go into it. */
@@ -64,7 +65,7 @@ export function kindOf(
 function featuresOf(
   packages: Packages,
   folder: string,
-): Pick<RuntimePackage, 'features' | 'decidingFeatures'> {
+): Pick<RuntimePackage, 'features' | 'defaultFeatures' | 'decidingFeatures'> {
   const { features: table, libraryFile, buildScript } = packages.at(folder);
   const implications = new Map(Object.entries(table));
   const defaults = new Set(['default']);
@@ -79,7 +80,7 @@ function featuresOf(
   // A default among them means that the authors have chosen.
   const isChosen = [...defaults].some((name) => tested.has(name) && !USUAL_FEATURE.test(name));
   const deciding = features.filter((name) => tested.has(name) && !USUAL_FEATURE.test(name));
-  return { features, decidingFeatures: isChosen ? [] : deciding };
+  return { features, defaultFeatures: [...defaults], decidingFeatures: isChosen ? [] : deciding };
 }
 
 /**

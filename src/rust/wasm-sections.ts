@@ -15,7 +15,12 @@ function numberAt(bytes: Buffer, start: number): { value: number; end: number } 
   return { value, end };
 }
 
-export async function hasCustomSection(file: string, name: string): Promise<boolean> {
+/** Its first `most` bytes. */
+export async function readCustomSection(
+  file: string,
+  name: string,
+  most = 2 ** 16,
+): Promise<Buffer | undefined> {
   const wanted = Buffer.from(name);
   const handle = await open(file);
   const readAt = async (position: number, length: number): Promise<Buffer> => {
@@ -24,17 +29,22 @@ export async function hasCustomSection(file: string, name: string): Promise<bool
   };
   try {
     const { size } = await handle.stat();
-    if (!MAGIC.equals(await readAt(0, MAGIC.length))) return false;
+    if (!MAGIC.equals(await readAt(0, MAGIC.length))) return undefined;
     for (let [at, count] = [FIRST_SECTION, 0]; at < size && count < MOST_SECTIONS; count++) {
       const header = await readAt(at, LONGEST_HEADER + wanted.length);
       const body = numberAt(header, 1);
       const { value: length, end } = numberAt(header, body.end);
+      const content = at + end + length;
       at += body.end + body.value;
       if (header[0] === 0 && length === wanted.length && wanted.equals(header.subarray(end, end + length)))
-        return at <= size;
+        return at <= size ? await readAt(content, Math.max(0, Math.min(at - content, most))) : undefined;
     }
-    return false;
+    return undefined;
   } finally {
     await handle.close();
   }
+}
+
+export async function hasCustomSection(file: string, name: string): Promise<boolean> {
+  return !!(await readCustomSection(file, name, 0));
 }

@@ -67,3 +67,27 @@ export function skipWithoutWasmTarget(context) {
   if (status !== 0 || !existsSync(stdout.trim()))
     skip(context, "Rust's wasm32v1-none target is not installed.", true);
 }
+
+/**
+ * Makes a runtime package one that Cargo builds in a second. Its build script stands in for substrate-wasm-builder,
+ * and leaves a finished wasm where that would: `featured` with `runtime-benchmarks` or `try-runtime`, and else `plain`.
+ */
+export function copyingRuntime(name, { plain, featured }, features = 'runtime-benchmarks = []') {
+  return {
+    'Cargo.toml': manifest(
+      name,
+      `[lib]\npath = "empty.rs"\n[build-dependencies]\nsubstrate-wasm-builder = { path = "builder" }\n[features]\n${features}\n[workspace]\n`,
+    ),
+    'empty.rs': '',
+    'build.rs': 'fn main() { substrate_wasm_builder::build() }',
+    'builder/Cargo.toml': manifest('substrate-wasm-builder'),
+    'builder/src/lib.rs': `use std::{env, fs, path::Path};
+pub fn build() {
+    let has = |feature| env::var(feature).is_ok();
+    let wasm = if has("CARGO_FEATURE_RUNTIME_BENCHMARKS") || has("CARGO_FEATURE_TRY_RUNTIME") { ${JSON.stringify(featured)} } else { ${JSON.stringify(plain)} };
+    let folder = Path::new(&env::var("OUT_DIR").unwrap()).join("../../../wbuild/${name}");
+    fs::create_dir_all(&folder).unwrap();
+    fs::write(folder.join("${name.replaceAll('-', '_')}.wasm"), fs::read(wasm).unwrap()).unwrap();
+}`,
+  };
+}
