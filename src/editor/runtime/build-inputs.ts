@@ -13,6 +13,8 @@ export interface BuildInputs {
   readonly counts?: (file: string) => Promise<boolean>;
 }
 
+export const NO_INPUTS: BuildInputs = { files: [] };
+
 /** Rust in a package that is no part of its library. */
 const NO_LIBRARY = /^(examples|tests|benches|fuzz|src.bin)\W|^src.main\.rs$/;
 

@@ -1,23 +1,20 @@
 /** Knows which sources are newer than the wasm that the sandbox runs. */
-import { dirname, resolve, sep } from 'node:path';
+import { dirname } from 'node:path';
 import { Disposable, window, workspace, type Uri } from 'vscode';
 import { inBackground, oneAtATime, Signal, throttled } from '../../base';
-import { packageOfWasm, type RuntimePackage } from '../../rust';
 import type { Build } from '../../session';
 import type { Editor } from '../editor';
-import { taskEnvironment, workspaceFolders } from '../settings';
+import { workspaceFolders } from '../settings';
 import type { Sources } from '../source/sources';
 import {
   bundledInputs,
   changedAt,
   changedSince,
   listedInputs,
-  packageInputs,
-  pathBelow,
+  NO_INPUTS,
   type BuildInputs,
 } from './build-inputs';
-import { isFromBuilder } from './dep-info';
-import { buildRequests } from './rebuild';
+import { manifestInputs } from './manifest-inputs';
 import type { RunningFile } from './running-file';
 import { sampleFolder } from './sample-source';
 
@@ -30,14 +27,6 @@ interface Loaded {
   /** The date that the file had when it was loaded. */
   readonly fileTime: Promise<number | undefined>;
   byManifests?: BuildInputs;
-}
-
-const NO_INPUTS: BuildInputs = { files: [] };
-
-/** Another workspace, even one below this one, may have a runtime of the same name. */
-function isOutputOf({ root }: RuntimePackage, file: string): boolean {
-  const folders = ['target', taskEnvironment().CARGO_TARGET_DIR ?? 'target'];
-  return folders.some((folder) => pathBelow(resolve(root, folder), file));
 }
 
 export class NewerSource {
@@ -95,17 +84,8 @@ export class NewerSource {
       return copy ? bundledInputs(this.editor.session.environment.assets.bundledRuntime, copy) : NO_INPUTS;
     }
     const listed = await listedInputs(loaded.file, workspaceFolders());
-    return listed.files.length ? listed : (loaded.byManifests ??= await this.byManifests(loaded.file));
-  }
-
-  /** Only for a wasm in the workspace's own output. A copy tells neither when it was built, nor from what. */
-  private async byManifests(file: string): Promise<BuildInputs> {
-    if (!isFromBuilder(file) && !file.includes(`${sep}wasm32`)) return NO_INPUTS;
-    for (const { packages } of await buildRequests(this.editor.chain, false)) {
-      const runtime = packageOfWasm(packages, [file]);
-      if (runtime && isOutputOf(runtime, file)) return packageInputs(runtime, this.sources.index);
-    }
-    return NO_INPUTS;
+    if (listed.files.length) return listed;
+    return (loaded.byManifests ??= await manifestInputs(loaded.file, this.sources.index));
   }
 
   private async compare(): Promise<void> {
