@@ -12,6 +12,7 @@ import {
 } from '../session';
 import type { Documents } from './documents';
 import { builtRuntimes } from './runtime/choice';
+import type { FeatureBuilds } from './runtime/feature-builds';
 import type { LastRuntime } from './runtime/last-runtime';
 import { requireTrust, sandboxSettings, setting, unsavedText, workspaceFolders } from './settings';
 import type { Sources } from './source/sources';
@@ -23,11 +24,12 @@ interface Parts {
   readonly documents: Documents;
   readonly sources: Sources;
   readonly lastRuntime: LastRuntime;
+  readonly featureBuilds: FeatureBuilds;
 }
 
 export function editorEnvironment(
   context: ExtensionContext,
-  { storage, documents, sources, lastRuntime }: Parts,
+  { storage, documents, sources, lastRuntime, featureBuilds }: Parts,
 ): Environment & { workspace: Workspace } {
   return {
     assets: assetsIn(context.extensionPath),
@@ -57,6 +59,7 @@ export function editorEnvironment(
       unsavedText,
       sources: () => sources.index,
       builtRuntimes,
+      featureBuild: (feature, specName) => featureBuilds.current({ feature, specName }),
       lastRuntime: () => lastRuntime.get(),
       errorsRuntime: () => setting('errors.runtime').trim() || undefined,
       typesFile: () => setting('node.types') || undefined,

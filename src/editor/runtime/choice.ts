@@ -15,11 +15,16 @@ import { askFile } from '../ui/value-prompts';
 const SEARCH_LASTS_MS = 30_000;
 let lastSearch: { readonly time: number; readonly artifacts: Promise<Artifact[]> } | undefined;
 
+/** What the last search found, unless that was long ago. */
+export function recentRuntimes(): Promise<Artifact[]> | undefined {
+  return lastSearch && Date.now() - lastSearch.time < SEARCH_LASTS_MS ? lastSearch.artifacts : undefined;
+}
+
 /** The wasm files that the workspace's builds have left. */
 export async function builtRuntimes(): Promise<string[]> {
-  const recent =
-    lastSearch && Date.now() - lastSearch.time < SEARCH_LASTS_MS ? lastSearch.artifacts : undefined;
-  return (await (recent ?? findRuntimes())).flatMap(({ kind, file }) => (kind === 'runtime' ? file : []));
+  return (await (recentRuntimes() ?? findRuntimes())).flatMap(({ kind, file }) =>
+    kind === 'runtime' ? file : [],
+  );
 }
 
 /** Also tells the welcome view whether there is anything to offer. */
@@ -44,7 +49,8 @@ export async function askRuntimeFile(last: string | undefined): Promise<string> 
   });
   const choices = [
     ...(last ? [choice(last, 'last used')] : []),
-    ...found.map(({ file }) => choice(file, 'in the workspace')),
+    ...found.flatMap(({ kind, file }) => (kind === 'feature' ? [] : choice(file, 'in the workspace'))),
+    ...found.flatMap(({ kind, file }) => (kind === 'feature' ? choice(file, 'built with a feature') : [])),
     {
       label: 'Another file…',
       description: 'a wasm or a chain spec',
