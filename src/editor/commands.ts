@@ -3,6 +3,7 @@ import { commands } from 'vscode';
 import { codeOf, fieldsNamed, isObject, messageOf, optionalFlag, type Progress } from '../base';
 import type { Connection } from '../chain';
 import { perform, type Context, type Operation } from '../operations';
+import { MissingFeatureError } from '../protocol';
 import type { Session } from '../session';
 import type { Own } from './editor';
 import type { Log } from './log';
@@ -32,6 +33,9 @@ export interface Prompting<Result> {
   readonly tell?: (result: Result) => unknown;
 }
 
+/** Offers the build that is lacking, and returns at once. `goOn` gets its wasm when it is made. */
+export type BuildOffer = (error: MissingFeatureError, goOn: (file: string) => unknown) => void;
+
 /** Menus pass a row or a Uri, and only a program passes a plain object. */
 function isPlain(value: unknown): value is Args {
   const prototype: unknown = isObject(value) ? Object.getPrototypeOf(value) : Array.prototype;
@@ -44,6 +48,9 @@ function isStray(value: unknown): boolean {
 }
 
 export class Commands {
+  /** Set by the feature that builds. */
+  offerBuild: BuildOffer = showError;
+
   constructor(
     private readonly session: Session,
     private readonly log: Log,
@@ -67,7 +74,8 @@ export class Commands {
           'the argument',
         );
         isInteractive ||= optionalFlag(prompt, 'prompt') ?? false;
-        return await run({ args, isInteractive, target: isProgram ? undefined : given });
+        const target = isProgram ? undefined : given;
+        return await this.withBuild(args, isInteractive, (own) => run({ args: own, isInteractive, target }));
       } catch (error) {
         if (codeOf(error) !== 'cancelled') this.log.warn(`${name}: ${messageOf(error)}`);
         if (!isInteractive) throw error;
@@ -85,21 +93,35 @@ export class Commands {
     this.register(name, operation.fields, async ({ args: given, isInteractive, target }) => {
       if (isInteractive && needsChain) await this.offerChain();
       const args = isInteractive && ask ? await ask(given, target) : given;
-      const run = (progress: Progress): Promise<Result> =>
-        perform(operation, { ...this.context, ...progress }, args);
-      const result = await (title ? whenSlow(title(args), run, isCancellable) : run({}));
-      if (isInteractive) await tell?.(result);
-      return result;
+      // After a build it goes on from here, so nothing is asked twice.
+      return this.withBuild(args, isInteractive, async (own) => {
+        const run = (progress: Progress): Promise<Result> =>
+          perform(operation, { ...this.context, ...progress }, own);
+        const result = await (title ? whenSlow(title(own), run, isCancellable) : run({}));
+        if (isInteractive) await tell?.(result);
+        return result;
+      });
     });
+  }
+
+  /** Where `work` lacks a build with a feature, a person is offered it, and `work` runs again once it is made. */
+  async withBuild(args: Args, isInteractive: boolean, work: (args: Args) => unknown): Promise<unknown> {
+    try {
+      return await work(args);
+    } catch (error) {
+      if (!isInteractive || !(error instanceof MissingFeatureError)) throw error;
+      this.log.warn(error.message);
+      return this.offerBuild(error, (runtime) =>
+        work(args.runtime === undefined ? args : { ...args, runtime }),
+      );
+    }
   }
 
   /** Registers a command of a row, a lens or a link, whose argument is no contract. */
   action<T>(name: string, run: (target: T) => unknown): void {
     this.own(
       commands.registerCommand(`palletscope.${name}`, (target: T) =>
-        Promise.resolve()
-          .then(() => run(target))
-          .catch(showError),
+        this.withBuild({}, true, () => run(target)).catch(showError),
       ),
     );
   }

@@ -68,7 +68,9 @@ export function showBuildStatus(editor: Editor, running: RunningFile, newer: New
     item,
     newer.changes.on(render),
     tasks.onDidStartTask(({ execution }) => {
-      if (execution.task.definition.type === TASK_TYPE) builds.set(execution, Date.now());
+      const { type, feature } = execution.task.definition;
+      // A build with a feature leaves the running file alone.
+      if (type === TASK_TYPE && !feature) builds.set(execution, Date.now());
       render();
     }),
     tasks.onDidEndTaskProcess(({ execution, exitCode }) => {

@@ -4,9 +4,12 @@ import type { RuntimePackage } from '../../rust';
 import { saveSetting, setting } from '../settings';
 import { Cancelled } from '../ui/notify';
 import { pick } from '../ui/prompts';
-import { lacksFeatures, type BuildRequest } from './build-request';
+import { lacksFeatures, type BuildKind, type BuildRequest } from './build-request';
 
-export function titleOf({ isDebug }: Pick<BuildRequest, 'isDebug'>): string {
+export function titleOf({ isDebug, feature }: BuildKind): string {
+  if (feature === 'runtime-benchmarks')
+    return isDebug ? 'Build for Debugging Benchmarks' : 'Build for Benchmarks';
+  if (feature) return `Build ${isDebug ? 'for Debugging ' : ''}with ${feature}`;
   return isDebug ? 'Build for Debugging' : 'Build Runtime';
 }
 

@@ -1,6 +1,7 @@
 /** Follows each build: tells how it went, and brings the sandbox onto what it made. */
 import { realpath } from 'node:fs/promises';
 import { ProcessExecution, tasks, type Task, type TaskExecution } from 'vscode';
+import { Signal } from '../../base';
 import { builtWasm, requireDebugInfo, runtimeNameOf, type BuildPlan } from '../../rust';
 import type { RunningChain } from '../../session';
 import { runAsUser } from '../commands';
@@ -12,12 +13,20 @@ import { askFeatures } from './build-prompts';
 import { planOf, readRequest, runningFiles, type BuildRequest } from './build-request';
 import { explicitTask, folderOf, TASK_TYPE } from './build-tasks';
 import { findRuntimes } from './choice';
+import type { FeatureBuilds } from './feature-builds';
 
 interface Started {
   readonly request: BuildRequest;
   readonly plan: BuildPlan;
+  readonly startedAt: number;
   /** The task has its features from the settings, or none. */
   readonly canChooseFeatures: boolean;
+}
+
+export interface BuildEnd {
+  readonly execution: TaskExecution;
+  /** What a build with a feature has made. Where it has made nothing, the user knows why. */
+  readonly file?: string;
 }
 
 async function offer(chain: RunningChain, file: string, isDebug: boolean): Promise<void> {
@@ -50,11 +59,12 @@ function offerFeatures({ request, canChooseFeatures }: Started): void {
   });
 }
 
-export function followBuilds({ chain, own }: Editor): void {
+export function followBuilds({ chain, own }: Editor, featureBuilds: FeatureBuilds): Signal<BuildEnd> {
+  const ends = new Signal<BuildEnd>();
   const started = new WeakMap<TaskExecution, Promise<Started | undefined>>();
   // A task from tasks.json is not the object that was provided, so its plan is made again.
   const start = async (task: Task): Promise<Started | undefined> => {
-    const folder = folderOf(task);
+    const [folder, startedAt] = [folderOf(task), Date.now()];
     if (!folder) return undefined;
     const request = await readRequest(folder, task.definition, chain);
     const plan = planOf(request);
@@ -63,20 +73,26 @@ export function followBuilds({ chain, own }: Editor): void {
     return {
       request,
       plan,
+      startedAt,
       canChooseFeatures: JSON.stringify(request.features ?? []) === saved || !task.definition.features,
     };
   };
-  const end = async (build: Started | undefined, exitCode: number): Promise<void> => {
+  /** Resolves to the wasm of a build with a feature, which no chain is brought onto. */
+  const end = async (build: Started | undefined, exitCode: number | undefined): Promise<string | void> => {
     if (!build) return;
     // Cargo fails with this code, and with another when it is stopped.
     if (exitCode === 101) offerFeatures(build);
     if (exitCode !== 0) return;
-    const { plan, request } = build;
+    const { plan, request, startedAt } = build;
     // The user's own command may write anywhere, and a file that is running is reloaded by itself.
-    if (!plan.output && !plan.isDebug && runningFiles(chain).length) return mention('The build has ended.');
+    if (!plan.output && !plan.isDebug && !plan.apart && runningFiles(chain).length)
+      return mention('The build has ended.');
     const file = await builtWasm(plan, taskEnvironment(request.folder), trustedCargo(request.folder));
     if (plan.isDebug) await requireDebugInfo(file);
-    await Promise.all([offer(chain, file, plan.isDebug), findRuntimes()]);
+    if (!plan.apart) return void (await Promise.all([offer(chain, file, plan.isDebug), findRuntimes()]));
+    await featureBuilds.noteBuild(file, plan.apart.feature, startedAt);
+    mention(`The runtime is built with ${plan.apart.feature}.`);
+    return file;
   };
   own(
     tasks.onDidStartTask(({ execution }) => {
@@ -88,11 +104,12 @@ export function followBuilds({ chain, own }: Editor): void {
         );
     }),
     tasks.onDidEndTaskProcess(({ execution, exitCode }) => {
-      if (exitCode !== undefined)
-        started
-          .get(execution)
-          ?.then((build) => end(build, exitCode))
-          .catch(showError);
+      void started
+        .get(execution)
+        ?.then((build) => end(build, exitCode))
+        .catch(showError)
+        .then((file) => ends.fire({ execution, file: file ?? undefined }));
     }),
   );
+  return ends;
 }

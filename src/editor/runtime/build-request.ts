@@ -1,8 +1,11 @@
 /** What is to be built in a folder, from the task, the sandbox and the settings. It never prompts. */
 import type { WorkspaceFolder } from 'vscode';
-import { PalletscopeError, quote } from '../../base';
+import { InputError, PalletscopeError, quote } from '../../base';
+import type { Feature } from '../../protocol';
 import {
+  FEATURES,
   findRuntimePackages,
+  isCargoBuild,
   noRuntimeIn,
   packageOfWasm,
   planBuild,
@@ -20,6 +23,8 @@ export type BuildDefinition = Readonly<Record<string, unknown>>;
 export interface BuildRequest {
   readonly folder: WorkspaceFolder;
   readonly isDebug: boolean;
+  /** It gives the build a target folder of its own. */
+  readonly feature?: Feature;
   /** The user's own, or empty. */
   readonly command: readonly string[];
   readonly packages: readonly RuntimePackage[];
@@ -31,9 +36,20 @@ export interface BuildRequest {
   readonly features?: readonly string[];
 }
 
+export type BuildKind = Pick<BuildRequest, 'isDebug' | 'feature'>;
+
+export function featureFrom(given: unknown): Feature | undefined {
+  const feature = FEATURES.find((name) => typeof given === 'string' && name === given.trim().toLowerCase());
+  if (feature || given === undefined) return feature;
+  throw new InputError(
+    `${FEATURES.map(quote).join(' or ')} is needed. Other features go in palletscope.build.features, or a task's "features".`,
+    ['feature'],
+  );
+}
+
 /** The files that the sandbox has run, the present one last. */
-export function runningFiles(chain: RunningChain): string[] {
-  return chain.sandbox?.source.history.builds.flatMap(({ file }) => file ?? []) ?? [];
+export function runningFiles(chain: RunningChain | undefined): string[] {
+  return chain?.sandbox?.source.history.builds.flatMap(({ file }) => file ?? []) ?? [];
 }
 
 function textsOf(value: unknown): string[] {
@@ -61,8 +77,9 @@ export function buildOfAll(packages: readonly RuntimePackage[]): string[] {
 export async function readRequest(
   folder: WorkspaceFolder,
   definition: BuildDefinition,
-  chain: RunningChain,
+  chain?: RunningChain,
 ): Promise<BuildRequest> {
+  const feature = featureFrom(definition.feature);
   const [given] = textsOf(definition.package);
   const named = given || (textsOf(setting('build.package', folder))[0] ?? '');
   const packages = await findRuntimePackages(
@@ -74,7 +91,7 @@ export async function readRequest(
   const runtime =
     (given ? undefined : packageOfWasm(packages, runningFiles(chain))) ??
     packages.find(({ name }) => (named ? name === named : packages.length === 1));
-  return {
+  const request = {
     folder,
     isDebug: definition.debug === true,
     // A task that names its package asks for Cargo's build of it.
@@ -85,6 +102,14 @@ export async function readRequest(
     features:
       definition.features === undefined ? savedFeatures(folder, runtime) : namesOf(definition.features),
   };
+  return feature ? withFeature(request, feature) : request;
+}
+
+/** Cargo builds the package itself where the user's command, such as `make`, cannot be given a feature. */
+export function withFeature(request: BuildRequest, feature: Feature): BuildRequest {
+  const { command, folder, packages } = request;
+  const isKept = !packages.length || isCargoBuild(command, folder.uri.fsPath, taskEnvironment(folder));
+  return { ...request, feature, command: isKept ? command : [] };
 }
 
 export function lacksFeatures({ command, runtime, features }: BuildRequest): boolean {
@@ -94,13 +119,14 @@ export function lacksFeatures({ command, runtime, features }: BuildRequest): boo
 export function planOf({
   folder,
   isDebug,
+  feature,
   command,
   packages,
   named,
   runtime,
   features = [],
 }: BuildRequest): BuildPlan {
-  const options = { isDebug, env: taskEnvironment(folder) };
+  const options = { isDebug, feature, env: taskEnvironment(folder) };
   if (command.length) return planCommand(command, folder.uri.fsPath, packages, options);
   if (runtime) return planBuild(runtime, features, options);
   if (!packages.length) throw noRuntimeIn(folder.uri.fsPath);

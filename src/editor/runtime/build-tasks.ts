@@ -1,4 +1,4 @@
-/** The tasks "Build Runtime" and "Build for Debugging". */
+/** The tasks "Build Runtime" and "Build for Debugging", and those with a feature. */
 import {
   CustomExecution,
   EventEmitter,
@@ -13,12 +13,12 @@ import {
 import { messageOf } from '../../base';
 import { showError } from '../ui/notify';
 import { completed, titleOf } from './build-prompts';
-import { lacksFeatures, planOf, type BuildRequest } from './build-request';
+import { lacksFeatures, planOf, type BuildKind, type BuildRequest } from './build-request';
 
 export const TASK_TYPE = 'palletscope';
 
-export function definitionOf({ isDebug }: Pick<BuildRequest, 'isDebug'>): TaskDefinition {
-  return { type: TASK_TYPE, ...(isDebug && { debug: true }) };
+export function definitionOf({ isDebug, feature }: BuildKind): TaskDefinition {
+  return { type: TASK_TYPE, ...(isDebug && { debug: true }), ...(feature && { feature }) };
 }
 
 /** A task's scope is a folder, or a number that stands for the whole workspace. */
@@ -91,6 +91,27 @@ function askingTerminal(request: BuildRequest, canAsk: boolean): Pseudoterminal 
       stop();
     },
   };
+}
+
+/** In the place of a task of tasks.json that cannot be read. It says why when it is run. */
+export function refusedTask({ definition, name }: Task, folder: WorkspaceFolder, error: unknown): Task {
+  const closed = new EventEmitter<number>();
+  const terminal: Pseudoterminal = {
+    onDidWrite: new EventEmitter<string>().event,
+    onDidClose: closed.event,
+    open() {
+      showError(error);
+      closed.fire(1);
+    },
+    close: () => undefined,
+  };
+  return new Task(
+    definition,
+    folder,
+    name,
+    'Palletscope',
+    new CustomExecution(() => Promise.resolve(terminal)),
+  );
 }
 
 /** VS Code lists tasks unasked, so a question or an error waits until the task is run. */

@@ -3,34 +3,50 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { tasks, workspace, type Task } from 'vscode';
 import { PalletscopeError } from '../../base';
-import { packageOfWasm } from '../../rust';
+import { FEATURES, offersFeature, packageOfWasm } from '../../rust';
 import type { Editor } from '../editor';
 import { requireTrust } from '../settings';
 import { askPackage, completed, titleOf } from './build-prompts';
 import { followBuilds } from './build-report';
-import { buildOfAll, readRequest, runningFiles, type BuildRequest } from './build-request';
-import { definitionOf, folderOf, listedTask, processTask, TASK_TYPE } from './build-tasks';
+import {
+  buildOfAll,
+  featureFrom,
+  readRequest,
+  runningFiles,
+  withFeature,
+  type BuildKind,
+  type BuildRequest,
+} from './build-request';
+import { definitionOf, folderOf, listedTask, processTask, refusedTask, TASK_TYPE } from './build-tasks';
+import type { FeatureBuilds } from './feature-builds';
+import { buildOffers } from './feature-offer';
 
 function isBuildable({ command, packages, folder }: BuildRequest): boolean {
   return command.length > 0 || packages.length > 0 || existsSync(join(folder.uri.fsPath, 'Cargo.toml'));
 }
 
-export function registerBuild(editor: Editor): void {
+export function registerBuild(editor: Editor, featureBuilds: FeatureBuilds): void {
   const { chain, commands } = editor;
-  const requestsFor = async (isDebug: boolean): Promise<BuildRequest[]> => {
+  const requestsFor = async (kind: BuildKind): Promise<BuildRequest[]> => {
     const folders = workspace.isTrusted ? (workspace.workspaceFolders ?? []) : [];
-    const requests = folders.map((folder) => readRequest(folder, definitionOf({ isDebug }), chain));
+    const requests = folders.map((folder) => readRequest(folder, definitionOf(kind), chain));
     return (await Promise.all(requests)).filter(isBuildable);
   };
   const provideTasks = async (): Promise<Task[]> =>
-    (await requestsFor(false)).flatMap((request) => [
+    (await requestsFor({ isDebug: false })).flatMap((request) => [
       listedTask(request),
       listedTask({ ...request, isDebug: true }),
+      ...FEATURES.filter((feature) => request.packages.some((each) => offersFeature(each, feature))).map(
+        (feature) => listedTask(withFeature(request, feature)),
+      ),
     ]);
   const resolveTask = async (task: Task): Promise<Task | undefined> => {
     const folder = folderOf(task) ?? workspace.workspaceFolders?.[0];
     if (!folder || !workspace.isTrusted) return undefined;
-    return listedTask(await readRequest(folder, task.definition, chain), task.definition);
+    return readRequest(folder, task.definition, chain).then(
+      (request) => listedTask(request, task.definition),
+      (error: unknown) => refusedTask(task, folder, error),
+    );
   };
 
   /** Of several folders, the one whose runtime is running or was chosen. A program gets the first that has one. */
@@ -49,23 +65,29 @@ export function registerBuild(editor: Editor): void {
     if (!known && isInteractive && withRuntimes.length > 1) return askPackage(withRuntimes, titleOf(first));
     return known ?? withRuntimes[0] ?? first;
   };
-  const register = (name: string, isDebug: boolean): void =>
-    commands.register(name, [], async ({ isInteractive }) => {
-      requireTrust('run a build');
-      const request = await chooseFolder(await requestsFor(isDebug), isInteractive);
-      const { command, runtime, named, packages } = request;
-      // A program cannot be asked which one it means.
-      if (!isInteractive && !isDebug && !command.length && !runtime && !named) {
-        const definition = { ...definitionOf(request), all: true };
-        return void (await tasks.executeTask(
-          processTask({ ...request, command: buildOfAll(packages) }, definition),
-        ));
-      }
-      await tasks.executeTask(processTask(isInteractive ? await completed(request) : request));
+  const taskFor = async (kind: BuildKind, isInteractive: boolean): Promise<Task> => {
+    requireTrust('run a build');
+    const request = await chooseFolder(await requestsFor(kind), isInteractive);
+    const { command, runtime, named, packages } = request;
+    // A program cannot be asked which one it means.
+    if (!isInteractive && !kind.isDebug && !kind.feature && !command.length && !runtime && !named)
+      return processTask({ ...request, command: buildOfAll(packages) }, { ...definitionOf(kind), all: true });
+    return processTask(isInteractive ? await completed(request) : request);
+  };
+  const register = (name: string, kind: BuildKind): void =>
+    commands.register(name, kind.feature ? [] : ['feature'], async ({ args, isInteractive }) => {
+      await tasks.executeTask(await taskFor({ feature: featureFrom(args.feature), ...kind }, isInteractive));
     });
 
   editor.own(tasks.registerTaskProvider(TASK_TYPE, { provideTasks, resolveTask }));
-  followBuilds(editor);
-  register('buildRuntime', false);
-  register('buildForDebugging', true);
+  const ends = followBuilds(editor, featureBuilds);
+  commands.offerBuild = buildOffers({
+    featureBuilds,
+    ends,
+    canBuild: async () => (await requestsFor({ isDebug: false })).length > 0,
+    taskFor: (kind) => taskFor(kind, true),
+  });
+  register('buildRuntime', { isDebug: false });
+  register('buildForDebugging', { isDebug: true });
+  register('buildForBenchmarks', { isDebug: false, feature: 'runtime-benchmarks' });
 }

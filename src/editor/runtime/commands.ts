@@ -10,6 +10,7 @@ import { workspaceFolders } from '../settings';
 import { notify, whenSlow } from '../ui/notify';
 import { registerBuild } from './build';
 import { askPreset, askRuntimeFile, findRuntimes } from './choice';
+import type { FeatureBuilds } from './feature-builds';
 import type { LastRuntime } from './last-runtime';
 import { registerLogs } from './logs';
 import { registerReload } from './reload';
@@ -19,10 +20,14 @@ export function showViews(): Thenable<unknown> {
   return runBuiltIn('palletscope.state.focus');
 }
 
-export function registerRuntime(editor: Editor, lastRuntime: LastRuntime): void {
+export function registerRuntime(
+  editor: Editor,
+  lastRuntime: LastRuntime,
+  featureBuilds: FeatureBuilds,
+): void {
   const { session, chain, commands } = editor;
   registerLogs(editor);
-  registerBuild(editor);
+  registerBuild(editor, featureBuilds);
   registerReload(editor);
   chain.follow(({ startNotes }, arrival) => {
     if (arrival === 'new' && startNotes.length) notify('info', startNotes.join(' '));

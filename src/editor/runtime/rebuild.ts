@@ -2,22 +2,15 @@
 import { realpath } from 'node:fs/promises';
 import { basename, join, relative } from 'node:path';
 import { tasks, workspace, type TaskExecution } from 'vscode';
-import { requireDebugInfo, type BuildPlan } from '../../rust';
+import { featureBuildOf, hasDebugInfo, type BuildPlan } from '../../rust';
 import type { RunningChain } from '../../session';
 import { runAsUser } from '../commands';
 import { requireTrust } from '../settings';
 import { notify } from '../ui/notify';
 import { completed } from './build-prompts';
-import { planOf, readRequest, type BuildRequest } from './build-request';
+import { planOf, readRequest, type BuildKind, type BuildRequest } from './build-request';
 import { definitionOf, processTask } from './build-tasks';
 import { plainFormOf, profileFolderOf } from './dep-info';
-
-function isDebugBuild(file: string): Promise<boolean> {
-  return requireDebugInfo(file).then(
-    () => true,
-    () => false,
-  );
-}
 
 export async function writes({ output }: Pick<BuildPlan, 'output'>, file: string): Promise<boolean> {
   const real = (path: string): Promise<string> => realpath(path).catch(() => path);
@@ -25,9 +18,9 @@ export async function writes({ output }: Pick<BuildPlan, 'output'>, file: string
 }
 
 /** One for each folder that has something to build. */
-export async function buildRequests(chain: RunningChain, isDebug: boolean): Promise<BuildRequest[]> {
+export async function buildRequests(chain: RunningChain, kind: BuildKind): Promise<BuildRequest[]> {
   const folders = workspace.isTrusted ? (workspace.workspaceFolders ?? []) : [];
-  const requests = folders.map((folder) => readRequest(folder, definitionOf({ isDebug }), chain));
+  const requests = folders.map((folder) => readRequest(folder, definitionOf(kind), chain));
   return (await Promise.all(requests)).filter(({ command, runtime }) => command.length || runtime);
 }
 
@@ -42,8 +35,8 @@ function inProfileOf(file: string, request: BuildRequest): BuildRequest {
 /** Resolves once the build has started. */
 export async function rebuild(chain: RunningChain, file: string): Promise<TaskExecution | undefined> {
   requireTrust('run a build');
-  const isDebug = await isDebugBuild(file);
-  for (const request of await buildRequests(chain, isDebug)) {
+  const isDebug = await hasDebugInfo(file);
+  for (const request of await buildRequests(chain, featureBuildOf(file) ?? { isDebug })) {
     const plan = planOf(request);
     // Where the user's own command writes is not always known.
     if (!plan.output || (await writes(plan, file)))

@@ -1,6 +1,7 @@
 import { commands, env, ProgressLocation, window } from 'vscode';
 import { messageOf, PalletscopeError, type Progress } from '../../base';
 import { unknownTypeOf } from '../../codec';
+import { MissingFeatureError } from '../../protocol';
 import { plain } from './text';
 
 export type Buttons = Record<string, () => unknown>;
@@ -25,17 +26,17 @@ export function notify(level: keyof typeof SHOW, message: string, buttons: Butto
     .catch(showError);
 }
 
-export function showError(error: unknown): void {
-  if (error instanceof Cancelled) return;
-  const message = messageOf(error);
+function waysOut(error: unknown): Buttons {
+  const running = (name: string, args: object) => () =>
+    commands.executeCommand(`palletscope.${name}`, { ...args, prompt: true });
+  if (error instanceof MissingFeatureError)
+    return { [`Build with ${error.feature}`]: running('buildRuntime', { feature: error.feature }) };
   const name = unknownTypeOf(error);
-  notify(
-    'error',
-    message,
-    name
-      ? { 'Add the Type': () => commands.executeCommand('palletscope.addType', { name, prompt: true }) }
-      : {},
-  );
+  return name ? { 'Add the Type': running('addType', { name }) } : {};
+}
+
+export function showError(error: unknown): void {
+  if (!(error instanceof Cancelled)) notify('error', messageOf(error), waysOut(error));
 }
 
 /** Good news, which needs no notification. */
