@@ -5,6 +5,7 @@ import { askGraph, askWorkspace } from './cargo-metadata';
 import { lockGraph } from './dependency-graph';
 import { downloadedFolder } from './downloads';
 import type { FileFacts } from './facts';
+import { readBenchmarks, SPEAKS_OF_BENCHMARKS, type BenchmarkFacts } from './read-benchmarks';
 import { readFacts } from './read-file';
 import { sourceText } from './source-text';
 import { parseTrees } from './trees';
@@ -27,6 +28,17 @@ const JOBS = {
   },
   filesWith: (pattern: RegExp, files: readonly (readonly [file: string, unsaved?: string])[]): string[] =>
     files.filter(([file, unsaved]) => pattern.test(sourceText(file, unsaved))).map(([file]) => file),
+  async benchmarksIn(
+    files: readonly (readonly [file: string, unsaved?: string])[],
+  ): Promise<BenchmarkFacts[]> {
+    const found: BenchmarkFacts[] = [];
+    for (const [file, unsaved] of files) {
+      const text = sourceText(file, unsaved);
+      if (SPEAKS_OF_BENCHMARKS.test(text))
+        found.push(readBenchmarks(await parseTrees(text, __dirname), file));
+    }
+    return found;
+  },
   askWorkspace,
   askGraph,
   lockGraph,
