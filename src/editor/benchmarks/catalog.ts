@@ -1,0 +1,128 @@
+/** The benchmarks that there are, kept current from the first time that they are asked for. */
+import { join } from 'node:path';
+import { inBackground, reportStray, Signal, throttled, type Progress } from '../../base';
+import { listBenchmarks, type BenchmarkListing } from '../../operations';
+import { MissingFeatureError } from '../../protocol';
+import { BenchmarkIndex } from '../../rust';
+import type { Editor } from '../editor';
+import { fileStamp, type FeatureBuilds } from '../runtime/feature-builds';
+import type { RunningFile } from '../runtime/running-file';
+import { unsavedText } from '../settings';
+import type { Sources } from '../source/sources';
+import { chooseBuild, type Purpose } from './build-choice';
+import { knownPallets, type KnownPallet } from './pallets';
+
+/** Typing changes the source at every key. */
+const REFRESH_MS = 500;
+
+export interface ListedBuild extends BenchmarkListing {
+  /** The same for as long as its code is. */
+  readonly stamp: string;
+}
+
+export interface Known {
+  readonly build?: ListedBuild;
+  readonly pallets: readonly KnownPallet[];
+}
+
+export interface CatalogParts {
+  readonly sources: Sources;
+  readonly featureBuilds: FeatureBuilds;
+  readonly running: RunningFile;
+  readonly extensionPath: string;
+}
+
+export class Catalog {
+  readonly changes = new Signal<Known>();
+  readonly index: BenchmarkIndex;
+  private known?: Promise<Known>;
+  private latest?: Known;
+  private listing?: { readonly key: string; readonly build: Promise<ListedBuild> };
+  private asked = 0;
+  /** Counts the times that code was loaded, since a node's has no hash here. */
+  private loads = 0;
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly parts: CatalogParts,
+  ) {
+    const { sources, featureBuilds, running, extensionPath } = parts;
+    const reader = { grammarFolder: join(extensionPath, 'dist'), unsaved: unsavedText };
+    this.index = new BenchmarkIndex(() => sources.index, reader);
+    const rebuilt = throttled(REFRESH_MS, () => this.known && inBackground(this.refresh()));
+    const edited = throttled(REFRESH_MS, () => {
+      if (this.known) inBackground(this.known.then(() => this.show(this.latest?.build)));
+    });
+    sources.changes.on((uri) => {
+      this.index.changed(uri?.fsPath);
+      (uri ? edited : rebuilt)();
+    });
+    featureBuilds.changes.on(rebuilt);
+    running.changes.on(() => {
+      this.loads++;
+      rebuilt();
+    });
+  }
+
+  async get(): Promise<Known> {
+    const first = await (this.known ?? this.refresh());
+    return this.latest ?? first;
+  }
+
+  /** Looks for the build again. Without one, or where it cannot be run, the source still tells. */
+  refresh(): Promise<Known> {
+    const find = async (): Promise<ListedBuild | undefined> => {
+      const { suites, lists } = await this.index.inWorkspace();
+      const isWorthIt = suites.length || lists.length || this.editor.chain.connection;
+      return isWorthIt ? this.list(await this.choose('list')) : undefined;
+    };
+    const ignore = (error: unknown): undefined =>
+      void (error instanceof MissingFeatureError || reportStray(error));
+    const asked = ++this.asked;
+    const known = find()
+      .catch(ignore)
+      .then((build) => this.show(asked === this.asked ? build : (this.latest?.build ?? build)));
+    this.known ??= known;
+    return known;
+  }
+
+  async choose(purpose: Purpose): Promise<string | undefined> {
+    const { suites } = await this.index.inWorkspace();
+    return chooseBuild(this.editor, this.parts.featureBuilds, purpose, suites.length > 0);
+  }
+
+  /** What this build has. The views show that from now on. */
+  async use(runtime: string | undefined, progress: Progress = {}): Promise<Required<Known>> {
+    const build = await this.list(runtime);
+    progress.signal?.throwIfAborted();
+    this.asked++;
+    const known = await this.show(build);
+    this.known ??= Promise.resolve(known);
+    return { ...known, build };
+  }
+
+  private async list(runtime: string | undefined): Promise<ListedBuild> {
+    const stamp = runtime
+      ? await fileStamp(runtime).catch(() => '')
+      : (this.parts.running.build?.hash ?? `load ${this.loads}`);
+    const key = `${runtime} ${stamp}`;
+    if (this.listing?.key === key) return this.listing.build;
+    const build = listBenchmarks(this.editor.commands.context, { runtime }).then((listed) => ({
+      ...listed,
+      stamp,
+    }));
+    const listing = (this.listing = { key, build });
+    build.catch(() => this.listing === listing && (this.listing = undefined));
+    return build;
+  }
+
+  private async show(build: ListedBuild | undefined): Promise<Known> {
+    const pending: Known = (this.latest = { pallets: this.latest?.pallets ?? [], build });
+    const known = {
+      build,
+      pallets: await knownPallets(this.index, await this.index.inWorkspace(), build?.benchmarks),
+    };
+    if (this.latest === pending) this.changes.fire((this.latest = known));
+    return known;
+  }
+}
