@@ -1,0 +1,128 @@
+/** Runs what a person has chosen, and keeps the results. */
+import { suggest, type Progress } from '../../base';
+import type { BenchmarkEnding, ListedBenchmark } from '../../bench';
+import { runBenchmarks, type BenchmarkRun } from '../../operations';
+import { featureBuildOf } from '../../rust';
+import type { Args } from '../commands';
+import type { Editor } from '../editor';
+import type { Catalog, Known, ListedBuild } from './catalog';
+import { builtPallets, type Target } from './pallets';
+import type { Results } from './results';
+
+export interface Selection {
+  /** Without them, the argument's `pallet` and `name` choose. */
+  readonly targets?: readonly Target[];
+  readonly excluded?: readonly Target[];
+  /** As the operation takes it. */
+  readonly argument?: Args;
+}
+
+/** A selection, as far as a build has it. */
+export interface Prepared extends Required<Known> {
+  readonly argument: Args;
+  readonly chosen?: readonly ListedBenchmark[];
+  readonly missing: readonly { readonly target: Target; readonly reason: string }[];
+}
+
+export interface Observer {
+  onStart(listed: ListedBenchmark): void;
+  onEnd(ending: BenchmarkEnding): void;
+}
+
+/** A whole pallet means all but its `extra` ones. */
+export function listedFor(target: Target, { pallets }: Known): ListedBenchmark[] {
+  return builtPallets(target, pallets)
+    .flatMap(({ benchmarks }) => benchmarks)
+    .filter(({ name, isExtra }) => (target.name === undefined ? !isExtra : name === target.name))
+    .flatMap(({ listed }) => listed ?? []);
+}
+
+export function whyMissing(target: Target, { build, pallets }: Required<Known>): string {
+  const [own] = builtPallets(target, pallets);
+  if (!own)
+    return `The runtime ${build.specName} does not list the benchmarks of ${target.pallet}. Add the pallet to its define_benchmarks!, or build a runtime that has it.`;
+  if (target.name === undefined)
+    return `Each benchmark of ${own.pallet} is marked "extra", so each runs only by itself.`;
+  const names = own.benchmarks.flatMap(({ listed }) => listed?.name ?? []);
+  return `The build has no benchmark ${target.name} in ${own.pallet}. Build it again if that is new, or look at its #[cfg]. ${suggest(target.name, names)}`;
+}
+
+export class Runner {
+  /** Two runs at once would spoil each other's times. */
+  private turn: Promise<unknown> = Promise.resolve();
+  /** By pallet, the last run if it had all of that pallet's benchmarks. */
+  private readonly wholeRuns = new Map<string, { stamp: string; run: BenchmarkRun }>();
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly catalog: Catalog,
+    private readonly results: Results,
+  ) {}
+
+  async prepare({ targets, excluded = [], argument = {} }: Selection, progress: Progress): Promise<Prepared> {
+    const { runtime: given } = argument;
+    const runtime =
+      given === undefined ? await this.catalog.choose('run') : this.editor.session.pathOf(given, 'runtime');
+    const known = await this.catalog.use(runtime, progress);
+    const left = new Set(excluded.flatMap((target) => listedFor(target, known)));
+    return {
+      ...known,
+      argument: { ...argument, runtime },
+      chosen:
+        targets &&
+        [...new Set(targets.flatMap((target) => listedFor(target, known)))].filter((each) => !left.has(each)),
+      missing: (targets ?? [])
+        .filter((target) => !listedFor(target, known).length)
+        .map((target) => ({ target, reason: whyMissing(target, known) })),
+    };
+  }
+
+  run(prepared: Prepared, progress: Progress, observer: Observer): Promise<BenchmarkRun> {
+    const result = this.turn.then(() => this.runNow(prepared, progress, observer));
+    this.turn = result.catch(() => undefined);
+    return result;
+  }
+
+  /** The last run of a whole pallet, if that was of this very build. */
+  wholeRun({ stamp }: ListedBuild, pallet: string): BenchmarkRun | undefined {
+    const last = this.wholeRuns.get(pallet);
+    return last?.stamp === stamp ? last.run : undefined;
+  }
+
+  private async runNow(prepared: Prepared, progress: Progress, observer: Observer): Promise<BenchmarkRun> {
+    const { build, argument, chosen } = prepared;
+    progress.signal?.throwIfAborted();
+    const endings: BenchmarkEnding[] = [];
+    const hooks = {
+      only:
+        chosen &&
+        (({ pallet, name }: ListedBenchmark) =>
+          chosen.some((each) => each.pallet === pallet && each.name === name)),
+      onStart: (listed: ListedBenchmark) => observer.onStart(listed),
+      onEnd(ending: BenchmarkEnding): void {
+        endings.push(ending);
+        observer.onEnd(ending);
+      },
+    };
+    try {
+      const run = await runBenchmarks({ ...this.editor.commands.context, ...progress }, argument, hooks);
+      this.noteRun(prepared, run);
+      return run;
+    } finally {
+      // What ended before a cancellation counts too.
+      const isUnoptimised = featureBuildOf(build.runtime ?? '')?.isDebug || undefined;
+      await this.results.add(build.specName, { at: Date.now(), build: build.stamp, isUnoptimised }, endings);
+    }
+  }
+
+  private noteRun(prepared: Prepared, run: BenchmarkRun): void {
+    for (const pallet of new Set(run.endings.map(({ benchmark }) => benchmark.pallet))) {
+      const endings = run.endings.filter(({ benchmark }) => benchmark.pallet === pallet);
+      const hasRun = ({ name }: ListedBenchmark): boolean =>
+        endings.some(({ benchmark }) => benchmark.name === name);
+      // A weights file is to have the figures that are shown.
+      if (!listedFor({ pallet }, prepared).every(hasRun)) this.wholeRuns.delete(pallet);
+      else this.wholeRuns.set(pallet, { stamp: prepared.build.stamp, run: { ...run, endings } });
+    }
+  }
+}
