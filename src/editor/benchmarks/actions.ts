@@ -1,0 +1,173 @@
+/** What a person can do with a pallet's benchmarks, besides running them. */
+import { dirname } from 'node:path';
+import { PalletscopeError, quote, suggest, named } from '../../base';
+import { omniBencherArguments } from '../../bench';
+import { planWeights, type BenchmarkRun } from '../../operations';
+import { MissingFeatureError } from '../../protocol';
+import { featureBuildOf } from '../../rust';
+import type { Args } from '../commands';
+import type { DebugSessions } from '../debug/sessions';
+import type { Editor } from '../editor';
+import type { RunningFile } from '../runtime/running-file';
+import { requireTrust } from '../settings';
+import type { Sources } from '../source/sources';
+import { whenSlow } from '../ui/notify';
+import { pick } from '../ui/prompts';
+import { FEATURE, type Purpose } from './build-choice';
+import type { Catalog, Known } from './catalog';
+import { offerOmniBencher } from './omni-bencher';
+import { builtPallets, targetOf, type KnownPallet, type Target } from './pallets';
+import type { Proposals } from './proposals';
+import type { Results } from './results';
+import { listedFor, whyMissing, type Runner } from './runner';
+import type { BenchmarkTests } from './testing';
+import { hasInstances, weightsPlaces, type WeightsPlace } from './weights-places';
+import { askWeights, type WeightsChoice } from './weights-prompts';
+
+export interface ActionParts {
+  readonly catalog: Catalog;
+  readonly results: Results;
+  readonly runner: Runner;
+  readonly tests: BenchmarkTests;
+  readonly proposals: Proposals;
+  readonly sources: Sources;
+  readonly running: RunningFile;
+  readonly debugSessions: DebugSessions;
+}
+
+/** Those of `frame-omni-bencher` itself. */
+const PRODUCTION = { steps: 50, repeat: 20 };
+
+function askPallet(title: string, pallets: readonly KnownPallet[], likely?: string): Promise<KnownPallet> {
+  const choices = pallets
+    .toSorted((a, b) => Number(!a.suites.length) - Number(!b.suites.length))
+    .map((value) => ({
+      label: value.pallet,
+      description: value.crate,
+      group: value.suites.length ? 'in the workspace' : 'dependencies',
+      value,
+    }));
+  const active = ({ pallet }: KnownPallet): boolean => pallet === likely;
+  return pick({ title }, { placeholder: 'Which pallet?', choices, active });
+}
+
+export class Actions {
+  private readonly lastChoices = new Map<string, WeightsChoice>();
+  private lastPallet?: string;
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly parts: ActionParts,
+  ) {}
+
+  /** The pallet that a target or an argument means in the build. It asks where that leaves a choice. */
+  async palletOf(
+    title: string,
+    target: Target | undefined,
+    { runtime }: Args = {},
+    purpose: Purpose = 'run',
+  ): Promise<{ known: Required<Known>; pallet: KnownPallet }> {
+    const { catalog } = this.parts;
+    const known = await whenSlow('Reading the benchmarks', async () =>
+      catalog.use(
+        runtime === undefined
+          ? await catalog.choose(purpose)
+          : this.editor.session.pathOf(runtime, 'runtime'),
+      ),
+    );
+    const all = known.pallets.filter(({ isBuilt }) => isBuilt);
+    if (!all.length)
+      throw new PalletscopeError(
+        'unsupported',
+        `The runtime ${known.build.specName} lists no benchmark. Add its pallets to define_benchmarks!.`,
+      );
+    const meant = !target ? all : target.file ? builtPallets(target, all) : palletsNamed(target.pallet, all);
+    if (target && !meant.length) throw new PalletscopeError('unsupported', whyMissing(target, known));
+    const pallet =
+      (target && meant.length === 1 && meant[0]) || (await askPallet(title, meant, this.lastPallet));
+    this.lastPallet = pallet.pallet;
+    return { known, pallet };
+  }
+
+  /** With the values at which it last failed, if it did. */
+  async debug(target: Target): Promise<void> {
+    requireTrust('debug');
+    const { known, pallet } = await this.palletOf('Debug a Benchmark', target, {}, 'debug');
+    const [listed] = listedFor(targetOf(pallet, target.name), known);
+    if (!listed) throw new PalletscopeError('unsupported', whyMissing(target, known));
+    const { runtime, specName } = known.build;
+    const { ending } = this.parts.results.of(specName, listed.pallet, listed.name);
+    const components = ending?.status === 'failed' ? ending.benchmark.at : undefined;
+    await this.parts.debugSessions.start({
+      benchmark: { pallet: listed.pallet, name: listed.name, components },
+      runtime,
+    });
+  }
+
+  /** The pallet is run first, unless its last run was a whole one of this build. */
+  async writeWeights(target: Target | undefined, argument: Args = {}): Promise<void> {
+    const { runner, tests } = this.parts;
+    const { known, pallet } = await this.palletOf('Write weights.rs', target, argument);
+    const key = JSON.stringify([known.build.specName, pallet.pallet]);
+    const choice = await askWeights(
+      pallet.pallet,
+      await this.placesOf(pallet, known),
+      this.lastChoices.get(key),
+    );
+    this.lastChoices.set(key, choice);
+    const run =
+      runner.wholeRun(known.build, pallet.pallet) ??
+      (await tests.run({ targets: [targetOf(pallet)], argument: { runtime: known.build.runtime } }));
+    if (run) await this.propose(run, choice);
+  }
+
+  async propose(run: BenchmarkRun, choice: { output: unknown; template?: unknown }): Promise<void> {
+    const { files, notes } = await planWeights(this.editor.commands.context, run, choice);
+    const again = (): Promise<void> => this.propose(run, choice);
+    for (const { file, text } of files) await this.parts.proposals.show(file, text, notes, again);
+  }
+
+  async forProduction(target: Target | undefined, argument: Args = {}): Promise<void> {
+    const { known, pallet } = await this.palletOf('Benchmark for Production', target, argument);
+    const runtime = this.wasmOf(known);
+    if (!runtime || !/\.wasm$/i.test(runtime) || featureBuildOf(runtime)?.isDebug)
+      throw Object.assign(new MissingFeatureError(FEATURE, ''), {
+        message: `Production figures need the wasm file of an optimised build with "${FEATURE}".`,
+      });
+    const places = await this.placesOf(pallet, known);
+    const file = places.find(({ owner }) => owner === 'runtime')?.file;
+    // That tool runs all of a crate's instances, and names a file for each.
+    const output =
+      file &&
+      (hasInstances(pallet, known)
+        ? { path: dirname(file), isFolder: true }
+        : { path: file, isFolder: false });
+    await offerOmniBencher(pallet.pallet, runtime, output || undefined, (path) =>
+      omniBencherArguments({ runtime, crate: pallet.crate, ...PRODUCTION, output: path }),
+    );
+  }
+
+  private wasmOf({ build }: Required<Known>): string | undefined {
+    return build.runtime ?? this.parts.running.build?.file;
+  }
+
+  private placesOf(pallet: KnownPallet, known: Required<Known>): Promise<WeightsPlace[]> {
+    const { catalog, sources } = this.parts;
+    return weightsPlaces(pallet, known, this.wasmOf(known), catalog, sources.index);
+  }
+}
+
+/** By its name in the runtime, or its crate's. */
+function palletsNamed(name: string, pallets: readonly KnownPallet[]): KnownPallet[] {
+  const own = named(
+    pallets.map((value) => ({ name: value.pallet, value })),
+    name,
+  );
+  const found = own ? [own.value] : pallets.filter(({ crate }) => crate === name.replaceAll('-', '_'));
+  if (found.length) return found;
+  const names = pallets.map(({ pallet }) => pallet);
+  throw new PalletscopeError(
+    'bad-input',
+    `No pallet with benchmarks is named ${quote(name)}. ${suggest(name, names)}`,
+  );
+}

@@ -1,0 +1,69 @@
+/** Where a pallet's weights belong. */
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { packageOfWasm, type SourceIndex } from '../../rust';
+import { folderRequests } from '../runtime/manifest-inputs';
+import { sampleFolder } from '../runtime/sample-source';
+import type { Catalog, Known } from './catalog';
+import type { KnownPallet } from './pallets';
+
+export interface WeightsPlace {
+  readonly file: string;
+  readonly owner: 'pallet' | 'runtime';
+}
+
+function snakeCase(name: string): string {
+  return name
+    .replace(/([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g, '$1$3_$2$4')
+    .replace(/\W+/g, '_')
+    .replace(/^_|_$/g, '')
+    .toLowerCase();
+}
+
+export function hasInstances({ crate }: KnownPallet, { pallets }: Known): boolean {
+  return pallets.filter((each) => each.isBuilt && each.crate === crate).length > 1;
+}
+
+/** The folder of the runtime's package. `file` is its wasm. */
+async function runtimeFolder(
+  file: string | undefined,
+  catalog: Catalog,
+  { crate }: KnownPallet,
+): Promise<string | undefined> {
+  const packages = (await folderRequests()).flatMap((request) => request.packages);
+  const built = file ? packageOfWasm(packages, [file]) : undefined;
+  if (built) return built.folder;
+  const { lists } = await catalog.index.inWorkspace();
+  const [only, other] = lists.filter(({ entries }) => entries.some((entry) => entry.crate === crate));
+  return other ? sampleFolder() : only?.folder;
+}
+
+/** Only for a pallet that is a crate of the workspace, and whose benchmarks are not the runtime's own. */
+async function palletFolder(
+  { crate, pallet, suites }: KnownPallet,
+  index: SourceIndex,
+): Promise<string | undefined> {
+  if (crate.includes('::') || suites.some(({ subject, module }) => subject || module.length))
+    return undefined;
+  return suites[0]?.crate.folder ?? (await index.locateOwn({ name: pallet, path: [crate] }))?.crate.folder;
+}
+
+/** The likeliest first. Instances have figures of their own, so each has its own file in the runtime. */
+export async function weightsPlaces(
+  pallet: KnownPallet,
+  known: Known,
+  file: string | undefined,
+  catalog: Catalog,
+  index: SourceIndex,
+): Promise<WeightsPlace[]> {
+  const [own, runtime] = [await palletFolder(pallet, index), await runtimeFolder(file, catalog, pallet)];
+  const isInstance = hasInstances(pallet, known);
+  const name = snakeCase(pallet.crate) + (isInstance ? `_${snakeCase(pallet.pallet)}` : '');
+  const places: WeightsPlace[] = [];
+  // Rust refuses a module that has both files.
+  const inCrate = (folder: string): string =>
+    [join(folder, 'src', 'weights', 'mod.rs')].find(existsSync) ?? join(folder, 'src', 'weights.rs');
+  if (own && own !== runtime) places.push({ file: inCrate(own), owner: 'pallet' });
+  if (runtime) places.push({ file: join(runtime, 'src', 'weights', `${name}.rs`), owner: 'runtime' });
+  return isInstance ? places.toReversed() : places;
+}
