@@ -55,9 +55,11 @@ export function whenSlow<T>(
   const controller = new AbortController();
   let show: ((fraction: number) => void) | undefined;
   let showText: ((text: string) => void) | undefined;
+  /** What was told before there was a notification. */
+  const early: { fraction?: number; text?: string } = {};
   const result = work({
-    report: (fraction) => show?.(fraction),
-    say: (text) => showText?.(text),
+    report: (fraction) => (show ? show(fraction) : void (early.fraction = fraction)),
+    say: (text) => (showText ? showText(text) : void (early.text = text)),
     signal: controller.signal,
   });
   const timer = setTimeout(() => {
@@ -70,6 +72,8 @@ export function whenSlow<T>(
           shown = fraction;
         };
         showText = (text) => progress.report({ message: plain(text) });
+        if (early.fraction) show(early.fraction);
+        if (early.text) showText(early.text);
         token.onCancellationRequested(() => controller.abort(new Cancelled()));
         return result.catch(() => undefined);
       },
