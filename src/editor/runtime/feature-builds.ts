@@ -88,7 +88,7 @@ export class FeatureBuilds {
     return {
       file,
       isBundled: file === assets.bundledChecksBuild,
-      isDebug: await hasDebugInfo(file),
+      isDebug: await this.isDebug(file),
       changed,
     };
   }
@@ -128,13 +128,18 @@ export class FeatureBuilds {
     return assetsIn(this.extensionPath);
   }
 
+  /** The bundled build is compressed, which hides its debug information. */
+  private async isDebug(file: string): Promise<boolean> {
+    return file === this.assets.bundledChecksBuild || hasDebugInfo(file);
+  }
+
   private async bestOf(artifacts: readonly Artifact[], wanted: WantedBuild): Promise<FoundBuild | undefined> {
     const { feature, specName, isDebug } = wanted;
     const fits = async (file: string): Promise<boolean> => {
       const version = await this.versionOf(file);
       const isRight =
         version && hasFeature(version.apis, feature) && (specName ?? version.specName) === version.specName;
-      return !!isRight && (!isDebug || hasDebugInfo(file));
+      return !!isRight && (!isDebug || this.isDebug(file));
     };
     const files: string[] = [];
     // An untrusted workspace chooses no runtime.
