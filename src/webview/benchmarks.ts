@@ -70,7 +70,9 @@ function statusIcon({ status, warnings }: BenchmarkView): HTMLElement {
 function figure({ text, change }: FigureView, isLong: boolean): HTMLElement {
   const direction = !change?.direction ? '' : change.direction > 0 ? 'more' : 'less';
   const words = change && (isLong ? `${change.text}, was ${change.before}` : change.text);
-  return element('span', '', text, words && ' ', words && element('span', `change ${direction}`, words));
+  // A line breaks between two terms, and not in one.
+  const terms = text.split(/ (?=\+ )/).flatMap((term, at) => [at > 0 && ' ', element('span', 'term', term)]);
+  return element('span', '', ...terms, words && ' ', words && element('span', `change ${direction}`, words));
 }
 
 function reveal(name: string): void {

@@ -69,7 +69,7 @@ export class Actions {
   ): Promise<{ known: Required<Known>; pallet: KnownPallet }> {
     const { catalog } = this.parts;
     const known = await whenSlow('Reading the benchmarks', async () =>
-      catalog.use(
+      catalog[purpose === 'debug' ? 'read' : 'use'](
         runtime === undefined
           ? await catalog.choose(purpose)
           : this.editor.session.pathOf(runtime, 'runtime'),

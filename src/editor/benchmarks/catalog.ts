@@ -91,6 +91,12 @@ export class Catalog {
     return chooseBuild(this.editor, this.parts.featureBuilds, purpose, suites.length > 0);
   }
 
+  /** What this build has, for a use that the views need not follow. */
+  async read(runtime: string | undefined): Promise<Required<Known>> {
+    const build = await this.list(runtime);
+    return { build, pallets: await this.palletsWith(build) };
+  }
+
   /** What this build has. The views show that from now on. */
   async use(runtime: string | undefined, progress: Progress = {}): Promise<Required<Known>> {
     const build = await this.list(runtime);
@@ -116,12 +122,13 @@ export class Catalog {
     return build;
   }
 
+  private async palletsWith(build: ListedBuild | undefined): Promise<KnownPallet[]> {
+    return knownPallets(this.index, await this.index.inWorkspace(), build?.benchmarks);
+  }
+
   private async show(build: ListedBuild | undefined): Promise<Known> {
     const pending: Known = (this.latest = { pallets: this.latest?.pallets ?? [], build });
-    const known = {
-      build,
-      pallets: await knownPallets(this.index, await this.index.inWorkspace(), build?.benchmarks),
-    };
+    const known = { build, pallets: await this.palletsWith(build) };
     if (this.latest === pending) this.changes.fire((this.latest = known));
     return known;
   }

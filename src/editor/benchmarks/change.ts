@@ -20,7 +20,7 @@ export interface Change {
   readonly text: string;
 }
 
-/** The same code's time varies by up to half from run to run on a busy machine, and a short one by more. */
+/** A time on V8 depends on what else the machine does, and a short one on V8's own warming up too. */
 const TIME_FACTOR = 2;
 const LEAST_TIME_PS = 50e6;
 

@@ -13,7 +13,8 @@ interface Row {
   readonly id: string;
   readonly place?: Place;
   readonly target: Target;
-  readonly description: string;
+  /** It follows the name in the label, since VS Code reads a description aloud in the place of that. */
+  readonly remark: string;
   readonly sortText: string;
 }
 
@@ -40,14 +41,13 @@ export class TestItems {
       id: pallet.pallet,
       place: pallet.suites[0]?.place,
       target: targetOf(pallet),
-      description:
-        build && !pallet.isBuilt ? 'not in the build' : pallet.crate === pallet.pallet ? '' : pallet.crate,
+      remark: build && !pallet.isBuilt ? 'not in the build' : '',
       sortText: `${Number(!pallet.suites.length)}${Number(!!build && !pallet.isBuilt)}${pallet.pallet}`,
       children: pallet.benchmarks.map(({ name, place, listed, isExtra }, at) => ({
         id: name,
         place,
         target: targetOf(pallet, name),
-        description: pallet.isBuilt && !listed ? 'not in the build' : isExtra ? 'extra' : '',
+        remark: pallet.isBuilt && !listed ? 'not in the build' : isExtra ? 'extra' : '',
         sortText: String(at).padStart(6, '0'),
       })),
     }));
@@ -58,7 +58,7 @@ export class TestItems {
 
   /** An item stays the same object for as long as it can, since a run may hold it. */
   private fill(collection: TestItemCollection, rows: readonly Row[]): TestItem[] {
-    const items = rows.map(({ id, place, target, description, sortText }) => {
+    const items = rows.map(({ id, place, target, remark, sortText }) => {
       const [old, uri] = [collection.get(idOf(id)), place && Uri.file(place.file)];
       const item =
         old && old.uri?.fsPath === uri?.fsPath
@@ -69,7 +69,7 @@ export class TestItems {
       const tags = target.name === undefined ? [] : [DEBUGGABLE];
       return Object.assign(item, {
         range: place && rangeOf(place),
-        description: oneLine(description),
+        label: oneLine(remark ? `${id} · ${remark}` : id),
         sortText,
         tags,
       });

@@ -84,6 +84,7 @@ export class BenchmarkTests {
         ...progress,
         signal: signalOf(progress, token),
       });
+      this.items.show(prepared);
       const include = selection.targets?.flatMap((target) => this.items.itemOf(target) ?? []);
       const run = this.controller.createTestRun(
         request ?? new TestRunRequest(include, undefined, undefined, false, true),

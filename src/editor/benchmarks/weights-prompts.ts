@@ -2,6 +2,8 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Uri, window, workspace } from 'vscode';
+import { filesBelow } from '../../rust';
+import { requireTrust, workspaceFolders } from '../settings';
 import { Cancelled } from '../ui/notify';
 import { pick, type Choice } from '../ui/prompts';
 import { askFile } from '../ui/value-prompts';
@@ -12,20 +14,17 @@ export interface WeightsChoice {
   readonly template?: string;
 }
 
-const MOST_TEMPLATES = 50;
 const HOLDS = { pallet: "the pallet's trait, SubstrateWeight and ()", runtime: "the runtime's impl" };
 
-async function askTemplate(title: string): Promise<string | undefined> {
-  const found = await workspace.findFiles(
-    '**/*.{hbs,handlebars}',
-    '**/{target,node_modules}/**',
-    MOST_TEMPLATES,
-  );
+async function askTemplate(title: string): Promise<string> {
+  requireTrust("run a workspace's template");
+  const searches = workspaceFolders().map((folder) => filesBelow(folder, /\.(hbs|handlebars)$/i));
+  const found = (await Promise.all(searches)).flat();
   const choices: Choice<string | undefined>[] = [
-    ...found.map(({ fsPath }) => ({
-      label: workspace.asRelativePath(fsPath),
+    ...found.map((file) => ({
+      label: workspace.asRelativePath(file),
       icon: 'file-code',
-      value: fsPath,
+      value: file,
     })),
     { label: 'Another file…', icon: 'folder-opened', value: undefined },
   ];
