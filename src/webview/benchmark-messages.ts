@@ -11,13 +11,17 @@ export const MEASURES = {
 
 const TIME_UNITS = ['ps', 'ns', 'µs', 'ms', 's'];
 
+/** Grouped as the fits beside them are. */
+function digits(value: number): string {
+  return value.toLocaleString('en', { useGrouping: 'min2' }).replaceAll(',', '_');
+}
+
 /** A time is given in picoseconds, and shown with three digits. */
 export function amountText(value: number, unit: Unit): string {
-  if (unit !== 'time')
-    return value.toLocaleString('en', { maximumFractionDigits: 1 }) + (unit === 'bytes' ? ' B' : '');
+  if (unit !== 'time') return digits(value) + (unit === 'bytes' ? ' B' : '');
   const rounded = Number(value.toPrecision(3));
   const step = TIME_UNITS.findLastIndex((_, at) => rounded >= 1000 ** at);
-  return step < 0 ? '0' : `${(rounded / 1000 ** step).toLocaleString('en')} ${TIME_UNITS[step]}`;
+  return step < 0 ? '0' : `${digits(rounded / 1000 ** step)} ${TIME_UNITS[step]}`;
 }
 
 export interface FigureView {

@@ -24,7 +24,7 @@ describe("the change since a benchmark's last run", () => {
     assert.deepEqual(told(run('b', { reads: fit(1, 1), writes: fit(20), proofSize: fit(1500) })), [
       'reads +10, was 1',
       'writes ±0, was 2 × n',
-      'proofSize −1,500 B, was 3,000 B',
+      'proofSize −1500 B, was 3000 B',
     ]));
 
   it('is in time only by a factor of two, between two builds of one kind', () => {
