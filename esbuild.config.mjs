@@ -151,7 +151,11 @@ const builds = [
   libraryEntry('esm', '.mjs'),
   {
     ...common,
-    entryPoints: { activity: 'src/webview/main.ts', trace: 'src/webview/trace.ts' },
+    entryPoints: {
+      activity: 'src/webview/main.ts',
+      trace: 'src/webview/trace.ts',
+      benchmarks: 'src/webview/benchmarks.ts',
+    },
     format: 'iife',
     target: 'es2022',
     minify,

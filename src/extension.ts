@@ -3,6 +3,7 @@ import type { ExtensionContext } from 'vscode';
 import { messageOf, reportStrayErrors } from './base';
 import { registerAccounts } from './editor/accounts/commands';
 import { registerActivity } from './editor/activity/view';
+import { registerBenchmarks } from './editor/benchmarks/commands';
 import { Commands } from './editor/commands';
 import { showBuildStatus } from './editor/connection/build-status';
 import { registerConnection } from './editor/connection/commands';
@@ -17,6 +18,7 @@ import { registerErrors } from './editor/errors/providers';
 import { Log } from './editor/log';
 import { registerProblems } from './editor/problems/problems';
 import { registerRuntime } from './editor/runtime/commands';
+import { FeatureBuilds } from './editor/runtime/feature-builds';
 import { LastRuntime } from './editor/runtime/last-runtime';
 import { NewerSource } from './editor/runtime/newer-source';
 import { registerOpening } from './editor/runtime/opening';
@@ -53,7 +55,8 @@ export function activate(context: ExtensionContext): PalletscopeExports {
   const documents = new Documents();
   const sources = new Sources(extensionPath, own);
   const lastRuntime = new LastRuntime(storage);
-  const environment = editorEnvironment(context, { storage, documents, sources, lastRuntime });
+  const featureBuilds = new FeatureBuilds(extensionPath, sources);
+  const environment = editorEnvironment(context, { storage, documents, sources, lastRuntime, featureBuilds });
   const { savedHistories, lastChainFile } = environment.workspace;
   const session = new Session(environment);
   const editor: Editor = {
@@ -73,7 +76,7 @@ export function activate(context: ExtensionContext): PalletscopeExports {
   showStatus(editor, runningFile);
   showBuildStatus(editor, runningFile, new NewerSource(editor, sources, runningFile));
   registerConnection(editor, log);
-  registerRuntime(editor, lastRuntime);
+  registerRuntime(editor, lastRuntime, featureBuilds);
   registerRestore(editor, savedHistories);
   registerOpening(editor, savedHistories, context);
   registerControl(editor);
@@ -86,6 +89,16 @@ export function activate(context: ExtensionContext): PalletscopeExports {
   registerSource(editor, sources, lenses, extensionPath);
   registerScenarios(editor, lenses, debugSessions);
   registerDebugging(editor, debugSessions, sender, extensionUri);
+  registerBenchmarks(editor, {
+    sources,
+    featureBuilds,
+    running: runningFile,
+    storage,
+    lenses,
+    debugSessions,
+    extensionPath,
+    extensionUri,
+  });
 
   const saveSandbox = keepSaved(editor.chain, savedHistories, warnUnsaved);
   finish = () => Promise.allSettled([saveSandbox(), session.sentCalls.save()]).then(() => session.close());

@@ -1,8 +1,10 @@
 export { findArtifacts, findScenarioFiles, type Artifact } from './artifacts';
 export { Cargo } from './ask-cargo';
-export { planBuild, planCommand, type BuildPlan } from './build-plan';
-export { builtWasm, requireDebugInfo } from './build-result';
-export { folderAbove, pathsIn, readToml, rustName, tableAt } from './cargo';
+export { BenchmarkIndex, suitesNamed, type Suite, type WorkspaceBenchmarks } from './benchmark-index';
+export { isCargoBuild, planBuild, planCommand, type BuildPlan } from './build-plan';
+export { builtWasm, finishedForm, hasDebugInfo, requireDebugInfo } from './build-result';
+export { builtVersion, type BuiltVersion } from './built-version';
+export { cargoHome, filesBelow, folderAbove, pathsIn, readToml, rustName, tableAt } from './cargo';
 export { disagreements, sourceCatalog } from './catalog';
 export { DEBUG_RUSTFLAGS, debugArguments } from './debug-build';
 export { declarationOf } from './declaration';
@@ -16,8 +18,10 @@ export {
   type SourceRuntime,
 } from './facts';
 export { failureSites, raiseSites } from './failure-sites';
+export { featureBuildOf, FEATURES, offersFeature } from './feature-build';
 export type { FunctionsRun } from './functions-run';
 export { palletNameProblem, palletTargets, planPallet, targetNamed, type PalletTarget } from './new-pallet';
+export type { ListEntry } from './read-benchmarks';
 export { findRuntimePackages, noRuntimeIn, packageOfWasm, type RuntimePackage } from './runtime-packages';
 export { runtimeNameOf } from './target-folder';
 export { projectAround, weightPlace, whitelistedInSource } from './weights';

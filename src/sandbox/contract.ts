@@ -50,6 +50,7 @@ export interface FileSummary {
   kind: 'runtime' | 'spec';
   specName: string;
   specVersion: number;
+  apis: [Hex, number][];
   presets: string[];
   /** The newest version that the runtime offers, from the `meta` magic on. */
   metadata: Hex;

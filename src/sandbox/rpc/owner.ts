@@ -39,11 +39,12 @@ export interface PortState {
 
 function inspectFile(file: string, { timeLimit }: Settings): FileSummary {
   const { kind, runtime } = readChainFile({ file });
-  const { specName, specVersion } = runtime.version;
+  const { specName, specVersion, apis } = runtime.version;
   return guarded(timeLimit * INSPECT_PATIENCE, () => ({
     kind,
     specName,
     specVersion,
+    apis,
     presets: kind === 'spec' ? [] : presetNames(runtime),
     metadata: toHex(runtime.metadataBytes()),
   }));
