@@ -44,6 +44,8 @@ export interface Block {
   readonly state: State;
   /** Genesis has none. */
   readonly start?: BlockStart;
+  /** How many of its extrinsics are inherents, where it was built on a parent. */
+  readonly inherents?: number;
   /** Something was rolled back in it, as a call that fails is. */
   readonly hasRollback?: boolean;
 }
@@ -98,6 +100,7 @@ export class BlockBuilder {
   private readonly heapPages: number | undefined;
   /** What the block started from. */
   private start!: BlockStart;
+  private readonly inherents: number;
 
   constructor(
     base: Base | KnownStart,
@@ -133,6 +136,7 @@ export class BlockBuilder {
       );
       this.extrinsics.push(...applyInherents({ storage, call: this.call, log: this.log }, inherentData));
     });
+    this.inherents = this.extrinsics.length;
   }
 
   get events(): Hex {
@@ -182,6 +186,7 @@ export class BlockBuilder {
       extrinsics: this.extrinsics,
       state: this.storage.state,
       start: this.start,
+      inherents: this.inherents,
       hasRollback: this.storage.rollbacks > 0,
     };
   }

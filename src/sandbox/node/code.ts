@@ -1,5 +1,6 @@
 /** Which code runs on a state. */
 import { causeOf, PalletscopeError } from '../../base';
+import { Reader } from '../../codec';
 import { CODE, PENDING_CODE } from '../../protocol';
 import type { State } from '../state/state';
 import { get } from '../state/trie';
@@ -24,6 +25,17 @@ export function runtimeFrom(code: Uint8Array): Runtime {
 
 export function runtimeOf(state: State): Runtime {
   return runtimeFrom(codeIn(state));
+}
+
+/** Whether the runtime would migrate after this `System.LastRuntimeUpgrade`. */
+export function isNewer({ version }: Runtime, record: Uint8Array | undefined): boolean {
+  try {
+    const reader = new Reader(record ?? new Uint8Array());
+    return version.specVersion > reader.compact() || version.specName !== reader.text();
+  } catch {
+    // It takes a record that does not decode for none.
+    return true;
+  }
 }
 
 /** One of a chain spec's `codeSubstitutes`. From that block on, it runs in place of any code with its `spec_version`. */

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { fromHex, InputError, messageOf, PalletscopeError, toHex, type Hex } from '../../base';
 import { CODE, IN_PLACE_DIGEST, keysNamed, LAST_UPGRADE, NOW, PENDING_CODE } from '../../protocol';
+import type { CallVerdict } from '../checks-contract';
 import type {
   BlockMode,
   ChainChange,
@@ -23,7 +24,7 @@ import { BlockStore } from './block-store';
 import { BlockBuilder, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
 import { Clock } from './clock';
-import { ChainCode, countedFrom } from './code';
+import { ChainCode, countedFrom, isNewer } from './code';
 import {
   allRefused,
   draftForPool,
@@ -52,6 +53,14 @@ const REMEMBERED_BLOCKS = 300;
 /** How many time limits the building of genesis may take. */
 const GENESIS_PATIENCE = 6;
 
+/** Looks at each new state, outside of any time limit. */
+export interface Inspector {
+  /** The head has moved, or was edited. */
+  inspect(): void;
+  /** Of the extrinsic at this place in the head. */
+  verdictOn(index: number): CallVerdict | undefined;
+}
+
 /** The chain: its blocks, its pool, and the making of the one from the other. */
 export class Sandbox {
   readonly events = new EventEmitter<{ head: [Block] }>().setMaxListeners(0);
@@ -61,6 +70,8 @@ export class Sandbox {
   readonly buildGenesis: (runtime: Runtime) => State;
   readonly identity: Identity;
   readonly blocks: BlockStore;
+  /** That of genesis, before any edit. */
+  readonly firstState: State;
   readonly code: ChainCode;
   /** Where its genesis is not just what the file says. */
   readonly notes: string[] = [];
@@ -71,6 +82,9 @@ export class Sandbox {
     hasLately: this.hasLately,
   });
   isTimerHeld = false;
+  inspector?: Inspector;
+  /** The block that the last upgrade in place made, and the one before it. */
+  lastUpgrade?: { readonly parent: Block; readonly block: Block };
   private mode: BlockMode = 'instant';
   private timer?: NodeJS.Timeout;
   private readonly clock: Clock;
@@ -97,6 +111,7 @@ export class Sandbox {
           : `${source.file}: ${messageOf(error)}`;
       throw new PalletscopeError('bad-file', `Cannot start from ${reason}`, { cause: error });
     }
+    this.firstState = this.blocks.head.state;
     if (spec) this.notes.push(...checkSpec(spec, specCheck, !!content.isPlainUtf8));
     this.clock = new Clock(numberIn(get(this.blocks.head.state.top, NOW)), time);
   }
@@ -134,8 +149,9 @@ export class Sandbox {
         const until = performance.now() + STRETCH_MS;
         guarded(this.settings.timeLimit, () => {
           do this.blocks.add(new BlockBuilder(this.baseOn(), this.settings).seal());
-          while (wantsMore() && performance.now() < until);
+          while (!this.inspector && wantsMore() && performance.now() < until);
         });
+        this.inspector?.inspect();
       }
     } catch (error) {
       throw this.noteFailedBlock(error);
@@ -222,14 +238,16 @@ export class Sandbox {
     this.reviewPool();
   }
 
-  /** The runtime migrates when it finds no record of its last upgrade. If that fails, nothing has changed. */
+  /** The runtime migrates when it is newer than its record of the last upgrade, or finds none. If that fails, nothing has changed. */
   upgrade(source: ChainFileSource, id: string): void {
     const { head } = this.blocks;
     const { code, runtime } = readChainFile(source);
     this.code.neverSubstitute(code);
     // Code that is still on its way would take this one's place.
     const pending = [PENDING_CODE, ...keysNamed(runtime.metadata, 'PendingValidationCode')];
-    const state = [LAST_UPGRADE, ...pending].reduce(
+    // A migration may be guarded by that record, so it stays where it can.
+    const record = isNewer(runtime, get(head.state.top, LAST_UPGRADE)) ? [] : [LAST_UPGRADE];
+    const state = [...record, ...pending].reduce(
       (before, key) => withEntry(before, undefined, key, undefined),
       withEntry(head.state, undefined, CODE, code),
     );
@@ -237,6 +255,7 @@ export class Sandbox {
     const block = orTrap(() => new BlockBuilder(attempt.base, this.settings, attempt).seal());
     if (block instanceof Trap) throw this.noteFailedBlock(block, attempt);
     this.blocks.add(block);
+    this.lastUpgrade = { parent: head, block };
     this.pool.liftBans();
     this.journal.add({ kind: 'upgrade', block: block.number, file: source.file, id });
     this.announceHead();
@@ -300,6 +319,7 @@ export class Sandbox {
 
   private announceHead(): void {
     const { head } = this.blocks;
+    this.inspector?.inspect();
     this.journal.add({ kind: 'head', block: head.number, time: this.clock.first });
     this.events.emit('head', head);
   }
@@ -333,6 +353,9 @@ export class Sandbox {
     if (!draft.block) return tried;
     this.blocks.add(draft.block);
     this.announceHead();
+    for (const { trace } of tried.calls)
+      if (this.inspector && trace.index !== undefined)
+        trace.invariants = this.inspector.verdictOn(trace.index);
     return tried;
   }
 

@@ -1,5 +1,6 @@
 /** Makes the blocks that have no room for a transaction, which waits for them as it would in a node's pool. */
-import { variantOf } from '../../codec';
+import { variantOf, type StorageItem } from '../../codec';
+import { itemKey } from '../../protocol';
 import type { LogLine, Migration, Trace } from '../contract';
 import type { Overlay } from '../state/overlay';
 import type { Runtime } from '../vm/runtime';
@@ -23,12 +24,25 @@ export function gaveUpTrace(reason: Hindrance): Trace {
   return refusedTrace({ problem: PROBLEMS[reason] });
 }
 
-/** As `pallet-migrations` notes it. */
-function isMigrationStuck({ metadata }: Runtime, storage: Overlay): boolean {
-  const cursor = metadata.pallets
+/** Where `pallet-migrations` notes how far it has come. */
+function migrationCursor({ metadata }: Runtime): StorageItem | undefined {
+  return metadata.pallets
     .find(({ calls }) => calls.some(({ name }) => name === 'force_set_cursor'))
     ?.storage.find(({ name }) => name === 'Cursor');
-  return variantOf(new PlainItem(cursor).value(storage))[0] === 'Stuck';
+}
+
+export function migrationCursorKey(runtime: Runtime): string | undefined {
+  const cursor = migrationCursor(runtime);
+  return cursor && itemKey(cursor.prefix, cursor.name);
+}
+
+/** Whether a multi-block migration has begun and not ended. */
+export function isMigrating(runtime: Runtime, storage: Overlay): boolean {
+  return !!new PlainItem(migrationCursor(runtime)).bytes(storage);
+}
+
+function isMigrationStuck(runtime: Runtime, storage: Overlay): boolean {
+  return variantOf(new PlainItem(migrationCursor(runtime)).value(storage))[0] === 'Stuck';
 }
 
 /** Why a block has no room for a transaction that would fit into an empty one. */
