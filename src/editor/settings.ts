@@ -1,6 +1,7 @@
 import { ConfigurationTarget, workspace, type WorkspaceFolder } from 'vscode';
 import { PalletscopeError } from '../base';
-import type { LogLevel, SandboxSettings } from '../sandbox';
+import type { LogLevel } from '../sandbox';
+import type { SessionSandboxSettings } from '../session';
 
 /** The manifest has the defaults, and says which of these an untrusted workspace cannot set. */
 export interface Settings {
@@ -11,6 +12,7 @@ export interface Settings {
   'sandbox.onRebuild': 'replay' | 'upgrade' | 'ask' | 'nothing';
   'sandbox.logLevel': LogLevel;
   'sandbox.timeLimit': number;
+  'sandbox.invariants': boolean;
   'serve.allowedOrigins': string[];
   'build.command': string[];
   'build.package': string;
@@ -42,10 +44,11 @@ export async function saveSetting<Name extends keyof Settings>(
     .update(name, value, ConfigurationTarget.WorkspaceFolder);
 }
 
-export function sandboxSettings(): SandboxSettings {
+export function sandboxSettings(): SessionSandboxSettings {
   return {
     logLevel: setting('sandbox.logLevel'),
     timeLimit: Math.max(0.1, Number(setting('sandbox.timeLimit')) || 10),
+    invariants: setting('sandbox.invariants') === true,
   };
 }
 

@@ -1,13 +1,15 @@
 import { wholeNumber } from '../base';
 import { advanceStretch, type ChainSummary } from '../chain';
+import { withInvariants, type CheckedSummary } from './invariant-watch';
 import type { Operation } from './operation';
 
 export const MOST_BLOCKS = 1_000_000;
 
 /** When cancelled, it stays at the block that it has reached. A reload can come between two stretches. */
-export const advanceOperation: Operation<{ blocks: number }, ChainSummary> = {
+export const advanceOperation: Operation<{ blocks: number }, CheckedSummary> = {
   fields: ['blocks'],
-  async run({ chain, signal, report, stay: given }, { blocks }) {
+  async run(context, { blocks }) {
+    const { chain, signal, report, stay: given } = context;
     const count = wholeNumber(blocks, 'blocks', 0, MOST_BLOCKS);
     const advance = async (stay: number): Promise<ChainSummary> => {
       for (let done = 0; ;) {
@@ -19,6 +21,9 @@ export const advanceOperation: Operation<{ blocks: number }, ChainSummary> = {
         if (done === count || signal?.aborted) return summary;
       }
     };
-    return chain.inTurn('control', advance, { stay: given, signal });
+    return chain.inTurn('control', (stay) => withInvariants(context, () => advance(stay)), {
+      stay: given,
+      signal,
+    });
   },
 };

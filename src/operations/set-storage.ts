@@ -19,7 +19,8 @@ import {
   type Value,
 } from '../codec';
 import { findAnyStorage, runtimeFreeStorage } from '../protocol';
-import { control, type Operation } from './operation';
+import { withInvariants, type CheckedSummary } from './invariant-watch';
+import type { Operation } from './operation';
 
 export interface SetStorageArgument {
   /** `Pallet.Name`, a well-known key such as `:heappages`, or a raw key in hex. */
@@ -48,11 +49,11 @@ async function mergedValue(
   return mergeInto(item.value, current, given);
 }
 
-export const setStorageOperation: Operation<SetStorageArgument, ChainSummary> = {
+export const setStorageOperation: Operation<SetStorageArgument, CheckedSummary> = {
   fields: ['storage', 'keys', 'value', 'merge', 'remove'],
   run(context, { storage, keys = [], value, merge, remove }) {
     const { session, chain } = context;
-    return control(context, async (connection) => {
+    const edit = async (connection: Connection): Promise<ChainSummary> => {
       const { format } = connection;
       await hashFilesIn([keys, value], session.folder);
       requireMethod(connection, 'dev_setStorage');
@@ -70,6 +71,7 @@ export const setStorageOperation: Operation<SetStorageArgument, ChainSummary> = 
       const whole = isMerge ? await mergedValue(connection, item, keys, value) : value;
       const remedy = isMerge ? 'Nothing is stored there that it could keep.' : undefined;
       return setStorage(connection, { storage, keys, value: whole }, remedy);
-    });
+    };
+    return chain.inTurn('control', (stay) => withInvariants(context, () => chain.use(edit, stay)), context);
   },
 };

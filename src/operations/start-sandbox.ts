@@ -1,6 +1,7 @@
 import { InputError, optionalText, timeFrom } from '../base';
-import type { ChainSummary, Connection } from '../chain';
+import type { Connection } from '../chain';
 import { openSandbox, readBuild, type Build, type RunningChain } from '../session';
+import { withInvariantStatus, type CheckedSummary } from './invariant-watch';
 import type { Operation } from './operation';
 
 export interface StartArgument {
@@ -26,7 +27,7 @@ async function workerForRestart(
   return sandbox.connection.workerToShare();
 }
 
-export const startSandboxOperation: Operation<StartArgument, ChainSummary> = {
+export const startSandboxOperation: Operation<StartArgument, CheckedSummary> = {
   fields: ['runtime', 'preset', 'spec', 'time'],
   async run({ session, chain }, { runtime, spec, ...rest }) {
     if (runtime !== undefined && spec !== undefined)
@@ -46,6 +47,9 @@ export const startSandboxOperation: Operation<StartArgument, ChainSummary> = {
       return chain.adopt(opened, 'new', signal);
     });
     const { summary, startNotes } = connection;
-    return { ...summary, ...(startNotes.length && { notes: [...startNotes] }) };
+    return withInvariantStatus(
+      { session, chain },
+      { ...summary, ...(startNotes.length && { notes: [...startNotes] }) },
+    );
   },
 };

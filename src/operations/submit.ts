@@ -13,6 +13,8 @@ import {
   type SigningQuestion,
 } from '../chain';
 import { requestOf, type RunningChain } from '../session';
+import { withCheckLines } from './check-lines';
+import { InvariantWatch } from './invariant-watch';
 import type { Context, NoArgument, Operation } from './operation';
 import { withErrorStacks } from './stacks';
 
@@ -40,6 +42,14 @@ async function throughReloads(chain: RunningChain, outcome: Promise<Outcome>): P
     ended = (await chain.takeCarriedOver(ended.hash)) ?? ended;
   }
   return ended;
+}
+
+export async function withInvariantLines(
+  { session, chain: { connection } }: Context,
+  outcome: Outcome,
+): Promise<Outcome> {
+  if (!connection || !outcome.errors.some(({ kind }) => kind === 'invariant')) return outcome;
+  return { ...outcome, errors: await withCheckLines(session, connection.metadata, outcome.errors) };
 }
 
 /** Resolves once the call is in a block or has ended. */
@@ -94,6 +104,7 @@ export async function beginSubmit(
   onChecked?: OnChecked,
 ): Promise<SubmitUnderWay> {
   const { chain, stay } = context;
+  await InvariantWatch.of(chain).update(context);
   const checked = await checkedCall(context, request, passPendingCode);
   if (onChecked) await chain.use((connection) => onChecked(checked.call, connection, stay), stay);
   return { ...checked, ...(await startCall(context, checked.call.request)) };
@@ -103,7 +114,7 @@ export async function endSubmit(
   { session, chain }: Context,
   { call, specName, outcome: first }: SubmitUnderWay,
 ): Promise<Outcome> {
-  const outcome = await throughReloads(chain, first);
+  const outcome = await withInvariantLines({ session, chain }, await throughReloads(chain, first));
   session.sentCalls.add({ ...call.request, specName, status: outcome.status });
   return withErrorStacks(session, chain.connection, outcome, () => ({ hash: outcome.hash as Hex }));
 }

@@ -7,6 +7,13 @@ import type { SavedAccount, SecretStore } from './keychain';
 import type { SavedHistories } from './saved-histories';
 import type { SentCall } from './sent-calls';
 
+/** Whether invariants are checked after every block. A path names the `try-runtime` build that checks them. */
+export type InvariantsWanted = boolean | string;
+
+export interface SessionSandboxSettings extends SandboxSettings {
+  readonly invariants?: InvariantsWanted;
+}
+
 /** What a session takes from the program that it runs in: the editor, a script or the command line. */
 export interface Environment {
   readonly assets: Assets;
@@ -15,7 +22,7 @@ export interface Environment {
   readonly sentCalls: KeptList<SentCall>;
   /** What relative paths start from. */
   folder(): string | undefined;
-  sandboxSettings(): SandboxSettings;
+  sandboxSettings(): SessionSandboxSettings;
   transactionExtensions(): Record<string, unknown>;
   allowedOrigins(): readonly string[];
   /** Where the files that a build has recorded are looked for. */

@@ -1,9 +1,8 @@
 import { MemoryList, PalletscopeError } from '../base';
 import type { Assets, Risk } from '../chain';
-import type { SandboxSettings } from '../sandbox';
-import type { Environment } from './environment';
+import type { Environment, SessionSandboxSettings } from './environment';
 
-export interface MemoryOptions extends SandboxSettings {
+export interface MemoryOptions extends SessionSandboxSettings {
   readonly transactionExtensions?: Record<string, unknown>;
   readonly allowedOrigins?: readonly string[];
   readonly sourceMap?: Record<string, string>;
@@ -23,6 +22,7 @@ export function memoryEnvironment(assets: Assets, options: MemoryOptions = {}): 
     logLevel,
     timeLimit,
     specCheck,
+    invariants,
     transactionExtensions = {},
     allowedOrigins = [],
     trustedUrl,
@@ -38,7 +38,7 @@ export function memoryEnvironment(assets: Assets, options: MemoryOptions = {}): 
       delete: (key) => Promise.resolve(void secrets.delete(key)),
     },
     folder: () => process.cwd(),
-    sandboxSettings: () => ({ logLevel, timeLimit, specCheck }),
+    sandboxSettings: () => ({ logLevel, timeLimit, specCheck, invariants }),
     transactionExtensions: () => transactionExtensions,
     allowedOrigins: () => allowedOrigins,
     sourcePlaces: () =>
