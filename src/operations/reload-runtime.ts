@@ -1,6 +1,25 @@
 /** The three ways in which a history gets another runtime: by replay, by an upgrade, or from its file. */
-import { InputError, optionalText, PalletscopeError, plural, quote, suggest } from '../base';
-import { requireSandbox, runMigration, type ChainSummary, type MigrationRun } from '../chain';
+import {
+  codeOf,
+  InputError,
+  optionalText,
+  PalletscopeError,
+  plural,
+  quote,
+  suggest,
+  type Hex,
+  type Progress,
+} from '../base';
+import {
+  requireSandbox,
+  runMigration,
+  type ChainSummary,
+  type Connection,
+  type MigrationRun,
+} from '../chain';
+import type { Failure } from '../errors';
+import { hasFeature, TRY_RUNTIME_ERRORS } from '../protocol';
+import type { ChainFileSource, UpgradeChecks } from '../sandbox';
 import {
   metadataChanges,
   readBuild,
@@ -14,6 +33,9 @@ import {
   type SandboxSource,
   type Session,
 } from '../session';
+import { checkText, withCheckLines } from './check-lines';
+import { debugOptions } from './debug-options';
+import { withInvariantStatus, type CheckedSummary } from './invariant-watch';
 import { control, type Context, type Operation } from './operation';
 
 export interface RuntimeArgument {
@@ -21,11 +43,15 @@ export interface RuntimeArgument {
   runtime?: string;
 }
 
-export interface Reloaded extends ChainSummary {
+export interface Reloaded extends CheckedSummary {
   metadataChanges: string[];
   /** The steps whose result is another, and those that could not be replayed, which are kept. */
   changedSteps: ChangedStep[];
   notes?: string[];
+}
+
+export interface Upgraded extends Reloaded {
+  checks: UpgradeChecks;
 }
 
 export function reloadedFrom({
@@ -71,6 +97,62 @@ export interface UpgradeReport extends ReplayReport {
   readonly isStuck: boolean;
   /** The warning, also among the notes, that a chain would not take this upgrade. */
   readonly refusal?: string;
+  readonly checks: UpgradeChecks;
+}
+
+export function upgradedFrom(report: UpgradeReport): Upgraded {
+  return { ...reloadedFrom(report), checks: report.checks };
+}
+
+/** A check has kept the new code from making its first block, so nothing has changed. */
+export class FailedCheckError extends PalletscopeError {
+  constructor(readonly failure: Failure) {
+    super(
+      'runtime-failed',
+      `A multi-block migration stopped the upgrade in its first block. ${checkText(failure)}`,
+    );
+  }
+}
+
+async function makeFirstBlock(
+  session: Session,
+  connection: Connection,
+  source: ChainFileSource,
+  id: string,
+): Promise<void> {
+  let stopped: Hex | undefined;
+  const listening = connection.changes.on((change) => {
+    if (change.kind === 'noBlock' && TRY_RUNTIME_ERRORS.steppedCheck.test(change.panic.message))
+      stopped = change.hash;
+  });
+  try {
+    await connection.dev('dev_upgradeRuntime', source, id).finally(() => connection.sync());
+  } catch (error) {
+    const found =
+      stopped &&
+      (await connection.dev(
+        'dev_failedCheck',
+        stopped,
+        await debugOptions(session, connection, source.file),
+      ));
+    const [failure] = found ? await withCheckLines(session, connection.metadata, [found]) : [];
+    throw failure ? new FailedCheckError(failure) : error;
+  } finally {
+    listening.dispose();
+  }
+}
+
+/** With `try-runtime`, a multi-block migration that fails makes no block, and the checks say why. */
+async function migrate(connection: Connection, progress: Progress): Promise<MigrationRun> {
+  const first = connection.head.number;
+  try {
+    return await runMigration(connection, progress);
+  } catch (error) {
+    if (codeOf(error) !== 'runtime-failed') throw error;
+    const { apis } = await connection.rpc.request<{ apis: [Hex, number][] }>('state_getRuntimeVersion', []);
+    if (!hasFeature(apis, 'try-runtime')) throw error;
+    return { blocks: connection.head.number - first, ending: 'stuck' };
+  }
 }
 
 type Version = Pick<ChainSummary, 'specName' | 'specVersion'>;
@@ -93,11 +175,15 @@ export function upgradeRuntime(context: Context, runtime: unknown): Promise<Upgr
     const { assets } = session.environment;
     const before = connection.head.runtime;
     const build = await readBuild(fileFrom(session, runtime) ?? history.start.build.file, assets);
-    await connection.dev('dev_upgradeRuntime', sourceOf(build, assets), history.keep(build).hash);
-    await connection.sync();
+    const source = sourceOf(build, assets);
+    await makeFirstBlock(session, connection, source, history.keep(build).hash);
     const upgradedIn = connection.head.number;
     const refusal = upgradeRefusal(before, connection.head.runtime);
-    const migration = await runMigration(connection, context);
+    const migration = await migrate(connection, context);
+    const checks = await connection.dev(
+      'dev_checkUpgrade',
+      await debugOptions(session, connection, source.file),
+    );
     return {
       metadataChanges: await metadataChanges(before.metadata, connection.metadata),
       connection,
@@ -107,6 +193,7 @@ export function upgradeRuntime(context: Context, runtime: unknown): Promise<Upgr
       refusal,
       upgradedIn,
       isStuck: migration.ending === 'stuck',
+      checks: { ...checks, errors: await withCheckLines(session, connection.metadata, checks.errors) },
     };
   });
 }
@@ -141,15 +228,18 @@ export async function restoreSandbox(
 
 export const reloadRuntimeOperation: Operation<RuntimeArgument, Reloaded> = {
   fields: ['runtime'],
-  run: async (context, { runtime }) => reloadedFrom(await reloadRuntime(context, runtime)),
+  run: async (context, { runtime }) =>
+    withInvariantStatus(context, reloadedFrom(await reloadRuntime(context, runtime))),
 };
 
-export const upgradeRuntimeOperation: Operation<RuntimeArgument, Reloaded> = {
+export const upgradeRuntimeOperation: Operation<RuntimeArgument, Upgraded> = {
   fields: ['runtime'],
-  run: async (context, { runtime }) => reloadedFrom(await upgradeRuntime(context, runtime)),
+  run: async (context, { runtime }) =>
+    withInvariantStatus(context, upgradedFrom(await upgradeRuntime(context, runtime))),
 };
 
 export const restoreSandboxOperation: Operation<{ id?: string }, Reloaded> = {
   fields: ['id'],
-  run: async (context, { id }) => reloadedFrom(await restoreSandbox(context, id)),
+  run: async (context, { id }) =>
+    withInvariantStatus(context, reloadedFrom(await restoreSandbox(context, id))),
 };
