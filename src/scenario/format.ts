@@ -83,6 +83,8 @@ export interface Scenario {
   readonly preset?: string;
   /** Of the first block. */
   readonly time?: number;
+  /** Whether they are checked after every block, or the absolute path of the build that checks them. */
+  readonly invariants?: boolean | string;
   readonly steps: readonly Step[];
   /** Where a path leads in the text. */
   locate(path: Path): Span & { line: number };
@@ -186,7 +188,15 @@ function readStep(input: unknown, file: string): Step {
     : { kind: 'check', storage, keys: given, value: expect, stored };
 }
 
-function readTop(input: unknown, file: string): Pick<Scenario, 'chain' | 'preset' | 'time' | 'steps'> {
+function invariantsFrom(given: unknown, file: string): Scenario['invariants'] {
+  const isPath = typeof given === 'string' && !/^\s*(true|false|)\s*$/i.test(given);
+  return isPath ? pathBeside(file, given) : optionalFlag(given, 'invariants');
+}
+
+function readTop(
+  input: unknown,
+  file: string,
+): Pick<Scenario, 'chain' | 'preset' | 'time' | 'invariants' | 'steps'> {
   const version = isObject(input)
     ? plainNumber(Object.entries(input).find(([key]) => key.toLowerCase() === 'version')?.[1])
     : undefined;
@@ -195,7 +205,7 @@ function readTop(input: unknown, file: string): Pick<Scenario, 'chain' | 'preset
   }
   const top = fieldsNamed(
     input,
-    ['$schema', 'version', 'runtime', 'preset', 'spec', 'time', 'steps'],
+    ['$schema', 'version', 'runtime', 'preset', 'spec', 'time', 'invariants', 'steps'],
     'a scenario',
   );
   if (plainNumber(top.version) !== SCENARIO_VERSION && top.version !== String(SCENARIO_VERSION))
@@ -219,6 +229,7 @@ function readTop(input: unknown, file: string): Pick<Scenario, 'chain' | 'preset
     chain: chain ? pathBeside(file, chain) : undefined,
     preset,
     time: top.time === undefined ? undefined : timeFrom(top.time, 'time'),
+    invariants: invariantsFrom(top.invariants, file),
     steps,
   };
 }

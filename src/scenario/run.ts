@@ -1,19 +1,24 @@
 import { dirname } from 'node:path';
 import { codeOf, hashFilesIn, InputError, messageOf, type Hex, type Path } from '../base';
 import { passPendingCode, readEntry, submitTogether, withFilesFrom, type Outcome } from '../chain';
+import type { Failure } from '../errors';
 import {
   advanceOperation,
+  checkText,
   fundByWriting,
+  InvariantWatch,
   isWorthRerun,
   sendCall,
   setStorageOperation,
   startSandboxOperation,
   upgradeRuntime,
+  withInvariantLines,
   type Context,
 } from '../operations';
 import type { RuntimeFile, Session } from '../session';
 import { advanceExpecting } from './advance';
 import type { Scenario, Step } from './format';
+import { watchInvariants, withInvariantsHeld } from './invariants';
 import { judgeEntry, judgeOutcome, type StepVerdict } from './judge';
 import { failedStepTrace, type RunObserver } from './observers';
 import { resolveStep, type Resolved } from './resolve';
@@ -28,16 +33,43 @@ type ResolvedCall = Extract<Resolved, { kind: 'call' }>;
 
 const PASSED: StepVerdict = { passed: true };
 
-function judged(step: ResolvedCall, outcome: Outcome): StepVerdict {
-  const verdict = judgeOutcome(step.call.request.call, step.expect, outcome);
+/** `pathOf` shortens the paths in messages. */
+type StepContext = Context & Pick<RunOptions, 'pathOf'>;
+
+function textOf({ pathOf }: StepContext, failures: readonly Failure[]): string {
+  return failures.map((failure) => checkText(failure, pathOf)).join(' ');
+}
+
+async function judged(context: StepContext, step: ResolvedCall, outcome: Outcome): Promise<StepVerdict> {
+  const { call } = step.call.request;
+  const broken = (await withInvariantLines(context, outcome)).errors.filter(
+    ({ kind }) => kind === 'invariant',
+  );
+  const verdict = broken.length
+    ? { passed: false, message: `${call} broke an invariant. ${textOf(context, broken)}` }
+    : judgeOutcome(call, step.expect, outcome);
   const canRerun = outcome.status !== 'unknown' && outcome.errors.every(isWorthRerun);
   return verdict.passed || !canRerun ? verdict : { ...verdict, hash: outcome.hash as Hex };
 }
 
-async function performStep(context: Context, step: Resolved): Promise<StepVerdict> {
+async function upgrade(context: StepContext, file: string): Promise<StepVerdict> {
+  context.session.environment.workspace?.requireTrust('run the runtime that a scenario names');
+  const { isStuck, notes, refusal, checks } = await upgradeRuntime(context, file);
+  const watch = InvariantWatch.of(context.chain);
+  await watch.update(context);
+  const found = textOf(context, checks.errors);
+  if (isStuck) return { passed: false, message: `${found} ${notes.join(' ')}`.trim() };
+  // A scenario that asks for no checks may mean to leave old values behind.
+  if (found && (checks.hasTryRuntime || watch.wanted(context)))
+    return { passed: false, message: `The upgrade fails its checks. ${found}` };
+  const message = [refusal, found && `Warning: ${found}`].filter(Boolean).join(' ');
+  return { ...PASSED, ...(message && { message }) };
+}
+
+async function performStep(context: StepContext, step: Resolved): Promise<StepVerdict> {
   switch (step.kind) {
     case 'call':
-      return judged(step, await sendCall(context, step.call.request, step.form));
+      return judged(context, step, await sendCall(context, step.call.request, step.form));
     case 'check':
       return judgeEntry(
         step,
@@ -59,19 +91,15 @@ async function performStep(context: Context, step: Resolved): Promise<StepVerdic
     case 'fund':
       await fundByWriting(context, step.account, step.amount);
       return PASSED;
-    case 'upgrade': {
-      context.session.environment.workspace?.requireTrust('run the runtime that a scenario names');
-      const { isStuck, notes, refusal } = await upgradeRuntime(context, step.file);
-      return isStuck
-        ? { passed: false, message: notes.join(' ') }
-        : { ...PASSED, ...(refusal && { message: refusal }) };
-    }
+    case 'upgrade':
+      return upgrade(context, step.file);
   }
 }
 
-async function performTogether({ chain, stay }: Context, steps: ResolvedCall[]): Promise<StepVerdict[]> {
+async function performTogether(context: StepContext, steps: ResolvedCall[]): Promise<StepVerdict[]> {
+  const { chain, stay } = context;
   const outcomes = await chain.use((connection) => submitTogether(connection, steps), stay);
-  return steps.map((step, at) => judged(step, outcomes[at] as Outcome));
+  return Promise.all(steps.map((step, at) => judged(context, step, outcomes[at] as Outcome)));
 }
 
 /** The steps from `from` on that run as one: a step alone, or the calls that share a block. */
@@ -84,7 +112,7 @@ function groupAt({ steps }: Scenario, from: number): Step[] {
 
 /** A verdict for each of the group's steps, or for those up to a mistake, which keeps all of them from running. */
 async function runGroup(
-  context: Context,
+  context: StepContext,
   scenario: Scenario,
   from: number,
   group: Step[],
@@ -143,15 +171,17 @@ export async function runSteps(
   scenario: Scenario,
   { observe, pathOf, onTime }: RunOptions = {},
 ): Promise<RunResult> {
-  const context = { session, chain, signal, stay };
+  const context = { session, chain, signal, stay, pathOf };
   const steps: StepVerdict[] = [];
   const tell = async (): Promise<void> =>
     void (observe && chain.answering && (await chain.use(observe, stay)));
+  await watchInvariants(context, scenario);
   await tell();
   for (let hasFailed = false; steps.length < scenario.steps.length && !hasFailed && !signal?.aborted;) {
     const group = groupAt(scenario, steps.length);
     const started = performance.now();
-    const verdicts = await runGroup(context, scenario, steps.length, group);
+    const run = (): Promise<StepVerdict[]> => runGroup(context, scenario, steps.length, group);
+    const verdicts = await withInvariantsHeld(context, scenario, steps.length, run, pathOf);
     const time = (performance.now() - started) / verdicts.length;
     for (const verdict of verdicts) {
       onTime?.(time);

@@ -106,6 +106,10 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
       preset: described("The runtime's genesis preset."),
       spec: described('A chain spec, relative to this file.'),
       time: described('The time of the first block: milliseconds since 1970, or a time with its zone.'),
+      invariants: described(
+        'Run every try_state after each block. A path names the try-runtime build that does it.',
+        { anyOf: [{ type: 'boolean' }, {}] },
+      ),
       steps: { items: step },
     },
     definitions: builder.definitions,
