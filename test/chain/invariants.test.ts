@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { MissingFeatureError } from '../../src/protocol';
+import { SourceIndex } from '../../src/rust';
 import { useChains, valueOf } from '../support/chains';
-import { scratch, scratchFile, WASM } from '../support/files';
+import { ROOT, scratch, scratchFile, WASM } from '../support/files';
 import { LEDGER, ledgerAt, ledgerCall, placeOf, surroundings, TOTAL, withoutLines } from '../support/ledger';
 import { needNode, startNode } from '../support/node';
+import { copyOf } from '../support/user';
 
 const PASSED = { passed: true, errors: [] };
 
@@ -46,7 +48,7 @@ describe('checkInvariants', () => {
     assert.equal(chain.running.sandbox.source.history.start.time, undefined);
   });
 
-  for (const [title, build, folders] of [
+  for (const [title, build] of [
     ['an unoptimised build', () => LEDGER.checks],
     ['an optimised build', () => LEDGER.nextChecks],
     ['a build without debug information', () => withoutLines(LEDGER.checks)],
@@ -54,7 +56,7 @@ describe('checkInvariants', () => {
     ['a build that logs nothing', () => withoutLines(LEDGER.checks, 'try_state checks failed', ' not found')],
   ])
     it(`reports each broken pallet on its line, with ${title}`, async () => {
-      const chain = await start(build(), {}, folders);
+      const chain = await start(build());
       await chain.submit(ledgerCall('deposit', 5));
       assert.deepEqual(await chain.checkInvariants(), PASSED);
       await set(chain, 'Ledger.Entries', 0, 'Bob');
@@ -135,6 +137,23 @@ describe('checkInvariants', () => {
     await assert.rejects(
       chain.checkInvariants({ runtime: LEDGER.checks }),
       /a build of "ledger", and the chain runs/,
+    );
+  });
+
+  it('says that a build is from another source, or older than it', async () => {
+    const folder = copyOf('test/runtimes/ledger');
+    const index = new SourceIndex([folder], { grammarFolder: join(ROOT, 'dist') });
+    const [running, checks] = [LEDGER.plain, LEDGER.checks].map((file) =>
+      scratchFile('a.wasm', readFileSync(file)),
+    );
+    const chain = await chains.started(running, { workspace: { sources: () => index } });
+    const renamed = await chain.checkInvariants({ runtime: withoutLines(LEDGER.checks, 'HookHabit') });
+    assert.match(renamed.notes[0], /it differs in Ledger\.HookHabit/);
+    assert.deepEqual(await chain.checkInvariants({ runtime: checks }), PASSED);
+    utimesSync(checks, 1, 1);
+    assert.match(
+      (await chain.checkInvariants({ runtime: checks })).notes[0],
+      /older than \w+\.rs and than the running build/,
     );
   });
 

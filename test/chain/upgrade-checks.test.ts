@@ -160,6 +160,17 @@ describe('the checks of an upgrade', () => {
     }
   });
 
+  it('finds a key that does not fit, and gives it raw', async () => {
+    const chain = await filled();
+    const key = `${storagePrefix({ prefix: 'Ledger', name: 'Entries' })}01`;
+    await set(chain, key, '0x01000000');
+    // Of a runtime without that item, nothing is known to have failed before.
+    await chain.upgradeRuntime({ runtime: withoutLines(LEDGER.checks, 'Entries') });
+    const [{ keys, problem }] = (await chain.upgradeRuntime({ runtime: LEDGER.plain })).checks.undecodable;
+    assert.deepEqual(keys, [key]);
+    assert.match(problem, /key does not fit/);
+  });
+
   it('gives the same chain when it is replayed', async () => {
     const chain = await filled({ MigrationFlaw: 'CountsEachRun' });
     const { block } = await chain.upgradeRuntime({ runtime: LEDGER.nextChecks });

@@ -30,9 +30,13 @@ export function requireSameRuntime(file: string, build: Runtime, chain: Runtime)
     );
 }
 
+export function keyLayoutOf({ keys }: StorageItem): string {
+  return keys.map(({ hasher, shape }) => hasher + fingerprint(shape)).join(' ');
+}
+
 /** Text that is the same for two items exactly when their keys and their values are laid out alike. */
-export function layoutOf({ keys, value }: StorageItem): string {
-  return [...keys.map(({ hasher, shape }) => hasher + fingerprint(shape)), fingerprint(value)].join(' ');
+export function layoutOf(item: StorageItem): string {
+  return `${keyLayoutOf(item)} ${fingerprint(item.value)}`;
 }
 
 /** A feature may add a pallet, as for benchmarks, and with it variants to the types that gather all pallets'. */

@@ -1,5 +1,5 @@
 /** Finds the stored entries that an upgrade has left undecodable. It needs only the two runtimes' metadata. */
-import { messageOf, type Hex } from '../../base';
+import { messageOf } from '../../base';
 import {
   decode,
   decodeStorageKey,
@@ -15,7 +15,7 @@ import type { UpgradeChecks } from '../checks-contract';
 import type { LogLine } from '../contract';
 import type { State } from '../state/state';
 import { entries, get } from '../state/trie';
-import { layoutOf } from './builds';
+import { keyLayoutOf, layoutOf } from './builds';
 import { EntryLists, newEntries } from './differences';
 
 export interface Side {
@@ -29,10 +29,17 @@ export type OldSide = Pick<Side, 'state'> & Partial<Side>;
 /** A layout does not tell what is inside a call. */
 const holdsCall = holding(({ kind }) => kind === 'call');
 
-function problemOf(item: StorageItem, key: Hex, value: Uint8Array, format: Format): string | undefined {
+/** Without `key`, of the value alone. */
+function problemOf(
+  item: StorageItem,
+  key: string | undefined,
+  value: Uint8Array,
+  format: Format,
+): string | undefined {
   let part = 'key';
   try {
-    if (decodeStorageKey(item, key, format).length < item.keys.length) return 'Its key is too short.';
+    if (key && decodeStorageKey(item, `0x${key}`, format).length < item.keys.length)
+      return 'Its key is too short.';
     part = 'value';
     decode(item.value, value, format);
     return undefined;
@@ -67,12 +74,19 @@ export function undecodable(
   const lists = new EntryLists(after.metadata, format);
   const problems = new Map<string, string>();
   const found = new Set<string>();
+  const oldItemOf = (key: string): StorageItem | undefined =>
+    before.metadata && itemOfKey(before.metadata, `0x${key}`);
+  const keysAlike = new Map<StorageItem, boolean>();
+  /** Most keys are accounts, whose decoding would take most of the time. One that is as it was needs none. */
+  const keyToDecode = (key: string): string | undefined => {
+    const [old, item] = [oldItemOf(key), itemOfKey(after.metadata, `0x${key}`)];
+    if (!old || !item || !get(before.state.top, key)) return key;
+    if (!keysAlike.has(item)) keysAlike.set(item, keyLayoutOf(old) === keyLayoutOf(item));
+    return keysAlike.get(item) ? undefined : key;
+  };
   const wasUndecodable = (key: string): boolean => {
-    const [item, value] = [
-      before.metadata && itemOfKey(before.metadata, `0x${key}`),
-      get(before.state.top, key),
-    ];
-    return !!item && !!value && !!problemOf(item, `0x${key}`, value, format);
+    const [item, value] = [oldItemOf(key), get(before.state.top, key)];
+    return !!item && !!value && !!problemOf(item, keyToDecode(key), value, format);
   };
   const note = (key: string, problem: string): void => {
     if (found.has(key) || wasUndecodable(key)) return;
@@ -82,7 +96,7 @@ export function undecodable(
   };
   for (const [key, value] of suspects(before, after)) {
     const item = itemOfKey(after.metadata, `0x${key}`);
-    const problem = item && problemOf(item, `0x${key}`, value, format);
+    const problem = item && problemOf(item, keyToDecode(key), value, format);
     if (problem) note(key, problem);
   }
   for (const { message } of logs) {
