@@ -33,7 +33,7 @@ function filesOf(
     throw new InputError(`check-upgrade takes its files as --runtime and --spec, and not as ${rest[0]}.`);
   if (!runtime)
     throw new InputError('Give --runtime WASM: the new runtime, built with the feature "try-runtime".');
-  if (!spec) throw new InputError(`${STATE}, such as one that "Export Chain Spec" has written.`);
+  if (!spec) throw new InputError(`${STATE}, such as one that "Export as Chain Spec" has written.`);
   return { runtime: resolve(runtime), spec: resolve(spec) };
 }
 
