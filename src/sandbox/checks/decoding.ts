@@ -39,12 +39,12 @@ function problemOf(
   let part = 'key';
   try {
     if (key && decodeStorageKey(item, `0x${key}`, format).length < item.keys.length)
-      return 'Its key is too short.';
+      return 'The key is too short.';
     part = 'value';
     decode(item.value, value, format);
     return undefined;
   } catch (error) {
-    return `Its ${part} does not fit the new type: ${messageOf(error).replace(/\.$/, '')}.`;
+    return `The ${part} does not fit the new type: ${messageOf(error).replace(/\.$/, '')}.`;
   }
 }
 
@@ -102,7 +102,7 @@ export function undecodable(
   for (const { message } of logs) {
     const key = TRY_RUNTIME_LOGS.undecodable.exec(message)?.groups?.key;
     if (key)
-      note(key.slice(2), 'The runtime cannot decode its value, which may be longer than the new bound.');
+      note(key.slice(2), 'The runtime cannot decode the value, which may be longer than the new bound.');
   }
   return lists.all.map((list) => ({ ...list, problem: problems.get(list.storage) ?? '' }));
 }
