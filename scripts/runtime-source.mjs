@@ -5,6 +5,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from './cache.mjs';
 
+const LEDGER_PALLETS = /pallet_(gauge|ledger)/;
+
 export const RUNTIMES = {
   sandbox: { folder: 'runtime', artifact: 'sandbox_runtime', wasm: 'media/sandbox.wasm' },
   'sandbox-debug': {
@@ -47,6 +49,25 @@ export const RUNTIMES = {
     artifact: 'ethereum_runtime',
     wasm: 'test/fixtures/ethereum.wasm',
   },
+  ...Object.fromEntries(
+    Object.entries({
+      ledger: {},
+      'ledger-next': { feature: 'next' },
+      'ledger-checks': {
+        feature: 'try-runtime',
+        debug: { unoptimised: ['pallet-gauge', 'pallet-ledger'], alsoKept: LEDGER_PALLETS },
+      },
+      'ledger-next-checks': { feature: 'next,try-runtime', debug: { alsoKept: LEDGER_PALLETS } },
+    }).map(([name, build]) => [
+      name,
+      {
+        folder: 'test/runtimes/ledger',
+        artifact: 'ledger_runtime',
+        ...build,
+        wasm: `test/fixtures/${name}.wasm`,
+      },
+    ]),
+  ),
   ...Object.fromEntries(
     ['plain', 'next', 'aura', 'babe', 'parachain', 'nimbus', 'tokens'].map((feature) => [
       `kinds-${feature}`,

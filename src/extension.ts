@@ -4,6 +4,7 @@ import { messageOf, reportStrayErrors } from './base';
 import { registerAccounts } from './editor/accounts/commands';
 import { registerActivity } from './editor/activity/view';
 import { registerBenchmarks } from './editor/benchmarks/commands';
+import { Checks } from './editor/checks/checks';
 import { Commands } from './editor/commands';
 import { showBuildStatus } from './editor/connection/build-status';
 import { registerConnection } from './editor/connection/commands';
@@ -71,12 +72,13 @@ export function activate(context: ExtensionContext): PalletscopeExports {
   const sender = new CallSender(editor, drafts);
   const debugSessions = new DebugSessions(editor);
   const runningFile = new RunningFile(editor.chain);
+  const checks = new Checks(editor, sources);
   own(log, documents);
 
   showStatus(editor, runningFile);
   showBuildStatus(editor, runningFile, new NewerSource(editor, sources, runningFile));
   registerConnection(editor, log);
-  registerRuntime(editor, lastRuntime, featureBuilds);
+  registerRuntime(editor, lastRuntime, featureBuilds, checks);
   registerRestore(editor, savedHistories);
   registerOpening(editor, savedHistories, context);
   registerControl(editor);
@@ -84,7 +86,7 @@ export function activate(context: ExtensionContext): PalletscopeExports {
   registerAccounts(editor, sender);
   registerSubmit(editor, sender, drafts, lenses);
   registerActivity(editor, { sender, drafts, extensionUri, workspaceState });
-  registerProblems(editor, sources);
+  registerProblems(editor, sources, checks);
   registerErrors(editor, lastChainFile);
   registerSource(editor, sources, lenses, extensionPath);
   registerScenarios(editor, lenses, debugSessions);

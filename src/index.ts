@@ -12,10 +12,13 @@ export type { Benchmark, Fit } from './bench';
 export type {
   BenchmarkArgument,
   BenchmarkResult,
+  InvariantsResult,
   Reloaded,
   StartArgument,
   TraceArgument,
+  Upgraded,
 } from './operations';
+export type { UpgradeChecks } from './sandbox';
 export type { ScenarioResult } from './scenario';
 export type { Chain, LibraryConnectArgument, LibrarySettings } from './library';
 

@@ -5,6 +5,7 @@ import { InputError, messageOf } from '../base';
 import { assetsIn } from '../chain';
 import { memoryEnvironment, Session } from '../session';
 import { runBenchmarkCommand } from './benchmark';
+import { checkUpgrade } from './check-upgrade';
 import { decodeErrors } from './decode';
 import { print, warn } from './print';
 import { testFiles } from './test';
@@ -13,6 +14,7 @@ const USAGE = `Usage: palletscope test FILE... [--runtime WASM | --spec FILE] [-
                         [--junit FILE]
        palletscope benchmark [--runtime WASM] [--pallet NAME] [--name NAME] [--steps N] [--repeat N]
                              [--preset NAME | --no-preset] [--output PATH] [--template FILE] [--json]
+       palletscope check-upgrade --runtime NEW --spec FILE [--json]
        palletscope decode [TEXT] [--runtime FILE | --url URL] [--json]
 
 test runs each *.scenario.json on a fresh sandbox: on the chain given here, else on the one
@@ -22,6 +24,9 @@ step's result as JUnit XML.
 
 benchmark runs those of a build with the feature runtime-benchmarks, or of the bundled
 runtime. --output writes their weights, to a file for one pallet or into a folder.
+
+check-upgrade runs the migrations of NEW, a build with the feature try-runtime, on the
+state of a chain spec, with their checks and every pallet's try_state.
 
 decode names the errors in TEXT, or in standard input. A pallet's error needs its runtime:
 a wasm, a chain spec or metadata, or the address of a node.
@@ -43,6 +48,7 @@ const OPTIONS = {
   output: TEXT,
   template: TEXT,
   'no-preset': { type: 'boolean' },
+  fork: TEXT,
   json: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
@@ -52,6 +58,7 @@ const FLAGS_OF = new Map([
     'benchmark',
     ['runtime', 'pallet', 'name', 'steps', 'repeat', 'preset', 'no-preset', 'output', 'template', 'json'],
   ],
+  ['check-upgrade', ['runtime', 'spec', 'preset', 'fork', 'json']],
   ['decode', ['runtime', 'spec', 'url', 'json']],
 ]);
 const RIVALS = [
@@ -66,7 +73,8 @@ function checkFlags(command: string, values: Record<string, unknown>): void {
     if (!flags.includes(name)) throw new InputError(`${command} takes no --${name}.`);
     if (value === '') throw new InputError(`--${name} is empty. Give it a value, or leave it out.`);
   }
-  for (const rivals of RIVALS) {
+  // An upgrade takes its state from the one, and its code from the other.
+  for (const rivals of command === 'check-upgrade' ? [] : RIVALS) {
     const [first, second] = rivals.filter((name) => name in values);
     if (second) throw new InputError(`Give --${first} or --${second}, not both.`);
   }
@@ -82,6 +90,7 @@ async function main(): Promise<boolean> {
   checkFlags(command, values);
   const file = values.runtime ?? values.spec;
   const session = new Session(memoryEnvironment(assetsIn(join(__dirname, '..')), { specCheck: 'all' }));
+  if (command === 'check-upgrade') return checkUpgrade(session, values, rest);
   if (command === 'decode') {
     const text = rest.join(' ');
     return decodeErrors(session, rest.length && text !== '-' ? text : undefined, { ...values, file });

@@ -1,5 +1,7 @@
 export { benchmarkFailure } from './benchmark';
+export { breachText, causeText, type Breach, type Cause } from './breach';
 export type { Catalog, CatalogPallet, CatalogVariant } from './catalog';
+export { readCheckError, readUnwrappedError, statementsWith, type CheckError } from './checks';
 export {
   codeFailure,
   dispatchFailure,
@@ -9,6 +11,7 @@ export {
   poolFailure,
   protocolErrorNames,
   validityFailure,
+  variantFailure,
   xcmFailure,
 } from './dispatch';
 export { failureTitle, type Failure, type Place } from './failure';

@@ -8,10 +8,13 @@ import type {
   AddTypeArgument,
   BenchmarkArgument,
   BenchmarkResult,
+  CheckedSummary,
   ConnectArgument,
   DecodedCall,
   DecodedKey,
   FundArgument,
+  InvariantsArgument,
+  InvariantsResult,
   NoArgument,
   Reloaded,
   RuntimeArgument,
@@ -19,6 +22,7 @@ import type {
   SetStorageArgument,
   StartArgument,
   TraceArgument,
+  Upgraded,
 } from '../operations';
 import type { BlockMode } from '../sandbox';
 import type { FileArgument, ScenarioResult } from '../scenario';
@@ -29,7 +33,7 @@ import type { FileArgument, ScenarioResult } from '../scenario';
  */
 export interface Chain {
   /** Puts a fresh sandbox in this chain's place. */
-  startSandbox(argument?: StartArgument): Promise<ChainSummary>;
+  startSandbox(argument?: StartArgument): Promise<CheckedSummary>;
   /** The same, on the bundled runtime, with a token, spends, tips and a recovery under way. */
   loadSample(argument?: NoArgument): Promise<ChainSummary>;
   /** Puts a node in this chain's place. */
@@ -61,16 +65,18 @@ export interface Chain {
   /** A transfer from the richest dev account. Where none can send it, the sandbox writes the account. */
   fund(argument: FundArgument): Promise<Outcome>;
 
-  advance(argument: { blocks: number }): Promise<ChainSummary>;
+  advance(argument: { blocks: number }): Promise<CheckedSummary>;
   /** Drops every later block. */
   rewind(argument: { to: number | string }): Promise<ChainSummary>;
   /** Edits the latest block's state, and makes no block. */
-  setStorage(argument: SetStorageArgument): Promise<ChainSummary>;
+  setStorage(argument: SetStorageArgument): Promise<CheckedSummary>;
   setBlockMode(argument: { mode: BlockMode }): Promise<void>;
   /** Starts the runtime, and replays the history on it. */
   reloadRuntime(argument?: RuntimeArgument): Promise<Reloaded>;
-  /** Keeps the storage, and runs the migrations to their end. */
-  upgradeRuntime(argument?: RuntimeArgument): Promise<Reloaded>;
+  /** Keeps the storage, runs the migrations to their end, and checks them. */
+  upgradeRuntime(argument?: RuntimeArgument): Promise<Upgraded>;
+  /** Runs every pallet's `try_state` on the current state, and changes nothing. */
+  checkInvariants(argument?: InvariantsArgument): Promise<InvariantsResult>;
   /** Replays the history of an earlier sandbox. Only the editor keeps those. */
   restoreSandbox(argument?: { id?: string }): Promise<Reloaded>;
   /** Opens the sandbox on a loopback WebSocket. Port 0 takes a free one. */

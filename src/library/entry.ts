@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { fieldsNamed, InputError, isObject, optionalFlag, type Unchecked } from '../base';
+import { fieldsNamed, InputError, isObject, optionalFlag, pathFrom, type Unchecked } from '../base';
 import { assetsIn, parseUrl, type Assets } from '../chain';
 import {
   connectOperation,
@@ -20,6 +20,8 @@ export interface LibrarySettings {
   logLevel?: LogLevel;
   /** Seconds that one extrinsic, or a block's own work, may take; 10 by default. */
   timeLimit?: number;
+  /** Runs every `try_state` after each block. A path names the `try-runtime` build that does it. */
+  invariants?: boolean | string;
   /** Values for transaction extensions, by their names. */
   transactionExtensions?: Record<string, unknown>;
   /** Web pages that may use the served sandbox, besides those on loopback. */
@@ -39,12 +41,20 @@ export interface Library {
   connect: (argument: string | (LibraryConnectArgument & LibrarySettings)) => Promise<Chain>;
 }
 
-const SETTINGS = ['logLevel', 'timeLimit', 'transactionExtensions', 'allowedOrigins', 'sourceMap'];
+const SETTINGS = [
+  'logLevel',
+  'timeLimit',
+  'invariants',
+  'transactionExtensions',
+  'allowedOrigins',
+  'sourceMap',
+];
 const LONGEST_TIME_LIMIT = 86_400;
 
 function settingsFrom({
   logLevel: level,
   timeLimit,
+  invariants,
   transactionExtensions,
   allowedOrigins,
   sourceMap,
@@ -68,6 +78,10 @@ function settingsFrom({
   return {
     logLevel,
     timeLimit,
+    invariants:
+      typeof invariants === 'string'
+        ? pathFrom(process.cwd(), invariants, 'invariants')
+        : optionalFlag(invariants, 'invariants'),
     transactionExtensions,
     allowedOrigins,
     sourceMap: sourceMapFrom(sourceMap, process.cwd()),

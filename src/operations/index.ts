@@ -23,6 +23,8 @@ export {
 } from './benchmark';
 export { planBenchmarkRerun } from './benchmark-rerun';
 export { callRuntimeOperation, type RuntimeCallArgument } from './call-runtime';
+export { checkInvariantsOperation, type InvariantsArgument, type InvariantsResult } from './check-invariants';
+export { checkText } from './check-lines';
 export { connectOperation, disconnectOperation, type ConnectArgument } from './connect';
 export { debugOptions } from './debug-options';
 export { decodeCallOperation, type DecodedCall } from './decode-call';
@@ -32,6 +34,7 @@ export { exportSpecOperation } from './export-spec';
 export { buildWithFeature } from './feature-build';
 export { fund, fundByWriting, fundDevAccounts, fundOperation, type FundArgument } from './fund';
 export { listBenchmarks, type BenchmarkListing } from './open-benchmarks';
+export { InvariantWatch, withInvariantStatus, type CheckedSummary } from './invariant-watch';
 export { perform, type Context, type NoArgument, type Operation } from './operation';
 export { previewOperation } from './preview';
 export { queryOperation } from './query';
@@ -41,8 +44,6 @@ export {
   reloadRuntimeOperation,
   restoreSandbox,
   restoreSandboxOperation,
-  upgradeRuntime,
-  upgradeRuntimeOperation,
   type Reloaded,
   type RuntimeArgument,
 } from './reload-runtime';
@@ -58,6 +59,7 @@ export {
   sendCall,
   submitMade,
   submitOperation,
+  withInvariantLines,
   type OnChecked,
 } from './submit';
 export {
@@ -69,3 +71,12 @@ export {
   traceOperation,
   type TraceArgument,
 } from './trace';
+export { upgradeSections } from './upgrade-report';
+export {
+  FailedCheckError,
+  upgradedFrom,
+  upgradeRuntime,
+  upgradeRuntimeOperation,
+  type Upgraded,
+  type UpgradeReport,
+} from './upgrade-runtime';

@@ -65,6 +65,16 @@ export {
 } from './origins';
 export { parachainInherents, RELAY_SLOT, relayEntries, type Channel, type RelayView } from './relay';
 export {
+  TRY_BLOCK,
+  TRY_RUNTIME_ERRORS,
+  TRY_RUNTIME_LOGS,
+  TRY_UPGRADE,
+  tryBlockInput,
+  UPGRADE_CHECKS,
+  upgradeWeights,
+  type Weight,
+} from './try-runtime';
+export {
   allStorage,
   anyItemOfKey,
   findAnyStorage,

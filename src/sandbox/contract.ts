@@ -7,6 +7,7 @@ import type { MessagePort } from 'node:worker_threads';
 import type { Hex } from '../base';
 import type { Value } from '../codec';
 import type { Scheme } from '../protocol';
+import type { CallVerdict } from './checks-contract';
 
 /** How many of the latest blocks keep their state, besides genesis. */
 export const KEPT_BLOCKS = 4096;
@@ -100,6 +101,8 @@ export interface Trace {
   hasWaited?: true;
   /** The weight in its last event is zero only because the runtime does not tell it. */
   isUnweighed?: true;
+  /** Where invariants are checked after each block. */
+  invariants?: CallVerdict;
   /** Its place in its block; absent where it got into none. */
   index?: number;
   changes: RawChange[];

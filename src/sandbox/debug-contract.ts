@@ -3,6 +3,7 @@ import type { Hex } from '../base';
 import type { Value } from '../codec';
 import type { Failure, Place } from '../errors';
 import type { BenchmarkCall, BenchmarkMethods } from './benchmark-contract';
+import type { CheckMethods } from './checks-contract';
 import type { ControlMethods, DryRun, OwnerMethods, RuntimeDescription } from './contract';
 
 export type RunTarget =
@@ -199,4 +200,4 @@ export interface DebugMethods {
   dev_closeDebugger(session: number): null;
 }
 
-export type DevMethods = ControlMethods & OwnerMethods & DebugMethods & BenchmarkMethods;
+export type DevMethods = ControlMethods & OwnerMethods & DebugMethods & BenchmarkMethods & CheckMethods;

@@ -8,6 +8,13 @@ export {
   type StorageBounds,
 } from './benchmark-contract';
 export {
+  INVARIANT_SUBSCRIPTION,
+  type InvariantStatus,
+  type ListedEntries,
+  type UpgradeChecks,
+  type WatchOptions,
+} from './checks-contract';
+export {
   DEV_SUBSCRIPTIONS,
   KEPT_BLOCKS,
   LOG_LEVELS,

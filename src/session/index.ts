@@ -1,6 +1,12 @@
 export { isInItsFile, loadedBuild, readBuild, sourceOf, type Build, type LoadedBuild } from './build';
 export type { Client } from './clients';
-export type { Environment, RuntimeFile, Workspace } from './environment';
+export type {
+  Environment,
+  InvariantsWanted,
+  RuntimeFile,
+  SessionSandboxSettings,
+  Workspace,
+} from './environment';
 export { ErrorResolver, type NamedErrors } from './error-resolver';
 export { History, historyStepTitle, type CallStep, type HistoryEntry } from './history';
 export { keepSaved } from './keep-saved';

@@ -7,6 +7,7 @@ import { anyItemOfKey, validityErrorOf } from '../../protocol';
 import { logText, type RawChange, type Trace } from '../../sandbox';
 import type { Connection } from '../connection';
 import { withNotes, type Outcome, type StorageChange } from '../outcome';
+import { withInvariants } from '../invariants';
 import { decodeEntry } from '../storage';
 import type { Applied } from '../weights/charge';
 import { withWeightCheck } from '../weights/check';
@@ -50,7 +51,7 @@ export async function withTrace(
     changes.push(decodeChange(change, applied.metadata, connection.format));
   }
   const traced = {
-    ...withNotes(outcome, cut),
+    ...withInvariants(withNotes(outcome, cut), trace),
     changes,
     logs,
     cost: {

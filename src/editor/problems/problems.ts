@@ -18,6 +18,7 @@ import type { Failure } from '../../errors';
 import { failuresOfRun, isWorthRerun } from '../../operations';
 import type { RunTarget, TraceReport } from '../../sandbox';
 import type { SourceIndex } from '../../rust';
+import type { Checks } from '../checks/checks';
 import type { Editor } from '../editor';
 import type { Sources } from '../source/sources';
 import { watchHookFailures, type HookFailures } from './hook-failures';
@@ -81,7 +82,9 @@ class Problems {
   }
 
   noteExtrinsic(connection: Connection, { request, sent, hash, outcome }: Ended): void {
-    const { status, errors, events, ...rest } = outcome;
+    const { status, errors: all, events, ...rest } = outcome;
+    // These stay marked for as long as they are broken, which `Checks` sees to.
+    const errors = all.filter(({ kind }) => kind !== 'invariant');
     // Where an error was handled, not every call inside has succeeded.
     const mayHaveHandled = (outcome.notes?.length ?? 0) > (outcome.wrongWeights?.length ?? 0);
     if (status === 'success' && this.problems.size) this.clear(mayHaveHandled ? [sent.call] : callsIn(sent));
@@ -226,7 +229,7 @@ function debugBuildFixes(diagnostics: readonly Diagnostic[]): CodeAction[] {
   return guesses.length ? [Object.assign(new CodeAction(title, CodeActionKind.QuickFix), fix)] : [];
 }
 
-export function registerProblems(editor: Editor, sources: Sources): void {
+export function registerProblems(editor: Editor, sources: Sources, checks: Checks): void {
   const problems = new Problems(editor, sources);
   const weights = new WeightWarnings(() => problems.index);
   const clear = (): void => {
@@ -259,7 +262,10 @@ export function registerProblems(editor: Editor, sources: Sources): void {
     return watch(connection);
   });
   editor.chain.changes.on(() => editor.chain.connection ?? clear());
-  editor.commands.register('clearProblems', [], clear);
+  editor.commands.register('clearProblems', [], () => {
+    clear();
+    checks.clear();
+  });
   editor.commands.action('showProblem', () => problems.showLatest());
   editor.own(
     languages.registerCodeActionsProvider(

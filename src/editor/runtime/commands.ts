@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { Uri } from 'vscode';
 import { inBackground } from '../../base';
 import { perform, startSandboxOperation } from '../../operations';
+import type { Checks } from '../checks/checks';
 import { runBuiltIn, type Args } from '../commands';
 import type { Editor } from '../editor';
 import { workspaceFolders } from '../settings';
@@ -24,11 +25,12 @@ export function registerRuntime(
   editor: Editor,
   lastRuntime: LastRuntime,
   featureBuilds: FeatureBuilds,
+  checks: Checks,
 ): void {
   const { session, chain, commands } = editor;
   registerLogs(editor);
   registerBuild(editor, featureBuilds);
-  registerReload(editor);
+  registerReload(editor, checks);
   chain.follow(({ startNotes }, arrival) => {
     if (arrival === 'new' && startNotes.length) notify('info', startNotes.join(' '));
     const { build, preset } = chain.sandbox?.source.history.start ?? {};

@@ -172,10 +172,7 @@ export class CallSender {
     }
     buttons['Show Problem'] = () => runBuiltIn('palletscope.showProblem');
     const inner = failure.call && failure.call !== call ? ` in ${failure.call}` : '';
-    notify(
-      'error',
-      `${call} ${status === 'rejected' ? 'was refused' : `failed${inner}`}: ${reason}`,
-      buttons,
-    );
+    const failed = failure.kind === 'invariant' ? 'broke an invariant' : `failed${inner}`;
+    notify('error', `${call} ${status === 'rejected' ? 'was refused' : failed}: ${reason}`, buttons);
   }
 }

@@ -158,6 +158,14 @@ export class Failures implements Listener {
       : [`Failures after the first ${MOST_FAILURES} are left out.`];
   }
 
+  /** The line that raised an error which was returned outside of any transaction, since the last `part`. */
+  lineOf(failure: Failure): number | undefined {
+    const { program, sources } = this.subject;
+    this.watcher.leaveAllAfter(0);
+    const raising = new Raising(failure, program.described.metadata.pallets, sources, this.watcher.moment);
+    return raising.inTransaction(this.trails[0] ?? [])?.line.line;
+  }
+
   /** Adds the refusal of a transaction or the error of a benchmark, of which only the result tells. */
   finish(ending: RunEnding | undefined): RaisedFailure[] {
     const result = ending?.trace?.result;

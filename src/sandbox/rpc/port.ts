@@ -5,6 +5,7 @@ import { DEV_SUBSCRIPTIONS, type ClientMessage } from '../contract';
 import { duringLongRuns } from '../rerun/meanwhile';
 import { authoringService, watchSubscription } from './authoring';
 import { benchmarkService } from './benchmarking';
+import { checksService } from './checks';
 import { debugService } from './debugging';
 import { joinServices, RpcHandler, type Service } from './handler';
 import { ownerService, type PortState } from './owner';
@@ -26,6 +27,7 @@ export function answerOn(port: MessagePort): void {
     ownerService(state, (request) => port.postMessage([request])),
     debugService(state),
     benchmarkService(state),
+    checksService(state),
   );
   let started: { forClients: Service; forOwner: Service } | undefined;
 
