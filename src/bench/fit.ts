@@ -108,7 +108,7 @@ export function fitLeastSquares(observations: readonly Observation[], isTime = f
   const [whole, down] = isTime
     ? [(value: number) => Math.trunc((value + 5e-9) * 1000), (value: number) => Math.trunc(value * 1000)]
     : [Math.round, Math.trunc];
-  if (!names.length || observations.length <= 2)
+  if (!names.length)
     return analysisOf(names, {
       base: whole(median(observations.map(({ result }) => result))),
       slopes: [],

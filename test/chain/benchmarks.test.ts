@@ -76,6 +76,11 @@ describe('benchmarks', () => {
   it('has a keystore and offchain storage', () =>
     assert.deepEqual([all['Edges.signs'].error, all['Edges.goes_offchain'].error], [undefined, undefined]));
 
+  it('finds the same line from two steps', async () => {
+    const { reads, proofSize } = await one('Single', 'sum', { steps: 2 });
+    assert.deepEqual([reads, proofSize], [all['Single.sum'].reads, all['Single.sum'].proofSize]);
+  });
+
   it('runs the older syntax', () => assert.deepEqual(all['Classic.raise'].writes, fit(0, { n: 1 })));
 
   it('reports each failure with its place, and runs the others', () => {
