@@ -1,8 +1,8 @@
 /** The one place that reads and writes users' files. */
 import { isUtf8 } from 'node:buffer';
-import { readFileSync, statSync, type Stats } from 'node:fs';
+import { accessSync, constants, existsSync, readFileSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { mkdir, readFile, realpath, rename, rm, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { asBuffer } from './bytes';
 import { messageOf, PalletscopeError } from './errors';
 import { megabytes } from './limits';
@@ -46,6 +46,22 @@ export function readLimited(path: string, limit: number): Buffer {
 export async function readLimitedAsync(path: string, limit: number): Promise<Buffer> {
   checkedStats(path, limit);
   return readFile(path).catch((error: unknown) => Promise.reject(failed(path, error)));
+}
+
+/** For a check before long work, whose result `writeWhole` is to write. */
+export function whyUnwritable(file: string): string | undefined {
+  const path = existsSync(file) ? realpathSync(file) : resolve(file);
+  if (/[\\/]$/.test(file) || (existsSync(path) && !statSync(path).isFile())) return 'it is not a file';
+  // The file is replaced, and the folders that are missing are made.
+  let folder = dirname(path);
+  while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return `${folder} is not a folder`;
+  try {
+    accessSync(folder, constants.W_OK);
+    return undefined;
+  } catch {
+    return `${folder} may not be written to`;
+  }
 }
 
 /** The file is replaced in one step, so a crash leaves the old content or the new. Its folder is made if need be. */

@@ -14,7 +14,15 @@ export {
 } from './errors';
 export { hashFilesIn, hashOfFile } from './file-hash';
 export { watchSettled } from './file-watch';
-export { checkedStats, decodeText, readLimited, readLimitedAsync, readText, writeWhole } from './files';
+export {
+  checkedStats,
+  decodeText,
+  readLimited,
+  readLimitedAsync,
+  readText,
+  whyUnwritable,
+  writeWhole,
+} from './files';
 export { blake2 } from './hash';
 export {
   fieldsNamed,

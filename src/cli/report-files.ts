@@ -1,7 +1,7 @@
 /** Refuses, before a run, a report's path that cannot be written or that holds something else. */
-import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
-import { InputError, LIMITS, readLimited } from '../base';
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { InputError, LIMITS, readLimited, whyUnwritable } from '../base';
 
 /** By their flags. */
 export interface ReportFiles {
@@ -17,21 +17,6 @@ const FORMATS = {
     start: /^\s*(<\?xml[^>]*>\s*)?(<!--[^]*?-->\s*)*(<testsuites?\b|$)/,
   },
 };
-
-function whyUnwritable(file: string): string | undefined {
-  const path = existsSync(file) ? realpathSync(file) : resolve(file);
-  if (/[\\/]$/.test(file) || (existsSync(path) && !statSync(path).isFile())) return 'it is not a file';
-  // The file is replaced, and the folders that are missing are made.
-  let folder = dirname(path);
-  while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
-  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return `${folder} is not a folder`;
-  try {
-    accessSync(folder, constants.W_OK);
-    return undefined;
-  } catch {
-    return `${folder} may not be written to`;
-  }
-}
 
 function requireReportFile(flag: keyof ReportFiles, file: string): void {
   const { name, example, start } = FORMATS[flag];

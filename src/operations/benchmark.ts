@@ -1,4 +1,5 @@
 /** Runs a runtime's benchmarks, and writes their weights. */
+import { sep } from 'node:path';
 import { InputError, optionalText, PalletscopeError, wholeNumber, writeWhole, type Unchecked } from '../base';
 import {
   loadTemplate,
@@ -97,25 +98,29 @@ export async function runBenchmarks(
   });
 }
 
+/** A separator at its end stays, since that makes it a folder. */
+function outputOf({ session }: Context, { output, template }: Pick<Given, 'output' | 'template'>): string {
+  const path = session.pathOf(output, 'output');
+  if (template !== undefined && path === session.pathOf(template, 'template'))
+    throw new InputError('this is the template. Give the weights a file of their own.', ['output']);
+  return /[\\/]$/.test(String(output)) ? path + sep : path;
+}
+
 async function rendererOf({ session }: Context, template: unknown): Promise<Renderer | undefined> {
   if (template === undefined) return undefined;
   session.environment.workspace?.requireTrust("run a workspace's template");
   return loadTemplate(session.pathOf(template, 'template'));
 }
 
-/** The text of each weights file of a run. Nothing is written. With `textOf`, a file's unsaved text is built on. */
+/** The text of each weights file of a run. Nothing is written. */
 export async function planWeights(
   context: Context,
   run: BenchmarkRun,
   given: Pick<Given, 'output' | 'template'>,
-  textOf?: (file: string) => string | undefined,
 ): Promise<{ files: { file: string; text: string }[]; notes: string[] }> {
-  const [output, render] = [
-    context.session.pathOf(given.output, 'output'),
-    await rendererOf(context, given.template),
-  ];
+  const [output, render] = [outputOf(context, given), await rendererOf(context, given.template)];
   const chosen = run.endings.map(({ benchmark }) => benchmark);
-  const planned = weightsFiles(output, chosen, run.benchmarks, textOf).map((each) => ({
+  const planned = weightsFiles(output, chosen, run.benchmarks, !!render).map((each) => ({
     file: each.file,
     ...weightsText(each, run, render),
   }));
@@ -131,14 +136,14 @@ export async function benchmark(
   given: Given,
   hooks: BenchmarkHooks = {},
 ): Promise<BenchmarkResult> {
-  const output = given.output === undefined ? undefined : context.session.pathOf(given.output, 'output');
+  const output = given.output === undefined ? undefined : outputOf(context, given);
   if (!output && given.template !== undefined)
     throw new InputError('a template is for a weights file. Name that as "output".', ['template']);
   // What would keep the file from being made is found before the runs, which take a while.
-  await rendererOf(context, given.template);
+  const render = await rendererOf(context, given.template);
   const run = await runBenchmarks(context, given, {
     ...hooks,
-    onChosen: (chosen, all) => void (output && weightsFiles(output, chosen, all)),
+    onChosen: (chosen, all) => void (output && weightsFiles(output, chosen, all, !!render)),
   });
   const { files = [], notes = [] } = output ? await planWeights(context, run, given) : {};
   for (const { file, text } of files) await writeWhole(file, text);

@@ -1,51 +1,42 @@
 /** Finds the functions in a weights file, and carries some of them over into its next version. */
+import { codeIn, itemsIn, type Item } from './items';
 
-/** A trait, the `impl` for `()`, or another `impl`. */
+/** A trait, the `impl` for `()`, or the `impl` for a struct. */
 type Role = 'trait' | 'unit' | 'generic';
 
-export interface Block {
+export interface Block extends Item {
   readonly role: Role;
-  /** The trait that it declares or implements, as it is written. */
-  readonly trait: string;
-  /** Where its closing brace is. */
-  readonly end: number;
+  /** The trait that it declares or implements, as it is written. XCM's weights have none. */
+  readonly trait?: string;
+  /** The struct that it is for. */
+  readonly struct?: string;
   /** The text of each by its name, with the comments above it. */
   readonly functions: Map<string, string>;
 }
 
-const COMMENT_OR_STRING = /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\]|\\[^])*"/g;
-const TRAIT = /\btrait\s+(\w+)/;
-const IMPL = /\bimpl\b[^]*?([\w:]+)\s+for\s+(\(\s*\))?/;
+const TRAIT = /^(?:pub\S* )?trait\s+(\w+)/;
+const IMPL = /^impl\s*(?:<[^]*?>\s*)?(?:([\w:]+)\s+for\s+)?(\(\s*\)|\w+)(?:<[^<>]*>)?(?:\s+where\b[^]*)?$/;
+const WEIGHT_FUNCTION = /\bfn\s+(\w+)\s*\([^]*\)\s*->\s*(?:\w+::)*Weight$/;
 
-/** The items directly inside `code[from..to]`. Each ends with its `;` or its closing brace. */
-function itemsIn(code: string, from: number, to: number): { start: number; open: number; end: number }[] {
-  const items = [];
-  for (let [at, depth, start, open] = [from, 0, from, -1]; at < to; at++) {
-    const sign = code.charAt(at);
-    if ('{[('.includes(sign) && !depth++ && sign === '{') open = at;
-    if ('}])'.includes(sign)) depth--;
-    if (depth || (sign !== '}' && sign !== ';')) continue;
-    items.push({ start, open: open < start ? at : open, end: at });
-    start = at + 1;
-  }
-  return items;
-}
-
+/** The first trait and the first `impl` of each kind that have weights. */
 export function blocksIn(text: string): Block[] {
-  const code = text.replace(COMMENT_OR_STRING, (found) => ' '.repeat(found.length));
-  return itemsIn(code, 0, code.length).flatMap(({ start, open, end }): Block[] => {
-    const head = code.slice(start, open);
-    const [declared, [, implemented, unit] = []] = [TRAIT.exec(head)?.[1], IMPL.exec(head) ?? undefined];
-    const trait = declared ?? implemented;
-    if (!trait?.endsWith('WeightInfo')) return [];
-    const functions = itemsIn(code, open + 1, end).flatMap((item): [string, string][] => {
-      const name = /\bfn\s+(\w+)/.exec(code.slice(item.start, item.open))?.[1];
-      return name ? [[name, text.slice(item.start, item.end + 1).replace(/^\s*\n/, '')]] : [];
-    });
-    return [
-      { role: declared ? 'trait' : unit ? 'unit' : 'generic', trait, end, functions: new Map(functions) },
+  const blocks = itemsIn(text).flatMap((item): Block[] => {
+    const [declared, [, implemented, type] = []] = [
+      TRAIT.exec(item.head)?.[1],
+      IMPL.exec(item.head) ?? undefined,
     ];
+    const functions = new Map(
+      itemsIn(text, item.open + 1, item.end).flatMap((each): [string, string][] => {
+        const name = WEIGHT_FUNCTION.exec(each.head)?.[1];
+        return name ? [[name, each.text]] : [];
+      }),
+    );
+    const trait = declared ?? implemented;
+    if (!(declared ?? type) || !(functions.size || trait?.endsWith('WeightInfo'))) return [];
+    const role = declared ? 'trait' : type?.startsWith('(') ? 'unit' : 'generic';
+    return [{ ...item, role, trait, struct: role === 'generic' ? type : undefined, functions }];
   });
+  return blocks.filter((block) => block === blocks.find(({ role }) => role === block.role));
 }
 
 /** A hand-written file may lack one of the blocks, and then another one's function serves. */
@@ -56,9 +47,7 @@ function functionFor(role: Role, name: string, old: readonly Block[]): string | 
   if (own !== undefined) return own;
   if (role === 'generic') return textIn('unit');
   if (role === 'unit') return textIn('generic')?.replaceAll('T::DbWeight', 'RocksDbWeight');
-  const signature = /\bfn\s+\w+\s*\([^{]*/.exec(
-    (textIn('generic') ?? textIn('unit') ?? '').replace(COMMENT_OR_STRING, ''),
-  );
+  const signature = /\bfn\s+\w+\s*\([^{]*/.exec(codeIn(textIn('generic') ?? textIn('unit') ?? ''));
   return signature ? `\t${signature[0].trim()};` : undefined;
 }
 

@@ -10,6 +10,8 @@ export interface Destination {
   readonly kind: 'pallet' | 'runtime';
   /** What brings `frame_support` and `frame_system` into scope, where the crate does not depend on them itself. */
   readonly imports: string[];
+  /** The struct and its `impl` as the file has them, since the runtime names them. */
+  readonly implementation?: Pick<Block, 'struct' | 'trait' | 'head'>;
 }
 
 /** A runtime may know the pallet's crate under another name, so the source decides too. */
@@ -35,5 +37,9 @@ export function destinationOf(file: string, crate: string, old: readonly Block[]
   const isPallet = old.length
     ? old.some(({ role }) => role === 'trait')
     : !!folder && isPalletCrate(folder, tableAt(manifest, 'package').name, crate);
-  return { kind: isPallet ? 'pallet' : 'runtime', imports: importsFor(tableAt(manifest, 'dependencies')) };
+  return {
+    kind: isPallet ? 'pallet' : 'runtime',
+    imports: importsFor(tableAt(manifest, 'dependencies')),
+    implementation: old.find(({ role }) => role === 'generic'),
+  };
 }

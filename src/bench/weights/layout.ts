@@ -1,4 +1,5 @@
 /** Our own layout of a weights file. */
+import { plural } from '../../base';
 import type { Figures } from '../analyse';
 import type { Analysis } from '../fit';
 import { storageComments } from './comments';
@@ -68,15 +69,25 @@ function block(head: string, lines: readonly string[]): string[] {
   return [`${head} {`, ...lines.map((line) => `\t${line.replace(/\p{Cc}(?<!\t)/gu, ' ')}`), '}'];
 }
 
-export function layOutWeights(content: WeightsContent, { kind, imports }: Destination): string {
+export function layOutWeights(
+  content: WeightsContent,
+  { kind, imports, implementation }: Destination,
+): string {
   const { crate, specName, steps, repeat, header, benchmarks } = content;
   const functions = (database: string): string[] =>
     benchmarks.flatMap((each) => weightFunction(each, database));
-  const generic = (name: string, trait: string, docs: string): string[] => [
-    `/// ${docs}`,
-    `pub struct ${name}<T>(PhantomData<T>);`,
-    ...block(`impl<T: frame_system::Config> ${trait} for ${name}<T>`, functions('T::DbWeight')),
-  ];
+  const generic = (usual: string, usualTrait: string, docs: string): string[] => {
+    const { struct = usual, trait, head = '' } = implementation ?? { trait: usualTrait };
+    const bound = /^impl<T: ([\w:]*Config)>/.exec(head)?.[1] ?? 'frame_system::Config';
+    return [
+      `/// ${docs}`,
+      `pub struct ${struct}<T>(PhantomData<T>);`,
+      ...block(
+        `impl<T: ${bound}> ${trait ? `${trait} for ` : ''}${struct}<T>`,
+        functions('T::DbWeight').map((line) => (trait ? line : line.replace(/^fn /, 'pub fn '))),
+      ),
+    ];
+  };
   const items =
     kind === 'runtime'
       ? generic(
@@ -99,7 +110,7 @@ export function layOutWeights(content: WeightsContent, { kind, imports }: Destin
   const lines = [
     `//! ${originOf(content)} in the runtime ${JSON.stringify(specName)}.`,
     '//!',
-    `//! Palletscope wrote this file from ${steps} steps and ${repeat} repeats. Reads, writes and proof sizes are`,
+    `//! Palletscope wrote this file from ${steps} steps and ${plural(repeat, 'repeat')}. Reads, writes and proof sizes are`,
     "//! counted as the SDK counts them. Times are from V8 on a developer's machine, and only an estimate:",
     '//! for production, measure them with `frame-omni-bencher` on reference hardware.',
     '',

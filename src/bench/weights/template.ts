@@ -5,7 +5,7 @@ import { messageOf, PalletscopeError } from '../../base';
 import type { Figures } from '../analyse';
 import { LAYERS_ABOVE, WORST_MAP_SIZE } from '../proof-estimate';
 import { storageComments } from './comments';
-import { digits, isUsed, originOf, termsOf, underscored, type WeightsContent } from './content';
+import { digits, isUsed, termsOf, underscored, type WeightsContent } from './content';
 
 /** Those of the SDK, and of the Rust library that it renders with. Each is also given Handlebars' own options. */
 const HELPERS: Record<string, (...args: never[]) => unknown> = {
@@ -55,7 +55,11 @@ function benchmarkData(figures: Figures): object {
   };
 }
 
-/** A template may say that the SDK's tool wrote it, so a comment of ours comes first. */
+/** Rust's Handlebars takes a brace just after a tag, as in `{{/each}}}`. Here a comment must part them. */
+function asJavaScriptReads(template: string): string {
+  return template.replaceAll('\r\n', '\n').replace(/(?<!\{)(\{\{[^{}]+\}\})(?=\})/g, '$1{{!}}');
+}
+
 export function renderTemplate(content: WeightsContent, template: string, file: string): string {
   const { pallet, crate, steps, repeat, header, benchmarks } = content;
   const data = {
@@ -82,17 +86,15 @@ export function renderTemplate(content: WeightsContent, template: string, file: 
     benchmarks: benchmarks.map(benchmarkData),
   };
   try {
-    const text = Handlebars.create().compile(template.replaceAll('\r\n', '\n'), { noEscape: true })(data, {
+    // An unknown helper is found also in a part that this data does not reach.
+    const knownHelpers = Object.fromEntries(Object.keys(HELPERS).map((name) => [name, true]));
+    const options = { noEscape: true, knownHelpers, knownHelpersOnly: true };
+    return Handlebars.create().compile(asJavaScriptReads(template), options)(data, {
       helpers: HELPERS,
     });
-    return `${noticeOf(content)}${text}`;
   } catch (cause) {
     throw new PalletscopeError('bad-file', `${file} is no template that can be used: ${messageOf(cause)}`, {
       cause,
     });
   }
-}
-
-function noticeOf(content: WeightsContent): string {
-  return `// ${originOf(content)} by Palletscope. Times are from V8, and only an estimate.\n`;
 }
