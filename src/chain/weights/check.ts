@@ -30,8 +30,10 @@ async function markedKeys(
   return marked;
 }
 
+/** A person writes round numbers, such as 10_000_000 and 4096. */
 function isBenchmarked({ time, proofSize }: Charge): boolean {
-  return time >= BENCHMARKED.time && proofSize >= BENCHMARKED.proofSize;
+  const isRound = time % BENCHMARKED.time === 0n && (proofSize % 100n === 0n || proofSize % 512n === 0n);
+  return !isRound && time >= BENCHMARKED.time && proofSize >= BENCHMARKED.proofSize;
 }
 
 /**
