@@ -1,5 +1,5 @@
 /** Has a sandbox check its invariants after every block, where a setting or a scenario asks for that. */
-import { codeOf, messageOf, Signal } from '../base';
+import { checkedStats, codeOf, messageOf, Signal } from '../base';
 import type { ChainSummary, Connection } from '../chain';
 import { breachText, type Breach, type Failure } from '../errors';
 import { MissingFeatureError } from '../protocol';
@@ -144,6 +144,7 @@ export class InvariantWatch {
   ): Promise<WatchOptions> {
     const { session } = context;
     const given = wanted === true ? undefined : session.pathOf(wanted, 'invariants');
+    if (given) checkedStats(given, Infinity);
     const { workspace, assets } = session.environment;
     const remedy = workspace
       ? 'Run "Check Invariants", which offers to make that build.'

@@ -3,7 +3,6 @@ import { isDeepStrictEqual } from 'node:util';
 import { messageOf, PalletscopeError } from '../../base';
 import { breachText, type Breach, type Cause } from '../../errors';
 import type { CallVerdict, InvariantStatus, WatchOptions } from '../checks-contract';
-import { KEPT_BLOCKS } from '../contract';
 import type { Block } from '../node/builder';
 import type { Inspector, Sandbox } from '../node/sandbox';
 import { isMigrating } from '../node/waiting';
@@ -129,7 +128,9 @@ export class InvariantWatch implements Inspector {
       const before = known.get(broken.pallet);
       if (before && sameFault(before.broken, broken)) return before;
       // A pallet tells only its first fault, so another may have been there all along.
-      const origin = before?.breach ?? originOf(broken.pallet);
+      const origin: Origin = before
+        ? { block: block.number, cause: { kind: 'earlier' } }
+        : originOf(broken.pallet);
       return { broken, breach: { ...origin, failure: invariants.failure(broken) } };
     });
     [this.known, this.gap] = [new Map(now.map((each) => [each.broken.pallet, each])), undefined];
@@ -140,7 +141,10 @@ export class InvariantWatch implements Inspector {
     };
   }
 
-  /** Bisects the blocks that were made while nothing was checked, such as those of a replay. */
+  /**
+   * Goes back through the blocks that were made while nothing was checked, such as those of a replay. It skips none,
+   * since a pallet may have been broken and mended before, and it gives up at the time limit.
+   */
   private originBefore(broken: Block, pallet: string): Origin {
     const { blocks, settings } = this.sandbox;
     const blockAt = (number: number): Block => blocks.require(blocks.hashAt(number));
@@ -153,16 +157,15 @@ export class InvariantWatch implements Inspector {
         throw error;
       }
     };
-    const oldest = blocks.head.number > KEPT_BLOCKS ? blocks.head.number - KEPT_BLOCKS + 1 : 0;
-    let [low, high, isSure] = [oldest - 1, broken.number, !oldest];
-    while (high - low > 1) {
-      const middle = Math.ceil((low + high) / 2);
-      const verdict = verdictAt(middle);
-      if (verdict === 'broken') high = middle;
-      else [low, isSure] = [middle, verdict === 'sound'];
+    const until = performance.now() + settings.timeLimit * 1000;
+    let [first, verdict] = [broken.number, 'broken'];
+    while (first && verdict === 'broken') {
+      verdict = performance.now() < until ? verdictAt(first - 1) : 'unknown';
+      if (verdict === 'broken') first--;
     }
-    const block = blockAt(high);
+    const isSure = verdict !== 'unknown';
+    const block = blockAt(first);
     const cause = isSure ? causeIn(block, pallet, this.invariantsAt(block), settings) : undefined;
-    return { block: high, cause: cause ?? { kind: 'earlier' } };
+    return { block: first, cause: cause ?? { kind: 'earlier' } };
   }
 }
