@@ -56,13 +56,16 @@ export async function checkUpgrade(
     context.chain.connection?.changes.on((change) => {
       if (change.kind === 'noBlock') panic = panicFailure(change.panic);
     });
-    const result = upgradedFrom(await upgradeRuntime(context, runtime));
+    const report = await upgradeRuntime(context, runtime);
+    const result = upgradedFrom(report);
     const { checks, notes = [], specName, specVersion } = result;
-    const passed = checks.passed && checks.hasTryRuntime;
+    const passed = checks.passed && checks.hasTryRuntime && !report.refusal;
     const headline = `${old.specName} ${old.specVersion} → ${specName} ${specVersion} (${basename(runtime)})`;
     const parts = [[headline, ...notes], ...upgradeSections(checks, shownPath)];
     if (flags.json) print(JSON.stringify({ passed, ...result }, null, 2));
     else print([...parts.map((part) => part.join('\n')), passed ? 'Passed.' : 'Failed.'].join('\n\n'));
+    if (specName === old.specName && specVersion === old.specVersion)
+      warn(`The spec version is still ${specVersion}. Raise it, or a chain will refuse this upgrade.`);
     if (!checks.hasTryRuntime) warn(new MissingFeatureError('try-runtime', runtime).message);
     return passed;
   } catch (error) {

@@ -2,7 +2,15 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { encodeAddress } from '@polkadot/util-crypto';
-import { storagePrefix } from '../../src/codec';
+import { storageKey, storagePrefix } from '../../src/codec';
+import { TRY_UPGRADE } from '../../src/protocol';
+import { undecodable } from '../../src/sandbox/checks/decoding';
+import { Migrations } from '../../src/sandbox/checks/migrations';
+import { readChainFile } from '../../src/sandbox/node/chain-file';
+import { Sandbox } from '../../src/sandbox/node/sandbox';
+import { prepareHashing } from '../../src/sandbox/state/hashing';
+import { EMPTY_STATE, withEntry } from '../../src/sandbox/state/state';
+import { prepareUnpacking } from '../../src/sandbox/vm/unpack';
 import { ADDRESS, useChains, valueOf } from '../support/chains';
 import { KINDS, ROOT, scenarioFile, scratch, WASM } from '../support/files';
 import { LEDGER, ledgerAt, ledgerCall, placeOf, surroundings, TOTAL, withoutLines } from '../support/ledger';
@@ -28,12 +36,62 @@ describe('the checks of an upgrade', () => {
   it('passes honest migrations, with their weight and the storage versions', async () => {
     const checks = await checksOf();
     assert.deepEqual([checks.passed, checks.errors, checks.hasTryRuntime], [true, [], true]);
+    assert.equal(checks.notes, undefined);
     assert.deepEqual(versionOf(checks, 'Ledger'), { pallet: 'Ledger', before: 1, after: 2, inCode: 2 });
     assert.deepEqual(versionOf(checks, 'Gauge'), { pallet: 'Gauge', before: 0, after: 1, inCode: 1 });
     const { used, limit } = checks.weight;
     assert.deepEqual(limit, { ref_time: '2000000000000', proof_size: '100000' });
     // Each entry takes 100 ms, and pallet-migrations adds its own.
     assert.equal(Math.floor(used.ref_time / 1e9), 200);
+  });
+
+  it('needs no logs to pass honest migrations, or to fail a value above its new bound', async () => {
+    const silent = withoutLines(LEDGER.nextChecks, ': On chain storage version ', '` is undecodable');
+    assert.deepEqual((await checksOf({}, silent)).errors, []);
+    const checks = await checksOf({ Note: '0x0102030405060708', 'Gauge.StorageVersion': 1 }, silent);
+    assert.deepEqual(namesOf(checks), ['Upgrade.Undecodable']);
+    assert.match(checks.errors[0].docs, /logs nothing of which/);
+  });
+
+  it('names what a migration changes that the TryRuntime API leaves out', async () => {
+    await Promise.all([prepareHashing(), prepareUnpacking()]);
+    const sandbox = new Sandbox({ file: LEDGER.plain }, { logLevel: 'off', timeLimit: 10, onLog() {} });
+    sandbox.upgrade({ file: LEDGER.nextChecks }, 'next');
+    // As stable2503 does with `SingleBlockMigrations`.
+    const { executor } = sandbox.lastUpgrade.block.start.runtime;
+    const call = executor.call.bind(executor);
+    executor.call = (name, input, environment) =>
+      call(
+        name,
+        input,
+        name === TRY_UPGRADE ? { ...environment, storage: environment.storage.copy() } : environment,
+      );
+    const { notes } = new Migrations(sandbox.lastUpgrade.block, {}, sandbox.settings).weighAndRepeat({
+      ss58Prefix: 42,
+    });
+    assert.match(notes[0], /changes .*Ledger\.palletVersion.* was not checked/);
+  });
+
+  it('finds the entries of a map whose keys have changed places', async () => {
+    await Promise.all([prepareHashing(), prepareUnpacking()]);
+    const { metadata } = readChainFile({ file: WASM.sandbox }).runtime;
+    const assets = metadata.pallets.find(({ name }) => name === 'Assets');
+    const item = assets.storage.find(({ name }) => name === 'Account');
+    const format = { ss58Prefix: 42 };
+    const side = (keys) => ({
+      ...metadata,
+      pallets: [{ ...assets, storage: [{ ...item, keys, value: item.keys[0].shape }] }],
+    });
+    const state = withEntry(
+      EMPTY_STATE,
+      undefined,
+      storageKey(item, [1, ADDRESS.Bob], format).slice(2),
+      new Uint8Array(4),
+    );
+    const found = (keys) =>
+      undecodable({ metadata: side(item.keys), state }, { metadata: side(keys), state }, [], format);
+    assert.deepEqual(found(item.keys), []);
+    assert.match(found(item.keys.toReversed())[0].problem, /not hashed as the new code hashes it/);
   });
 
   it('passes where there is no migration at all', async () => {
@@ -178,20 +236,16 @@ describe('the checks of an upgrade', () => {
     assert.deepEqual([reloaded.block, reloaded.changedSteps], [block, []]);
   });
 
-  it("fails a scenario's step on a build with the feature, and else only warns", async () => {
-    const run = (upgrade) =>
-      chains.session(surroundings()).runScenario({
-        file: scenarioFile(LEDGER.plain, [
-          ledgerCall('deposit', 5),
-          { storage: 'Ledger.MigrationFlaw', set: 'Forgets' },
-          { upgrade },
-        ]),
-      });
-    assert.match(
-      (await run(LEDGER.nextChecks)).steps[2].message,
-      /1 value of Ledger\.Entries no longer decodes/,
-    );
-    assert.equal((await run(LEDGER.next)).passed, true);
+  it("fails a scenario's step by the migration's own checks, and by the others only with invariants", async () => {
+    const run = async (flaw, upgrade, settings = {}) => {
+      const steps = [ledgerCall('deposit', 5), { storage: 'Ledger.MigrationFlaw', set: flaw }, { upgrade }];
+      const file = scenarioFile(LEDGER.plain, steps);
+      return (await chains.session(surroundings(settings)).runScenario({ file })).steps[2];
+    };
+    const [lost, plain] = [await run('LosesAnEntry', LEDGER.nextChecks), await run('Forgets', LEDGER.next)];
+    assert.deepEqual([lost.passed, plain.passed], [false, true]);
+    assert.equal((await run('BreaksTheTotal', LEDGER.nextChecks)).passed, true);
+    assert.equal((await run('BreaksTheTotal', LEDGER.nextChecks, { invariants: true })).passed, false);
   });
 
   describe('palletscope check-upgrade', () => {
@@ -227,6 +281,13 @@ describe('the checks of an upgrade', () => {
         assert.ok(stdout.includes(text), stdout);
         assert.equal(JSON.parse(cli(...args, '--json').stdout).passed, false);
       }
+    });
+
+    it('does not pass an upgrade that a chain would refuse, and warns of an unchanged version', async () => {
+      const spec = await specWith();
+      const other = cli('--runtime', WASM.checks, '--spec', spec);
+      assert.deepEqual([other.status, /InvalidSpecName/.test(other.stdout)], [1, true]);
+      assert.match(cli('--runtime', LEDGER.checks, '--spec', spec).stderr, /spec version is still 1/);
     });
 
     it('does not pass a build without the feature', async () => {

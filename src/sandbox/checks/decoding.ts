@@ -5,6 +5,7 @@ import {
   decodeStorageKey,
   holding,
   itemOfKey,
+  storageKey,
   storagePrefix,
   type Format,
   type Metadata,
@@ -38,8 +39,10 @@ function problemOf(
 ): string | undefined {
   let part = 'key';
   try {
-    if (key && decodeStorageKey(item, `0x${key}`, format).length < item.keys.length)
-      return 'The key is too short.';
+    const keys = key ? decodeStorageKey(item, `0x${key}`, format) : undefined;
+    if (keys && keys.length < item.keys.length) return 'The key is too short.';
+    if (keys && storageKey(item, keys, format) !== `0x${key}`)
+      return 'The key is not hashed as the new code hashes it, so the entry cannot be found.';
     part = 'value';
     decode(item.value, value, format);
     return undefined;

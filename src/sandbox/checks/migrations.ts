@@ -1,7 +1,9 @@
 /** Runs an upgrade's migrations again through `TryRuntime`, on states that are thrown away. */
+import { shorten } from '../../base';
 import type { Format } from '../../codec';
 import { readCheckError, type Failure, type Place } from '../../errors';
 import {
+  INITIALIZE,
   isBookkeeping,
   LAST_UPGRADE,
   TRY_RUNTIME_ERRORS,
@@ -10,13 +12,13 @@ import {
   UPGRADE_CHECKS,
   upgradeWeights,
 } from '../../protocol';
-import type { UpgradeChecks } from '../checks-contract';
+import type { ListedEntries, UpgradeChecks } from '../checks-contract';
 import type { LogLine } from '../contract';
 import type { DebugOptions } from '../debug-contract';
 import { BlockBuilder, type Base, type Block, type BlockStart, type Settings } from '../node/builder';
 import { migrationCursorKey } from '../node/waiting';
 import { Overlay } from '../state/overlay';
-import { withEntry } from '../state/state';
+import { withEntry, type State } from '../state/state';
 import { get } from '../state/trie';
 import { guarded, orTrap, Trap } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
@@ -49,8 +51,11 @@ export class Migrations {
     this.start = block.start as BlockStart;
   }
 
-  /** What `pre_upgrade` and `post_upgrade` object to. A storage version that is not the code's is left to the caller. */
-  preAndPost(): { errors: Failure[]; versionsInCode: Map<string, number> } {
+  /**
+   * What `pre_upgrade` and `post_upgrade` object to. A storage version that is not the code's is left to the caller, who
+   * may know the versions already: a build without logs does not tell them.
+   */
+  preAndPost(knowsVersions: boolean): { errors: Failure[]; versionsInCode: Map<string, number> } {
     const { runtime, state } = this.start;
     const logs: LogLine[] = [];
     const result = this.run(UPGRADE_CHECKS.preAndPost, new Overlay(state), runtime, (line) =>
@@ -74,7 +79,7 @@ export class Migrations {
     const isToldElsewhere = (printed: string): boolean =>
       TRY_RUNTIME_ERRORS.undecodable.test(printed) ||
       (TRY_RUNTIME_ERRORS.several.test(printed) && listed.length > 0) ||
-      (TRY_RUNTIME_ERRORS.otherVersion.test(printed) && versionsInCode.size > 0);
+      (TRY_RUNTIME_ERRORS.otherVersion.test(printed) && (knowsVersions || versionsInCode.size > 0));
     const faults: Fault[] = [
       ...[...listed, ...(isReturned ? [panic.message] : [])]
         .filter((printed) => !isToldElsewhere(printed))
@@ -84,11 +89,17 @@ export class Migrations {
     const redo = (probed: Runtime): unknown =>
       this.run(UPGRADE_CHECKS.preAndPost, new Overlay(state), probed);
     const stacks = stacksOf(faults, redo, runtime, this.debug, this.settings);
-    return { errors: faults.map((fault, at) => checkFailure(fault, stacks[at])), versionsInCode };
+    const errors = faults.map((fault, at) => checkFailure(fault, stacks[at]));
+    const isUntold = !logs.length && TRY_RUNTIME_ERRORS.several.test(panic.message);
+    const remedy = ' This build logs nothing. To see each error, build it without "disable-logging".';
+    return {
+      errors: isUntold ? errors.map((each) => ({ ...each, docs: each.docs + remedy })) : errors,
+      versionsInCode,
+    };
   }
 
   /** Runs them twice without their checks, whose reads no chain pays for. */
-  weighAndRepeat(format: Format): Pick<UpgradeChecks, 'weight' | 'secondRun' | 'errors'> {
+  weighAndRepeat(format: Format): Pick<UpgradeChecks, 'weight' | 'secondRun' | 'errors' | 'notes'> {
     const { runtime, state } = this.start;
     const first = new ProvingOverlay(state);
     const result = this.run(UPGRADE_CHECKS.none, first);
@@ -97,6 +108,7 @@ export class Migrations {
 
     // An older SDK notes the upgrade only in a block.
     const migrated = withEntry(first.state, undefined, LAST_UPGRADE, get(this.block.state.top, LAST_UPGRADE));
+    const notes = this.leftOut(migrated, format);
     // A multi-block migration refuses to start while it is running.
     const cursor = migrationCursorKey(runtime);
     const second = new Overlay(cursor ? withEntry(migrated, undefined, cursor, undefined) : migrated);
@@ -105,12 +117,39 @@ export class Migrations {
       const failure = failureOf('Upgrade.NotIdempotent', again, undefined);
       return {
         weight,
+        notes,
         errors: [{ ...failure, docs: `A second run of the migrations fails. ${failure.docs}` }],
       };
     }
-    const changed = new EntryLists(runtime.metadata, format);
-    for (const key of differingKeys(migrated, second.state)) if (!isBookkeeping(key)) changed.add(key);
-    return { weight, ...(changed.all.length && { secondRun: changed.all }), errors: [] };
+    const secondRun = this.differences(migrated, second.state, format);
+    return { weight, notes, ...(secondRun.length && { secondRun }), errors: [] };
+  }
+
+  /**
+   * Some releases of the SDK, such as stable2503, run `SingleBlockMigrations` in a block and not in `TryRuntime`. A
+   * block that starts on the `migrated` state then comes out otherwise than the upgrade's own.
+   */
+  private leftOut(migrated: State, format: Format): string[] {
+    const { runtime, state, header } = this.start;
+    const [real, tried] = [state, migrated].map((each) => {
+      const storage = new Overlay(each);
+      const start = (): unknown =>
+        runtime.executor.call(INITIALIZE, header, { storage, logLevel: 'off', log: () => undefined });
+      return orTrap(() => guarded(this.settings.timeLimit * PATIENCE, start)) instanceof Trap
+        ? undefined
+        : storage.state;
+    });
+    const items = real && tried ? this.differences(real, tried, format).map(({ storage }) => storage) : [];
+    if (!items.length) return [];
+    return [
+      `A migration that changes ${shorten(items.join(', '), 300)} was not checked, weighed or repeated, since the runtime's TryRuntime API does not run it. An older SDK leaves SingleBlockMigrations out there: list it in Executive instead.`,
+    ];
+  }
+
+  private differences(one: State, other: State, format: Format): ListedEntries[] {
+    const changed = new EntryLists(this.start.runtime.metadata, format);
+    for (const key of differingKeys(one, other)) if (!isBookkeeping(key)) changed.add(key);
+    return changed.all;
   }
 
   private run(

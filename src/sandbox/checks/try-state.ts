@@ -132,10 +132,11 @@ export class TryState {
     return [...broken.values(), { pallet: current, panic }, ...this.check(place, pallets.slice(at + 1))];
   }
 
-  /** What the SDK logs when it decodes all of a state with the runtime's own types. Undefined where that does not end. */
-  decodingLogs(place: Place): LogLine[] | undefined {
+  /** Has the SDK decode all of a state with the runtime's own types. Undefined where that does not end. */
+  decodeAll(place: Place): { logs: LogLine[]; hasFailed: boolean } | undefined {
     const { lastLogs, panic } = this.run(place, [], { decodes: true });
-    return panic?.isTimeout ? undefined : lastLogs;
+    const hasFailed = TRY_RUNTIME_ERRORS.undecodable.test(panic?.message ?? '');
+    return panic?.isTimeout ? undefined : { logs: lastLogs, hasFailed };
   }
 
   /** Runs one pallet's again, on a copy of the runtime that has probes. `onStart` is called just before it. */
@@ -168,11 +169,12 @@ export class TryState {
     };
     let roots = 0;
     const { rootsBefore } = carrier;
-    if (rootsBefore !== undefined)
-      storage.onRoot = (isTaken) => {
-        if (roots === rootsBefore && !isTaken) moveTo(pallets.length);
-        if (isTaken && ++roots === rootsBefore) moveTo(0);
-      };
+    storage.onRoot = (isTaken) => {
+      if (roots === rootsBefore && !isTaken) moveTo(pallets.length);
+      // The SDK's guard must find the block's own state again, or its panic would hide the decoding's.
+      if (decodes && own && !isTaken) storage.swap(own);
+      if (isTaken && ++roots === rootsBefore) moveTo(0);
+    };
     const log = (line: LogLine): void => {
       const mark = TRY_RUNTIME_LOGS.unknownPallet.exec(line.message)?.groups?.name;
       const { pallet, error = '' } = TRY_RUNTIME_LOGS.tryStateFailed.exec(line.message)?.groups ?? {};

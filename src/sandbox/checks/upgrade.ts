@@ -2,8 +2,8 @@
 import { PalletscopeError, plural, shorten } from '../../base';
 import { groupDigits, type Metadata } from '../../codec';
 import type { Failure } from '../../errors';
+import { TRY_RUNTIME_LOGS } from '../../protocol';
 import type { ListedEntries, UpgradeChecks } from '../checks-contract';
-import type { LogLine } from '../contract';
 import type { DebugOptions } from '../debug-contract';
 import type { Block, BlockStart } from '../node/builder';
 import type { Sandbox } from '../node/sandbox';
@@ -13,6 +13,7 @@ import { hasTryRuntime } from './builds';
 import { undecodable } from './decoding';
 import { Invariants, siteInSandbox } from './invariants';
 import { Migrations, steppedFailure } from './migrations';
+import type { TryState } from './try-state';
 import { storageVersions } from './versions';
 
 function failure(name: string, docs: string): Failure {
@@ -32,7 +33,7 @@ function overweight(weight: UpgradeChecks['weight']): Failure[] {
     ['a measured proof of', String(measuredProofSize), limit.proof_size, 'bytes'],
   ] as const;
   return rows
-    .filter(([, own, most]) => BigInt(own) > BigInt(most))
+    .filter(([, own, most]) => BigInt(most) > 0n && BigInt(own) > BigInt(most))
     .map(([what, own, most, unit]) =>
       failure(
         'Overweight',
@@ -68,15 +69,18 @@ export function checkUpgrade(sandbox: Sandbox, debug: DebugOptions): UpgradeChec
     ? ['A multi-block migration has not ended, so stored values and invariants were not checked.']
     : [];
   let tried: Pick<UpgradeChecks, 'weight' | 'secondRun'> = {};
-  let decodingLogs: LogLine[] | undefined = [];
+  let decoding: ReturnType<TryState['decodeAll']> = { logs: [], hasFailed: false };
   let broken: Failure[] = [];
 
   if (hasTryRuntime(runtime)) {
     const migrations = new Migrations(block, debug, settings);
-    const { errors: objections, versionsInCode } = migrations.preAndPost();
-    const { errors: failures, ...measured } = migrations.weighAndRepeat(format);
+    const { errors: objections, versionsInCode } = migrations.preAndPost(
+      versions.some(({ inCode }) => inCode !== undefined),
+    );
+    const { errors: failures, notes: unchecked = [], ...measured } = migrations.weighAndRepeat(format);
     const stepped = isUnfinished ? steppedFailure(sandbox.baseOn(), debug, settings) : undefined;
     tried = measured;
+    notes.push(...unchecked);
     errors.push(...objections, ...failures, ...(stepped ? [stepped] : []), ...overweight(tried.weight));
     for (const version of versions) {
       const inCode = versionsInCode.get(version.pallet) ?? version.inCode;
@@ -100,17 +104,28 @@ export function checkUpgrade(sandbox: Sandbox, debug: DebugOptions): UpgradeChec
       const site = siteInSandbox(sandbox, head);
       const invariants = new Invariants(site, runtime, debug, settings);
       broken = invariants.broken().map((each) => invariants.failure(each));
-      decodingLogs = invariants.tryState.decodingLogs(site);
-      if (!decodingLogs)
+      decoding = invariants.tryState.decodeAll(site);
+      if (!decoding)
         notes.push('The runtime did not decode its whole state in time, so bounds were not checked.');
     }
   }
 
-  const lists = isUnfinished ? [] : undecodable(before, after, decodingLogs ?? [], format);
+  const lists = isUnfinished ? [] : undecodable(before, after, decoding?.logs ?? [], format);
   for (const list of lists) {
     const verb = list.count === 1 ? 'no longer decodes' : 'no longer decode';
     errors.push(failure('Undecodable', `${entriesOf(list)} ${verb}. ${list.problem}`));
   }
+  if (
+    decoding?.hasFailed &&
+    !lists.length &&
+    !decoding.logs.some(({ message }) => TRY_RUNTIME_LOGS.undecodable.test(message))
+  )
+    errors.push(
+      failure(
+        'Undecodable',
+        'The runtime cannot decode a stored value, and logs nothing of which. It may be longer than a new bound.',
+      ),
+    );
   errors.push(...broken);
   return {
     passed: !errors.length && !isUnfinished,
