@@ -44,14 +44,17 @@ interface Surroundings {
   /** The builds whose files still hold them. */
   readonly inTheirFiles: readonly Build[];
   readonly formFor: (form: SigningForm) => SigningForm;
+  /** Where they are checked after every block: true, or the path of the build that does it. */
+  readonly invariants?: boolean | string;
 }
 
 export function scenarioFrom(
   history: History,
   file: string,
-  { nameOf, inTheirFiles, formFor }: Surroundings,
+  { nameOf, inTheirFiles, formFor, invariants }: Surroundings,
 ): WrittenScenario {
   const [builds, notes] = [new Map<string, Uint8Array>(), [] as string[]];
+  const fromFile = (path: string): string => relative(dirname(file), path).replaceAll(sep, '/');
   const pathOf = (build: Build): string => {
     let path = build.file;
     const bytes = history.kept(build)?.bytes;
@@ -63,7 +66,7 @@ export function scenarioFrom(
         );
       builds.set(path, bytes);
     }
-    return relative(dirname(file), path ?? '').replaceAll(sep, '/');
+    return fromFile(path ?? '');
   };
 
   const { build, preset, time } = history.start;
@@ -105,6 +108,7 @@ export function scenarioFrom(
     else steps.push({ upgrade: pathOf(step.build) });
   }
   reach(history.height);
-  const text = jsonWithNames({ version: SCENARIO_VERSION, ...chain, preset, time, steps }, nameOf);
+  const checks = invariants && { invariants: invariants === true || fromFile(invariants) };
+  const text = jsonWithNames({ version: SCENARIO_VERSION, ...chain, preset, time, ...checks, steps }, nameOf);
   return { text, builds, notes };
 }

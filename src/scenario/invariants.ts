@@ -38,6 +38,8 @@ export async function withInvariantsHeld(
     verdicts.with(0, { passed: false, message, line: scenario.locate(['steps', from]).line });
   // A call that broke one has failed by its own outcome.
   if (verdicts.some(({ passed }) => !passed)) return verdicts;
+  // Edits in a row may set up one state together.
+  if ([from, from + 1].every((at) => scenario.steps[at]?.kind === 'write')) return verdicts;
   const breaches = fresh.length ? fresh : await watch.withLines(context, broken);
   const textOf = (breach: Breach): string => `${causeText(breach)}: ${checkText(breach.failure, pathOf)}`;
   if (breaches.length) return failFirst(`An invariant does not hold. ${breaches.map(textOf).join(' ')}`);

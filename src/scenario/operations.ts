@@ -1,7 +1,13 @@
 import { basename, join } from 'node:path';
 import { PalletscopeError, writeWhole } from '../base';
 import { withoutSettings, type ChainSummary } from '../chain';
-import { startSandboxOperation, type Context, type NoArgument, type Operation } from '../operations';
+import {
+  InvariantWatch,
+  startSandboxOperation,
+  type Context,
+  type NoArgument,
+  type Operation,
+} from '../operations';
 import { isInItsFile, type Opened, type RunningChain, type SandboxSource, type Session } from '../session';
 import { parseScenario, readScenario, type Scenario } from './format';
 import { scenarioFrom } from './from-history';
@@ -123,10 +129,13 @@ export const saveScenarioOperation: Operation<FileArgument, { file: string; note
     const isCurrent = await Promise.all(
       history.builds.map((build) => isInItsFile(build, session.environment.assets)),
     );
+    const watch = InvariantWatch.of(chain);
+    const wanted = !watch.status.problem && watch.wanted({ session, chain });
     const { text, builds, notes } = scenarioFrom(history, file, {
       nameOf: (address) => names.get(address),
       inTheirFiles: history.builds.filter((_, at) => isCurrent[at]),
       formFor: (form) => withoutSettings(connection, form),
+      invariants: typeof wanted === 'string' ? session.pathOf(wanted, 'invariants') : wanted,
     });
     for (const [path, bytes] of builds) await writeWhole(path, bytes);
     await writeWhole(file, text);

@@ -59,8 +59,8 @@ async function upgrade(context: StepContext, file: string): Promise<StepVerdict>
   await watch.update(context);
   const found = textOf(context, checks.errors);
   if (isStuck) return { passed: false, message: `${found} ${notes.join(' ')}`.trim() };
-  // A scenario that asks for no checks may mean to leave old values behind.
-  if (found && (checks.hasTryRuntime || watch.wanted(context)))
+  // A scenario that asks for no checks may mean to leave old values behind, but not to fail its own.
+  if (found && (watch.wanted(context) || checks.errors.some(({ name }) => name === 'Upgrade.CheckFailed')))
     return { passed: false, message: `The upgrade fails its checks. ${found}` };
   const message = [refusal, found && `Warning: ${found}`].filter(Boolean).join(' ');
   return { ...PASSED, ...(message && { message }) };

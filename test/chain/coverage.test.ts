@@ -94,7 +94,10 @@ describe('palletscope test, with a debug build', () => {
       cli('runtime/scenarios/erc20.scenario.json', '--coverage', lcov).stdout,
       /no scenario raised:\n +Erc20\.InsufficientFunds\n/,
     );
-    assert.deepEqual(Object.keys(readLcov(lcov)), [join(ROOT, 'runtime/pallets/erc20/src/lib.rs')]);
+    assert.deepEqual(
+      Object.keys(readLcov(lcov)),
+      ['lib.rs', 'weights.rs'].map((name) => join(ROOT, 'runtime/pallets/erc20/src', name)),
+    );
   });
 
   it('never writes coverage over a file that is something else', () => {

@@ -478,7 +478,7 @@ describe('the debugger', () => {
   });
 
   it('refuses a configuration that names nothing to run, or two things', async () => {
-    await assert.rejects(debug({}), /Give a "call" .*, a "scenario", a "block"/);
+    await assert.rejects(debug({}), /Give a "call" .*, a "scenario", a "benchmark", a "block"/);
     await assert.rejects(
       debug({ scenario: 'a.scenario.json', block: 1 }),
       /block: this does not go with "scenario"/,

@@ -248,6 +248,32 @@ describe('invariants after every block', () => {
     assert.equal((await chain.submit(ledgerCall('deposit', 1))).status, 'success');
   });
 
+  it('names the last call that broke one after a rewind, and none for a second fault', async () => {
+    const chain = await start();
+    await chain.submit(ledgerCall('leak', 1));
+    await chain.advance({ blocks: 5 });
+    await chain.submit(ledgerCall('mend'));
+    await chain.submit(ledgerCall('leak', 2));
+    await chain.advance({ blocks: 1 });
+    await chain.rewind({ to: 8 });
+    assert.match((await chain.advance({ blocks: 1 })).notes.join(), /Broken by Ledger\.leak in block 8/);
+    const { notes } = await chain.submit(ledgerCall('deposit', 0, 'Bob'));
+    assert.match(notes.join(), /an entry is empty \(Broken in block 10 or before/);
+  });
+
+  it('is saved with a scenario, whose edits in a row are judged together', async () => {
+    const [chain, file] = [await start(), join(scratch(), 'saved.scenario.json')];
+    await set(chain, 'Ledger.Entries', 5, 'Alice');
+    await set(chain, 'Ledger.Total', 5);
+    await chain.submit(ledgerCall('deposit', 1));
+    await chain.saveScenario({ file });
+    assert.equal(JSON.parse(readFileSync(file, 'utf8')).invariants, true);
+    assert.equal((await chains.session().runScenario({ file })).passed, true);
+  });
+
+  it('refuses a build that is not there, also where the runtime needs none', () =>
+    assert.rejects(start(LEDGER.checks, 'none.wasm'), /none\.wasm: there is no such file/));
+
   it('says so wherever it cannot check', async () => {
     for (const [invariants, reason] of [
       [true, /not checked.*without the feature "try-runtime"/],
