@@ -104,7 +104,7 @@ export function weightsText(
   const benchmarks = own.filter((ending) => ending.status === 'measured');
   if (!benchmarks.length)
     return { notes: [`${file} was not written, since no benchmark of ${pallet} was measured.`] };
-  const old = saved.replaceAll('\r\n', '\n');
+  const old = saved.replace(/\r\n?/g, '\n');
   const [blocks, content] = [blocksIn(old), { ...run, pallet, crate, benchmarks, header: headerOf(old) }];
   const { text, kept } = withOldFunctions(
     render

@@ -57,7 +57,7 @@ function benchmarkData(figures: Figures): object {
 
 /** Rust's Handlebars takes a brace just after a tag, as in `{{/each}}}`. Here a comment must part them. */
 function asJavaScriptReads(template: string): string {
-  return template.replaceAll('\r\n', '\n').replace(/(?<!\{)(\{\{[^{}]+\}\})(?=\})/g, '$1{{!}}');
+  return template.replace(/\r\n?/g, '\n').replace(/(?<!\{)(\{\{[^{}]+\}\})(?=\})/g, '$1{{!}}');
 }
 
 export function renderTemplate(content: WeightsContent, template: string, file: string): string {
