@@ -8,7 +8,7 @@ import { trieOf, type ChildKey } from '../state/state';
 import { entries } from '../state/trie';
 import type { KeyCount } from '../vm/host/benchmarking';
 import { Database } from './database';
-import { ProofRecorder } from './proof-size';
+import { ProofRecorder } from '../state/proof-recorder';
 
 function placeOf(space: ChildKey, key: string): string {
   return space === undefined ? key : `/${space}/${key}`;

@@ -25,7 +25,7 @@ import type { Runtime } from '../vm/runtime';
 import { differingKeys, EntryLists } from './differences';
 import { failureOf } from './invariants';
 import { stacksOf, type Fault } from './lines';
-import { ProvingOverlay } from './proof-size';
+import { ProvingOverlay } from './proving-overlay';
 
 /** With their checks, and the decoding of the whole state, migrations may take this many time limits. */
 const PATIENCE = 6;

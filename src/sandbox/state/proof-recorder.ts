@@ -2,9 +2,9 @@
 import { bareHex } from '../../base';
 import { scale } from '../../codec';
 import { CHILD_PREFIX } from '../../protocol';
-import { trieOf, type ChildKey, type State } from '../state/state';
-import { nibble, type Trie, type TrieNode } from '../state/trie';
-import { encodeLoneNode, storageHash } from '../state/trie-root';
+import { trieOf, type ChildKey, type State } from './state';
+import { nibble, type Trie, type TrieNode } from './trie';
+import { encodeLoneNode, storageHash } from './trie-root';
 
 const HASH_BYTES = 32;
 const LEFT_OUT = new Uint8Array();
