@@ -101,7 +101,7 @@ export class Migrations {
   /** Runs them twice without their checks, whose reads no chain pays for. */
   weighAndRepeat(format: Format): Pick<UpgradeChecks, 'weight' | 'secondRun' | 'errors' | 'notes'> {
     const { runtime, state } = this.start;
-    const first = new ProvingOverlay(state);
+    const first = new ProvingOverlay(state, runtime.version.stateVersion);
     const result = this.run(UPGRADE_CHECKS.none, first);
     if (result instanceof Trap) return { errors: [failureOf('Upgrade.MigrationFailed', result, undefined)] };
     const weight = { ...upgradeWeights(result), measuredProofSize: first.proofSize };
