@@ -3,7 +3,7 @@ import { codeOf, messageOf, plural, type Unchecked } from '../base';
 import { fitText, type BenchmarkEnding } from '../bench';
 import { benchmark, type BenchmarkArgument } from '../operations';
 import type { Session } from '../session';
-import { print, warn } from './print';
+import { print, shownPath, warn } from './print';
 
 function linesOf(ending: BenchmarkEnding): string[] {
   const title = `${ending.benchmark.pallet}.${ending.benchmark.name}`;
@@ -45,7 +45,7 @@ export async function runBenchmarkCommand(
     print(
       asJson
         ? JSON.stringify(result, null, 2)
-        : ['', ...files.map((file) => `Wrote ${file}`), ...notes, counts].join('\n'),
+        : ['', ...files.map((file) => `Wrote ${shownPath(file)}`), ...notes, counts].join('\n'),
     );
     return !failed;
   } catch (error) {

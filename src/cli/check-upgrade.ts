@@ -1,5 +1,5 @@
 /** `palletscope check-upgrade`: upgrades a chain spec's state to a new runtime, and reports the checks. */
-import { basename, relative, resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from '../base';
 import { panicFailure, type Failure } from '../errors';
 import {
@@ -11,7 +11,7 @@ import {
 } from '../operations';
 import { MissingFeatureError } from '../protocol';
 import type { Session } from '../session';
-import { print, warn } from './print';
+import { print, shownPath, warn } from './print';
 
 export interface UpgradeFlags {
   readonly runtime?: string;
@@ -35,10 +35,6 @@ function filesOf(
     throw new InputError('Give --runtime WASM: the new runtime, built with the feature "try-runtime".');
   if (!spec) throw new InputError(`${STATE}, such as one that "Export as Chain Spec" has written.`);
   return { runtime: resolve(runtime), spec: resolve(spec) };
-}
-
-function shownPath(path: string): string {
-  return relative('.', path).startsWith('..') ? path : relative('.', path);
 }
 
 /** Resolves to whether every check ran and passed. */

@@ -1,5 +1,5 @@
 /** `palletscope test`: scenarios without VS Code. */
-import { relative, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { messageOf, writeWhole } from '../base';
 import { Coverage } from '../debug';
 import {
@@ -13,7 +13,7 @@ import {
 } from '../scenario';
 import type { RuntimeFile, Session } from '../session';
 import { junitXml, type TestCase, type TestSuite } from './junit';
-import { print, warn } from './print';
+import { print, shownPath, warn } from './print';
 import { requireReportFiles, type ReportFiles } from './report-files';
 
 /** Of a step that failed: where and why. */
@@ -46,10 +46,6 @@ function caseOf(
   if (passed) return { ...about, output: message };
   const details = reasons(name, verdict).join('\n');
   return { ...about, ending: { kind: isSkipped ? 'skipped' : 'failure', message, details } };
-}
-
-function shownPath(path: string): string {
-  return relative('.', path).startsWith('..') ? path : relative('.', path);
 }
 
 /** What `given` has takes the place of what the file names. */
