@@ -53,7 +53,7 @@ async function main(extra) {
 
     await user.execute('editor.action.marker.next');
     await page.locator('.marker-widget').waitFor();
-    await user.execute('revealLine', { lineNumber: 102, at: 'top' });
+    await user.execute('revealLine', { lineNumber: 116, at: 'top' });
     const accounts = await page.locator('.pane-header', { hasText: 'Accounts' }).boundingBox();
     await drag([200, accounts.y], [200, 810]);
     await user.card('Erc20.InsufficientApprovedFunds').waitFor();
@@ -91,11 +91,24 @@ async function main(extra) {
     await user.execute('workbench.action.closePanel');
     await tracePage(user).getByRole('treeitem').first().waitFor();
     await shoot('debugger');
+    await theme('light');
+    if (extra) await shoot('debugger-light');
+    await user.execute('workbench.action.debug.stop');
+    await user.tidy();
+    await user.execute('workbench.view.extension.palletscope');
+
+    await user.execute('workbench.action.editorLayoutSingle');
+    await user.execute('workbench.action.closeSidebar');
+    await user.execute('workbench.action.closePanel');
+    await user.command('benchmark', {
+      pallet: 'Balances',
+      name: 'upgrade_accounts',
+      repeat: 5,
+      prompt: true,
+    });
+    await shoot('benchmarks');
     if (!extra) return;
 
-    await theme('light');
-    await shoot('debugger-light');
-    await user.execute('workbench.action.debug.stop');
     await user.tidy();
     await user.execute('workbench.view.extension.palletscope');
 
