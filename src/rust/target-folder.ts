@@ -16,15 +16,18 @@ async function builderWasmIn(profile: string): Promise<string[]> {
   return found;
 }
 
-/** A profile's folder lies in the target folder, or one level down: in a triple's, or in srtool's. */
+/** What Cargo itself has written, where this is the folder of a wasm triple. */
+async function cdylibsIn(triple: string): Promise<string[]> {
+  const profiles = basename(triple).startsWith('wasm32') ? await pathsIn(triple) : [];
+  return (await Promise.all(profiles.map(wasmFilesIn))).flat();
+}
+
+/** A profile's folder lies in the target folder, or further down: in a triple's, srtool's or a `--target-dir`. */
 export async function wasmIn(target: string): Promise<string[]> {
   const found: string[] = [];
   for (const outer of await pathsIn(target)) {
-    found.push(...(await builderWasmIn(outer)));
-    for (const profile of await pathsIn(outer)) {
-      found.push(...(await builderWasmIn(profile)));
-      if (basename(outer).startsWith('wasm32')) found.push(...(await wasmFilesIn(profile)));
-    }
+    for (const folder of [outer, ...(await pathsIn(outer))])
+      found.push(...(await builderWasmIn(folder)), ...(await cdylibsIn(folder)));
   }
   return found;
 }

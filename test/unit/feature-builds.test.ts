@@ -115,6 +115,20 @@ describe('a build with a feature', () => {
     );
   });
 
+  it("is found as a cdylib in a target folder of the user's own", async () => {
+    const file = 'target/bench/wasm32v1-none/release/x.wasm';
+    const folder = scratch({
+      'Cargo.toml': '[workspace]',
+      [file]: '',
+      'target/bench/wasm32v1-none/release/deps/x.wasm': '',
+    });
+    const found = await findArtifacts([folder], { CARGO_HOME: scratch() });
+    assert.deepEqual(
+      found.map((each) => each.file),
+      [join(folder, file)],
+    );
+  });
+
   describe('by Cargo', () => {
     before(function () {
       skipWithoutWasmTarget(this);
