@@ -22,7 +22,7 @@ export interface WorkspaceBenchmarks {
   readonly lists: { readonly folder: string; readonly entries: ListEntry[] }[];
 }
 
-const OF_NO_PALLET = /^(src|lib|mod|benchmarking|benchmarks?|benches|inner)$/;
+const OF_NO_PALLET = /^(src|lib|mod|benchmarking|benchmarks?|bench(es)?|inner)$/;
 
 function segmentsOf(path: string): string[] {
   return path.replace(/(::)?<.*/s, '').split('::');
@@ -107,6 +107,7 @@ export class BenchmarkIndex {
   private inCrate(crate: Crate): Promise<CrateBenchmarks> {
     const found = this.known.get(crate.folder) ?? crate.files().then((files) => this.read(crate, files));
     this.known.set(crate.folder, found);
+    found.catch(() => this.known.get(crate.folder) === found && this.known.delete(crate.folder));
     return found;
   }
 

@@ -7,6 +7,8 @@ import { compact, isWord, type Tree } from './trees';
 export interface SourceBenchmark {
   readonly name: string;
   readonly place: Place;
+  /** Its `#[benchmark]`, or in a macro its name. */
+  readonly mark: Place;
   readonly isExtra: boolean;
 }
 
@@ -36,8 +38,8 @@ const SUITE_ATTRIBUTE = /^(?:\w+::)*(?:instance_)?benchmarks(?:\(.*\))?$/s;
 const BENCHMARK_ATTRIBUTE = /^(?:\w+::)*benchmark(?:\((.*)\))?$/s;
 const SUITE_MACRO = /^(benchmarks(_instance(_pallet)?)?|runtime_benchmarks(_instance)?)$/;
 
-function benchmarkAt(file: string, name: Tree, isExtra: boolean): SourceBenchmark {
-  return { name: name.text, place: placeOf(file, name), isExtra };
+function benchmarkAt(file: string, name: Tree, isExtra: boolean, mark = name): SourceBenchmark {
+  return { name: name.text, place: placeOf(file, name), mark: placeOf(file, mark), isExtra };
 }
 
 /** The trees before the first comma, and those after it. */
@@ -49,8 +51,10 @@ function pairOf(trees: readonly Tree[]): [string, string] {
 function functionsIn(file: string, body: readonly Tree[]): SourceBenchmark[] {
   return splitItems(body).flatMap((item) => {
     const [options, name] = [attribute(item, BENCHMARK_ATTRIBUTE), nameAfter(item, 'fn')];
+    const [hash] =
+      item.attributeTrees[item.attributes.findIndex((each) => BENCHMARK_ATTRIBUTE.test(each))] ?? [];
     return options !== undefined && name && isWord(name)
-      ? benchmarkAt(file, name, options.split(',').includes('extra'))
+      ? benchmarkAt(file, name, options.split(',').includes('extra'), hash)
       : [];
   });
 }

@@ -43,6 +43,27 @@ describe('reading benchmarks', () => {
       assert.deepEqual(await read(bytes), ['plain:6', 'slow:9*', 'extra:10'], form);
   });
 
+  it('knows where the attribute of each function is', async () => {
+    const { suites } = await indexOf(
+      scratch({ 'Cargo.toml': manifest('a'), 'src/lib.rs': V2 }),
+    ).inWorkspace();
+    assert.deepEqual(
+      suites[0].benchmarks.map(({ mark }) => mark.line + 1),
+      [5, 8, 10],
+    );
+  });
+
+  it('reads a crate again after a failure', async () => {
+    const folder = scratch({ 'Cargo.toml': manifest('a'), 'src/lib.rs': V2 });
+    const reader = { grammarFolder: join(ROOT, 'dist') };
+    const sources = new SourceIndex([folder], reader);
+    let failures = 1;
+    const unsaved = () => (failures-- > 0 ? assert.fail('unreadable') : undefined);
+    const index = new BenchmarkIndex(() => sources, { ...reader, unsaved });
+    await assert.rejects(index.inWorkspace(), /unreadable/);
+    assert.equal((await index.inWorkspace()).suites.length, 1);
+  });
+
   for (const name of [
     'benchmarks',
     'benchmarks_instance',
