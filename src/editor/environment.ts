@@ -59,7 +59,7 @@ export function editorEnvironment(
       unsavedText,
       sources: () => sources.index,
       builtRuntimes,
-      featureBuild: (feature, specName) => featureBuilds.current({ feature, specName }),
+      featureBuild: (feature, specName, choice) => featureBuilds.current({ feature, specName, ...choice }),
       lastRuntime: () => lastRuntime.get(),
       errorsRuntime: () => setting('errors.runtime').trim() || undefined,
       typesFile: () => setting('node.types') || undefined,

@@ -1,6 +1,6 @@
 /** Finds the build whose benchmarks are meant, and opens it. */
-import { fromHex, optionalText, type Hex } from '../base';
-import { Benchmarks, entriesOf, type Entry, type ListedBenchmark } from '../bench';
+import { fromHex, InputError, isObject, optionalText, type Hex } from '../base';
+import { Benchmarks, entriesOf, select, type Entry, type ListedBenchmark } from '../bench';
 import { CODE, MissingFeatureError } from '../protocol';
 import { loadedBuild, readBuild, sourceOf, type LoadedBuild } from '../session';
 import { buildWithFeature } from './feature-build';
@@ -18,6 +18,9 @@ export interface BenchmarkListing {
 interface Given {
   readonly runtime?: unknown;
   readonly preset?: unknown;
+  readonly pallet?: unknown;
+  /** A launch configuration has its pallet in here. */
+  readonly benchmark?: unknown;
 }
 
 interface Opened {
@@ -35,6 +38,20 @@ async function runningBuild({ chain }: Context): Promise<LoadedBuild> {
   return loadedBuild(chain.sandbox?.source.history.builds.at(-1)?.file ?? "the chain's code", fromHex(code));
 }
 
+/** Tells whether a build has benchmarks of the pallet that is asked for, if one is. */
+function palletTest(context: Context, given: Given): ((file: string) => Promise<boolean>) | undefined {
+  const { pallet } = isObject(given.benchmark) ? given.benchmark : given;
+  if (typeof pallet !== 'string') return undefined;
+  return (runtime) =>
+    withBenchmarks(context, { runtime, preset: given.preset }, ({ entries, benchmarks }) => {
+      select(entries, benchmarks.catalog, pallet);
+      return true;
+    }).catch((error: unknown) => {
+      if (error instanceof InputError) return false;
+      throw error;
+    });
+}
+
 export async function withBenchmarks<T>(
   context: Context,
   given: Given,
@@ -43,7 +60,12 @@ export async function withBenchmarks<T>(
   const { environment } = context.session;
   const { assets } = environment;
   const preset = given.preset === null ? null : optionalText(given.preset, 'preset');
-  const runtime = await buildWithFeature(context, 'runtime-benchmarks', given.runtime);
+  const runtime = await buildWithFeature(
+    context,
+    'runtime-benchmarks',
+    given.runtime,
+    palletTest(context, given),
+  );
   const build = await (runtime === undefined ? runningBuild(context) : readBuild(runtime, assets));
   const source = sourceOf(build, assets);
   return Benchmarks.open(

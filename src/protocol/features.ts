@@ -11,15 +11,20 @@ export function hasFeature(apis: readonly (readonly [Hex, number])[], feature: F
   return apis.some(([each]) => each === id);
 }
 
-/** The editor answers this with an offer to make the build. `subject` is a file, or names the running runtime. */
+/**
+ * The editor answers this with an offer to make the build. `subject` is a file, or names the running runtime. It is
+ * absent where there is no build to speak of.
+ */
 export class MissingFeatureError extends PalletscopeError {
   constructor(
     readonly feature: Feature,
-    subject: string,
+    subject?: string,
   ) {
-    super(
-      'unsupported',
-      `${subject} was built without the feature "${feature}", so it has no ${FEATURE_APIS[feature]} API. Build it with "cargo build --release --features ${feature}", and give that wasm as "runtime".`,
-    );
+    const problem = subject
+      ? `${subject} was built without the feature "${feature}", so it has no ${FEATURE_APIS[feature]} API.`
+      : `No build with the feature "${feature}" was found.`;
+    // In the usual target folder, it would take the place of the wasm that the chain runs.
+    const command = `cargo build --release --features ${feature} --target-dir target/palletscope/${feature}`;
+    super('unsupported', `${problem} Build it with "${command}", and give that wasm as "runtime".`);
   }
 }

@@ -60,6 +60,11 @@ export class Crate {
     return isTestModule(this.moduleOf(file));
   }
 
+  /** The same, but for the modules that are named for benchmarks. */
+  isUnitTestFile(file: string): boolean {
+    return isTestModule(this.moduleOf(file).filter((name) => !name.startsWith('bench')));
+  }
+
   facts(file: string): Promise<FileFacts> {
     const { grammarFolder, unsaved } = this.reader;
     const facts =

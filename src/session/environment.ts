@@ -46,8 +46,13 @@ export interface Workspace {
   sources(): SourceIndex;
   /** The wasm files that its builds have left. */
   builtRuntimes?(): Promise<string[]>;
-  /** The newest build that has this feature: of the runtime with this `spec_name`, where a chain runs. */
-  featureBuild?(feature: Feature, specName: string | undefined): Promise<string | undefined>;
+  /** The newest build that has this feature, and this `spec_name` if there is one. */
+  featureBuild?(
+    feature: Feature,
+    specName: string | undefined,
+    /** `suits` chooses among several runtimes. With `orBundled`, the bundled one is the last of them. */
+    choice?: { readonly suits?: (file: string) => Promise<boolean>; readonly orBundled?: boolean },
+  ): Promise<string | undefined>;
   /** The runtime that was last chosen here. */
   lastRuntime(): RuntimeFile | undefined;
   /** The file that names errors while no chain is connected. */

@@ -35,23 +35,29 @@ async function builtAt(file: string): Promise<number> {
   return (stamped === time && startedAt) || time;
 }
 
-async function inputsOf(file: string, assets: Assets, index: SourceIndex): Promise<BuildInputs> {
+async function inputsOf(
+  file: string,
+  feature: Feature,
+  assets: Assets,
+  index: SourceIndex,
+): Promise<BuildInputs> {
   if (file === assets.bundledChecksBuild) {
     const copy = await sampleFolder();
     return copy ? bundledInputs(assets.bundledRuntime, copy) : NO_INPUTS;
   }
   const listed = await listedInputs(file, workspaceFolders());
-  return listed.files.length ? listed : manifestInputs(file, index);
+  return listed.files.length ? listed : manifestInputs(file, index, feature);
 }
 
-/** On disk, or in an editor and not yet saved. */
+/** On disk, or in an editor and not yet saved. Undefined where nothing tells what it was built from. */
 export async function newerSources(
   file: string,
   feature: Feature,
   assets: Assets,
   index: SourceIndex,
-): Promise<string[]> {
-  const inputs = await inputsOf(file, assets, index);
+): Promise<string[] | undefined> {
+  const inputs = await inputsOf(file, feature, assets, index);
+  if (!inputs.files.length) return undefined;
   const files = inputs.files.filter((each) => feature !== 'runtime-benchmarks' || !WEIGHTS.test(each));
   const time = file === assets.bundledChecksBuild ? 0 : await builtAt(file);
   const unsaved = files.filter((each) => unsavedText(each) !== undefined);

@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { readFile, realpath, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { decodeText, slicer } from '../../base';
+import type { Feature } from '../../protocol';
 import { isInModule, rustName, type RuntimePackage, type SourceIndex } from '../../rust';
 import { filesBuiltInto, profileFolderOf } from './dep-info';
 
@@ -56,7 +57,12 @@ export async function listedInputs(wasm: string, folders: readonly string[]): Pr
 }
 
 /** By the manifests, for a wasm that was built in another place, as in a container. */
-export async function packageInputs(runtime: RuntimePackage, index: SourceIndex): Promise<BuildInputs> {
+export async function packageInputs(
+  runtime: RuntimePackage,
+  index: SourceIndex,
+  feature?: Feature,
+): Promise<BuildInputs> {
+  const hasBenchmarks = feature === 'runtime-benchmarks';
   const { root, folder, localCrates } = runtime;
   const names = new Set(localCrates.map(rustName));
   const named = (await index.workspaceCrates()).filter(
@@ -71,7 +77,8 @@ export async function packageInputs(runtime: RuntimePackage, index: SourceIndex)
   const files = [join(root, 'Cargo.toml')];
   for (const crate of new Set([index.crateOf(join(folder, 'Cargo.toml')), ...certain])) {
     const isLibrary = (file: string): boolean =>
-      !crate.isTestFile(file) && !NO_LIBRARY.test(relative(crate.folder, file));
+      !(hasBenchmarks ? crate.isUnitTestFile(file) : crate.isTestFile(file)) &&
+      !NO_LIBRARY.test(relative(crate.folder, file));
     files.push(join(crate.folder, 'Cargo.toml'), ...(await crate.files()).filter(isLibrary));
   }
   const counts = async (file: string): Promise<boolean> => {
@@ -82,7 +89,8 @@ export async function packageInputs(runtime: RuntimePackage, index: SourceIndex)
       for (const test of (await crate.facts(other)).testModules) if (isInModule(module, test)) return false;
     return true;
   };
-  return { files: [...new Set(files)], counts };
+  // The closer look takes a module for benchmarks to be one for tests.
+  return { files: [...new Set(files)], counts: hasBenchmarks ? undefined : counts };
 }
 
 /** An installed file's date says nothing, so a copy of the bundled runtime's source is compared by its hashes. */

@@ -17,8 +17,9 @@ import { unsavedText, workspaceFolders } from '../settings';
 import type { Sources } from '../source/sources';
 import { newerSources, stampBuild } from './build-age';
 import { changedAt, pathBelow } from './build-inputs';
+import { bestBuild, type FoundBuild } from './build-ranking';
 import { findRuntimes, recentRuntimes } from './choice';
-import { OldBuildError, type FoundBuild } from './feature-errors';
+import { OldBuildError } from './feature-errors';
 import { folderRequests } from './manifest-inputs';
 import { sampleFolder } from './sample-source';
 
@@ -27,6 +28,10 @@ export interface WantedBuild {
   /** Without it, the runtime that the workspace builds. */
   readonly specName?: string;
   readonly isDebug?: boolean;
+  /** Chooses among several runtimes. */
+  readonly suits?: (file: string) => Promise<boolean>;
+  /** The bundled build comes after the workspace's, also where the workspace is no copy of the sample. */
+  readonly orBundled?: boolean;
 }
 
 /** Changes whenever the file is written. */
@@ -69,14 +74,19 @@ export class FeatureBuilds {
   /** The file of `find`. It throws where that is older than its source, unless the user has accepted it so. */
   async current(wanted: WantedBuild): Promise<string | undefined> {
     const found = await this.find(wanted);
-    if (found?.changed.length && this.accepted.get(found.file) !== (await sourceState(found)))
-      throw new OldBuildError(wanted.feature, found, !!wanted.isDebug);
+    if (found) await this.requireCurrent(found, wanted);
     return found?.file;
+  }
+
+  async requireCurrent(build: FoundBuild, { feature, isDebug = false }: WantedBuild): Promise<void> {
+    if (build.changed.length && this.accepted.get(build.file) !== (await sourceState(build)))
+      throw new OldBuildError(feature, build, isDebug);
   }
 
   /** The newest that is up to date, an optimised one before one for debugging. Where all are old, the newest. */
   async find(wanted: WantedBuild): Promise<FoundBuild | undefined> {
-    const recent = recentRuntimes();
+    // An earlier search may lack the very runtime that would be chosen.
+    const recent = wanted.suits || wanted.orBundled ? undefined : recentRuntimes();
     const found = recent && (await this.bestOf(await recent, wanted));
     // A build may have been made in a terminal since that search.
     return found && !found.changed.length ? found : this.bestOf(await findRuntimes(), wanted);
@@ -89,7 +99,8 @@ export class FeatureBuilds {
       file,
       isBundled: file === assets.bundledChecksBuild,
       isDebug: await this.isDebug(file),
-      changed,
+      hasKnownInputs: !!changed,
+      changed: changed ?? [],
     };
   }
 
@@ -124,7 +135,7 @@ export class FeatureBuilds {
     return this.versions.get(file)?.version;
   }
 
-  private get assets(): Assets {
+  get assets(): Assets {
     return assetsIn(this.extensionPath);
   }
 
@@ -134,7 +145,7 @@ export class FeatureBuilds {
   }
 
   private async bestOf(artifacts: readonly Artifact[], wanted: WantedBuild): Promise<FoundBuild | undefined> {
-    const { feature, specName, isDebug } = wanted;
+    const { feature, specName, isDebug, suits } = wanted;
     const fits = async (file: string): Promise<boolean> => {
       const version = await this.versionOf(file);
       const isRight =
@@ -148,12 +159,23 @@ export class FeatureBuilds {
       if (finished && (await fits(finished))) files.push(finished);
     }
     const { bundledChecksBuild } = this.assets;
-    const bundled = (await sampleFolder()) && (await fits(bundledChecksBuild)) ? [bundledChecksBuild] : [];
-    const builds: FoundBuild[] = [];
-    for (const file of [...(await ofThisWorkspace(files, specName)), ...bundled])
-      builds.push(await this.describe(file, feature));
-    const current = builds.filter(({ changed }) => !changed.length);
-    return current.find((build) => !build.isDebug) ?? current[0] ?? builds[0];
+    const own = await ofThisWorkspace(files, specName);
+    const hasBundled = (await this.countsBundled(wanted, own)) && (await fits(bundledChecksBuild));
+    const builds = [];
+    for (const file of hasBundled ? [...own, bundledChecksBuild] : own)
+      builds.push({
+        ...(await this.describe(file, feature)),
+        specName: (await this.versionOf(file))?.specName ?? '',
+      });
+    return bestBuild(builds, suits);
+  }
+
+  /** What the sample lacks is looked for in the workspace's runtime, even where that is yet to be built. */
+  private async countsBundled({ orBundled, suits }: WantedBuild, own: readonly string[]): Promise<boolean> {
+    if (await sampleFolder()) return true;
+    if (!orBundled || !suits || own.length) return !!orBundled;
+    const hasRuntime = (await folderRequests()).some(({ packages }) => packages.length);
+    return !hasRuntime || suits(this.assets.bundledChecksBuild);
   }
 }
 

@@ -1,19 +1,16 @@
-/** Two more ways for a build with a feature to be lacking. Both are answered with an offer to build. */
+/** More ways for a build with a feature to be lacking. Each is answered with an offer to build. */
 import { workspace } from 'vscode';
 import { plural } from '../../base';
 import { MissingFeatureError, type Feature } from '../../protocol';
+import type { FoundBuild } from './build-ranking';
 
-export interface FoundBuild {
-  readonly file: string;
-  readonly isBundled: boolean;
-  /** It has debug information, and so most likely has crates that are not optimised. */
-  readonly isDebug: boolean;
-  /** Its sources that have changed since. */
-  readonly changed: readonly string[];
-}
+const BUILD_NAMES: Record<Feature, string> = {
+  'runtime-benchmarks': '"Build for Benchmarks"',
+  'try-runtime': 'the task "Build with try-runtime"',
+};
 
 export function changesText(
-  { isBundled, changed: [first = '', ...more] }: Omit<FoundBuild, 'file' | 'isDebug'>,
+  { isBundled, changed: [first = '', ...more] }: Pick<FoundBuild, 'isBundled' | 'changed'>,
   feature: Feature,
 ): string {
   const files =
@@ -30,13 +27,20 @@ export class OldBuildError extends MissingFeatureError {
     readonly isForDebugging: boolean,
   ) {
     super(feature, build.file);
-    this.message = `${changesText(build, feature)} Run "Build Runtime" with that feature, or give ${build.file} as "runtime" to use it as it is.`;
+    this.message = `${changesText(build, feature)} Run ${BUILD_NAMES[feature]}, or give ${build.file} as "runtime" to use it as it is.`;
   }
 }
 
 export class NoDebugBuildError extends MissingFeatureError {
   constructor(feature: Feature) {
-    super(feature, '');
+    super(feature);
     this.message = `No build with the feature "${feature}" has debug information.`;
+  }
+}
+
+export class UnoptimisedBuildError extends MissingFeatureError {
+  constructor(feature: Feature) {
+    super(feature);
+    this.message = `The build with "${feature}" is one for debugging, whose times are too long for weights. They need an optimised build.`;
   }
 }

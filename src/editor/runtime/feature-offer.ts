@@ -45,7 +45,8 @@ export function buildOffers(builder: Builder): BuildOffer {
       try {
         if (file) await goOn(file);
       } catch (again) {
-        if (again instanceof OldBuildError) return offer(again, goOn);
+        // The bundled build comes before a new one only where that is of another runtime.
+        if (again instanceof OldBuildError && !again.build.isBundled) return offer(again, goOn);
         if (!(again instanceof MissingFeatureError) || !file) throw again;
         // Another offer would only make the same build again.
         const { specName } = (await featureBuilds.versionOf(file)) ?? {};
