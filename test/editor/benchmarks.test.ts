@@ -58,7 +58,7 @@ describe('benchmarks, in VS Code', () => {
   it('refuses a program that lacks the build, or asks for a feature that there is not', async () => {
     await assert.rejects(
       user.command('benchmark', { pallet: 'Single' }),
-      /without the feature "runtime-benchmarks"/,
+      /No build with the feature "runtime-benchmarks" was found.*--features runtime-benchmarks --target-dir target\/palletscope\//,
     );
     await assert.rejects(
       user.command('buildRuntime', { feature: 'try-runtime' }),
@@ -199,7 +199,10 @@ describe('benchmarks, in VS Code', () => {
   it('uses no build that is older than its source, unless a person says so', async () => {
     writeFileSync(path(CLASSIC), text(CLASSIC).replace('wrong_claim {}', 'newer {}: {}\n\twrong_claim {}'));
     const argument = { pallet: 'Classic', name: 'raise', ...QUICK };
-    await assert.rejects(user.command('benchmark', argument), /is older than pallet\/src\/classic\.rs/);
+    await assert.rejects(
+      user.command('benchmark', argument),
+      /is older than pallet\/src\/classic\.rs\. Run "Build for Benchmarks"/,
+    );
     await user.command('benchmark', { ...argument, prompt: true });
     await views.press('is older than pallet/src/classic.rs', 'Use the Old Build');
     await views.tab.getByText('is older than pallet/src/classic.rs').waitFor();
@@ -316,7 +319,7 @@ describe('benchmarks, in VS Code', () => {
     await user.execute('workbench.view.testing.focus');
     await user.execute('testing.collapseAll');
     await views.onTest(/^Classic/, 'Run Test');
-    await views.press('without the feature "runtime-benchmarks"', 'Build It');
+    await views.press('No build with the feature "runtime-benchmarks"', 'Build It');
     await views.tab.getByRole('row', { name: /wrong_claim .*the flag is not up/ }).waitFor();
 
     rmSync(path('target/palletscope'), { recursive: true });

@@ -42,6 +42,14 @@ export function lineOf(file, text) {
   );
 }
 
+/** A function's lenses are on its `#[benchmark]`. */
+function lensLine(file, text) {
+  const above = readFileSync(file, 'utf8').split('\n').slice(0, lineOf(file, text));
+  return text.startsWith('fn ')
+    ? above.findLastIndex((line) => /#\[benchmark\b/.test(line)) + 1
+    : above.length;
+}
+
 export function benchmarkViews(user) {
   const { page } = user;
   const test = user.row;
@@ -79,7 +87,7 @@ export function benchmarkViews(user) {
           const all = await vscode.commands.executeCommand('vscode.executeCodeLensProvider', uri);
           return all.filter(({ range }) => range.start.line === line - 1).map(({ command }) => command);
         },
-        [join(user.folder, path), lineOf(join(user.folder, path), text)],
+        [join(user.folder, path), lensLine(join(user.folder, path), text)],
       ),
     /** Returns once the lens is pressed. */
     async pressLens(path, text, title) {

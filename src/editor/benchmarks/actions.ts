@@ -4,22 +4,23 @@ import { PalletscopeError, quote, suggest, named } from '../../base';
 import { omniBencherArguments } from '../../bench';
 import { planWeights, type BenchmarkRun } from '../../operations';
 import { MissingFeatureError } from '../../protocol';
-import { featureBuildOf } from '../../rust';
 import type { Args } from '../commands';
 import type { DebugSessions } from '../debug/sessions';
 import type { Editor } from '../editor';
-import type { RunningFile } from '../runtime/running-file';
+import type { FeatureBuilds } from '../runtime/feature-builds';
+import { UnoptimisedBuildError } from '../runtime/feature-errors';
 import { requireTrust } from '../settings';
 import type { Sources } from '../source/sources';
-import { whenSlow } from '../ui/notify';
+import { notify, whenSlow } from '../ui/notify';
 import { pick } from '../ui/prompts';
-import { FEATURE, type Purpose } from './build-choice';
-import type { Catalog, Known } from './catalog';
+import { FEATURE, isUnoptimised, type Purpose } from './build-choice';
+import type { Catalog, Known, ListedBuild } from './catalog';
+import { cautionsOf } from './cautions';
 import { offerOmniBencher } from './omni-bencher';
 import { builtPallets, targetOf, type KnownPallet, type Target } from './pallets';
 import type { Proposals } from './proposals';
 import type { Results } from './results';
-import { listedFor, whyMissing, type Runner } from './runner';
+import { FULL_RUN, listedFor, whyMissing, type Runner } from './runner';
 import type { BenchmarkTests } from './testing';
 import { hasInstances, weightsPlaces, type WeightsPlace } from './weights-places';
 import { askWeights, type WeightsChoice } from './weights-prompts';
@@ -31,12 +32,9 @@ export interface ActionParts {
   readonly tests: BenchmarkTests;
   readonly proposals: Proposals;
   readonly sources: Sources;
-  readonly running: RunningFile;
+  readonly featureBuilds: FeatureBuilds;
   readonly debugSessions: DebugSessions;
 }
-
-/** Those of `frame-omni-bencher` itself. */
-const PRODUCTION = { steps: 50, repeat: 20 };
 
 function askPallet(title: string, pallets: readonly KnownPallet[], likely?: string): Promise<KnownPallet> {
   const choices = pallets
@@ -71,7 +69,7 @@ export class Actions {
     const known = await whenSlow('Reading the benchmarks', async () =>
       catalog[purpose === 'debug' ? 'read' : 'use'](
         runtime === undefined
-          ? await catalog.choose(purpose)
+          ? await catalog.choose(purpose, target && [target])
           : this.editor.session.pathOf(runtime, 'runtime'),
       ),
     );
@@ -90,9 +88,9 @@ export class Actions {
   }
 
   /** With the values at which it last failed, if it did. */
-  async debug(target: Target): Promise<void> {
+  async debug(target: Target, argument: Args = {}): Promise<void> {
     requireTrust('debug');
-    const { known, pallet } = await this.palletOf('Debug a Benchmark', target, {}, 'debug');
+    const { known, pallet } = await this.palletOf('Debug a Benchmark', target, argument, 'debug');
     const [listed] = listedFor(targetOf(pallet, target.name), known);
     if (!listed) throw new PalletscopeError('unsupported', whyMissing(target, known));
     const { runtime, specName } = known.build;
@@ -104,10 +102,11 @@ export class Actions {
     });
   }
 
-  /** The pallet is run first, unless its last run was a whole one of this build. */
+  /** The pallet is run first, unless its last run was a full one of this build. */
   async writeWeights(target: Target | undefined, argument: Args = {}): Promise<void> {
     const { runner, tests } = this.parts;
-    const { known, pallet } = await this.palletOf('Write weights.rs', target, argument);
+    const { known, pallet } = await this.palletOf('Write weights.rs', target, argument, 'weights');
+    if (isUnoptimised(known.build.file)) throw new UnoptimisedBuildError(FEATURE);
     const key = JSON.stringify([known.build.specName, pallet.pallet]);
     const choice = await askWeights(
       pallet.pallet,
@@ -118,20 +117,41 @@ export class Actions {
     const run =
       runner.wholeRun(known.build, pallet.pallet) ??
       (await tests.run({ targets: [targetOf(pallet)], argument: { runtime: known.build.runtime } }));
-    if (run) await this.propose(run, choice);
+    if (run) await this.propose(known.build, run, choice);
   }
 
-  async propose(run: BenchmarkRun, choice: { output: unknown; template?: unknown }): Promise<void> {
+  /** The build to give a run whose weights are wanted. */
+  async buildForWeights({ runtime, pallet }: Args): Promise<ListedBuild> {
+    const { catalog } = this.parts;
+    const file =
+      runtime === undefined
+        ? await catalog.choose('weights', typeof pallet === 'string' ? [{ pallet }] : [])
+        : this.editor.session.pathOf(runtime, 'runtime');
+    const { build } = await catalog.read(file);
+    if (isUnoptimised(build.file)) throw new UnoptimisedBuildError(FEATURE);
+    return build;
+  }
+
+  /** Resolves to the notes on the files. */
+  async propose(
+    build: ListedBuild,
+    run: BenchmarkRun,
+    choice: { output: unknown; template?: unknown },
+  ): Promise<string[]> {
     const { files, notes } = await planWeights(this.editor.commands.context, run, choice);
-    const again = (): Promise<void> => this.propose(run, choice);
-    for (const { file, text } of files) await this.parts.proposals.show(file, text, notes, again);
+    const told = [...(await cautionsOf(build, this.parts.featureBuilds)), ...notes];
+    const again = (): Promise<unknown> => this.propose(build, run, choice);
+    if (!files.length)
+      notify('warning', notes.join(' ') || 'No weights were written, since no benchmark ran.');
+    for (const { file, text } of files) await this.parts.proposals.show(file, text, told, again);
+    return notes;
   }
 
   async forProduction(target: Target | undefined, argument: Args = {}): Promise<void> {
-    const { known, pallet } = await this.palletOf('Benchmark for Production', target, argument);
-    const runtime = this.wasmOf(known);
-    if (!runtime || !/\.wasm$/i.test(runtime) || featureBuildOf(runtime)?.isDebug)
-      throw Object.assign(new MissingFeatureError(FEATURE, ''), {
+    const { known, pallet } = await this.palletOf('Benchmark for Production', target, argument, 'weights');
+    const runtime = known.build.file;
+    if (!runtime || !/\.wasm$/i.test(runtime) || isUnoptimised(runtime))
+      throw Object.assign(new MissingFeatureError(FEATURE), {
         message: `Production figures need the wasm file of an optimised build with "${FEATURE}".`,
       });
     const places = await this.placesOf(pallet, known);
@@ -143,17 +163,13 @@ export class Actions {
         ? { path: dirname(file), isFolder: true }
         : { path: file, isFolder: false });
     await offerOmniBencher(pallet.pallet, runtime, output || undefined, (path) =>
-      omniBencherArguments({ runtime, crate: pallet.crate, ...PRODUCTION, output: path }),
+      omniBencherArguments({ runtime, crate: pallet.crate, ...FULL_RUN, output: path }),
     );
-  }
-
-  private wasmOf({ build }: Required<Known>): string | undefined {
-    return build.runtime ?? this.parts.running.build?.file;
   }
 
   private placesOf(pallet: KnownPallet, known: Required<Known>): Promise<WeightsPlace[]> {
     const { catalog, sources } = this.parts;
-    return weightsPlaces(pallet, known, this.wasmOf(known), catalog, sources.index);
+    return weightsPlaces(pallet, known, known.build.file, catalog, sources.index);
   }
 }
 

@@ -1,7 +1,7 @@
 /** Which build's benchmarks the views mean. */
 import type { Hex } from '../../base';
 import { hasFeature, MissingFeatureError } from '../../protocol';
-import { hasDebugInfo, packageOfWasm } from '../../rust';
+import { featureBuildOf, hasDebugInfo, packageOfWasm } from '../../rust';
 import type { Editor } from '../editor';
 import { runningFiles } from '../runtime/build-request';
 import type { FeatureBuilds } from '../runtime/feature-builds';
@@ -11,7 +11,11 @@ import { folderRequests } from '../runtime/manifest-inputs';
 export const FEATURE = 'runtime-benchmarks';
 
 /** A list may come from a build that is older than its source, and figures may not. */
-export type Purpose = 'list' | 'run' | 'debug';
+export type Purpose = 'list' | 'run' | 'debug' | 'weights';
+
+export function isUnoptimised(file: string | undefined): boolean {
+  return !!file && !!featureBuildOf(file)?.isDebug;
+}
 
 /**
  * A file, or undefined for the running code. The chain's runtime comes first, as it does for the operation. But
@@ -22,6 +26,7 @@ export async function chooseBuild(
   featureBuilds: FeatureBuilds,
   purpose: Purpose,
   hasOwnBenchmarks: boolean,
+  suits?: (file: string) => Promise<boolean>,
 ): Promise<string | undefined> {
   const { chain, session } = editor;
   await chain.settled();
@@ -32,25 +37,26 @@ export async function chooseBuild(
   const [isDebug, files] = [purpose === 'debug', runningFiles(chain)];
   const running = files.at(-1);
   const hasApi = !!version && hasFeature(version.apis, FEATURE);
-  if (hasApi && (!isDebug || (running && (await hasDebugInfo(running))))) return undefined;
+  const serves = isDebug
+    ? !!running && (await hasDebugInfo(running))
+    : purpose !== 'weights' || !isUnoptimised(running);
+  // Nothing tells what source a node's code is of.
+  if (hasApi && serves && (chain.sandbox || !hasOwnBenchmarks)) return undefined;
 
   const buildOf = async (specName?: string): Promise<string | undefined> =>
     purpose === 'list'
-      ? (await featureBuilds.find({ feature: FEATURE, specName }))?.file
-      : featureBuilds.current({ feature: FEATURE, specName, isDebug });
-  const ofChain = version && (await buildOf(version.specName));
+      ? (await featureBuilds.find({ feature: FEATURE, specName, suits }))?.file
+      : featureBuilds.current({ feature: FEATURE, specName, isDebug, suits });
+  const isSample = !!chain.sandbox && !running;
+  const ofChain = version && !isSample && (await buildOf(version.specName));
   if (ofChain) return ofChain;
   const packages = (await folderRequests()).flatMap((request) => request.packages);
   const isOwn = !!packageOfWasm(packages, files);
-  // The debugger says what it lacks.
-  if (hasApi && !isOwn) return undefined;
-  const ofWorkspace = !isOwn && (await buildOf());
+  const ofWorkspace = !isOwn && (!hasApi || (!chain.sandbox && hasOwnBenchmarks)) && (await buildOf());
   if (ofWorkspace) return ofWorkspace;
-  if (chain.sandbox && !running && !packages.length && !hasOwnBenchmarks)
-    return session.environment.assets.bundledChecksBuild;
+  // The debugger says what it lacks, and so does the writing of weights.
+  if (hasApi && !(isOwn && isDebug)) return undefined;
+  if (isSample && !packages.length && !hasOwnBenchmarks) return session.environment.assets.bundledChecksBuild;
   if (isDebug) throw new NoDebugBuildError(FEATURE);
-  throw new MissingFeatureError(
-    FEATURE,
-    ((isOwn || !packages.length) && running) || "The workspace's runtime",
-  );
+  throw new MissingFeatureError(FEATURE, isOwn || !packages.length ? running : undefined);
 }

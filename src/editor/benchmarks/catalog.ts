@@ -10,7 +10,7 @@ import type { RunningFile } from '../runtime/running-file';
 import { unsavedText } from '../settings';
 import type { Sources } from '../source/sources';
 import { chooseBuild, type Purpose } from './build-choice';
-import { knownPallets, type KnownPallet } from './pallets';
+import { isMeant, knownPallets, type KnownPallet, type Target } from './pallets';
 
 /** Typing changes the source at every key. */
 const REFRESH_MS = 500;
@@ -18,6 +18,9 @@ const REFRESH_MS = 500;
 export interface ListedBuild extends BenchmarkListing {
   /** The same for as long as its code is. */
   readonly stamp: string;
+  /** Also of the sandbox's running code. */
+  readonly file?: string;
+  readonly isOfNode: boolean;
 }
 
 export interface Known {
@@ -35,9 +38,11 @@ export interface CatalogParts {
 export class Catalog {
   readonly changes = new Signal<Known>();
   readonly index: BenchmarkIndex;
+  /** The last refresh, unless it failed. */
   private known?: Promise<Known>;
   private latest?: Known;
-  private listing?: { readonly key: string; readonly build: Promise<ListedBuild> };
+  /** By file. */
+  private readonly listings = new Map<string | undefined, { key: string; build: Promise<ListedBuild> }>();
   private asked = 0;
   /** Counts the times that code was loaded, since a node's has no hash here. */
   private loads = 0;
@@ -49,7 +54,7 @@ export class Catalog {
     const { sources, featureBuilds, running, extensionPath } = parts;
     const reader = { grammarFolder: join(extensionPath, 'dist'), unsaved: unsavedText };
     this.index = new BenchmarkIndex(() => sources.index, reader);
-    const rebuilt = throttled(REFRESH_MS, () => this.known && inBackground(this.refresh()));
+    const rebuilt = throttled(REFRESH_MS, () => this.renew());
     const edited = throttled(REFRESH_MS, () => {
       if (this.known) inBackground(this.known.then(() => this.show(this.latest?.build)));
     });
@@ -65,8 +70,22 @@ export class Catalog {
   }
 
   async get(): Promise<Known> {
-    const first = await (this.known ?? this.refresh());
-    return this.latest ?? first;
+    const { build } = this.latest ?? {};
+    // A build in a terminal tells no one.
+    if (build?.runtime && build.stamp !== (await this.stampOf(build.runtime))) this.renew();
+    return this.settled();
+  }
+
+  /** Once no refresh is under way. */
+  private async settled(): Promise<Known> {
+    const awaited = this.known ?? this.refresh();
+    const known = await awaited;
+    return this.known === awaited ? (this.latest ?? known) : this.settled();
+  }
+
+  /** Refreshes what has been asked for. */
+  renew(): void {
+    if (this.known) inBackground(this.refresh());
   }
 
   /** Looks for the build again. Without one, or where it cannot be run, the source still tells. */
@@ -82,13 +101,35 @@ export class Catalog {
     const known = find()
       .catch(ignore)
       .then((build) => this.show(asked === this.asked ? build : (this.latest?.build ?? build)));
-    this.known ??= known;
+    this.known = known;
+    known.catch(() => this.known === known && (this.known = undefined));
     return known;
   }
 
-  async choose(purpose: Purpose): Promise<string | undefined> {
+  /** Of several runtimes, one that has any of `targets`. */
+  async choose(purpose: Purpose, targets: readonly Target[] = []): Promise<string | undefined> {
     const { suites } = await this.index.inWorkspace();
-    return chooseBuild(this.editor, this.parts.featureBuilds, purpose, suites.length > 0);
+    const suits = async (file: string): Promise<boolean> =>
+      (await this.read(file)).pallets.some((pallet) => targets.some((target) => isMeant(pallet, target)));
+    const { editor, parts } = this;
+    return chooseBuild(
+      editor,
+      parts.featureBuilds,
+      purpose,
+      suites.length > 0,
+      targets.length ? suits : undefined,
+    );
+  }
+
+  /** A listing, with what tells its build from others. */
+  async identified(listing: BenchmarkListing): Promise<ListedBuild> {
+    const { runtime } = listing;
+    return {
+      ...listing,
+      stamp: await this.stampOf(runtime),
+      file: runtime ?? this.parts.running.build?.file,
+      isOfNode: !runtime && !this.editor.chain.sandbox,
+    };
   }
 
   /** What this build has, for a use that the views need not follow. */
@@ -107,18 +148,21 @@ export class Catalog {
     return { ...known, build };
   }
 
-  private async list(runtime: string | undefined): Promise<ListedBuild> {
-    const stamp = runtime
-      ? await fileStamp(runtime).catch(() => '')
+  private async stampOf(runtime: string | undefined): Promise<string> {
+    return runtime
+      ? fileStamp(runtime).catch(() => '')
       : (this.parts.running.build?.hash ?? `load ${this.loads}`);
-    const key = `${runtime} ${stamp}`;
-    if (this.listing?.key === key) return this.listing.build;
-    const build = listBenchmarks(this.editor.commands.context, { runtime }).then((listed) => ({
-      ...listed,
-      stamp,
+  }
+
+  private async list(runtime: string | undefined): Promise<ListedBuild> {
+    const [key, last] = [await this.stampOf(runtime), this.listings.get(runtime)];
+    if (last?.key === key) return last.build;
+    const build = listBenchmarks(this.editor.commands.context, { runtime }).then(async (listing) => ({
+      ...(await this.identified(listing)),
+      stamp: key,
     }));
-    const listing = (this.listing = { key, build });
-    build.catch(() => this.listing === listing && (this.listing = undefined));
+    this.listings.set(runtime, { key, build });
+    build.catch(() => this.listings.get(runtime)?.build === build && this.listings.delete(runtime));
     return build;
   }
 

@@ -1,7 +1,8 @@
 /** Benchmarks in the editor: their tests, lenses, results and commands. */
 import type { Uri } from 'vscode';
 import { inBackground, InputError, optionalText } from '../../base';
-import { benchmarkOperation, perform } from '../../operations';
+import { TIMES_ARE_ESTIMATES } from '../../bench';
+import { benchmarkOperation, type BenchmarkResult } from '../../operations';
 import type { Args } from '../commands';
 import type { DebugSessions } from '../debug/sessions';
 import type { Editor } from '../editor';
@@ -10,6 +11,7 @@ import type { Lenses } from '../ui/lenses';
 import { whenSlow } from '../ui/notify';
 import { Actions } from './actions';
 import { Catalog, type CatalogParts } from './catalog';
+import { cautionsOf } from './cautions';
 import { registerBenchmarkLenses } from './lenses';
 import { targetOf, type Target } from './pallets';
 import { Proposals } from './proposals';
@@ -46,33 +48,54 @@ export function registerBenchmarks(editor: Editor, parts: Parts): void {
     tests,
     proposals: new Proposals(editor),
   });
-  const tab = new ResultsTab(editor, { ...parts, catalog, results });
+  const tab = new ResultsTab(
+    editor,
+    { ...parts, catalog, results },
+    {
+      run: (target, argument) => tests.run({ targets: [target], argument }),
+      debug: (target, argument) => actions.debug(target, argument),
+      weights: (target, argument) => actions.writeWeights(target, argument),
+      production: (target, argument) => actions.forProduction(target, argument),
+    },
+  );
   registerBenchmarkLenses(editor, catalog, results, parts.lenses);
   tests.runs.on(([first, ...others]) => {
     if (first)
       inBackground(tab.show({ ...first.benchmark, ...(others.length && { name: undefined }) }, true));
   });
 
-  commands.register('benchmark', benchmarkOperation.fields, async ({ args, isInteractive }) => {
-    if (!isInteractive)
-      return whenSlow(
-        'Benchmarking',
-        (progress) => perform(benchmarkOperation, { ...commands.context, ...progress }, args),
-        true,
-      );
-    const { output, template, ...argument } = args;
+  const forProgram = async (args: Args): Promise<BenchmarkResult> => {
+    const { build, result } = await whenSlow(
+      'Benchmarking',
+      (progress) => runner.runForProgram(args, progress),
+      true,
+    );
+    return { ...result, notes: [...(await cautionsOf(build, parts.featureBuilds)), ...result.notes] };
+  };
+  const forPerson = async ({ output, template, ...args }: Args): Promise<BenchmarkResult | undefined> => {
     if (template !== undefined && output === undefined)
       throw new InputError('it needs an "output".', ['template']);
+    const weighed = output === undefined ? undefined : await actions.buildForWeights(args);
+    const argument = weighed ? { ...args, runtime: weighed.runtime } : args;
     const asked =
       args.pallet === undefined &&
       args.name === undefined &&
-      (await actions.palletOf('Benchmark', undefined, args));
+      (await actions.palletOf('Benchmark', undefined, argument));
     const run = await tests.run({ targets: asked ? [targetOf(asked.pallet)] : undefined, argument });
-    if (run && output !== undefined) await actions.propose(run, { output, template });
-    return (
-      run && { benchmarks: run.endings.flatMap((each) => (each.status === 'skipped' ? [] : each.benchmark)) }
-    );
-  });
+    if (!run) return undefined;
+    const build = await catalog.identified(run);
+    const notes = weighed ? await actions.propose(build, run, { output, template }) : [];
+    return {
+      benchmarks: run.endings.flatMap((each) => (each.status === 'skipped' ? [] : each.benchmark)),
+      skipped: run.endings.flatMap((each) => (each.status === 'skipped' ? each.benchmark : [])),
+      // A file is only proposed.
+      files: [],
+      notes: [...(await cautionsOf(build, parts.featureBuilds)), ...run.notes, ...notes, TIMES_ARE_ESTIMATES],
+    };
+  };
+  commands.register('benchmark', benchmarkOperation.fields, ({ args, isInteractive }) =>
+    isInteractive ? forPerson(args) : forProgram(args),
+  );
   commands.register('writeWeights', ['pallet', 'runtime'], ({ args }) =>
     actions.writeWeights(targetIn(args), args),
   );
@@ -84,5 +107,4 @@ export function registerBenchmarks(editor: Editor, parts: Parts): void {
   commands.action<Target>('debugBenchmark', (target) => actions.debug(target));
   commands.action<Target>('showBenchmarks', (target) => tab.show(target, false));
   commands.action<Target>('writePalletWeights', (target) => actions.writeWeights(target));
-  commands.action<Target>('benchmarkPalletForProduction', (target) => actions.forProduction(target));
 }

@@ -9,7 +9,7 @@ import { oneLine } from '../ui/text';
 import type { Catalog, Known } from './catalog';
 import { changesOf, figuresText } from './figures';
 import type { KnownPallet, Target } from './pallets';
-import type { LastResult, Results } from './results';
+import { isOfAnotherBuild, type LastResult, type Results } from './results';
 
 /** Several where it has instances. A suite outside the workspace, such as the SDK's, is known by its names. */
 function palletsOf(suite: Suite, { pallets }: Known): KnownPallet[] {
@@ -21,7 +21,12 @@ function palletsOf(suite: Suite, { pallets }: Known): KnownPallet[] {
   );
 }
 
-function resultTitle({ kept, ending }: LastResult): string | undefined {
+function resultTitle(result: LastResult, stamp: string): string | undefined {
+  const { kept, ending } = result;
+  if (isOfAnotherBuild(result, stamp)) {
+    const past = ending?.status ?? (kept && oneLine(figuresText(kept.benchmark)));
+    return `$(history) Another build: ${past}`;
+  }
   if (ending) return ending.status === 'failed' ? '$(error) Failed' : 'Skipped';
   if (!kept) return undefined;
   const icon = kept.benchmark.warnings.length ? '$(warning) ' : '';
@@ -46,12 +51,12 @@ export function registerBenchmarkLenses(
       return [
         ...lens(suite.place, `$(run-all) ${prefix}Run All`, 'runBenchmarks'),
         ...lens(suite.place, 'Write weights.rs', 'writePalletWeights'),
-        ...suite.benchmarks.flatMap(({ name, place }) => [
+        ...suite.benchmarks.flatMap(({ name, mark: place }) => [
           ...lens(place, `$(play) ${prefix}Run`, 'runBenchmarks', name),
           ...lens(place, 'Debug', 'debugBenchmark', name),
           ...lens(
             place,
-            known.build && resultTitle(results.of(known.build.specName, pallet, name)),
+            known.build && resultTitle(results.of(known.build.specName, pallet, name), known.build.stamp),
             'showBenchmarks',
             name,
           ),

@@ -1,4 +1,5 @@
 /** Joins the benchmarks that a build lists with those in the source. */
+import { foldName } from '../../base';
 import type { ListedBenchmark } from '../../bench';
 import type { BenchmarkIndex, ListEntry, Place, Suite, WorkspaceBenchmarks } from '../../rust';
 
@@ -34,6 +35,13 @@ export function builtPallets({ pallet, file }: Target, pallets: readonly KnownPa
   const built = pallets.filter(({ isBuilt }) => isBuilt);
   const named = built.filter((each) => each.pallet === pallet);
   return named.length ? named : built.filter(({ suites }) => suites.some(({ place }) => place.file === file));
+}
+
+/** Whether a pallet of a build is the target's: by its source, or else by its name or its crate's. */
+export function isMeant({ isBuilt, pallet, crate, suites }: KnownPallet, target: Target): boolean {
+  if (!isBuilt) return false;
+  if (suites.some(({ place }) => place.file === target.file)) return true;
+  return [pallet, crate].map(foldName).includes(foldName(target.pallet.replaceAll('-', '_')));
 }
 
 function palletOf(

@@ -15,7 +15,12 @@ export interface Kept extends Figures {
 export interface LastResult {
   readonly kept?: Kept;
   /** Where its last run in this window gave no figures. */
-  readonly ending?: Exclude<BenchmarkEnding, { status: 'measured' }>;
+  readonly ending?: Exclude<BenchmarkEnding, { status: 'measured' }> & Pick<Figures, 'build'>;
+}
+
+/** Whether what is shown of it came from other code than that with this stamp. */
+export function isOfAnotherBuild({ kept, ending }: LastResult, stamp: string): boolean {
+  return ((ending ?? kept)?.build ?? stamp) !== stamp;
 }
 
 function isFit(fit: unknown): boolean {
@@ -66,7 +71,7 @@ export class Results {
       const { pallet, name } = ending.benchmark;
       this.unmeasured.set(
         JSON.stringify([specName, pallet, name]),
-        ending.status === 'measured' ? undefined : ending,
+        ending.status === 'measured' ? undefined : { ...ending, build: run.build },
       );
     }
     const measured = endings.filter((ending) => ending.status === 'measured');

@@ -1,13 +1,22 @@
 /** Runs what a person has chosen, and keeps the results. */
 import { suggest, type Progress } from '../../base';
 import type { BenchmarkEnding, ListedBenchmark } from '../../bench';
-import { runBenchmarks, type BenchmarkRun } from '../../operations';
-import { featureBuildOf } from '../../rust';
+import {
+  benchmark,
+  listBenchmarks,
+  runBenchmarks,
+  type BenchmarkResult,
+  type BenchmarkRun,
+} from '../../operations';
 import type { Args } from '../commands';
 import type { Editor } from '../editor';
+import { isUnoptimised } from './build-choice';
 import type { Catalog, Known, ListedBuild } from './catalog';
 import { builtPallets, type Target } from './pallets';
 import type { Results } from './results';
+
+/** Those of `frame-omni-bencher` itself, and of the operation. */
+export const FULL_RUN = { steps: 50, repeat: 20 };
 
 export interface Selection {
   /** Without them, the argument's `pallet` and `name` choose. */
@@ -50,7 +59,7 @@ export function whyMissing(target: Target, { build, pallets }: Required<Known>):
 export class Runner {
   /** Two runs at once would spoil each other's times. */
   private turn: Promise<unknown> = Promise.resolve();
-  /** By pallet, the last run if it had all of that pallet's benchmarks. */
+  /** By pallet, the last run if it had all of that pallet's benchmarks, with the usual steps, repeats and preset. */
   private readonly wholeRuns = new Map<string, { stamp: string; run: BenchmarkRun }>();
 
   constructor(
@@ -60,9 +69,12 @@ export class Runner {
   ) {}
 
   async prepare({ targets, excluded = [], argument = {} }: Selection, progress: Progress): Promise<Prepared> {
-    const { runtime: given } = argument;
+    const { runtime: given, pallet } = argument;
+    const meant = targets ?? (typeof pallet === 'string' ? [{ pallet }] : []);
     const runtime =
-      given === undefined ? await this.catalog.choose('run') : this.editor.session.pathOf(given, 'runtime');
+      given === undefined
+        ? await this.catalog.choose('run', meant)
+        : this.editor.session.pathOf(given, 'runtime');
     const known = await this.catalog.use(runtime, progress);
     const left = new Set(excluded.flatMap((target) => listedFor(target, known)));
     return {
@@ -81,6 +93,24 @@ export class Runner {
     const result = this.turn.then(() => this.runNow(prepared, progress, observer));
     this.turn = result.catch(() => undefined);
     return result;
+  }
+
+  /** The operation as a program calls it, whose results are kept as a person's are. */
+  async runForProgram(
+    argument: Args,
+    progress: Progress,
+  ): Promise<{ build: ListedBuild; result: BenchmarkResult }> {
+    const context = { ...this.editor.commands.context, ...progress };
+    const build = await this.catalog.identified(await listBenchmarks(context, argument));
+    const endings: BenchmarkEnding[] = [];
+    const onEnd = (ending: BenchmarkEnding): void => void endings.push(ending);
+    try {
+      return { build, result: await benchmark(context, { ...argument, runtime: build.runtime }, { onEnd }) };
+    } finally {
+      for (const ending of endings) this.wholeRuns.delete(ending.benchmark.pallet);
+      await this.keep(build, endings);
+      this.catalog.renew();
+    }
   }
 
   /** The last run of a whole pallet, if that was of this very build. */
@@ -110,18 +140,26 @@ export class Runner {
       return run;
     } finally {
       // What ended before a cancellation counts too.
-      const isUnoptimised = featureBuildOf(build.runtime ?? '')?.isDebug || undefined;
-      await this.results.add(build.specName, { at: Date.now(), build: build.stamp, isUnoptimised }, endings);
+      await this.keep(build, endings);
     }
   }
 
+  private keep({ specName, stamp, file }: ListedBuild, endings: readonly BenchmarkEnding[]): Promise<void> {
+    const run = { at: Date.now(), build: stamp, isUnoptimised: isUnoptimised(file) || undefined };
+    return this.results.add(specName, run, endings);
+  }
+
   private noteRun(prepared: Prepared, run: BenchmarkRun): void {
+    const isUsual =
+      run.steps === FULL_RUN.steps &&
+      run.repeat === FULL_RUN.repeat &&
+      prepared.argument.preset === undefined;
     for (const pallet of new Set(run.endings.map(({ benchmark }) => benchmark.pallet))) {
       const endings = run.endings.filter(({ benchmark }) => benchmark.pallet === pallet);
       const hasRun = ({ name }: ListedBenchmark): boolean =>
         endings.some(({ benchmark }) => benchmark.name === name);
       // A weights file is to have the figures that are shown.
-      if (!listedFor({ pallet }, prepared).every(hasRun)) this.wholeRuns.delete(pallet);
+      if (!isUsual || !listedFor({ pallet }, prepared).every(hasRun)) this.wholeRuns.delete(pallet);
       else this.wholeRuns.set(pallet, { stamp: prepared.build.stamp, run: { ...run, endings } });
     }
   }

@@ -1,12 +1,13 @@
 /** The tab with the last results of one pallet. */
+import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Uri, ViewColumn, window, type WebviewPanel } from 'vscode';
 import { inBackground } from '../../base';
 import type { FromBenchmarksPage, ToBenchmarksPage } from '../../webview/benchmark-messages';
-import { runBuiltIn } from '../commands';
+import type { Args } from '../commands';
 import type { Editor } from '../editor';
 import type { FeatureBuilds } from '../runtime/feature-builds';
-import { changesText } from '../runtime/feature-errors';
+import { NoDebugBuildError } from '../runtime/feature-errors';
 import type { RunningFile } from '../runtime/running-file';
 import { rangeOf } from '../source/sources';
 import { showError } from '../ui/notify';
@@ -14,9 +15,10 @@ import { loadPage } from '../ui/page';
 import { oneLine } from '../ui/text';
 import { FEATURE } from './build-choice';
 import type { Catalog, ListedBuild } from './catalog';
+import { cautionsOf } from './cautions';
 import { benchmarkView } from './figures';
 import { targetOf, type KnownPallet, type Target } from './pallets';
-import type { Results } from './results';
+import { isOfAnotherBuild, type Results } from './results';
 
 interface Parts {
   readonly catalog: Catalog;
@@ -26,12 +28,7 @@ interface Parts {
   readonly extensionUri: Uri;
 }
 
-const ACTIONS = {
-  run: 'runBenchmarks',
-  debug: 'debugBenchmark',
-  weights: 'writePalletWeights',
-  production: 'benchmarkPalletForProduction',
-};
+type Button = 'run' | 'debug' | 'weights' | 'production';
 
 export class ResultsTab {
   private panel?: WebviewPanel;
@@ -47,8 +44,10 @@ export class ResultsTab {
   constructor(
     private readonly editor: Editor,
     private readonly parts: Parts,
+    private readonly buttons: Record<Button, (target: Target, argument: Args) => Promise<unknown>>,
   ) {
     editor.own({ dispose: () => void this.panel?.dispose() });
+    parts.results.changes.on(() => inBackground(this.post()));
     parts.catalog.changes.on(({ build, pallets }) => {
       const { shown } = this;
       const pallet = pallets.find((each) => each.isBuilt && each.pallet === shown?.pallet.pallet);
@@ -97,30 +96,29 @@ export class ResultsTab {
     const { panel, shown } = this;
     if (!panel || !shown) return;
     const { build, pallets, pallet } = shown;
-    const { results, featureBuilds, running } = this.parts;
+    const { results, featureBuilds } = this.parts;
     panel.title = `Benchmarks: ${oneLine(pallet.pallet, 40)}`;
-    const file = build.runtime ?? running.build?.file;
-    const found = file ? await featureBuilds.describe(file, FEATURE) : undefined;
+    const { file } = build;
+    const isBundled = file === this.editor.session.environment.assets.bundledChecksBuild;
+    const cautions = await cautionsOf(build, featureBuilds);
     if (!this.isReady || panel !== this.panel || shown !== this.shown) return;
     const benchmarks = pallet.benchmarks
       .filter(({ listed }) => listed)
       .map((each) => ({ each, result: results.of(build.specName, pallet.pallet, each.name) }));
-    const older = benchmarks.filter(
-      ({ result: { kept, ending } }) => !ending && kept && kept.build !== build.stamp,
-    );
+    const older = benchmarks.filter(({ result }) => isOfAnotherBuild(result, build.stamp));
     const page: ToBenchmarksPage = {
       pallet: pallet.pallet,
       pallets: pallets.filter(({ isBuilt }) => isBuilt).map((each) => each.pallet),
       facts: [
         pallet.crate,
         build.specName,
-        found?.isBundled ? 'the bundled build' : file ? basename(file) : 'the running code',
+        isBundled ? 'the bundled build' : file ? basename(file) : 'the running code',
       ],
       notes: [
         ...build.notes,
-        ...(found?.changed.length ? [changesText(found, FEATURE)] : []),
+        ...cautions,
         ...(older.length
-          ? [`These figures are of another build: ${older.map(({ each }) => each.name).join(', ')}.`]
+          ? [`These results are of another build: ${older.map(({ each }) => each.name).join(', ')}.`]
           : []),
       ],
       benchmarks: benchmarks.map(({ each, result }) => benchmarkView(each, result)),
@@ -157,7 +155,30 @@ export class ResultsTab {
         return this.editor.documents.showJson('benchmarks', pallet.pallet, { benchmarks });
       }
       default:
-        return runBuiltIn(`palletscope.${ACTIONS[message.type]}`, targetOf(pallet, name));
+        return this.press(message.type, targetOf(pallet, name), build);
     }
+  }
+
+  /** On the build that is shown, while that is there. One that is made for the purpose takes its place. */
+  private press(button: Button, target: Target, build: ListedBuild): Promise<unknown> {
+    const isRunning = this.parts.running.build?.hash === build.stamp;
+    const runtime = !isRunning && build.file && existsSync(build.file) ? build.file : undefined;
+    return this.editor.commands.withBuild({ runtime }, true, async ({ runtime: file }) =>
+      this.buttons[button](target, {
+        runtime:
+          typeof file === 'string' ? await this.usable(file, build.specName, button === 'debug') : undefined,
+      }),
+    );
+  }
+
+  /** The debugger may need another build of the same runtime. It throws for one that is older than its source. */
+  private async usable(file: string, specName: string, isDebug: boolean): Promise<string> {
+    const { featureBuilds } = this.parts;
+    const wanted = { feature: FEATURE, specName, isDebug } as const;
+    const shown = await featureBuilds.describe(file, FEATURE);
+    const build = isDebug && !shown.isDebug ? await featureBuilds.find(wanted) : shown;
+    if (!build) throw new NoDebugBuildError(FEATURE);
+    await featureBuilds.requireCurrent(build, wanted);
+    return build.file;
   }
 }

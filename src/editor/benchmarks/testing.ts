@@ -15,6 +15,7 @@ import {
 import { codeOf, messageOf, Signal, type Progress } from '../../base';
 import type { BenchmarkEnding, Failed } from '../../bench';
 import type { BenchmarkRun } from '../../operations';
+import { MissingFeatureError } from '../../protocol';
 import type { Editor } from '../editor';
 import { locationOf } from '../source/sources';
 import { Cancelled, showError, whenSlow } from '../ui/notify';
@@ -23,7 +24,7 @@ import type { Catalog } from './catalog';
 import { failurePlace, failureText } from './failure';
 import { figuresText, SKIPPED } from './figures';
 import { targetOf, type Target } from './pallets';
-import type { Prepared, Runner, Selection } from './runner';
+import { listedFor, type Prepared, type Runner, type Selection } from './runner';
 import { DEBUGGABLE, TestItems } from './test-items';
 
 /** It aborts when the progress or any of these is cancelled. */
@@ -100,24 +101,40 @@ export class BenchmarkTests {
 
   private async runRequest(request: TestRunRequest, token: CancellationToken): Promise<void> {
     const { include, exclude = [] } = request;
-    const [targets, excluded] = [include && this.items.targetsOf(include), this.items.targetsOf(exclude)];
+    const excluded = this.items.targetsOf(exclude);
+    if (!include) return this.runOwn(request, excluded, token).catch(showError);
+    const selection = { targets: this.items.targetsOf(include), excluded };
     let isFirst = true;
-    const run = async (): Promise<unknown> => {
+    const run = (): Promise<unknown> => {
       // After a build, the request is long over.
       const wasFirst = isFirst;
       isFirst = false;
-      const selection = { targets: targets ?? (await this.allTargets()), excluded };
       return wasFirst ? this.run(selection, request, token) : this.run(selection);
     };
     await this.editor.commands.withBuild({}, true, run).catch(showError);
   }
 
-  /** The SDK's pallets would take many minutes, so "all" are the workspace's own where it has any. */
-  private async allTargets(): Promise<Target[]> {
-    const { build, pallets } = await this.catalog.get();
-    const built = pallets.filter(({ isBuilt }) => isBuilt || !build);
-    const own = built.filter(({ suites }) => suites.length);
-    return (own.length ? own : built).map((pallet) => targetOf(pallet));
+  /**
+   * "Run All Tests" comes to every extension, in any workspace, and is mostly meant for other tests. So it asks
+   * for no build, and leaves out the SDK's pallets, which would take many minutes.
+   */
+  private async runOwn(request: TestRunRequest, excluded: Target[], token: CancellationToken): Promise<void> {
+    if (!(await this.catalog.index.inWorkspace()).suites.length) return;
+    const known = await this.catalog.refresh();
+    const own = known.pallets.filter(({ suites }) => suites.length);
+    const targets = own.map((pallet) => targetOf(pallet)).filter((target) => listedFor(target, known).length);
+    let reason = 'No build has these benchmarks. Run one of them, or "Build for Benchmarks".';
+    try {
+      if (targets.length) return void (await this.run({ targets, excluded }, request, token));
+    } catch (error) {
+      if (!(error instanceof MissingFeatureError)) throw error;
+      reason = error.message;
+    }
+    const run = this.controller.createTestRun(request);
+    run.appendOutput(terminalText([reason]));
+    const skipped = own.flatMap((pallet) => pallet.benchmarks.map(({ name }) => targetOf(pallet, name)));
+    for (const item of skipped.flatMap((target) => this.items.itemOf(target) ?? [])) run.skipped(item);
+    run.end();
   }
 
   private async runIn(

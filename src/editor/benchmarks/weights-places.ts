@@ -43,9 +43,12 @@ async function palletFolder(
   { crate, pallet, suites }: KnownPallet,
   index: SourceIndex,
 ): Promise<string | undefined> {
-  if (crate.includes('::') || suites.some(({ subject, module }) => subject || module.length))
-    return undefined;
-  return suites[0]?.crate.folder ?? (await index.locateOwn({ name: pallet, path: [crate] }))?.crate.folder;
+  if (crate.includes('::') || suites.some(({ subject }) => subject)) return undefined;
+  const [first] = suites;
+  if (first && suites.every((suite) => !suite.module.length || suite.crate.name === crate))
+    return first.crate.folder;
+  const folder = (await index.locateOwn({ name: pallet, path: [crate] }))?.crate.folder;
+  return suites.every((suite) => suite.crate.folder === folder) ? folder : undefined;
 }
 
 /** The likeliest first. Instances have figures of their own, so each has its own file in the runtime. */
