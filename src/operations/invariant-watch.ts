@@ -148,7 +148,7 @@ export class InvariantWatch {
     const { workspace, assets } = session.environment;
     const remedy = workspace
       ? 'Run "Check Invariants", which offers to make that build.'
-      : 'Build it with "cargo build --release --features try-runtime", and give that wasm as "invariants".';
+      : 'Build it with "cargo build --release --features try-runtime --target-dir target/palletscope/try-runtime", and give that wasm as "invariants".';
     let lacking = `${given ?? 'The runtime'} was built without the feature "try-runtime". ${remedy}`;
     let build: string | undefined;
     this.missing = undefined;
