@@ -140,19 +140,19 @@ export function runBenchmark(
   runtime: Runtime,
   genesis: State,
   call: BenchmarkCall,
-  { logLevel, timeLimit, onLog }: Settings,
+  settings: Settings,
 ): BenchmarkAnswer {
   const database = call.pass === 'count' ? new CountingDatabase(genesis) : new Database(genesis);
   let keys: Keystore | undefined;
-  const output = guarded(timeLimit * PATIENCE * call.repeats, () =>
+  const output = guarded(settings.timeLimit * PATIENCE * call.repeats, () =>
     runtime.executor.call(DISPATCH_BENCHMARK, encodeCall(call, runtime.apiVersion('Benchmark')), {
       storage: database,
       benchmarking: database,
       keystore: () => (keys ??= newKeystore()),
       offchain: { storage: new Map(), time: 0n },
       heapPages: BENCHMARK_HEAP_PAGES,
-      logLevel,
-      log: onLog,
+      logLevel: settings.logLevel,
+      log: (line) => settings.onLog(line),
     }),
   );
   return readAnswer(new Reader(output), call.instance);

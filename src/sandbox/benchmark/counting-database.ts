@@ -43,7 +43,7 @@ export class CountingDatabase extends Database {
   override nextKey(space: ChildKey, key: string): string | undefined {
     const next = super.nextKey(space, key);
     for (let after: string | undefined = key; after !== undefined;) {
-      const stored: string | undefined = entries(trieOf(this.base, space), '', after).next().value?.[0];
+      const stored = this.storedAfter(space, after);
       this.count('reads', space, after);
       this.proof.record(space, `${after}00`);
       if (stored !== undefined) this.proof.record(space, stored);
@@ -110,6 +110,11 @@ export class CountingDatabase extends Database {
 
   override proofSize(): number {
     return this.proof.size;
+  }
+
+  private storedAfter(space: ChildKey, key: string): string | undefined {
+    const [first] = entries(trieOf(this.base, space), '', key);
+    return first?.[0];
   }
 
   private reopen(): void {
