@@ -58,6 +58,8 @@ export interface BenchmarkHooks {
 
 type Given = Unchecked<BenchmarkArgument>;
 
+/** The steps and repeats of `frame-omni-bencher`. */
+export const FULL_RUN = { steps: 50, repeat: 20 };
 const MOST = { steps: 1000, repeat: 1000 };
 
 export async function runBenchmarks(
@@ -67,8 +69,8 @@ export async function runBenchmarks(
 ): Promise<BenchmarkRun> {
   const [pallet, name] = [optionalText(given.pallet, 'pallet'), optionalText(given.name, 'name')];
   const plan = {
-    steps: wholeNumber(given.steps ?? 50, 'steps', 2, MOST.steps),
-    repeat: wholeNumber(given.repeat ?? 20, 'repeat', 1, MOST.repeat),
+    steps: wholeNumber(given.steps ?? FULL_RUN.steps, 'steps', 2, MOST.steps),
+    repeat: wholeNumber(given.repeat ?? FULL_RUN.repeat, 'repeat', 1, MOST.repeat),
   };
   return withBenchmarks(context, given, async ({ listing, entries, benchmarks }) => {
     const { only } = hooks;
@@ -130,6 +132,19 @@ export async function planWeights(
   };
 }
 
+export function benchmarkResult(
+  run: BenchmarkRun,
+  files: string[],
+  notes: readonly string[],
+): BenchmarkResult {
+  return {
+    benchmarks: run.endings.flatMap((ending) => (ending.status === 'skipped' ? [] : ending.benchmark)),
+    skipped: run.endings.flatMap((ending) => (ending.status === 'skipped' ? ending.benchmark : [])),
+    files,
+    notes: [...run.notes, ...notes, TIMES_ARE_ESTIMATES],
+  };
+}
+
 /** The operation, for a caller that shows each benchmark as it ends. */
 export async function benchmark(
   context: Context,
@@ -147,12 +162,11 @@ export async function benchmark(
   });
   const { files = [], notes = [] } = output ? await planWeights(context, run, given) : {};
   for (const { file, text } of files) await writeWhole(file, text);
-  return {
-    benchmarks: run.endings.flatMap((ending) => (ending.status === 'skipped' ? [] : ending.benchmark)),
-    skipped: run.endings.flatMap((ending) => (ending.status === 'skipped' ? ending.benchmark : [])),
-    files: files.map(({ file }) => file),
-    notes: [...run.notes, ...notes, TIMES_ARE_ESTIMATES],
-  };
+  return benchmarkResult(
+    run,
+    files.map(({ file }) => file),
+    notes,
+  );
 }
 
 export const benchmarkOperation: Operation<BenchmarkArgument, BenchmarkResult> = {

@@ -1,7 +1,12 @@
 /** Chooses the build that has the API of `runtime-benchmarks` or `try-runtime`. */
 import type { Hex } from '../base';
+import type { Connection } from '../chain';
 import { hasFeature, MissingFeatureError, type Feature } from '../protocol';
 import type { Context } from './operation';
+
+export function runningVersion({ rpc }: Connection): Promise<{ specName: string; apis: [Hex, number][] }> {
+  return rpc.request('state_getRuntimeVersion', []);
+}
 
 /**
  * The file that was `given`; else undefined, where the running runtime has the feature; else the workspace's build
@@ -17,10 +22,7 @@ export async function buildWithFeature(
   if (given !== undefined) return session.pathOf(given, 'runtime');
   await chain.settled();
   const { connection, sandbox } = chain;
-  const version = await chain.answering?.rpc.request<{ specName: string; apis: [Hex, number][] }>(
-    'state_getRuntimeVersion',
-    [],
-  );
+  const version = chain.answering && (await runningVersion(chain.answering));
   if (version && hasFeature(version.apis, feature)) return undefined;
   const { assets, workspace } = session.environment;
   const { start, builds = [] } = sandbox?.source.history ?? {};

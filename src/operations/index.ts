@@ -14,6 +14,8 @@ export { advanceOperation, MOST_BLOCKS } from './advance';
 export {
   benchmark,
   benchmarkOperation,
+  benchmarkResult,
+  FULL_RUN,
   planWeights,
   runBenchmarks,
   type BenchmarkArgument,
@@ -31,7 +33,7 @@ export { decodeCallOperation, type DecodedCall } from './decode-call';
 export { decodeErrorOperation, failuresOf, nameErrorsIn } from './decode-error';
 export { decodeKeyOperation, parseRawKey, type DecodedKey } from './decode-key';
 export { exportSpecOperation } from './export-spec';
-export { buildWithFeature } from './feature-build';
+export { buildWithFeature, runningVersion } from './feature-build';
 export { fund, fundByWriting, fundDevAccounts, fundOperation, type FundArgument } from './fund';
 export { listBenchmarks, type BenchmarkListing } from './open-benchmarks';
 export { InvariantWatch, withInvariantStatus, type CheckedSummary } from './invariant-watch';

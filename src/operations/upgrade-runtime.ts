@@ -21,6 +21,7 @@ import {
 } from '../session';
 import { checkText, withCheckLines } from './check-lines';
 import { debugOptions } from './debug-options';
+import { runningVersion } from './feature-build';
 import { withInvariantStatus } from './invariant-watch';
 import { control, type Context, type Operation } from './operation';
 import { fileFrom, reloadedFrom, type Reloaded, type RuntimeArgument } from './reload-runtime';
@@ -99,7 +100,7 @@ async function migrate(connection: Connection, progress: Progress): Promise<Migr
     return await runMigration(connection, progress);
   } catch (error) {
     if (codeOf(error) !== 'runtime-failed') throw error;
-    const { apis } = await connection.rpc.request<{ apis: [Hex, number][] }>('state_getRuntimeVersion', []);
+    const { apis } = await runningVersion(connection);
     if (!hasFeature(apis, 'try-runtime')) throw error;
     return { blocks: connection.head.number - first, ending: 'stuck' };
   }

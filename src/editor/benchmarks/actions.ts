@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import { PalletscopeError, quote, suggest, named } from '../../base';
 import { omniBencherArguments } from '../../bench';
-import { planWeights, type BenchmarkRun } from '../../operations';
+import { FULL_RUN, planWeights, type BenchmarkRun } from '../../operations';
 import { MissingFeatureError } from '../../protocol';
 import type { Args } from '../commands';
 import type { DebugSessions } from '../debug/sessions';
@@ -20,7 +20,7 @@ import { offerOmniBencher } from './omni-bencher';
 import { builtPallets, targetOf, type KnownPallet, type Target } from './pallets';
 import type { Proposals } from './proposals';
 import type { Results } from './results';
-import { FULL_RUN, listedFor, whyMissing, type Runner } from './runner';
+import { listedFor, whyMissing, type Runner } from './runner';
 import type { BenchmarkTests } from './testing';
 import { hasInstances, weightsPlaces, type WeightsPlace } from './weights-places';
 import { askWeights, type WeightsChoice } from './weights-prompts';

@@ -1,5 +1,5 @@
 /** Which build's benchmarks the views mean. */
-import type { Hex } from '../../base';
+import { runningVersion } from '../../operations';
 import { hasFeature, MissingFeatureError } from '../../protocol';
 import { featureBuildOf, hasDebugInfo, packageOfWasm } from '../../rust';
 import type { Editor } from '../editor';
@@ -30,10 +30,7 @@ export async function chooseBuild(
 ): Promise<string | undefined> {
   const { chain, session } = editor;
   await chain.settled();
-  const version = await chain.answering?.rpc.request<{ specName: string; apis: [Hex, number][] }>(
-    'state_getRuntimeVersion',
-    [],
-  );
+  const version = chain.answering && (await runningVersion(chain.answering));
   const [isDebug, files] = [purpose === 'debug', runningFiles(chain)];
   const running = files.at(-1);
   const hasApi = !!version && hasFeature(version.apis, FEATURE);

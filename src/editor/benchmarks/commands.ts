@@ -1,8 +1,7 @@
 /** Benchmarks in the editor: their tests, lenses, results and commands. */
 import type { Uri } from 'vscode';
 import { inBackground, InputError, optionalText } from '../../base';
-import { TIMES_ARE_ESTIMATES } from '../../bench';
-import { benchmarkOperation, type BenchmarkResult } from '../../operations';
+import { benchmarkOperation, benchmarkResult, type BenchmarkResult } from '../../operations';
 import type { Args } from '../commands';
 import type { DebugSessions } from '../debug/sessions';
 import type { Editor } from '../editor';
@@ -10,7 +9,7 @@ import type { ExtensionStorage } from '../storage';
 import type { Lenses } from '../ui/lenses';
 import { whenSlow } from '../ui/notify';
 import { Actions } from './actions';
-import { Catalog, type CatalogParts } from './catalog';
+import { Catalog, type CatalogParts, type ListedBuild } from './catalog';
 import { cautionsOf } from './cautions';
 import { registerBenchmarkLenses } from './lenses';
 import { targetOf, type Target } from './pallets';
@@ -64,13 +63,17 @@ export function registerBenchmarks(editor: Editor, parts: Parts): void {
       inBackground(tab.show({ ...first.benchmark, ...(others.length && { name: undefined }) }, true));
   });
 
+  const withCautions = async (build: ListedBuild, result: BenchmarkResult): Promise<BenchmarkResult> => ({
+    ...result,
+    notes: [...(await cautionsOf(build, parts.featureBuilds)), ...result.notes],
+  });
   const forProgram = async (args: Args): Promise<BenchmarkResult> => {
     const { build, result } = await whenSlow(
       'Benchmarking',
       (progress) => runner.runForProgram(args, progress),
       true,
     );
-    return { ...result, notes: [...(await cautionsOf(build, parts.featureBuilds)), ...result.notes] };
+    return withCautions(build, result);
   };
   const forPerson = async ({ output, template, ...args }: Args): Promise<BenchmarkResult | undefined> => {
     if (template !== undefined && output === undefined)
@@ -85,13 +88,8 @@ export function registerBenchmarks(editor: Editor, parts: Parts): void {
     if (!run) return undefined;
     const build = await catalog.identified(run);
     const notes = weighed ? await actions.propose(build, run, { output, template }) : [];
-    return {
-      benchmarks: run.endings.flatMap((each) => (each.status === 'skipped' ? [] : each.benchmark)),
-      skipped: run.endings.flatMap((each) => (each.status === 'skipped' ? each.benchmark : [])),
-      // A file is only proposed.
-      files: [],
-      notes: [...(await cautionsOf(build, parts.featureBuilds)), ...run.notes, ...notes, TIMES_ARE_ESTIMATES],
-    };
+    // A file is only proposed.
+    return withCautions(build, benchmarkResult(run, [], notes));
   };
   commands.register('benchmark', benchmarkOperation.fields, ({ args, isInteractive }) =>
     isInteractive ? forPerson(args) : forProgram(args),

@@ -3,6 +3,7 @@ import { suggest, type Progress } from '../../base';
 import type { BenchmarkEnding, ListedBenchmark } from '../../bench';
 import {
   benchmark,
+  FULL_RUN,
   listBenchmarks,
   runBenchmarks,
   type BenchmarkResult,
@@ -14,9 +15,6 @@ import { isUnoptimised } from './build-choice';
 import type { Catalog, Known, ListedBuild } from './catalog';
 import { builtPallets, type Target } from './pallets';
 import type { Results } from './results';
-
-/** Those of `frame-omni-bencher` itself, and of the operation. */
-export const FULL_RUN = { steps: 50, repeat: 20 };
 
 export interface Selection {
   /** Without them, the argument's `pallet` and `name` choose. */
