@@ -243,7 +243,7 @@ describe('the Rust workspace, in VS Code', () => {
     );
     assert.match(
       readFileSync(join(user.folder, 'src/config.rs'), 'utf8'),
-      /impl pallet_proof_of_play::Config for Runtime \{\}/,
+      /impl pallet_proof_of_play::Config for Runtime \{\s+type WeightInfo = pallet_proof_of_play::weights::SubstrateWeight<Runtime>;/,
     );
     assert.match(
       readFileSync(join(user.folder, 'pallets/proof-of-play/Cargo.toml'), 'utf8'),
