@@ -21,6 +21,7 @@ export { failureSites, raiseSites } from './failure-sites';
 export { featureBuildOf, FEATURES, offersFeature } from './feature-build';
 export type { FunctionsRun } from './functions-run';
 export { palletNameProblem, palletTargets, planPallet, targetNamed, type PalletTarget } from './new-pallet';
+export { withoutProse } from './prose';
 export type { ListEntry } from './read-benchmarks';
 export { findRuntimePackages, noRuntimeIn, packageOfWasm, type RuntimePackage } from './runtime-packages';
 export { runtimeNameOf } from './target-folder';

@@ -135,6 +135,19 @@ mod tests { use super::*; }
       ]);
   });
 
+  for (const item of [
+    `const OPEN: char = '{';`,
+    `const QUOTE: u8 = b'"';`,
+    'const RAW: &str = r#"a " { b"#;',
+    '/* a /* b */ { */ const AFTER: u8 = 1;',
+  ])
+    it(`keeps what follows ${item}`, async () => {
+      const output = scratchFile('weights.rs', `use a::b;\n${item}\n${OLD.slice(OLD.indexOf('pub trait'))}`);
+      await write('Single', output, { name: 'no_effect' });
+      assert.ok(read(output).includes(item));
+      assert.match(read(output), /Weight::from_parts\(4242, 0\)/);
+    });
+
   it("keeps the functions of an impl that has no trait, and a template's licence once", async () => {
     const template = scratchFile(
       'xcm.hbs',

@@ -1,5 +1,6 @@
 /** Finds the functions in a weights file, and carries some of them over into its next version. */
-import { codeIn, itemsIn, type Item } from './items';
+import { withoutProse } from '../../rust';
+import { itemsIn, type Item } from './items';
 
 /** A trait, the `impl` for `()`, or the `impl` for a struct. */
 type Role = 'trait' | 'unit' | 'generic';
@@ -47,7 +48,7 @@ function functionFor(role: Role, name: string, old: readonly Block[]): string | 
   if (own !== undefined) return own;
   if (role === 'generic') return textIn('unit');
   if (role === 'unit') return textIn('generic')?.replaceAll('T::DbWeight', 'RocksDbWeight');
-  const signature = /\bfn\s+\w+\s*\([^{]*/.exec(codeIn(textIn('generic') ?? textIn('unit') ?? ''));
+  const signature = /\bfn\s+\w+\s*\([^{]*/.exec(withoutProse(textIn('generic') ?? textIn('unit') ?? ''));
   return signature ? `\t${signature[0].trim()};` : undefined;
 }
 

@@ -1,4 +1,5 @@
 /** Cuts Rust text into its items. That is all that a weights file needs, and it needs no parser in a worker. */
+import { withoutProse } from '../../rust';
 
 /** With the comments and attributes above it. */
 export interface Item {
@@ -11,16 +12,9 @@ export interface Item {
   readonly end: number;
 }
 
-const COMMENT_OR_STRING = /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\]|\\[^])*"/g;
-
-/** As long as the text, with spaces for its comments and strings. */
-export function codeIn(text: string): string {
-  return text.replace(COMMENT_OR_STRING, (found) => ' '.repeat(found.length));
-}
-
 /** Those directly inside `from` to `to`. */
 export function itemsIn(text: string, from = 0, to = text.length): Item[] {
-  const [code, items] = [codeIn(text), [] as Item[]];
+  const [code, items] = [withoutProse(text), [] as Item[]];
   for (let [at, depth, start, open] = [from, 0, from, -1]; at < to; at++) {
     const sign = code.charAt(at);
     if ('{[('.includes(sign) && !depth++ && sign === '{' && open < start) open = at;
@@ -43,7 +37,7 @@ export function usedPaths({ text, head }: Item): string[] {
   if (!/^use\b/.test(head)) return [];
   const prefixes = [''];
   const paths: string[] = [];
-  for (const [, word = '', sign] of codeIn(text)
+  for (const [, word = '', sign] of withoutProse(text)
     .replace(/^[^]*?\buse\b/, '')
     .matchAll(/([^{},;]*)([{},;])/g)) {
     const path = `${prefixes.at(-1)}${word.trim()}`;

@@ -1,8 +1,9 @@
 /** What a weights file has besides its weights, and whose it is. */
+import { withoutProse } from '../../rust';
 import type { BenchmarkName } from '../result';
 import { blocksIn } from './blocks';
 import { palletInOrigin } from './content';
-import { codeIn, itemsIn, usedPaths, type Item } from './items';
+import { itemsIn, usedPaths, type Item } from './items';
 
 export type Pallet = Pick<BenchmarkName, 'pallet' | 'crate'>;
 
@@ -31,7 +32,7 @@ export function otherOwner(text: string, own: Pallet, all: readonly Pallet[]): P
 
 /** Whether Rust text has code that a weights file does not have, or none that it has. */
 export function isOtherSource(text: string): boolean {
-  if (/#\[pallet::|construct_runtime!|impl_runtime_apis!/.test(codeIn(text))) return true;
+  if (/#\[pallet::|construct_runtime!|impl_runtime_apis!/.test(withoutProse(text))) return true;
   return (
     !blocksIn(text).length &&
     !palletInOrigin(text) &&
