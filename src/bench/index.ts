@@ -14,5 +14,6 @@ export { fitText, TIMES_ARE_ESTIMATES } from './fit-text';
 export { omniBencherArguments, type OmniBencherRun } from './omni-bencher';
 export { Benchmarks, type FullEnding, type Opening } from './run';
 export { entriesOf, select, type Entry } from './selection';
+export { highest, valuesText } from './steps';
 export { weightsFiles, weightsText, type Measurements, type Renderer } from './weights/files';
 export { loadTemplate } from './weights/load-template';

@@ -1,6 +1,6 @@
 /** `palletscope benchmark`. */
 import { codeOf, messageOf, plural, type Unchecked } from '../base';
-import { fitText, type BenchmarkEnding } from '../bench';
+import { fitText, valuesText, type BenchmarkEnding } from '../bench';
 import { benchmark, type BenchmarkArgument } from '../operations';
 import type { Session } from '../session';
 import { print, shownPath, warn } from './print';
@@ -10,11 +10,8 @@ function linesOf(ending: BenchmarkEnding): string[] {
   if (ending.status === 'skipped') return [`skip ${title}`];
   if (ending.status === 'failed') {
     const { error, at = {} } = ending.benchmark;
-    const values = Object.entries(at).map(([name, value]) => `${name} = ${value}`);
-    return [
-      `FAIL ${title}${values.length ? ` at ${values.join(', ')}` : ''}`,
-      `${error.name}: ${error.docs}`,
-    ];
+    const values = valuesText(at);
+    return [`FAIL ${title}${values ? ` at ${values}` : ''}`, `${error.name}: ${error.docs}`];
   }
   const { reads, writes, proofSize, time, warnings } = ending.benchmark;
   return [

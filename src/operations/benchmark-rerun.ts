@@ -1,6 +1,6 @@
 /** From a launch configuration's `benchmark` to the one run that the debugger follows. */
 import { fieldsNamed, InputError, optionalText, wholeNumber, within } from '../base';
-import { select, type Entry } from '../bench';
+import { select, valuesText, type Entry } from '../bench';
 import type { BenchmarkCatalog, RunTarget } from '../sandbox';
 import type { SandboxPlan } from '../session';
 import { withBenchmarks } from './open-benchmarks';
@@ -50,14 +50,14 @@ export function planBenchmarkRerun(
       chosenRun(configuration.benchmark, entries, benchmarks.catalog),
     );
     const { crate, instance, name } = declared;
-    const settings = Object.entries(values).map(([component, value]) => `${component} = ${value}`);
+    const settings = valuesText(values);
     return {
       target: {
         benchmark: { crate, instance, name, values, pass: 'verify', repeats: 1 },
         isEmpty: preset === null,
       },
       plan: { build, preset: preset ?? undefined },
-      notes: settings.length ? [`${listed.pallet}.${name} runs with ${settings.join(', ')}.`] : [],
+      notes: settings ? [`${listed.pallet}.${name} runs with ${settings}.`] : [],
     };
   });
 }

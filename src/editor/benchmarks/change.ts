@@ -1,5 +1,5 @@
 /** How a benchmark's figures differ from those of the run before. */
-import { fitText, type Component, type Fit, type Measured } from '../../bench';
+import { fitText, highest, type Fit, type Measured } from '../../bench';
 import { amountText, MEASURES } from '../../webview/benchmark-messages';
 
 export interface Figures {
@@ -26,10 +26,6 @@ const LEAST_TIME_PS = 50e6;
 
 export function valueAt({ base, slopes }: Fit, values: Readonly<Record<string, number>>): number {
   return Object.entries(slopes).reduce((sum, [name, slope]) => sum + slope * (values[name] ?? 0), base);
-}
-
-export function highest(components: readonly Component[]): Record<string, number> {
-  return Object.fromEntries(components.map(({ name, high }) => [name, high]));
 }
 
 function isSame(a: Fit, b: Fit): boolean {

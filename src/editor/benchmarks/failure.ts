@@ -2,16 +2,10 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { isObject } from '../../base';
-import type { Failed } from '../../bench';
+import { valuesText, type Failed } from '../../bench';
 import type { Place } from '../../rust';
 import { pathBelow } from '../runtime/build-inputs';
 import { workspaceFolders } from '../settings';
-
-export function valuesText(values: Readonly<Record<string, number>>): string {
-  return Object.entries(values)
-    .map(([name, value]) => `${name} = ${value}`)
-    .join(', ');
-}
 
 export function failureText({ error: { kind, name, docs, detail }, at = {} }: Failed): string {
   const message =

@@ -1,5 +1,5 @@
 /** A benchmark's last result in words, and as its page shows it. */
-import { fitText, type Component, type Measured, type Point } from '../../bench';
+import { fitText, highest, valuesText, type Component, type Measured, type Point } from '../../bench';
 import {
   amountText,
   MEASURES,
@@ -7,8 +7,8 @@ import {
   type ComponentView,
   type FigureView,
 } from '../../webview/benchmark-messages';
-import { changesBetween, highest, valueAt, type Change } from './change';
-import { failureText, valuesText } from './failure';
+import { changesBetween, valueAt, type Change } from './change';
+import { failureText } from './failure';
 import type { KnownBenchmark } from './pallets';
 import type { Kept, LastResult } from './results';
 
