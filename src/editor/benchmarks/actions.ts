@@ -68,9 +68,7 @@ export class Actions {
     const { catalog } = this.parts;
     const known = await whenSlow('Reading the benchmarks', async () =>
       catalog[purpose === 'debug' ? 'read' : 'use'](
-        runtime === undefined
-          ? await catalog.choose(purpose, target && [target])
-          : this.editor.session.pathOf(runtime, 'runtime'),
+        await catalog.choose(purpose, target && [target], runtime),
       ),
     );
     const all = known.pallets.filter(({ isBuilt }) => isBuilt);
@@ -123,10 +121,7 @@ export class Actions {
   /** The build to give a run whose weights are wanted. */
   async buildForWeights({ runtime, pallet }: Args): Promise<ListedBuild> {
     const { catalog } = this.parts;
-    const file =
-      runtime === undefined
-        ? await catalog.choose('weights', typeof pallet === 'string' ? [{ pallet }] : [])
-        : this.editor.session.pathOf(runtime, 'runtime');
+    const file = await catalog.choose('weights', typeof pallet === 'string' ? [{ pallet }] : [], runtime);
     const { build } = await catalog.read(file);
     if (isUnoptimised(build.file)) throw new UnoptimisedBuildError(FEATURE);
     return build;

@@ -106,8 +106,13 @@ export class Catalog {
     return known;
   }
 
-  /** Of several runtimes, one that has any of `targets`. */
-  async choose(purpose: Purpose, targets: readonly Target[] = []): Promise<string | undefined> {
+  /** The build that is `given` as an argument's `runtime`. Or else, of several, one that has any of `targets`. */
+  async choose(
+    purpose: Purpose,
+    targets: readonly Target[] = [],
+    given?: unknown,
+  ): Promise<string | undefined> {
+    if (given !== undefined) return this.editor.session.pathOf(given, 'runtime');
     const { suites } = await this.index.inWorkspace();
     const suits = async (file: string): Promise<boolean> =>
       (await this.read(file)).pallets.some((pallet) => targets.some((target) => isMeant(pallet, target)));

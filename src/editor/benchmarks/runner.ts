@@ -69,10 +69,7 @@ export class Runner {
   async prepare({ targets, excluded = [], argument = {} }: Selection, progress: Progress): Promise<Prepared> {
     const { runtime: given, pallet } = argument;
     const meant = targets ?? (typeof pallet === 'string' ? [{ pallet }] : []);
-    const runtime =
-      given === undefined
-        ? await this.catalog.choose('run', meant)
-        : this.editor.session.pathOf(given, 'runtime');
+    const runtime = await this.catalog.choose('run', meant, given);
     const known = await this.catalog.use(runtime, progress);
     const left = new Set(excluded.flatMap((target) => listedFor(target, known)));
     return {
