@@ -15,5 +15,11 @@ export { omniBencherArguments, type OmniBencherRun } from './omni-bencher';
 export { Benchmarks, type FullEnding, type Opening } from './run';
 export { entriesOf, select, type Entry } from './selection';
 export { highest, valuesText } from './steps';
-export { weightsFiles, weightsText, type Measurements, type Renderer } from './weights/files';
+export {
+  weightsFileName,
+  weightsFiles,
+  weightsText,
+  type Measurements,
+  type Renderer,
+} from './weights/files';
 export { loadTemplate } from './weights/load-template';

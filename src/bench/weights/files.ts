@@ -33,11 +33,17 @@ function distinct(pallets: readonly Pallet[]): Pallet[] {
   return [...new Map(pallets.map(({ pallet, crate }) => [pallet, { pallet, crate }])).values()];
 }
 
+function snakeCase(name: string): string {
+  return name
+    .replace(/([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g, '$1$3_$2$4')
+    .replace(/\W+/g, '_')
+    .replace(/^_|_$/g, '')
+    .toLowerCase();
+}
+
 /** As the SDK's tool names them, with the instance wherever the runtime has several. */
-function fileNameOf({ pallet, crate }: Pallet, all: readonly Pallet[]): string {
-  const hasSeveral = all.some((other) => other.crate === crate && other.pallet !== pallet);
-  const instance = pallet.replace(/([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g, '$1$3_$2$4').toLowerCase();
-  return `${(hasSeveral ? `${crate}_${instance}` : crate).replace(/\W+/g, '_')}.rs`;
+export function weightsFileName({ pallet, crate }: Pallet, hasInstances: boolean): string {
+  return `${snakeCase(crate)}${hasInstances ? `_${snakeCase(pallet)}` : ''}.rs`;
 }
 
 /** Throws unless the file may be replaced by this pallet's weights. */
@@ -75,7 +81,8 @@ export function weightsFiles(
       ['output'],
     );
   return pallets.map((own) => {
-    const file = isFolder ? join(output, fileNameOf(own, all)) : output;
+    const hasInstances = all.some(({ crate, pallet }) => crate === own.crate && pallet !== own.pallet);
+    const file = isFolder ? join(output, weightsFileName(own, hasInstances)) : output;
     const problem = whyUnwritable(file);
     if (problem)
       throw new InputError(`${file} cannot be written: ${problem}. Give another path.`, ['output']);

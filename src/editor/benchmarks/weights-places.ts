@@ -1,6 +1,7 @@
 /** Where a pallet's weights belong. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { weightsFileName } from '../../bench';
 import { packageOfWasm, type SourceIndex } from '../../rust';
 import { folderRequests } from '../runtime/manifest-inputs';
 import { sampleFolder } from '../runtime/sample-source';
@@ -10,14 +11,6 @@ import type { KnownPallet } from './pallets';
 export interface WeightsPlace {
   readonly file: string;
   readonly owner: 'pallet' | 'runtime';
-}
-
-function snakeCase(name: string): string {
-  return name
-    .replace(/([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g, '$1$3_$2$4')
-    .replace(/\W+/g, '_')
-    .replace(/^_|_$/g, '')
-    .toLowerCase();
 }
 
 export function hasInstances({ crate }: KnownPallet, { pallets }: Known): boolean {
@@ -61,12 +54,12 @@ export async function weightsPlaces(
 ): Promise<WeightsPlace[]> {
   const [own, runtime] = [await palletFolder(pallet, index), await runtimeFolder(file, catalog, pallet)];
   const isInstance = hasInstances(pallet, known);
-  const name = snakeCase(pallet.crate) + (isInstance ? `_${snakeCase(pallet.pallet)}` : '');
+  const name = weightsFileName(pallet, isInstance);
   const places: WeightsPlace[] = [];
   // Rust refuses a module that has both files.
   const inCrate = (folder: string): string =>
     [join(folder, 'src', 'weights', 'mod.rs')].find(existsSync) ?? join(folder, 'src', 'weights.rs');
   if (own && own !== runtime) places.push({ file: inCrate(own), owner: 'pallet' });
-  if (runtime) places.push({ file: join(runtime, 'src', 'weights', `${name}.rs`), owner: 'runtime' });
+  if (runtime) places.push({ file: join(runtime, 'src', 'weights', name), owner: 'runtime' });
   return isInstance ? places.toReversed() : places;
 }
