@@ -114,13 +114,12 @@ async function rendererOf({ session }: Context, template: unknown): Promise<Rend
   return loadTemplate(session.pathOf(template, 'template'));
 }
 
-/** The text of each weights file of a run. Nothing is written. */
-export async function planWeights(
-  context: Context,
-  run: BenchmarkRun,
-  given: Pick<Given, 'output' | 'template'>,
-): Promise<{ files: { file: string; text: string }[]; notes: string[] }> {
-  const [output, render] = [outputOf(context, given), await rendererOf(context, given.template)];
+interface WeightsPlan {
+  files: { file: string; text: string }[];
+  notes: string[];
+}
+
+function weightsOf(run: BenchmarkRun, output: string, render: Renderer | undefined): WeightsPlan {
   const chosen = run.endings.map(({ benchmark }) => benchmark);
   const planned = weightsFiles(output, chosen, run.benchmarks, !!render).map((each) => ({
     file: each.file,
@@ -130,6 +129,15 @@ export async function planWeights(
     files: planned.flatMap(({ file, text }) => (text === undefined ? [] : { file, text })),
     notes: planned.flatMap(({ notes }) => notes),
   };
+}
+
+/** The text of each weights file of a run. Nothing is written. */
+export async function planWeights(
+  context: Context,
+  run: BenchmarkRun,
+  given: Pick<Given, 'output' | 'template'>,
+): Promise<WeightsPlan> {
+  return weightsOf(run, outputOf(context, given), await rendererOf(context, given.template));
 }
 
 export function benchmarkResult(
@@ -149,7 +157,7 @@ export function benchmarkResult(
 export async function benchmark(
   context: Context,
   given: Given,
-  hooks: BenchmarkHooks = {},
+  hooks: Omit<BenchmarkHooks, 'onChosen'> = {},
 ): Promise<BenchmarkResult> {
   const output = given.output === undefined ? undefined : outputOf(context, given);
   if (!output && given.template !== undefined)
@@ -160,7 +168,7 @@ export async function benchmark(
     ...hooks,
     onChosen: (chosen, all) => void (output && weightsFiles(output, chosen, all, !!render)),
   });
-  const { files = [], notes = [] } = output ? await planWeights(context, run, given) : {};
+  const { files = [], notes = [] } = output ? weightsOf(run, output, render) : {};
   for (const { file, text } of files) await writeWhole(file, text);
   return benchmarkResult(
     run,
