@@ -5,6 +5,8 @@ const FEATURE_APIS = { 'runtime-benchmarks': 'Benchmark', 'try-runtime': 'TryRun
 
 export type Feature = keyof typeof FEATURE_APIS;
 
+export const FEATURES = Object.keys(FEATURE_APIS) as readonly Feature[];
+
 /** `apis` are those of a runtime's version. */
 export function hasFeature(apis: readonly (readonly [Hex, number])[], feature: Feature): boolean {
   const id = toHex(blake2(utf8(FEATURE_APIS[feature]), 8));

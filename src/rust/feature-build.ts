@@ -1,11 +1,9 @@
 /** What makes a build one with `runtime-benchmarks` or `try-runtime`, in a folder that no other build writes to. */
 import { join, sep } from 'node:path';
 import { PalletscopeError } from '../base';
-import type { Feature } from '../protocol';
+import { FEATURES, type Feature } from '../protocol';
 import { withArguments, type CargoBuild } from './cargo-command';
 import type { RuntimePackage } from './runtime-packages';
-
-export const FEATURES: readonly Feature[] = ['runtime-benchmarks', 'try-runtime'];
 
 /** In Cargo's target folder, so that `cargo clean` and `.gitignore` cover it. */
 const OWN_FOLDER = 'palletscope';

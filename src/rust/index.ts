@@ -18,7 +18,7 @@ export {
   type SourceRuntime,
 } from './facts';
 export { failureSites, raiseSites } from './failure-sites';
-export { featureBuildOf, FEATURES, offersFeature } from './feature-build';
+export { featureBuildOf, offersFeature } from './feature-build';
 export type { FunctionsRun } from './functions-run';
 export { palletNameProblem, palletTargets, planPallet, targetNamed, type PalletTarget } from './new-pallet';
 export { withoutProse } from './prose';

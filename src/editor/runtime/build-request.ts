@@ -1,9 +1,8 @@
 /** What is to be built in a folder, from the task, the sandbox and the settings. It never prompts. */
 import type { WorkspaceFolder } from 'vscode';
 import { InputError, PalletscopeError, quote } from '../../base';
-import type { Feature } from '../../protocol';
+import { FEATURES, type Feature } from '../../protocol';
 import {
-  FEATURES,
   findRuntimePackages,
   isCargoBuild,
   noRuntimeIn,

@@ -19,6 +19,9 @@ import { addDevAccounts, dropDerivedAccounts } from './dev-genesis';
 import { genesisRefusal } from './genesis-refusal';
 import { numberIn } from './stored-values';
 
+/** How many time limits the building of genesis may take. */
+export const GENESIS_PATIENCE = 6;
+
 /** The SDK's names for the presets that are meant for development, the usual one first. */
 const DEV_PRESETS = ['development', 'local_testnet'];
 

@@ -37,7 +37,7 @@ import {
   type BlockDraft,
 } from './drafting';
 import { fundingChanges } from './funding';
-import { blockOfState, genesisState } from './genesis';
+import { blockOfState, GENESIS_PATIENCE, genesisState } from './genesis';
 import { Journal } from './journal';
 import { draftPlainBlocks } from './plain-blocks';
 import { Pool, type Transaction } from './pool';
@@ -50,8 +50,6 @@ import { gaveUpTrace, LONGEST_WAIT, migrateFor } from './waiting';
 const KEPT_TRACES = 512;
 /** A node remembers a transaction for half an hour after its block, which is about this many blocks. */
 const REMEMBERED_BLOCKS = 300;
-/** How many time limits the building of genesis may take. */
-const GENESIS_PATIENCE = 6;
 
 /** Looks at each new state, outside of any time limit. */
 export interface Inspector {

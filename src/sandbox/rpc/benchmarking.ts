@@ -5,15 +5,12 @@ import type { BenchmarkCatalog, BenchmarkMethods } from '../benchmark-contract';
 import { listBenchmarks, runBenchmark } from '../benchmark/api';
 import { STATE_VERSION } from '../benchmark/database';
 import { readChainFile } from '../node/chain-file';
-import { genesisState } from '../node/genesis';
+import { GENESIS_PATIENCE, genesisState } from '../node/genesis';
 import { EMPTY_STATE, withRoots, type State } from '../state/state';
 import { guarded, orTrap, Trap } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
 import type { Service } from './handler';
 import type { PortState } from './owner';
-
-/** How many time limits the building of genesis may take. */
-const GENESIS_PATIENCE = 6;
 
 function palletsOf(runtime: Runtime): BenchmarkCatalog['pallets'] {
   try {
