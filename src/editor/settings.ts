@@ -56,6 +56,11 @@ export function workspaceFolders(): string[] {
   return workspace.workspaceFolders?.map(({ uri }) => uri.fsPath) ?? [];
 }
 
+/** None in an untrusted workspace. */
+export function trustedFolders(): readonly WorkspaceFolder[] {
+  return workspace.isTrusted ? (workspace.workspaceFolders ?? []) : [];
+}
+
 /** The variables that a task starts with in this folder. */
 export function taskEnvironment(folder = workspace.workspaceFolders?.[0]): NodeJS.ProcessEnv {
   const system = process.platform === 'win32' ? 'windows' : process.platform === 'darwin' ? 'osx' : 'linux';

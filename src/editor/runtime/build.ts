@@ -6,7 +6,7 @@ import { PalletscopeError } from '../../base';
 import { FEATURES } from '../../protocol';
 import { offersFeature, packageOfWasm } from '../../rust';
 import type { Editor } from '../editor';
-import { requireTrust } from '../settings';
+import { requireTrust, trustedFolders } from '../settings';
 import { askPackage, completed, titleOf } from './build-prompts';
 import { followBuilds } from './build-report';
 import {
@@ -29,7 +29,7 @@ function isBuildable({ command, packages, folder }: BuildRequest): boolean {
 export function registerBuild(editor: Editor, featureBuilds: FeatureBuilds): void {
   const { chain, commands } = editor;
   const requestsFor = async (kind: BuildKind): Promise<BuildRequest[]> => {
-    const folders = workspace.isTrusted ? (workspace.workspaceFolders ?? []) : [];
+    const folders = trustedFolders();
     const requests = folders.map((folder) => readRequest(folder, definitionOf(kind), chain));
     return (await Promise.all(requests)).filter(isBuildable);
   };

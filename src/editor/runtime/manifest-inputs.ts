@@ -1,17 +1,15 @@
 /** What goes into a wasm for which Cargo has left no list. */
 import { resolve, sep } from 'node:path';
-import { workspace } from 'vscode';
 import type { Feature } from '../../protocol';
 import { packageOfWasm, type RuntimePackage, type SourceIndex } from '../../rust';
-import { taskEnvironment } from '../settings';
+import { taskEnvironment, trustedFolders } from '../settings';
 import { NO_INPUTS, packageInputs, pathBelow, type BuildInputs } from './build-inputs';
 import { readRequest, type BuildRequest } from './build-request';
 import { isFromBuilder } from './dep-info';
 
 /** Each folder's runtime packages, with the one that its settings choose. */
 export function folderRequests(): Promise<BuildRequest[]> {
-  const folders = workspace.isTrusted ? (workspace.workspaceFolders ?? []) : [];
-  return Promise.all(folders.map((folder) => readRequest(folder, {})));
+  return Promise.all(trustedFolders().map((folder) => readRequest(folder, {})));
 }
 
 /** Another workspace, even one below this one, may have a runtime of the same name. */

@@ -5,7 +5,7 @@ import { tasks, workspace, type TaskExecution } from 'vscode';
 import { featureBuildOf, hasDebugInfo, type BuildPlan } from '../../rust';
 import type { RunningChain } from '../../session';
 import { runAsUser } from '../commands';
-import { requireTrust } from '../settings';
+import { requireTrust, trustedFolders } from '../settings';
 import { notify } from '../ui/notify';
 import { completed } from './build-prompts';
 import { planOf, readRequest, type BuildKind, type BuildRequest } from './build-request';
@@ -19,8 +19,7 @@ export async function writes({ output }: Pick<BuildPlan, 'output'>, file: string
 
 /** One for each folder that has something to build. */
 export async function buildRequests(chain: RunningChain, kind: BuildKind): Promise<BuildRequest[]> {
-  const folders = workspace.isTrusted ? (workspace.workspaceFolders ?? []) : [];
-  const requests = folders.map((folder) => readRequest(folder, definitionOf(kind), chain));
+  const requests = trustedFolders().map((folder) => readRequest(folder, definitionOf(kind), chain));
   return (await Promise.all(requests)).filter(({ command, runtime }) => command.length || runtime);
 }
 
