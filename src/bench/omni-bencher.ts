@@ -4,12 +4,10 @@ export interface OmniBencherRun {
   readonly runtime: string;
   /** That tool runs every instance of a crate, and with several its `output` must be a folder. */
   readonly crate: string;
-  readonly name?: string;
   readonly steps: number;
   readonly repeat: number;
-  /** Without a template, it writes the runtime's `impl`, and never a pallet's trait. */
+  /** It writes the runtime's `impl`, and never a pallet's trait. */
   readonly output?: string;
-  readonly template?: string;
   readonly preset?: string | null;
 }
 
@@ -17,23 +15,20 @@ export interface OmniBencherRun {
 export function omniBencherArguments({
   runtime,
   crate,
-  name = '*',
   steps,
   repeat,
   output,
-  template,
   preset,
 }: OmniBencherRun): string[] {
   const flags = {
     runtime,
     pallet: crate,
-    extrinsic: name,
+    extrinsic: '*',
     steps,
     repeat,
     'heap-pages': BENCHMARK_HEAP_PAGES,
     'genesis-builder': preset === null ? 'none' : undefined,
     'genesis-builder-preset': preset ?? undefined,
-    template,
     output,
   };
   const given = Object.entries(flags).flatMap(([flag, value]) =>
