@@ -47,7 +47,7 @@ export { LIMITS, megabytes } from './limits';
 export { MemoryList, type KeptList } from './list';
 export { foldName, matchKeys, named, nearest, suggest, type Named } from './names';
 export { isObject } from './objects';
-export { oneAtATime, slicer, throttled, type Progress } from './pacing';
+export { oneAtATime, slicer, throttled, turnTaker, type Progress } from './pacing';
 export { pastedBlock, pastedHex, trimUnseen, unwrapPasted, withoutThousands } from './pasted';
 export { inBackground, isolated, reportStray, reportStrayErrors, Signal, type Disposable } from './signal';
 export { Store, STORE_VERSION } from './store';

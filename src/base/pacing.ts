@@ -1,5 +1,15 @@
 /** Ways to keep work from running too often. */
 
+/** Gives a function that starts each work when the one before has ended, however that ended. */
+export function turnTaker(): <T>(work: () => Promise<T>) => Promise<T> {
+  let last: Promise<unknown> = Promise.resolve();
+  return (work) => {
+    const result = last.then(work);
+    last = result.catch(() => undefined);
+    return result;
+  };
+}
+
 /** Wraps `work` so that one run is under way at a time, with at most one more waiting behind it. */
 export function oneAtATime(work: () => Promise<void>): () => Promise<void> {
   let running: Promise<unknown> = Promise.resolve();

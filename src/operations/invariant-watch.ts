@@ -1,5 +1,5 @@
 /** Has a sandbox check its invariants after every block, where a setting or a scenario asks for that. */
-import { checkedStats, codeOf, messageOf, Signal } from '../base';
+import { checkedStats, codeOf, messageOf, Signal, turnTaker } from '../base';
 import type { ChainSummary, Connection } from '../chain';
 import { breachText, type Breach, type Failure } from '../errors';
 import { MissingFeatureError } from '../protocol';
@@ -32,7 +32,7 @@ export class InvariantWatch {
     readonly wanted: InvariantsWanted;
     readonly runtime: unknown;
   };
-  private applying: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = turnTaker();
 
   static of(chain: RunningChain): InvariantWatch {
     const watch = watches.get(chain) ?? new InvariantWatch(chain);
@@ -60,9 +60,7 @@ export class InvariantWatch {
   /** Brings the sandbox in line with what is wanted now. It waits for a reload, so it must not be called within `use`. */
   async update(context: Context): Promise<void> {
     if (!this.wanted(context) && !this.applied?.wanted) return;
-    const done = this.applying.then(() => this.apply(context));
-    this.applying = done.catch(() => undefined);
-    return done;
+    return this.inTurn(() => this.apply(context));
   }
 
   /** Gives the result of `work`, and the invariants that broke meanwhile, with their lines. */

@@ -1,4 +1,4 @@
-import type { Hex } from '../../base';
+import { turnTaker, type Hex } from '../../base';
 import {
   EMPTY_REMARK,
   emptyRemark,
@@ -25,7 +25,7 @@ export const KNOWN_BYTES = [POOL_ERRORS.banned, POOL_ERRORS.imported].map(({ cod
 
 /** One account's submissions: each waits its turn for a nonce. */
 export class AccountQueue {
-  private turn: Promise<unknown> = Promise.resolve();
+  readonly inTurn = turnTaker();
   private readonly sent = new Map<number, Watch>();
   /** Those whose nonce a remark will take if they are dropped. */
   private readonly fillable = new WeakSet<Watch>();
@@ -36,12 +36,6 @@ export class AccountQueue {
     private readonly connection: Connection,
     private readonly account: Hex,
   ) {}
-
-  inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
-    this.turn = result.catch(() => undefined);
-    return result;
-  }
 
   /**
    * A node's count can lag behind its own pool, so what we know to be there is skipped as well. So is a gap that

@@ -1,5 +1,5 @@
 /** Runs what a person has chosen, and keeps the results. */
-import { suggest, type Progress } from '../../base';
+import { suggest, turnTaker, type Progress } from '../../base';
 import type { BenchmarkEnding, ListedBenchmark } from '../../bench';
 import {
   benchmark,
@@ -56,7 +56,7 @@ export function whyMissing(target: Target, { build, pallets }: Required<Known>):
 
 export class Runner {
   /** Two runs at once would spoil each other's times. */
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = turnTaker();
   /** By pallet, the last run if it had all of that pallet's benchmarks, with the usual steps, repeats and preset. */
   private readonly wholeRuns = new Map<string, { stamp: string; run: BenchmarkRun }>();
 
@@ -85,9 +85,7 @@ export class Runner {
   }
 
   run(prepared: Prepared, progress: Progress, observer: Observer): Promise<BenchmarkRun> {
-    const result = this.turn.then(() => this.runNow(prepared, progress, observer));
-    this.turn = result.catch(() => undefined);
-    return result;
+    return this.inTurn(() => this.runNow(prepared, progress, observer));
   }
 
   /** The operation as a program calls it, whose results are kept as a person's are. */
