@@ -50,6 +50,8 @@ export interface BenchmarkRun extends BenchmarkListing, Measurements {}
 export interface BenchmarkHooks {
   /** Takes the place of `pallet` and `name`. */
   readonly only?: (listed: ListedBenchmark) => boolean;
+  /** Is waited for once the build is open. */
+  readonly onOpened?: (listing: BenchmarkListing) => Promise<void>;
   /** Before any of them runs. */
   readonly onChosen?: (chosen: ListedBenchmark[], all: ListedBenchmark[]) => void;
   readonly onStart?: (listed: ListedBenchmark) => void;
@@ -73,6 +75,7 @@ export async function runBenchmarks(
     repeat: wholeNumber(given.repeat ?? FULL_RUN.repeat, 'repeat', 1, MOST.repeat),
   };
   return withBenchmarks(context, given, async ({ listing, entries, benchmarks }) => {
+    await hooks.onOpened?.(listing);
     const { only } = hooks;
     const chosen = only
       ? entries.filter(({ listed }) => only(listed))

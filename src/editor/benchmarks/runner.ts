@@ -4,7 +4,6 @@ import type { BenchmarkEnding, ListedBenchmark } from '../../bench';
 import {
   benchmark,
   FULL_RUN,
-  listBenchmarks,
   runBenchmarks,
   type BenchmarkResult,
   type BenchmarkRun,
@@ -94,15 +93,20 @@ export class Runner {
     progress: Progress,
   ): Promise<{ build: ListedBuild; result: BenchmarkResult }> {
     const context = { ...this.editor.commands.context, ...progress };
-    const build = await this.catalog.identified(await listBenchmarks(context, argument));
     const endings: BenchmarkEnding[] = [];
-    const onEnd = (ending: BenchmarkEnding): void => void endings.push(ending);
+    let build: ListedBuild | undefined;
     try {
-      return { build, result: await benchmark(context, { ...argument, runtime: build.runtime }, { onEnd }) };
+      const result = await benchmark(context, argument, {
+        onOpened: async (listing) => void (build = await this.catalog.identified(listing)),
+        onEnd: (ending) => void endings.push(ending),
+      });
+      return { build: build as ListedBuild, result };
     } finally {
       for (const ending of endings) this.wholeRuns.delete(ending.benchmark.pallet);
-      await this.keep(build, endings);
-      this.catalog.renew();
+      if (build) {
+        await this.keep(build, endings);
+        this.catalog.renew();
+      }
     }
   }
 
