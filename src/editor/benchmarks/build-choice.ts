@@ -3,10 +3,9 @@ import { runningVersion } from '../../operations';
 import { hasFeature, MissingFeatureError } from '../../protocol';
 import { featureBuildOf, hasDebugInfo, packageOfWasm } from '../../rust';
 import type { Editor } from '../editor';
-import { runningFiles } from '../runtime/build-request';
+import { runningFiles, workspacePackages } from '../runtime/build-request';
 import type { FeatureBuilds } from '../runtime/feature-builds';
 import { NoDebugBuildError } from '../runtime/feature-errors';
-import { folderRequests } from '../runtime/manifest-inputs';
 
 export const FEATURE = 'runtime-benchmarks';
 
@@ -47,7 +46,7 @@ export async function chooseBuild(
   const isSample = !!chain.sandbox && !running;
   const ofChain = version && !isSample && (await buildOf(version.specName));
   if (ofChain) return ofChain;
-  const packages = (await folderRequests()).flatMap((request) => request.packages);
+  const packages = await workspacePackages();
   const isOwn = !!packageOfWasm(packages, files);
   const ofWorkspace = !isOwn && (!hasApi || (!chain.sandbox && hasOwnBenchmarks)) && (await buildOf());
   if (ofWorkspace) return ofWorkspace;

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { weightsFileName } from '../../bench';
 import { packageOfWasm, type SourceIndex } from '../../rust';
-import { folderRequests } from '../runtime/manifest-inputs';
+import { workspacePackages } from '../runtime/build-request';
 import { sampleFolder } from '../runtime/sample-source';
 import type { Catalog, Known } from './catalog';
 import type { KnownPallet } from './pallets';
@@ -23,7 +23,7 @@ async function runtimeFolder(
   catalog: Catalog,
   { crate }: KnownPallet,
 ): Promise<string | undefined> {
-  const packages = (await folderRequests()).flatMap((request) => request.packages);
+  const packages = await workspacePackages();
   const built = file ? packageOfWasm(packages, [file]) : undefined;
   if (built) return built.folder;
   const { lists } = await catalog.index.inWorkspace();

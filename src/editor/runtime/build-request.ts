@@ -13,7 +13,7 @@ import {
   type RuntimePackage,
 } from '../../rust';
 import type { RunningChain } from '../../session';
-import { isSet, setting, taskEnvironment } from '../settings';
+import { isSet, setting, taskEnvironment, trustedFolders } from '../settings';
 import { trustedCargo } from '../source/cargo';
 
 /** A task's definition, in which tasks.json may have put anything. */
@@ -102,6 +102,18 @@ export async function readRequest(
       definition.features === undefined ? savedFeatures(folder, runtime) : namesOf(definition.features),
   };
   return feature ? withFeature(request, feature) : request;
+}
+
+/** One for each trusted folder. */
+export function folderRequests(
+  definition: BuildDefinition = {},
+  chain?: RunningChain,
+): Promise<BuildRequest[]> {
+  return Promise.all(trustedFolders().map((folder) => readRequest(folder, definition, chain)));
+}
+
+export async function workspacePackages(): Promise<RuntimePackage[]> {
+  return (await folderRequests()).flatMap(({ packages }) => packages);
 }
 
 /** Cargo builds the package itself where the user's command, such as `make`, cannot be given a feature. */

@@ -6,12 +6,13 @@ import { PalletscopeError } from '../../base';
 import { FEATURES } from '../../protocol';
 import { offersFeature, packageOfWasm } from '../../rust';
 import type { Editor } from '../editor';
-import { requireTrust, trustedFolders } from '../settings';
+import { requireTrust } from '../settings';
 import { askPackage, completed, titleOf } from './build-prompts';
 import { followBuilds } from './build-report';
 import {
   buildOfAll,
   featureFrom,
+  folderRequests,
   readRequest,
   runningFiles,
   withFeature,
@@ -28,11 +29,8 @@ function isBuildable({ command, packages, folder }: BuildRequest): boolean {
 
 export function registerBuild(editor: Editor, featureBuilds: FeatureBuilds): void {
   const { chain, commands } = editor;
-  const requestsFor = async (kind: BuildKind): Promise<BuildRequest[]> => {
-    const folders = trustedFolders();
-    const requests = folders.map((folder) => readRequest(folder, definitionOf(kind), chain));
-    return (await Promise.all(requests)).filter(isBuildable);
-  };
+  const requestsFor = async (kind: BuildKind): Promise<BuildRequest[]> =>
+    (await folderRequests(definitionOf(kind), chain)).filter(isBuildable);
   const provideTasks = async (): Promise<Task[]> =>
     (await requestsFor({ isDebug: false })).flatMap((request) => [
       listedTask(request),

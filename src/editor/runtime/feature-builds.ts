@@ -18,9 +18,9 @@ import type { Sources } from '../source/sources';
 import { newerSources, stampBuild } from './build-age';
 import { changedAt, pathBelow } from './build-inputs';
 import { bestBuild, type FoundBuild } from './build-ranking';
+import { folderRequests, workspacePackages } from './build-request';
 import { findRuntimes, recentRuntimes } from './choice';
 import { OldBuildError } from './feature-errors';
-import { folderRequests } from './manifest-inputs';
 import { sampleFolder } from './sample-source';
 
 export interface WantedBuild {
@@ -174,7 +174,7 @@ export class FeatureBuilds {
   private async countsBundled({ orBundled, suits }: WantedBuild, own: readonly string[]): Promise<boolean> {
     if (await sampleFolder()) return true;
     if (!orBundled || !suits || own.length) return !!orBundled;
-    const hasRuntime = (await folderRequests()).some(({ packages }) => packages.length);
+    const hasRuntime = (await workspacePackages()).length > 0;
     return !hasRuntime || suits(this.assets.bundledChecksBuild);
   }
 }

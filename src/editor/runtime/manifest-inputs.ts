@@ -2,15 +2,10 @@
 import { resolve, sep } from 'node:path';
 import type { Feature } from '../../protocol';
 import { packageOfWasm, type RuntimePackage, type SourceIndex } from '../../rust';
-import { taskEnvironment, trustedFolders } from '../settings';
+import { taskEnvironment } from '../settings';
 import { NO_INPUTS, packageInputs, pathBelow, type BuildInputs } from './build-inputs';
-import { readRequest, type BuildRequest } from './build-request';
+import { folderRequests } from './build-request';
 import { isFromBuilder } from './dep-info';
-
-/** Each folder's runtime packages, with the one that its settings choose. */
-export function folderRequests(): Promise<BuildRequest[]> {
-  return Promise.all(trustedFolders().map((folder) => readRequest(folder, {})));
-}
 
 /** Another workspace, even one below this one, may have a runtime of the same name. */
 function isOutputOf({ root }: RuntimePackage, file: string): boolean {

@@ -5,10 +5,10 @@ import { tasks, workspace, type TaskExecution } from 'vscode';
 import { featureBuildOf, hasDebugInfo, type BuildPlan } from '../../rust';
 import type { RunningChain } from '../../session';
 import { runAsUser } from '../commands';
-import { requireTrust, trustedFolders } from '../settings';
+import { requireTrust } from '../settings';
 import { notify } from '../ui/notify';
 import { completed } from './build-prompts';
-import { planOf, readRequest, type BuildKind, type BuildRequest } from './build-request';
+import { folderRequests, planOf, type BuildKind, type BuildRequest } from './build-request';
 import { definitionOf, processTask } from './build-tasks';
 import { plainFormOf, profileFolderOf } from './dep-info';
 
@@ -18,9 +18,9 @@ export async function writes({ output }: Pick<BuildPlan, 'output'>, file: string
 }
 
 /** One for each folder that has something to build. */
-export async function buildRequests(chain: RunningChain, kind: BuildKind): Promise<BuildRequest[]> {
-  const requests = trustedFolders().map((folder) => readRequest(folder, definitionOf(kind), chain));
-  return (await Promise.all(requests)).filter(({ command, runtime }) => command.length || runtime);
+async function buildRequests(chain: RunningChain, kind: BuildKind): Promise<BuildRequest[]> {
+  const requests = await folderRequests(definitionOf(kind), chain);
+  return requests.filter(({ command, runtime }) => command.length || runtime);
 }
 
 /** Build Runtime is for the release profile, and a plain `cargo build` leaves a runtime too. */
