@@ -21,13 +21,14 @@ const WEIGHT_FUNCTION = /\bfn\s+(\w+)\s*\([^]*\)\s*->\s*(?:\w+::)*Weight$/;
 
 /** The first trait and the first `impl` of each kind that have weights. */
 export function blocksIn(text: string): Block[] {
-  const blocks = itemsIn(text).flatMap((item): Block[] => {
+  const code = withoutProse(text);
+  const blocks = itemsIn(text, 0, text.length, code).flatMap((item): Block[] => {
     const [declared, [, implemented, type] = []] = [
       TRAIT.exec(item.head)?.[1],
       IMPL.exec(item.head) ?? undefined,
     ];
     const functions = new Map(
-      itemsIn(text, item.open + 1, item.end).flatMap((each): [string, string][] => {
+      itemsIn(text, item.open + 1, item.end, code).flatMap((each): [string, string][] => {
         const name = WEIGHT_FUNCTION.exec(each.head)?.[1];
         return name ? [[name, each.text]] : [];
       }),

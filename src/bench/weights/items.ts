@@ -12,9 +12,9 @@ export interface Item {
   readonly end: number;
 }
 
-/** Those directly inside `from` to `to`. */
-export function itemsIn(text: string, from = 0, to = text.length): Item[] {
-  const [code, items] = [withoutProse(text), [] as Item[]];
+/** Those directly inside `from` to `to`. `code` is the text without its prose. */
+export function itemsIn(text: string, from = 0, to = text.length, code = withoutProse(text)): Item[] {
+  const items: Item[] = [];
   for (let [at, depth, start, open] = [from, 0, from, -1]; at < to; at++) {
     const sign = code.charAt(at);
     if ('{[('.includes(sign) && !depth++ && sign === '{' && open < start) open = at;
