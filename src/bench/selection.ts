@@ -1,5 +1,6 @@
 /** Names a runtime's benchmarks as people know them, and finds those that are asked for. */
 import { foldName, InputError, quote, suggest } from '../base';
+import { rustName } from '../rust';
 import type { BenchmarkCatalog, DeclaredBenchmark } from '../sandbox';
 import type { ListedBenchmark } from './result';
 
@@ -58,7 +59,7 @@ export function entriesOf(catalog: BenchmarkCatalog): Entry[] {
 /** Those that have exactly this name, or else one that differs in spelling alone. A crate's may have dashes. */
 function matching(entries: readonly Entry[], name: string, field: 'pallet' | 'crate' | 'name'): Entry[] {
   const exact = entries.filter(({ listed }) => listed[field] === name);
-  const folded = foldName(name.replaceAll('-', '_'));
+  const folded = foldName(rustName(name));
   return exact.length ? exact : entries.filter(({ listed }) => foldName(listed[field]) === folded);
 }
 
@@ -69,7 +70,7 @@ function ofPallet(entries: readonly Entry[], pallet: string, { pallets }: Benchm
   if (byCrate.length) return byCrate;
   const names = [...new Set(entries.map(({ listed }) => listed.pallet))];
   const unlisted = pallets.find(({ name, crate }) =>
-    [name, crate].some((each) => each && foldName(each) === foldName(pallet.replaceAll('-', '_'))),
+    [name, crate].some((each) => each && foldName(each) === foldName(rustName(pallet))),
   );
   if (unlisted)
     throw new InputError(

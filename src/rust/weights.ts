@@ -1,7 +1,7 @@
 /** What a pallet's source says of weights. */
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { Metadata, Pallet } from '../codec';
+import { palletNamed, type Metadata, type Pallet } from '../codec';
 import { folderAbove, workspaceRoot } from './cargo';
 import type { Place } from './facts';
 import type { SourceIndex } from './workspace';
@@ -18,8 +18,8 @@ export async function weightPlace(
   metadata: Metadata,
   qualified: string,
 ): Promise<Place | undefined> {
-  const [palletName, name] = qualified.split('.');
-  const pallet = metadata.pallets.find((each) => each.name === palletName);
+  const [palletName = '', name] = qualified.split('.');
+  const pallet = palletNamed(metadata, palletName);
   const call = pallet && (await index.locate(pallet))?.pallet.calls.find((each) => each.name === name);
   return call && (call.weight ?? call.place);
 }

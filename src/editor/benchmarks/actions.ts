@@ -4,6 +4,7 @@ import { PalletscopeError, quote, suggest, named } from '../../base';
 import { omniBencherArguments } from '../../bench';
 import { FULL_RUN, planWeights, type BenchmarkRun } from '../../operations';
 import { MissingFeatureError } from '../../protocol';
+import { rustName } from '../../rust';
 import type { Args } from '../commands';
 import type { DebugSessions } from '../debug/sessions';
 import type { Editor } from '../editor';
@@ -174,7 +175,7 @@ function palletsNamed(name: string, pallets: readonly KnownPallet[]): KnownPalle
     pallets.map((value) => ({ name: value.pallet, value })),
     name,
   );
-  const found = own ? [own.value] : pallets.filter(({ crate }) => crate === name.replaceAll('-', '_'));
+  const found = own ? [own.value] : pallets.filter(({ crate }) => crate === rustName(name));
   if (found.length) return found;
   const names = pallets.map(({ pallet }) => pallet);
   throw new PalletscopeError(

@@ -1,7 +1,14 @@
 /** Joins the benchmarks that a build lists with those in the source. */
 import { foldName } from '../../base';
 import type { ListedBenchmark } from '../../bench';
-import type { BenchmarkIndex, ListEntry, Place, Suite, WorkspaceBenchmarks } from '../../rust';
+import {
+  rustName,
+  type BenchmarkIndex,
+  type ListEntry,
+  type Place,
+  type Suite,
+  type WorkspaceBenchmarks,
+} from '../../rust';
 
 export interface KnownBenchmark {
   readonly name: string;
@@ -41,7 +48,7 @@ export function builtPallets({ pallet, file }: Target, pallets: readonly KnownPa
 export function isMeant({ isBuilt, pallet, crate, suites }: KnownPallet, target: Target): boolean {
   if (!isBuilt) return false;
   if (suites.some(({ place }) => place.file === target.file)) return true;
-  return [pallet, crate].map(foldName).includes(foldName(target.pallet.replaceAll('-', '_')));
+  return [pallet, crate].map(foldName).includes(foldName(rustName(target.pallet)));
 }
 
 function palletOf(

@@ -3,6 +3,7 @@ import { sameBytes, type Hex } from '../../base';
 import { decodeStorageKey, storageName, type Format, type Metadata } from '../../codec';
 import { anyItemOfKey, CHILD_PREFIX } from '../../protocol';
 import type { ListedEntries } from '../checks-contract';
+import { differsUnder } from '../state/difference';
 import type { State } from '../state/state';
 import { get, nibble, type Trie } from '../state/trie';
 
@@ -40,8 +41,7 @@ function* differingIn(before: Trie, after: Trie): Generator<string> {
 export function* differingKeys(before: State, after: State): Generator<string> {
   for (const key of differingIn(before.top, after.top)) if (!key.startsWith(CHILD_PREFIX)) yield key;
   for (const space of new Set([...before.children.keys(), ...after.children.keys()]))
-    if (!differingIn(before.children.get(space), after.children.get(space)).next().done)
-      yield CHILD_PREFIX + space;
+    if (differsUnder(before.children.get(space), after.children.get(space), '')) yield CHILD_PREFIX + space;
 }
 
 export function itemNameOf(metadata: Metadata, key: string): string {
