@@ -2,7 +2,7 @@
 import { checkedStats, codeOf, messageOf, Signal, turnTaker } from '../base';
 import type { ChainSummary, Connection } from '../chain';
 import { breachText, type Breach, type Failure } from '../errors';
-import { MissingFeatureError } from '../protocol';
+import { featureCommand, MissingFeatureError } from '../protocol';
 import { INVARIANT_SUBSCRIPTION, type InvariantStatus, type WatchOptions } from '../sandbox';
 import type { InvariantsWanted, RunningChain } from '../session';
 import { outdatedNotes } from './check-invariants';
@@ -146,7 +146,7 @@ export class InvariantWatch {
     const { workspace, assets } = session.environment;
     const remedy = workspace
       ? 'Run "Check Invariants", which offers to make that build.'
-      : 'Build it with "cargo build --release --features try-runtime --target-dir target/palletscope/try-runtime", and give that wasm as "invariants".';
+      : `Build it with "${featureCommand('try-runtime')}", and give that wasm as "invariants".`;
     let lacking = `${given ?? 'The runtime'} was built without the feature "try-runtime". ${remedy}`;
     let build: string | undefined;
     this.missing = undefined;

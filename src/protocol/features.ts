@@ -13,6 +13,11 @@ export function hasFeature(apis: readonly (readonly [Hex, number])[], feature: F
   return apis.some(([each]) => each === id);
 }
 
+/** In the usual target folder, the build would take the place of the wasm that the chain runs. */
+export function featureCommand(feature: Feature): string {
+  return `cargo build --release --features ${feature} --target-dir target/palletscope/${feature}`;
+}
+
 /**
  * The editor answers this with an offer to make the build. `subject` is a file, or names the running runtime. It is
  * absent where there is no build to speak of.
@@ -25,8 +30,9 @@ export class MissingFeatureError extends PalletscopeError {
     const problem = subject
       ? `${subject} was built without the feature "${feature}", so it has no ${FEATURE_APIS[feature]} API.`
       : `No build with the feature "${feature}" was found.`;
-    // In the usual target folder, it would take the place of the wasm that the chain runs.
-    const command = `cargo build --release --features ${feature} --target-dir target/palletscope/${feature}`;
-    super('unsupported', `${problem} Build it with "${command}", and give that wasm as "runtime".`);
+    super(
+      'unsupported',
+      `${problem} Build it with "${featureCommand(feature)}", and give that wasm as "runtime".`,
+    );
   }
 }

@@ -27,7 +27,7 @@ export {
   type Signer,
   type SigningTerms,
 } from './extrinsic';
-export { FEATURES, hasFeature, MissingFeatureError, type Feature } from './features';
+export { featureCommand, FEATURES, hasFeature, MissingFeatureError, type Feature } from './features';
 export { FORGED_MARK, forgedSigner } from './forged';
 export { balanceIn, balanceStore, fundingWrites, type BalanceStore } from './funding';
 export { decodeHeader, encodeHeader, headerHash, updatesRuntime, withoutSeals, type Header } from './header';

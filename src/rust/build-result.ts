@@ -12,12 +12,15 @@ import { hasCustomSection } from './wasm-sections';
 /** Forms that one build wrote, or that were copied together, are dated no further apart. */
 const SAME_BUILD_MS = 2000;
 
+/** Undefined for a file that is not there. */
+function modifiedTimes(files: readonly string[]): Promise<(number | undefined)[]> {
+  return Promise.all(files.map(async (file) => (await stat(file).catch(() => undefined))?.mtimeMs));
+}
+
 /** The most finished form that is not left over from an earlier build. */
 export async function finishedForm(file: string): Promise<string | undefined> {
   const forms = formsOf(file);
-  const times = await Promise.all(
-    forms.map(async (form) => (await stat(form).catch(() => undefined))?.mtimeMs),
-  );
+  const times = await modifiedTimes(forms);
   const oldest = (times[0] ?? 0) - SAME_BUILD_MS;
   return forms.findLast((_, at) => (times[at] ?? -Infinity) >= oldest);
 }
@@ -25,9 +28,7 @@ export async function finishedForm(file: string): Promise<string | undefined> {
 /** The compiler's own form of a wasm, where that lies beside it and is of the same build. */
 export async function plainTwinOf(file: string): Promise<string | undefined> {
   const [plain] = formsOf(file);
-  const [own = NaN, other = NaN] = await Promise.all(
-    [file, plain].map(async (form) => (await stat(form).catch(() => undefined))?.mtimeMs),
-  );
+  const [own = NaN, other = NaN] = await modifiedTimes([file, plain]);
   return Math.abs(own - other) <= SAME_BUILD_MS ? plain : undefined;
 }
 

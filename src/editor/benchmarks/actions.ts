@@ -165,7 +165,7 @@ export class Actions {
 
   private placesOf(pallet: KnownPallet, known: Required<Known>): Promise<WeightsPlace[]> {
     const { catalog, sources } = this.parts;
-    return weightsPlaces(pallet, known, known.build.file, catalog, sources.index);
+    return weightsPlaces(pallet, known, catalog, sources.index);
   }
 }
 

@@ -20,6 +20,8 @@ export interface Change {
   readonly text: string;
 }
 
+export const MEASURE_NAMES = Object.keys(MEASURES) as Change['measure'][];
+
 /** A time on V8 depends on what else the machine does, and a short one on V8's own warming up too. */
 const TIME_FACTOR = 2;
 const LEAST_TIME_PS = 50e6;
@@ -37,7 +39,7 @@ export function changesBetween(before: Figures, now: Figures): Change[] {
   const worst = ({ benchmark }: Figures, measure: Change['measure']): number =>
     valueAt(benchmark[measure], highest(benchmark.components));
   const isComparable = before.build !== now.build && !before.isUnoptimised === !now.isUnoptimised;
-  return (Object.keys(MEASURES) as Change['measure'][]).flatMap((measure) => {
+  return MEASURE_NAMES.flatMap((measure) => {
     const { unit } = MEASURES[measure];
     const [old, own] = [worst(before, measure), worst(now, measure)];
     const difference = own - old;

@@ -7,12 +7,10 @@ import {
   type ComponentView,
   type FigureView,
 } from '../../webview/benchmark-messages';
-import { changesBetween, valueAt, type Change } from './change';
+import { changesBetween, MEASURE_NAMES, valueAt, type Change } from './change';
 import { failureText } from './failure';
 import type { KnownBenchmark } from './pallets';
 import type { Kept, LastResult } from './results';
-
-const MEASURE_NAMES = Object.keys(MEASURES) as Change['measure'][];
 
 export const SKIPPED = 'It returned BenchmarkError::Skip.';
 

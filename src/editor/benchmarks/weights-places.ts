@@ -47,12 +47,14 @@ async function palletFolder(
 /** The likeliest first. Instances have figures of their own, so each has its own file in the runtime. */
 export async function weightsPlaces(
   pallet: KnownPallet,
-  known: Known,
-  file: string | undefined,
+  known: Required<Known>,
   catalog: Catalog,
   index: SourceIndex,
 ): Promise<WeightsPlace[]> {
-  const [own, runtime] = [await palletFolder(pallet, index), await runtimeFolder(file, catalog, pallet)];
+  const [own, runtime] = [
+    await palletFolder(pallet, index),
+    await runtimeFolder(known.build.file, catalog, pallet),
+  ];
   const isInstance = hasInstances(pallet, known);
   const name = weightsFileName(pallet, isInstance);
   const places: WeightsPlace[] = [];

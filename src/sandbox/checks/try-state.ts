@@ -3,7 +3,7 @@
  * change the state first. So some other block carries the run, and the host swaps the state in for each pallet.
  */
 import { PalletscopeError } from '../../base';
-import { readCheckError, readUnwrappedError, type CheckError } from '../../errors';
+import { readCheckError, readUnwrappedError } from '../../errors';
 import {
   isBookkeeping,
   TRY_BLOCK,
@@ -19,6 +19,7 @@ import type { ChildKey, State } from '../state/state';
 import { guarded, orTrap, Trap } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
 import { differingKeys, itemNameOf } from './differences';
+import type { Fault } from './lines';
 
 export interface Place {
   readonly state: State;
@@ -26,9 +27,7 @@ export interface Place {
   readonly remote?: Remote;
 }
 
-export type Broken = { readonly pallet: string } & (
-  { readonly error: CheckError } | { readonly panic: Panic }
-);
+export type Broken = { readonly pallet: string } & Fault;
 
 /** The SDK logs each name that is no pallet's, so such names tell the host how far a run has come. */
 const MARK = '#';
