@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { appendFileSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { unpacked } from '../support/auction';
-import { benchmarkViews, gaugeWasm, gaugeWorkspace, writeFiles } from '../support/benchmark-views';
+import { benchmarkViews, gaugeWasm, gaugeWorkspace } from '../support/benchmark-views';
 import { copyingRuntime, skipWithoutWasmTarget } from '../support/cargo';
 import { useChains } from '../support/chains';
-import { scratch, scratchFile, WASM } from '../support/files';
+import { scratch, scratchFile, WASM, writeFiles } from '../support/files';
 import { LEDGER, ledgerCall, TOTAL } from '../support/ledger';
 import { copyOf, useVscode } from '../support/user';
 

@@ -9,9 +9,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { benchmarkViews, gaugeWasm, gaugeWorkspace, lineOf, writeFiles } from '../support/benchmark-views';
+import { benchmarkViews, gaugeWasm, gaugeWorkspace, lineOf } from '../support/benchmark-views';
 import { skipWithoutWasmTarget } from '../support/cargo';
-import { scratch, WASM } from '../support/files';
+import { scratch, WASM, writeFiles } from '../support/files';
 import { copyOf, useVscode } from '../support/user';
 
 const [BENCHMARKS, EDGES, CLASSIC] = ['benchmarking', 'edges', 'classic'].map(

@@ -1,20 +1,13 @@
 /** The gauge runtime's workspace, and what a person sees of benchmarks. */
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { decompress } from 'fzstd';
 import { copyingRuntime, manifest } from './cargo';
-import { scratchFile, WASM } from './files';
+import { scratchFile, WASM, writeFiles } from './files';
 import { copyOf } from './user';
 
 /** As a compiler leaves it: not compressed. */
 export const gaugeWasm = () => Buffer.from(decompress(readFileSync(WASM.gauge).subarray(8)));
-
-export function writeFiles(folder, files) {
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
-}
 
 /** Its source, with manifests by which Cargo "builds" the committed wasm in a second. */
 export function gaugeWorkspace() {

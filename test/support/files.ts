@@ -22,6 +22,13 @@ export const KINDS = Object.fromEntries(
   ]),
 );
 
+export function writeFiles(folder, files) {
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+}
+
 let base;
 
 /** A new folder with these files, removed when the process ends. */
@@ -31,10 +38,7 @@ export function scratch(files = {}) {
     process.on('exit', () => rmSync(base, { recursive: true, force: true, maxRetries: 3 }));
   }
   const folder = mkdtempSync(join(base, 't'));
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
+  writeFiles(folder, files);
   return folder;
 }
 
