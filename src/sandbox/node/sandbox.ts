@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
-import { fromHex, InputError, messageOf, PalletscopeError, toHex, type Hex } from '../../base';
-import { CODE, IN_PLACE_DIGEST, keysNamed, LAST_UPGRADE, NOW, PENDING_CODE } from '../../protocol';
+import { fromHex, messageOf, toHex, type Hex } from '../../base';
+import { CODE, IN_PLACE_DIGEST, keysNamed, LAST_UPGRADE, PENDING_CODE } from '../../protocol';
 import type { CallVerdict } from '../checks-contract';
 import type {
   BlockMode,
@@ -20,11 +20,11 @@ import { entries, get } from '../state/trie';
 import { guarded, orTrap, Trap } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
 import { Attempts, type Attempt } from './attempts';
-import { BlockStore } from './block-store';
+import type { BlockStore } from './block-store';
 import { BlockBuilder, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
-import { Clock } from './clock';
-import { ChainCode, countedFrom, isNewer } from './code';
+import type { Clock } from './clock';
+import { isNewer, type ChainCode } from './code';
 import {
   allRefused,
   draftForPool,
@@ -37,12 +37,10 @@ import {
   type BlockDraft,
 } from './drafting';
 import { fundingChanges } from './funding';
-import { blockOfState, GENESIS_PATIENCE, genesisState } from './genesis';
 import { Journal } from './journal';
 import { draftPlainBlocks } from './plain-blocks';
 import { Pool, type Transaction } from './pool';
-import { checkSpec } from './spec-check';
-import { numberIn } from './stored-values';
+import { startChain } from './start';
 import { refusedTrace } from './tracing';
 import { validate, type Validation } from './validation';
 import { gaveUpTrace, LONGEST_WAIT, migrateFor } from './waiting';
@@ -72,7 +70,7 @@ export class Sandbox {
   readonly firstState: State;
   readonly code: ChainCode;
   /** Where its genesis is not just what the file says. */
-  readonly notes: string[] = [];
+  readonly notes: string[];
   private readonly hasLately = (extrinsic: Hex): boolean =>
     this.blocks.hasLately(extrinsic, REMEMBERED_BLOCKS);
   readonly pool = new Pool({
@@ -89,29 +87,18 @@ export class Sandbox {
   private readonly traces = new Map<Hex, Trace>();
 
   constructor(
-    { preset, time, specCheck = 'mistakes', ...source }: StartOptions,
+    options: StartOptions,
     readonly settings: Settings,
   ) {
-    const { spec, ...content } = readChainFile(source);
-    this.identity = content.identity;
-    this.code = new ChainCode(countedFrom(blockOfState(content), content.substitutes ?? []));
-    const build = (runtime: Runtime, notes: string[] = []): State =>
-      guarded(settings.timeLimit * GENESIS_PATIENCE, () =>
-        genesisState(content, runtime, preset, notes, specCheck !== 'none'),
-      );
-    this.buildGenesis = build;
-    try {
-      this.blocks = new BlockStore(build(content.runtime, this.notes));
-    } catch (error) {
-      const reason =
-        spec && error instanceof InputError
-          ? spec.placed(error).message
-          : `${source.file}: ${messageOf(error)}`;
-      throw new PalletscopeError('bad-file', `Cannot start from ${reason}`, { cause: error });
-    }
+    ({
+      identity: this.identity,
+      blocks: this.blocks,
+      code: this.code,
+      clock: this.clock,
+      notes: this.notes,
+      buildGenesis: this.buildGenesis,
+    } = startChain(options, settings));
     this.firstState = this.blocks.head.state;
-    if (spec) this.notes.push(...checkSpec(spec, specCheck, !!content.isPlainUtf8));
-    this.clock = new Clock(numberIn(get(this.blocks.head.state.top, NOW)), time);
   }
 
   /** What it takes to build a block on this one. */
