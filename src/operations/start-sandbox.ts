@@ -1,6 +1,15 @@
-import { InputError, optionalText, timeFrom } from '../base';
+import { InputError, optionalText, timeFrom, type Unchecked } from '../base';
 import type { Connection } from '../chain';
-import { openSandbox, readBuild, type Build, type RunningChain } from '../session';
+import {
+  offchainFrom,
+  openSandbox,
+  readBuild,
+  type Build,
+  type OffchainArgument,
+  type RunningChain,
+  type SandboxPlan,
+  type Session,
+} from '../session';
 import { withInvariantStatus, type CheckedSummary } from './invariant-watch';
 import type { Operation } from './operation';
 
@@ -13,6 +22,26 @@ export interface StartArgument {
   spec?: string;
   /** Of the first block: milliseconds since 1970, or a time with its zone. */
   time?: number | string;
+  /** Runs the offchain workers after each block. */
+  offchain?: OffchainArgument;
+}
+
+/** Checks the argument at once. What it returns reads the files. */
+export function planStart(
+  session: Session,
+  { runtime, spec, ...rest }: Unchecked<StartArgument>,
+): { readonly file?: string; read(): Promise<SandboxPlan> } {
+  if (runtime !== undefined && spec !== undefined)
+    throw new InputError('Give either "runtime" or "spec", not both.');
+  const [given, field] = spec === undefined ? [runtime, 'runtime'] : [spec, 'spec'];
+  const file = given === undefined ? undefined : session.pathOf(given, field);
+  const preset = optionalText(rest.preset, 'preset');
+  const time = rest.time === undefined ? undefined : timeFrom(rest.time, 'time');
+  const offchain = offchainFrom(rest.offchain);
+  return {
+    file,
+    read: async () => ({ build: await readBuild(file, session.environment.assets), preset, time, offchain }),
+  };
 }
 
 /** Neither sandbox may hold the other up, as a client's long request would, or a new build that loops. */
@@ -28,18 +57,13 @@ async function workerForRestart(
 }
 
 export const startSandboxOperation: Operation<StartArgument, CheckedSummary> = {
-  fields: ['runtime', 'preset', 'spec', 'time'],
-  async run({ session, chain }, { runtime, spec, ...rest }) {
-    if (runtime !== undefined && spec !== undefined)
-      throw new InputError('Give either "runtime" or "spec", not both.');
-    const [given, field] = spec === undefined ? [runtime, 'runtime'] : [spec, 'spec'];
-    const file = given === undefined ? undefined : session.pathOf(given, field);
-    const preset = optionalText(rest.preset, 'preset');
-    const time = rest.time === undefined ? undefined : timeFrom(rest.time, 'time');
+  fields: ['runtime', 'preset', 'spec', 'time', 'offchain'],
+  async run({ session, chain }, argument) {
+    const start = planStart(session, argument);
     const { environment } = session;
     const connection = await chain.replace(async (signal) => {
-      const planning = readBuild(file, environment.assets).then((build) => ({ build, preset, time }));
-      const worker = await workerForRestart(chain, file, planning);
+      const planning = start.read();
+      const worker = await workerForRestart(chain, start.file, planning);
       const opened = await openSandbox(session.connectionOptions(), environment.sandboxSettings(), planning, {
         signal,
         worker,

@@ -97,6 +97,8 @@ export interface Trace {
   poolCode?: number;
   /** In place of a result: why the sandbox gave up on it. */
   problem?: string;
+  /** An offchain worker sent it. */
+  isOfWorker?: true;
   /** It was given up on in the pool, after blocks that were made for other reasons. */
   hasWaited?: true;
   /** The weight in its last event is zero only because the runtime does not tell it. */

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { shorten, Signal, type Hex } from '../base';
 import type { SigningForm, StorageRemoval, StorageWrite, Submission } from '../chain';
 import type { Build, LoadedBuild } from './build';
+import type { OffchainStart } from './offchain';
 import type { StepResult } from './step-result';
 
 export type CallStep = {
@@ -57,6 +58,8 @@ export interface SandboxStart {
   readonly earlierPresets?: Readonly<Record<string, string | undefined>>;
   /** Of the first block. */
   readonly time?: number;
+  /** Set where offchain workers run. */
+  readonly offchain?: OffchainStart;
 }
 
 export function historyStepTitle(step: HistoryStep): string {

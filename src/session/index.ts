@@ -29,3 +29,4 @@ export {
 } from './source';
 export { sourceMapFrom } from './source-map';
 export { watchBuilds } from './watch-builds';
+export { offchainArgument, offchainFrom, type OffchainArgument } from './offchain';

@@ -51,7 +51,7 @@ export class Replay {
   private readonly plannedHeight: number;
   private readonly done: HistoryEntry[] = [];
   private readonly changed: (ChangedStep | undefined)[] = [];
-  private height = 0;
+  private height: number;
   /** Each reads the results of one block. They run while the worker makes the next blocks. */
   private readonly unread: (() => Promise<void>)[] = [];
 
@@ -61,6 +61,7 @@ export class Replay {
     old: History,
     private readonly buildFor: (build: Build) => LoadedBuild,
   ) {
+    this.height = connection.head.number;
     this.entries = old.entries;
     this.plannedHeight = old.plannedHeight;
   }

@@ -2,6 +2,7 @@ import { connect, readTypes, startSandbox, type Connection, type ConnectionOptio
 import type { SandboxSettings } from '../sandbox';
 import { sourceOf, type LoadedBuild } from './build';
 import { History, type SandboxStart } from './history';
+import { startOffchain } from './offchain';
 import { Recorder } from './recorder';
 
 /** How a chain was reached, which is what it takes to reach it again. */
@@ -52,5 +53,9 @@ export async function openSandbox(
   const { build, ...rest } = await planning;
   const history = new History({ ...rest, build: { file: build.file, hash: build.hash } });
   history.keep(build);
+  await startOffchain(connection, history).catch(async (error: unknown) => {
+    await connection.close();
+    throw error;
+  });
   return { connection, source: { kind: 'sandbox', history, recorder: new Recorder(connection, history) } };
 }

@@ -77,12 +77,19 @@ export class Sandbox {
     validate: (bytes, isOwn) => this.validateForPool(bytes, isOwn),
     hasLately: this.hasLately,
   });
+  /**
+   * Each is told of every new block, outside of any time limit, once those who wait for that block have heard of it.
+   * It may make further blocks. While there is one, blocks are made one at a time, so a replay tells the same.
+   */
+  readonly sequels = new Set<(block: Block) => void>();
   isTimerHeld = false;
   inspector?: Inspector;
   /** The block that the last upgrade in place made, and the one before it. */
   lastUpgrade?: { readonly parent: Block; readonly block: Block };
   private mode: BlockMode = 'instant';
   private timer?: NodeJS.Timeout;
+  /** The blocks that the sequels have yet to be told of. */
+  private readonly untold: Block[] = [];
   private readonly clock: Clock;
   private readonly traces = new Map<Hex, Trace>();
 
@@ -127,7 +134,7 @@ export class Sandbox {
       const made = this.blocks.head.number - first;
       return made < count && (!made || performance.now() < deadline);
     };
-    while (this.pool.all.length && wantsMore()) this.sealFromPool(true);
+    while ((this.pool.all.length || this.sequels.size) && wantsMore()) this.sealFromPool(true);
     const announced = this.blocks.head;
     try {
       while (wantsMore()) {
@@ -152,13 +159,14 @@ export class Sandbox {
     const first = blocks.head;
     let stage: Migration['stage'];
     try {
-      stage = migrateFor(withinMs, this.baseOn(), this.settings, (block) => blocks.add(block));
+      stage = migrateFor(withinMs, this.baseOn(), this.settings, (block) => this.add(block));
     } catch (error) {
       throw this.noteFailedBlock(error);
     } finally {
       if (blocks.head !== first) this.announceHead();
     }
     const made = blocks.head.number - first.number;
+    this.tellSequels();
     if (stage !== 'running') {
       this.journal.add({ kind: 'migrated', block: blocks.head.number });
       this.reviewPool();
@@ -177,12 +185,14 @@ export class Sandbox {
         ? allRefused(base, planned, genesis, this.settings, refusedTrace({ panic: made.panic }))
         : made;
     const tried = this.keep(draft);
+    this.tellSequels();
     this.reviewPool();
     return tried;
   }
 
   /** The quick way for a replay. Whatever is not plain ends it, and is left to `applyCalls`. */
   replayBlocks(lists: readonly PlannedCall[][]): TriedCalls[] {
+    if (this.sequels.size) return [];
     const made = draftPlainBlocks(this.baseOn(), lists, this.blocks.hashAt(0) as Hex, this.settings);
     for (const { block } of made) this.blocks.add(block);
     if (made.length) this.announceHead();
@@ -239,11 +249,12 @@ export class Sandbox {
     const attempt = { base: this.baseOn({ ...head, state }), ownDigests: [IN_PLACE_DIGEST], earlier: [] };
     const block = orTrap(() => new BlockBuilder(attempt.base, this.settings, attempt).seal());
     if (block instanceof Trap) throw this.noteFailedBlock(block, attempt);
-    this.blocks.add(block);
+    this.add(block);
     this.lastUpgrade = { parent: head, block };
     this.pool.liftBans();
     this.journal.add({ kind: 'upgrade', block: block.number, file: source.file, id });
     this.announceHead();
+    this.tellSequels();
     this.reviewPool();
   }
 
@@ -257,6 +268,15 @@ export class Sandbox {
 
   trace(hash: Hex): Trace | undefined {
     return this.traces.get(hash);
+  }
+
+  private add(block: Block): void {
+    this.blocks.add(block);
+    if (this.sequels.size) this.untold.push(block);
+  }
+
+  private tellSequels(): void {
+    for (let block; (block = this.untold.shift());) for (const sequel of this.sequels) sequel(block);
   }
 
   private editState(written: [string, Uint8Array | undefined][], change: ChainChange): void {
@@ -329,14 +349,14 @@ export class Sandbox {
 
   /** Puts the calls in the journal, and their block, if there is one, on the chain. */
   private keep(draft: BlockDraft): TriedCalls {
-    for (const block of draft.earlier ?? []) this.blocks.add(block);
+    for (const block of draft.earlier ?? []) this.add(block);
     if (draft.earlier?.length) this.announceHead();
     const { head } = this.blocks;
     const tried = triedOn(head, draft);
     if (tried.calls.length) this.journal.add({ kind: 'calls', ...tried }, this.code.after(head));
     this.noteRefusals(tried.calls);
     if (!draft.block) return tried;
-    this.blocks.add(draft.block);
+    this.add(draft.block);
     this.announceHead();
     for (const { trace } of tried.calls)
       if (this.inspector && trace.index !== undefined)
@@ -370,6 +390,7 @@ export class Sandbox {
     } finally {
       for (const [transaction, trace] of tried) this.end(transaction, trace);
     }
+    this.tellSequels();
     this.pool.revalidate();
   }
 
