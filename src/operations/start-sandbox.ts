@@ -37,7 +37,7 @@ export function planStart(
   const file = given === undefined ? undefined : session.pathOf(given, field);
   const preset = optionalText(rest.preset, 'preset');
   const time = rest.time === undefined ? undefined : timeFrom(rest.time, 'time');
-  const offchain = offchainFrom(rest.offchain);
+  const offchain = offchainFrom(rest.offchain ?? session.environment.sandboxSettings().offchain);
   return {
     file,
     read: async () => ({ build: await readBuild(file, session.environment.assets), preset, time, offchain }),

@@ -69,11 +69,11 @@ export function dispatchedResult(error: Uint8Array | undefined): Hex {
   return toHex(concat(Uint8Array.of(0), error ? concat(Uint8Array.of(1), error) : Uint8Array.of(0)));
 }
 
-const EXTERNAL_SOURCE = Uint8Array.of(2);
+const SOURCES = { local: 1, external: 2 };
 
-/** For a transaction from outside the node. The block's hash became an argument in version 3 of that API. */
-export function validationInput(extrinsic: Uint8Array, block: Hex | undefined): Uint8Array {
-  return concat(EXTERNAL_SOURCE, extrinsic, fromHex(block ?? '0x'));
+/** An offchain worker's transaction `isLocal`. The block's hash became an argument in version 3 of that API. */
+export function validationInput(extrinsic: Uint8Array, block: Hex | undefined, isLocal = false): Uint8Array {
+  return concat(Uint8Array.of(isLocal ? SOURCES.local : SOURCES.external), extrinsic, fromHex(block ?? '0x'));
 }
 
 /**

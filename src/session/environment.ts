@@ -12,6 +12,8 @@ export type InvariantsWanted = boolean | string;
 
 export interface SessionSandboxSettings extends SandboxSettings {
   readonly invariants?: InvariantsWanted;
+  /** As `startSandbox` takes it, for a start that does not say. */
+  readonly offchain?: unknown;
 }
 
 /** What a session takes from the program that it runs in: the editor, a script or the command line. */

@@ -37,9 +37,10 @@ export function askValidity(
   extrinsic: Uint8Array,
   allowForged: boolean,
   timeLimit: number,
+  isLocal = false,
 ): Uint8Array | Trap {
   const takesBlock = (runtime.apiVersion('TaggedTransactionQueue') ?? 0) >= 3;
-  const input = validationInput(extrinsic, takesBlock ? block : undefined);
+  const input = validationInput(extrinsic, takesBlock ? block : undefined, isLocal);
   const environment = { storage, logLevel: 'error', log: () => undefined, allowForged } as const;
   return orTrap(() => guarded(timeLimit, () => runtime.executor.call(VALIDATE, input, environment)));
 }
@@ -50,6 +51,7 @@ export function validate(
   extrinsic: Uint8Array,
   isOwn: boolean,
   { timeLimit }: Settings,
+  isLocal = false,
 ): Validation {
   if (isOwn && decodeOriginCall(extrinsic))
     return {
@@ -61,7 +63,7 @@ export function validate(
       },
     };
   const storage = new Overlay(parent.state, remote);
-  const result = askValidity(runtime, storage, parent.hash, extrinsic, isOwn, timeLimit);
+  const result = askValidity(runtime, storage, parent.hash, extrinsic, isOwn, timeLimit, isLocal);
   if (result instanceof Trap) return { refusal: refusedTrace({ panic: result.panic }) };
   const reader = new Reader(result);
   if (reader.u8()) return { refusal: refusedTrace({ result: toHex(result) }) };
