@@ -24,7 +24,7 @@ export async function fund(
     return 'status' in plan ? plan : beginSubmit({ ...context, stay }, plan, onTransfer);
   };
   const started = await chain.inTurn(
-    chain.sandbox || chain.isBeingReplaced ? 'control' : 'call',
+    chain.sandbox || chain.schedule.isBeingReplaced ? 'control' : 'call',
     start,
     context,
   );

@@ -161,7 +161,7 @@ export function reload(
   file: string | undefined,
   progress: Progress,
 ): Promise<ReplayReport> {
-  return chain.replaceInTurn(async (signal) => {
+  return chain.schedule.replaceInTurn(async (signal) => {
     const old = chain.sandbox;
     if (!old) throw new PalletscopeError('no-chain', 'There is no sandbox to reload. Start one first.');
     const {
@@ -171,7 +171,7 @@ export function reload(
     const unlessDead = <T>(request: Promise<T>): Promise<T | undefined> =>
       request.catch((error: unknown) => (connection.rpc.isOpen ? Promise.reject(error as Error) : undefined));
     const ready = async (): Promise<void> => {
-      await Promise.all([chain.idle(), unlessDead(connection.dev('dev_holdTimer', true))]);
+      await Promise.all([chain.schedule.idle(), unlessDead(connection.dev('dev_holdTimer', true))]);
       await recorder.catchUp();
     };
     const request = {
@@ -228,7 +228,7 @@ export async function restore(
   progress: Progress,
 ): Promise<ReplayReport> {
   // A history that does not load must push no start aside. Where there is none, later work is to wait for this.
-  const loaded = chain.isBeingReplaced ? await load() : undefined;
+  const loaded = chain.schedule.isBeingReplaced ? await load() : undefined;
   return chain.replace(async (signal) => {
     const { opened, replay, notes } = await replayOrFallBack({
       chain,

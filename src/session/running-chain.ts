@@ -1,21 +1,14 @@
 import { isolated, PalletscopeError, Signal, type Disposable } from '../base';
 import type { Connection, ConnectionOptions, Outcome } from '../chain';
 import { Clients } from './clients';
+import { Schedule } from './schedule';
 import { openNode, type ChainSource, type NodeSource, type Opened, type SandboxSource } from './source';
-import { Turns, type TurnKind } from './turns';
 
 /** `reconnected`: the same node is back, with its blocks. `reloaded`: the same history, on a new worker. */
 export type Arrival = 'new' | 'reconnected' | 'reloaded';
 
 /** What it returns is disposed of when that connection is replaced. */
 type Follower = (connection: Connection, arrival: Arrival) => Disposable[];
-
-interface Coming {
-  readonly done: Promise<unknown>;
-  readonly controller: AbortController;
-  /** The chain's `stay` when this has come, has failed or was aborted. */
-  readonly stay: Promise<number>;
-}
 
 const RETRY_MS = { first: 250, longest: 4000 };
 
@@ -29,18 +22,11 @@ export class RunningChain {
   /** Stays set when contact is lost, so that views can go on showing what they had. */
   connection?: Connection;
   source?: ChainSource;
-  /** Counts the chains that have had this name. A reload or a reconnect leaves it as it is. */
-  stay = 0;
+  readonly schedule = new Schedule();
   private lostBecause?: string;
   private readonly followers: Follower[] = [];
   private held: Disposable[] = [];
   private readonly endings = new Set<() => unknown>();
-  private readonly working = new Set<Promise<unknown>>();
-  private readonly turns = new Turns();
-  /** Set while another connection is on its way. Aborting it makes sure that that one is never used. */
-  private next?: Coming;
-  /** Those that are on their way and no longer wanted. They hold a worker or a socket until they have ended. */
-  private readonly arriving = new Set<Promise<unknown>>();
   private retry?: NodeJS.Timeout;
 
   constructor(readonly connectionOptions: () => ConnectionOptions) {}
@@ -89,70 +75,22 @@ export class RunningChain {
     return outcome;
   }
 
-  get isBeingReplaced(): boolean {
-    return !!this.next;
+  get stay(): number {
+    return this.schedule.stay;
   }
 
   /** Resolves once no other connection is on its way. */
-  async settled(): Promise<void> {
-    while (this.next) await this.next.done;
+  settled(): Promise<void> {
+    return this.schedule.settled();
   }
 
-  /**
-   * Runs `work` on the connection, after any start or reload that is under way. A reload waits for it, so it must
-   * not call `use`. What goes on from earlier work gives that work's `stay`, and so never reaches another chain.
-   */
-  async use<T>(work: (connection: Connection) => T | Promise<T>, stay?: number): Promise<T> {
-    while (this.next) await this.next.done;
-    if (stay !== undefined && stay !== this.stay)
-      throw new PalletscopeError(
-        'superseded',
-        'The chain that this was meant for has been left, so it was not done.',
-      );
-    const result = Promise.resolve(work(this.require()));
-    this.working.add(result);
-    return result.finally(() => this.working.delete(result));
+  /** Runs `work` on the connection, as `Schedule.run` says. */
+  use<T>(work: (connection: Connection) => T | Promise<T>, stay?: number): Promise<T> {
+    return this.schedule.run(() => work(this.require()), stay);
   }
 
-  /**
-   * Runs `work` after the changes that were asked for before it. It gets the `stay` of the chain that it was asked
-   * of: the one in use, or the one that is on its way.
-   */
-  inTurn<T>(
-    kind: TurnKind,
-    work: (stay: number) => Promise<T>,
-    { stay, signal }: { stay?: number; signal?: AbortSignal },
-  ): Promise<T> {
-    return this.turns.take(kind, stay ?? this.next?.stay ?? this.stay, work, signal);
-  }
-
-  /** Resolves once all work that `use` has begun has ended. */
-  async idle(): Promise<void> {
-    await Promise.allSettled(this.working);
-  }
-
-  /** Runs `work`, which is to call `adopt`, in place of any like it. The chain in use carries on until then. */
-  replace<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    this.abortNext();
-    const controller = new AbortController();
-    const result = work(controller.signal);
-    const done: Promise<unknown> = result
-      .catch(() => undefined)
-      .then(() => {
-        this.arriving.delete(done);
-        if (this.next?.done === done) this.next = undefined;
-      });
-    this.arriving.add(done);
-    const aborted = new Promise((resolve) => controller.signal.addEventListener('abort', resolve));
-    this.next = { done, controller, stay: Promise.race([done, aborted]).then(() => this.stay) };
-    return done.then(() => result);
-  }
-
-  /** Like `replace`, but it takes its turn. */
-  async replaceInTurn<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    while (this.next) await this.next.done;
-    return this.replace(work);
-  }
+  readonly inTurn: Schedule['inTurn'] = (...given) => this.schedule.inTurn(...given);
+  readonly replace: Schedule['replace'] = (work) => this.schedule.replace(work);
 
   async adopt({ connection, source }: Opened, arrival: Arrival, signal?: AbortSignal): Promise<Connection> {
     if (signal?.aborted) {
@@ -160,7 +98,7 @@ export class RunningChain {
       signal.throwIfAborted();
     }
     const closing = this.release(arrival === 'reloaded', connection);
-    if (arrival === 'new') this.turns.leaveAllBefore(++this.stay);
+    if (arrival === 'new') this.schedule.leave();
     Object.assign(this, { connection, source });
     this.held = [
       connection.lost.on((reason) => this.lose(connection, source, reason)),
@@ -176,11 +114,11 @@ export class RunningChain {
 
   /** After this, nothing of the chain keeps the process alive. */
   async disconnect(): Promise<void> {
-    this.abortNext();
+    const aborting = this.schedule.abort();
     const closing = this.release(false);
-    this.turns.leaveAllBefore(++this.stay);
+    this.schedule.leave();
     this.changes.fire();
-    await Promise.all([closing, ...this.arriving]);
+    await Promise.all([closing, aborting]);
   }
 
   /** A client reads the metadata again only for a new `spec_version`, and a rebuild seldom has one. */
@@ -191,13 +129,6 @@ export class RunningChain {
         this.clients.switchTo(connection.clients, 'The sandbox has another runtime now.');
       ({ specVersion } = connection.head.runtime);
     });
-  }
-
-  private abortNext(): void {
-    this.next?.controller.abort(
-      new PalletscopeError('superseded', 'Another chain was asked for before this one was ready.'),
-    );
-    this.next = undefined;
   }
 
   private release(isReload: boolean, successor?: Connection): Promise<unknown> {

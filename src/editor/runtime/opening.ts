@@ -34,7 +34,7 @@ async function resume(
   const { chain, session } = editor;
   if (!workspaceState.get(IS_LAID_OUT)) await workspaceState.update(IS_LAID_OUT, true).then(layOut);
   const last = await lastRunning(saved, chain);
-  if (chain.connection || chain.isBeingReplaced) return;
+  if (chain.connection || chain.schedule.isBeingReplaced) return;
   // One that does not come back says why, and stays saved.
   if (last) await runAsUser('restoreSandbox', { id: last.id });
   else if (session.runtimeInUse.file) await startOnLastRuntime(editor);
