@@ -22,6 +22,22 @@ export const RUNTIMES = {
     debug: {},
     wasm: 'media/sandbox-checks.wasm',
   },
+  parachain: {
+    folder: 'samples/network/runtime',
+    artifact: 'network_runtime',
+    wasm: 'samples/network/parachain.wasm',
+  },
+  ...Object.fromEntries(
+    ['bare', 'relay'].map((feature) => [
+      `network-${feature}`,
+      {
+        folder: 'samples/network/runtime',
+        artifact: 'network_runtime',
+        feature,
+        wasm: `test/fixtures/network-${feature}.wasm`,
+      },
+    ]),
+  ),
   'auction-debug': {
     folder: 'test/runtimes/auction',
     artifact: 'auction_runtime',
