@@ -5,6 +5,7 @@ import { POOL_ERRORS, type ValidityError } from '../protocol';
 import type { Catalog, CatalogVariant } from './catalog';
 import { DISPATCH, POOL, POOL_ENDINGS, VALIDITY } from './explanations';
 import type { Failure } from './failure';
+import { messageErrorNames } from './xcm';
 
 export function isDispatchError({ path }: Shape): boolean {
   return path[0] === 'sp_runtime' && path.at(-1) === 'DispatchError';
@@ -168,5 +169,5 @@ export function protocolErrorNames(): string[] {
   const names = groups.flatMap(([name, entry]) =>
     typeof entry === 'string' ? name : Object.keys(entry).map((inner) => `${name}.${inner}`),
   );
-  return [...names, 'Unspecified', 'Panic', 'Xcm.Incomplete', 'Xcm.Error'];
+  return [...names, 'Unspecified', 'Panic', 'Xcm.Incomplete', 'Xcm.Error', ...messageErrorNames()];
 }

@@ -21,6 +21,9 @@ export interface Failure {
   detail?: Value;
   /** The innermost call that failed, as `Pallet.name`, where that is known. */
   call?: string;
+  /** Of a message's failure: the chain that ran it, and its instruction where that is known. `index` counts from 0. */
+  chain?: string;
+  instruction?: { index: number; name: string };
   /** Where it was raised, and then each caller. */
   stack?: Place[];
 }

@@ -3,19 +3,9 @@ import { foldName } from '../base';
 import { xcmFailure } from './dispatch';
 import { protocol, type Matcher } from './found';
 import { follows, type Token } from './tokens';
+import { XCM_ERRORS } from './xcm';
 
-/** The variants of XCM's `Error`, in versions 2 to 5. */
-const XCM_ERRORS = new Map(
-  `Overflow Unimplemented UntrustedReserveLocation UntrustedTeleportLocation LocationFull LocationNotInvertible
-  MultiLocationFull MultiLocationNotInvertible BadOrigin InvalidLocation AssetNotFound FailedToTransactAsset
-  NotWithdrawable LocationCannotHold ExceedsMaxMessageSize DestinationUnsupported Transport Unroutable UnknownClaim
-  FailedToDecode MaxWeightInvalid NotHoldingFees TooExpensive Trap ExpectationFalse PalletNotFound NameMismatch
-  VersionIncompatible HoldingWouldOverflow ExportError ReanchorFailed NoDeal FeesNotMet LockError NoPermission
-  Unanchored NotDepositable TooManyAssets UnhandledXcmVersion WeightLimitReached Barrier WeightNotComputable
-  ExceedsStackLimit`
-    .split(/\s+/)
-    .map((name) => [foldName(name), name]),
-);
+const BY_FOLDED_NAME = new Map(XCM_ERRORS.map((name) => [foldName(name), name]));
 /** Those that other errors are called too. */
 const SHARED =
   /^(Overflow|Unimplemented|BadOrigin|Transport|Trap|NoPermission|LockError|ExportError|AssetNotFound|FailedToDecode|InvalidLocation|NameMismatch|VersionIncompatible|PalletNotFound|UnknownClaim)$/;
@@ -30,7 +20,7 @@ export const xcmOutcome: Matcher = (tokens, at) => {
   const after = tokens.slice(at + 1, at + 1 + REACH);
   const place = after.findIndex(({ word }) => word && !BETWEEN.test(word));
   const [last, between] = [after[place], after.slice(0, Math.max(0, place))];
-  const error = last && XCM_ERRORS.get(last.word);
+  const error = last && BY_FOLDED_NAME.get(last.word);
   const depth = between.reduce(
     (sum, { kind }) => sum + Number(kind === 'open') - Number(kind === 'close'),
     0,

@@ -26,3 +26,4 @@ export {
 } from './find';
 export type { Found } from './found';
 export { canReport, failuresIn } from './in-events';
+export { atMessagePlace, messageFailure, XCM_ERRORS, type MessagePlace } from './xcm';
