@@ -63,6 +63,7 @@ export {
   type OriginWay,
   type PalletCall,
 } from './origins';
+export { decodeSentList, PAGE_FORMATS, queuedItem, queueHead, type Sent } from './messages';
 export { parachainInherents, RELAY_SLOT, relayEntries, type Channel, type RelayView } from './relay';
 export {
   TRY_BLOCK,
@@ -119,3 +120,4 @@ export {
 } from './well-known-keys';
 export { isSdkPallet } from './sdk-pallets';
 export { ROCKS_DB_WEIGHT, treasuryKeys, WHITELISTED_KEYS, whitelistedIn } from './whitelist';
+export { chainLocation, instructionsOf, isAboutVersions, programOf, xcmShape, type Instruction } from './xcm';

@@ -3,6 +3,7 @@ import { bareHex, concat, toHex, utf8, type Hex } from '../base';
 import { HASHERS, scale } from '../codec';
 import { encodeHeader, headerHash, sealDigest, type Header } from './header';
 import { slotDigest } from './inherents';
+import { encodeSent, type Sent } from './messages';
 import { itemKey } from './well-known-keys';
 
 /** In milliseconds. */
@@ -37,12 +38,14 @@ const UPGRADE_SIGNALS = { abort: 0, goAhead: 1 };
 const AUTHORITY = new Uint8Array(32);
 const SEAL = concat(new Uint8Array(63), Uint8Array.of(0x80));
 
-/** A channel to or from another parachain, with no message under way. */
+/** A channel to or from another parachain. */
 export interface Channel {
   readonly other: number;
   readonly limits: readonly [messages: number, totalBytes: number, messageBytes: number];
-  /** The head of its message queue chain. */
+  /** The head of its message queue chain, after `pages`. */
   readonly head?: Uint8Array;
+  /** Of an inbound one: what arrives with this block. */
+  readonly pages?: readonly Sent[];
 }
 
 /** The relay chain at the block that a parachain's block is built on. It has just included `parent`. */
@@ -53,6 +56,8 @@ export interface RelayView {
   readonly slot: number;
   /** How many relay blocks the parachain wants to see after that one. */
   readonly offset: number;
+  /** What arrives with this block, and the head of the message queue chain after it. */
+  readonly downward: readonly Sent[];
   readonly downwardHead?: Uint8Array;
   readonly channels: { readonly inbound: readonly Channel[]; readonly outbound: readonly Channel[] };
   readonly upgradeSignal?: keyof typeof UPGRADE_SIGNALS;
@@ -128,7 +133,7 @@ function relayHeaders({ number, slot, offset }: RelayView, root: Uint8Array): Ui
   });
 }
 
-/** For a parachain's block with no downward and no horizontal messages: the older form, and the present one. */
+/** For a parachain's block: the older form, and the present one. */
 export function parachainInherents(
   view: RelayView,
   root: Uint8Array,
@@ -140,8 +145,12 @@ export function parachainInherents(
     root,
     scale.integer(MAX_POV_SIZE, 4),
     scale.vector(proof.map(scale.sized)),
-    scale.vector([]),
-    scale.vector([]),
+    scale.vector(view.downward.map(encodeSent)),
+    scale.vector(
+      view.channels.inbound.flatMap(({ other, pages = [] }) =>
+        pages.length ? [concat(u32s(other), scale.vector(pages.map(encodeSent)))] : [],
+      ),
+    ),
   );
   const headers = scale.vector(view.offset ? relayHeaders(view, root) : []);
   // The last is the collator's peer id.

@@ -22,6 +22,7 @@ import { guarded, orTrap, Trap } from '../vm/guard';
 import { NO_INPUT, type Runtime } from '../vm/runtime';
 import type { Clock } from './clock';
 import { blockInputs } from './consensus/inputs';
+import type { Neighbours } from './consensus/neighbours';
 import { applyInherents, endInherents } from './inherents';
 import { dispatchFromOrigin } from './origin/dispatch';
 import { numberIn } from './stored-values';
@@ -70,6 +71,8 @@ export interface Base {
   readonly poolRuntime: Runtime;
   readonly parent: Pick<Block, 'hash' | 'header' | 'state'>;
   readonly clock: Clock;
+  /** In a network. */
+  readonly neighbours?: Neighbours;
   /** Has what the parent's state lacks. */
   readonly remote?: Remote;
   /** Whether a recent block holds this extrinsic. A node does not tell. */
@@ -122,9 +125,9 @@ export class BlockBuilder {
     };
     guarded(settings.timeLimit, () => {
       if (!('parent' in base)) return initialize(base.header);
-      const { parent, clock } = base;
+      const { parent, clock, neighbours } = base;
       const number = Number(parent.header.number) + 1;
-      const { digests, inherentData } = blockInputs(runtime, storage, parent.header, clock);
+      const { digests, inherentData } = blockInputs(runtime, storage, parent.header, clock, neighbours);
       initialize(
         encodeHeader({
           parentHash: parent.hash,

@@ -14,6 +14,7 @@ import type { Overlay } from '../../state/overlay';
 import type { Runtime } from '../../vm/runtime';
 import type { Clock } from '../clock';
 import { constantNumber, storedNumber } from '../stored-values';
+import type { Neighbours } from './neighbours';
 import { Nimbus } from './nimbus';
 import { Relay } from './relay';
 import { Slots } from './slots';
@@ -61,14 +62,31 @@ export function relayBlocksPerBlock(runtime: Runtime, storage: Overlay): number 
   return relay ? blockTime / RELAY_SLOT : 0;
 }
 
+/** A parachain's id and its relay parent. Neither for a relay chain, and undefined for a chain that stands alone. */
+export function placeOf(
+  runtime: Runtime,
+  storage: Overlay,
+): { paraId?: number; relayBlock?: number } | undefined {
+  const { relay, isRelayChain } = consensusOf(runtime, storage);
+  if (relay) return { paraId: relay.paraId(storage), relayBlock: relay.lastBlock(storage) };
+  return isRelayChain ? {} : undefined;
+}
+
 /** All that a block's author decides, apart from the transactions. */
 export interface BlockInputs {
   readonly digests: readonly Hex[];
   readonly inherentData: Uint8Array;
 }
 
-/** `storage` is the state that the block starts from. Under Nimbus it gets one write. */
-export function blockInputs(runtime: Runtime, storage: Overlay, parent: Header, clock: Clock): BlockInputs {
+/** `storage` is the state that the block starts from. Nimbus and a network write to it. */
+export function blockInputs(
+  runtime: Runtime,
+  storage: Overlay,
+  parent: Header,
+  clock: Clock,
+  neighbours: Neighbours = {},
+): BlockInputs {
+  neighbours.prepare?.(storage, runtime);
   const { blockTime, slots, nimbus, relay, isRelayChain } = consensusOf(runtime, storage);
   let earliest = clock.next(Number(parent.number), storedNumber(storage, NOW), blockTime);
   // A parachain's slot has to be the one in which the relay chain's slot begins.
@@ -77,8 +95,10 @@ export function blockInputs(runtime: Runtime, storage: Overlay, parent: Header, 
   const digests = digest ? [digest] : [];
   const data: [string, Uint8Array][] = [[INHERENT_IDS.timestamp, scale.integer(time, 8)]];
   if (isRelayChain) data.push([INHERENT_IDS.relay, emptyRelayInherent(parent)]);
-  const relayBlock = relay ? relay.lastBlock(storage) + blockTime / RELAY_SLOT : 0;
-  if (relay) data.push(...relay.inherents(storage, parent, relayBlock, time));
+  const relayBlock = relay
+    ? Math.max(relay.lastBlock(storage) + blockTime / RELAY_SLOT, neighbours.relayBlock ?? 0)
+    : 0;
+  if (relay) data.push(...relay.inherents(storage, parent, relayBlock, time, neighbours));
   if (nimbus) {
     nimbus.waiveVrf(storage);
     const author = nimbus.author(storage, parent, relayBlock);

@@ -5,6 +5,7 @@ import {
   INHERENT_IDS,
   itemsNamed,
   parachainInherents,
+  queueHead,
   RELAY_SLOT,
   relayEntries,
   type Channel,
@@ -16,6 +17,7 @@ import { fromEntries } from '../../state/trie';
 import { trieRoot } from '../../state/trie-root';
 import { NO_INPUT, Runtime } from '../../vm/runtime';
 import { numberIn, PlainItem } from '../stored-values';
+import type { Neighbours } from './neighbours';
 
 const ITEMS = [
   'LastRelayChainBlockNumber',
@@ -36,22 +38,22 @@ function signalFor(pendingCode: Uint8Array | undefined): RelayView['upgradeSigna
   }
 }
 
-function channelsIn(list: Value | undefined, heads: readonly Value[][] = []): Channel[] {
-  return itemsOf(list).map((pair) => {
-    const [other, channel] = itemsOf(pair);
+/** Those of a channel that a network opens: the ones that Polkadot gives its system chains. */
+const CHANNEL_LIMITS: Channel['limits'] = [1000, 102_400, 102_400];
+
+/** The stored channels and one for each sibling, in the order of their ids. */
+function channelsIn(list: Value | undefined, siblings: readonly number[] = []): Channel[] {
+  const limits = new Map(siblings.map((other) => [other, CHANNEL_LIMITS]));
+  for (const [other, channel] of itemsOf(list).map(itemsOf)) {
     const { max_capacity: messages, max_total_size: total, max_message_size: each } = fieldsOf(channel);
-    const head = heads.find(([sender]) => sender === other)?.[1];
-    return {
-      other: Number(other),
-      limits: [Number(messages), Number(total), Number(each)],
-      head: head === undefined ? undefined : fromHex(textOf(head)),
-    };
-  });
+    limits.set(Number(other), [Number(messages), Number(total), Number(each)]);
+  }
+  return [...limits].sort(([a], [b]) => a - b).map(([other, own]) => ({ other, limits: own }));
 }
 
 export class Relay {
   private readonly items: Record<(typeof ITEMS)[number], PlainItem>;
-  private readonly paraId: (storage: Overlay) => number;
+  readonly paraId: (storage: Overlay) => number;
   private readonly offset: number;
 
   private constructor(runtime: Runtime, storage: Overlay, paraIdConstant: Uint8Array | undefined) {
@@ -85,8 +87,23 @@ export class Relay {
     return numberIn(this.items.LastRelayChainBlockNumber.bytes(storage));
   }
 
-  inherents(storage: Overlay, parent: Header, number: number, time: number): [string, Uint8Array][] {
+  inherents(
+    storage: Overlay,
+    parent: Header,
+    number: number,
+    time: number,
+    { siblings, downward = [], horizontal }: Neighbours,
+  ): [string, Uint8Array][] {
     const { items } = this;
+    const heads = itemsOf(items.LastHrmpMqcHeads.value(storage)).map(itemsOf);
+    const withPages = (channel: Channel): Channel => {
+      const [bytes, head] = [
+        horizontal?.get(channel.other),
+        heads.find(([from]) => from === channel.other)?.[1],
+      ];
+      const pages = bytes ? [{ sentAt: number, bytes }] : [];
+      return { ...channel, pages, head: queueHead(head === undefined ? head : fromHex(textOf(head)), pages) };
+    };
     const messaging = fieldsOf(items.RelevantMessagingState.value(storage));
     const view: RelayView = {
       paraId: this.paraId(storage),
@@ -94,13 +111,11 @@ export class Relay {
       number,
       slot: Math.floor(time / RELAY_SLOT),
       offset: this.offset,
-      downwardHead: items.LastDmqMqcHead.bytes(storage),
+      downward,
+      downwardHead: queueHead(items.LastDmqMqcHead.bytes(storage), downward),
       channels: {
-        inbound: channelsIn(
-          messaging.ingress_channels,
-          itemsOf(items.LastHrmpMqcHeads.value(storage)).map(itemsOf),
-        ),
-        outbound: channelsIn(messaging.egress_channels),
+        inbound: channelsIn(messaging.ingress_channels, siblings).map(withPages),
+        outbound: channelsIn(messaging.egress_channels, siblings),
       },
       upgradeSignal: signalFor(items.PendingValidationCode.bytes(storage)),
     };

@@ -1,0 +1,38 @@
+/** XCM programs in the value form. Their layout is the one in a runtime's metadata. */
+import { fieldsOf, itemsOf, variantOf, type Metadata, type Shape, type Value } from '../codec';
+
+export type Instruction = readonly [name: string, operand: Value];
+
+/** `VersionedXcm`, where one of the runtime's calls takes it. */
+export function xcmShape({ pallets }: Metadata): Shape | undefined {
+  return pallets
+    .flatMap(({ calls }) => calls.flatMap(({ fields }) => fields))
+    .find(({ shape }) => shape.path.at(-1) === 'VersionedXcm')?.shape;
+}
+
+export function instructionsOf(program: Value | undefined): Instruction[] {
+  return itemsOf(variantOf(program)[1]).map(variantOf);
+}
+
+/** `version` is a variant's name, such as `V5`. */
+export function programOf(version: string, instructions: readonly Instruction[]): Value {
+  return {
+    [version]: instructions.map(([name, operand]) => (operand === null ? name : { [name]: operand })),
+  };
+}
+
+/** Whether runtimes send it on their own, to agree on a version. */
+export function isAboutVersions(program: Value | undefined): boolean {
+  return instructionsOf(program).some(
+    ([name, operand]) =>
+      /^(Un)?subscribeVersion$/i.test(name) ||
+      (name === 'QueryResponse' && variantOf(fieldsOf(operand).response)[0] === 'Version'),
+  );
+}
+
+/** A parachain, or without `paraId` the chain that is `parents` steps up. */
+export function chainLocation(version: string, parents: number, paraId?: number): Value {
+  if (paraId === undefined) return { parents, interior: 'Here' };
+  const junction = { Parachain: paraId };
+  return { parents, interior: { X1: /^V[23]$/.test(version) ? junction : [junction] } };
+}
