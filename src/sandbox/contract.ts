@@ -8,6 +8,7 @@ import type { Hex } from '../base';
 import type { Value } from '../codec';
 import type { Scheme } from '../protocol';
 import type { CallVerdict } from './checks-contract';
+import type { Delivery } from './network-contract';
 
 /** How many of the latest blocks keep their state, besides genesis. */
 export const KEPT_BLOCKS = 4096;
@@ -105,6 +106,8 @@ export interface Trace {
   isUnweighed?: true;
   /** Where invariants are checked after each block. */
   invariants?: CallVerdict;
+  /** In a network: the hops of the messages that it caused. */
+  deliveries?: Delivery[];
   /** Its place in its block; absent where it got into none. */
   index?: number;
   changes: RawChange[];
@@ -197,6 +200,8 @@ export type ChainChange =
   /** This block could not be made. `hash` is what to run it again by. */
   | { kind: 'noBlock'; block: number; hash: Hex; panic: Panic }
   | { kind: 'rewind'; block: number }
+  /** In a network: what was asked of this chain took it from one block to another. `order` counts through all chains. */
+  | { kind: 'turn'; order: number; from: number; to: number }
   /** `time` is that of the first block. */
   | { kind: 'head'; block: number; time?: number }
   | { kind: 'mode'; mode: BlockMode };

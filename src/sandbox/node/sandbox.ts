@@ -25,6 +25,7 @@ import { BlockBuilder, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
 import type { Clock } from './clock';
 import { isNewer, type ChainCode } from './code';
+import type { Neighbours } from './consensus/neighbours';
 import {
   allRefused,
   draftForPool,
@@ -57,6 +58,16 @@ export interface Inspector {
   verdictOn(index: number): CallVerdict | undefined;
 }
 
+/** A sandbox's network. */
+export interface NetworkLink {
+  /** For the next block, where it delivers nothing. */
+  neighbours(): Neighbours;
+  /** Takes the other chains back too. */
+  rewind(to: Block): void;
+  /** Something was done that made no block. */
+  changed(): void;
+}
+
 /** The chain: its blocks, its pool, and the making of the one from the other. */
 export class Sandbox {
   readonly events = new EventEmitter<{ head: [Block] }>().setMaxListeners(0);
@@ -81,7 +92,8 @@ export class Sandbox {
    * Each is told of every new block, outside of any time limit, once those who wait for that block have heard of it.
    * It may make further blocks. While there is one, blocks are made one at a time, so a replay tells the same.
    */
-  readonly sequels = new Set<(block: Block) => void>();
+  readonly sequels = new Set<(block: Block, traces: readonly Trace[]) => void>();
+  link?: NetworkLink;
   isTimerHeld = false;
   inspector?: Inspector;
   /** The block that the last upgrade in place made, and the one before it. */
@@ -89,7 +101,7 @@ export class Sandbox {
   private mode: BlockMode = 'instant';
   private timer?: NodeJS.Timeout;
   /** The blocks that the sequels have yet to be told of. */
-  private readonly untold: Block[] = [];
+  private readonly untold: [Block, readonly Trace[]][] = [];
   private readonly clock: Clock;
   private readonly traces = new Map<Hex, Trace>();
 
@@ -112,7 +124,8 @@ export class Sandbox {
   baseOn(parent: Block = this.blocks.head): Base {
     const { code, clock, hasLately } = this;
     const next = (block: Block): Base => this.baseOn(block);
-    return { runtime: code.after(parent), poolRuntime: code.at(parent), parent, clock, hasLately, next };
+    const [runtime, poolRuntime, neighbours] = [code.after(parent), code.at(parent), this.link?.neighbours()];
+    return { runtime, poolRuntime, parent, clock, neighbours, hasLately, next };
   }
 
   /** Calls the runtime on a block's state, and keeps none of what it writes. */
@@ -225,12 +238,32 @@ export class Sandbox {
     );
   }
 
+  /** One that its network has built on the head. */
+  addDelivery(block: Block): void {
+    this.add(block);
+    this.announceHead();
+    this.tellSequels();
+    this.pool.revalidate();
+  }
+
   rewind(to: Block): void {
+    if (this.link) return this.link.rewind(to);
+    this.goBack(to);
+    this.reviewPool();
+  }
+
+  /** This chain's part of a rewind, which `reviewPool` has to follow. */
+  goBack(to: Block): void {
     this.blocks.rewind(to);
+    this.untold.length = 0;
     this.pool.liftBans();
     this.journal.add({ kind: 'rewind', block: to.number });
     this.announceHead();
-    this.reviewPool();
+  }
+
+  reviewPool(): void {
+    this.pool.revalidate();
+    this.sealReady();
   }
 
   /** The runtime migrates when it is newer than its record of the last upgrade, or finds none. If that fails, nothing has changed. */
@@ -270,13 +303,13 @@ export class Sandbox {
     return this.traces.get(hash);
   }
 
-  private add(block: Block): void {
+  private add(block: Block, calls: TriedCalls['calls'] = []): void {
     this.blocks.add(block);
-    if (this.sequels.size) this.untold.push(block);
+    if (this.sequels.size) this.untold.push([block, calls.map(({ trace }) => trace)]);
   }
 
   private tellSequels(): void {
-    for (let block; (block = this.untold.shift());) for (const sequel of this.sequels) sequel(block);
+    for (let next; (next = this.untold.shift());) for (const sequel of this.sequels) sequel(...next);
   }
 
   private editState(written: [string, Uint8Array | undefined][], change: ChainChange): void {
@@ -287,6 +320,7 @@ export class Sandbox {
     );
     this.journal.add(change, this.code.at({ ...head, state }));
     this.blocks.add({ ...head, state });
+    this.link?.changed();
     this.pool.liftBans();
     this.announceHead();
     this.reviewPool();
@@ -329,11 +363,6 @@ export class Sandbox {
     this.events.emit('head', head);
   }
 
-  private reviewPool(): void {
-    this.pool.revalidate();
-    this.sealReady();
-  }
-
   private validateForPool(bytes: Uint8Array, isOwn: boolean): Validation {
     let validation: Validation;
     try {
@@ -355,8 +384,11 @@ export class Sandbox {
     const tried = triedOn(head, draft);
     if (tried.calls.length) this.journal.add({ kind: 'calls', ...tried }, this.code.after(head));
     this.noteRefusals(tried.calls);
-    if (!draft.block) return tried;
-    this.add(draft.block);
+    if (!draft.block) {
+      this.link?.changed();
+      return tried;
+    }
+    this.add(draft.block, tried.calls);
     this.announceHead();
     for (const { trace } of tried.calls)
       if (this.inspector && trace.index !== undefined)
