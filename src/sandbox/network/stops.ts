@@ -1,0 +1,90 @@
+/** The error that a message stopped at, and its instruction. Each generation of runtimes tells them in another place. */
+import { concat } from '../../base';
+import { decode, encode, fieldsOf, itemsOf, variantOf, type Value } from '../../codec';
+import type { ChainEvent } from '../../display';
+import { XCM_ERRORS } from '../../errors';
+import { programOf, type Instruction } from '../../protocol';
+import type { LogLine } from '../contract';
+import type { Member } from './member';
+import { isPayment, type Trials } from './trials';
+
+/** Each source may know only a part. */
+export interface Stop {
+  readonly error?: Value;
+  readonly index?: number;
+  /** Of the instruction, which may be one of an appendix or an error handler. */
+  readonly name?: string;
+}
+
+const ENDING_ERRORS: Record<string, string> = {
+  OverweightEnqueued: 'Overweight',
+  InvalidFormat: 'Corrupt',
+  BadFormat: 'Corrupt',
+  UnsupportedVersion: 'Unsupported',
+  BadVersion: 'Unsupported',
+};
+
+/** From an `Outcome` of any version. Undefined where it is complete. */
+function stopOfOutcome(outcome: Value | undefined): Stop | undefined {
+  const [name, detail] = variantOf(outcome);
+  if (name !== 'Incomplete' && name !== 'Error') return undefined;
+  const told =
+    fieldsOf(detail).index === undefined ? (fieldsOf(detail).error ?? itemsOf(detail)[1] ?? detail) : detail;
+  const { index, error } = fieldsOf(told);
+  return index === undefined ? { error: told } : { error, index: Number(index) };
+}
+
+/** Undefined where the message ran to its end. */
+export function stopInEvents(events: readonly ChainEvent[]): Stop | undefined {
+  const { name, data } = events.at(-1) as ChainEvent;
+  const { success, error, outcome = itemsOf(data)[1] } = fieldsOf(data);
+  const known = error ?? ENDING_ERRORS[name.slice(name.indexOf('.') + 1)];
+  if (known) return { error: known };
+  if (success !== false) return stopOfOutcome(outcome);
+  return { error: fieldsOf(events.find((event) => event.name.endsWith('.ProcessXcmError'))?.data).error };
+}
+
+const ERROR_NAME = new RegExp(String.raw`\b(${XCM_ERRORS.join('|')})\b`);
+
+export function stopInLogs(lines: readonly LogLine[]): Stop {
+  let name: string | undefined;
+  for (const { target, message } of lines) {
+    if (!target.startsWith('xcm')) continue;
+    if (/barrier blocked/i.test(message)) return { error: 'Barrier' };
+    if (target === 'xcm::process_instruction') name = /(?:^=== |instruction=)([A-Z]\w+)/.exec(message)?.[1];
+    const index = /(?:instruction index=|errored at |index[:=] ?)(\d+)/.exec(message)?.[1];
+    const isAboutError = /execution (failed|errored|incomplete)|ExecutorError/i.test(message);
+    const error = isAboutError ? ERROR_NAME.exec(message)?.[1] : undefined;
+    if (isAboutError && (error ?? index))
+      return { error, index: index === undefined ? index : Number(index), name };
+  }
+  return {};
+}
+
+/** On the state before its block. */
+export function stopInDryRun(to: Member, trials: Trials, instructions: readonly Instruction[]): Stop {
+  const { sandbox, head, format } = to;
+  const method = sandbox.code
+    .at(head)
+    .metadata.apis.find(({ name }) => name === 'DryRunApi')
+    ?.methods.find(({ name }) => name === 'dry_run_xcm');
+  const [origin, program] = method?.inputs ?? [];
+  if (!method || !origin || !program) return {};
+  const input = concat(
+    encode(origin.shape, { [trials.version]: trials.sender() }, format),
+    encode(program.shape, programOf(trials.version, instructions), format),
+  );
+  const answer = decode(method.output, sandbox.call('DryRunApi_dry_run_xcm', input, head), format);
+  return stopOfOutcome(fieldsOf(fieldsOf(answer).Ok).execution_result) ?? {};
+}
+
+/** A barrier lets nothing stand before the payment, so this finds only what comes after it. */
+export function stopInReport(trials: Trials, instructions: readonly Instruction[]): Stop {
+  const added = instructions.findIndex(isPayment) + 1;
+  if (!added) return {};
+  const response = trials.report((operand) =>
+    instructions.toSpliced(added, 0, ['SetAppendix', [{ ReportError: operand }]]),
+  );
+  const [index, error] = itemsOf(fieldsOf(response).ExecutionResult);
+  return error ? { error, index: Number(index) - 1 } : {};
+}
