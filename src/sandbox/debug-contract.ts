@@ -5,6 +5,7 @@ import type { Failure, Place } from '../errors';
 import type { BenchmarkCall, BenchmarkMethods } from './benchmark-contract';
 import type { CheckMethods } from './checks-contract';
 import type { ControlMethods, DryRun, OwnerMethods, RuntimeDescription } from './contract';
+import type { NetworkMethods } from './network-contract';
 
 export type RunTarget =
   /** A block with its hooks, or one of its extrinsics. */
@@ -200,4 +201,9 @@ export interface DebugMethods {
   dev_closeDebugger(session: number): null;
 }
 
-export type DevMethods = ControlMethods & OwnerMethods & DebugMethods & BenchmarkMethods & CheckMethods;
+export type DevMethods = ControlMethods &
+  OwnerMethods &
+  DebugMethods &
+  BenchmarkMethods &
+  CheckMethods &
+  NetworkMethods;

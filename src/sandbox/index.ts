@@ -61,3 +61,4 @@ export type {
   RunTarget,
   TraceReport,
 } from './debug-contract';
+export { MOST_CHAINS, type Delivery } from './network-contract';

@@ -8,6 +8,7 @@ import { benchmarkService } from './benchmarking';
 import { checksService } from './checks';
 import { debugService } from './debugging';
 import { joinServices, RpcHandler, type Service } from './handler';
+import { networkService } from './networks';
 import { ownerService, type PortState } from './owner';
 import { readingService } from './reading';
 
@@ -28,6 +29,7 @@ export function answerOn(port: MessagePort): void {
     debugService(state),
     benchmarkService(state),
     checksService(state),
+    networkService(state),
   );
   let started: { forClients: Service; forOwner: Service } | undefined;
 
