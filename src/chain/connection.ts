@@ -97,6 +97,8 @@ export class Connection {
   finalized = 0;
   /** Where the sandbox's genesis is not just what its file says. */
   startNotes: readonly string[] = [];
+  /** In a network. The relay chain has no id. */
+  member?: { readonly name: string; readonly paraId?: number };
   /** When the sandbox makes blocks. A node has its own ways. */
   blockMode: BlockMode = 'instant';
   /** All that happens to the sandbox, whoever causes it. A node tells nothing of the kind. */

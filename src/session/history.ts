@@ -51,7 +51,19 @@ export interface HistoryEntry {
   readonly problem?: string;
 }
 
+/** A stretch in which one chain of a network was worked on. What its messages caused is no part of it. */
+export interface Turn {
+  /** Counts through all of the network's chains. */
+  readonly order: number;
+  /** The chain's head before it and after it, and how many entries it had by then. */
+  readonly from: number;
+  readonly to: number;
+  readonly entries: number;
+}
+
 export interface SandboxStart {
+  /** In a network: its name, and the id that it was given. */
+  readonly member?: { readonly name: string; readonly paraId?: number };
   readonly build: Build;
   readonly preset?: string;
   /** The presets of the files that it started from earlier, for when it comes back to one. */
@@ -82,6 +94,9 @@ export function historyStepTitle(step: HistoryStep): string {
 export class History {
   readonly changes = new Signal();
   entries: HistoryEntry[] = [];
+  /** In a network: the histories of all its chains, and the order in which this one's entries came among theirs. */
+  network?: readonly History[];
+  turns: Turn[] = [];
   /** The head's number, and what it was when the user last changed the chain. */
   height = 0;
   plannedHeight = 0;
@@ -104,6 +119,7 @@ export class History {
     const { height, plannedHeight, revision, isScripted, contents } = this;
     return Object.assign(new History(this.start, this.id), {
       entries: [...this.entries],
+      turns: [...this.turns],
       height,
       plannedHeight,
       revision,
@@ -139,6 +155,15 @@ export class History {
 
   add(step: HistoryStep, position: StepPosition, result: StepResult, problem?: string): void {
     this.entries.push({ step, planned: position, actual: position, result, problem });
+    this.changed();
+  }
+
+  /** One that goes on where the last ended, with nothing between them, becomes a part of it. */
+  addTurn({ order, from, to }: Omit<Turn, 'entries'>): void {
+    const last = this.turns.at(-1);
+    const isSequel = last?.order === order - 1 && last.to === from;
+    if (isSequel) this.turns.pop();
+    this.turns.push({ order, from: isSequel ? last.from : from, to, entries: this.entries.length });
     this.changed();
   }
 
@@ -189,6 +214,13 @@ export class History {
           ? { ...entry, migrationBlocks: undefined, isUnfinished: true }
           : entry,
       );
+    this.turns = this.turns
+      .filter(({ from }) => from <= to)
+      .map((turn) => ({
+        ...turn,
+        to: Math.min(turn.to, to),
+        entries: Math.min(turn.entries, this.entries.length),
+      }));
     this.height = this.plannedHeight = to;
     this.changed();
   }

@@ -30,3 +30,4 @@ export {
 export { sourceMapFrom } from './source-map';
 export { watchBuilds } from './watch-builds';
 export { offchainArgument, offchainFrom, type OffchainArgument } from './offchain';
+export { openNetwork } from './network';

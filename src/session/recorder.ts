@@ -138,6 +138,8 @@ export class Recorder {
       }
       case 'migrated':
         return history.endMigration(change.block);
+      case 'turn':
+        return history.addTurn(change);
       case 'rewind':
         return history.rewind(change.block);
       case 'head':

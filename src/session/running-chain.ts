@@ -1,18 +1,35 @@
-import { isolated, PalletscopeError, Signal, type Disposable } from '../base';
+import {
+  InputError,
+  isolated,
+  named,
+  optionalText,
+  PalletscopeError,
+  quote,
+  Signal,
+  suggest,
+  type Disposable,
+} from '../base';
 import type { Connection, ConnectionOptions, Outcome } from '../chain';
 import { Clients } from './clients';
+import { closeAll } from './network';
 import { Schedule } from './schedule';
 import { openNode, type ChainSource, type NodeSource, type Opened, type SandboxSource } from './source';
 
-/** `reconnected`: the same node is back, with its blocks. `reloaded`: the same history, on a new worker. */
-export type Arrival = 'new' | 'reconnected' | 'reloaded';
+/**
+ * `reconnected`: the same node is back, with its blocks. `reloaded`: the same history, on a new worker.
+ * `switched`: another chain of the same network.
+ */
+export type Arrival = 'new' | 'reconnected' | 'reloaded' | 'switched';
 
 /** What it returns is disposed of when that connection is replaced. */
 type Follower = (connection: Connection, arrival: Arrival) => Disposable[];
 
 const RETRY_MS = { first: 250, longest: 4000 };
 
-/** The chain under one name. It outlives its connections, and hands each to those who follow it. */
+/**
+ * The chain under one name. It outlives its connections, and hands each to those who follow it.
+ * A network's chains are members of the one whose place the network took. That host shows one of them as its own.
+ */
 export class RunningChain {
   /** Fires when the connection, or `staleBecause`, has changed. */
   readonly changes = new Signal();
@@ -22,14 +39,61 @@ export class RunningChain {
   /** Stays set when contact is lost, so that views can go on showing what they had. */
   connection?: Connection;
   source?: ChainSource;
-  readonly schedule = new Schedule();
+  readonly schedule: Schedule;
+  /** Itself, unless it is a member. */
+  readonly host: RunningChain;
+  /** Of a host. */
+  members: readonly RunningChain[] = [];
+  private shown?: RunningChain;
   private lostBecause?: string;
   private readonly followers: Follower[] = [];
   private held: Disposable[] = [];
   private readonly endings = new Set<() => unknown>();
   private retry?: NodeJS.Timeout;
 
-  constructor(readonly connectionOptions: () => ConnectionOptions) {}
+  constructor(
+    readonly connectionOptions: () => ConnectionOptions,
+    host?: RunningChain,
+  ) {
+    this.host = host ?? this;
+    this.schedule = host?.schedule ?? new Schedule();
+  }
+
+  /** Its name in a network. */
+  get name(): string | undefined {
+    return this.connection?.member?.name;
+  }
+
+  /** The chains of its network, or else itself alone. */
+  get all(): readonly RunningChain[] {
+    return this.host.members.length ? this.host.members : [this.host];
+  }
+
+  /** The one to work on. Without a name: a member itself, or the one that a host shows. */
+  named(given?: unknown, field = 'chain'): RunningChain {
+    const { members, shown } = this.host;
+    const name = optionalText(given, field);
+    if (name === undefined) return members.includes(this) ? this : (shown ?? this.host);
+    const found = named(
+      members.map((member) => ({ name: member.name ?? '', member })),
+      name,
+    );
+    if (found) return found.member;
+    const names = members.map((member) => member.name ?? '');
+    throw new InputError(
+      names.length
+        ? `the network has no chain ${quote(name)}. ${suggest(name, names)}`
+        : 'no network is running, so no chain has a name. Leave this out, or run startNetwork.',
+      [field],
+    );
+  }
+
+  show(member: RunningChain): void {
+    if (member === this.shown || !this.members.includes(member)) return;
+    this.detach();
+    this.attach((this.shown = member).sandbox as Opened, 'switched');
+    if (member.lostBecause) this.lose(member.sandbox as Opened, member.lostBecause);
+  }
 
   /** Why what the connection last knew may no longer be true. */
   get staleBecause(): string | undefined {
@@ -92,28 +156,32 @@ export class RunningChain {
   readonly inTurn: Schedule['inTurn'] = (...given) => this.schedule.inTurn(...given);
   readonly replace: Schedule['replace'] = (work) => this.schedule.replace(work);
 
-  async adopt({ connection, source }: Opened, arrival: Arrival, signal?: AbortSignal): Promise<Connection> {
+  async adopt(opened: Opened, arrival: Arrival, signal?: AbortSignal): Promise<Connection> {
+    await this.host.adoptAll([opened], arrival, signal);
+    return opened.connection;
+  }
+
+  /** One chain, or all of a network, in the order that they were given. */
+  async adoptAll(all: readonly Opened[], arrival: Arrival, signal?: AbortSignal): Promise<void> {
     if (signal?.aborted) {
-      await connection.close();
+      await closeAll(all);
       signal.throwIfAborted();
     }
-    const closing = this.release(arrival === 'reloaded', connection);
+    const [first] = all as [Opened];
+    const isReload = arrival === 'reloaded';
+    const closing = this.release(isReload, all);
     if (arrival === 'new') this.schedule.leave();
-    Object.assign(this, { connection, source });
-    this.held = [
-      connection.lost.on((reason) => this.lose(connection, source, reason)),
-      connection.headProblems.on(() => this.changes.fire()),
-      this.endClientsOnSilentUpgrade(connection),
-    ];
-    for (const follower of this.followers) isolated(() => this.held.push(...follower(connection, arrival)));
-    this.changes.fire();
+    if (first.connection.member && !isReload)
+      [this.shown] = this.members = all.map(() => new RunningChain(this.connectionOptions, this));
+    this.members.forEach((member, at) => member.attach(all[at] as Opened, arrival));
+    this.attach(this.shown?.sandbox ?? first, arrival);
     await closing;
-    if (arrival === 'new' && signal && this.connection !== connection) signal.throwIfAborted();
-    return connection;
+    if (arrival === 'new' && this.all[0]?.connection !== first.connection) signal?.throwIfAborted();
   }
 
   /** After this, nothing of the chain keeps the process alive. */
   async disconnect(): Promise<void> {
+    if (this.host !== this) return this.host.disconnect();
     const aborting = this.schedule.abort();
     const closing = this.release(false);
     this.schedule.leave();
@@ -131,21 +199,41 @@ export class RunningChain {
     });
   }
 
-  private release(isReload: boolean, successor?: Connection): Promise<unknown> {
-    const { connection } = this;
+  private attach(opened: Opened, arrival: Arrival): void {
+    const { connection, source } = opened;
+    Object.assign(this, { connection, source });
+    this.held = [
+      connection.lost.on((reason) => this.lose(opened, reason)),
+      connection.headProblems.on(() => this.changes.fire()),
+      this.endClientsOnSilentUpgrade(connection),
+    ];
+    for (const follower of this.followers) isolated(() => this.held.push(...follower(connection, arrival)));
+    this.changes.fire();
+  }
+
+  private detach(): void {
     clearTimeout(this.retry);
     for (const each of this.held.splice(0)) isolated(() => each.dispose());
     this.connection = this.source = this.lostBecause = undefined;
+  }
+
+  private release(isReload: boolean, successors: readonly Opened[] = []): Promise<unknown> {
+    const { connection, members } = this;
+    this.detach();
+    if (!isReload) [this.members, this.shown] = [[], undefined];
+    const released = members.map((member, at) =>
+      member.release(isReload, isReload ? successors.slice(at) : []),
+    );
     this.clients.switchTo(
-      successor?.clients,
+      successors[0]?.connection.clients,
       isReload ? 'The sandbox was reloaded.' : 'The sandbox was closed.',
     );
     const endings = isReload ? [] : [...this.endings];
     if (!isReload) for (const kept of [this.endings, this.carriedOver]) kept.clear();
-    return Promise.allSettled([...endings.map((ending) => ending()), connection?.close()]);
+    return Promise.allSettled([...endings.map((ending) => ending()), connection?.close(), ...released]);
   }
 
-  private lose(connection: Connection, source: ChainSource, reason: string): void {
+  private lose({ connection, source }: Opened, reason: string): void {
     this.lostBecause = reason;
     this.clients.switchTo(undefined, reason);
     this.changes.fire();
