@@ -69,3 +69,4 @@ export {
 export type { Timeouts } from './timeouts';
 export { readTypes, readTypesFile } from './types-file';
 export { devCaller, inspect, SandboxWorker, type DevCaller } from './worker';
+export { undeliveredNotes } from './deliveries';

@@ -2,6 +2,7 @@ import type { Hex } from '../base';
 import type { CallValue, Fields, Metadata, Value } from '../codec';
 import type { ChainEvent } from '../display';
 import type { Failure } from '../errors';
+import type { Delivery } from '../sandbox';
 
 /** What `submit` and `preview` take: a call, with its signer or its origin. */
 export type CallRequest = CallFields & ({ signer: string | null } | { origin: Value });
@@ -63,6 +64,8 @@ export interface Outcome {
   logs?: string[];
   cost?: { weight: Value; reads: number; writes: number };
   wrongWeights?: WrongWeight[];
+  /** In a network: the messages that it caused, hop by hop. */
+  deliveries?: Delivery[];
 }
 
 /** One of our own extrinsics on its way. Each step is announced as a new object with the same `id`. */

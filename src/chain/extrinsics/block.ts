@@ -9,7 +9,9 @@ import {
   type EventRecord,
   type Header,
 } from '../../protocol';
+import type { Delivery } from '../../sandbox';
 import type { Connection } from '../connection';
+import { withDeliveries } from '../deliveries';
 import { withNotes, type Outcome } from '../outcome';
 import { readRaw } from '../storage';
 import { decodeEvents } from './events';
@@ -40,6 +42,8 @@ export interface BlockReport {
   readonly events: readonly EventRecord[];
   /** Those and the extrinsics' own, in the order that they occurred. */
   readonly allEvents: readonly EventRecord[];
+  /** In a network: the hops of the messages that its hooks sent. */
+  readonly deliveries?: readonly Delivery[];
   readonly problem?: string;
 }
 
@@ -66,6 +70,7 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
     number && !isUpgradedInPlace(header) ? await connection.blockAt(header.parentHash) : undefined;
   const runBy = parent && !parent.hasPendingCode ? parent : await connection.blockAt(hash);
   const { metadata } = runBy.runtime;
+  const sent = connection.member && (await connection.dev('dev_deliveries', hash));
   const { records, problem } = await decodeEvents(raw, metadata, format);
   // A block of many events is decoded in one turn of the event loop, and judged in the next.
   if (records.length > MANY_EVENTS) await setImmediate();
@@ -81,7 +86,11 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
       notes.push(`The extrinsic does not decode: ${messageOf(error)}`);
     }
     const ending = outcomeFrom(metadata, decoded.call, { records: caused[index] ?? [], problem });
-    const outcome = { ...withNotes(ending, notes), hash: extrinsicHash(bytes), block: number };
+    const outcome = {
+      ...withDeliveries(withNotes(ending, notes), sent?.ofExtrinsics[index]),
+      hash: extrinsicHash(bytes),
+      block: number,
+    };
     noteSeen(connection, outcome.hash, { block: hash, index });
     return {
       index,
@@ -100,6 +109,7 @@ async function read(connection: Connection, hash: Hex): Promise<BlockReport> {
     extrinsics,
     events,
     allEvents: records,
+    deliveries: sent?.ofHooks,
     problem,
   };
 }

@@ -3,6 +3,7 @@ import type { CallValue, Metadata } from '../../codec';
 import type { Failure } from '../../errors';
 import { isSigned } from '../../protocol';
 import type { Trace } from '../../sandbox';
+import { withDeliveries } from '../deliveries';
 import { withNotes, type Outcome } from '../outcome';
 import type { Events } from './events';
 import { resultOf } from './result';
@@ -52,5 +53,5 @@ export function tracedOutcome(
   const refusal = refusalIn(trace);
   if (refusal) return rejected(refusal, call);
   const records = events.records.filter(({ extrinsic }) => extrinsic === trace.index);
-  return outcomeFrom(metadata, call, { ...events, records });
+  return withDeliveries(outcomeFrom(metadata, call, { ...events, records }), trace.deliveries);
 }
