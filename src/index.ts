@@ -13,18 +13,21 @@ export type {
   BenchmarkArgument,
   BenchmarkResult,
   InvariantsResult,
+  NetworkArgument,
   Reloaded,
   StartArgument,
   TraceArgument,
   Upgraded,
 } from './operations';
-export type { UpgradeChecks } from './sandbox';
+export type { Delivery, UpgradeChecks } from './sandbox';
 export type { ScenarioResult } from './scenario';
-export type { Chain, LibraryConnectArgument, LibrarySettings } from './library';
+export type { Chain, LibraryConnectArgument, LibrarySettings, Network } from './library';
 
 const library = createLibrary(() => import('@polkadot/api'));
 
 /** Starts a real chain in a worker thread of this process. */
 export const startSandbox: Library['startSandbox'] = library.startSandbox;
+/** Starts chains that send each other XCM, in one worker thread. */
+export const startNetwork: Library['startNetwork'] = library.startNetwork;
 /** Connects to a node. */
 export const connect: Library['connect'] = library.connect;

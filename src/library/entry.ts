@@ -3,8 +3,10 @@ import { fieldsNamed, InputError, isObject, optionalFlag, pathFrom, type Uncheck
 import { assetsIn, parseUrl, type Assets } from '../chain';
 import {
   connectOperation,
+  startNetworkOperation,
   startSandboxOperation,
   type ConnectArgument,
+  type NetworkArgument,
   type Operation,
   type StartArgument,
 } from '../operations';
@@ -35,7 +37,16 @@ export interface LibraryConnectArgument extends ConnectArgument {
   allowLive?: boolean;
 }
 
+/** Chains that send each other messages. */
+export interface Network {
+  /** By their names. Closing one closes all. */
+  chains: Record<string, Chain>;
+  close(): Promise<void>;
+}
+
 export interface Library {
+  startNetwork: (argument: NetworkArgument & LibrarySettings) => Promise<Network>;
+
   startSandbox: (argument?: StartArgument & LibrarySettings) => Promise<Chain>;
 
   connect: (argument: string | (LibraryConnectArgument & LibrarySettings)) => Promise<Chain>;
@@ -94,15 +105,23 @@ export function createLibrary(loadApi: LoadApi, assets: Assets = assetsIn(join(_
     operation: Operation,
     argument: Record<string, unknown>,
     trustedUrl?: string,
-  ): Promise<Chain> => {
+  ): Promise<Session> => {
     const session = new Session(memoryEnvironment(assets, { ...settingsFrom(argument), trustedUrl }));
     await operation.run({ session, chain: session.chain() }, argument);
-    return createChain(session, loadApi);
+    return session;
   };
   return {
     async startSandbox(given = {}) {
       const argument = fieldsNamed(given, [...startSandboxOperation.fields, ...SETTINGS], 'the argument');
-      return open(startSandboxOperation, argument);
+      return createChain(await open(startSandboxOperation, argument), loadApi);
+    },
+    async startNetwork(given) {
+      const argument = fieldsNamed(given, [...startNetworkOperation.fields, ...SETTINGS], 'the argument');
+      const session = await open(startNetworkOperation, argument);
+      const chains = session
+        .chain()
+        .members.map((member) => [member.name, createChain(session, loadApi, member)]);
+      return { chains: Object.fromEntries(chains) as Network['chains'], close: () => session.close() };
     },
     async connect(given) {
       const fields = [...connectOperation.fields, 'allowLive', ...SETTINGS];
@@ -111,11 +130,8 @@ export function createLibrary(loadApi: LoadApi, assets: Assets = assetsIn(join(_
         fields,
         'the argument',
       );
-      return open(
-        connectOperation,
-        argument,
-        optionalFlag(argument.allowLive, 'allowLive') ? parseUrl(argument.url) : undefined,
-      );
+      const trustedUrl = optionalFlag(argument.allowLive, 'allowLive') ? parseUrl(argument.url) : undefined;
+      return createChain(await open(connectOperation, argument, trustedUrl), loadApi);
     },
   };
 }

@@ -1,3 +1,9 @@
 export type { Chain } from './chain';
 export { createChain } from './create-chain';
-export { createLibrary, type Library, type LibraryConnectArgument, type LibrarySettings } from './entry';
+export {
+  createLibrary,
+  type Library,
+  type LibraryConnectArgument,
+  type LibrarySettings,
+  type Network,
+} from './entry';

@@ -22,6 +22,8 @@ import {
   setBlockModeOperation,
   setSignerOperation,
   setStorageOperation,
+  showChainOperation,
+  startNetworkOperation,
   startSandboxOperation,
   submitOperation,
   traceOperation,
@@ -38,6 +40,8 @@ import { serveOperation, stopServingOperation } from '../serve';
 /** Every operation, under the name of its command and of its method. */
 export const OPERATIONS = {
   startSandbox: startSandboxOperation,
+  startNetwork: startNetworkOperation,
+  showChain: showChainOperation,
   loadSample: loadSampleOperation,
   connect: connectOperation,
   disconnect: disconnectOperation,

@@ -18,7 +18,7 @@ export const advanceOperation: Operation<{ blocks: number }, CheckedSummary> = {
           return connection.summary;
         }, stay);
         report?.(done / (count || 1));
-        if (done === count || signal?.aborted) return summary;
+        if (done >= count || signal?.aborted) return summary;
       }
     };
     return chain.inTurn('control', (stay) => withInvariants(context, () => advance(stay)), {

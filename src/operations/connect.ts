@@ -11,6 +11,7 @@ export interface ConnectArgument {
 
 export const connectOperation: Operation<ConnectArgument, ChainSummary> = {
   fields: ['url', 'types'],
+  isOfWhole: true,
   async run({ session, chain }, { url, types = session.environment.workspace?.typesFile() }) {
     const source = {
       kind: 'node',
@@ -26,5 +27,6 @@ export const connectOperation: Operation<ConnectArgument, ChainSummary> = {
 
 export const disconnectOperation: Operation<NoArgument, void> = {
   fields: [],
+  isOfWhole: true,
   run: ({ chain }) => chain.disconnect(),
 };

@@ -37,7 +37,14 @@ export { buildWithFeature, runningVersion } from './feature-build';
 export { fund, fundByWriting, fundDevAccounts, fundOperation, type FundArgument } from './fund';
 export { listBenchmarks, type BenchmarkListing } from './open-benchmarks';
 export { InvariantWatch, withInvariantStatus, type CheckedSummary } from './invariant-watch';
-export { perform, type Context, type NoArgument, type Operation } from './operation';
+export {
+  contextFor,
+  fieldsOfOperation,
+  perform,
+  type Context,
+  type NoArgument,
+  type Operation,
+} from './operation';
 export { previewOperation } from './preview';
 export { queryOperation } from './query';
 export {
@@ -82,3 +89,11 @@ export {
   type Upgraded,
   type UpgradeReport,
 } from './upgrade-runtime';
+export {
+  chainsFrom,
+  memberFields,
+  showChainOperation,
+  startNetworkOperation,
+  type NetworkArgument,
+  type NetworkSummary,
+} from './start-network';

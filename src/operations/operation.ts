@@ -16,6 +16,8 @@ export interface Context extends Progress {
  */
 export interface Operation<Argument = Record<string, unknown>, Result = unknown> {
   readonly fields: readonly (keyof Argument & string)[];
+  /** It is about whatever runs, and not about one chain of a network. So it takes no `chain`. */
+  readonly isOfWhole?: boolean;
   run(context: Context, argument: Unchecked<Argument>): Promise<Result>;
 }
 
@@ -27,7 +29,20 @@ export async function perform<Argument, Result>(
   context: Context,
   given: unknown = {},
 ): Promise<Result> {
-  return operation.run(context, fieldsNamed(given, operation.fields, 'the argument'));
+  const { chain, ...argument } = fieldsNamed(given, fieldsOfOperation(operation), 'the argument');
+  return operation.run(contextFor(context, chain), argument as Unchecked<Argument>);
+}
+
+export function fieldsOfOperation({
+  fields,
+  isOfWhole,
+}: Pick<Operation<never>, 'isOfWhole'> & { fields: readonly string[] }): string[] {
+  return [...fields, ...(isOfWhole ? [] : ['chain'])];
+}
+
+/** For the chain of a network that has this name. Without one, for the chain that is meant by default. */
+export function contextFor(context: Context, name?: unknown): Context {
+  return { ...context, chain: context.chain.named(name) };
 }
 
 /** Runs `work` in its turn, on the chain that it was asked of. Later changes to that chain wait for it. */

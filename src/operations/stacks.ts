@@ -11,9 +11,12 @@ import { debugOptions } from './debug-options';
 /** V8's words for the traps of a stack that runs out, and of a panic that has no message. */
 const TRAP = /call stack size|out of bounds|unreachable/;
 
-/** A pool's refusal ran no code, and any other panic without a place ran out of time or memory, as it would again. */
-export function isWorthRerun({ kind, detail, docs }: Failure): boolean {
-  return kind !== 'rpc' && (kind !== 'panic' || !!fieldsOf(detail).file || TRAP.test(docs));
+/**
+ * A message failed on another chain, a pool's refusal ran no code, and any other panic without a place ran out of
+ * time or memory, as it would again.
+ */
+export function isWorthRerun({ kind, detail, docs, chain }: Failure): boolean {
+  return !chain && kind !== 'rpc' && (kind !== 'panic' || !!fieldsOf(detail).file || TRAP.test(docs));
 }
 
 const reports = new WeakMap<Connection, Cache<Outcome, RunTrace['report']>>();

@@ -11,7 +11,7 @@ import {
   type Session,
 } from '../session';
 import { withInvariantStatus, type CheckedSummary } from './invariant-watch';
-import type { Operation } from './operation';
+import type { Context, Operation } from './operation';
 
 export interface StartArgument {
   /** A runtime's wasm. Without it and without `spec`, the bundled runtime. */
@@ -56,9 +56,14 @@ async function workerForRestart(
   return sandbox.connection.workerToShare();
 }
 
+export function startSummary(context: Context, { summary, startNotes }: Connection): Promise<CheckedSummary> {
+  return withInvariantStatus(context, { ...summary, ...(startNotes.length && { notes: [...startNotes] }) });
+}
+
 export const startSandboxOperation: Operation<StartArgument, CheckedSummary> = {
   fields: ['runtime', 'preset', 'spec', 'time', 'offchain'],
-  async run({ session, chain }, argument) {
+  isOfWhole: true,
+  async run({ session, chain: { host: chain } }, argument) {
     const start = planStart(session, argument);
     const { environment } = session;
     const connection = await chain.replace(async (signal) => {
@@ -70,10 +75,6 @@ export const startSandboxOperation: Operation<StartArgument, CheckedSummary> = {
       });
       return chain.adopt(opened, 'new', signal);
     });
-    const { summary, startNotes } = connection;
-    return withInvariantStatus(
-      { session, chain },
-      { ...summary, ...(startNotes.length && { notes: [...startNotes] }) },
-    );
+    return startSummary({ session, chain }, connection);
   },
 };
