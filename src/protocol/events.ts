@@ -10,7 +10,7 @@ import {
   type Reader,
   type Shape,
 } from '../codec';
-import type { ChainEvent } from '../display';
+import { eventDeclaration, type ChainEvent } from '../display';
 
 export interface EventRecord extends ChainEvent {
   /** The index of the extrinsic that caused it. */
@@ -29,4 +29,11 @@ export function readEventRecord(shape: Shape, reader: Reader, format: Format): E
   const [name, data] = variantOf(inner);
   const index = fieldsOf(phase).ApplyExtrinsic;
   return { name: `${pallet}.${name}`, data, extrinsic: typeof index === 'number' ? index : undefined };
+}
+
+/** The runtime's `DispatchError`. */
+export function dispatchErrorShape(metadata: Metadata): Shape {
+  const [field] = eventDeclaration(metadata, 'System.ExtrinsicFailed')[1].fields;
+  if (field) return field.shape;
+  throw new PalletscopeError('undecodable', 'System.ExtrinsicFailed has no error');
 }

@@ -6,7 +6,7 @@ export {
   SUBSTRATE_DEV_ACCOUNTS,
 } from './dev-accounts';
 export { APPLY, DISPATCH_BENCHMARK, FINALIZE, INITIALIZE, VALIDATE } from './entry-points';
-export { eventRecordShape, readEventRecord, type EventRecord } from './events';
+export { dispatchErrorShape, eventRecordShape, readEventRecord, type EventRecord } from './events';
 export {
   authorizesCalls,
   decodeExtrinsic,
@@ -63,7 +63,7 @@ export {
   type OriginWay,
   type PalletCall,
 } from './origins';
-export { decodeSentList, PAGE_FORMATS, queuedItem, queueHead, type Sent } from './messages';
+export { decodeSentList, encodeSent, PAGE_FORMATS, queuedItem, queueHead, type Sent } from './messages';
 export { parachainInherents, RELAY_SLOT, relayEntries, type Channel, type RelayView } from './relay';
 export {
   TRY_BLOCK,
@@ -120,4 +120,14 @@ export {
 } from './well-known-keys';
 export { isSdkPallet } from './sdk-pallets';
 export { ROCKS_DB_WEIGHT, treasuryKeys, WHITELISTED_KEYS, whitelistedIn } from './whitelist';
-export { chainLocation, instructionsOf, isAboutVersions, programOf, xcmShape, type Instruction } from './xcm';
+export {
+  chainLocation,
+  instructionsOf,
+  isAboutVersions,
+  MESSAGE_ENDING,
+  programOf,
+  reportOperand,
+  responseIn,
+  xcmShape,
+  type Instruction,
+} from './xcm';

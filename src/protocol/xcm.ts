@@ -1,6 +1,13 @@
 /** XCM programs in the value form. Their layout is the one in a runtime's metadata. */
 import { fieldsOf, itemsOf, variantOf, type Metadata, type Shape, type Value } from '../codec';
 
+/** The events with which a queue, of any generation, is done with a message. */
+export const MESSAGE_ENDING =
+  /\.(Processed|ProcessingFailed|OverweightEnqueued|ExecutedDownward|ExecutedUpward|InvalidFormat|UnsupportedVersion)$|^XcmpQueue\.(Success|Fail|BadVersion|BadFormat)$/;
+
+/** Of the reports that the sandbox asks for. No runtime has asked this many questions. */
+const QUERY_ID = 4_000_000_000;
+
 export type Instruction = readonly [name: string, operand: Value];
 
 /** `VersionedXcm`, where one of the runtime's calls takes it. */
@@ -35,4 +42,16 @@ export function chainLocation(version: string, parents: number, paraId?: number)
   if (paraId === undefined) return { parents, interior: 'Here' };
   const junction = { Parachain: paraId };
   return { parents, interior: { X1: /^V[23]$/.test(version) ? junction : [junction] } };
+}
+
+/** For an instruction that sends a report to this location. */
+export function reportOperand(destination: Value): Value {
+  return { destination, query_id: QUERY_ID, max_weight: { ref_time: 0, proof_size: 0 } };
+}
+
+/** What that report says, if the program is one. */
+export function responseIn(program: Value | undefined): Value | undefined {
+  return instructionsOf(program)
+    .map(([, operand]) => fieldsOf(operand))
+    .find(({ query_id: id }) => Number(id) === QUERY_ID)?.response;
 }

@@ -6,21 +6,21 @@ import {
   eventRecordShape,
   EVENTS,
   itemKey,
+  MESSAGE_ENDING,
   readEventRecord,
   type EventRecord,
 } from '../../protocol';
 import type { LogLine } from '../contract';
 import { BlockBuilder, type Base, type Block, type Settings } from '../node/builder';
 import { withOneGuard } from '../node/drafting';
+import { queueItems } from '../node/message-queue';
 import { numberIn } from '../node/stored-values';
 import type { Observer, Overlay } from '../state/overlay';
 import { get } from '../state/trie';
 import type { Message } from './parcel';
-import { queueItems } from './relay-state';
 
-/** The events with which a queue, of any generation, is done with a message. */
-const ENDING =
-  /\.(Processed|ProcessingFailed|OverweightEnqueued|ExecutedDownward|ExecutedUpward|InvalidFormat|UnsupportedVersion)$|^XcmpQueue\.(Success|Fail|BadVersion|BadFormat)$/;
+/** An older parachain runs its messages right after this event. */
+const ARRIVAL = /\.DownwardMessages(Received|Processed)$/;
 
 export interface ArrivalBlock {
   readonly block: Block;
@@ -91,14 +91,16 @@ export function ranIn(
   const ran: Ran[] = [];
   let next = 0;
   for (const [at, ending] of records.entries()) {
-    if (!ENDING.test(ending.name)) continue;
+    if (!MESSAGE_ENDING.test(ending.name)) continue;
     // The oldest queues name no message that they could not read.
     const isNameless = fieldsOf(ending.data).message_hash === null;
     const place = left.findIndex((each) => isNameless || mentions(ending, each));
     const opened = pageStarts.find((count) => count >= next && count <= at) ?? next;
     const first = Math.max(
       opened,
-      records.findLastIndex((each, before) => before < at && each.extrinsic !== ending.extrinsic) + 1,
+      records.findLastIndex(
+        (each, before) => before < at && (each.extrinsic !== ending.extrinsic || ARRIVAL.test(each.name)),
+      ) + 1,
     );
     next = at + 1;
     const [message] = place < 0 ? [] : left.splice(place, 1);
