@@ -16,6 +16,8 @@ import {
   type Value,
   type Variant,
 } from '../codec';
+import { itemsNamed } from './well-known-keys';
+import { xcmShape } from './xcm';
 
 const ROOT = { system: 'Root' };
 
@@ -122,7 +124,11 @@ export function signerOfOrigin(origin: Value): Value | undefined {
   return pallet === 'system' && kind === 'Signed' ? account : undefined;
 }
 
-export type OriginWay = 'Sudo' | 'Scheduler' | 'DryRunApi';
+export type OriginWay = 'Sudo' | 'Scheduler' | 'DryRunApi' | 'Transact';
+
+function takesDownwardMessages(metadata: Metadata): boolean {
+  return !!xcmShape(metadata) && itemsNamed(metadata, 'LastDmqMqcHead').length > 0;
+}
 
 /** In the order in which they are tried. */
 export function waysToOrigin(metadata: Metadata, origin: Value): OriginWay[] {
@@ -133,12 +139,17 @@ export function waysToOrigin(metadata: Metadata, origin: Value): OriginWay[] {
     ...(has('sudo') && isReached ? (['Sudo'] as const) : []),
     ...(schedulerAgenda(metadata) ? (['Scheduler'] as const) : []),
     ...(dryRunMethod(metadata) ? (['DryRunApi'] as const) : []),
+    ...(origin === 'Root' && takesDownwardMessages(metadata) ? (['Transact'] as const) : []),
   ];
 }
 
 /** Throws, and names what the runtime lacks, where nothing in it can dispatch from this origin. */
 export function requireWayToOrigin(metadata: Metadata, origin: Value): void {
   if (waysToOrigin(metadata, origin).length) return;
+  if (takesDownwardMessages(metadata) && !wrapperCall(metadata, 'sudo'))
+    throw new InputError(
+      "a downward Transact reaches only Root. Any other origin needs Sudo with Utility, a Scheduler pallet or XCM's DryRunApi. Add one of them to the runtime, or call Utility.dispatch_as as Root.",
+    );
   throw new InputError(
     wrapperCall(metadata, 'sudo')
       ? "this runtime's Sudo reaches only Root and signed origins. Any other needs Utility.dispatch_as, a Scheduler pallet or XCM's DryRunApi. Add one of them to the runtime."

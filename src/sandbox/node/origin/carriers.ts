@@ -38,6 +38,7 @@ import type { Runtime } from '../../vm/runtime';
 import { unhinderedExtrinsic } from '../accounts';
 import { PLAIN_FORMAT } from '../stored-values';
 import type { Signs } from './handover';
+import { byTransact } from './transact';
 
 /** A longer call is given to the scheduler as a preimage. */
 const LONGEST_INLINE_CALL = 128;
@@ -214,4 +215,5 @@ export const CARRIERS: Record<OriginWay, (request: Request) => Carrier[]> = {
   Sudo: bySudo,
   Scheduler: byScheduler,
   DryRunApi: byDryRun,
+  Transact: byTransact,
 };

@@ -39,7 +39,7 @@ export class Handover extends Overlay {
     scratch: State,
     private readonly signs: Signs,
     private readonly observeCall: Observer,
-    private readonly callMeter: Meter,
+    private readonly callMeter?: Meter,
   ) {
     super(block.base, block.remote);
     this.reset(scratch);
