@@ -1,7 +1,7 @@
 /** All that went wrong with a message that has run. */
 import { fromHex, PalletscopeError } from '../../base';
 import { decode, fieldsOf, itemsOf, textOf, variantOf, type Value } from '../../codec';
-import { eventDeclaration } from '../../display';
+import type { ChainEvent } from '../../display';
 import {
   atMessagePlace,
   dispatchFailure,
@@ -12,11 +12,19 @@ import {
   type Failure,
   type MessagePlace,
 } from '../../errors';
-import { instructionsOf, type Instruction } from '../../protocol';
+import { dispatchErrorShape, instructionsOf, type Instruction } from '../../protocol';
 import type { Ran } from './arrival';
 import type { Member } from './member';
 import type { Parcel } from './parcel';
-import { stopInDryRun, stopInEvents, stopInLogs, stopInReport, type Stop } from './stops';
+import {
+  stopAtBarrier,
+  stopInDryRun,
+  stopInEvents,
+  stopInLogs,
+  stopInParts,
+  stopInReport,
+  type Stop,
+} from './stops';
 import { Trials, type Journey } from './trials';
 
 /** A trial that goes wrong has only nothing to tell. */
@@ -44,10 +52,10 @@ function placeOf(
 }
 
 /** Asks one source after another, until the error and the instruction are known. */
-function completed(first: Stop, sources: readonly (() => Stop)[]): Stop {
+function completed(first: Stop, sources: readonly ((known: Stop) => Stop)[]): Stop {
   return sources.reduce((stop, source) => {
     const isWhole = stop.error === 'Barrier' || (stop.error && stop.index !== undefined);
-    const { error, ...place } = (isWhole ? undefined : tried(source)) ?? {};
+    const { error, ...place } = (isWhole ? undefined : tried(() => source(stop))) ?? {};
     const isOther = error && stop.error && variantOf(error)[0] !== variantOf(stop.error)[0];
     // A queue calls each message unsupported that did not start.
     if (isOther) return stop.error === 'Unsupported' ? { error } : stop;
@@ -55,10 +63,9 @@ function completed(first: Stop, sources: readonly (() => Stop)[]): Stop {
   }, first);
 }
 
-function callFailure({ sandbox, head, format }: Member, encoded: Value): Failure | undefined {
+function callFailure({ sandbox, head, format }: Member, encoded: Value): Failure {
   const { metadata } = sandbox.code.after(head);
-  const [field] = eventDeclaration(metadata, 'System.ExtrinsicFailed')[1].fields;
-  return field && dispatchFailure(metadata, decode(field.shape, fromHex(textOf(encoded)), format));
+  return dispatchFailure(metadata, decode(dispatchErrorShape(metadata), fromHex(textOf(encoded)), format));
 }
 
 /** No event tells of it, and the message goes on. `upTo` ends with the `Transact`. */
@@ -85,22 +92,33 @@ function transactFailure(to: Member, trials: Trials, upTo: readonly Instruction[
   return logged ? atMessagePlace(logged, place) : messageFailure('TransactFailed', place);
 }
 
+/** Some runtimes tell of amounts of zero too. */
+function trapsAssets({ name, data }: ChainEvent): boolean {
+  const assets = itemsOf(variantOf(fieldsOf(data).assets ?? itemsOf(data).at(-1))[1]);
+  return (
+    name.endsWith('.AssetsTrapped') &&
+    assets.some((each) => Number(fieldsOf(fieldsOf(each).fun).Fungible) !== 0)
+  );
+}
+
 /** In the order in which it happened. The destination's head is still the block before the one that took `load`. */
 export function failuresOf(ran: Ran, journey: Journey, load: readonly Parcel[]): Failure[] {
   const { to } = journey;
   const { metadata } = to.sandbox.code.after(to.head);
   const trials = new Trials(ran, journey, load);
   const instructions = instructionsOf(ran.message.program);
+  const hasTrapped = ran.events.some(trapsAssets);
   const told = stopInEvents(ran.events);
   const stop =
     told &&
     completed(told, [
       () => stopInLogs(trials.logs()),
       () => stopInDryRun(to, trials, instructions),
+      () => stopAtBarrier(trials, instructions),
       () => stopInReport(trials, instructions),
+      (known) => stopInParts(trials, instructions, known, hasTrapped),
     ]);
   const reached = instructions.slice(0, stop?.error === 'Barrier' ? 0 : stop?.index);
-  const trapped = ran.events.find(({ name }) => name.endsWith('.AssetsTrapped'));
   return [
     ...reached.flatMap(([name], at) =>
       name === 'Transact' ? (transactFailure(to, trials, instructions.slice(0, at + 1)) ?? []) : [],
@@ -111,6 +129,6 @@ export function failuresOf(ran: Ran, journey: Journey, load: readonly Parcel[]):
       .flatMap((event) => failuresIn(metadata, event))
       .map((failure) => atMessagePlace(failure, { chain: to.name })),
     ...(stop ? [messageFailure(stop.error ?? 'Unknown', placeOf(to.name, stop, instructions))] : []),
-    ...(trapped ? [messageFailure('AssetsTrapped', { chain: to.name })] : []),
+    ...(hasTrapped ? [messageFailure('AssetsTrapped', { chain: to.name })] : []),
   ];
 }

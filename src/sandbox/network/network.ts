@@ -28,8 +28,8 @@ class Story {
   readonly waiting = new Map<Message, Journey>();
   /** How many messages led to each parcel, and to each chain's latest block. */
   readonly depths = new Map<Parcel | Member, number>();
-  /** The chains that have more to send. */
-  readonly unfinished = new Set<Member>();
+  /** The chains that have more to send, each with the number of its blocks since one sent anything. */
+  readonly unfinished = new Map<Member, number>();
   /** Those that could make no block. */
   readonly stuck = new Set<Member>();
   blocks = 0;
@@ -52,6 +52,9 @@ export function deliveriesOf({ header }: Block): BlockDeliveries | undefined {
   const pairs = traces.flatMap(({ index, deliveries }) => (deliveries ? [[index, deliveries] as const] : []));
   return ofHooks && { ofExtrinsics: Object.fromEntries(pairs) as BlockDeliveries['ofExtrinsics'], ofHooks };
 }
+
+/** A parachain's first block sends no page, since it has yet to learn how many it may. */
+const MOST_IDLE_BLOCKS = 2;
 
 const NOTHING = { load: [], ran: [] };
 
@@ -157,8 +160,11 @@ export class Network {
         undelivered(parcel, `Messages had caused each other for ${MOST_HOPS} hops, so this one was dropped.`);
       else this.underWay = [...this.underWay, parcel];
     }
-    if (parcels.length) sent.set(block.header, { traces, ofHooks });
-    if (parcels.length && block.start && holdsUnsent(block.start.runtime, block)) story.unfinished.add(from);
+    // An extrinsic's message may leave with a later block.
+    if (parcels.length || traces.length) sent.set(block.header, { traces, ofHooks });
+    const idle = parcels.length ? 0 : (story.unfinished.get(from) ?? 0) + 1;
+    if (idle <= MOST_IDLE_BLOCKS && block.start && holdsUnsent(block.start.runtime, block))
+      story.unfinished.set(from, idle);
     else story.unfinished.delete(from);
   }
 
@@ -167,7 +173,7 @@ export class Network {
     const wanted = [
       ...[...waiting.values()].map(({ to }) => to),
       ...this.underWay.map(({ to }) => this.members.find(({ paraId }) => paraId === to) as Member),
-      ...unfinished,
+      ...unfinished.keys(),
     ].find((each) => !stuck.has(each));
     const relay = this.members.find((each) => each.paraId === undefined && !stuck.has(each));
     if (wanted || !relay) return wanted;

@@ -1,6 +1,6 @@
 /** The error that a message stopped at, and its instruction. Each generation of runtimes tells them in another place. */
 import { concat } from '../../base';
-import { decode, encode, fieldsOf, itemsOf, variantOf, type Value } from '../../codec';
+import { decode, encode, fieldsOf, itemsOf, textOf, variantOf, type Value } from '../../codec';
 import type { ChainEvent } from '../../display';
 import { XCM_ERRORS } from '../../errors';
 import { programOf, type Instruction } from '../../protocol';
@@ -87,4 +87,44 @@ export function stopInReport(trials: Trials, instructions: readonly Instruction[
   );
   const [index, error] = itemsOf(fieldsOf(response).ExecutionResult);
   return error ? { error, index: Number(index) - 1 } : {};
+}
+
+const TOPIC = `0x${'70'.repeat(32)}`;
+
+/** A message's topic becomes its id only once it has passed the barrier, in a runtime that takes topics as ids at all. */
+export function stopAtBarrier(trials: Trials, instructions: readonly Instruction[]): Stop {
+  const isKnownByTopic = (start: readonly Instruction[]): boolean | undefined => {
+    const ending = trials.run([...start, ['SetTopic', TOPIC]])?.events.at(-1);
+    return ending && textOf(ending.data).includes(TOPIC);
+  };
+  const own = instructions.at(-1)?.[0] === 'SetTopic' ? instructions.slice(0, -1) : instructions;
+  // Any barrier lets this one pass.
+  return isKnownByTopic(own) === false && isKnownByTopic([['UnsubscribeVersion', null]])
+    ? { error: 'Barrier' }
+    : {};
+}
+
+/** The last instruction of the shortest start of the program that fails. A barrier takes none without the payment. */
+export function stopInParts(
+  trials: Trials,
+  instructions: readonly Instruction[],
+  { error }: Stop,
+  hasTrapped: boolean,
+): Stop {
+  const payment = instructions.findIndex(isPayment);
+  if (payment < 0 || !error) return {};
+  // A shorter program costs less, so it would not show this.
+  if (error === 'TooExpensive')
+    return instructions.findLastIndex(isPayment) === payment ? { index: payment } : {};
+  for (let index = payment; index < instructions.length; index++) {
+    const ran = trials.run(instructions.slice(0, index + 1));
+    const stop = ran && stopInEvents(ran.events);
+    if (!stop) continue;
+    if (stop.error && variantOf(stop.error)[0] !== variantOf(error)[0]) return {};
+    if (index > payment || !index) return { index };
+    // Assets that are trapped have reached holding, so the first instruction has run.
+    const isUsualStart = instructions.slice(1, payment).every(([name]) => name === 'ClearOrigin');
+    return isUsualStart ? { index: hasTrapped ? payment : 0 } : {};
+  }
+  return {};
 }

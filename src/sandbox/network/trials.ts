@@ -3,7 +3,7 @@
  * an instruction added that makes the runtime report it.
  */
 import { encode, fieldsOf, variantOf, type Value } from '../../codec';
-import { chainLocation, instructionsOf, programOf, type Instruction } from '../../protocol';
+import { chainLocation, programOf, reportOperand, responseIn, type Instruction } from '../../protocol';
 import type { LogLine } from '../contract';
 import type { Block } from '../node/builder';
 import { buildArrival, ranIn, type Ran } from './arrival';
@@ -20,9 +20,6 @@ export interface Journey {
   blocks: number;
   lastProgress?: number;
 }
-
-/** No runtime has asked this many questions. */
-const QUERY_ID = 4_000_000_000;
 
 export function isPayment([name]: Instruction): boolean {
   return /^(BuyExecution|PayFees|UnpaidExecution)$/.test(name);
@@ -76,16 +73,10 @@ export class Trials {
 
   /** `write` gets the operand of an instruction that reports. Gives the response, if the runtime could send it. */
   report(write: (operand: Value) => readonly Instruction[]): Value | undefined {
-    const operand = {
-      destination: this.sender(),
-      query_id: QUERY_ID,
-      max_weight: { ref_time: 0, proof_size: 0 },
-    };
-    const block = this.run(write(operand))?.block;
+    const block = this.run(write(reportOperand(this.sender())))?.block;
     return (block ? this.journey.to.sentIn(block) : [])
-      .flatMap(({ messages }) => messages.flatMap(({ program }) => instructionsOf(program)))
-      .map(([, fields]) => fieldsOf(fields))
-      .find(({ query_id: id }) => Number(id) === QUERY_ID)?.response;
+      .flatMap(({ messages }) => messages.map(({ program }) => responseIn(program)))
+      .find(Boolean);
   }
 
   private messageOf(instructions: readonly Instruction[]): Message | undefined {
