@@ -20,7 +20,7 @@ import type { Keystore } from '../vm/host/keystore';
 import type { Runtime } from '../vm/runtime';
 import { CountingDatabase } from './counting-database';
 import { Database } from './database';
-import type * as keystoreModule from './keystore';
+import type * as keystoreModule from '../vm/host/key-library';
 
 /** A component is one of these, by its place. */
 const LETTERS = 'abcdefghijklmnopqrstuvwxyz';

@@ -22,8 +22,8 @@ import {
   setNewest,
   toHex,
   utf8,
-} from '../../base';
-import type { KeyScheme, Keystore } from '../vm/host/keystore';
+} from '../../../base';
+import type { KeyScheme, Keystore } from './keystore';
 
 const FROM_SEED = {
   sr25519: sr25519PairFromSeed,
