@@ -53,6 +53,12 @@ export const RUNTIMES = {
     debug: {},
     wasm: 'test/fixtures/auction-optimised.wasm',
   },
+  oracle: {
+    folder: 'test/runtimes/oracle',
+    artifact: 'oracle_runtime',
+    debug: { unoptimised: ['oracle-runtime', 'pallet-oracle'], alsoKept: /^_ZN\d+oracle_runtime/ },
+    wasm: 'test/fixtures/oracle.wasm',
+  },
   gauge: {
     folder: 'test/runtimes/gauge',
     artifact: 'gauge_runtime',
