@@ -1,15 +1,17 @@
-/** A keystore in memory. Its libraries are large, so it loads only when a benchmark first asks for a key. */
-import { ed25519 } from '@noble/curves/ed25519.js';
+/** A keystore in memory. Its libraries are large, so it loads only for offchain workers, or when a benchmark first asks for a key. */
+import { ed25519, ristretto255 } from '@noble/curves/ed25519.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
-import { DEV_SEED } from '@polkadot/keyring/defaults';
+import { bytesToNumberLE } from '@noble/curves/utils.js';
+import { DEV_PHRASE, DEV_SEED } from '@polkadot/keyring/defaults';
 import {
   ed25519PairFromSeed,
+  hdEthereum,
   keyExtractSuri,
   keyFromPath,
+  mnemonicToLegacySeed,
   mnemonicToMiniSecret,
   secp256k1PairFromSeed,
   sr25519PairFromSeed,
-  sr25519Sign,
 } from '@polkadot/util-crypto';
 import type { Keypair } from '@polkadot/util-crypto/types';
 import {
@@ -23,7 +25,9 @@ import {
   toHex,
   utf8,
 } from '../../../base';
+import { scale } from '../../../codec';
 import type { KeyScheme, Keystore } from './keystore';
+import { Transcript } from './transcript';
 
 const FROM_SEED = {
   sr25519: sr25519PairFromSeed,
@@ -31,12 +35,17 @@ const FROM_SEED = {
   ecdsa: secp256k1PairFromSeed,
 };
 const KEPT_PAIRS = 10_000;
+const SCHNORRKEL_MARK = 1n << 255n;
 
 /** A benchmark makes the same keys in each of its runs, and deriving one takes milliseconds. */
 const derived = new Map<string, Keypair>();
 
+let ethereumSeed: Uint8Array | undefined;
+
 function derive(scheme: KeyScheme, uri: string): Keypair {
   try {
+    if (scheme === 'ecdsa' && uri.startsWith("/m/44'/"))
+      return hdEthereum((ethereumSeed ??= mnemonicToLegacySeed(DEV_PHRASE, '', true, 64)), uri.slice(1));
     const { phrase, path, password } = keyExtractSuri(uri.startsWith('/') ? DEV_SEED + uri : uri);
     const seed = isHex(phrase) ? fromHex(phrase) : mnemonicToMiniSecret(phrase, password);
     return keyFromPath(FROM_SEED[scheme](seed), path, scheme);
@@ -48,7 +57,37 @@ function derive(scheme: KeyScheme, uri: string): Keypair {
   }
 }
 
-function signWith(scheme: KeyScheme, pair: Keypair, message: Uint8Array, isHashed: boolean): Uint8Array {
+export function pairOf(scheme: KeyScheme, uri: string): Keypair {
+  const pair = derived.get(`${scheme} ${uri}`) ?? derive(scheme, uri);
+  setNewest(derived, `${scheme} ${uri}`, pair, KEPT_PAIRS);
+  return pair;
+}
+
+/** The libraries sign with a random nonce. This one follows from the key and the message, so a run can be repeated. */
+function sr25519Sign(message: Uint8Array, { secretKey, publicKey }: Keypair): Uint8Array {
+  const { BASE, Fn } = ristretto255.Point;
+  const scalarOf = (bytes: Uint8Array): bigint => Fn.create(bytesToNumberLE(bytes));
+  // The secret is stored as ed25519 stores one: times the cofactor, and followed by the seed of nonces.
+  const secret = bytesToNumberLE(secretKey.subarray(0, 32)) / 8n;
+  const nonce = scalarOf(blake2(concat(secretKey.subarray(32), message), 64));
+  const commitment = BASE.multiply(nonce).toBytes();
+  const challenge = new Transcript('SigningContext')
+    .append('', utf8('substrate'))
+    .append('sign-bytes', message)
+    .append('proto-name', utf8('Schnorr-sig'))
+    .append('sign:pk', publicKey)
+    .append('sign:R', commitment)
+    .challenge('sign:c');
+  const response = Fn.create(scalarOf(challenge) * secret + nonce);
+  return concat(commitment, scale.integer(response | SCHNORRKEL_MARK, 32));
+}
+
+export function signWith(
+  scheme: KeyScheme,
+  pair: Keypair,
+  message: Uint8Array,
+  isHashed: boolean,
+): Uint8Array {
   if (scheme === 'sr25519') return sr25519Sign(message, pair);
   if (scheme === 'ed25519') return ed25519.sign(message, pair.secretKey.subarray(0, 32));
   const signature = secp256k1.sign(isHashed ? message : blake2(message), pair.secretKey);
@@ -67,8 +106,7 @@ export class MemoryKeystore implements Keystore {
   /** Where the SDK makes a random key, this makes the next of a fixed row, so that a run can be repeated. */
   generate(scheme: KeyScheme, type: string, secretUri?: string): Uint8Array {
     const uri = secretUri ?? toHex(blake2(utf8(`key ${++this.unseeded}`)));
-    const pair = derived.get(`${scheme} ${uri}`) ?? derive(scheme, uri);
-    setNewest(derived, `${scheme} ${uri}`, pair, KEPT_PAIRS);
+    const pair = pairOf(scheme, uri);
     this.pairsOf(scheme, type).set(bareHex(pair.publicKey), pair);
     return pair.publicKey;
   }
