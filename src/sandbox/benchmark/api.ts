@@ -1,5 +1,4 @@
 /** The runtime's `Benchmark` API. Metadata before v15 lacks its layouts, so they are named here. */
-import { createRequire } from 'node:module';
 import { bareHex, concat, PalletscopeError, utf8 } from '../../base';
 import { Reader, scale } from '../../codec';
 import { DISPATCH_BENCHMARK } from '../../protocol';
@@ -16,11 +15,11 @@ import type { Settings } from '../node/builder';
 import type { State } from '../state/state';
 import { guarded } from '../vm/guard';
 import { readKeyCount } from '../vm/host/benchmarking';
-import type { Keystore } from '../vm/host/keystore';
+import { keyLibrary, type Keystore } from '../vm/host/keystore';
+import { stillOffchain } from '../vm/host/offchain';
 import type { Runtime } from '../vm/runtime';
 import { CountingDatabase } from './counting-database';
 import { Database } from './database';
-import type * as keystoreModule from '../vm/host/key-library';
 
 /** A component is one of these, by its place. */
 const LETTERS = 'abcdefghijklmnopqrstuvwxyz';
@@ -129,12 +128,6 @@ function readAnswer(reader: Reader, instance: string): BenchmarkAnswer {
   return { samples: batches.flat() };
 }
 
-/** A run cannot wait for an `import()`, so this reads a bundle of its own, beside the worker's. */
-function newKeystore(): Keystore {
-  const { MemoryKeystore } = createRequire(__filename)('./keystore.js') as typeof keystoreModule;
-  return new MemoryKeystore();
-}
-
 /** Each call has a database, a keystore and offchain storage of its own. Throws a `Trap` where the runtime panics. */
 export function runBenchmark(
   runtime: Runtime,
@@ -148,8 +141,8 @@ export function runBenchmark(
     runtime.executor.call(DISPATCH_BENCHMARK, encodeCall(call, runtime.apiVersion('Benchmark')), {
       storage: database,
       benchmarking: database,
-      keystore: () => (keys ??= newKeystore()),
-      offchain: { storage: new Map(), time: 0n },
+      keystore: () => (keys ??= new (keyLibrary().MemoryKeystore)()),
+      offchain: stillOffchain(),
       heapPages: BENCHMARK_HEAP_PAGES,
       logLevel: settings.logLevel,
       log: (line) => settings.onLog(line),

@@ -19,6 +19,7 @@ import { blake2_256 } from '../state/hashing';
 import { Overlay, type Observer, type Remote } from '../state/overlay';
 import type { State } from '../state/state';
 import { guarded, orTrap, Trap } from '../vm/guard';
+import { Indexing, type IndexedWrite } from '../vm/host/indexing';
 import { NO_INPUT, type Runtime } from '../vm/runtime';
 import type { Clock } from './clock';
 import { blockInputs } from './consensus/inputs';
@@ -49,6 +50,8 @@ export interface Block {
   readonly inherents?: number;
   /** Something was rolled back in it, as a call that fails is. */
   readonly hasRollback?: boolean;
+  /** What it wrote for offchain workers, where it did. */
+  readonly indexed?: readonly IndexedWrite[];
 }
 
 export interface Settings {
@@ -98,6 +101,7 @@ export class BlockBuilder {
   /** The state so far. */
   readonly storage: Overlay;
   private readonly extrinsics: Hex[] = [];
+  private readonly indexing = new Indexing();
   private logs: LogLine[] = [];
   private readonly runtime: Runtime;
   private readonly heapPages: number | undefined;
@@ -150,7 +154,7 @@ export class BlockBuilder {
   /** An extrinsic that panics or is invalid leaves the block as it was. `isOwn` allows what only the sandbox's owner may send. */
   apply(extrinsic: Uint8Array, isOwn: boolean, tracer = new Tracer(this.storage)): Trace {
     const { storage } = this;
-    const before = storage.state;
+    const [before, indexed] = [storage.state, this.indexing.writes.length];
     const originCall = isOwn ? decodeOriginCall(extrinsic) : undefined;
     this.logs = [];
     const ran = orTrap(() =>
@@ -162,6 +166,7 @@ export class BlockBuilder {
     storage.observer = storage.onTransaction = storage.meter = undefined;
     if (ending.index !== undefined) return tracer.trace(ending, this.logs);
     storage.reset(before);
+    this.indexing.reset(indexed);
     return { ...refusedTrace(ending), logs: this.logs };
   }
 
@@ -191,17 +196,19 @@ export class BlockBuilder {
       start: this.start,
       inherents: this.inherents,
       hasRollback: this.storage.rollbacks > 0,
+      ...(this.indexing.writes.length && { indexed: this.indexing.writes }),
     };
   }
 
   /** Returns a function that takes the block back to how it is now, wherever its making was stopped. */
   mark(): () => void {
     const { storage, extrinsics } = this;
-    const [state, count] = [storage.state, extrinsics.length];
+    const [state, count, indexed] = [storage.state, extrinsics.length, this.indexing.writes.length];
     return () => {
       storage.observer = storage.onTransaction = storage.meter = undefined;
       storage.reset(state);
       extrinsics.length = count;
+      this.indexing.reset(indexed);
     };
   }
 
@@ -220,11 +227,21 @@ export class BlockBuilder {
   }
 
   private dispatch(originCall: OriginCall, tracer: Tracer): Ending {
-    const { runtime, storage, start, extrinsics, heapPages, log } = this;
+    const { runtime, storage, start, extrinsics, heapPages, log, indexing } = this;
     const { logLevel, timeLimit } = this.settings;
     this.endInherents();
     tracer.restart();
-    const block = { runtime, storage, start, index: extrinsics.length, logLevel, timeLimit, heapPages, log };
+    const block = {
+      runtime,
+      storage,
+      start,
+      index: extrinsics.length,
+      logLevel,
+      timeLimit,
+      heapPages,
+      log,
+      indexing,
+    };
     const dispatched = dispatchFromOrigin(block, originCall, tracer);
     if ('problem' in dispatched) return dispatched;
     const { extrinsic, ...ending } = dispatched;
@@ -247,6 +264,14 @@ export class BlockBuilder {
   ): Uint8Array => {
     const { heapPages, log } = this;
     const { logLevel } = this.settings;
-    return this.runtime.executor.call(name, input, { storage, logLevel, log, allowForged, heapPages });
+    const indexing = storage === this.storage ? this.indexing : undefined;
+    return this.runtime.executor.call(name, input, {
+      storage,
+      logLevel,
+      log,
+      allowForged,
+      heapPages,
+      indexing,
+    });
   };
 }

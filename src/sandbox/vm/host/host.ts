@@ -2,6 +2,8 @@ import type { LogLevel, LogLine } from '../../contract';
 import type { Overlay } from '../../state/overlay';
 import type { Memory } from '../memory';
 import type { BenchmarkDatabase } from './benchmarking';
+import type { Http } from './http';
+import type { Indexing } from './indexing';
 import type { Keystore } from './keystore';
 import type { Offchain } from './offchain';
 
@@ -20,10 +22,13 @@ export interface Environment<Storage extends HostStorage = Overlay> {
   readonly allowForged?: boolean;
   /** The heap's size in pages of 64 KB, where the chain has set one. It holds only for making blocks. */
   readonly heapPages?: number;
+  /** Without it, what is indexed goes nowhere. */
+  readonly indexing?: Indexing;
   /** Each of these brings its host functions, which a block's author does not have. */
   readonly benchmarking?: BenchmarkDatabase;
   readonly keystore?: () => Keystore;
   readonly offchain?: Offchain;
+  readonly http?: Http;
 }
 
 /** What host functions work with. Its fields change from call to call. */

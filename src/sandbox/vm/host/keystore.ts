@@ -1,5 +1,7 @@
 /** The functions of `sp_io::crypto` that make keys and sign. */
+import { createRequire } from 'node:module';
 import { Reader, scale } from '../../../codec';
+import type * as library from './key-library';
 import type { Host, HostFunctions } from './host';
 
 const KEY_BYTES = { sr25519: 32, ed25519: 32, ecdsa: 33 };
@@ -19,6 +21,11 @@ export interface Keystore {
     message: Uint8Array,
     isHashed?: boolean,
   ): Uint8Array | undefined;
+}
+
+/** A run cannot wait for an `import()`, so this reads a bundle of its own, beside the worker's. */
+export function keyLibrary(): typeof library {
+  return createRequire(__filename)('./keystore.js') as typeof library;
 }
 
 export function keystoreFunctions(host: Host): HostFunctions {

@@ -5,6 +5,7 @@ import { benchmarkingFunctions } from './benchmarking';
 import { cryptoFunctions } from './crypto';
 import { hashFunctions } from './hashes';
 import type { Host, HostFunctions } from './host';
+import { httpFunctions } from './http';
 import { keystoreFunctions } from './keystore';
 import { offchainFunctions } from './offchain';
 import { storageFunctions } from './storage';
@@ -31,9 +32,11 @@ function otherFunctions(host: Host): HostFunctions {
     'panic_handler_abort_on_panic@1': (message: bigint) => {
       throw new PalletscopeError('runtime-failed', text(message));
     },
-    // These write where only offchain workers and peers read, like a node with indexing off.
-    'offchain_index_set@1': ignore,
-    'offchain_index_clear@1': ignore,
+    'offchain_index_set@1': (key: bigint, value: bigint) =>
+      host.environment.indexing?.set(host.memory.hex(key), host.memory.copy(value)),
+    'offchain_index_clear@1': (key: bigint) =>
+      host.environment.indexing?.set(host.memory.hex(key), undefined),
+    // These write where only peers read.
     'transaction_index_index@1': ignore,
     'transaction_index_renew@1': ignore,
     'wasm_tracing_enabled@1': () => 0,
@@ -52,6 +55,7 @@ export function hostFunctions(host: Host): (name: string) => WebAssembly.ImportV
     ['benchmarking', benchmarkingFunctions(host)],
     ['keystore', keystoreFunctions(host)],
     ['offchain', offchainFunctions(host)],
+    ['http', httpFunctions(host)],
   ] as const;
   return (name) => {
     const short = name.replace(/^ext_(.*)_version_(\d+)$/, '$1@$2');

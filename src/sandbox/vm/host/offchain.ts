@@ -1,41 +1,60 @@
-/** `sp_io::offchain` without HTTP, as the SDK's test node side has it: no validator, no peers, and a still clock. */
+/** `sp_io::offchain`, apart from HTTP. */
 import { sameBytes } from '../../../base';
 import { Reader } from '../../../codec';
 import type { Host, HostFunctions } from './host';
 
+/** `kind` is that of `StorageKind`, and `key` is hex. Times are milliseconds since 1970. */
 export interface Offchain {
-  /** By the kind of storage, and the key's hex. */
-  readonly storage: Map<string, Uint8Array>;
-  /** In milliseconds since 1970. Only sleeping moves it. */
-  time: bigint;
+  readonly isValidator: boolean;
+  now(): bigint;
+  sleepUntil(time: bigint): void;
+  randomSeed(): Uint8Array;
+  get(kind: number, key: string): Uint8Array | undefined;
+  set(kind: number, key: string, value: Uint8Array | undefined): void;
+  /** Whether the pool took it. */
+  submit(extrinsic: Uint8Array): boolean;
 }
 
-const OK = 0;
+/** As the SDK's tests and benchmarks have it: no validator, no pool, and a clock that only sleeping moves. */
+export function stillOffchain(): Offchain {
+  const storage = new Map<string, Uint8Array | undefined>();
+  let time = 0n;
+  return {
+    isValidator: false,
+    now: () => time,
+    sleepUntil: (end) => void (time = end),
+    randomSeed: () => new Uint8Array(32),
+    get: (kind, key) => storage.get(`${kind} ${key}`),
+    set: (kind, key, value) => void storage.set(`${kind} ${key}`, value),
+    submit: () => true,
+  };
+}
+
+const [OK, ERR] = [0, 1];
 const EMPTY = 0;
 
 export function offchainFunctions(host: Host): HostFunctions {
   const offchain = (): Offchain => host.environment.offchain as Offchain;
-  const placeOf = (kind: number, key: bigint): string => `${kind} ${host.memory.hex(key)}`;
+  const get = (kind: number, key: bigint): Uint8Array | undefined =>
+    offchain().get(kind, host.memory.hex(key));
   const set = (kind: number, key: bigint, value: bigint): void =>
-    void offchain().storage.set(placeOf(kind, key), host.memory.copy(value));
+    offchain().set(kind, host.memory.hex(key), host.memory.copy(value));
   return {
-    'offchain_is_validator@1': () => 0,
-    'offchain_submit_transaction@1': () => host.memory.give(Uint8Array.of(OK)),
+    'offchain_is_validator@1': () => Number(offchain().isValidator),
+    'offchain_submit_transaction@1': (extrinsic: bigint) =>
+      host.memory.give(Uint8Array.of(offchain().submit(host.memory.copy(extrinsic)) ? OK : ERR)),
     // The peer's id, and its addresses.
     'offchain_network_state@1': () => host.memory.give(Uint8Array.of(OK, EMPTY, EMPTY)),
-    'offchain_timestamp@1': () => offchain().time,
-    'offchain_sleep_until@1': (deadline: bigint) => void (offchain().time = deadline),
-    'offchain_random_seed@1': () => host.memory.put(new Uint8Array(32)),
+    'offchain_set_authorized_nodes@1': () => undefined,
+    'offchain_timestamp@1': () => offchain().now(),
+    'offchain_sleep_until@1': (deadline: bigint) => offchain().sleepUntil(BigInt.asUintN(64, deadline)),
+    'offchain_random_seed@1': () => host.memory.put(offchain().randomSeed()),
     'offchain_local_storage_set@1': set,
     'offchain_local_storage_clear@1': (kind: number, key: bigint) =>
-      void offchain().storage.delete(placeOf(kind, key)),
-    'offchain_local_storage_get@1': (kind: number, key: bigint) =>
-      host.memory.giveOptional(offchain().storage.get(placeOf(kind, key))),
+      offchain().set(kind, host.memory.hex(key), undefined),
+    'offchain_local_storage_get@1': (kind: number, key: bigint) => host.memory.giveOptional(get(kind, key)),
     'offchain_local_storage_compare_and_set@1': (kind: number, key: bigint, old: bigint, value: bigint) => {
-      const [reader, stored] = [
-        new Reader(host.memory.view(old)),
-        offchain().storage.get(placeOf(kind, key)),
-      ];
+      const [reader, stored] = [new Reader(host.memory.view(old)), get(kind, key)];
       const isAsExpected = reader.u8() ? sameBytes(reader.sized(), stored) : !stored;
       if (isAsExpected) set(kind, key, value);
       return Number(isAsExpected);

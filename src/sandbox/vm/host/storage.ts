@@ -13,6 +13,10 @@ export function storageFunctions(host: Host): HostFunctions {
   };
   const killResult = ({ visited, done }: ReturnType<typeof clear>): bigint =>
     host.memory.give(concat(Uint8Array.of(done ? 0 : 1), scale.integer(visited, 4)));
+  const end = (isKept: boolean): void => {
+    host.environment.indexing?.end(isKept);
+    storage().end(isKept);
+  };
 
   // The two families differ only in the child trie's key, which comes first.
   const shared: Record<string, (space: ChildKey, ...args: never[]) => unknown> = {
@@ -40,9 +44,12 @@ export function storageFunctions(host: Host): HostFunctions {
   const functions: HostFunctions = {
     'storage_append@1': (key: bigint, item: bigint) => storage().append(hex(key), host.memory.copy(item)),
     'storage_changes_root@1': () => host.memory.giveOptional(undefined),
-    'storage_start_transaction@1': () => storage().begin(),
-    'storage_commit_transaction@1': () => storage().end(true),
-    'storage_rollback_transaction@1': () => storage().end(false),
+    'storage_start_transaction@1': () => {
+      host.environment.indexing?.begin();
+      storage().begin();
+    },
+    'storage_commit_transaction@1': () => end(true),
+    'storage_rollback_transaction@1': () => end(false),
     'default_child_storage_storage_kill@1': (child: bigint) => void clear(hex(child), ''),
     'default_child_storage_storage_kill@2': (child: bigint, limit: bigint) =>
       Number(clear(hex(child), '', limit).done),
