@@ -20,6 +20,8 @@ export interface BlockDraft {
   readonly block?: Block;
   /** The blocks that they had to wait for. */
   readonly earlier?: readonly Block[];
+  /** The workers' transactions that were tried before them. They count only where there is a block. */
+  readonly ofWorkers?: Map<Transaction, Trace>;
 }
 
 export interface PoolDraft extends Omit<BlockDraft, 'calls'> {
@@ -30,6 +32,10 @@ export interface PoolDraft extends Omit<BlockDraft, 'calls'> {
 
 function refusalOf({ result }: Trace): string | undefined {
   return result && validityErrorOf(fromHex(result))?.variant;
+}
+
+export function callsOf(tried: Map<Transaction, Trace>): TriedCalls['calls'] {
+  return [...tried].map(([{ bytes }, trace]) => ({ extrinsic: toHex(bytes), trace }));
 }
 
 export function triedOn({ header, state }: Base['parent'], { calls, block }: BlockDraft): TriedCalls {
@@ -88,14 +94,31 @@ export function allRefused(
   };
 }
 
+/**
+ * The workers' transactions go first, whatever their priority, so that a replay has the same order without a pool.
+ * One that needs another, or has no room, waits on.
+ */
+function applyOfWorkers(builder: BlockBuilder, waiting: readonly Transaction[]): Map<Transaction, Trace> {
+  const tried = new Map<Transaction, Trace>();
+  for (const transaction of builder.takesTransactions ? waiting : []) {
+    const trace = builder.apply(transaction.bytes, false);
+    const refusal = refusalOf(trace);
+    if (refusal !== 'Future' && refusal !== 'ExhaustsResources')
+      tried.set(transaction, { ...trace, isOfWorker: true });
+  }
+  return tried;
+}
+
 /** Validates the calls and applies them in order. It stops before one that the block has no more room for. */
 export function draftPlanned(
   first: Base,
   planned: readonly PlannedCall[],
   genesis: Hex,
   settings: Settings,
+  waiting: readonly Transaction[] = [],
 ): BlockDraft {
   const waited = whenThereIsRoom(first, settings, (builder, base): BlockDraft | undefined => {
+    const ofWorkers = applyOfWorkers(builder, base === first ? waiting : []);
     const calls: TriedCalls['calls'] = [];
     const valid: { extrinsic: Hex; validity: Validity }[] = [];
     for (const each of planned) {
@@ -114,7 +137,7 @@ export function draftPlanned(
       if (!isRefused && lacksRoom(builder, extrinsic, true, trace)) return undefined;
       calls.push({ extrinsic: toHex(extrinsic), trace });
     }
-    return { calls, block: calls.some(isIncluded) ? builder.seal() : undefined };
+    return { calls, ofWorkers, block: calls.some(isIncluded) ? builder.seal() : undefined };
   });
   return 'refusal' in waited
     ? allRefused(first, planned, genesis, settings, waited.refusal)
@@ -146,21 +169,33 @@ function turnAway(ready: readonly Transaction[], hindrance: Hindrance): PoolDraf
     : { tried: new Map(), keptOut: ready.map((transaction) => [transaction, hindrance]) };
 }
 
-/** The next block, whether or not anything gets in. */
-export function draftNextBlock(base: Base, ready: readonly Transaction[], settings: Settings): PoolDraft {
+/** The next block, whether or not anything gets in. Here and in the other drafts, `waiting` are the workers' transactions. */
+export function draftNextBlock(
+  base: Base,
+  ready: readonly Transaction[],
+  settings: Settings,
+  waiting: readonly Transaction[],
+): PoolDraft {
   const builder = new BlockBuilder(base, settings);
+  const ofWorkers = applyOfWorkers(builder, waiting);
   const draft = builder.takesTransactions
     ? fill(builder, ready)
     : turnAway(ready, hindranceIn(builder, base));
-  return { ...draft, block: builder.seal() };
+  return { ...draft, ofWorkers, block: builder.seal() };
 }
 
 /** The first block that takes or refuses one of the transactions. */
-export function draftForPool(first: Base, ready: readonly Transaction[], settings: Settings): PoolDraft {
-  const waited = whenThereIsRoom(first, settings, (builder): PoolDraft | undefined => {
+export function draftForPool(
+  first: Base,
+  ready: readonly Transaction[],
+  settings: Settings,
+  waiting: readonly Transaction[],
+): PoolDraft {
+  const waited = whenThereIsRoom(first, settings, (builder, base): PoolDraft | undefined => {
     if (!builder.takesTransactions) return undefined;
+    const ofWorkers = applyOfWorkers(builder, base === first ? waiting : []);
     const { tried, hasAny } = fill(builder, ready);
-    return tried.size ? { tried, block: hasAny ? builder.seal() : undefined } : undefined;
+    return tried.size ? { tried, ofWorkers, block: hasAny ? builder.seal() : undefined } : undefined;
   });
   return 'refusal' in waited
     ? { tried: new Map(ready.map((transaction) => [transaction, waited.refusal])) }

@@ -14,6 +14,8 @@ export interface Transaction {
   readonly isOwn: boolean;
   /** It is a client's, whose bytes are not taken again for a while after they have left the pool. */
   readonly isBannable: boolean;
+  /** It waits for a block that is made for another reason. */
+  readonly isOfWorker: boolean;
   readonly notify: (status: Status) => void;
   validity: Validity;
   announced?: 'future' | 'ready';
@@ -21,12 +23,14 @@ export interface Transaction {
   keptOut: number;
 }
 
-/** Who sends a transaction: the owner without a key or with one, or a served client. */
-export type Sender = 'keyless' | 'owner' | 'client';
+/** Who sends a transaction: the owner without a key or with one, a served client, or an offchain worker. */
+export type Sender = 'keyless' | 'owner' | 'client' | 'worker';
+
+export type Candidate = Pick<Transaction, 'hash' | 'bytes' | 'isOwn' | 'isOfWorker'>;
 
 interface Chain {
   /** Asks the head's runtime. */
-  validate(bytes: Uint8Array, isOwn: boolean): Validation;
+  validate(candidate: Candidate): Validation;
   hasLately(extrinsic: Hex): boolean;
 }
 
@@ -78,17 +82,18 @@ export class Pool {
   /** Throws the error that a node would answer with. Where bytes are banned and still invalid, that is the cause given. */
   add(bytes: Uint8Array, sender: Sender, notify: Transaction['notify']): Hex {
     const hash = toHex(blake2_256(bytes));
-    const isOwn = sender === 'keyless';
+    const [isOwn, isOfWorker] = [sender === 'keyless', sender === 'worker'];
     if (this.all.some((other) => other.hash === hash)) throw poolError('imported', undefined, hash);
     if (this.waiting.size >= CAPACITY)
       throw poolError('dropped', undefined, "The transaction couldn't enter the pool because of the limit");
-    const validation = this.chain.validate(bytes, isOwn);
+    const validation = this.chain.validate({ hash, bytes, isOwn, isOfWorker });
     if ('refusal' in validation) {
       if (sender === 'client') this.ban(hash);
       throw refusalError(validation.refusal);
     }
-    // Two forged signatures are equal where two real ones would differ.
-    if (!isOwn && this.chain.hasLately(toHex(bytes))) throw poolError('imported', undefined, hash);
+    // Two forged signatures are equal where two real ones would differ. A node asks this of no local transaction.
+    if (!isOwn && !isOfWorker && this.chain.hasLately(toHex(bytes)))
+      throw poolError('imported', undefined, hash);
     if (sender === 'client' && this.isBanned(hash)) throw poolError('banned');
     const { validity } = validation;
 
@@ -111,6 +116,7 @@ export class Pool {
       bytes,
       isOwn,
       isBannable: sender === 'client',
+      isOfWorker,
       notify,
       validity,
       keptOut: 0,
@@ -118,8 +124,11 @@ export class Pool {
     return hash;
   }
 
-  /** Those that can go into the next block, in order. Watchers hear of any change between future and ready. */
-  ready(): Transaction[] {
+  /**
+   * Those that can go into the next block, in order: the workers', or else the others.
+   * Watchers hear of any change between future and ready.
+   */
+  ready(ofWorkers = false): Transaction[] {
     const ready = new Set<Transaction>();
     const providers = new Map<Hex, Transaction>();
     for (const transaction of inPoolOrder(this.all)) {
@@ -139,7 +148,7 @@ export class Pool {
       const status = ready.has(transaction) ? 'ready' : 'future';
       if (transaction.announced !== status) transaction.notify((transaction.announced = status));
     }
-    return [...ready];
+    return [...ready].filter(({ isOfWorker }) => isOfWorker === ofWorkers);
   }
 
   end(transaction: Transaction, ...statuses: Status[]): void {
@@ -150,7 +159,7 @@ export class Pool {
 
   revalidate(): void {
     for (const transaction of this.all) {
-      const validation = this.chain.validate(transaction.bytes, transaction.isOwn);
+      const validation = this.chain.validate(transaction);
       if ('validity' in validation) transaction.validity = validation.validity;
       else this.end(transaction, 'invalid');
     }

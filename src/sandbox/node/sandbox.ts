@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { fromHex, messageOf, toHex, type Hex } from '../../base';
+import { fromHex, messageOf, setNewest, toHex, type Hex } from '../../base';
 import { CODE, IN_PLACE_DIGEST, keysNamed, LAST_UPGRADE, PENDING_CODE } from '../../protocol';
 import type { CallVerdict } from '../checks-contract';
 import type {
@@ -28,6 +28,7 @@ import { isNewer, type ChainCode } from './code';
 import type { Neighbours } from './consensus/neighbours';
 import {
   allRefused,
+  callsOf,
   draftForPool,
   draftNextBlock,
   draftPlanned,
@@ -36,11 +37,12 @@ import {
   triedOn,
   withOneGuard,
   type BlockDraft,
+  type PoolDraft,
 } from './drafting';
 import { fundingChanges } from './funding';
 import { Journal } from './journal';
 import { draftPlainBlocks } from './plain-blocks';
-import { Pool, type Transaction } from './pool';
+import { Pool, type Candidate, type Transaction } from './pool';
 import { startChain } from './start';
 import { refusedTrace } from './tracing';
 import { validate, type Validation } from './validation';
@@ -70,7 +72,7 @@ export interface NetworkLink {
 
 /** The chain: its blocks, its pool, and the making of the one from the other. */
 export class Sandbox {
-  readonly events = new EventEmitter<{ head: [Block] }>().setMaxListeners(0);
+  readonly events = new EventEmitter<{ head: [Block]; rewind: [to: Block] }>().setMaxListeners(0);
   readonly journal = new Journal();
   readonly attempts = new Attempts();
   /** Builds genesis again, on this runtime or on another build of it. */
@@ -85,7 +87,7 @@ export class Sandbox {
   private readonly hasLately = (extrinsic: Hex): boolean =>
     this.blocks.hasLately(extrinsic, REMEMBERED_BLOCKS);
   readonly pool = new Pool({
-    validate: (bytes, isOwn) => this.validateForPool(bytes, isOwn),
+    validate: (candidate) => this.validateForPool(candidate),
     hasLately: this.hasLately,
   });
   /**
@@ -187,11 +189,19 @@ export class Sandbox {
     return { stage, blocks: made };
   }
 
-  applyCalls(planned: readonly PlannedCall[]): TriedCalls {
+  /** `waited` counts the blocks that had no room for them. */
+  applyCalls(planned: readonly PlannedCall[], waited = 0): TriedCalls {
     const [base, genesis] = [this.baseOn(), this.blocks.hashAt(0) as Hex];
+    const mayWait = waited < LONGEST_WAIT;
     const made = orTrap(() =>
-      withOneGuard(this.settings, (settings) => draftPlanned(base, planned, genesis, settings)),
+      this.drafted((settings, waiting) =>
+        draftPlanned(base, planned, genesis, settings, mayWait ? waiting : []),
+      ),
     );
+    if (mayWait && !(made instanceof Trap) && this.waitsBlockByBlock(made)) {
+      this.sealFromPool(true);
+      return this.applyCalls(planned, waited + 1);
+    }
     // Where a hook failed, there is no block.
     const draft =
       made instanceof Trap
@@ -257,6 +267,7 @@ export class Sandbox {
     this.blocks.rewind(to);
     this.untold.length = 0;
     this.pool.liftBans();
+    this.events.emit('rewind', to);
     this.journal.add({ kind: 'rewind', block: to.number });
     this.announceHead();
   }
@@ -363,17 +374,34 @@ export class Sandbox {
     this.events.emit('head', head);
   }
 
-  private validateForPool(bytes: Uint8Array, isOwn: boolean): Validation {
+  private validateForPool({ hash, bytes, isOwn, isOfWorker }: Candidate): Validation {
     let validation: Validation;
     try {
-      validation = validate(this.baseOn(), bytes, isOwn, this.settings);
+      validation = validate(this.baseOn(), bytes, isOwn, this.settings, isOfWorker);
     } catch (error) {
       // A block has left code behind that is no runtime, so nothing can be valid.
       return { refusal: refusedTrace({ panic: { message: messageOf(error) } }) };
     }
-    if ('refusal' in validation)
-      this.keep({ calls: [{ extrinsic: toHex(bytes), trace: validation.refusal }] });
+    if (!('refusal' in validation)) return validation;
+    if (isOfWorker) setNewest(this.traces, hash, { ...validation.refusal, isOfWorker }, KEPT_TRACES);
+    else this.keep({ calls: [{ extrinsic: toHex(bytes), trace: validation.refusal }] });
     return validation;
+  }
+
+  /** What follows a block may put something into the next, so those that a call waits for cannot be made together. */
+  private waitsBlockByBlock({ earlier }: Pick<BlockDraft, 'earlier'>): boolean {
+    return this.sequels.size > 0 && !!earlier?.length;
+  }
+
+  /** Gives `draft` the workers' transactions. Where the block fails with them and not without, they are dropped. */
+  private drafted<T>(draft: (settings: Settings, waiting: readonly Transaction[]) => T): T {
+    const waiting = this.pool.ready(true);
+    const made = orTrap(() => withOneGuard(this.settings, (settings) => draft(settings, waiting)));
+    if (!(made instanceof Trap)) return made;
+    if (!waiting.length) throw made;
+    const without = withOneGuard(this.settings, (settings) => draft(settings, []));
+    for (const each of waiting) this.end(each, { ...refusedTrace({ panic: made.panic }), isOfWorker: true });
+    return without;
   }
 
   /** Puts the calls in the journal, and their block, if there is one, on the chain. */
@@ -383,12 +411,15 @@ export class Sandbox {
     const { head } = this.blocks;
     const tried = triedOn(head, draft);
     if (tried.calls.length) this.journal.add({ kind: 'calls', ...tried }, this.code.after(head));
-    this.noteRefusals(tried.calls);
+    const ofWorkers = draft.ofWorkers ?? new Map<Transaction, Trace>();
+    const all = [...callsOf(ofWorkers), ...tried.calls];
+    this.noteRefusals(all);
     if (!draft.block) {
       this.link?.changed();
       return tried;
     }
-    this.add(draft.block, tried.calls);
+    this.add(draft.block, all);
+    for (const [transaction, trace] of ofWorkers) this.end(transaction, trace);
     this.announceHead();
     for (const { trace } of tried.calls)
       if (this.inspector && trace.index !== undefined)
@@ -398,14 +429,13 @@ export class Sandbox {
 
   private sealFromPool(evenIfEmpty: boolean): void {
     const ready = this.pool.ready();
-    const callsOf = (tried: Map<Transaction, Trace>): TriedCalls['calls'] =>
-      [...tried].map(([{ bytes }, trace]) => ({ extrinsic: toHex(bytes), trace }));
     let tried = new Map<Transaction, Trace>();
     try {
       const base = this.baseOn();
-      const draft = withOneGuard(this.settings, (settings) =>
-        (evenIfEmpty ? draftNextBlock : draftForPool)(base, ready, settings),
-      );
+      const draftBy = (make: typeof draftForPool): PoolDraft =>
+        this.drafted((settings, waiting) => make(base, ready, settings, waiting));
+      let draft = draftBy(evenIfEmpty ? draftNextBlock : draftForPool);
+      if (this.waitsBlockByBlock(draft)) draft = draftBy(draftNextBlock);
       ({ tried } = draft);
       for (const [transaction, reason] of draft.keptOut ?? [])
         if (++transaction.keptOut > LONGEST_WAIT)
@@ -427,9 +457,7 @@ export class Sandbox {
   }
 
   private end(transaction: Transaction, trace: Trace): void {
-    this.traces.delete(transaction.hash);
-    this.traces.set(transaction.hash, trace);
-    if (this.traces.size > KEPT_TRACES) this.traces.delete(this.traces.keys().next().value as Hex);
+    setNewest(this.traces, transaction.hash, trace, KEPT_TRACES);
     const { hash } = this.blocks.head;
     if (isIncluded({ trace })) this.pool.end(transaction, { inBlock: hash }, { finalized: hash });
     else this.pool.end(transaction, 'invalid');
