@@ -146,6 +146,7 @@ const builds = [
   // A build of its own, so that a worker reads only the code that it runs.
   inChunks('worker-[hash]', { worker: 'src/sandbox/worker.ts' }),
   inChunks('keystore-[hash]', { keystore: 'src/sandbox/vm/host/key-library.ts' }),
+  inChunks('http-[hash]', { 'http-thread': 'src/sandbox/offchain/http-thread.ts' }),
   inChunks('rust-[hash]', { 'rust-worker': 'src/rust/worker.ts' }),
   libraryEntry('cjs', '.js'),
   libraryEntry('esm', '.mjs'),
