@@ -6,3 +6,6 @@ export const FINALIZE = 'BlockBuilder_finalize_block';
 
 /** The one that runs a benchmark. */
 export const DISPATCH_BENCHMARK = 'Benchmark_dispatch_benchmark';
+
+/** The one that runs every pallet's offchain worker. */
+export const OFFCHAIN_WORKER = 'OffchainWorkerApi_offchain_worker';

@@ -5,7 +5,7 @@ export {
   ethereumDevKey,
   SUBSTRATE_DEV_ACCOUNTS,
 } from './dev-accounts';
-export { APPLY, DISPATCH_BENCHMARK, FINALIZE, INITIALIZE, VALIDATE } from './entry-points';
+export { APPLY, DISPATCH_BENCHMARK, FINALIZE, INITIALIZE, OFFCHAIN_WORKER, VALIDATE } from './entry-points';
 export { dispatchErrorShape, eventRecordShape, readEventRecord, type EventRecord } from './events';
 export {
   authorizesCalls,

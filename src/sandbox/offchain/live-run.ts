@@ -1,0 +1,88 @@
+/** Makes a run for the first time: its requests go out, and its transactions into the pool. */
+import type { LogLine } from '../contract';
+import type { Settings } from '../node/builder';
+import type { HttpResponse, WorkerRun, WorkerTransaction } from '../offchain-contract';
+import { Executor } from '../vm/executor';
+import { Runtime, versionOf } from '../vm/runtime';
+import { compile } from '../vm/wasm';
+import { describeExchange, type Exchange } from './exchange';
+import { changesOf, notesOn } from './report';
+import { OffchainRun, type Outside, type RunStart } from './run';
+import type { Servers } from './servers';
+
+const KEPT_LINES = 2000;
+
+/** All that it takes to make a run again. */
+export interface MadeRun {
+  readonly runtime: Runtime;
+  readonly start: RunStart;
+  readonly exchanges: readonly Exchange[];
+  readonly isOverrun: boolean;
+}
+
+interface LiveRun {
+  readonly runtime: Runtime;
+  readonly start: RunStart;
+  readonly servers: Servers;
+  readonly submit: (index: number, extrinsic: Uint8Array) => WorkerTransaction;
+  readonly settings: Settings;
+  /** For computing. Waiting for servers may take half of the chain's time limit besides. */
+  readonly seconds: number;
+}
+
+interface Ended {
+  readonly made: MadeRun;
+  readonly run: OffchainRun;
+  readonly report: WorkerRun;
+  /** To the record. */
+  readonly added: HttpResponse[];
+  /** Its logs, with what it did in between. */
+  readonly lines: LogLine[];
+}
+
+const instances = new WeakMap<Runtime, Runtime>();
+
+/** The pool calls the runtime in the middle of a run, so the run needs an instance of its own. */
+function secondInstance(runtime: Runtime): Runtime {
+  const own =
+    instances.get(runtime) ??
+    Runtime.on(new Executor(compile(runtime.code), versionOf), runtime.code, runtime);
+  instances.set(runtime, own);
+  return own;
+}
+
+export function runLive({ runtime, start, servers, submit, settings, seconds }: LiveRun): Ended {
+  const block = start.block.number;
+  const [exchanges, transactions]: [Exchange[], WorkerTransaction[]] = [[], []];
+  // A run that starts over finds what it has done already.
+  const outside: Outside = {
+    send: (index, request) => (exchanges[index] ??= servers.open(request, block, exchanges)),
+    submit: (index, extrinsic) => (transactions[index] ??= submit(index, extrinsic)).refusal?.message,
+  };
+  const instance = secondInstance(runtime);
+  servers.prepare();
+  let run: OffchainRun;
+  let lines: LogLine[];
+  for (let end: number | undefined; ;) {
+    const own: LogLine[] = (lines = []);
+    const log = (line: LogLine): void => void (own.length < KEPT_LINES && own.push(line));
+    run = new OffchainRun(start, outside, { log });
+    run.call(instance, { logLevel: settings.logLevel, timeLimit: seconds, onLog: log });
+    if (!run.waits) break;
+    servers.wait(run.waits, (end ??= performance.now() + (settings.timeLimit * 1000) / 2));
+  }
+  const { added, notes } = servers.close(exchanges, block);
+  const { logs, panic, isOverrun } = run;
+  if (panic && !panic.file) lines.push({ level: 'error', target: 'offchain', message: panic.message });
+  const hasSent = transactions.some(({ refusal }) => !refusal);
+  const report: WorkerRun = {
+    block,
+    logs,
+    requests: exchanges.map(describeExchange),
+    transactions,
+    changes: changesOf(run, start.storage),
+    notes: [...notesOn(run, exchanges, hasSent), ...notes],
+    panic,
+  };
+  return { made: { runtime, start, exchanges, isOverrun }, run, report, added, lines };
+}

@@ -1,0 +1,47 @@
+/** What a person is told of a run. */
+import { quote, sameBytes, toHex, type Hex } from '../../base';
+import type { RawChange } from '../contract';
+import { get, type Trie } from '../state/trie';
+import type { Exchange } from './exchange';
+import type { OffchainRun } from './run';
+
+const SHOWN = { entries: 100, bytes: 1000 };
+
+export function shownValue(value: Uint8Array | undefined): Hex | null {
+  return value ? toHex(value.subarray(0, SHOWN.bytes)) : null;
+}
+
+export function changesOf({ written, storage }: OffchainRun, before: Trie): RawChange[] {
+  return [...written].slice(0, SHOWN.entries).flatMap((key): RawChange[] => {
+    const [old, now] = [get(before, key), get(storage, key)];
+    return sameBytes(old, now) ? [] : [[`0x${key}`, shownValue(old), shownValue(now)]];
+  });
+}
+
+/** `hasSent` says that the pool took one of its transactions. */
+export function notesOn(
+  { keys, hasUsedLocalKind }: OffchainRun,
+  exchanges: readonly Exchange[],
+  hasSent: boolean,
+): string[] {
+  const remedy = 'Serve the sandbox and call author_insertKey';
+  const notes = [
+    ...[...keys.lacking].map(
+      ([type, key]) =>
+        `The keystore has no ${quote(type)} key ${toHex(key)}, so nothing was signed with it. ${remedy}.`,
+    ),
+    ...(hasSent ? [] : [...keys.offered]).map(
+      (type) =>
+        `It asked for keys of the type ${quote(type)}, and got the dev keys. ${remedy} to give it others.`,
+    ),
+    ...exchanges.flatMap(({ request, redirectedTo, refusedHost }) =>
+      redirectedTo && !refusedHost
+        ? `${request.url} was redirected to ${redirectedTo}. A node follows no redirect, so use that address.`
+        : [],
+    ),
+    ...(hasUsedLocalKind
+      ? ['It used StorageKind::LOCAL, which keeps nothing, as on a node. Use PERSISTENT.']
+      : []),
+  ];
+  return [...new Set(notes)];
+}
