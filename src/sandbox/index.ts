@@ -62,3 +62,18 @@ export type {
   TraceReport,
 } from './debug-contract';
 export { MOST_CHAINS, type Delivery } from './network-contract';
+export {
+  hostOf,
+  httpUrl,
+  OFFCHAIN_SUBSCRIPTION,
+  rewoundRecord,
+  type HttpResponse,
+  type OffchainEdit,
+  type OffchainOptions,
+  type OffchainRecord,
+  type RecordChange,
+  type WorkerRequest,
+  type WorkerRun,
+  type WorkersOfBlock,
+  type WorkerTransaction,
+} from './offchain-contract';

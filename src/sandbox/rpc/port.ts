@@ -9,6 +9,7 @@ import { checksService } from './checks';
 import { debugService } from './debugging';
 import { joinServices, RpcHandler, type Service } from './handler';
 import { networkService } from './networks';
+import { offchainNodeService, offchainService } from './offchain';
 import { ownerService, type PortState } from './owner';
 import { readingService } from './reading';
 
@@ -29,6 +30,7 @@ export function answerOn(port: MessagePort): void {
     debugService(state),
     benchmarkService(state),
     checksService(state),
+    offchainService(state),
     networkService(state),
   );
   let started: { forClients: Service; forOwner: Service } | undefined;
@@ -38,7 +40,11 @@ export function answerOn(port: MessagePort): void {
     const { sandbox } = state;
     if (!sandbox) return { forClients: joinServices(), forOwner: ownMethods };
     if (!started) {
-      const forClients = joinServices(readingService(sandbox), authoringService(sandbox, 'client'));
+      const forClients = joinServices(
+        readingService(sandbox),
+        authoringService(sandbox, 'client'),
+        offchainNodeService(sandbox),
+      );
       const forging = {
         methods: {},
         subscriptions: { [DEV_SUBSCRIPTIONS.forged]: watchSubscription(sandbox, 'keyless') },
