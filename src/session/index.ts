@@ -29,5 +29,6 @@ export {
 } from './source';
 export { sourceMapFrom } from './source-map';
 export { watchBuilds } from './watch-builds';
-export { offchainArgument, offchainFrom, type OffchainArgument } from './offchain';
 export { openNetwork } from './network';
+export { allowHost, offchainArgument, offchainFrom, runsWorkers, whileReplaying } from './offchain';
+export type { OffchainArgument, OffchainResponse } from './offchain-options';

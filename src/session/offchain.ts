@@ -1,23 +1,137 @@
-/** The options for a sandbox's offchain workers. */
+/** A sandbox's offchain workers: their options, and the record that a replay runs them on. */
+import { isDeepStrictEqual } from 'node:util';
+import { isObject } from '../base';
 import type { Connection } from '../chain';
+import {
+  OFFCHAIN_SUBSCRIPTION,
+  rewoundRecord,
+  type HttpResponse,
+  type OffchainEdit,
+  type OffchainOptions,
+  type OffchainRecord,
+  type RecordChange,
+} from '../sandbox';
 import type { History } from './history';
+import { optionsFrom, type OffchainArgument } from './offchain-options';
 
-export type OffchainArgument =
-  boolean | { hosts?: string[]; responses?: { url: string; status?: number; body: unknown }[] };
+/** JSON leaves out a symbol, so what is under this one reaches a reload and no file. */
+const SECRETS = Symbol('secrets');
 
 /** What a history keeps of its workers. */
-export type OffchainStart = Exclude<OffchainArgument, boolean>;
+export interface OffchainStart extends OffchainOptions, Partial<OffchainRecord> {
+  /** The secret URIs of inserted keys, by their public keys. */
+  readonly [SECRETS]?: Readonly<Record<string, string>>;
+}
+
+/** Those of the dev accounts, and their stashes, are no secrets. */
+const DEV_URI = /^\/\/(Alice|Bob|Charlie|Dave|Eve|Ferdie)(\/\/stash)?$/;
+/** They tell of the connection or of the moment, or may hold a secret. */
+const UNSAVED_HEADERS = /^(date|connection|keep-alive|transfer-encoding|content-length|set-cookie)$/;
+
+const withWorkers = new WeakSet<Connection>();
+
+export function runsWorkers(connection: Connection): boolean {
+  return withWorkers.has(connection);
+}
 
 /** Undefined where they are off. */
 export function offchainFrom(given: unknown): OffchainStart | undefined {
-  return given ? (given === true ? {} : given) : undefined;
+  return given === undefined || given === false ? undefined : optionsFrom(given);
 }
 
-/** What `startSandbox` takes to run the same workers. */
-export function offchainArgument(start: OffchainStart): OffchainArgument {
-  return start;
+/** Without what need not be said. */
+function plainResponse({ method, status, headers = {}, ...rest }: HttpResponse): HttpResponse {
+  const kept = Object.entries(headers).filter(([name]) => !UNSAVED_HEADERS.test(name));
+  return {
+    ...rest,
+    ...(method !== undefined && { method }),
+    ...(status !== undefined && status !== 200 && { status }),
+    ...(kept.length && { headers: Object.fromEntries(kept) }),
+  };
+}
+
+/** What `startSandbox` takes to run the same workers, with the servers' answers as `responses`. */
+export function offchainArgument({ hosts, responses, recorded = [] }: OffchainStart): OffchainArgument {
+  const runs = new Map<string, HttpResponse[]>();
+  for (const response of recorded.map(plainResponse)) {
+    const key = `${response.block} ${response.method} ${response.url}`;
+    runs.set(key, [...(runs.get(key) ?? []), response]);
+  }
+  const latest = new Map<string, unknown>();
+  const changed = [...runs.values()].flatMap((run) => {
+    const [key, answers] = [`${run[0]?.method} ${run[0]?.url}`, run.map((each) => ({ ...each, block: 0 }))];
+    if (isDeepStrictEqual(latest.get(key), answers)) return [];
+    latest.set(key, answers);
+    return run;
+  });
+  // An address that only ever failed is left to fail again, or to be allowed.
+  const answered = new Set(recorded.flatMap(({ url, error }) => (error === undefined ? url : [])));
+  const isNeeded = ({ url }: HttpResponse): boolean => answered.has(url) || hosts.length > 0;
+  const all = [...responses, ...changed.filter(isNeeded)];
+  if (!hosts.length && !all.length) return true;
+  return { ...(hosts.length && { hosts: [...hosts] }), ...(all.length && { responses: all }) };
+}
+
+function withChange(start: OffchainStart, change: RecordChange): OffchainStart {
+  const { recorded = [], edits = [] } = start;
+  if ('rewoundTo' in change) return { ...start, ...rewoundRecord({ recorded, edits }, change.rewoundTo) };
+  const secrets = { ...start[SECRETS] };
+  const added = (change.edits ?? []).map((edit): OffchainEdit => {
+    if (edit.kind !== 'key' || !edit.uri || DEV_URI.test(edit.uri)) return edit;
+    secrets[edit.publicKey] = edit.uri;
+    return { ...edit, uri: undefined };
+  });
+  return {
+    ...start,
+    recorded: change.recorded ? recorded.concat(change.recorded) : recorded,
+    edits: added.length ? edits.concat(added) : edits,
+    [SECRETS]: secrets,
+  };
 }
 
 /** For each new sandbox, before anything is done on it. */
-export const startOffchain: (connection: Connection, history: History) => Promise<void> = () =>
-  Promise.resolve();
+export async function startOffchain(connection: Connection, history: History): Promise<void> {
+  const { offchain } = history.start;
+  if (!isObject(offchain)) return;
+  const { hosts, responses, recorded = [], edits = [] } = offchain;
+  const withSecret = (edit: OffchainEdit): OffchainEdit =>
+    edit.kind === 'key' ? { ...edit, uri: edit.uri ?? offchain[SECRETS]?.[edit.publicKey] } : edit;
+  await connection.rpc.subscribe<RecordChange>(
+    OFFCHAIN_SUBSCRIPTION,
+    [],
+    'dev_unsubscribeOffchainRecord',
+    (change) => {
+      history.start = { ...history.start, offchain: withChange(history.start.offchain ?? offchain, change) };
+      // A block that is made meanwhile tells of itself, and an edit has to.
+      if (!('edits' in change)) return;
+      history.revision++;
+      history.changes.fire();
+    },
+  );
+  const notes = await connection.dev(
+    'dev_startWorkers',
+    { hosts, responses },
+    { recorded, edits: edits.map(withSecret) },
+  );
+  connection.startNotes = [...connection.startNotes, ...notes];
+  withWorkers.add(connection);
+}
+
+/** During `work`, the workers send no request, and get the answers that were recorded. */
+export async function whileReplaying<T>(connection: Connection, work: () => Promise<T>): Promise<T> {
+  if (!runsWorkers(connection)) return work();
+  await connection.dev('dev_replayWorkers', true);
+  const result = await work();
+  await connection.dev('dev_replayWorkers', false);
+  return result;
+}
+
+/** From the next block on. `host` has its port. */
+export async function allowHost(connection: Connection, history: History, host: string): Promise<void> {
+  const { offchain } = history.start;
+  if (!offchain || offchain.hosts.includes(host)) return;
+  const hosts = [...offchain.hosts, host];
+  history.start = { ...history.start, offchain: { ...offchain, hosts } };
+  history.changes.fire();
+  await connection.dev('dev_allowHosts', hosts);
+}

@@ -18,6 +18,7 @@ import { POOL_ERRORS } from '../protocol';
 import type { PlannedCall, TriedCalls } from '../sandbox';
 import { sourceOf, type Build, type LoadedBuild } from './build';
 import { historyStepTitle, type CallStep, type History, type HistoryEntry } from './history';
+import { whileReplaying } from './offchain';
 import { positionsOf, stepOfExtrinsic } from './recorder';
 import { callResult, compareResults, describeResult } from './step-result';
 
@@ -76,7 +77,11 @@ export class Replay {
   }
 
   /** Fills `history` with every step, whether or not it could be done. */
-  async run(history: History, { report, signal }: Progress = {}): Promise<void> {
+  run(history: History, progress: Progress = {}): Promise<void> {
+    return whileReplaying(this.connection, () => this.runSteps(history, progress));
+  }
+
+  private async runSteps(history: History, { report, signal }: Progress): Promise<void> {
     const { entries } = this;
     for (let at = 0; at < entries.length;) {
       const entry = entries[at] as HistoryEntry;
