@@ -40,7 +40,7 @@ export function stepText(trace: RunTrace, raw: RawStep, display: DisplayContext)
     };
   }
   if (!step || !('storage' in step) || !('key' in raw)) return undefined;
-  const item = raw.child ? undefined : anyItemOfKey(metadata, raw.key);
+  const item = raw.child || raw.isLocal ? undefined : anyItemOfKey(metadata, raw.key);
   const entry = item && decodeEntry(item, raw.key, raw.value ?? null, connection.format);
   const label = entry
     ? entryLabel(entry, display)

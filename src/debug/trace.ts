@@ -112,7 +112,9 @@ export class RunTrace {
     // An entry without a value has its keys too.
     const { storage, keys, after } = child
       ? { storage: `child ${readableText(child) ?? child}`, keys: [key], after: bytes }
-      : decodeChange([key, null, bytes ?? '0x'], metadata, format);
+      : raw.isLocal
+        ? { storage: 'offchain storage', keys: [readableText(key) ?? key], after: bytes }
+        : decodeChange([key, null, bytes ?? '0x'], metadata, format);
     const value = length === undefined ? (bytes ? after : undefined) : { $bytes: length };
     return { kind, storage, keys, ...(value !== undefined && { value }), ...common };
   }

@@ -1,4 +1,13 @@
-import { hashFilesIn, InputError, isHex, quote, toHex, wholeNumber, type Unchecked } from '../base';
+import {
+  hashFilesIn,
+  InputError,
+  isHex,
+  optionalFlag,
+  quote,
+  toHex,
+  wholeNumber,
+  type Unchecked,
+} from '../base';
 import {
   prepareCall,
   previewExtrinsic,
@@ -11,7 +20,7 @@ import {
 } from '../chain';
 import { RunTrace, type TraceResult } from '../debug';
 import type { DebugOptions, RunTarget } from '../sandbox';
-import type { Session } from '../session';
+import { runsWorkers, type Session } from '../session';
 import { debugOptions } from './debug-options';
 import type { Context, Operation } from './operation';
 import { CALL_FIELDS } from './submit';
@@ -22,6 +31,8 @@ export interface TraceArgument extends Partial<CallFields> {
   block?: number | string;
   /** Of an extrinsic in that block. */
   index?: number;
+  /** Only the offchain workers' run after that block. */
+  worker?: boolean;
   /** Of an extrinsic that was sent from here, or seen in a block. */
   hash?: string;
   /** The block after which a call is tried; the latest by default. */
@@ -30,9 +41,9 @@ export interface TraceArgument extends Partial<CallFields> {
   runtime?: string;
 }
 
-export const TRACE_FIELDS = ['block', 'index', 'hash', ...CALL_FIELDS, 'at', 'runtime'] as const;
+export const TRACE_FIELDS = ['block', 'index', 'worker', 'hash', ...CALL_FIELDS, 'at', 'runtime'] as const;
 
-const FORMS = { block: ['index'], hash: [], call: [...CALL_FIELDS, 'at'] };
+const FORMS = { block: ['index', 'worker'], hash: [], call: [...CALL_FIELDS, 'at'] };
 
 /** A build that cannot take the place of the chain's code, since it is of another chain. */
 export class OtherRuntimeError extends InputError {
@@ -56,6 +67,20 @@ export function traceFormOf(argument: Unchecked<TraceArgument>): keyof typeof FO
   return form;
 }
 
+function workerFlag(
+  connection: Connection,
+  { worker, index }: Unchecked<TraceArgument>,
+): boolean | undefined {
+  const flag = optionalFlag(worker, 'worker');
+  if (flag && index !== undefined)
+    throw new InputError('this does not go with "worker". Leave one of the two out.', ['index']);
+  if (flag && !runsWorkers(connection))
+    throw new InputError('no offchain workers run here. Start the sandbox with "offchain": true.', [
+      'worker',
+    ]);
+  return flag;
+}
+
 /** The block as that build sees it, whose calls and extensions may be others than the chain's. */
 async function asBuildSees(connection: Connection, block: Block, options: DebugOptions): Promise<Block> {
   if (!options.runtime) return block;
@@ -75,6 +100,7 @@ export async function planRerun(
 ): Promise<[RunTarget, DebugOptions]> {
   const { hash, index, runtime } = argument;
   const form = traceFormOf(argument);
+  const worker = workerFlag(connection, argument);
   const block = await connection.blockAt(form === 'block' ? (argument.block ?? '') : argument.at);
   requirePortableMetadata(block, 'A trace');
   // A node may have kept the block and pruned the state that it started from.
@@ -89,6 +115,7 @@ export async function planRerun(
       {
         block: block.hash,
         index: index === undefined ? undefined : wholeNumber(index, 'index', 0, 2 ** 32 - 1),
+        worker,
       },
       options,
     ];

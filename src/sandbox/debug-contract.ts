@@ -6,10 +6,11 @@ import type { BenchmarkCall, BenchmarkMethods } from './benchmark-contract';
 import type { CheckMethods } from './checks-contract';
 import type { ControlMethods, DryRun, OwnerMethods, RuntimeDescription } from './contract';
 import type { NetworkMethods } from './network-contract';
+import type { OffchainMethods } from './offchain-contract';
 
 export type RunTarget =
-  /** A block with its hooks, or one of its extrinsics. */
-  | { block: Hex; index?: number }
+  /** A block with its hooks, or one of its extrinsics. `worker` is for the offchain workers' run alone, or for none of it. */
+  | { block: Hex; index?: number; worker?: boolean }
   /** An extrinsic that the sandbox has seen, or a block that it could not make. */
   | { hash: Hex }
   /** An extrinsic in a block on `on` that is thrown away. With `isRefused`, that block's end counts too. */
@@ -42,15 +43,23 @@ export interface Frame extends Place {
 }
 
 /** An extrinsic's index, or what else a block's author calls. */
-export type RunPart = number | 'genesis' | 'validation' | 'start' | 'end';
+export type RunPart = number | 'genesis' | 'validation' | 'start' | 'end' | 'worker';
 
 /** `stack` is a place in the report's `stacks`. */
 export type RawStep = { stack: number } & (
   | { kind: 'part'; part: RunPart }
   /** A function of the workspace begins. */
   | { kind: 'call' }
-  /** Without `value` and `length`, nothing is stored. A very long value is given by its length alone. */
-  | { kind: 'read' | 'write'; key: Hex; child?: Hex; value?: Hex; length?: number; undone?: true }
+  /** Without `value` and `length`, nothing is stored. A very long value is given by its length alone. `isLocal` is for the workers' storage. */
+  | {
+      kind: 'read' | 'write';
+      key: Hex;
+      child?: Hex;
+      isLocal?: true;
+      value?: Hex;
+      length?: number;
+      undone?: true;
+    }
   | { kind: 'event'; record: Hex; undone?: true }
   | { kind: 'log'; text: string }
   /** A place in the report's `failures`. */
@@ -206,4 +215,5 @@ export type DevMethods = ControlMethods &
   DebugMethods &
   BenchmarkMethods &
   CheckMethods &
-  NetworkMethods;
+  NetworkMethods &
+  OffchainMethods;

@@ -15,6 +15,7 @@ const PARTS = {
   validation: 'Validation',
   start: 'Hooks at the start of the block',
   end: 'Hooks at the end of the block',
+  worker: 'Offchain workers',
 };
 
 export class TraceRows {

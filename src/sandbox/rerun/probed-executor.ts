@@ -1,4 +1,4 @@
-import { APPLY, DISPATCH_BENCHMARK, FINALIZE, INITIALIZE, VALIDATE } from '../../protocol';
+import { APPLY, DISPATCH_BENCHMARK, FINALIZE, INITIALIZE, OFFCHAIN_WORKER, VALIDATE } from '../../protocol';
 import { connectProbes, stackResetOf } from '../../wasm';
 import { Handover } from '../node/origin/handover';
 import { Executor } from '../vm/executor';
@@ -6,9 +6,9 @@ import { Trap } from '../vm/guard';
 import type { Environment } from '../vm/host/host';
 import type { Watcher } from './watcher';
 
-/** The calls that make a block, or run a benchmark or a check. The others are the sandbox's own questions. */
+/** The calls that make a block, or run a worker, a benchmark or a check. The others are the sandbox's own questions. */
 const WATCHED = new RegExp(
-  `^(${[INITIALIZE, APPLY, FINALIZE, VALIDATE, DISPATCH_BENCHMARK, 'GenesisBuilder_build_.*', 'TryRuntime_.*'].join('|')})$`,
+  `^(${[INITIALIZE, APPLY, FINALIZE, VALIDATE, OFFCHAIN_WORKER, DISPATCH_BENCHMARK, 'GenesisBuilder_build_.*', 'TryRuntime_.*'].join('|')})$`,
 );
 
 /** Runs a copy of the code that has probes. Without a `watcher`, they do nothing. */

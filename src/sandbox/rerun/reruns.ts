@@ -38,6 +38,8 @@ export interface Rerun {
   readonly block?: number;
   /** The encoded `System.Events` of the block, as the chain has them. */
   readonly events?: Hex;
+  /** What else there is to know of it. */
+  readonly notes?: readonly string[];
   /** Runs what comes before the part that is watched, on `runtime` in the place of the chain's. */
   prepare(runtime: Runtime, settings: Settings, bounded: Bounded): Perform;
 }

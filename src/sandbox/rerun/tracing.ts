@@ -6,6 +6,7 @@ import { BLOCK_NUMBER, EVENTS, isBookkeeping } from '../../protocol';
 import { logText, type LogLine } from '../contract';
 import type { FoundFailure, Frame, RawStep, RunPart, TraceReport } from '../debug-contract';
 import { descriptionOf } from '../node/journal';
+import { LOCAL_STORAGE } from '../offchain-contract';
 import { Trap } from '../vm/guard';
 import { atRaisingLine, Failures, type RaisedFailure } from './failures';
 import { atMoments } from './moments';
@@ -46,6 +47,8 @@ class Steps implements Listener {
   /** For each open transaction, and before them for the part, the place of its first step. */
   private starts = [0];
   private isEntering = false;
+  /** What a worker writes to the chain's state is thrown away, and what it writes to its own storage stays. */
+  private isInWorker = false;
 
   constructor(
     private readonly stacks: Stacks,
@@ -53,6 +56,7 @@ class Steps implements Listener {
   ) {}
 
   part(part: RunPart): void {
+    this.isInWorker = part === 'worker';
     this.starts = [this.steps.push({ kind: 'part', part, stack: 0, moment: this.watcher.moment + 0.5 })];
   }
 
@@ -75,12 +79,16 @@ class Steps implements Listener {
     const bytes = isEvent ? appended : read();
     const value = bytes && (isEvent || bytes.length <= MOST.valueBytes) ? toHex(bytes) : undefined;
     this.used.bytes += value ? (bytes as Uint8Array).length : 0;
-    if (isEvent) return void this.steps.push({ kind: 'event', record: value as Hex, ...this.now() });
-    const child = space === undefined ? undefined : (`0x${space}` as const);
+    const isLocal = space === LOCAL_STORAGE || undefined;
+    const undone = (this.isInWorker && kind === 'write' && !isLocal) || undefined;
+    if (isEvent) return void this.steps.push({ kind: 'event', record: value as Hex, undone, ...this.now() });
+    const child = space === undefined || isLocal ? undefined : (`0x${space}` as const);
     this.steps.push({
       kind,
       key: `0x${key}`,
       child,
+      isLocal,
+      undone,
       value,
       length: value ? undefined : bytes?.length,
       ...this.now(),
@@ -107,6 +115,7 @@ class Steps implements Listener {
   }
 
   undoFrom(start: number): void {
+    if (this.isInWorker) return;
     for (const step of this.steps.slice(start))
       if (step.kind === 'write' || step.kind === 'event') step.undone = true;
   }
@@ -226,7 +235,13 @@ export function traceOf(run: Run, failuresOnly: boolean): TraceReport {
     hasLines: subject.report.hasLines,
     isOptimised:
       subject.report.hasLines && !subject.program.plan.functions.some((each) => each.isUnoptimised),
-    notes: [...run.doubts(watcher, watched), ...notes, ...failures.notes, ...subject.report.notes],
+    notes: [
+      ...run.doubts(watcher, watched),
+      ...(run.rerun.notes ?? []),
+      ...notes,
+      ...failures.notes,
+      ...subject.report.notes,
+    ],
     ending: ending?.trace,
     block: run.rerun.block,
     runtime: descriptionOf(subject.program.described),

@@ -6,12 +6,15 @@ import { mayHaveLines } from '../rerun/builds';
 import { cover } from '../rerun/coverage';
 import { Debugger } from '../rerun/debugger';
 import { duringLongRuns } from '../rerun/meanwhile';
+import type { Rerun } from '../rerun/reruns';
 import { Run, Subjects } from '../rerun/run';
 import { rerunInSandbox, rerunOnNode, runsSince } from '../rerun/targets';
 import { traceOf } from '../rerun/tracing';
+import { rerunWithWorkers } from '../rerun/worker-runs';
 import type { Settings } from '../node/builder';
 import { descriptionOf } from '../node/journal';
 import type { Service } from './handler';
+import { workersOf } from './offchain';
 import { sandboxOf, type PortState } from './owner';
 import { keyParam } from './params';
 
@@ -25,12 +28,14 @@ let opened = 0;
 export function debugService(state: PortState): Service {
   const reading = <T>(work: (settings: Settings) => T): T =>
     state.remote ? state.remote.reading(state.settings, work) : work(state.settings);
+  const rerunOf = (target: RunTarget): Rerun => {
+    if (state.remote) return rerunOnNode(state.remote, target);
+    const sandbox = sandboxOf(state);
+    const workers = workersOf(sandbox);
+    return workers ? rerunWithWorkers(sandbox, workers, target) : rerunInSandbox(sandbox, target);
+  };
   const runOf = (target: RunTarget, subjects: Subjects, settings: Settings): Run =>
-    new Run(
-      state.remote ? rerunOnNode(state.remote, target) : rerunInSandbox(sandboxOf(state), target),
-      subjects,
-      settings,
-    );
+    new Run(rerunOf(target), subjects, settings);
   const inSession = <T>(id: number, work: (session: Debugger, settings: Settings) => T): T => {
     const session = sessions.get(id);
     if (!session) throw new PalletscopeError('cancelled', 'The debug session has ended.');
@@ -38,8 +43,11 @@ export function debugService(state: PortState): Service {
   };
 
   const methods: DebugMethods = {
-    dev_trace: (target, options, failuresOnly) =>
-      reading((settings) => traceOf(runOf(target, new Subjects(options), settings), failuresOnly)),
+    dev_trace(given, options, failuresOnly) {
+      // A worker's failure is none of its block's.
+      const target = failuresOnly && 'block' in given ? { worker: false, ...given } : given;
+      return reading((settings) => traceOf(runOf(target, new Subjects(options), settings), failuresOnly));
+    },
     dev_describeBuild: (on, options) =>
       reading((settings) => {
         const { described } = runOf({ extrinsic: '0x', on }, new Subjects(options), settings).subject.program;
