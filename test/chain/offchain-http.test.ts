@@ -1,0 +1,182 @@
+import assert from 'node:assert/strict';
+import { offchainArgument } from '../../src/session';
+import { useChains, withSavedHistories } from '../support/chains';
+import { scratch } from '../support/files';
+import { fetching, startHttp, startOracle } from '../support/oracle';
+
+const FEED = 'https://feed.example/price';
+
+describe("offchain workers' requests", () => {
+  const chains = useChains();
+  /** Answers 101, 102 and so on. */
+  const counting = () => startHttp(chains, (response, _, count) => response.end(String(100 + count)));
+  const redirecting = (status, location) =>
+    startHttp(chains, (response) => response.writeHead(status, { location }).end());
+  const requestAfter = async (chain, block) => (await chain.runAfter(block)).requests[0];
+
+  it('reach no host with `true`, not even on loopback, and tell how to allow it', async () => {
+    const server = await counting();
+    const chain = await startOracle(chains);
+    await chain.plan(fetching(server.url), 'Unsigned');
+    await chain.advance({ blocks: 1 });
+    const { refusedHost, problem } = await requestAfter(chain, 1);
+    assert.equal(refusedHost, server.host);
+    assert.match(problem, /is not allowed\. Add it to "hosts"/);
+    assert.deepEqual(await chain.logsAfter(1), ['no answer: IoError']);
+    const { steps } = await chain.trace({ block: 1 });
+    assert.ok(steps.some(({ text }) => text?.includes(`${server.host} is not allowed`)));
+    assert.deepEqual([server.requests, await chain.prices()], [[], []]);
+  });
+
+  it('reach an allowed host, with their headers and bodies, and no other port or name of it', async () => {
+    const server = await startHttp(chains, (response) => response.setHeader('X-Source', 'here').end('42'));
+    const other = await counting();
+    const chain = await startOracle(chains, { hosts: [server.host] });
+    await chain.plan(fetching(`${server.url}/a?b=c`, { body: 'asked' }), 'Signed');
+    const [{ method, url, headers, body }] = server.requests;
+    assert.deepEqual([method, url, headers.authorization, body], ['POST', '/a?b=c', 'oracle', 'asked']);
+    assert.deepEqual(await chain.logsAfter(1), ['from here', 'fetched 42']);
+    for (const elsewhere of [
+      other.url,
+      server.url.replace('127.0.0.1', 'localhost'),
+      `http://${server.host}@${other.host}`,
+    ]) {
+      const { block } = await chain.plan(fetching(elsewhere));
+      assert.match((await requestAfter(chain, block)).problem, /is not allowed/);
+    }
+    assert.deepEqual([server.requests.length, other.requests, await chain.prices()], [1, [], [42]]);
+  });
+
+  it('follow a redirect only to an allowed host, and take no credentials along', async () => {
+    const [allowed, forbidden] = [await counting(), await counting()];
+    const [good, bad] = [await redirecting(302, allowed.url), await redirecting(307, forbidden.url)];
+    const circle = await redirecting(301, '/again');
+    const chain = await startOracle(chains, { hosts: [allowed, good, bad, circle].map(({ host }) => host) });
+    await chain.plan(fetching(good.url, { body: 'asked' }));
+    const [{ method, headers, body }] = allowed.requests;
+    assert.deepEqual([method, headers.authorization, body], ['GET', undefined, '']);
+    assert.deepEqual(await chain.logsAfter(1), ['fetched 101']);
+    assert.match((await chain.runAfter(1)).notes[0], /A node follows no redirect/);
+    await chain.plan(fetching(bad.url));
+    assert.deepEqual([(await requestAfter(chain, 2)).refusedHost, forbidden.requests], [forbidden.host, []]);
+    await chain.plan(fetching(circle.url));
+    assert.match((await requestAfter(chain, 3)).problem, /redirected more than 5 times/);
+  });
+
+  it('are answered by `responses`, before any server', async () => {
+    const server = await counting();
+    const responses = [
+      { url: FEED, body: 7 },
+      { url: FEED, block: 3, body: '8' },
+      { url: FEED, block: 4, status: 503 },
+      { url: FEED, block: 5, body: '9', delay: 3000 },
+      { url: server.url, body: '5' },
+    ];
+    const chain = await startOracle(chains, { hosts: [server.host], responses });
+    await chain.plan(fetching(server.url), fetching(FEED, { timeout: 2000 }), 'Unsigned');
+    await chain.advance({ blocks: 5 });
+    assert.deepEqual([await chain.prices(), server.requests], [[7, 7, 8], []]);
+    assert.deepEqual(await chain.logsAfter(4), ['fetched 5', 'status 503']);
+    assert.deepEqual(await chain.logsAfter(5), ['fetched 5', 'too late']);
+    await chain.reloadRuntime();
+    assert.deepEqual(await chain.prices(), [7, 7, 8]);
+  });
+
+  it('are under way together', async () => {
+    const held = [];
+    const server = await startHttp(chains, (response) => {
+      if (held.push(response) === 3) for (const each of held) each.writeHead(201).end();
+    });
+    const chain = await startOracle(chains, { hosts: [server.host] });
+    await chain.plan({ FetchAll: ['a', 'b', 'c'].map((path) => `${server.url}/${path}`) }, 'Unsigned');
+    await chain.plan();
+    assert.deepEqual([await chain.prices(), server.requests.length], [[603], 3]);
+  });
+
+  it('fail with the cause, for a broken answer, one without end and a malformed address', async () => {
+    const server = await startHttp(chains, (response, { url }) =>
+      url === '/long' ? response.write(Buffer.alloc(9 * 2 ** 20)) : response.destroy(),
+    );
+    const chain = await startOracle(chains, { hosts: [server.host] });
+    await chain.plan(fetching(`${server.url}/long`));
+    assert.match((await requestAfter(chain, 1)).problem, /longer than 8 MB/);
+    await chain.plan(fetching(server.url));
+    assert.match((await requestAfter(chain, 2)).problem, /socket hang up/);
+    await chain.plan(fetching('file:///price'));
+    assert.deepEqual(await chain.logsAfter(3), ['not sent: IoError']);
+  });
+
+  for (const timeout of [null, 300])
+    it(`to a host that hangs hold up few of many blocks, ${timeout ? 'with a' : 'with no'} deadline`, async () => {
+      const server = await startHttp(chains, (response, { url }) => url === '/fine' && response.end('3'));
+      const chain = await startOracle(chains, { hosts: [server.host] }, { settings: { timeLimit: 2 } });
+      assert.equal(
+        (await chain.plan('Count', 'Unsigned', fetching(server.url, { timeout }))).status,
+        'success',
+      );
+      assert.deepEqual(await chain.logsAfter(1), [timeout ? 'too late' : 'no answer: IoError']);
+      await chain.advance({ blocks: 100 });
+      assert.equal((await chain.prices()).length, 100);
+      assert.ok(server.requests.length < 40, `${server.requests.length} requests were waited for`);
+      const sent = server.requests.length;
+      assert.deepEqual([(await chain.reloadRuntime()).changedSteps, server.requests.length], [[], sent]);
+      const { block } = await chain.plan(fetching(`${server.url}/fine`));
+      assert.deepEqual(await chain.logsAfter(block), ['fetched 3']);
+    });
+
+  it('are never sent again: not in a trace, a reload or a restore', async () => {
+    const [server, environment] = [await counting(), withSavedHistories(scratch())];
+    const chain = await startOracle(chains, { hosts: [server.host] }, environment);
+    await chain.plan(fetching(server.url), fetching(server.url), 'Signed');
+    await chain.advance({ blocks: 2 });
+    const assertAsItWas = async (own) =>
+      assert.deepEqual([await own.prices(), server.requests.length], [[102, 104], 6]);
+    await assertAsItWas(chain);
+    const { steps } = await chain.trace({ block: 2, worker: true });
+    assert.deepEqual(
+      steps.flatMap(({ text }) => /fetched \d+/.exec(text)?.[0] ?? []),
+      ['fetched 103', 'fetched 104'],
+    );
+    for (let times = 2; times; times--) assert.deepEqual((await chain.reloadRuntime()).changedSteps, []);
+    await assertAsItWas(chain);
+
+    const { history } = chain.running.sandbox.source;
+    await environment.workspace.savedHistories.save(history, 'oracle', { wasRunning: false });
+    const later = await startOracle(chains, false, environment);
+    await later.restoreSandbox({ id: history.id });
+    await assertAsItWas(later);
+    await later.advance({ blocks: 2 });
+    assert.deepEqual(await later.prices(), [102, 104, 106, 108]);
+  });
+
+  it('go out anew after a rewind, which drops their answers from the record', async () => {
+    const server = await counting();
+    const chain = await startOracle(chains, { hosts: [server.host] });
+    await chain.plan(fetching(server.url), 'Unsigned');
+    await chain.advance({ blocks: 3 });
+    await chain.rewind({ to: 2 });
+    await chain.advance({ blocks: 2 });
+    await chain.reloadRuntime();
+    assert.deepEqual([await chain.prices(), server.requests.length], [[101, 102, 105], 6]);
+  });
+
+  it('become `responses` that need no server', async () => {
+    const server = await startHttp(chains, (response, _, count) => response.end(count < 3 ? '1' : '2'));
+    const run = async (offchain) => {
+      const chain = await startOracle(chains, offchain);
+      await chain.plan(fetching(server.url), 'Unsigned');
+      await chain.advance({ blocks: 4 });
+      assert.deepEqual([await chain.prices(), server.requests.length], [[1, 1, 2, 2], 5]);
+      return offchainArgument(chain.running.sandbox.source.history.start.offchain);
+    };
+    const saved = await run({ hosts: [server.host] });
+    assert.deepEqual(
+      saved.responses.map(({ block, body }) => [block, body]),
+      [
+        [1, '1'],
+        [3, '2'],
+      ],
+    );
+    assert.deepEqual(await run(JSON.parse(JSON.stringify(saved))), saved);
+  });
+});
