@@ -123,7 +123,7 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
       const { pool } = running();
       const ready = pool.ready().map(({ bytes }) => toHex(bytes));
       const future = pool.all
-        .filter(({ announced }) => announced === 'future')
+        .filter(({ announced, isOfWorker }) => announced === 'future' && !isOfWorker)
         .map(({ bytes }) => toHex(bytes));
       return { ready, future };
     },

@@ -5,6 +5,7 @@ import { APPLY, decodeOrigin, validityErrorOf, waysToOrigin, type OriginCall } f
 import type { State } from '../../state/state';
 import { Trap } from '../../vm/guard';
 import type { Environment } from '../../vm/host/host';
+import { Indexing } from '../../vm/host/indexing';
 import { PLAIN_FORMAT } from '../stored-values';
 import type { Tracer } from '../tracing';
 import { CARRIERS, type Carrier, type Request } from './carriers';
@@ -14,7 +15,7 @@ import { noteAsExtrinsic } from './note';
 export interface OpenBlock
   extends
     Pick<Request, 'runtime' | 'storage' | 'start' | 'timeLimit'>,
-    Pick<Environment, 'logLevel' | 'log' | 'heapPages'> {
+    Pick<Environment, 'logLevel' | 'log' | 'heapPages' | 'indexing'> {
   /** The place that the call takes among the block's extrinsics. */
   readonly index: number;
 }
@@ -28,6 +29,7 @@ function carry(block: OpenBlock, carrier: Carrier, tracer: Tracer): Carried {
   const storage = new Handover(block.storage, scratch, signs, tracer.observe, tracer.meter);
   const { logLevel, heapPages } = block;
   const log: Environment['log'] = (line) => storage.stage === 'call' && block.log(line);
+  const indexing = new Indexing(() => storage.stage === 'ended');
   let answer: Uint8Array | undefined;
   try {
     answer = block.runtime.executor.call(entryPoint, input, {
@@ -35,6 +37,7 @@ function carry(block: OpenBlock, carrier: Carrier, tracer: Tracer): Carried {
       logLevel,
       log,
       heapPages,
+      indexing,
       allowForged: true,
     });
   } catch (error) {
@@ -52,6 +55,7 @@ function carry(block: OpenBlock, carrier: Carrier, tracer: Tracer): Carried {
   // A call that the runtime filters out opens no storage transaction.
   if (!storage.outcome && variantOf(result.value)[0] === 'Ok')
     return { problem: 'its effects could not be told apart' };
+  for (const [key, value] of indexing.writes) block.indexing?.set(key, value);
   return { state: storage.outcome?.state ?? block.storage.state, result: result.value };
 }
 
