@@ -1,7 +1,7 @@
 /** Sends requests through the HTTP thread, and sleeps until their replies. */
 import { join } from 'node:path';
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import { attendToOthers } from '../rerun/meanwhile';
+import { attendToOthers } from '../vm/meanwhile';
 import type { HttpReply, HttpRequest, ThreadLink } from './http-thread';
 
 const START_MS = 10_000;

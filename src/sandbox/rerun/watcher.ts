@@ -7,7 +7,7 @@ import type { Overlay } from '../state/overlay';
 import type { ChildKey } from '../state/state';
 import type { HostStorage } from '../vm/host/host';
 import type { Memory } from '../vm/memory';
-import { attendToOthers } from './meanwhile';
+import { attendToOthers } from '../vm/meanwhile';
 import type { Line, Plan, ProbedFunction, Site } from './sites';
 
 /** One call of one of the user's functions. */

@@ -5,7 +5,7 @@ import type { DebugMethods, RunTarget } from '../debug-contract';
 import { mayHaveLines } from '../rerun/builds';
 import { cover } from '../rerun/coverage';
 import { Debugger } from '../rerun/debugger';
-import { duringLongRuns } from '../rerun/meanwhile';
+import { duringLongRuns } from '../vm/meanwhile';
 import type { Rerun } from '../rerun/reruns';
 import { Run, Subjects } from '../rerun/run';
 import { rerunInSandbox, rerunOnNode, runsSince } from '../rerun/targets';

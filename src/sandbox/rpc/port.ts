@@ -2,7 +2,7 @@
 import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { stringifyExact } from '../../base';
 import { DEV_SUBSCRIPTIONS, type ClientMessage } from '../contract';
-import { duringLongRuns } from '../rerun/meanwhile';
+import { duringLongRuns } from '../vm/meanwhile';
 import { authoringService, watchSubscription } from './authoring';
 import { benchmarkService } from './benchmarking';
 import { checksService } from './checks';
