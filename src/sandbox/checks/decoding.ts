@@ -14,10 +14,11 @@ import {
 import { TRY_RUNTIME_LOGS } from '../../protocol';
 import type { UpgradeChecks } from '../checks-contract';
 import type { LogLine } from '../contract';
+import { hasAnyUnder, newEntries } from '../state/difference';
 import type { State } from '../state/state';
 import { entries, get } from '../state/trie';
 import { keyLayoutOf, layoutOf } from './builds';
-import { EntryLists, newEntries } from './differences';
+import { EntryLists } from './differences';
 
 export interface Side {
   readonly metadata: Metadata;
@@ -56,12 +57,11 @@ function* suspects(before: OldSide, after: Side): Generator<[string, Uint8Array]
   const changed = new Set<StorageItem | undefined>();
   for (const item of after.metadata.pallets.flatMap(({ storage }) => storage)) {
     const prefix = storagePrefix(item);
-    const stored = (): Generator<[string, Uint8Array]> => entries(after.state.top, prefix.slice(2));
-    if (stored().next().done) continue;
+    if (!hasAnyUnder(after.state.top, prefix.slice(2))) continue;
     const old = before.metadata && itemOfKey(before.metadata, prefix);
     if (old && layoutOf(old) === layoutOf(item) && !holdsCall(item.value)) continue;
     changed.add(item);
-    yield* stored();
+    yield* entries(after.state.top, prefix.slice(2));
   }
   for (const entry of newEntries(before.state.top, after.state.top))
     if (!changed.has(itemOfKey(after.metadata, `0x${entry[0]}`))) yield entry;

@@ -1,47 +1,27 @@
 /** What differs between two states, and lists of entries for a report. */
-import { sameBytes, type Hex } from '../../base';
+import type { Hex } from '../../base';
 import { decodeStorageKey, storageName, type Format, type Metadata } from '../../codec';
 import { anyItemOfKey, CHILD_PREFIX } from '../../protocol';
 import type { ListedEntries } from '../checks-contract';
-import { differsUnder } from '../state/difference';
-import type { State } from '../state/state';
-import { get, nibble, type Trie } from '../state/trie';
+import { differsUnder, newEntries, removedKeys } from '../state/difference';
+import { trieOf, type State } from '../state/state';
+import type { Trie } from '../state/trie';
 
 /** Of each storage item. The rest are counted. */
 const LISTED_KEYS = 100;
 /** The digits of a pallet's and an item's prefix. */
 const PREFIX_DIGITS = 64;
 
-function nodeAt(trie: Trie, path: string): Trie {
-  for (let at = 0; trie && path.startsWith(trie.partial, at); at++) {
-    at += trie.partial.length;
-    if (at === path.length) return trie;
-    trie = trie.children?.[nibble(path, at)];
-  }
-  return undefined;
-}
-
-/** The entries of `now` that `old` lacks, or has with another value. What the two share is not walked. */
-export function* newEntries(old: Trie, now: Trie, above = ''): Generator<[string, Uint8Array]> {
-  if (!now) return;
-  const path = above + now.partial;
-  const twin = nodeAt(old, path);
-  if (now.value && now.value !== twin?.value && !sameBytes(now.value, twin?.value)) yield [path, now.value];
-  if (now.children === twin?.children) return;
-  for (const [index, child] of now.children?.entries() ?? [])
-    if (child !== twin?.children?.[index]) yield* newEntries(old, child, path + index.toString(16));
-}
-
 function* differingIn(before: Trie, after: Trie): Generator<string> {
   for (const [key] of newEntries(before, after)) yield key;
-  for (const [key] of newEntries(after, before)) if (!get(after, key)) yield key;
+  yield* removedKeys(before, after);
 }
 
 /** A child trie that differs is given by the key of its root. */
 export function* differingKeys(before: State, after: State): Generator<string> {
   for (const key of differingIn(before.top, after.top)) if (!key.startsWith(CHILD_PREFIX)) yield key;
   for (const space of new Set([...before.children.keys(), ...after.children.keys()]))
-    if (differsUnder(before.children.get(space), after.children.get(space), '')) yield CHILD_PREFIX + space;
+    if (differsUnder(trieOf(before, space), trieOf(after, space), '')) yield CHILD_PREFIX + space;
 }
 
 export function itemNameOf(metadata: Metadata, key: string): string {

@@ -4,9 +4,10 @@ import { insert, remove, type Trie } from './trie';
 /** New values by key. Null removes an entry. */
 export type Writes = ReadonlyMap<string, Uint8Array | null>;
 
-export function withWrites({ top, children }: State, writes: Writes): State {
+export function withWrites({ top, children, far }: State, writes: Writes): State {
+  far?.prefetch(top, writes.keys());
   writes.forEach((value, key) => (top = value ? insert(top, key, value) : remove(top, key)));
-  return { top, children };
+  return { top, children, far };
 }
 
 /**
@@ -15,6 +16,7 @@ export function withWrites({ top, children }: State, writes: Writes): State {
  */
 export class Draft implements State {
   readonly children: State['children'];
+  readonly far: State['far'];
   private whole?: State;
 
   constructor(
@@ -22,6 +24,7 @@ export class Draft implements State {
     readonly writes: Writes,
   ) {
     this.children = base.children;
+    this.far = base.far;
   }
 
   get top(): Trie {

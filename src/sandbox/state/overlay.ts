@@ -1,6 +1,7 @@
 import { PalletscopeError } from '../../base';
 import { Reader, scale } from '../../codec';
 import { CHILD_PREFIX, textKey } from '../../protocol';
+import { rebuiltOn, writtenKeys } from './difference';
 import { Draft, withWrites, type Writes } from './draft';
 import { trieOf, withEntry, withRoots, type ChildKey, type State } from './state';
 import * as trie from './trie';
@@ -123,11 +124,11 @@ export class Overlay {
     this.meter?.seek(space, key);
     const local = trieOf(this.flush(), space);
     const firstKept = (keys: Iterable<string>): string | undefined => {
-      for (const next of keys) if (trie.get(local, next) !== REMOVED) return next;
+      for (const next of keys) if (!this.remote || trie.get(local, next) !== REMOVED) return next;
       return undefined;
     };
     const [near, far] = [
-      firstKept(keysOf(local, '', key)),
+      firstKept(trie.keys(local, '', key)),
       firstKept(this.remote?.keys(space, '', key) ?? []),
     ];
     return near === undefined || (far !== undefined && far < near) ? far : near;
@@ -139,9 +140,8 @@ export class Overlay {
       return { visited: 0, done: true };
     }
     const before = trieOf(this.base, space);
-    for (const [key, value] of trie.entries(trieOf(this.flush(), space), prefix)) {
-      if (value !== trie.get(before, key)) this.set(space, key, undefined);
-    }
+    for (const key of writtenKeys(before, trieOf(this.flush(), space), prefix))
+      this.set(space, key, undefined);
     let visited = 0;
     for (const key of this.storedKeys(before, space, prefix)) {
       this.meter?.seek(space, key);
@@ -156,9 +156,7 @@ export class Overlay {
   root(space: ChildKey, version: number, ownVersion = version): Uint8Array {
     const state = this.flush();
     const inVersion = (each: ChildKey): trie.Trie =>
-      version === ownVersion
-        ? trieOf(state, each)
-        : trie.rebuiltOn(trieOf(this.base, each), trieOf(state, each));
+      version === ownVersion ? trieOf(state, each) : rebuiltOn(trieOf(this.base, each), trieOf(state, each));
     if (space !== undefined) {
       const child = inVersion(space);
       const root = trieRoot(child, { version });
@@ -166,7 +164,7 @@ export class Overlay {
       return root;
     }
     const children = new Map([...state.children.keys()].map((each) => [each, inVersion(each)]));
-    const [rooted, root] = withRoots({ top: inVersion(undefined), children }, version);
+    const [rooted, root] = withRoots({ top: inVersion(undefined), children, far: state.far }, version);
     if (version === ownVersion) this.current = rooted;
     return root;
   }
@@ -192,10 +190,10 @@ export class Overlay {
   /** The keys of `local` and those of the remote state that it has not removed, in order. */
   private *storedKeys(local: trie.Trie, space: ChildKey, prefix: string): Generator<string> {
     if (!this.remote) {
-      yield* keysOf(local, prefix);
+      yield* trie.keys(local, prefix);
       return;
     }
-    const own = [...keysOf(local, prefix)].filter((key) => trie.get(local, key) !== REMOVED);
+    const own = [...trie.keys(local, prefix)].filter((key) => trie.get(local, key) !== REMOVED);
     for (const key of this.remote.keys(space, prefix)) {
       while (own.length && (own[0] as string) < key) yield own.shift() as string;
       if (!trie.get(local, key)) yield key;
@@ -244,10 +242,6 @@ export class Overlay {
     const joined = Buffer.concat([scale.compact((count + items.length) % LIST_LIMIT), old, ...items]);
     this.writes.set(key, new Uint8Array(joined));
   }
-}
-
-function* keysOf(source: trie.Trie, prefix: string, after?: string): Generator<string> {
-  for (const [key] of trie.entries(source, prefix, after)) yield key;
 }
 
 /** A value that is no list counts as an empty one, as on a node. */

@@ -4,7 +4,7 @@ import { scale } from '../../codec';
 import { CHILD_PREFIX } from '../../protocol';
 import { trieOf, type ChildKey, type State } from './state';
 import { nibble, type Trie, type TrieNode } from './trie';
-import { encodeLoneNode, storageHash } from './trie-root';
+import { encodeLoneNode, heldHash } from './trie-root';
 
 const HASH_BYTES = 32;
 const LEFT_OUT = new Uint8Array();
@@ -16,6 +16,7 @@ export class ProofRecorder {
   private readonly nodes = new Set<string>();
   private readonly values = new Set<string>();
   private readonly seen = new Set<TrieNode>();
+  private readonly roots = new Set<TrieNode>();
 
   /** Each node of `state` must have its reference. */
   constructor(private readonly state: State) {}
@@ -24,20 +25,22 @@ export class ProofRecorder {
   record(space: ChildKey, key: string, withValue = false): void {
     if (space !== undefined) this.record(undefined, CHILD_PREFIX + space);
     let node = trieOf(this.state, space);
+    if (node) this.roots.add(node);
     for (let at = 0; node; node = node.children?.[nibble(key, at++)]) {
+      node.reach?.(key);
       if (!this.seen.has(node)) this.nodes.add(bareHex(node.reference as Uint8Array));
       this.seen.add(node);
       if (!key.startsWith(node.partial, at)) return;
       if ((at += node.partial.length) < key.length) continue;
-      if (withValue && node.value && node.isValueHashed) this.values.add(bareHex(storageHash(node.value)));
+      const hash = withValue && heldHash(node);
+      if (hash) this.values.add(bareHex(hash));
       return;
     }
   }
 
   get size(): number {
     const lengths: number[] = [];
-    for (const root of [this.state.top, ...this.state.children.values()])
-      if (root && this.seen.has(root)) this.addLengths(root, lengths);
+    for (const root of this.roots) this.addLengths(root, lengths);
     const withPrefix = (length: number): number => scale.compact(length).length + length;
     return lengths.reduce((sum, each) => sum + withPrefix(each), scale.compact(lengths.length).length);
   }
@@ -49,19 +52,19 @@ export class ProofRecorder {
 
   /** The hashes of what the proof holds are left out, since they follow from it. */
   private addLengths(node: TrieNode, lengths: number[]): void {
-    const { partial, value, children } = node;
+    const { partial, children } = node;
     const references = children?.map((child) => {
       if (!this.isApart(child)) return (child as Trie)?.reference;
       this.addLengths(child, lengths);
       return LEFT_OUT;
     });
-    const hash = value && node.isValueHashed ? storageHash(value) : undefined;
-    if (value && hash && this.values.has(bareHex(hash))) {
+    const hash = heldHash(node);
+    if (hash && this.values.has(bareHex(hash))) {
       const bare = encodeLoneNode({ partial, value: LEFT_OUT, isValueHashed: false }, references);
-      lengths.push(ESCAPE_BYTES + bare.length, value.length);
+      lengths.push(ESCAPE_BYTES + bare.length, (node.value as Uint8Array).length);
     } else {
       lengths.push(
-        encodeLoneNode({ partial, value: hash ?? value, isValueHashed: !!hash }, references).length,
+        encodeLoneNode({ partial, value: hash ?? node.value, isValueHashed: !!hash }, references).length,
       );
     }
   }

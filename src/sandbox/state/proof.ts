@@ -4,7 +4,7 @@ import { Reader } from '../../codec';
 import { nibble } from './trie';
 import { encodeLoneNode, KINDS, type Layout } from './trie-root';
 
-interface ProofNode {
+export interface ProofNode {
   readonly partial: string;
   readonly value: Uint8Array | undefined;
   readonly isValueHashed: boolean;
@@ -16,7 +16,7 @@ const HASH_BYTES = 32;
 const LONGEST_KEY = 65_535;
 
 /** Undefined for the empty node, and for one that is not well formed. It throws where the bytes run out. */
-function decodeNode(bytes: Uint8Array): ProofNode | undefined {
+export function decodeNode(bytes: Uint8Array): ProofNode | undefined {
   const reader = new Reader(bytes);
   const first = reader.u8();
   const kind = Object.values(KINDS).find(({ bits, room }) => (first & ~room) === bits);

@@ -36,14 +36,15 @@ export function storageHash(value: Uint8Array): Uint8Array {
   return valueHash(value, { version: 1 });
 }
 
-function kindOf({ value, children }: TrieNode, hashed: boolean): { bits: number; room: number } {
+function kindOf({ children }: TrieNode, hasValue: boolean, hashed: boolean): { bits: number; room: number } {
   if (!children) return hashed ? KINDS.hashedLeaf : KINDS.leaf;
-  return hashed ? KINDS.hashedBranch : value ? KINDS.valueBranch : KINDS.branch;
+  return hashed ? KINDS.hashedBranch : hasValue ? KINDS.valueBranch : KINDS.branch;
 }
 
 /** The result lasts only until the next call. */
 function encodeNode(node: TrieNode, layout: Layout): Uint8Array {
-  const { partial, value, children } = node;
+  const { partial, farValue, children } = node;
+  const value = farValue?.hash ?? node.value;
   // The children come first, since they too are encoded in `scratch`.
   let bitmap = 0;
   for (let index = 0; children && index < 16; index++) {
@@ -53,11 +54,11 @@ function encodeNode(node: TrieNode, layout: Layout): Uint8Array {
     child.reference ??= referenceTo(child, layout);
   }
   const hashed = value !== undefined && (node.isValueHashed ??= layout.version > 0 && value.length > 32);
-  const held = hashed ? valueHash(value, layout) : value;
+  const held = hashed && !farValue ? valueHash(value, layout) : value;
   const most = 16 + partial.length + (held?.length ?? 0) + 16 * 33;
   const out = most > scratch.length ? new Uint8Array(most) : scratch;
 
-  const { bits, room } = kindOf(node, hashed);
+  const { bits, room } = kindOf(node, !!value, hashed);
   let at = 0;
   out[at++] = bits | Math.min(partial.length, room);
   for (let rest = partial.length - room; rest >= 0; rest -= 255) out[at++] = Math.min(rest, 255);
@@ -96,6 +97,16 @@ function hashNode(encoded: Uint8Array, layout: Layout): Uint8Array {
 function referenceTo(node: TrieNode, layout: Layout): Uint8Array {
   const encoded = encodeNode(node, layout);
   return encoded.length < 32 ? encoded.slice() : hashNode(encoded, layout);
+}
+
+/** As a read proof holds it. It must have its reference. */
+export function encodeWholeNode(node: TrieNode): Uint8Array {
+  return encodeNode(node, { version: 1 }).slice();
+}
+
+/** The hash by which the node holds its value, if it does. */
+export function heldHash(node: TrieNode): Uint8Array | undefined {
+  return node.farValue?.hash ?? (node.isValueHashed && node.value ? storageHash(node.value) : undefined);
 }
 
 /** A node whose value and children are as given: hashed or not, and by their references. */

@@ -10,6 +10,38 @@ export interface TrieNode {
   reference: Uint8Array | undefined;
   /** Whether it holds its value by hash. As on a node, the state version of the value's first root decides that for good. */
   isValueHashed: boolean | undefined;
+  /** In a fork: set where reading `value` may have to fetch it. */
+  readonly farValue?: FarValue | undefined;
+  /** In a fork, any field but `reference` fetches the node. This fetches it with the rest of the way to a key. */
+  reach?(key: string): void;
+  /** This fetches it with the next nodes that a walk will meet. */
+  reachOnward?(prefix: string, after: string | undefined): void;
+}
+
+/** A value of which only the hash is at hand. */
+export interface FarValue {
+  readonly hash: Uint8Array;
+  read(): Uint8Array;
+}
+
+/** A new node for an old value, which is not fetched for that. */
+export class FarValueNode implements TrieNode {
+  reference: Uint8Array | undefined = undefined;
+  isValueHashed: boolean | undefined = true;
+
+  constructor(
+    readonly partial: string,
+    readonly farValue: FarValue,
+    readonly children: TrieNode['children'],
+  ) {}
+
+  get value(): Uint8Array {
+    return this.farValue.read();
+  }
+}
+
+export function hasValue(node: Trie): boolean {
+  return !!(node?.farValue ?? node?.value);
 }
 
 export type Trie = TrieNode | undefined;
@@ -20,6 +52,7 @@ function node(partial: string, value: TrieNode['value'], children?: TrieNode['ch
 
 /** A node that takes over the value of `old`. */
 function moved(partial: string, old: TrieNode, children: TrieNode['children']): TrieNode {
+  if (old.farValue) return new FarValueNode(partial, old.farValue, children);
   return { partial, value: old.value, children, reference: undefined, isValueHashed: old.isValueHashed };
 }
 
@@ -45,7 +78,9 @@ function withChild(children: TrieNode['children'], index: number, child: Trie): 
 }
 
 export function get(trie: Trie, key: string): Uint8Array | undefined {
-  for (let at = 0; trie && hasAt(key, trie.partial, at); at++) {
+  for (let at = 0; trie; at++) {
+    trie.reach?.(key);
+    if (!hasAt(key, trie.partial, at)) break;
     at += trie.partial.length;
     if (at === key.length) return trie.value;
     trie = trie.children?.[nibble(key, at)];
@@ -55,6 +90,7 @@ export function get(trie: Trie, key: string): Uint8Array | undefined {
 
 export function insert(trie: Trie, key: string, value: Uint8Array, at = 0): TrieNode {
   if (!trie) return node(detached(key, at), value);
+  trie.reach?.(key);
   const { partial } = trie;
   if (!hasAt(key, partial, at)) {
     let shared = 0;
@@ -79,56 +115,54 @@ export function insert(trie: Trie, key: string, value: Uint8Array, at = 0): Trie
 
 /** A node without a value needs two children. With one, it merges with that one. */
 function tidy(old: TrieNode, children: TrieNode['children']): Trie {
-  const { partial, value } = old;
+  const { partial } = old;
   const first = children?.findIndex(Boolean) ?? -1;
   const only = children?.[first];
-  if (!only) return value && moved(partial, old, undefined);
-  if (value || children?.findLastIndex(Boolean) !== first) return moved(partial, old, children);
+  if (!only) return hasValue(old) ? moved(partial, old, undefined) : undefined;
+  if (hasValue(old) || children?.findLastIndex(Boolean) !== first) return moved(partial, old, children);
   return moved(partial + first.toString(16) + only.partial, only, only.children);
 }
 
 export function remove(trie: Trie, key: string, at = 0): Trie {
+  trie?.reach?.(key);
   if (!trie || !hasAt(key, trie.partial, at)) return trie;
   const end = at + trie.partial.length;
-  if (end === key.length) return trie.value ? tidy(node(trie.partial, undefined), trie.children) : trie;
+  if (end === key.length) return hasValue(trie) ? tidy(node(trie.partial, undefined), trie.children) : trie;
   const index = nibble(key, end);
   const child = trie.children?.[index];
   const changed = remove(child, key, end + 1);
   return changed === child ? trie : tidy(trie, withChild(trie.children, index, changed));
 }
 
-/** The entries that start with `prefix` and come after `after`, in order. */
-export function* entries(
-  trie: Trie,
-  prefix = '',
-  after?: string,
-  above = '',
-): Generator<[string, Uint8Array]> {
+function* holders(trie: Trie, prefix: string, after?: string, above = ''): Generator<[string, TrieNode]> {
   if (!trie) return;
+  trie.reachOnward?.(prefix, after);
   const path = above + trie.partial;
   if (!path.startsWith(prefix) && !prefix.startsWith(path)) return;
   if (after !== undefined && path < after && !after.startsWith(path)) return;
-  if (trie.value && path.length >= prefix.length && (after === undefined || path > after))
-    yield [path, trie.value];
+  if (hasValue(trie) && path.length >= prefix.length && (after === undefined || path > after))
+    yield [path, trie];
   // Where the prefix, or the key to come after, goes on below this node, it rules out children.
   const only = prefix.length > path.length ? nibble(prefix, path.length) : undefined;
   const first = after?.startsWith(path) && after !== path ? nibble(after, path.length) : 0;
   for (let index = only ?? first; index <= (only ?? 15); index++) {
     const child = trie.children?.[index];
-    if (child) yield* entries(child, prefix, after, path + index.toString(16));
+    if (child) yield* holders(child, prefix, after, path + index.toString(16));
   }
+}
+
+/** The entries that start with `prefix` and come after `after`, in order. */
+export function* entries(trie: Trie, prefix = '', after?: string): Generator<[string, Uint8Array]> {
+  for (const [key, { value }] of holders(trie, prefix, after)) yield [key, value as Uint8Array];
+}
+
+/** The keys of `entries`. A fork fetches no value for them. */
+export function* keys(trie: Trie, prefix = '', after?: string): Generator<string> {
+  for (const [key] of holders(trie, prefix, after)) yield key;
 }
 
 export function fromEntries(pairs: Iterable<readonly [string, Uint8Array]>): Trie {
   let trie: Trie;
   for (const [key, value] of pairs) trie = insert(trie, key, value);
-  return trie;
-}
-
-/** The content of `changed`, as new nodes over `base`. A root of the result leaves no mark on the nodes of `changed`. */
-export function rebuiltOn(base: Trie, changed: Trie): Trie {
-  let trie = base;
-  for (const [key] of entries(base)) if (!get(changed, key)) trie = remove(trie, key);
-  for (const [key, value] of entries(changed)) if (value !== get(base, key)) trie = insert(trie, key, value);
   return trie;
 }
