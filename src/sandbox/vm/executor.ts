@@ -1,6 +1,6 @@
 import { messageOf, PalletscopeError } from '../../base';
 import type { Panic } from '../contract';
-import { entering, Trap } from './guard';
+import { entering, StateUnavailable, Trap } from './guard';
 import type { Environment, Host, HostStorage } from './host/host';
 import { hostFunctions } from './host/link';
 import { Memory } from './memory';
@@ -68,6 +68,7 @@ export class Executor {
       this.idle = exports;
       return result;
     } catch (error) {
+      if (error instanceof StateUnavailable) throw error;
       const cause = messageOf(error);
       const trapped = error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
       throw new Trap(
