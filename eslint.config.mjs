@@ -25,7 +25,18 @@ const LAYERS = [
   'webview',
   'editor',
 ];
-const SANDBOX_PARTS = ['state', 'vm', 'node', 'benchmark', 'offchain', 'rerun', 'checks', 'network', 'rpc'];
+const SANDBOX_PARTS = [
+  'state',
+  'vm',
+  'fork',
+  'node',
+  'benchmark',
+  'offchain',
+  'rerun',
+  'checks',
+  'network',
+  'rpc',
+];
 
 function barring(names, message) {
   return names.length ? [{ regex: `^(\\.\\./)+(${names.join('|')})(/|$)`, message }] : [];

@@ -1,9 +1,9 @@
 /** Starts the sandbox's worker, and talks to it. */
 import { MessageChannel, Worker, type TransferListItem } from 'node:worker_threads';
-import { messageOf } from '../base';
-import type { ClientMessage, DevMethods, FileSummary, NodeReply, NodeRequest } from '../sandbox';
+import type { ClientMessage, DevMethods, FileSummary } from '../sandbox';
 import type { Assets } from './assets';
 import { ClientLinks } from './client-links';
+import { NodeAnswers } from './node-answers';
 import { Rpc } from './rpc';
 
 export type DevCaller = <Name extends keyof DevMethods>(
@@ -50,7 +50,8 @@ export class SandboxWorker {
     return this.open.size > 0;
   }
 
-  openPort(onRequest?: (request: NodeRequest['node']) => void): SandboxPort {
+  /** `onClose` ends what else the sandbox holds. */
+  openPort(onClose?: () => unknown): SandboxPort {
     const { port1: port, port2: far } = new MessageChannel();
     this.thread.postMessage(far, [far]);
     const clients = new ClientLinks((message) => port.postMessage(message));
@@ -60,13 +61,12 @@ export class SandboxWorker {
         port.on('message', (messages: object[]) => {
           for (const message of messages)
             if ('client' in message) clients.receive(message as ClientMessage);
-            else if ('node' in message) onRequest?.((message as NodeRequest).node);
             else onMessage(message);
         }),
       close: async () => {
         port.close();
         this.open.delete(rpc);
-        if (!this.isRunning) await this.thread.terminate();
+        await Promise.all([onClose?.(), this.isRunning || this.thread.terminate()]);
       },
     });
     this.open.add(rpc);
@@ -86,21 +86,9 @@ export async function inspect(assets: Assets, file: string): Promise<FileSummary
 
 /** A worker that runs `node`'s runtime on `node`'s state. It ends when that connection does. */
 export async function attachWorker(assets: Assets, node: Rpc): Promise<Rpc> {
-  const { port1, port2 } = new MessageChannel();
-  const wake = new Int32Array(new SharedArrayBuffer(4));
-  const answer = (reply: NodeReply): void => {
-    port1.postMessage(reply);
-    Atomics.store(wake, 0, 1);
-    Atomics.notify(wake, 0);
-  };
-  const { rpc } = new SandboxWorker(assets).openPort(({ id, method, params }) => {
-    node.request(method, params).then(
-      (result) => answer({ id, result }),
-      (error: unknown) => answer({ id, error: messageOf(error) }),
-    );
-  });
+  const answers = new NodeAnswers(({ method, params }) => node.request(method, params));
+  const { rpc } = new SandboxWorker(assets).openPort(() => answers.close());
   void node.ended.then((reason) => rpc.close(reason));
-  void rpc.ended.then(() => port1.close());
-  await rpc.request('dev_attach', [{ replies: port2, wake: wake.buffer }], [port2]);
+  await rpc.request('dev_attach', [answers.link], [answers.link.replies]);
   return rpc;
 }

@@ -4,11 +4,12 @@
  * `debug-contract.ts` are the only files of the sandbox that other folders import.
  */
 import type { MessagePort } from 'node:worker_threads';
-import type { Hex } from '../base';
+import type { ErrorCode, Hex } from '../base';
 import type { Value } from '../codec';
 import type { Scheme } from '../protocol';
 import type { CallVerdict } from './checks-contract';
 import type { Delivery } from './network-contract';
+import type { ForkOptions, ForkPoint, Walk } from './fork-contract';
 
 /** How many of the latest blocks keep their state, besides genesis. */
 export const KEPT_BLOCKS = 4096;
@@ -36,6 +37,8 @@ export interface StartOptions extends ChainFileSource {
   preset?: string;
   /** Of the first block, in milliseconds since 1970. */
   time?: number;
+  /** Goes on from a node's block, and builds no genesis. */
+  fork?: ForkOptions;
 }
 
 /** A block for each transaction, only on request, or every so many milliseconds. */
@@ -221,17 +224,14 @@ export interface ControlMethods {
 export interface OwnerMethods {
   /** Builds genesis, and gives notes on it. A port leads to one chain, and needs this before a node's methods. */
   dev_start(options: StartOptions): string[];
+  dev_forkPoint(): ForkPoint | null;
   dev_configure(sandboxSettings: SandboxSettings): null;
   /** Whether the worker has memory to spare for a second chain like this one. */
   dev_hasRoom(): boolean;
   /** Reads a file without starting it. */
   dev_inspect(file: string): FileSummary;
-  /**
-   * Makes the three methods below run on another node's state. Whenever the runtime asks for storage, the
-   * worker sends a `NodeRequest` on the port and sleeps on `wake`. The parent posts a
-   * `NodeReply` on `replies`, then stores 1 in the first Int32 of `wake` and notifies.
-   */
-  dev_attach(link: { replies: MessagePort; wake: SharedArrayBuffer }): null;
+  /** Makes the three methods below run on another node's state. */
+  dev_attach(link: NodeLink): null;
   /** Validates an extrinsic as the pool would, and applies it in a block on `at` that is thrown away. A forged signature passes. */
   dev_dryRun(extrinsic: Hex, at: Hex): DryRun;
   /** As `dev_dryRun`, but without the pool, so that any call passes unsigned. */
@@ -261,8 +261,10 @@ export interface OwnerMethods {
   dev_pool(): PoolContent;
   /** Takes a transaction out of the pool, if it still waits for an earlier one. */
   dev_dropFuture(hash: Hex): boolean;
-  /** For each prefix, a digest of the head's entries under it. */
+  /** For each prefix, a digest of the head's entries under it. In a fork, of those that it has changed. */
   dev_storageDigests(prefixes: Hex[]): string[];
+  /** The keys under a prefix that a fork has written or removed. */
+  dev_forkChanges(prefix: Hex): Hex[];
   /** Those of the prefixes under which a block's state differs from its parent's. */
   dev_changedPrefixes(prefixes: Hex[], at: Hex): Hex[];
   /** Of a recent extrinsic that the sandbox applied, whether or not it got into a block. */
@@ -288,11 +290,21 @@ export const DEV_SUBSCRIPTIONS = {
   changes: 'dev_subscribeChanges',
 } as const;
 
-export interface NodeRequest {
-  node: { id: number; method: string; params: unknown[] };
+/**
+ * The worker posts `NodeRequest`s on `replies`, and sleeps on `wake`. The parent posts each `NodeReply` there, then
+ * stores 1 in the first Int32 of `wake` and notifies. A 1 in the second says that no more will come.
+ */
+export interface NodeLink {
+  replies: MessagePort;
+  wake: SharedArrayBuffer;
 }
 
-export type NodeReply = { id: number } & ({ result: unknown } | { error: string });
+export interface NodeRequest {
+  node: { id: number; method: string; params: unknown[]; walk?: Walk };
+}
+
+/** An error has a `code` unless it is the node's own answer. */
+export type NodeReply = { id: number } & ({ result: unknown } | { error: string; code?: ErrorCode });
 
 /**
  * The parent passes on the JSON-RPC of other clients, in both directions, as text. They get a node's methods

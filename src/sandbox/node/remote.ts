@@ -1,8 +1,8 @@
 /** Runs another node's runtime here, on storage that is fetched from that node as the runtime asks for it. */
-import { receiveMessageOnPort } from 'node:worker_threads';
 import { fromHex, PalletscopeError, toHex, type Hex } from '../../base';
 import { CHILD_PREFIX, CODE, PENDING_CODE, type Header } from '../../protocol';
-import type { NodeReply, NodeRequest, OwnerMethods } from '../contract';
+import type { NodeReply } from '../contract';
+import type { NodeLine } from '../fork/line';
 import { blake2_256 } from '../state/hashing';
 import type { Remote } from '../state/overlay';
 import { EMPTY_STATE, type ChildKey } from '../state/state';
@@ -22,15 +22,11 @@ interface NodeBlock {
 }
 
 export class RemoteNode {
-  private asked = 0;
   private code?: { hash: unknown; runtime: Runtime };
   /** Why the last request has no answer, while it has none. The host takes any error for the runtime's own. */
   private failure?: PalletscopeError;
 
-  constructor(
-    private readonly link: Parameters<OwnerMethods['dev_attach']>[0],
-    private readonly post: (request: NodeRequest) => void,
-  ) {}
+  constructor(private readonly line: NodeLine) {}
 
   /** What it takes to build on the node's block `at`. Chopsticks changes a block's state in place, so each reads anew. */
   baseOn(at: Hex): Base {
@@ -114,30 +110,20 @@ export class RemoteNode {
     };
   }
 
-  /** Host functions are synchronous, so the worker sleeps until its parent has the answer. */
   private ask(method: string, params: unknown[]): unknown {
-    const id = ++this.asked;
-    const signal = new Int32Array(this.link.wake);
     this.failure = new PalletscopeError(
       'timeout',
       `The time ran out while the node was asked for ${method}.`,
     );
-    this.post({ node: { id, method, params } });
-    for (;;) {
-      Atomics.store(signal, 0, 0);
-      const reply = receiveMessageOnPort(this.link.replies)?.message as NodeReply | undefined;
-      if (!reply) Atomics.wait(signal, 0, 0);
-      // A reply with another id is late, for a dry run that ran out of time.
-      if (reply?.id !== id) continue;
-      if ('error' in reply) {
-        this.failure = new PalletscopeError(
-          'node-error',
-          `The node did not give its state. It answered ${method} with: ${reply.error}`,
-        );
-        throw this.failure;
-      }
-      this.failure = undefined;
-      return reply.result;
+    const [reply] = this.line.ask([[method, ...params]]) as [NodeReply];
+    if ('error' in reply) {
+      this.failure = new PalletscopeError(
+        'node-error',
+        `The node did not give its state. It answered ${method} with: ${reply.error}`,
+      );
+      throw this.failure;
     }
+    this.failure = undefined;
+    return reply.result;
   }
 }
