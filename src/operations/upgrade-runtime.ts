@@ -1,14 +1,8 @@
 /** An upgrade in place: the new code takes over the storage, and its migrations are run and checked. */
-import { codeOf, PalletscopeError, plural, quote, type Hex, type Progress } from '../base';
-import {
-  requireSandbox,
-  runMigration,
-  type ChainSummary,
-  type Connection,
-  type MigrationRun,
-} from '../chain';
+import { codeOf, InputError, PalletscopeError, plural, type Hex, type Progress } from '../base';
+import { requireSandbox, runMigration, type Connection, type MigrationRun } from '../chain';
 import type { Failure } from '../errors';
-import { hasFeature, TRY_RUNTIME_ERRORS } from '../protocol';
+import { hasFeature, TRY_RUNTIME_ERRORS, upgradeRefusal } from '../protocol';
 import type { ChainFileSource, UpgradeChecks } from '../sandbox';
 import {
   metadataChanges,
@@ -106,18 +100,6 @@ async function migrate(connection: Connection, progress: Progress): Promise<Migr
   }
 }
 
-type Version = Pick<ChainSummary, 'specName' | 'specVersion'>;
-
-/** `System.set_code` checks these. The same version passes here without a word, since that is any rebuild. */
-function upgradeRefusal(old: Version, now: Version): string | undefined {
-  const warning = 'Warning: a chain would refuse this upgrade, because the';
-  if (old.specName !== now.specName)
-    return `${warning} spec name changes from ${quote(old.specName)} to ${quote(now.specName)} (System.InvalidSpecName).`;
-  return now.specVersion < old.specVersion
-    ? `${warning} spec version falls from ${old.specVersion} to ${now.specVersion} (System.SpecVersionNeedsToIncrease).`
-    : undefined;
-}
-
 export function upgradeRuntime(context: Context, runtime: unknown): Promise<UpgradeReport> {
   const { session, chain } = context;
   return control(context, async (connection) => {
@@ -125,7 +107,12 @@ export function upgradeRuntime(context: Context, runtime: unknown): Promise<Upgr
     const { history } = (chain.sandbox as Opened<SandboxSource>).source;
     const { assets } = session.environment;
     const before = connection.head.runtime;
-    const build = await readBuild(fileFrom(session, runtime) ?? history.start.build.file, assets);
+    const [first] = history.builds;
+    if (runtime === undefined && !first)
+      throw new InputError("this fork runs its chain's own code. Give the wasm to upgrade it to.", [
+        'runtime',
+      ]);
+    const build = await readBuild(fileFrom(session, runtime) ?? first?.file, assets);
     const source = sourceOf(build, assets);
     await makeFirstBlock(session, connection, source, history.keep(build).hash);
     const upgradedIn = connection.head.number;

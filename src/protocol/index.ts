@@ -131,3 +131,4 @@ export {
   xcmShape,
   type Instruction,
 } from './xcm';
+export { upgradeRefusal } from './upgrade-refusal';

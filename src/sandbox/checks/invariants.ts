@@ -27,11 +27,11 @@ export function siteInSandbox(sandbox: Sandbox, block: Block): Site {
     stored,
     *bases() {
       const { blocks } = sandbox;
-      const [parent, genesis] = [block.header.parentHash, blocks.hashAt(0)].map((hash) => blocks.find(hash));
+      const parent = blocks.find(block.header.parentHash);
       if (parent) yield sandbox.baseOn(parent);
       yield sandbox.baseOn(block);
       // An edit may have made a hook panic.
-      yield sandbox.baseOn({ ...(genesis as Block), state: sandbox.firstState });
+      yield sandbox.baseOn({ ...blocks.origin, state: sandbox.firstState });
     },
   };
 }

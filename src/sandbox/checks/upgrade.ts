@@ -1,11 +1,12 @@
 /** All that can be told of an upgrade in place, once its migrations have run. It changes nothing. */
 import { PalletscopeError, plural, shorten } from '../../base';
-import { groupDigits, type Metadata } from '../../codec';
+import { groupDigits } from '../../codec';
 import type { Failure } from '../../errors';
 import { TRY_RUNTIME_LOGS } from '../../protocol';
 import type { ListedEntries, UpgradeChecks } from '../checks-contract';
 import type { DebugOptions } from '../debug-contract';
-import type { Block, BlockStart } from '../node/builder';
+import type { BlockStart } from '../node/builder';
+import { metadataIfReadable } from '../node/code';
 import type { Sandbox } from '../node/sandbox';
 import { isMigrating } from '../node/waiting';
 import { Overlay } from '../state/overlay';
@@ -42,16 +43,6 @@ function overweight(weight: UpgradeChecks['weight']): Failure[] {
     );
 }
 
-/** An upgrade may replace code that is too old to be read, or no runtime at all. */
-function metadataAt({ code }: Sandbox, block: Block): Metadata | undefined {
-  try {
-    return code.at(block).metadata;
-  } catch (error) {
-    if (error instanceof PalletscopeError) return undefined;
-    throw error;
-  }
-}
-
 export function checkUpgrade(sandbox: Sandbox, debug: DebugOptions): UpgradeChecks {
   const { lastUpgrade, settings } = sandbox;
   if (!lastUpgrade) throw new PalletscopeError('unsupported', 'The sandbox has not been upgraded in place.');
@@ -60,7 +51,7 @@ export function checkUpgrade(sandbox: Sandbox, debug: DebugOptions): UpgradeChec
   const start = block.start as BlockStart;
   const { runtime } = start;
   const format = { ss58Prefix: debug.ss58Prefix };
-  const before = { metadata: metadataAt(sandbox, parent), state: parent.state };
+  const before = { metadata: metadataIfReadable(sandbox.code, parent), state: parent.state };
   const after = { metadata: runtime.metadata, state: head.state };
   const isUnfinished = isMigrating(runtime, new Overlay(head.state));
   const versions = storageVersions(before, after, start, settings);

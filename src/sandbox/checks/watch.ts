@@ -7,6 +7,7 @@ import type { Block } from '../node/builder';
 import type { Inspector, Sandbox } from '../node/sandbox';
 import { isMigrating } from '../node/waiting';
 import { Overlay } from '../state/overlay';
+import { patiently } from '../vm/guard';
 import { causeIn } from './causes';
 import { Invariants, siteInSandbox } from './invariants';
 import type { Broken } from './try-state';
@@ -79,7 +80,11 @@ export class InvariantWatch implements Inspector {
   private look(block: Block, cause?: Cause): void {
     let status: InvariantStatus;
     try {
-      status = this.check(block, cause);
+      const { known, gap } = this;
+      status = patiently(() => {
+        Object.assign(this, { known, gap });
+        return this.check(block, cause);
+      });
     } catch (error) {
       // The block is made, whatever has kept its checks from running.
       this.forget();
@@ -159,11 +164,12 @@ export class InvariantWatch implements Inspector {
     };
     const until = performance.now() + settings.timeLimit * 1000;
     let [first, verdict] = [broken.number, 'broken'];
-    while (first && verdict === 'broken') {
+    while (first > blocks.origin.number && verdict === 'broken') {
       verdict = performance.now() < until ? verdictAt(first - 1) : 'unknown';
       if (verdict === 'broken') first--;
     }
-    const isSure = verdict !== 'unknown';
+    // What broke it before a fork is not looked for.
+    const isSure = verdict !== 'unknown' && first !== blocks.fork?.block.number;
     const block = blockAt(first);
     const cause = isSure ? causeIn(block, pallet, this.invariantsAt(block), settings) : undefined;
     return { block: first, cause: cause ?? { kind: 'earlier' } };

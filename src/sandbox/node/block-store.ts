@@ -1,6 +1,8 @@
 import { toHex, type Hex } from '../../base';
 import { encodeHeader, withOrigins, type Header } from '../../protocol';
 import { KEPT_BLOCKS } from '../contract';
+import { beforeFork } from '../fork-contract';
+import { Fork } from '../fork/fork';
 import { blake2_256 } from '../state/hashing';
 import { withRoots, type State } from '../state/state';
 import { trieRoot } from '../state/trie-root';
@@ -25,21 +27,51 @@ export function wasSent({ header, extrinsics }: Block, extrinsic: Hex): boolean 
   return extrinsics.includes(extrinsic) && withOrigins(header, extrinsics).map(toHex).includes(extrinsic);
 }
 
-/** The chain's blocks: every hash, and all of genesis and of the latest blocks. There are no forks. */
+/** The chain's blocks: every hash, and all of its origin and of the latest blocks. It has no branches. */
 export class BlockStore {
+  /** Set where the chain goes on from a node's block. */
+  readonly fork?: Fork;
+  /** The earliest block to go back to. */
+  floor: number;
+  /** The number of the origin, from which `hashes` count. */
+  private readonly offset: number;
   private readonly hashes: Hex[] = [];
   private readonly blocks = new Map<Hex, Block>();
+  /** Those that a fork has dropped by its last rewind. Views still ask for them, and its node would not know them. */
+  private dropped: ReadonlySet<Hex> = new Set();
 
-  constructor(genesis: State) {
-    this.add(genesisBlock(genesis));
+  constructor(start: State | Fork) {
+    if (start instanceof Fork) this.fork = start;
+    const origin = start instanceof Fork ? start.block : genesisBlock(start);
+    this.floor = this.offset = origin.number;
+    this.add(origin);
+  }
+
+  /** Genesis, or the node's block that a fork goes on from. */
+  get origin(): Block {
+    return this.blocks.get(this.hashes[0] as Hex) as Block;
   }
 
   get head(): Block {
     return this.blocks.get(this.hashes.at(-1) as Hex) as Block;
   }
 
+  /** Of the blocks before a fork, it knows only genesis. */
   hashAt(number: number): Hex | undefined {
-    return this.hashes[number];
+    return this.hashes[number - this.offset] ?? (number ? undefined : this.fork?.chain.genesis);
+  }
+
+  /** Like `hashAt`, but a fork asks its node for those before it. */
+  lookUpHash(number: number): Hex | undefined {
+    return number >= 0 && number < this.offset ? this.fork?.hashAt(number) : this.hashAt(number);
+  }
+
+  /** Like `find`, but a fork asks its node for those before it. */
+  lookUp(hash?: Hex | null): Block | undefined {
+    const own = this.find(hash);
+    if (own || !this.fork || !/^0x[\da-f]{64}$/i.test(hash ?? '')) return own;
+    const clean = hash?.toLowerCase() as Hex;
+    return this.dropped.has(clean) || this.hashes.includes(clean) ? undefined : this.fork.find(clean);
   }
 
   find(hash?: Hex | null): Block | undefined {
@@ -48,7 +80,7 @@ export class BlockStore {
 
   /** Fails in a node's words, which clients know. */
   require(hash?: Hex | null): Block {
-    const block = this.find(hash);
+    const block = this.lookUp(hash);
     if (block) return block;
     const cause = this.hashes.includes(hash as Hex)
       ? 'State already discarded for'
@@ -57,9 +89,11 @@ export class BlockStore {
   }
 
   add(block: Block): void {
-    this.hashes[block.number] = block.hash;
+    const at = block.number - this.offset;
+    this.hashes[at] = block.hash;
     this.blocks.set(block.hash, block);
-    if (block.number > KEPT_BLOCKS) this.blocks.delete(this.hashes[block.number - KEPT_BLOCKS] as Hex);
+    const old = this.hashes[at - KEPT_BLOCKS];
+    if (old && block.number - KEPT_BLOCKS > this.floor) this.blocks.delete(old);
   }
 
   /** Whether one of the last `count` blocks holds this extrinsic. */
@@ -72,6 +106,9 @@ export class BlockStore {
 
   /** Drops every later block. */
   rewind(to: Block): void {
-    for (const hash of this.hashes.splice(to.number + 1)) this.blocks.delete(hash);
+    if (to.number < this.floor) throw beforeFork(to.number, this.floor);
+    const later = this.hashes.splice(to.number + 1 - this.offset);
+    for (const hash of later) this.blocks.delete(hash);
+    if (this.fork) this.dropped = new Set(later);
   }
 }

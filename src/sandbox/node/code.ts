@@ -1,9 +1,10 @@
 /** Which code runs on a state. */
 import { causeOf, PalletscopeError } from '../../base';
-import { Reader } from '../../codec';
+import { Reader, type Metadata } from '../../codec';
 import { CODE, PENDING_CODE } from '../../protocol';
 import type { State } from '../state/state';
 import { get } from '../state/trie';
+import { StateUnavailable } from '../vm/guard';
 import { Runtime } from '../vm/runtime';
 
 export function codeIn(state: State): Uint8Array {
@@ -90,5 +91,15 @@ export class ChainCode {
     return substitute && substitute.from <= block && !this.chosen.has(code)
       ? Runtime.of(substitute.code)
       : own;
+  }
+}
+
+/** Code may be too old to be read, or no runtime at all. */
+export function metadataIfReadable(code: ChainCode, block: Place): Metadata | undefined {
+  try {
+    return code.at(block).metadata;
+  } catch (error) {
+    if (error instanceof PalletscopeError && !(error instanceof StateUnavailable)) return undefined;
+    throw error;
   }
 }

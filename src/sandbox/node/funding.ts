@@ -3,6 +3,7 @@ import { messageOf, PalletscopeError, toHex, type Hex } from '../../base';
 import { fundingWrites } from '../../protocol';
 import type { Funding } from '../contract';
 import { Overlay } from '../state/overlay';
+import { patiently } from '../vm/guard';
 import { otherFeeCurrencies } from './accounts';
 import type { Base, Settings } from './builder';
 import { PLAIN_FORMAT } from './stored-values';
@@ -14,7 +15,7 @@ export function fundingChanges(
   settings: Settings,
 ): [Hex, Hex | null, Hex][] {
   const storage = new Overlay(base.parent.state);
-  const others = otherFeeCurrencies(storage, base.poolRuntime, account, settings.timeLimit);
+  const others = patiently(() => otherFeeCurrencies(storage, base.poolRuntime, account, settings.timeLimit));
   return fundingWrites(base.poolRuntime.metadata, account, PLAIN_FORMAT, others).map(({ key, change }) => {
     const before = storage.get(undefined, key.slice(2));
     try {

@@ -11,6 +11,7 @@ import type { Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
 import { Clock } from './clock';
 import { ChainCode, countedFrom } from './code';
+import { startFork } from './fork-start';
 import { blockOfState, GENESIS_PATIENCE, genesisState } from './genesis';
 import { checkSpec } from './spec-check';
 import { numberIn } from './stored-values';
@@ -27,9 +28,10 @@ export interface ChainStart {
 }
 
 export function startChain(
-  { preset, time, specCheck = 'mistakes', ...source }: StartOptions,
+  { fork, preset, time, specCheck = 'mistakes', ...source }: StartOptions,
   settings: Settings,
 ): ChainStart {
+  if (fork) return startFork(fork, time, settings);
   const { spec, ...content } = readChainFile(source);
   const code = new ChainCode(countedFrom(blockOfState(content), content.substitutes ?? []));
   const buildGenesis = (runtime: Runtime, notes: string[] = []): State =>

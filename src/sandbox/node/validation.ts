@@ -5,7 +5,7 @@ import { decodeOriginCall, isSigned, POOL_ERRORS, VALIDATE, validationInput } fr
 import type { Trace } from '../contract';
 import { blake2_256 } from '../state/hashing';
 import { Overlay } from '../state/overlay';
-import { guarded, orTrap, Trap } from '../vm/guard';
+import { guarded, orTrap, patiently, Trap } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
 import type { Base, Settings } from './builder';
 import { refusedTrace } from './tracing';
@@ -62,8 +62,9 @@ export function validate(
         validUntil: NO_END,
       },
     };
-  const storage = new Overlay(parent.state, remote);
-  const result = askValidity(runtime, storage, parent.hash, extrinsic, isOwn, timeLimit, isLocal);
+  const result = patiently(() =>
+    askValidity(runtime, new Overlay(parent.state, remote), parent.hash, extrinsic, isOwn, timeLimit, isLocal),
+  );
   if (result instanceof Trap) return { refusal: refusedTrace({ panic: result.panic }) };
   const reader = new Reader(result);
   if (reader.u8()) return { refusal: refusedTrace({ result: toHex(result) }) };

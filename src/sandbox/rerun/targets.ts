@@ -2,7 +2,8 @@
 import { fromHex, InputError, PalletscopeError, plural, toHex, type Hex } from '../../base';
 import { encodeHeader, EVENTS, extrinsicHash, withOrigins, withoutSeals } from '../../protocol';
 import type { DebugMethods, RunCursor, RunTarget } from '../debug-contract';
-import type { Block } from '../node/builder';
+import { prefetchForBlocks } from '../fork/prefetch';
+import type { Block, BlockStart } from '../node/builder';
 import { runtimeOf } from '../node/code';
 import type { RemoteNode } from '../node/remote';
 import type { Sandbox } from '../node/sandbox';
@@ -27,11 +28,17 @@ function partOf(block: MadeBlock, index: number | undefined): Rerun {
   ]);
 }
 
-function inBlock(
-  sandbox: Sandbox,
-  { number, start, header, extrinsics, state }: Block,
-  index: number | undefined,
-): Rerun {
+/** Of a block that a fork's node has made. */
+function startOnNode({ blocks, code }: Sandbox, { number, header }: Block): BlockStart {
+  if (!number) throw new InputError("a node's genesis was not made by running a block.", ['block']);
+  const parent = blocks.require(header.parentHash);
+  prefetchForBlocks(parent.state, parent.number, code.at(blocks.origin).metadata);
+  return { runtime: code.after(parent), state: parent.state, header: encodeHeader(withoutSeals(header)) };
+}
+
+function inBlock(sandbox: Sandbox, block: Block, index: number | undefined): Rerun {
+  const { number, header, extrinsics, state } = block;
+  const start = block.start ?? (sandbox.blocks.fork && startOnNode(sandbox, block));
   if (!start && index === undefined) return genesisRerun(runtimeOf(state), sandbox.buildGenesis);
   if (!start) throw new InputError('genesis has no extrinsics.', ['index']);
   const events = get(state.top, EVENTS);
@@ -42,7 +49,7 @@ function inBlock(
 }
 
 function keptBlock({ blocks }: Sandbox, hash: Hex): Block {
-  const block = blocks.find(hash);
+  const block = blocks.lookUp(hash);
   if (block) return block;
   throw new PalletscopeError(
     'pruned',
@@ -60,6 +67,7 @@ function withHash(sandbox: Sandbox, hash: Hex): Rerun {
       (each) => extrinsicHash(each) === hash,
     );
     if (index >= 0) return inBlock(sandbox, block, index);
+    if (block === blocks.origin) break;
   }
   if (attempt) return attemptRerun(attempt, true);
   throw new InputError('the sandbox has not run an extrinsic with this hash, or no longer keeps it.', [
@@ -69,7 +77,7 @@ function withHash(sandbox: Sandbox, hash: Hex): Rerun {
 
 export function rerunInSandbox(sandbox: Sandbox, target: RunTarget): Rerun {
   if ('benchmark' in target) {
-    const { state } = sandbox.blocks.require(sandbox.blocks.hashAt(0));
+    const { state } = sandbox.blocks.origin;
     return benchmarkRerun(runtimeOf(state), target.isEmpty ? EMPTY_STATE : state, target.benchmark);
   }
   if ('block' in target) return inBlock(sandbox, keptBlock(sandbox, target.block), target.index);
@@ -110,7 +118,9 @@ export function runsSince(
     .after(cursor.attempts)
     .map(([hash, { base }]): [number, RunTarget] => [Number(base.parent.header.number) + 0.5, { hash }]);
   let lost = 0;
-  for (let number = cursor.block + 1; number <= blocks.head.number; number++) {
+  // A fork has not run its node's blocks.
+  const last = Math.max(cursor.block, blocks.fork?.block.number ?? -1);
+  for (let number = last + 1; number <= blocks.head.number; number++) {
     const block = blocks.find(blocks.hashAt(number));
     if (block) runs.push([number, { block: block.hash }]);
     else lost++;

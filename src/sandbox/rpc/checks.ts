@@ -10,6 +10,7 @@ import { InvariantWatch } from '../checks/watch';
 import type { Settings } from '../node/builder';
 import { isMigrating } from '../node/waiting';
 import { Overlay } from '../state/overlay';
+import { patiently } from '../vm/guard';
 import type { Service } from './handler';
 import { sandboxOf, type PortState } from './owner';
 
@@ -22,7 +23,7 @@ export function checksService(state: PortState): Service {
     const { remote, settings } = state;
     if (remote) return remote.reading(settings, (patient) => work(siteOnNode(remote, at), patient));
     const sandbox = sandboxOf(state);
-    return work(siteInSandbox(sandbox, sandbox.blocks.require(at)), settings);
+    return patiently(() => work(siteInSandbox(sandbox, sandbox.blocks.require(at)), settings));
   };
   const methods: CheckMethods = {
     dev_canCheck: (file, at) =>
@@ -51,10 +52,10 @@ export function checksService(state: PortState): Service {
       if (options) watch?.configure(options);
       return null;
     },
-    dev_checkUpgrade: (options) => checkUpgrade(sandboxOf(state), options),
+    dev_checkUpgrade: (options) => patiently(() => checkUpgrade(sandboxOf(state), options)),
     dev_failedCheck(hash, options) {
       const base = sandboxOf(state).attempts.get(hash)?.base;
-      return (base && steppedFailure(base, options, state.settings)) ?? null;
+      return (base && patiently(() => steppedFailure(base, options, state.settings))) ?? null;
     },
   };
   return {

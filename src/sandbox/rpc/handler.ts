@@ -1,5 +1,7 @@
 import { codeOf, isObject, messageOf } from '../../base';
+import { NO_FORK_STATE } from '../fork-contract';
 import { RPC_CODES, RpcError } from '../node/node-errors';
+import { StateUnavailable } from '../vm/guard';
 
 /** A subscription. `open` starts it, and may return what stops it. */
 export interface Subscription {
@@ -57,8 +59,8 @@ export class RpcHandler {
       const result = this.dispatch(String(method), (Array.isArray(params) ? params : []) as never[], notify);
       return { jsonrpc: '2.0', id, result: result ?? null };
     } catch (error) {
-      const { code, data } =
-        error instanceof RpcError ? error : { code: RPC_CODES.internal, data: undefined };
+      const other = error instanceof StateUnavailable ? NO_FORK_STATE : RPC_CODES.internal;
+      const { code, data } = error instanceof RpcError ? error : { code: other, data: undefined };
       const ownCode = codeOf(error);
       return {
         jsonrpc: '2.0',

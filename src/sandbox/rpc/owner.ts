@@ -2,26 +2,23 @@
 import { createHash } from 'node:crypto';
 import { getHeapStatistics } from 'node:v8';
 import { PalletscopeError, toHex, type Hex } from '../../base';
-import {
-  DEV_SUBSCRIPTIONS,
-  type FileSummary,
-  type LogLine,
-  type NodeRequest,
-  type OwnerMethods,
-} from '../contract';
-import type { Base, Block, Settings } from '../node/builder';
+import { DEV_SUBSCRIPTIONS, type FileSummary, type LogLine, type OwnerMethods } from '../contract';
+import { NodeLine } from '../fork/line';
+import type { BlockStore } from '../node/block-store';
+import type { Base, Settings } from '../node/builder';
 import { readChainFile } from '../node/chain-file';
 import { dryRun } from '../node/dry-run';
 import { exportSpec } from '../node/export-spec';
+import { replaceCode } from '../node/fork-code';
 import { presetNames } from '../node/genesis';
 import { descriptionOf } from '../node/journal';
 import { relayClock } from '../node/relay-clock';
 import { RemoteNode } from '../node/remote';
 import { Sandbox } from '../node/sandbox';
 import { unvalidatedRun } from '../node/unvalidated-run';
-import { differsUnder } from '../state/difference';
+import { differsUnder, newEntries, removedKeys } from '../state/difference';
 import { entries } from '../state/trie';
-import { guarded } from '../vm/guard';
+import { guarded, patiently } from '../vm/guard';
 import type { Service, Subscription } from './handler';
 import { bytesParam, keyParam } from './params';
 
@@ -50,10 +47,18 @@ function inspectFile(file: string, { timeLimit }: Settings): FileSummary {
   }));
 }
 
-function storageDigest({ state }: Block, prefix: Hex): string {
+/** The head's entries under a prefix. A fork gives only those that it has changed, and a removed one without a value. */
+function* ownEntries({ head, fork }: BlockStore, prefix: Hex): Generator<[string, Uint8Array?]> {
+  const [top, start] = [head.state.top, keyParam(prefix)];
+  if (!fork) return yield* entries(top, start);
+  yield* newEntries(fork.block.state.top, top, start);
+  for (const key of removedKeys(fork.block.state.top, top, start)) yield [key];
+}
+
+function storageDigest(blocks: BlockStore, prefix: Hex): string {
   const hash = createHash('sha256');
-  for (const [key, value] of entries(state.top, keyParam(prefix)))
-    hash.update(`${key} ${value.length} `).update(value);
+  for (const [key, value] of ownEntries(blocks, prefix))
+    hash.update(`${key} ${value?.length} `).update(value ?? '');
   return hash.digest('base64');
 }
 
@@ -78,19 +83,24 @@ export function sandboxOf({ sandbox }: PortState): Sandbox {
   throw new PalletscopeError('no-chain', 'The sandbox has not been started.');
 }
 
-export function ownerService(state: PortState, askNode: (request: NodeRequest) => void): Service {
+export function ownerService(state: PortState, _post?: (request: object) => void): Service {
   const { settings } = state;
   const running = (): Sandbox => sandboxOf(state);
   const tryOn = <T>(at: Hex, work: (base: Base, settings: Settings) => T): T => {
     const { remote } = state;
     return remote
       ? remote.reading(settings, (patient) => work(remote.baseOn(at), patient))
-      : work(running().baseOn(running().blocks.require(at)), settings);
+      : patiently(() => work(running().baseOn(running().blocks.require(at)), settings));
   };
   const methods: OwnerMethods = {
     dev_start(options) {
       state.sandbox = new Sandbox(options, settings);
+      if (options.fork?.replacesCode) replaceCode(state.sandbox, options);
       return state.sandbox.notes;
+    },
+    dev_forkPoint() {
+      const { fork, floor } = running().blocks;
+      return fork ? { block: fork.block.number, hash: fork.block.hash, first: floor } : null;
     },
     dev_configure({ logLevel = settings.logLevel, timeLimit = settings.timeLimit }) {
       Object.assign(settings, { logLevel, timeLimit });
@@ -102,7 +112,7 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
     },
     dev_inspect: (file) => inspectFile(file, settings),
     dev_attach(link) {
-      state.remote = new RemoteNode(link, askNode);
+      state.remote = new RemoteNode(new NodeLine(link));
       return null;
     },
     dev_dryRun: (extrinsic, at) => tryOn(at, (base, patient) => dryRun(base, bytesParam(extrinsic), patient)),
@@ -133,9 +143,12 @@ export function ownerService(state: PortState, askNode: (request: NodeRequest) =
       if (waiting) pool.end(waiting);
       return !!waiting;
     },
-    dev_storageDigests: (prefixes) => prefixes.map((prefix) => storageDigest(running().blocks.head, prefix)),
+    dev_storageDigests: (prefixes) => prefixes.map((prefix) => storageDigest(running().blocks, prefix)),
+    dev_forkChanges: (prefix) => Array.from(ownEntries(running().blocks, prefix), ([key]): Hex => `0x${key}`),
     dev_changedPrefixes(prefixes, at) {
       const block = running().blocks.require(at);
+      // Two of a node's states would have to be fetched to be compared.
+      if (block.number <= running().blocks.origin.number) return prefixes;
       const parent = running().blocks.require(block.header.parentHash);
       return prefixes.filter((prefix) => differsUnder(parent.state.top, block.state.top, keyParam(prefix)));
     },

@@ -5,9 +5,11 @@ import { CHILD_PREFIX } from '../../protocol';
 import type { Block } from '../node/builder';
 import { RPC_CODES, RpcError } from '../node/node-errors';
 import type { Sandbox } from '../node/sandbox';
-import { trieOf } from '../state/state';
-import { entries, get, type Trie } from '../state/trie';
+import { readProof } from '../state/read-proof';
+import { trieOf, withRoots, type State } from '../state/state';
+import { get, keys as keysIn, type Trie } from '../state/trie';
 import { storageHash } from '../state/trie-root';
+import { StateUnavailable } from '../vm/guard';
 import { NO_INPUT } from '../vm/runtime';
 import type { Service, Subscription } from './handler';
 import { bytesParam, countParam, keyParam } from './params';
@@ -23,11 +25,17 @@ function hexOrNull(bytes: Uint8Array | undefined): Hex | null {
 
 function keysPaged(trie: Trie, prefix: At, count: number, after?: At): Hex[] {
   const keys: Hex[] = [];
-  for (const [key] of entries(trie, keyParam(prefix ?? '0x'), after ? keyParam(after) : undefined)) {
-    if (keys.length >= count) break;
-    keys.push(`0x${key}`);
-  }
+  if (!count) return keys;
+  for (const key of keysIn(trie, keyParam(prefix ?? '0x'), after ? keyParam(after) : undefined))
+    if (keys.push(`0x${key}`) >= count) break;
   return keys;
+}
+
+/** A fork fetches them all at once. */
+function valuesIn({ top, far }: State, keys: readonly Hex[]): (Uint8Array | undefined)[] {
+  const bare = keys.map(keyParam);
+  far?.prefetch(top, [], bare);
+  return bare.map((key) => get(top, key));
 }
 
 export function readingService(sandbox: Sandbox): Service {
@@ -41,8 +49,21 @@ export function readingService(sandbox: Sandbox): Service {
     try {
       return sandbox.call(name, input, block);
     } catch (error) {
+      if (error instanceof StateUnavailable) throw error;
       throw new RpcError(RPC_CODES.client, `Client error: Execution failed: ${messageOf(error)}`);
     }
+  };
+
+  /** An edit leaves the header as it is, so the proof of an edited state has another root. */
+  const proof = (space: Hex | undefined, keys: Hex[], at: At): object => {
+    const block = blocks.require(at);
+    if (blocks.fork?.chain.hasProofs === false)
+      throw new RpcError(RPC_CODES.client, "Client error: this fork's node gives no read proofs.");
+    const [state] = withRoots(block.state, sandbox.code.at(block).version.stateVersion);
+    const [bare, own] = [keys.map(keyParam), space && keyParam(space)];
+    if (own === undefined) state.far?.prefetch(state.top, [], bare);
+    const below = own === undefined ? [] : readProof(trieOf(state, own.slice(CHILD_PREFIX.length)), bare);
+    return { at: block.hash, proof: [...readProof(state.top, own === undefined ? bare : [own]), ...below] };
   };
 
   /** `watch` makes the function that is told of the head: at once, and at each change. */
@@ -71,11 +92,11 @@ export function readingService(sandbox: Sandbox): Service {
   return {
     methods: {
       chain_getBlockHash: (number?: number | string | null) =>
-        number == null ? blocks.head.hash : blocks.hashAt(Number(number)),
+        number == null ? blocks.head.hash : blocks.lookUpHash(Number(number)),
       chain_getFinalizedHead: () => blocks.head.hash,
-      chain_getHeader: (at: At) => blocks.find(at)?.header,
+      chain_getHeader: (at: At) => blocks.lookUp(at)?.header,
       chain_getBlock: (at: At) => {
-        const block = blocks.find(at);
+        const block = blocks.lookUp(at);
         return (
           block && { block: { header: block.header, extrinsics: block.extrinsics }, justifications: null }
         );
@@ -92,9 +113,17 @@ export function readingService(sandbox: Sandbox): Service {
       state_getKeys: (prefix: At, at: At) => keysPaged(top(at), prefix, Infinity),
       state_getKeysPaged: (prefix: At, count: number, after: At, at: At) =>
         keysPaged(top(at), prefix, countParam(count, LARGEST_PAGE), after),
-      state_queryStorageAt: (keys: Hex[], at: At) => [
-        { block: blocks.require(at).hash, changes: keys.map((key) => [key, hexOrNull(value(key, at))]) },
-      ],
+      state_queryStorageAt(keys: Hex[], at: At) {
+        const { hash, state } = blocks.require(at);
+        return [
+          {
+            block: hash,
+            changes: valuesIn(state, keys).map((bytes, place) => [keys[place], hexOrNull(bytes)]),
+          },
+        ];
+      },
+      state_getReadProof: (keys: Hex[], at: At) => proof(undefined, keys, at),
+      state_getChildReadProof: proof,
       childstate_getStorage: (space: Hex, key: Hex, at: At) =>
         hexOrNull(get(child(space, at), keyParam(key))),
       childstate_getKeysPaged: (space: Hex, prefix: At, count: number, after: At, at: At) =>
@@ -120,17 +149,14 @@ export function readingService(sandbox: Sandbox): Service {
         'state_storage',
         'state_unsubscribeStorage',
         (notify, keys: Hex[]) => {
-          let last: Trie;
+          let last: (Uint8Array | undefined)[] | undefined;
           return ({ hash, state }) => {
-            const changed = keys.filter(
-              (key) => !last || !sameBytes(get(last, keyParam(key)), get(state.top, keyParam(key))),
+            const now = valuesIn(state, keys);
+            const changes = keys.flatMap((key, at) =>
+              last && sameBytes(last[at], now[at]) ? [] : [[key, hexOrNull(now[at])]],
             );
-            if (changed.length)
-              notify({
-                block: hash,
-                changes: changed.map((key) => [key, hexOrNull(get(state.top, keyParam(key)))]),
-              });
-            last = state.top;
+            if (changes.length) notify({ block: hash, changes });
+            last = now;
           };
         },
       ),
