@@ -15,11 +15,13 @@ import { parseAccount, toAddress, type Format, type Metadata, type Pallet } from
 import type { DisplayContext } from '../display';
 import { headerHash, isUpgradedInPlace, PENDING_CODE, updatesRuntime, type Header } from '../protocol';
 import { DEV_SUBSCRIPTIONS, type BlockMode, type ChainChange } from '../sandbox';
+import type { ForkPoint } from '../sandbox/fork-contract';
 import { accountLength, DEV_ACCOUNTS, type NamedAccount } from './accounts';
 import type { Assets } from './assets';
 import type { ClientLinks } from './client-links';
 import { whyNoCall } from './extrinsics/share';
 import { withFilesFrom } from './file-values';
+import type { ForkLink } from './fork-link';
 import type { FoundWeight, Submission } from './outcome';
 import { NodeError, type Rpc } from './rpc';
 import { orNothing, type Runtime, type Runtimes } from './runtimes';
@@ -99,6 +101,8 @@ export class Connection {
   startNotes: readonly string[] = [];
   /** In a network. The relay chain has no id. */
   member?: { readonly name: string; readonly paraId?: number };
+  /** Set where the sandbox goes on from a node's block. */
+  fork?: ForkPoint & { readonly link: ForkLink };
   /** When the sandbox makes blocks. A node has its own ways. */
   blockMode: BlockMode = 'instant';
   /** All that happens to the sandbox, whoever causes it. A node tells nothing of the kind. */
@@ -358,7 +362,7 @@ export class Connection {
 
   /** Chopsticks makes up its hashes, and a chain may use another hash function, so only the sandbox's are computed. */
   private async hashOf(header: Header): Promise<Hex> {
-    if (this.isSandbox) return headerHash(header);
+    if (this.isSandbox && Number(header.number) !== this.fork?.block) return headerHash(header);
     const hash = await this.rpc.request<Hex | null>('chain_getBlockHash', [Number(header.number)]);
     return hash ?? headerHash(header);
   }

@@ -1,5 +1,6 @@
 /** Moves and edits a chain that allows it: the sandbox, or Chopsticks. */
 import { InputError, PalletscopeError, type Hex, type Unchecked } from '../base';
+import { beforeFork } from '../sandbox/fork-contract';
 import type { ChainSummary, Connection } from './connection';
 import { KEYS_AT_ONCE } from './storage';
 import { encodeWrite, MERGE_REMEDY, whenFieldsMissing, type StorageWrite } from './storage-write';
@@ -45,7 +46,12 @@ export async function advanceStretch(connection: Connection, count: number): Pro
 export async function rewind(connection: Connection, to: unknown): Promise<ChainSummary> {
   requireMethod(connection, 'dev_setHead');
   if (to === undefined || to === null) throw new InputError('the block to go back to is needed.', ['to']);
-  await connection.dev('dev_setHead', (await connection.blockAt(to)).hash);
+  const first = connection.fork?.first ?? 0;
+  // The node may have pruned that block, which is beside the point.
+  if (typeof to === 'number' && to >= 0 && to < first) throw beforeFork(to, first);
+  const { hash, number } = await connection.blockAt(to);
+  if (number < first) throw beforeFork(number, first);
+  await connection.dev('dev_setHead', hash);
   await connection.sync(true);
   return connection.summary;
 }

@@ -38,7 +38,7 @@ export {
   type StorageChange,
   type Submission,
 } from './outcome';
-export { NodeError, Rpc, type Transport } from './rpc';
+export { ForkError, NodeError, Rpc, type Transport } from './rpc';
 export { callRuntime, methodGroups } from './runtime-calls';
 export { orNothing } from './runtimes';
 export { isNodeUrl, LOCAL_NODE, openSocket, parseUrl, shownUrl } from './socket';

@@ -3,13 +3,17 @@ import { messageOf, PalletscopeError, type Hex } from '../base';
 import { METADATA_VERSIONS, type CustomTypes, type Token } from '../codec';
 import type { SandboxSettings, StartOptions } from '../sandbox';
 import { Connection, type ConnectionOptions } from './connection';
+import { ForkLink } from './fork-link';
 import { NodeError, Rpc, type Transport } from './rpc';
 import { orNothing, Runtimes } from './runtimes';
 import { openSocket, parseUrl, shownUrl } from './socket';
 import { TIMEOUTS } from './timeouts';
 import { devCaller, SandboxWorker, type SandboxPort } from './worker';
 
-export type SandboxOptions = Partial<StartOptions> & SandboxSettings;
+export interface SandboxOptions extends Partial<Omit<StartOptions, 'fork'>>, SandboxSettings {
+  /** With it, `file` takes the place of the chain's code. */
+  fork?: { readonly url: string; readonly at?: number | Hex };
+}
 
 const DEFAULT_SS58_PREFIX = 42;
 const FIRST_ANSWER_MS = 5000;
@@ -25,7 +29,12 @@ function tokenOf({ tokenSymbol, tokenDecimals }: Record<string, unknown>): Token
 async function open(
   rpc: Rpc,
   common: ConnectionOptions,
-  { url, types, port }: { url?: string; types?: CustomTypes; port?: SandboxPort },
+  {
+    url,
+    types,
+    port,
+    fork,
+  }: { url?: string; types?: CustomTypes; port?: SandboxPort; fork?: Connection['fork'] },
 ): Promise<Connection> {
   // The sandbox parses its own copy meanwhile.
   const prepare = (): void => void devCaller(rpc)('dev_prepare').catch(() => undefined);
@@ -57,6 +66,7 @@ async function open(
     common,
     port,
   );
+  connection.fork = fork;
   await connection.follow();
   return connection;
 }
@@ -87,18 +97,30 @@ export function startSandbox(
   options: SandboxOptions | Promise<SandboxOptions> = {},
   { signal, worker }: { signal?: AbortSignal; worker?: SandboxWorker } = {},
 ): Promise<Connection> {
-  const port = (worker?.isRunning ? worker : new SandboxWorker(common.assets)).openPort();
+  let link: ForkLink | undefined;
+  const port = (worker?.isRunning ? worker : new SandboxWorker(common.assets)).openPort(() => link?.close());
   const { rpc } = port;
   const dev = devCaller(rpc);
   return closingOnError(
     rpc,
     async () => {
-      const { file = common.assets.bundledRuntime, logLevel, timeLimit, ...rest } = await options;
-      const [, startNotes] = await Promise.all([
+      const { file, fork, logLevel, timeLimit, ...rest } = await options;
+      if (fork && rpc.isOpen) link = new ForkLink(fork.url, { ...TIMEOUTS, ...common.timeouts });
+      link?.connectEarly();
+      const start: StartOptions = {
+        ...rest,
+        file: file ?? common.assets.bundledRuntime,
+        fork: link && { ...link.options, at: fork?.at, replacesCode: file !== undefined },
+      };
+      const [, startNotes, point] = await Promise.all([
         dev('dev_configure', { logLevel, timeLimit }),
-        dev('dev_start', { ...rest, file }),
+        rpc.request<string[]>('dev_start', [start], start.fork && [start.fork.link.replies]),
+        link && dev('dev_forkPoint'),
       ]);
-      const connection = await open(rpc, common, { port });
+      const connection = await open(rpc, common, {
+        port,
+        fork: link && point ? { ...point, link } : undefined,
+      });
       const { version } = connection.metadata;
       if (version < METADATA_VERSIONS.portable)
         startNotes.push(

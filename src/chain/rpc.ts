@@ -1,6 +1,7 @@
 /** JSON-RPC over a WebSocket or a worker's port. */
 import { duration, isObject, isolated, PalletscopeError, type ErrorCode } from '../base';
 import { textOf, type Value } from '../codec';
+import { NO_FORK_STATE } from '../sandbox/fork-contract';
 
 export interface Transport {
   /** Returns the message's size in bytes, where the other side has a limit on it. */
@@ -19,6 +20,15 @@ export class NodeError extends PalletscopeError {
   ) {
     super(code, data === undefined || data === null ? message : `${message}: ${textOf(data)}`);
   }
+}
+
+/** A fork could not read its state. That says nothing of what was asked, which may work later. */
+export class ForkError extends PalletscopeError {}
+
+function errorOf({ code, message, data, ownCode }: Record<string, unknown>): PalletscopeError {
+  return code === NO_FORK_STATE && ownCode
+    ? new ForkError(ownCode as ErrorCode, String(message))
+    : new NodeError(Number(code), String(message), data as Value, ownCode as ErrorCode | undefined);
 }
 
 interface Waiting {
@@ -136,14 +146,7 @@ export class Rpc {
         this.early = [...this.early.slice(-15), { subscription: params.subscription, result: params.result }];
       return;
     }
-    const failure =
-      isObject(error) &&
-      new NodeError(
-        Number(error.code),
-        String(error.message),
-        error.data as Value,
-        error.ownCode as ErrorCode | undefined,
-      );
+    const failure = isObject(error) && errorOf(error);
     const waiting = this.take(id === null && failure ? this.largestRequest() : id);
     if (failure) waiting?.reject(failure);
     else waiting?.resolve(result as never);

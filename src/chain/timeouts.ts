@@ -9,6 +9,9 @@ export const TIMEOUTS = {
   /** For the transaction that another needs before it, where blocks come only with transactions. */
   earlierOnNode: 10_000,
   earlierInSandbox: 1000,
+  /** For a fork's node to come back, and for its answer before the request is sent once more. */
+  forkReconnect: 3000,
+  forkRepeat: 5000,
 };
 
 export type Timeouts = typeof TIMEOUTS;

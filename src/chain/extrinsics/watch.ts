@@ -6,7 +6,7 @@ import { extrinsicHash, MORTAL_BLOCKS, POOL_ERRORS } from '../../protocol';
 import { DEV_SUBSCRIPTIONS, type Trace } from '../../sandbox';
 import type { Connection } from '../connection';
 import { withNotes, type Outcome, type Submission } from '../outcome';
-import { NodeError } from '../rpc';
+import { ForkError, NodeError } from '../rpc';
 import { readBlock } from './block';
 import { rejected, withUnsignedAdvice } from './outcomes';
 import { dryRunExtrinsic } from './preview';
@@ -57,7 +57,7 @@ export class Watch {
     this.outcome = new Promise((resolve) => (this.settle = resolve));
   }
 
-  /** Resolves once the pool has taken it or refused it. */
+  /** Resolves once the pool has taken it or refused it. It rejects where a fork lacks the state to try it on. */
   async send(): Promise<void> {
     const { connection } = this;
     const { rpc, heads, lost } = connection;
@@ -90,6 +90,10 @@ export class Watch {
       this.waitForBlock();
     } catch (error) {
       this.landed = false;
+      if (error instanceof ForkError) {
+        this.end({ status: 'rejected', events: [], errors: [], notes: [error.message] });
+        throw error;
+      }
       this.inOrder(async () =>
         error instanceof NodeError ? this.end(await this.refusal(error)) : this.giveUp(messageOf(error)),
       );
