@@ -1,29 +1,65 @@
-import { InputError, optionalText, timeFrom, type Unchecked } from '../base';
-import type { Connection } from '../chain';
+import {
+  InputError,
+  optionalText,
+  pastedBlock,
+  pastedHex,
+  timeFrom,
+  wholeNumber,
+  type Hex,
+  type Unchecked,
+} from '../base';
+import { canDevAccountPay, parseUrl, type Connection } from '../chain';
 import {
   offchainFrom,
   openSandbox,
   readBuild,
-  type Build,
   type OffchainArgument,
   type RunningChain,
   type SandboxPlan,
   type Session,
 } from '../session';
+import { CHAINS_OWN_CODE } from '../session/build';
 import { withInvariantStatus, type CheckedSummary } from './invariant-watch';
 import type { Context, Operation } from './operation';
 
 export interface StartArgument {
-  /** A runtime's wasm. Without it and without `spec`, the bundled runtime. */
+  /** A runtime's wasm. Without it and without `spec`, the bundled runtime. With `fork`, it replaces the chain's code. */
   runtime?: string;
   /** The runtime's genesis preset; `development` by default. */
   preset?: string;
   /** A chain spec. */
   spec?: string;
+  /** The address of a node whose chain to go on from. */
+  fork?: string;
+  /** The number or hash of the block to fork; the latest by default. */
+  at?: number | string;
   /** Of the first block: milliseconds since 1970, or a time with its zone. */
   time?: number | string;
   /** Runs the offchain workers after each block. */
   offchain?: OffchainArgument;
+}
+
+const UNFUNDED = 'No dev account can pay a fee here. Use "fund", or act as any account that has funds.';
+
+function blockFrom(at: unknown): number | Hex {
+  const given = typeof at === 'string' ? pastedBlock(at) : at;
+  const hash = typeof given === 'string' ? pastedHex(given) : undefined;
+  if (hash?.length === 66) return hash;
+  try {
+    return wholeNumber(given, 'at', 0, Number.MAX_SAFE_INTEGER);
+  } catch {
+    throw new InputError('a block is given by its number, or by its hash of 32 bytes.', ['at']);
+  }
+}
+
+function forkFrom({ fork, at, ...rest }: Unchecked<StartArgument>): SandboxPlan['fork'] {
+  if (fork === undefined && at !== undefined)
+    throw new InputError('this is the block to fork. Give the node\'s address as "fork" too.', ['at']);
+  if (fork === undefined) return undefined;
+  const stray = (['spec', 'preset'] as const).find((field) => rest[field] !== undefined);
+  if (stray)
+    throw new InputError(`a fork has its state from its node. Give "fork" or "${stray}", not both.`, [stray]);
+  return { url: parseUrl(fork), at: at === undefined ? undefined : blockFrom(at) };
 }
 
 /** Checks the argument at once. What it returns reads the files. */
@@ -35,33 +71,39 @@ export function planStart(
     throw new InputError('Give either "runtime" or "spec", not both.');
   const [given, field] = spec === undefined ? [runtime, 'runtime'] : [spec, 'spec'];
   const file = given === undefined ? undefined : session.pathOf(given, field);
+  const fork = forkFrom({ spec, ...rest });
   const preset = optionalText(rest.preset, 'preset');
   const time = rest.time === undefined ? undefined : timeFrom(rest.time, 'time');
   const offchain = offchainFrom(rest.offchain ?? session.environment.sandboxSettings().offchain);
   return {
     file,
-    read: async () => ({ build: await readBuild(file, session.environment.assets), preset, time, offchain }),
+    async read() {
+      const build = fork && !file ? CHAINS_OWN_CODE : await readBuild(file, session.environment.assets);
+      return { build, preset, time, offchain, fork };
+    },
   };
 }
 
-/** Neither sandbox may hold the other up, as a client's long request would, or a new build that loops. */
+/** Neither sandbox may hold the other up, as a client's long request would, a new build that loops, or a slow node. */
 async function workerForRestart(
   { sandbox, clients }: RunningChain,
   file: string | undefined,
-  planning: Promise<{ build: Build }>,
+  planning: Promise<SandboxPlan>,
 ): ReturnType<Connection['workerToShare']> {
   const old = sandbox?.source.history.start.build;
-  if (!old || old.file !== file || (await planning).build.hash !== old.hash || !clients.isEmpty)
-    return undefined;
-  return sandbox.connection.workerToShare();
+  if (!old || old.file !== file || !clients.isEmpty) return undefined;
+  const { build, fork } = await planning;
+  return build.hash === old.hash && !fork ? sandbox.connection.workerToShare() : undefined;
 }
 
-export function startSummary(context: Context, { summary, startNotes }: Connection): Promise<CheckedSummary> {
-  return withInvariantStatus(context, { ...summary, ...(startNotes.length && { notes: [...startNotes] }) });
+export async function startSummary(context: Context, connection: Connection): Promise<CheckedSummary> {
+  const isUnfunded = connection.fork && !(await canDevAccountPay(connection).catch(() => true));
+  const notes = [...connection.startNotes, ...(isUnfunded ? [UNFUNDED] : [])];
+  return withInvariantStatus(context, { ...connection.summary, ...(notes.length && { notes }) });
 }
 
 export const startSandboxOperation: Operation<StartArgument, CheckedSummary> = {
-  fields: ['runtime', 'preset', 'spec', 'time', 'offchain'],
+  fields: ['runtime', 'preset', 'spec', 'fork', 'at', 'time', 'offchain'],
   isOfWhole: true,
   async run({ session, chain: { host: chain } }, argument) {
     const start = planStart(session, argument);

@@ -18,6 +18,13 @@ export interface LoadedBuild extends Build {
   readonly bytes: Uint8Array;
 }
 
+/** Stands for the code that a fork has from its chain. */
+export const CHAINS_OWN_CODE: LoadedBuild = { hash: '', bytes: new Uint8Array() };
+
+export function isChainsOwn({ hash }: Build): boolean {
+  return hash === CHAINS_OWN_CODE.hash;
+}
+
 export function pathOfBuild({ file }: Pick<Build, 'file'>, assets: Assets): string {
   return file ?? assets.bundledRuntime;
 }

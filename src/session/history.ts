@@ -2,7 +2,8 @@
 import { basename } from 'node:path';
 import { shorten, Signal, type Hex } from '../base';
 import type { SigningForm, StorageRemoval, StorageWrite, Submission } from '../chain';
-import type { Build, LoadedBuild } from './build';
+import type { ForkPoint } from '../sandbox/fork-contract';
+import { isChainsOwn, type Build, type LoadedBuild } from './build';
 import type { OffchainStart } from './offchain';
 import type { StepResult } from './step-result';
 
@@ -51,6 +52,11 @@ export interface HistoryEntry {
   readonly problem?: string;
 }
 
+export interface ForkStart extends ForkPoint {
+  /** It may hold a key, so it is never shown whole, nor written to a plain file. */
+  readonly url: string;
+}
+
 /** A stretch in which one chain of a network was worked on. What its messages caused is no part of it. */
 export interface Turn {
   /** Counts through all of the network's chains. */
@@ -64,7 +70,9 @@ export interface Turn {
 export interface SandboxStart {
   /** In a network: its name, and the id that it was given. */
   readonly member?: { readonly name: string; readonly paraId?: number };
+  /** In a fork, what takes the place of the chain's code, or else `CHAINS_OWN_CODE`. */
   readonly build: Build;
+  readonly fork?: ForkStart;
   readonly preset?: string;
   /** The presets of the files that it started from earlier, for when it comes back to one. */
   readonly earlierPresets?: Readonly<Record<string, string | undefined>>;
@@ -98,8 +106,8 @@ export class History {
   network?: readonly History[];
   turns: Turn[] = [];
   /** The head's number, and what it was when the user last changed the chain. */
-  height = 0;
-  plannedHeight = 0;
+  height: number;
+  plannedHeight: number;
   /** Rises with each change, so that a replay can tell that it has missed one. */
   revision = 0;
   /** Set for as long as it holds just what a scenario did. */
@@ -112,7 +120,9 @@ export class History {
   constructor(
     public start: SandboxStart,
     public id: string = crypto.randomUUID(),
-  ) {}
+  ) {
+    this.height = this.plannedHeight = start.fork?.first ?? 0;
+  }
 
   /** As it is now. Later changes do not reach the copy. */
   copy(): History {
@@ -131,7 +141,7 @@ export class History {
   /** The one that it started from, and then each upgrade's. */
   get builds(): Build[] {
     return [
-      this.start.build,
+      ...(isChainsOwn(this.start.build) ? [] : [this.start.build]),
       ...this.entries.flatMap(({ step }) => (step.kind === 'upgrade' ? step.build : [])),
     ];
   }

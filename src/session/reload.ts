@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { messageOf, PalletscopeError, type Progress } from '../base';
 import { openWatches, type Connection } from '../chain';
 import type { SandboxSettings } from '../sandbox';
-import { readBuild, type Build, type LoadedBuild } from './build';
+import { CHAINS_OWN_CODE, isChainsOwn, readBuild, type Build, type LoadedBuild } from './build';
 import { carryOver } from './carry-over';
 import { historyStepTitle, type History, type SandboxStart } from './history';
 import { metadataChanges, type MetadataChange } from './metadata-changes';
@@ -55,6 +55,7 @@ async function chooseBuilds(
   const choose = async (build: Build): Promise<LoadedBuild> => {
     const isStart = build === history.start.build;
     if (isStart && file) return readBuild(file, assets);
+    if (isChainsOwn(build)) return CHAINS_OWN_CODE;
     const kept = history.kept(build);
     if (kept && (asItWas || !history.followsItsFile(build))) return kept;
     return readBuild(build.file, assets).catch((error: unknown) => {
@@ -64,12 +65,17 @@ async function chooseBuilds(
     });
   };
   return new Map(
-    await Promise.all(history.builds.map(async (build) => [build, await choose(build)] as const)),
+    await Promise.all(
+      [...new Set([history.start.build, ...history.builds])].map(
+        async (build) => [build, await choose(build)] as const,
+      ),
+    ),
   );
 }
 
-/** A preset belongs to its file. */
-function startOn(build: LoadedBuild, start: SandboxStart): SandboxPlan {
+/** A preset belongs to its file, and a fork stays on its block. */
+function startOn(build: LoadedBuild, { fork, ...start }: SandboxStart): SandboxPlan {
+  if (fork) return { ...start, build, fork: { url: fork.url, at: fork.hash } };
   if (build.file === start.build.file) return { ...start, build };
   const earlierPresets = { ...start.earlierPresets, [start.build.file ?? '']: start.preset };
   return { ...start, build, earlierPresets, preset: earlierPresets[build.file ?? ''] };

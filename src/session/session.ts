@@ -1,5 +1,6 @@
 import { pathFrom } from '../base';
 import type { ConnectionOptions } from '../chain';
+import { isChainsOwn } from './build';
 import type { Environment, RuntimeFile } from './environment';
 import { ErrorResolver } from './error-resolver';
 import { Keychain } from './keychain';
@@ -47,7 +48,7 @@ export class Session {
   /** The runtime in the sandbox, or else the one last chosen. */
   get runtimeInUse(): RuntimeFile {
     const start = this.chain().sandbox?.source.history.start;
-    return start
+    return start && !isChainsOwn(start.build)
       ? { file: start.build.file, preset: start.preset }
       : (this.environment.workspace?.lastRuntime() ?? {});
   }

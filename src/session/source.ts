@@ -1,6 +1,7 @@
+import type { Hex } from '../base';
 import { connect, readTypes, startSandbox, type Connection, type ConnectionOptions } from '../chain';
 import type { SandboxSettings } from '../sandbox';
-import { sourceOf, type LoadedBuild } from './build';
+import { isChainsOwn, sourceOf, type LoadedBuild } from './build';
 import { History, type SandboxStart } from './history';
 import { startOffchain } from './offchain';
 import { Recorder } from './recorder';
@@ -32,8 +33,9 @@ export async function openNode(options: ConnectionOptions, source: NodeSource): 
 }
 
 /** What a fresh sandbox starts from. */
-export interface SandboxPlan extends Omit<SandboxStart, 'build'> {
+export interface SandboxPlan extends Omit<SandboxStart, 'build' | 'fork'> {
   readonly build: LoadedBuild;
+  readonly fork?: { readonly url: string; readonly at?: number | Hex };
 }
 
 /** The worker starts while `planning` is still under way. When `start.signal` aborts, it is closed at once. */
@@ -43,15 +45,22 @@ export async function openSandbox(
   planning: Promise<SandboxPlan>,
   start: Parameters<typeof startSandbox>[2],
 ): Promise<Opened<SandboxSource>> {
-  const starting = planning.then(({ build, preset, time }) => ({
+  const starting = planning.then(({ build, preset, time, fork }) => ({
     ...settings,
-    ...sourceOf(build, options.assets),
+    ...(isChainsOwn(build) ? {} : sourceOf(build, options.assets)),
+    fork,
     preset,
     time,
   }));
   const connection = await startSandbox(options, starting, start);
-  const { build, ...rest } = await planning;
-  const history = new History({ ...rest, build: { file: build.file, hash: build.hash } });
+  const { build, fork, ...rest } = await planning;
+  const point = connection.fork;
+  const history = new History({
+    ...rest,
+    build: { file: build.file, hash: build.hash },
+    ...(fork &&
+      point && { fork: { url: fork.url, block: point.block, hash: point.hash, first: point.first } }),
+  });
   history.keep(build);
   await startOffchain(connection, history).catch(async (error: unknown) => {
     await connection.close();

@@ -64,6 +64,27 @@ async function* differingEntries(
   }
 }
 
+/** The same for two forks of one block, which can differ only in what they have changed. */
+async function* differingChanges(
+  old: Connection,
+  fresh: Connection,
+  item: StorageItem,
+): AsyncGenerator<[Entry, Entry]> {
+  const sides = [old, fresh];
+  const changed = await Promise.all(sides.map(({ dev }) => dev('dev_forkChanges', storagePrefix(item))));
+  const all = [...new Set(changed.flat())].sort();
+  for (let from = 0; from < all.length; from += PAGE) {
+    const keys = all.slice(from, from + PAGE);
+    const [was = [], now = []] = await Promise.all(sides.map((side) => readRaw(side, side.head, keys)));
+    for (const [at, key] of keys.entries())
+      if (was[at] !== now[at])
+        yield [
+          decodeEntry(item, key, was[at] ?? null, old.format),
+          decodeEntry(item, key, now[at] ?? null, old.format),
+        ];
+  }
+}
+
 /** The first entries that differ between the two heads, in words. Those at `ignored` keys are left out. */
 export async function stateDifference(
   old: Connection,
@@ -91,6 +112,10 @@ export async function stateDifference(
     for (const item of all.filter(
       (each, at) => oldDigests[at] !== newDigests[at] && isComparable(each, old.metadata),
     )) {
+      if (fresh.fork) {
+        for await (const [was, now] of differingChanges(old, fresh, item)) if (add(was, now)) return;
+        continue;
+      }
       for await (const [was, now] of differingEntries(old, fresh, item)) if (add(was, now)) return;
       for await (const [now, was] of differingEntries(fresh, old, item))
         if (was.raw === null && add(was, now)) return;
