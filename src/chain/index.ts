@@ -41,7 +41,7 @@ export {
 export { ForkError, NodeError, Rpc, type Transport } from './rpc';
 export { callRuntime, methodGroups } from './runtime-calls';
 export { orNothing } from './runtimes';
-export { isNodeUrl, LOCAL_NODE, openSocket, parseUrl, shownUrl } from './socket';
+export { isNodeUrl, isPlainUrl, LOCAL_NODE, openSocket, parseUrl, shownUrl } from './socket';
 export {
   decodeEntry,
   query,

@@ -35,6 +35,11 @@ export function shownUrl(url: string): string {
   return `${protocol}//${host}`;
 }
 
+/** Whether it has nothing but what `shownUrl` shows, and so no key. */
+export function isPlainUrl(url: string): boolean {
+  return new URL(url).href === `${shownUrl(url)}/`;
+}
+
 export async function openSocket(url: string, stallMs = STALL_MS): Promise<Transport> {
   const { WebSocket } = await import('ws');
   const address = shownUrl(url);
