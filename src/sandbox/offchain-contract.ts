@@ -103,6 +103,8 @@ export interface WorkersOfBlock {
   readonly run?: WorkerRun;
   /** What the block wrote to the local storage. */
   readonly indexed: [key: Hex, value: Hex | null][];
+  /** The first entries of the local storage after the run. */
+  readonly stored: [key: Hex, value: Hex | null][];
   /** The hashes of the block's extrinsics that a worker sent. */
   readonly sent: Hex[];
 }
@@ -110,7 +112,7 @@ export interface WorkersOfBlock {
 export interface OffchainMethods {
   /** From now on, the workers run after each block. Gives notes. */
   dev_startWorkers(options: OffchainOptions, record: OffchainRecord): string[];
-  dev_allowHosts(hosts: readonly string[]): null;
+  dev_setWorkerOptions(options: OffchainOptions): null;
   /** In a replay no request is sent, and the record answers. */
   dev_replayWorkers(isReplaying: boolean): null;
   /** Null for a block that is no longer kept. */

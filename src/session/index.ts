@@ -30,5 +30,5 @@ export {
 export { sourceMapFrom } from './source-map';
 export { watchBuilds } from './watch-builds';
 export { openNetwork } from './network';
-export { allowHost, offchainArgument, offchainFrom, runsWorkers, whileReplaying } from './offchain';
+export { offchainArgument, offchainFrom, runsWorkers, setWorkerOptions, whileReplaying } from './offchain';
 export type { OffchainArgument, OffchainResponse } from './offchain-options';

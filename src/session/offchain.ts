@@ -126,12 +126,13 @@ export async function whileReplaying<T>(connection: Connection, work: () => Prom
   return result;
 }
 
-/** From the next block on. `host` has its port. */
-export async function allowHost(connection: Connection, history: History, host: string): Promise<void> {
-  const { offchain } = history.start;
-  if (!offchain || offchain.hosts.includes(host)) return;
-  const hosts = [...offchain.hosts, host];
-  history.start = { ...history.start, offchain: { ...offchain, hosts } };
+/** From the next block on. */
+export async function setWorkerOptions(
+  connection: Connection,
+  history: History,
+  { hosts, responses }: OffchainOptions,
+): Promise<void> {
+  history.start = { ...history.start, offchain: { ...history.start.offchain, hosts, responses } };
   history.changes.fire();
-  await connection.dev('dev_allowHosts', hosts);
+  await connection.dev('dev_setWorkerOptions', { hosts, responses });
 }

@@ -7,8 +7,14 @@ import type { OffchainRun } from './run';
 
 const SHOWN = { entries: 100, bytes: 1000 };
 
-export function shownValue(value: Uint8Array | undefined): Hex | null {
+function shownValue(value: Uint8Array | undefined): Hex | null {
   return value ? toHex(value.subarray(0, SHOWN.bytes)) : null;
+}
+
+export function shownEntries(all: Iterable<readonly [string, Uint8Array | undefined]>): [Hex, Hex | null][] {
+  const shown: [Hex, Hex | null][] = [];
+  for (const [key, value] of all) if (shown.push([`0x${key}`, shownValue(value)]) === SHOWN.entries) break;
+  return shown;
 }
 
 export function changesOf({ written, storage }: OffchainRun, before: Trie): RawChange[] {

@@ -43,7 +43,7 @@ function redirected(request: HttpRequest, status: number, to: URL): HttpRequest 
 export class Servers {
   isReplaying = false;
   private hosts = new Set<string>();
-  private readonly standIns: Responses;
+  private standIns = new Responses([]);
   private recorded = new Responses([]);
   private recordedLetters = 0;
   /** The host that each request is under way to. A run's end takes its own out. */
@@ -53,12 +53,8 @@ export class Servers {
   /** The milliseconds that each host has cost in vain during this command. */
   private readonly wasted = new Map<string, number>();
 
-  constructor({ hosts, responses }: OffchainOptions) {
+  useOptions({ hosts, responses }: OffchainOptions): void {
     this.standIns = new Responses(responses);
-    this.allow(hosts);
-  }
-
-  allow(hosts: readonly string[]): void {
     this.hosts = new Set(hosts);
   }
 

@@ -15,19 +15,18 @@ import {
   type WorkerRun,
   type WorkersOfBlock,
 } from '../offchain-contract';
-import { get, insert, remove, type Trie } from '../state/trie';
+import { entries, get, insert, remove, type Trie } from '../state/trie';
 import { keyLibrary } from '../vm/host/keystore';
 import { keyFrom, WorkerKeys, type Key } from './keys';
 import { runLive, type MadeRun } from './live-run';
 import { afterOverrun, secondsFor, type Overruns } from './overruns';
-import { shownValue } from './report';
+import { shownEntries } from './report';
 import { hasWorkers, workerTimeLimit } from './run';
 import { Servers } from './servers';
 import { WorkerTransactions, type Collision, type Sent } from './transactions';
 
 /** For a chain that stores no time. */
 const BLOCK_MS = 6000;
-const SHOWN_INDEXED = 100;
 
 /** How things stood after a block and its run. */
 interface Kept {
@@ -46,7 +45,7 @@ function withValue(storage: Trie, key: string, value: Uint8Array | undefined): T
 }
 
 export class Workers {
-  readonly servers: Servers;
+  readonly servers = new Servers();
   /** By the header, which an edit of the block's state leaves as it is. */
   private readonly kept = new WeakMap<Header, Kept>();
   private readonly included = new WeakMap<Header, Hex[]>();
@@ -66,7 +65,7 @@ export class Workers {
   ) {
     const { blocks } = sandbox;
     [this.recorded, this.edits] = [[...recorded], [...edits]];
-    this.servers = new Servers(options);
+    this.servers.useOptions(options);
     this.servers.useRecord(recorded);
     this.transactions = new WorkerTransactions(
       sandbox,
@@ -107,10 +106,11 @@ export class Workers {
   }
 
   describe(block: Block): WorkersOfBlock {
-    const indexed = [...new Map(block.indexed)].slice(0, SHOWN_INDEXED);
+    const { report, storage } = this.kept.get(block.header) ?? {};
     return {
-      run: this.kept.get(block.header)?.report,
-      indexed: indexed.map(([key, value]) => [`0x${key}`, shownValue(value)]),
+      run: report,
+      indexed: shownEntries(new Map(block.indexed)),
+      stored: shownEntries(entries(storage, '')),
       sent: this.sentIn(block),
     };
   }

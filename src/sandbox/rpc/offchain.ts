@@ -80,8 +80,8 @@ export function offchainService(state: PortState): Service {
         ? []
         : ['This runtime has no OffchainWorkerApi, so no worker runs. Add that API to impl_runtime_apis!.'];
     },
-    dev_allowHosts(hosts) {
-      workers().servers.allow(hosts);
+    dev_setWorkerOptions(options) {
+      workers().servers.useOptions(options);
       return null;
     },
     dev_replayWorkers(isReplaying) {
