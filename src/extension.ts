@@ -17,6 +17,8 @@ import type { Editor, Own } from './editor/editor';
 import { editorEnvironment } from './editor/environment';
 import { registerErrors } from './editor/errors/providers';
 import { Log } from './editor/log';
+import { noticeWorkers } from './editor/offchain/notice';
+import { followSetting } from './editor/offchain/setting';
 import { registerProblems } from './editor/problems/problems';
 import { registerRuntime } from './editor/runtime/commands';
 import { FeatureBuilds } from './editor/runtime/feature-builds';
@@ -89,6 +91,8 @@ export function activate(context: ExtensionContext): PalletscopeExports {
   registerProblems(editor, sources, checks);
   registerErrors(editor, lastChainFile);
   registerSource(editor, sources, lenses, extensionPath);
+  noticeWorkers(editor, sources, workspaceState);
+  followSetting(editor);
   registerScenarios(editor, lenses, debugSessions);
   registerDebugging(editor, debugSessions, sender, extensionUri);
   registerBenchmarks(editor, {

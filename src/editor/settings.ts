@@ -13,6 +13,7 @@ export interface Settings {
   'sandbox.logLevel': LogLevel;
   'sandbox.timeLimit': number;
   'sandbox.invariants': boolean;
+  'sandbox.offchain': unknown;
   'serve.allowedOrigins': string[];
   'build.command': string[];
   'build.package': string;
@@ -49,6 +50,8 @@ export function sandboxSettings(): SessionSandboxSettings {
     logLevel: setting('sandbox.logLevel'),
     timeLimit: Math.max(0.1, Number(setting('sandbox.timeLimit')) || 10),
     invariants: setting('sandbox.invariants') === true,
+    // VS Code gives an object as a proxy, which cannot be sent to a worker.
+    offchain: JSON.parse(JSON.stringify(setting('sandbox.offchain') ?? false)),
   };
 }
 

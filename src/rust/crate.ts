@@ -26,6 +26,7 @@ export interface Reader {
 const TEST_MODULE = /^(tests?|mocks?|benchmarking|benchmarks|benches|(mock|test)_\w+|\w+_tests?)$/;
 const DECLARES_RUNTIME = /construct_runtime|pallet_index/;
 const SPEAKS_OF_RUNTIME = /\bRuntime\b|\bmod\s+runtime\b|_runtime(_apis)?\s*[!\]]/;
+const DEFINES_WORKER = /\bfn\s+offchain_worker\b/;
 const MOVES_MODULE = /#\[\s*path\s*=/;
 const DECLARES_PALLET = /\[\s*pallet\s*::|decl_(module|storage|event|error)/;
 
@@ -114,6 +115,14 @@ export class Crate {
     return (this.defined ??= this.files()
       .then((files) => this.production(files))
       .then((all) => all.flatMap(({ functions }) => functions)));
+  }
+
+  /** The hooks of its pallets that are offchain workers. The runtime's API has a function of that name too. */
+  async workers(): Promise<SourceFunction[]> {
+    const files = await this.production(await this.filesWith(DEFINES_WORKER));
+    return files
+      .flatMap(({ functions }) => functions)
+      .filter(({ name, owner = '' }) => name === 'offchain_worker' && /^(Pallet|Module)$/.test(owner));
   }
 
   pallets(): Promise<SourcePallet[]> {

@@ -26,4 +26,5 @@ export type { ListEntry } from './read-benchmarks';
 export { findRuntimePackages, noRuntimeIn, packageOfWasm, type RuntimePackage } from './runtime-packages';
 export { runtimeNameOf } from './target-folder';
 export { projectAround, weightPlace, whitelistedInSource } from './weights';
+export { palletWithWorker } from './workers';
 export { SourceIndex, type Located } from './workspace';
