@@ -37,6 +37,7 @@ const BORDERS = [
   'src/scenario/run.ts',
   'src/scenario/schema.ts',
   'src/editor/activity/cards.ts',
+  'src/editor/activity/worker-card.ts',
 ];
 
 /** Makes a file's `require` read a chunk only when something in that chunk is first used. */

@@ -39,22 +39,23 @@ function line(own: Line | EventLine, send: Send): HTMLElement {
 }
 
 function content(card: Card, send: Send): HTMLElement[] {
-  const { id, sections = [], failures = [] } = card;
+  const { id, worker, sections = [], failures = [] } = card;
+  const subject = worker ? 'Run' : card.status === 'info' ? 'Block' : 'Call';
   return [
     element(
       'p',
       'buttons',
+      ...(worker?.refusedHosts ?? []).map((host) =>
+        button(`Allow ${host}`, () => send({ type: 'allow', id, host })),
+      ),
       !!card.canRerun && button('Show Trace', () => send({ type: 'trace', id })),
-      !!card.canRerun &&
-        button(card.status === 'info' ? 'Debug This Block' : 'Debug This Call', () =>
-          send({ type: 'debug', id }),
-        ),
+      !!card.canRerun && button(`Debug This ${subject}`, () => send({ type: 'debug', id })),
       !!card.canRerun &&
         !!card.isInBlock &&
         button('Trace Its Block', () => send({ type: 'traceBlock', id })),
       button('Copy', () => send({ type: 'copy', text: cardText(card) })),
       button('Open as JSON', () => send({ type: 'json', id })),
-      card.status !== 'info' && button('Edit and resend', () => send({ type: 'edit', id })),
+      subject === 'Call' && button('Edit and resend', () => send({ type: 'edit', id })),
       ...failures
         .filter(({ hasSource }) => hasSource)
         .map(({ name }) =>
@@ -89,7 +90,7 @@ function headline(card: Card): HTMLElement[] {
     element(
       'span',
       'head',
-      icon(card.isPreview ? 'eye' : ICONS[status]),
+      icon(card.isPreview ? 'eye' : card.worker ? 'server-process' : ICONS[status]),
       cell('title', title),
       ' ',
       element('span', 'word', wordOf(card)),

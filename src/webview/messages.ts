@@ -44,6 +44,8 @@ export interface Card {
   readonly canRerun?: boolean;
   /** Of an extrinsic whose block can be traced too. */
   readonly isInBlock?: boolean;
+  /** Of a run of the offchain workers. */
+  readonly worker?: { readonly refusedHosts: readonly string[] };
   readonly failures?: readonly {
     name: string;
     title: string;
@@ -70,4 +72,5 @@ export type ToExtension =
   | { readonly type: 'ready' | 'submit' | 'chooseChain' }
   | { readonly type: 'copy'; readonly text: string }
   | { readonly type: 'json' | 'edit' | 'trace' | 'traceBlock' | 'debug'; readonly id: string }
+  | { readonly type: 'allow'; readonly id: string; readonly host: string }
   | { readonly type: 'declaration'; readonly kind: 'events' | 'errors'; readonly name: string };

@@ -207,6 +207,7 @@ export function rerunOf({
 }: ActivityEntry): Args | undefined {
   if (isDropped) return undefined;
   if (kind === 'events') return { block: blockHash };
+  if (kind === 'workers') return { block: blockHash, worker: true };
   if (kind === 'preview')
     return { ...call, ...(origin === undefined ? { signer } : { origin }), at: triedOn };
   if (index !== undefined) return { block: blockHash, index };
@@ -258,7 +259,11 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
       kind === 'events' ? 100 : 60,
     ),
     // In the sandbox every block is final at once, which is not worth saying each time.
-    stage: isDropped || !stage || (stage === 'finalized' && isSandbox) ? undefined : STAGES[stage],
+    stage: entry.isOfWorker
+      ? 'from a worker'
+      : isDropped || !stage || (stage === 'finalized' && isSandbox)
+        ? undefined
+        : STAGES[stage],
     failures: failures.slice(0, MOST.items).map((failure) => ({
       name: failure.name,
       title: failureTitle(failure),

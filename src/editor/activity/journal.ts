@@ -11,12 +11,13 @@ import {
 import type { CallValue, Metadata, Value } from '../../codec';
 import type { ChainEvent } from '../../display';
 import { failuresIn } from '../../errors';
+import type { WorkersOfBlock } from '../../sandbox';
 import { historyStepTitle, type HistoryEntry } from '../../session';
 
 export interface ActivityEntry {
   readonly id: string;
   readonly order: number;
-  readonly kind: 'extrinsic' | 'preview' | 'events' | 'note' | 'kept';
+  readonly kind: 'extrinsic' | 'preview' | 'events' | 'note' | 'kept' | 'workers';
   readonly metadata: Metadata;
   readonly block?: number;
   readonly blockHash?: Hex;
@@ -31,6 +32,9 @@ export interface ActivityEntry {
   readonly outcome?: Outcome;
   /** Those of a block itself. */
   readonly events?: readonly ChainEvent[];
+  /** What the offchain workers did after its block. */
+  readonly workers?: WorkersOfBlock;
+  readonly isOfWorker?: boolean;
   /** A note's text, or why a kept step was not replayed. */
   readonly text?: string;
   /** Of a kept step. */
@@ -137,6 +141,34 @@ export class Journal {
       },
       from?.order,
     );
+    this.changed();
+  }
+
+  hasWorkersOf(blockHash: Hex): boolean {
+    return this.entries.has(`workers ${blockHash}`);
+  }
+
+  /** Marks the workers' transactions in a block, and puts their run after it, unless that has nothing to show. */
+  addWorkers(
+    { hash: blockHash, number: block, metadata }: Pick<BlockReport, 'hash' | 'number' | 'metadata'>,
+    workers: WorkersOfBlock,
+  ): void {
+    const id = `workers ${blockHash}`;
+    const ofBlock = [...this.entries.values()].filter(
+      (entry) => entry.blockHash === blockHash && !entry.isDropped,
+    );
+    for (const entry of ofBlock)
+      if (!entry.isOfWorker && workers.sent.some((hash) => hash === entry.outcome?.hash))
+        this.put({ ...entry, isOfWorker: true, isRoutine: false }, entry.order);
+    const { logs, requests, transactions, changes, notes, panic } = workers.run ?? {};
+    const isNotable =
+      panic ?? [logs, requests, transactions, changes, notes, workers.indexed].some((list) => list?.length);
+    const last = ofBlock.length ? Math.max(...ofBlock.map(({ order }) => order)) + 0.5 : undefined;
+    if (isNotable)
+      this.put(
+        { id, kind: 'workers', block, blockHash, metadata, workers },
+        this.entries.get(id)?.order ?? last,
+      );
     this.changed();
   }
 

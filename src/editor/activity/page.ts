@@ -5,12 +5,14 @@ import type { Connection } from '../../chain';
 import type { Card, ToExtension, ToPage } from '../../webview/messages';
 import { runAsUser } from '../commands';
 import type { Editor } from '../editor';
+import { allowHost } from '../offchain/setting';
 import type { CallDocuments } from '../submit/call-document';
 import { copyText, showError } from '../ui/notify';
 import { loadPage } from '../ui/page';
 import { redrawing } from '../ui/redraw';
 import { cardOf, rerunOf } from './cards';
 import type { ActivityEntry, Journal } from './journal';
+import { refusedHosts, workerCard } from './worker-card';
 
 /** Cards are made in slices of this long, so that a full journal does not hold up the editor. */
 const SLICE_MS = 10;
@@ -23,7 +25,10 @@ export interface PageNeeds {
 
 function safeCard(entry: ActivityEntry, connection: Connection): Card {
   try {
-    return cardOf(entry, connection.display(entry.metadata), connection.isSandbox);
+    const display = connection.display(entry.metadata);
+    return entry.workers
+      ? workerCard(entry, entry.workers, display, connection.format)
+      : cardOf(entry, display, connection.isSandbox);
   } catch (error) {
     const { id, order, call, outcome } = entry;
     return {
@@ -49,12 +54,17 @@ async function answer(
     return void (await runAsUser('goToDeclaration', { kind: message.kind, name: message.name }));
   const entry = 'id' in message ? journal.all.find(({ id }) => id === message.id) : undefined;
   if (!entry) return;
-  const { block, signer, origin, call, outcome, events } = entry;
+  const { block, signer, origin, call, outcome, events, workers } = entry;
+  if (message.type === 'allow')
+    return workers && refusedHosts(workers).includes(message.host)
+      ? allowHost(editor, message.host)
+      : undefined;
   if (message.type === 'trace' || message.type === 'debug')
     return void (await runAsUser(message.type, rerunOf(entry)));
   if (message.type === 'traceBlock') return void (await runAsUser('trace', { block: entry.blockHash }));
   if (message.type === 'edit' && call)
     return drafts.open(editor.chain.require(), { ...call, signer, origin });
+  if (workers) return editor.documents.showJson('activity', `offchain workers ${block}`, workers);
   await editor.documents.showJson('activity', `${call?.call ?? 'events'} ${entry.order}`, {
     block,
     ...(origin === undefined ? { signer } : { origin }),

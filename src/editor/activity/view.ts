@@ -11,6 +11,7 @@ import {
 } from 'vscode';
 import { inBackground, type Hex } from '../../base';
 import { BlockFeed } from '../../chain';
+import { runsWorkers } from '../../session';
 import { runBuiltIn, setContext } from '../commands';
 import type { Editor } from '../editor';
 import type { CallDocuments } from '../submit/call-document';
@@ -18,6 +19,7 @@ import type { CallSender } from '../submit/sender';
 import { redrawing } from '../ui/redraw';
 import { Journal } from './journal';
 import { showPage, type PageNeeds } from './page';
+import { followWorkers } from './workers';
 
 const VIEWS = { sidebar: 'palletscope.activity', panel: 'palletscope.activityPanel' };
 const TAB = 'palletscope.activityTab';
@@ -55,6 +57,7 @@ function followChain(editor: Editor, journal: Journal): void {
     showKept();
     return [
       feed,
+      ...(runsWorkers(connection) ? [followWorkers(connection, feed, journal)] : []),
       connection.submissions.on((submission) => journal.addSubmission(submission, connection.metadata)),
       ...(history
         ? [history.changes.on(redrawing(200, () => editor.chain.connection === connection && showKept()))]

@@ -55,9 +55,10 @@ function withPathsFrom(
   return configuration;
 }
 
-function nameOf({ call, scenario, benchmark, block }: Args): string {
+function nameOf({ call, scenario, benchmark, block, worker }: Args): string {
   if (isObject(benchmark)) return `Benchmark ${String(benchmark.name)}`;
   if (typeof scenario === 'string') return basename(scenario);
+  if (worker) return 'Offchain workers';
   return typeof call === 'string' ? call : block === undefined ? 'Extrinsic' : 'Block';
 }
 

@@ -34,6 +34,9 @@ async function headingOf(trace: RunTrace): Promise<Heading> {
   const failures = failed.length ? [`failed with ${[...new Set(failed)].slice(0, 3).join(', ')}`] : [];
   if (!ending && block === undefined)
     return { title: 'A block that was not made', facts: [...failures, count], titles: [] };
+  const [first] = steps;
+  if (first?.kind === 'part' && first.part === 'worker')
+    return { title: 'Offchain workers', facts: [`#${block}`, ...failures, count], titles: [] };
   if (!ending) {
     const { extrinsics } = await readBlock(connection, (await connection.blockAt(block)).hash);
     return {
