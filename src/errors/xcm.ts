@@ -25,7 +25,8 @@ const XCM: Record<string, string> = {
   AssetsTrapped:
     'Assets were left in holding when the program ended, and are trapped. End it with RefundSurplus and DepositAsset; claim_assets gets trapped ones back.',
   Unsupported: 'This chain cannot run the message: it does not know its version, or cannot weigh it.',
-  Corrupt: 'The message does not decode here.',
+  Corrupt:
+    "The message does not decode here. A Transact's call is encoded with the metadata of the destination.",
   Overweight: 'The message weighs more than the queue runs in one block. It waits for execute_overweight.',
   TransactFailed: 'The call failed. This runtime does not tell its error.',
   Unknown: 'The message failed. Neither the events nor the logs of this runtime tell why.',

@@ -2,7 +2,6 @@
 import { bareHex } from '../../base';
 import { isAboutVersions } from '../../protocol';
 import type { Trace } from '../contract';
-import type { Delivery } from '../network-contract';
 import { mentions, type Ran } from './arrival';
 import type { Message } from './parcel';
 
@@ -25,8 +24,8 @@ export class Causes {
     this.hops.push(...(this.latest = ran));
   }
 
-  /** The list that its hop belongs in. Undefined for a hook's message, and for one about versions. */
-  reportOf(message: Message): Delivery[] | undefined {
+  /** The message that caused it, or what stands for the extrinsic. Undefined for a hook's message. */
+  causeOf(message: Message): Pick<Message, 'report' | 'hop'> | undefined {
     const hex = bareHex(message.bytes);
     for (const [trace, found] of this.extrinsics) {
       // Whichever queue it waits in, the extrinsic that sends it writes its bytes there.
@@ -36,7 +35,7 @@ export class Causes {
       );
       if (written <= found.filter((each) => each === hex).length) continue;
       found.push(hex);
-      return (trace.deliveries ??= []);
+      return { report: (trace.deliveries ??= []), hop: 0 };
     }
     const [hash] = message.ids;
     const saysSent = (wanted: Message) => (hop: Ran) =>
@@ -44,9 +43,9 @@ export class Causes {
     const hop =
       this.hops.findLast(saysSent({ ...message, ids: hash ? [hash] : [] })) ??
       this.hops.findLast(saysSent(message));
-    if (hop || isAboutVersions(message.program)) return hop?.message.report;
+    if (hop || isAboutVersions(message.program)) return hop?.message;
     // An older relay chain has no event for what it passes on.
     const reported = this.latest.filter((each) => each.message.report);
-    return reported.length === 1 && this.isRelayChain ? reported[0]?.message.report : undefined;
+    return reported.length === 1 && this.isRelayChain ? reported[0]?.message : undefined;
   }
 }

@@ -25,8 +25,8 @@ export class Member {
   readonly format: Format;
   /** The relay chain has none. */
   readonly paraId: number | undefined;
-  /** How far its relay parent is ahead of the relay chain's head. A fork may have had another relay chain. */
-  private lead = 0;
+  /** How far its relay parent is ahead of the relay chain's head. A fork may have had another relay chain, and an edit may move it. */
+  lead = 0;
   private relay?: Member;
   private others: readonly Member[] = [];
 
@@ -57,7 +57,12 @@ export class Member {
   meet(members: readonly Member[]): void {
     this.others = members.filter((each) => each !== this && each.paraId !== undefined);
     this.relay = members.find((each) => each !== this && each.paraId === undefined);
-    if (this.relay) this.lead = Math.max(0, this.relayParent - this.relay.head.number);
+    this.keepLead();
+  }
+
+  /** The relay chain is not made to catch up with a relay parent that no block of the network has set. */
+  keepLead(): void {
+    if (this.relay) this.lead += Math.max(0, this.relayParent - this.relay.head.number);
   }
 
   xcmShape(runtime = this.sandbox.code.after(this.head)): ReturnType<typeof xcmShape> {

@@ -26,13 +26,13 @@ class Story {
   readonly causes = new Map<Member, Causes>();
   /** The messages that have arrived and not yet run. */
   readonly waiting = new Map<Message, Journey>();
-  /** How many messages led to each parcel, and to each chain's latest block. */
-  readonly depths = new Map<Parcel | Member, number>();
   /** The chains that have more to send, each with the number of its blocks since one sent anything. */
   readonly unfinished = new Map<Member, number>();
   /** Those that could make no block. */
   readonly stuck = new Set<Member>();
   blocks = 0;
+  /** The highest of any message that has arrived. A hook may answer it, so its messages count on from here. */
+  hop = 0;
 
   constructor(readonly settled: Moment) {}
 }
@@ -82,13 +82,16 @@ export class Network {
       member.sandbox.link = {
         rewind: (to) => network.rewind(member, to),
         neighbours: () => member.neighbours(),
-        changed: () => network.noteTurn(member, member.head.number),
+        changed() {
+          member.keepLead();
+          network.noteTurn(member, member.head.number);
+        },
       };
     }
   }
 
   private get moment(): Moment {
-    return { heights: this.heights, underWay: this.underWay };
+    return { heights: this.heights, leads: this.members.map(({ lead }) => lead), underWay: this.underWay };
   }
 
   /** The order in which the chains were worked on is what a replay needs. Deliveries are no part of it. */
@@ -108,6 +111,7 @@ export class Network {
       );
     });
     if (moment) ({ heights: this.heights, underWay: this.underWay } = moment);
+    moment?.leads.forEach((lead, at) => Object.assign(this.members[at] as Member, { lead }));
     const moved = targets.filter(([each, block]) => each === member || block !== each.head);
     // A transaction that waits may get a block at once, which must find every chain where it belongs.
     for (const [each, block] of moved) each.sandbox.goBack(block);
@@ -137,13 +141,14 @@ export class Network {
     this.drop(load);
     causes.add(traces, ran);
     const parcels = from.sentIn(block);
-    const depth = (story.depths.get(from) ?? 0) + 1;
     const ofHooks: Delivery[] = [];
     for (const parcel of parcels) {
       const to = this.members.find(({ paraId }) => paraId === parcel.to);
       const name = to?.name ?? (parcel.to === undefined ? 'relay' : `parachain ${parcel.to}`);
       for (const message of parcel.messages) {
-        message.report = causes.reportOf(message) ?? (isAboutVersions(message.program) ? undefined : ofHooks);
+        const cause = causes.causeOf(message);
+        message.report = cause?.report ?? (isAboutVersions(message.program) ? undefined : ofHooks);
+        message.hop = (cause?.hop ?? story.hop) + 1;
         message.delivery = {
           from: from.name,
           to: name,
@@ -154,9 +159,8 @@ export class Network {
         };
         message.report?.push(message.delivery);
       }
-      story.depths.set(parcel, depth);
       if (!to) undelivered(parcel, `The network has no ${parcel.to === undefined ? 'relay chain' : name}.`);
-      else if (depth > MOST_HOPS)
+      else if (parcel.messages.some(({ hop = 0 }) => hop > MOST_HOPS))
         undelivered(parcel, `Messages had caused each other for ${MOST_HOPS} hops, so this one was dropped.`);
       else this.underWay = [...this.underWay, parcel];
     }
@@ -194,7 +198,7 @@ export class Network {
   }
 
   private deliverTo(story: Story, to: Member): void {
-    const { waiting, depths } = story;
+    const { waiting } = story;
     const load = to.loadOf(this.underWay);
     const parent = to.head;
     let arrival: ArrivalBlock;
@@ -204,8 +208,10 @@ export class Network {
       if (error instanceof Trap) this.drop(load);
       return this.giveUp(story, to, load, error);
     }
-    for (const message of load.flatMap(({ messages }) => messages))
+    for (const message of load.flatMap(({ messages }) => messages)) {
       waiting.set(message, { to, load, parent, blocks: 0 });
+      story.hop = Math.max(story.hop, message.hop ?? 0);
+    }
     const own = [...waiting].filter(([, journey]) => journey.to === to);
     for (const [, journey] of own) journey.blocks++;
     const done = ranIn(
@@ -236,11 +242,6 @@ export class Network {
         `It arrived, but ${quote(to.name)} did not run it in ${plural(LONGEST_MESSAGE_WAIT, 'block')}. Its queue may be paused, or may have dropped it.`,
       );
     }
-    // What a block sends without having been sent anything goes on from the latest hop.
-    depths.set(
-      to,
-      Math.max(0, ...(load.length ? load : [...depths.keys()]).map((each) => depths.get(each) ?? 0)),
-    );
     this.adding = { load, ran: done };
     to.sandbox.addDelivery(arrival.block);
   }

@@ -15,6 +15,8 @@ export interface Message {
   /** The list that its hop goes into, and those that it causes. Absent where nobody is told of it. */
   report?: Delivery[];
   delivery?: Delivery;
+  /** Counts the messages that led to it, and itself. */
+  hop?: number;
 }
 
 /** What travels as one: a downward or an upward message, or a page of horizontal ones. */

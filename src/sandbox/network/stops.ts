@@ -112,7 +112,7 @@ export function stopInParts(
   hasTrapped: boolean,
 ): Stop {
   const payment = instructions.findIndex(isPayment);
-  if (payment < 0 || !error) return {};
+  if (payment < 0 || !error || error === 'Overweight') return {};
   // A shorter program costs less, so it would not show this.
   if (error === 'TooExpensive')
     return instructions.findLastIndex(isPayment) === payment ? { index: payment } : {};

@@ -7,6 +7,7 @@ import type { Parcel } from './parcel';
 
 export interface Moment {
   readonly heights: ReadonlyMap<Member, number>;
+  readonly leads: readonly number[];
   readonly underWay: readonly Parcel[];
 }
 
