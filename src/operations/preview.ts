@@ -1,5 +1,6 @@
 import { toHex } from '../base';
-import { preview, previewExtrinsic, type CallRequest, type Outcome } from '../chain';
+import { preview, previewExtrinsic, withNotes, type CallRequest, type Outcome } from '../chain';
+import { OUTBOUND_QUEUE } from '../protocol';
 import type { Operation } from './operation';
 import { withErrorStacks } from './stacks';
 import { CALL_FIELDS, checkedCall } from './submit';
@@ -10,10 +11,12 @@ export const previewOperation: Operation<CallRequest, Outcome> = {
     const { call } = await checkedCall(context, argument);
     return context.chain.use(async (connection) => {
       const head = await connection.currentHead();
+      const outcome = await preview(connection, call.request);
+      const sends = connection.member && outcome.changes?.some(({ storage }) => OUTBOUND_QUEUE.test(storage));
       return withErrorStacks(
         context.session,
         connection,
-        await preview(connection, call.request),
+        withNotes(outcome, sends ? ['A preview does not deliver the messages that the call sends.'] : []),
         async () => ({
           extrinsic: toHex(await previewExtrinsic(connection, head, call)),
           on: head.hash,

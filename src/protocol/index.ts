@@ -125,6 +125,7 @@ export {
   instructionsOf,
   isAboutVersions,
   MESSAGE_ENDING,
+  OUTBOUND_QUEUE,
   programOf,
   reportOperand,
   responseIn,

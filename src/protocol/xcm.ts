@@ -5,6 +5,9 @@ import { fieldsOf, itemsOf, variantOf, type Metadata, type Shape, type Value } f
 export const MESSAGE_ENDING =
   /\.(Processed|ProcessingFailed|OverweightEnqueued|ExecutedDownward|ExecutedUpward|InvalidFormat|UnsupportedVersion)$|^XcmpQueue\.(Success|Fail|BadVersion|BadFormat)$/;
 
+/** The names of the storage items in which a message waits to leave. */
+export const OUTBOUND_QUEUE = /\.(OutboundXcmpMessages|PendingUpwardMessages|DownwardMessageQueue\w+)$/;
+
 /** Of the reports that the sandbox asks for. No runtime has asked this many questions. */
 const QUERY_ID = 4_000_000_000;
 

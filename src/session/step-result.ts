@@ -6,6 +6,7 @@ import { decodeChange, tracedOutcome, type Events } from '../chain';
 import { bigintOf, fieldsOf, textOf, type CallValue, type Format, type Metadata, type Value } from '../codec';
 import type { ChainEvent } from '../display';
 import { failureTitle, type Failure } from '../errors';
+import { OUTBOUND_QUEUE } from '../protocol';
 import type { Trace } from '../sandbox';
 
 /** One stored field that a call changed: its name, its new value and, for a number, by how much it rose. */
@@ -57,6 +58,13 @@ function effectsOf(field: string, before: Value | undefined, after: Value | unde
   ];
 }
 
+/** A message's id follows from the hash of the block before it, and so does every queue that holds the message. */
+function withoutMessageIds(data: Value): Value {
+  return isObject(data)
+    ? Object.fromEntries(Object.entries(data).filter(([name]) => !/^message_(id|hash)$/.test(name)))
+    : data;
+}
+
 /** `events` are those of the call's whole block. */
 export function callResult(
   metadata: Metadata,
@@ -72,10 +80,10 @@ export function callResult(
     errors: errors.map(({ kind, name, detail }) => ({ kind, name, ...(kind !== 'panic' && { detail }) })),
     events: events.records
       .slice(from, Math.min(to, from + KEPT_EVENTS))
-      .map(({ name, data }) => ({ name, data })),
+      .map(({ name, data }) => ({ name, data: withoutMessageIds(data) })),
     effects: trace.byCall.changes.flatMap((change) => {
       const { storage, keys, before, after } = decodeChange(change, metadata, format);
-      return effectsOf(entryLabel(storage, keys), before, after);
+      return OUTBOUND_QUEUE.test(storage) ? [] : effectsOf(entryLabel(storage, keys), before, after);
     }),
     fee,
   };
