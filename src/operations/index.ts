@@ -91,7 +91,6 @@ export {
 } from './upgrade-runtime';
 export {
   chainsFrom,
-  memberFields,
   showChainOperation,
   startNetworkOperation,
   type NetworkArgument,

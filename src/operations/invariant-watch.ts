@@ -9,7 +9,7 @@ import { outdatedNotes } from './check-invariants';
 import { withCheckLines } from './check-lines';
 import { debugOptions } from './debug-options';
 import { buildWithFeature } from './feature-build';
-import type { Context } from './operation';
+import { contextFor, type Context } from './operation';
 
 export interface CheckedSummary extends ChainSummary {
   /** The invariants that it has broken, where they are checked after every block. */
@@ -181,9 +181,10 @@ export async function withInvariants<T extends ChainSummary>(
 
 /** For a chain that has just been started, reloaded or upgraded: adds how its invariants stand. */
 export async function withInvariantStatus<T extends ChainSummary>(
-  context: Context,
+  given: Context,
   summary: T,
 ): Promise<T & CheckedSummary> {
+  const context = contextFor(given);
   const watch = InvariantWatch.of(context.chain);
   await watch.update(context);
   return watch.addTo(summary, await watch.withLines(context, watch.status.broken));

@@ -77,6 +77,7 @@ export const reloadRuntimeOperation: Operation<RuntimeArgument, Reloaded> = {
 
 export const restoreSandboxOperation: Operation<{ id?: string }, Reloaded> = {
   fields: ['id'],
+  isOfWhole: true,
   run: async (context, { id }) =>
     withInvariantStatus(context, reloadedFrom(await restoreSandbox(context, id))),
 };

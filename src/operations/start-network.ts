@@ -16,11 +16,6 @@ export interface NetworkSummary {
 
 const CHAIN_NAME = /^[\p{L}\p{N}][\p{L}\p{N} _.-]{0,39}$/u;
 
-/** The fields of one of a network's chains. */
-export function memberFields(): string[] {
-  return [...startSandboxOperation.fields, 'paraId'];
-}
-
 /** Checks the names, and reads each chain with `read`. */
 export function chainsFrom<T>(given: unknown, read: (chain: unknown, name: string) => T): Map<string, T> {
   return within('chains', () => {
@@ -45,7 +40,11 @@ export function chainsFrom<T>(given: unknown, read: (chain: unknown, name: strin
 }
 
 function planMember(session: Session, given: unknown, name: string): () => Promise<SandboxPlan> {
-  const { paraId: id, ...argument } = fieldsNamed(given, memberFields(), 'a chain');
+  const { paraId: id, ...argument } = fieldsNamed(
+    given,
+    [...startSandboxOperation.fields, 'paraId'],
+    'a chain',
+  );
   const paraId = id === undefined ? undefined : wholeNumber(id, 'paraId', 1, 2 ** 32 - 1);
   const start = planStart(session, argument);
   return async () => ({ ...(await start.read()), member: { name, paraId } });

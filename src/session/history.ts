@@ -99,6 +99,21 @@ export function historyStepTitle(step: HistoryStep): string {
   }
 }
 
+/** All that was done to a sandbox, or to the chains of a network, in order. A chain by itself ends at `end`. */
+export function inTurns(
+  histories: readonly History[],
+  end: 'height' | 'plannedHeight',
+): [History, Pick<Turn, 'to' | 'entries'> & Partial<Turn>][] {
+  const turns = histories.flatMap((history) => history.turns.map((turn): [History, Turn] => [history, turn]));
+  return [
+    ...turns.sort(([, a], [, b]) => a.order - b.order),
+    ...histories.map((history): [History, Pick<Turn, 'to' | 'entries'>] => [
+      history,
+      { entries: history.entries.length, to: history.start.member ? 0 : history[end] },
+    ]),
+  ];
+}
+
 export class History {
   readonly changes = new Signal();
   entries: HistoryEntry[] = [];

@@ -8,7 +8,7 @@ export type {
   Workspace,
 } from './environment';
 export { ErrorResolver, type NamedErrors } from './error-resolver';
-export { History, historyStepTitle, type CallStep, type HistoryEntry } from './history';
+export { History, historyStepTitle, inTurns, type Turn, type CallStep, type HistoryEntry } from './history';
 export { keepSaved } from './keep-saved';
 export { isSavedAccount, Keychain } from './keychain';
 export { memoryEnvironment, type MemoryOptions } from './memory-environment';

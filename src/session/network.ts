@@ -21,7 +21,7 @@ async function link(sandboxes: readonly Opened<SandboxSource>[], firstTurn: numb
       .dev('dev_joinNetwork', id, { name, paraId, ss58Prefix: connection.format.ss58Prefix })
       .catch((error: unknown) => Promise.reject(aboutChain(name, error) as Error));
     connection.member = { name, paraId: own ?? undefined };
-    source.history.network = histories;
+    Object.assign(source.history, { network: histories, id });
   }
   await sandboxes[0]?.connection.dev('dev_openNetwork', id, firstTurn);
 }

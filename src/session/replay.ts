@@ -17,7 +17,14 @@ import type { CallValue, Metadata } from '../codec';
 import { POOL_ERRORS } from '../protocol';
 import type { PlannedCall, TriedCalls } from '../sandbox';
 import { sourceOf, type Build, type LoadedBuild } from './build';
-import { historyStepTitle, type CallStep, type History, type HistoryEntry } from './history';
+import {
+  historyStepTitle,
+  inTurns,
+  type CallStep,
+  type History,
+  type HistoryEntry,
+  type Turn,
+} from './history';
 import { whileReplaying } from './offchain';
 import { positionsOf, stepOfExtrinsic } from './recorder';
 import { callResult, compareResults, describeResult } from './step-result';
@@ -49,22 +56,27 @@ export class Replay {
   /** The raw keys that fees and nonces changed. */
   readonly feeKeys = new Set<Hex>();
   private readonly entries: readonly HistoryEntry[];
-  private readonly plannedHeight: number;
   private readonly done: HistoryEntry[] = [];
   private readonly changed: (ChangedStep | undefined)[] = [];
   private height: number;
   /** Each reads the results of one block. They run while the worker makes the next blocks. */
   private readonly unread: (() => Promise<void>)[] = [];
 
-  /** `old` must not change meanwhile. `buildFor` gives the content that an upgrade is to run. */
+  /** The entry that comes next. */
+  private next = 0;
+
+  /**
+   * `history` gets every step, whether or not it could be done. `old` must not change meanwhile. `buildFor` gives
+   * the content that an upgrade is to run.
+   */
   constructor(
-    private readonly connection: Connection,
-    old: History,
+    readonly connection: Connection,
+    readonly old: History,
+    private readonly history: History,
     private readonly buildFor: (build: Build) => LoadedBuild,
   ) {
     this.height = connection.head.number;
     this.entries = old.entries;
-    this.plannedHeight = old.plannedHeight;
   }
 
   /** The steps that could not be replayed, or whose result is another. */
@@ -76,31 +88,47 @@ export class Replay {
     return this.done.some(({ result }, at) => result.fee !== this.entries[at]?.result.fee);
   }
 
-  /** Fills `history` with every step, whether or not it could be done. */
-  run(history: History, progress: Progress = {}): Promise<void> {
-    return whileReplaying(this.connection, () => this.runSteps(history, progress));
+  get stepsDone(): number {
+    return this.next;
   }
 
-  private async runSteps(history: History, { report, signal }: Progress): Promise<void> {
-    const { entries } = this;
-    for (let at = 0; at < entries.length;) {
-      const entry = entries[at] as HistoryEntry;
+  /** With its chain's name, in a network. */
+  titled(title: string): string {
+    const { member } = this.connection;
+    return member ? `${member.name}: ${title}` : title;
+  }
+
+  /** Does the steps up to this count, and then makes the blocks up to this one. */
+  async runUntil(
+    { entries, to }: Pick<Turn, 'entries' | 'to'>,
+    onStep: () => void,
+    signal?: AbortSignal,
+  ): Promise<void> {
+    while (this.next < entries) {
+      const entry = this.entries[this.next] as HistoryEntry;
       await this.reach(entry.planned.before, signal);
-      if (isCall(entry)) at = await this.callsFrom(at);
-      else await this.edit(at++, history, signal);
-      report?.(at / entries.length);
+      if (isCall(entry)) this.next = await this.callsFrom(this.next);
+      else await this.edit(this.next++, signal);
+      onStep();
     }
-    await this.reach(this.plannedHeight, signal);
-    await this.whileReading(this.connection.sync(true));
-    Object.assign(history, {
-      entries: [...this.done],
-      height: this.height,
-      plannedHeight: this.plannedHeight,
-    });
+    await this.reach(to, signal);
+  }
+
+  async finish(): Promise<void> {
+    const { connection, old } = this;
+    await this.whileReading(connection.sync(true));
+    const { plannedHeight, turns, isScripted } = old;
+    const height = connection.member ? connection.head.number : this.height;
+    Object.assign(this.history, { entries: [...this.done], height, plannedHeight, turns, isScripted });
   }
 
   private async reach(block: number, signal?: AbortSignal): Promise<void> {
     signal?.throwIfAborted();
+    // Deliveries have made blocks since.
+    if (this.connection.member) {
+      await this.connection.sync();
+      this.height = this.connection.head.number;
+    }
     while (this.height < block) {
       this.height += await advanceStretch(this.connection, block - this.height).catch((error: unknown) => {
         const message = `This runtime cannot make block ${this.connection.head.number + 1}: ${messageOf(error)}`;
@@ -116,7 +144,7 @@ export class Replay {
     const texts = problem
       ? { before: describeResult(old.result), after: `not possible: ${problem}` }
       : compareResults(old.result, result);
-    this.changed[at] = texts && { step: at + 1, title: historyStepTitle(step), ...texts };
+    this.changed[at] = texts && { step: at + 1, title: this.titled(historyStepTitle(step)), ...texts };
   }
 
   /** A dead worker, or a file that is no runtime, is no fault of one step. */
@@ -125,8 +153,8 @@ export class Replay {
     this.note(at, { step, actual: { before: this.height, after: this.height }, problem: messageOf(error) });
   }
 
-  private async edit(at: number, history: History, signal?: AbortSignal): Promise<void> {
-    const { connection, height: before } = this;
+  private async edit(at: number, signal?: AbortSignal): Promise<void> {
+    const { connection, history, height: before } = this;
     let { step, migrationBlocks } = this.entries[at] as HistoryEntry;
     try {
       if (step.kind === 'write') {
@@ -269,4 +297,24 @@ export class Replay {
       });
     });
   }
+}
+
+/** One chain's, or those of a network in the order in which they were worked on. */
+export function replayAll(replays: readonly Replay[], { report, signal }: Progress): Promise<void> {
+  const byHistory = new Map(replays.map((replay) => [replay.old, replay]));
+  const sum = (count: (replay: Replay) => number): number =>
+    replays.reduce((all, each) => all + count(each), 0);
+  const onStep = (): void =>
+    report?.(sum(({ stepsDone }) => stepsDone) / sum(({ old }) => old.entries.length));
+  const run = async (): Promise<void> => {
+    for (const [history, turn] of inTurns([...byHistory.keys()], 'plannedHeight'))
+      await byHistory.get(history)?.runUntil(turn, onStep, signal);
+    for (const replay of replays) await replay.finish();
+  };
+  return replays.reduce(
+    (work, { connection }) =>
+      () =>
+        whileReplaying(connection, work),
+    run,
+  )();
 }

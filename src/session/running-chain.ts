@@ -11,6 +11,7 @@ import {
 } from '../base';
 import type { Connection, ConnectionOptions, Outcome } from '../chain';
 import { Clients } from './clients';
+import type { History } from './history';
 import { closeAll } from './network';
 import { Schedule } from './schedule';
 import { openNode, type ChainSource, type NodeSource, type Opened, type SandboxSource } from './source';
@@ -67,6 +68,13 @@ export class RunningChain {
   /** The chains of its network, or else itself alone. */
   get all(): readonly RunningChain[] {
     return this.host.members.length ? this.host.members : [this.host];
+  }
+
+  /** Those of `all`, once they hold all that has happened so far. */
+  async histories(): Promise<History[]> {
+    const sources = this.all.flatMap(({ sandbox }) => sandbox?.source ?? []);
+    await Promise.all(sources.map(({ recorder }) => recorder.catchUp()));
+    return sources.map(({ history }) => history);
   }
 
   /** The one to work on. Without a name: a member itself, or the one that a host shows. */
@@ -150,7 +158,11 @@ export class RunningChain {
 
   /** Runs `work` on the connection, as `Schedule.run` says. */
   use<T>(work: (connection: Connection) => T | Promise<T>, stay?: number): Promise<T> {
-    return this.schedule.run(() => work(this.require()), stay);
+    return this.schedule.run(() => {
+      const connection = this.require();
+      // News of a delivery comes on this chain's own port, and may be behind the answer on the sender's.
+      return connection.member ? connection.sync().then(() => work(connection)) : work(connection);
+    }, stay);
   }
 
   readonly inTurn: Schedule['inTurn'] = (...given) => this.schedule.inTurn(...given);
@@ -173,7 +185,10 @@ export class RunningChain {
     if (arrival === 'new') this.schedule.leave();
     if (first.connection.member && !isReload)
       [this.shown] = this.members = all.map(() => new RunningChain(this.connectionOptions, this));
-    this.members.forEach((member, at) => member.attach(all[at] as Opened, arrival));
+    for (const [at, member] of this.members.entries()) {
+      if (!isReload) member.clients.switchTo(all[at]?.connection.clients, '');
+      member.attach(all[at] as Opened, arrival);
+    }
     this.attach(this.shown?.sandbox ?? first, arrival);
     await closing;
     if (arrival === 'new' && this.all[0]?.connection !== first.connection) signal?.throwIfAborted();

@@ -1,5 +1,7 @@
 import { codeOf, inBackground, oneAtATime, watchSettled, type Disposable } from '../base';
+import type { ChainChange } from '../sandbox';
 import { readBuild } from './build';
+import type { History } from './history';
 import type { RunningChain } from './running-chain';
 
 /** A build may pause while it writes, so a failure counts only once the file has stayed the same for this long. */
@@ -14,6 +16,7 @@ export interface BuildListener {
 /** Watches the files that the chain's sandbox runs, through reloads and upgrades, until the chain is left. */
 export function watchBuilds(chain: RunningChain, listener: BuildListener): void {
   const watches = new Map<string, Disposable>();
+  const histories = (): History[] => chain.all.flatMap(({ sandbox }) => sandbox?.source.history ?? []);
   const watch = (file: string): Disposable => {
     let changes = 0;
     let quiet: NodeJS.Timeout | undefined;
@@ -31,7 +34,7 @@ export function watchBuilds(chain: RunningChain, listener: BuildListener): void 
     const actIfOutdated = async (): Promise<void> => {
       const seen = changes;
       await chain.settled();
-      const history = chain.sandbox?.source.history;
+      const history = histories().find(({ builds }) => builds.some((each) => each.file === file));
       const build = history?.builds.findLast((each) => each.file === file);
       const now = build && (await readBuild(file, chain.connectionOptions().assets).catch(() => undefined));
       if (now && now.hash !== build.hash && !history?.passedOver.has(now.hash) && seen === changes)
@@ -51,15 +54,13 @@ export function watchBuilds(chain: RunningChain, listener: BuildListener): void 
     };
   };
   const update = (): void => {
-    const files = new Set(chain.sandbox?.source.history.builds.flatMap(({ file }) => file ?? []));
+    const files = new Set(histories().flatMap(({ builds }) => builds.flatMap(({ file }) => file ?? [])));
     for (const [file, watching] of watches) if (!files.has(file) && watches.delete(file)) watching.dispose();
     for (const file of files) if (!watches.has(file)) watches.set(file, watch(file));
   };
   chain.changes.on(update);
-  chain.follow((connection) => [
-    connection.changes.on(({ kind }) => {
-      if (kind === 'upgrade' || kind === 'rewind')
-        inBackground(chain.sandbox?.source.recorder.catchUp().then(update) ?? Promise.resolve());
-    }),
-  ]);
+  const onChange = ({ kind }: ChainChange): void => {
+    if (kind === 'upgrade' || kind === 'rewind') inBackground(chain.histories().then(update));
+  };
+  chain.follow(() => chain.all.flatMap(({ connection }) => connection?.changes.on(onChange) ?? []));
 }
