@@ -16,12 +16,14 @@ export function keepSaved(
   saved: SavedHistories,
   onFailure: (error: unknown) => void = reportStray,
 ): () => Promise<void> {
-  let current: Opened<SandboxSource> | undefined;
+  /** One sandbox, or all of a network. */
+  let current: readonly Opened<SandboxSource>[] = [];
   let isEnding = false;
   let isFailing = false;
-  const save = async (sandbox: Opened<SandboxSource> | undefined, isRunning: boolean): Promise<void> => {
+  const save = async (sandboxes: typeof current, isRunning: boolean): Promise<void> => {
+    const [sandbox] = sandboxes;
     if (!sandbox) return;
-    await sandbox.source.recorder.catchUp();
+    await Promise.all(sandboxes.map(({ source }) => source.recorder.catchUp()));
     try {
       await saved.save(sandbox.source.history, sandbox.connection.head.runtime.specName, {
         wasRunning: isRunning,
@@ -36,17 +38,17 @@ export function keepSaved(
   const saveCurrent = oneAtATime(() => save(current, true));
   const saveSoon = throttled(SAVE_MS.usual, () => void saveCurrent(), SAVE_MS.inBurst);
   chain.follow((_, arrival) => {
-    current = chain.sandbox;
-    if (!current) return [];
-    if (arrival !== 'reloaded')
+    current = chain.all.flatMap(({ sandbox }) => sandbox ?? []);
+    if (!current.length) return [];
+    if (arrival === 'new')
       chain.onLeave(async () => {
         const left = current;
-        current = undefined;
+        current = [];
         await saveCurrent();
         await save(left, isEnding);
       });
     saveSoon();
-    return [current.source.history.changes.on(saveSoon)];
+    return current.map(({ source }) => source.history.changes.on(saveSoon));
   });
   return () => {
     isEnding = true;

@@ -16,15 +16,26 @@ import {
   writeWhole,
 } from '../base';
 import type { Build } from './build';
-import { History, type HistoryEntry, type SandboxStart } from './history';
+import { History, type HistoryEntry, type SandboxStart, type Turn } from './history';
 
 export const HISTORY_VERSION = 1;
+/** Adds `others`. A release that knows no networks must not restore one chain as if it were all. */
+const NETWORK_VERSION = 2;
 export const KEPT_HISTORIES = 20;
 const LARGEST_FILE = 500 * 2 ** 20;
 /** Another process may have written a build, and not yet the history that needs it. */
 const YOUNG_MS = 60_000;
 
-export interface SavedHistory {
+interface SavedChain {
+  readonly start: SandboxStart;
+  readonly height: number;
+  readonly plannedHeight: number;
+  readonly entries: HistoryEntry[];
+  /** In a network. */
+  readonly turns?: Turn[];
+}
+
+export interface SavedHistory extends SavedChain {
   readonly id: string;
   readonly savedAt: number;
   /** False once the user has left that sandbox for another chain, or has declined to restore it. */
@@ -34,13 +45,23 @@ export interface SavedHistory {
   /** Set where it holds just what a scenario did. */
   readonly isScripted?: boolean;
   readonly specName: string;
-  readonly start: SandboxStart;
-  readonly height: number;
-  readonly plannedHeight: number;
-  readonly entries: HistoryEntry[];
+  /** Of a network: its chains after the first. */
+  readonly others?: SavedChain[];
 }
 
-function isSavedHistory({ start, height, plannedHeight, entries }: Record<string, unknown>): boolean {
+function savedChainOf({ start, height, plannedHeight, entries, turns }: History): SavedChain {
+  return { start, height, plannedHeight, entries, ...(start.member && { turns }) };
+}
+
+function isSavedHistory(content: Record<string, unknown>): boolean {
+  const { version, others } = content;
+  if (version !== NETWORK_VERSION) return version === HISTORY_VERSION && isSavedChain(content);
+  const isMember = (each: unknown): boolean =>
+    isObject(each) && isSavedChain(each) && Array.isArray(each.turns) && each.turns.every(isObject);
+  return Array.isArray(others) && [content, ...(others as unknown[])].every(isMember);
+}
+
+function isSavedChain({ start, height, plannedHeight, entries }: Record<string, unknown>): boolean {
   const isEntry = (entry: unknown): boolean =>
     isObject(entry) && [entry.step, entry.planned, entry.actual, entry.result].every(isObject);
   return (
@@ -80,52 +101,62 @@ export class SavedHistories {
     } catch {
       // It is reported as damaged below.
     }
-    if (content.version === HISTORY_VERSION && isSavedHistory(content))
-      return { ...(content as unknown as SavedHistory), id };
-    const isNewer = typeof content.version === 'number' && content.version > HISTORY_VERSION;
+    if (isSavedHistory(content)) return { ...(content as unknown as SavedHistory), id };
+    const isNewer = typeof content.version === 'number' && content.version > NETWORK_VERSION;
     throw new PalletscopeError(
       'bad-file',
       `${file} ${isNewer ? 'is from a newer Palletscope. Update Palletscope to restore it' : 'is damaged, so that sandbox cannot be restored'}.`,
     );
   }
 
-  /** With the builds that it ran, as far as they are still there. */
+  /** With the builds that it ran, as far as they are still there. Of a network, its first chain's. */
   async load(id: string): Promise<History> {
-    const { start, entries, height, plannedHeight, isScripted = false } = await this.read(id);
-    const history = Object.assign(new History(start), { entries, height, plannedHeight, isScripted });
-    for (const build of history.builds) {
-      const bytes = await readLimitedAsync(this.buildFile(build), LIMITS.chainFileBytes).catch(
-        () => undefined,
-      );
-      if (bytes) history.keep({ ...build, bytes });
+    const saved = await this.read(id);
+    const { isScripted = false, others } = saved;
+    const histories = [saved, ...(others ?? [])].map(
+      ({ start, entries, height, plannedHeight, turns = [] }) =>
+        Object.assign(new History(start), { entries, height, plannedHeight, turns, isScripted }),
+    );
+    for (const history of histories) {
+      history.network = others && histories;
+      for (const build of history.builds) {
+        const bytes = await readLimitedAsync(this.buildFile(build), LIMITS.chainFileBytes).catch(
+          () => undefined,
+        );
+        if (bytes) history.keep({ ...build, bytes });
+      }
     }
-    return history;
+    return histories[0] as History;
   }
 
-  /** A sandbox to which nothing was done has no file, and nor has one that was left as a scenario made it. */
+  /**
+   * With the others of its network. A sandbox to which nothing was done has no file, and nor has one that was left
+   * as a scenario made it.
+   */
   save(history: History, specName: string, state: Pick<SavedHistory, 'wasRunning' | 'owner'>): Promise<void> {
     return this.inTurn(async () => {
-      const own = history.copy();
-      const { id, start, height, plannedHeight, entries } = own;
-      if ((!entries.length && !height) || (own.isScripted && !state.wasRunning))
+      const { id, network } = history;
+      const all = (network ?? [history]).map((each) => each.copy());
+      const isScripted = all.every((each) => each.isScripted);
+      if (all.every(({ entries, height }) => !entries.length && !height) || (isScripted && !state.wasRunning))
         return rm(this.fileOf(id), { force: true });
       const isNew = !existsSync(this.fileOf(id));
       let hasNewBuild = false;
-      for (const build of own.builds) {
-        const bytes = existsSync(this.buildFile(build)) ? undefined : own.kept(build)?.bytes;
-        if (bytes) await writeWhole(this.buildFile(build), bytes);
-        hasNewBuild ||= !!bytes;
-      }
+      for (const own of all)
+        for (const build of own.builds) {
+          const bytes = existsSync(this.buildFile(build)) ? undefined : own.kept(build)?.bytes;
+          if (bytes) await writeWhole(this.buildFile(build), bytes);
+          hasNewBuild ||= !!bytes;
+        }
+      const [first, ...others] = all.map(savedChainOf) as [SavedChain];
       await this.write({
         id,
         savedAt: Date.now(),
         ...state,
-        isScripted: own.isScripted,
+        isScripted,
         specName,
-        start,
-        height,
-        plannedHeight,
-        entries,
+        ...first,
+        ...(network && { others }),
       });
       if (!state.wasRunning) this.left.fire();
       // While it runs, it may yet turn out to be a scenario's.
@@ -163,7 +194,10 @@ export class SavedHistories {
       }
       lines.push(this.lines.get(entry) as string);
     }
-    const opening = JSON.stringify({ version: HISTORY_VERSION, ...head }).slice(0, -1);
+    const opening = JSON.stringify({
+      version: head.others ? NETWORK_VERSION : HISTORY_VERSION,
+      ...head,
+    }).slice(0, -1);
     await writeWhole(this.fileOf(id), `${opening},"entries":[\n${lines.join(',\n')}\n]}\n`);
   }
 

@@ -10,7 +10,12 @@ import { pick, type Choice } from '../ui/prompts';
 import { showViews } from './commands';
 import { replayHeadline, reportReload } from './reload-report';
 
-function describeSaved({ specName, entries, height }: SavedHistory): string {
+function describeSaved({ specName, start, entries, height, others }: SavedHistory): string {
+  if (others) {
+    const names = [start, ...others.map((each) => each.start)].map(({ member }) => member?.name);
+    const steps = others.reduce((sum, each) => sum + each.entries.length, entries.length);
+    return `a network of ${names.join(', ')}, with ${plural(steps, 'step')}`;
+  }
   return `${specName}, with ${plural(entries.length, 'step')} up to block ${height}`;
 }
 
