@@ -11,6 +11,8 @@ export interface Assets {
   readonly bundledChecksBuild: string;
   /** The folder of the scenarios that make the sample. */
   readonly samples: string;
+  /** The scenario of two parachains. */
+  readonly networkSample: string;
 }
 
 export function assetsIn(packageFolder: string): Assets {
@@ -21,5 +23,6 @@ export function assetsIn(packageFolder: string): Assets {
     bundledSources: join(packageFolder, 'runtime'),
     bundledChecksBuild: join(packageFolder, 'media', 'sandbox-checks.wasm'),
     samples: join(packageFolder, 'runtime', 'scenarios'),
+    networkSample: join(packageFolder, 'samples', 'network', 'teleport.scenario.json'),
   };
 }

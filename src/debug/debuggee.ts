@@ -34,8 +34,9 @@ export class Debuggee {
     return this.worker.ended;
   }
 
-  async add(targets: RunTarget[]): Promise<void> {
-    const { notes } = await (await this.connection.dryRunner())('dev_debugAdd', this.session, targets);
+  /** They may be of another chain of its network. */
+  async add(targets: RunTarget[], connection = this.connection): Promise<void> {
+    const { notes } = await (await connection.dryRunner())('dev_debugAdd', this.session, targets);
     for (const note of notes) this.notes.add(note);
   }
 

@@ -45,6 +45,8 @@ export interface Chain {
   loadSample(argument?: NoArgument): Promise<ChainSummary>;
   /** Puts a network in this chain's place. The methods are then about its first chain, unless they name another. */
   startNetwork(argument: NetworkArgument): Promise<NetworkSummary>;
+  /** The same, with two parachains of which one has sent the other a token. */
+  loadNetworkSample(argument?: NoArgument): Promise<NetworkSummary>;
   /** Makes another of the network's chains the one that is meant where none is named. */
   showChain(argument: { name: string }): Promise<ChainSummary>;
   /** Puts a node in this chain's place. */

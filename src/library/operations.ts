@@ -30,6 +30,7 @@ import {
   upgradeRuntimeOperation,
 } from '../operations';
 import {
+  loadNetworkSampleOperation,
   loadSampleOperation,
   openScenarioOperation,
   runScenarioOperation,
@@ -43,6 +44,7 @@ export const OPERATIONS = {
   startNetwork: startNetworkOperation,
   showChain: showChainOperation,
   loadSample: loadSampleOperation,
+  loadNetworkSample: loadNetworkSampleOperation,
   connect: connectOperation,
   disconnect: disconnectOperation,
   addType: addTypeOperation,

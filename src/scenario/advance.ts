@@ -22,7 +22,8 @@ class Happened {
 
   constructor(private readonly expected: Expected) {}
 
-  add({ metadata, allEvents, problem, number }: BlockReport): void {
+  add({ metadata, allEvents, problem, number, deliveries = [] }: BlockReport): void {
+    for (const { errors } of deliveries) this.addErrors(errors);
     if (problem && !this.problems.length) this.problems.push(`In block ${number}: ${problem}`);
     for (const { name, data } of allEvents) {
       const [event, next] = [{ name, data }, this.expected.events[this.matched]];
@@ -30,9 +31,13 @@ class Happened {
       if (isNext) this.matched++;
       const room = name === next?.name ? 2 * MOST_OTHERS : MOST_OTHERS;
       if (isNext || this.events.length - this.matched < room) this.events.push(event);
-      for (const failure of failuresIn(metadata, event))
-        if (!this.errors.some((known) => known.name === failure.name)) this.errors.push(failure);
+      this.addErrors(failuresIn(metadata, event));
     }
+  }
+
+  private addErrors(failures: readonly Failure[]): void {
+    for (const failure of failures)
+      if (!this.errors.some(({ name }) => name === failure.name)) this.errors.push(failure);
   }
 }
 
@@ -70,8 +75,9 @@ export function advanceExpecting(
   };
   const advance = async (stay: number): Promise<StepVerdict> => {
     let left = blocks;
-    while (left && !signal?.aborted) left -= await chain.use((connection) => stretch(connection, left), stay);
-    if (left) return { passed: false, isSkipped: true, message: 'Cancelled.' };
+    while (left > 0 && !signal?.aborted)
+      left -= await chain.use((connection) => stretch(connection, left), stay);
+    if (left > 0) return { passed: false, isSkipped: true, message: 'Cancelled.' };
     const { events, errors, problems } = happened;
     const status = problems.length ? 'unknown' : errors.length ? 'failed' : 'success';
     const subject = `Advancing ${plural(blocks, 'block')}`;

@@ -12,6 +12,9 @@ export const MOST_MISTAKES = 100;
 export interface CheckOptions {
   /** The metadata of the file that a step upgrades to. Where there is none, the later steps are not checked. */
   readonly metadataOf?: (file: string) => Promise<Metadata | undefined>;
+  /** In a network: the chain whose steps are checked, and the runtimes of all. */
+  readonly chain?: string;
+  readonly network?: readonly Metadata[];
   /** It stops once this says that the text has changed again. */
   readonly isOutdated?: () => boolean;
 }
@@ -26,7 +29,7 @@ export async function checkScenario(
   scenario: Scenario,
   first: Metadata,
   chainFormat: Format,
-  { metadataOf, isOutdated }: CheckOptions = {},
+  { metadataOf, isOutdated, chain, network }: CheckOptions = {},
 ): Promise<ScenarioError[]> {
   const format = withFileSizesFrom(dirname(scenario.file), chainFormat);
   const mistakes: ScenarioError[] = [];
@@ -34,9 +37,10 @@ export async function checkScenario(
   let metadata: Metadata | undefined = first;
   for (const [at, step] of scenario.steps.entries()) {
     await pause();
+    if (step.chain !== chain) continue;
     if (!metadata || mistakes.length === MOST_MISTAKES || isOutdated?.()) break;
     try {
-      const resolved = resolveStep(step, metadata, format);
+      const resolved = resolveStep(step, metadata, format, network);
       if (resolved.kind === 'call' && mayReplaceCode(resolved)) break;
       if (resolved.kind === 'upgrade') {
         metadata = undefined;

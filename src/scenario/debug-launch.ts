@@ -4,6 +4,7 @@ import { InputError, optionalText, quote, suggest } from '../base';
 import type { Connection } from '../chain';
 import { Debuggee } from '../debug';
 import {
+  contextFor,
   debugOptions,
   OtherRuntimeError,
   planBenchmarkRerun,
@@ -25,6 +26,7 @@ const FIELDS: readonly string[] = [
   'scenario',
   'benchmark',
   'preset',
+  'chain',
   'stopOnFailure',
   'stopOnEntry',
 ];
@@ -89,7 +91,7 @@ function launchScenario(
   const observe = onNewRuns(
     async (connection, targets) => {
       debuggee ??= await Debuggee.open(connection, await debugOptions(session, connection));
-      await debuggee.add(targets);
+      await debuggee.add(targets, connection);
     },
     (note) => debuggee?.notes.add(note),
   );
@@ -163,7 +165,7 @@ export async function launchDebugger(
       : configuration.benchmark !== undefined
         ? launchBenchmark
         : launchRerun;
-  const debuggee = await launch(context, configuration, onResult);
+  const debuggee = await launch(contextFor(context, configuration.chain), configuration, onResult);
   // VS Code and other extensions add fields of their own, so one that we do not know is no error.
   for (const field of Object.keys(configuration))
     if (!field.startsWith('_') && !FIELDS.includes(field) && !EDITOR_FIELDS.test(field))

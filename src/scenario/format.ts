@@ -1,5 +1,5 @@
 /** Reads a `*.scenario.json`, as far as that needs no chain. */
-import { basename, dirname, resolve } from 'node:path';
+import { basename } from 'node:path';
 import {
   emptyFile,
   fieldsNamed,
@@ -9,18 +9,21 @@ import {
   LIMITS,
   lineFinder,
   locator,
+  named,
   optionalFlag,
   optionalText,
   PalletscopeError,
   parseTypedJson,
   plainNumber,
   readText,
-  timeFrom,
+  quote,
+  suggest,
   within,
   type Path,
   type Span,
 } from '../base';
 import { removalOf, senderText, type SigningForm } from '../chain';
+import { pathBeside, readStart, START_FIELDS, type ScenarioStart } from './start';
 
 export const SCENARIO_VERSION = 1;
 export const MOST_STEPS = 100_000;
@@ -43,7 +46,10 @@ export interface Expectation {
   readonly events: ExpectedEvent[];
 }
 
-export type Step =
+/** `chain` is its name in the network, where the scenario has one. */
+export type Step = Action & { readonly chain?: string };
+
+type Action =
   | {
       readonly kind: 'call';
       readonly call: unknown;
@@ -76,15 +82,8 @@ export type Step =
       readonly stored?: boolean;
     };
 
-export interface Scenario {
+export interface Scenario extends ScenarioStart {
   readonly file: string;
-  /** The absolute path of the wasm or the chain spec that it names. */
-  readonly chain?: string;
-  readonly preset?: string;
-  /** Of the first block. */
-  readonly time?: number;
-  /** Whether they are checked after every block, or the absolute path of the build that checks them. */
-  readonly invariants?: boolean | string;
   readonly steps: readonly Step[];
   /** Where a path leads in the text. */
   locate(path: Path): Span & { line: number };
@@ -107,10 +106,6 @@ function nonEmptyText(value: unknown, field: string): string | undefined {
   if (text?.trim() === '')
     throw new InputError('this is empty. Fill it in, or leave the field out.', [field]);
   return text;
-}
-
-function pathBeside(scenarioFile: string, path: string): string {
-  return resolve(dirname(scenarioFile), path.trim().replaceAll('\\', '/'));
 }
 
 function signingForm(input: unknown): SigningForm {
@@ -151,14 +146,38 @@ function expectation(input: unknown): Expectation {
   });
 }
 
-function readStep(input: unknown, file: string): Step {
+/** The first chain, where the step names none. */
+function chainOf(given: unknown, { chains }: ScenarioStart): string | undefined {
+  const [name, names] = [nonEmptyText(given, 'chain'), [...(chains?.keys() ?? [])]];
+  const found =
+    name === undefined
+      ? names[0]
+      : named(
+          names.map((each) => ({ name: each })),
+          name,
+        )?.name;
+  if (name === undefined || found) return found;
+  throw new InputError(
+    chains
+      ? `"chains" has no ${quote(name)}. ${suggest(name, names)}`
+      : 'this goes with "chains". Leave it out.',
+    ['chain'],
+  );
+}
+
+function readStep(input: unknown, file: string, start: ScenarioStart): Step {
   const keys = isObject(input) ? Object.keys(input).map((key) => key.trim().toLowerCase()) : [];
   const kind = (['call', 'advance', 'storage', 'upgrade', 'fund'] as const).find((name) =>
     keys.includes(name),
   );
   if (!kind)
     throw new InputError('a step is an object with "call", "advance", "storage", "upgrade" or "fund".');
-  const step = fieldsNamed(input, STEP_FIELDS[kind], 'a step');
+  const step = fieldsNamed(input, [...STEP_FIELDS[kind], 'chain'], 'a step');
+  const chain = chainOf(step.chain, start);
+  return { ...readAction(kind, step, file), ...(chain !== undefined && { chain }) };
+}
+
+function readAction(kind: keyof typeof STEP_FIELDS, step: Record<string, unknown>, file: string): Action {
   if (kind === 'advance')
     return {
       kind,
@@ -188,50 +207,30 @@ function readStep(input: unknown, file: string): Step {
     : { kind: 'check', storage, keys: given, value: expect, stored };
 }
 
-function invariantsFrom(given: unknown, file: string): Scenario['invariants'] {
-  const isPath = typeof given === 'string' && !/^\s*(true|false|)\s*$/i.test(given);
-  return isPath ? pathBeside(file, given) : optionalFlag(given, 'invariants');
-}
-
-function readTop(
-  input: unknown,
-  file: string,
-): Pick<Scenario, 'chain' | 'preset' | 'time' | 'invariants' | 'steps'> {
+function readTop(input: unknown, file: string): ScenarioStart & Pick<Scenario, 'steps'> {
   const version = isObject(input)
     ? plainNumber(Object.entries(input).find(([key]) => key.toLowerCase() === 'version')?.[1])
     : undefined;
   if ((typeof version === 'number' || typeof version === 'string') && Number(version) > SCENARIO_VERSION) {
     throw new InputError(`this release reads version ${SCENARIO_VERSION}. Update Palletscope.`, ['version']);
   }
-  const top = fieldsNamed(
-    input,
-    ['$schema', 'version', 'runtime', 'preset', 'spec', 'time', 'invariants', 'steps'],
-    'a scenario',
-  );
+  const top = fieldsNamed(input, ['$schema', 'version', ...START_FIELDS, 'chains', 'steps'], 'a scenario');
   if (plainNumber(top.version) !== SCENARIO_VERSION && top.version !== String(SCENARIO_VERSION))
     throw new InputError(`write "version": ${SCENARIO_VERSION}.`, ['version']);
-  // An empty `runtime` or `spec` has always stood for the runtime in use.
-  const [runtime, spec, preset] = ['runtime', 'spec', 'preset'].map((name) => optionalText(top[name], name));
-  if (runtime !== undefined && spec !== undefined)
-    throw new InputError('name either a runtime or a spec.', ['spec']);
-  const chain = runtime ?? spec;
-  const steps = list(top.steps, 'steps', (step) => readStep(step, file));
+  const start = readStart(top, file);
+  const steps = list(top.steps, 'steps', (step) => readStep(step, file, start));
   const alone = steps.findIndex(
-    (step, at) => step.kind === 'call' && step.sameBlock && steps[at - 1]?.kind !== 'call',
+    (step, at) =>
+      step.kind === 'call' &&
+      step.sameBlock &&
+      (steps[at - 1]?.kind !== 'call' || steps[at - 1]?.chain !== step.chain),
   );
   if (alone >= 0)
-    throw new InputError('the step before this one is no call, so there is no block to share.', [
-      'steps',
-      alone,
-      'sameBlock',
-    ]);
-  return {
-    chain: chain ? pathBeside(file, chain) : undefined,
-    preset,
-    time: top.time === undefined ? undefined : timeFrom(top.time, 'time'),
-    invariants: invariantsFrom(top.invariants, file),
-    steps,
-  };
+    throw new InputError(
+      `the step before this one is no call${start.chains ? ' on this chain' : ''}, so there is no block to share.`,
+      ['steps', alone, 'sameBlock'],
+    );
+  return { ...start, steps };
 }
 
 export function parseScenario(text: string, file: string): Scenario {
@@ -257,6 +256,10 @@ export function readScenario(file: string): Scenario {
 }
 
 export function stepTitle(step: Step): string {
+  return `${step.chain === undefined ? '' : `${step.chain}: `}${actionTitle(step)}`;
+}
+
+function actionTitle(step: Action): string {
   if (step.kind === 'call')
     return `${String(step.call)} ${step.origin !== undefined ? 'as ' : typeof step.signer === 'string' ? 'by ' : ''}${senderText(step)}`;
   if (step.kind === 'upgrade') return `upgrade to ${basename(step.file)}`;

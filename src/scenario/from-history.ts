@@ -1,10 +1,19 @@
 /** A sandbox's history as a scenario, with the results as its expectations. */
 import { basename, dirname, extname, relative, sep } from 'node:path';
 import { PalletscopeError } from '../base';
-import { isRoutine, type SigningForm, type StorageWrite } from '../chain';
+import { isPlainUrl, isRoutine, shownUrl, type SigningForm, type StorageWrite } from '../chain';
 import type { Fields } from '../codec';
 import { MOST_BLOCKS } from '../operations';
-import { historyStepTitle, type Build, type CallStep, type History, type HistoryEntry } from '../session';
+import {
+  historyStepTitle,
+  inTurns,
+  offchainArgument,
+  type Build,
+  type CallStep,
+  type History,
+  type HistoryEntry,
+  type Turn,
+} from '../session';
 import { SCENARIO_VERSION } from './format';
 import { jsonWithNames } from './names-in-json';
 
@@ -38,9 +47,10 @@ function writeStep({ storage, keys, value }: StorageWrite): Fields {
   };
 }
 
-interface Surroundings {
-  /** Makes addresses readable. */
-  readonly nameOf: (address: string) => string | undefined;
+export interface ChainToSave {
+  readonly history: History;
+  /** By their addresses. */
+  readonly names: ReadonlyMap<string, string>;
   /** The builds whose files still hold them. */
   readonly inTheirFiles: readonly Build[];
   readonly formFor: (form: SigningForm) => SigningForm;
@@ -48,42 +58,69 @@ interface Surroundings {
   readonly invariants?: boolean | string;
 }
 
-export function scenarioFrom(
-  history: History,
-  file: string,
-  { nameOf, inTheirFiles, formFor, invariants }: Surroundings,
-): WrittenScenario {
-  const [builds, notes] = [new Map<string, Uint8Array>(), [] as string[]];
-  const fromFile = (path: string): string => relative(dirname(file), path).replaceAll(sep, '/');
-  const pathOf = (build: Build): string => {
-    let path = build.file;
-    const bytes = history.kept(build)?.bytes;
-    if (bytes && (!path || !history.followsItsFile(build) || !inTheirFiles.includes(build))) {
-      path = `${file.replace(/(\.scenario)?\.json$/i, '')}.${build.hash.slice(0, 8)}${extname(path ?? '') || '.wasm'}`;
-      if (!builds.has(path))
-        notes.push(
-          `A build that the history ran has no file of its own, so it was written as ${basename(path)}.`,
-        );
-      builds.set(path, bytes);
-    }
-    return fromFile(path ?? '');
-  };
+/** Writes one chain's part. */
+class ChainWriter {
+  private height: number;
+  private written = 0;
 
-  const { build, preset, time } = history.start;
-  const chain = build.file && { [/\.json$/i.test(build.file) ? 'spec' : 'runtime']: pathOf(build) };
-  const steps: Fields[] = [];
-  let height = 0;
-  const reach = (block: number): void => {
-    for (; height < block; height = Math.min(block, height + MOST_BLOCKS))
-      steps.push({ advance: Math.min(block - height, MOST_BLOCKS) });
-  };
-  for (const [at, entry] of history.entries.entries()) {
-    const { step, actual, problem } = entry;
-    const title = `Step ${at + 1}, ${historyStepTitle(step)},`;
-    if (problem) {
-      notes.push(`${title} is left out, because this build cannot do it: ${problem}`);
-      continue;
-    }
+  constructor(
+    private readonly chain: ChainToSave,
+    private readonly file: string,
+    private readonly result: Omit<WrittenScenario, 'text'> & { readonly steps: Fields[] },
+  ) {
+    this.height = chain.history.start.fork?.first ?? 0;
+  }
+
+  /** The fields that start it. */
+  start(): Record<string, unknown> {
+    const { history, invariants } = this.chain;
+    const { build, preset, time, fork, offchain, member } = history.start;
+    if (fork && !isPlainUrl(fork.url))
+      this.result.notes.push(
+        `The node's address may hold a key, so only ${shownUrl(fork.url)} was written. Add the rest where the file is yours alone.`,
+      );
+    return {
+      ...(fork && { fork: shownUrl(fork.url), at: fork.block }),
+      ...(build.file && { [/\.json$/i.test(build.file) ? 'spec' : 'runtime']: this.pathOf(build) }),
+      preset,
+      paraId: member?.paraId,
+      time,
+      ...(offchain && { offchain: offchainArgument(offchain) }),
+      ...(invariants && { invariants: invariants === true || this.fromFile(invariants) }),
+    };
+  }
+
+  /** The blocks before a turn are deliveries, which a run makes again. */
+  write({
+    from = this.height,
+    to,
+    entries,
+  }: Pick<Turn, 'to' | 'entries'> & { readonly from?: number }): void {
+    this.height = Math.max(this.height, from);
+    for (; this.written < entries; this.written++) this.writeEntry(this.written);
+    this.reach(to);
+  }
+
+  private add(step: Fields): void {
+    const { member } = this.chain.history.start;
+    this.result.steps.push(member ? { chain: member.name, ...step } : step);
+  }
+
+  private reach(block: number): void {
+    for (; this.height < block; this.height = Math.min(block, this.height + MOST_BLOCKS))
+      this.add({ advance: Math.min(block - this.height, MOST_BLOCKS) });
+  }
+
+  private writeEntry(at: number): void {
+    const { history, formFor } = this.chain;
+    const { notes } = this.result;
+    const entry = history.entries[at] as HistoryEntry;
+    const { step, problem } = entry;
+    const { member } = history.start;
+    // Turns are in the blocks that were planned.
+    const actual = member ? entry.planned : entry.actual;
+    const title = `Step ${at + 1}${member ? ` of ${member.name}` : ''}, ${historyStepTitle(step)},`;
+    if (problem) return void notes.push(`${title} is left out, because this build cannot do it: ${problem}`);
     if (step.kind === 'extrinsic')
       throw new PalletscopeError(
         'unsupported',
@@ -98,17 +135,50 @@ export function scenarioFrom(
       notes.push(
         `${title} was in the first block of new code. A scenario lets that block go by, so the step comes one block later, as do those that follow it without a gap.`,
       );
-    reach(actual.before);
-    if (!actual.sameBlock || height < actual.after)
-      height += actual.after - actual.before + (entry.migrationBlocks ?? 0) + Number(!!isDelayed);
-    if (step.kind === 'call') steps.push(callStep({ ...step, form: formFor(step.form) }, entry));
-    else if (step.kind === 'write') steps.push(writeStep(step));
-    else if (step.kind === 'removal') steps.push({ ...writeStep(step), remove: 'all' });
-    else if (step.kind === 'fund') steps.push({ fund: step.account, amount: step.amount });
-    else steps.push({ upgrade: pathOf(step.build) });
+    this.reach(actual.before);
+    if (!actual.sameBlock || this.height < actual.after)
+      this.height += actual.after - actual.before + (entry.migrationBlocks ?? 0) + Number(!!isDelayed);
+    if (step.kind === 'call') this.add(callStep({ ...step, form: formFor(step.form) }, entry));
+    else if (step.kind === 'write') this.add(writeStep(step));
+    else if (step.kind === 'removal') this.add({ ...writeStep(step), remove: 'all' });
+    else if (step.kind === 'fund') this.add({ fund: step.account, amount: step.amount });
+    else this.add({ upgrade: this.pathOf(step.build) });
   }
-  reach(history.height);
-  const checks = invariants && { invariants: invariants === true || fromFile(invariants) };
-  const text = jsonWithNames({ version: SCENARIO_VERSION, ...chain, preset, time, ...checks, steps }, nameOf);
-  return { text, builds, notes };
+
+  private fromFile(path: string): string {
+    return relative(dirname(this.file), path).replaceAll(sep, '/');
+  }
+
+  private pathOf(build: Build): string {
+    const { history, inTheirFiles } = this.chain;
+    const { builds, notes } = this.result;
+    let path = build.file;
+    const bytes = history.kept(build)?.bytes;
+    if (bytes && (!path || !history.followsItsFile(build) || !inTheirFiles.includes(build))) {
+      path = `${this.file.replace(/(\.scenario)?\.json$/i, '')}.${build.hash.slice(0, 8)}${extname(path ?? '') || '.wasm'}`;
+      if (!builds.has(path))
+        notes.push(
+          `A build that the history ran has no file of its own, so it was written as ${basename(path)}.`,
+        );
+      builds.set(path, bytes);
+    }
+    return this.fromFile(path ?? '');
+  }
+}
+
+/** `chains` are a sandbox alone, or all of a network. */
+export function scenarioFrom(chains: readonly ChainToSave[], file: string): WrittenScenario {
+  const result = { builds: new Map<string, Uint8Array>(), notes: [] as string[], steps: [] as Fields[] };
+  const writers = new Map(chains.map((chain) => [chain.history, new ChainWriter(chain, file, result)]));
+  const starts = [...writers].map(([{ start }, writer]) => [start.member?.name, writer.start()] as const);
+  const [[name, only] = []] = starts;
+  const top = name === undefined ? only : { chains: Object.fromEntries(starts) as unknown };
+  for (const [history, turn] of inTurns([...writers.keys()], 'height')) writers.get(history)?.write(turn);
+  const { steps, builds, notes } = result;
+  const names = new Map(chains.flatMap((chain) => [...chain.names]));
+  return {
+    text: jsonWithNames({ version: SCENARIO_VERSION, ...top, steps }, (address) => names.get(address)),
+    builds,
+    notes,
+  };
 }

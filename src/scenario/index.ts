@@ -5,6 +5,7 @@ export { parseScenario, readScenario, ScenarioError, stepTitle, type Scenario, t
 export type { StepVerdict } from './judge';
 export { covering } from './observers';
 export {
+  loadNetworkSampleOperation,
   loadSampleOperation,
   loadScenario,
   openScenario,
@@ -17,5 +18,6 @@ export {
   type ScenarioResult,
 } from './operations';
 export { resolveCall } from './resolve';
-export { runScenario, runtimeFor, type RunOptions, type RunResult } from './run';
+export { runScenario, type RunOptions, type RunResult } from './run';
 export { callSchema, scenarioSchema } from './schema';
+export { runtimeFor, type ChainStart } from './start';

@@ -15,10 +15,10 @@ export function onNewRuns(
   take: (connection: Connection, targets: RunTarget[]) => Promise<void>,
   lost: (note: string) => void,
 ): RunObserver {
-  let cursor: RunCursor | undefined;
+  const cursors = new WeakMap<Connection, RunCursor>();
   return async (connection) => {
-    const found = await connection.dev('dev_runsSince', cursor);
-    ({ cursor } = found);
+    const found = await connection.dev('dev_runsSince', cursors.get(connection));
+    cursors.set(connection, found.cursor);
     if (found.lost)
       lost(
         `One step made more blocks than the sandbox keeps, so its first ${plural(found.lost, 'block')} are left out.`,

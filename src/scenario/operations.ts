@@ -3,15 +3,16 @@ import { PalletscopeError, writeWhole } from '../base';
 import { withoutSettings, type ChainSummary } from '../chain';
 import {
   InvariantWatch,
-  startSandboxOperation,
   type Context,
+  type NetworkSummary,
   type NoArgument,
   type Operation,
 } from '../operations';
 import { isInItsFile, type Opened, type RunningChain, type SandboxSource, type Session } from '../session';
 import { parseScenario, readScenario, type Scenario } from './format';
-import { scenarioFrom } from './from-history';
-import { runScenario, runSteps, startFor, type RunResult } from './run';
+import { scenarioFrom, type ChainToSave } from './from-history';
+import { runScenario, runSteps, type RunResult } from './run';
+import { startFor } from './start';
 
 /** The treasury's counts on starting at block 0. */
 const SAMPLES = ['treasury', 'erc20', 'tips', 'recovery'];
@@ -55,9 +56,9 @@ function entriesMade({ steps }: Scenario, result: RunResult): number {
  * entries than the file made is the user's, since somebody else worked on the chain meanwhile.
  */
 async function markAsScripted({ chain, stay }: Context, entries: number): Promise<void> {
-  await chain.sandbox?.source.recorder.catchUp();
-  const history = chain.stay === stay ? chain.sandbox?.source.history : undefined;
-  if (history?.entries.length === entries) history.markAsScripted();
+  const histories = await chain.histories();
+  const count = histories.reduce((sum, history) => sum + history.entries.length, 0);
+  if (chain.stay === stay && count === entries) for (const history of histories) history.markAsScripted();
 }
 
 /** Runs a scenario as the context's chain, which stays afterwards. */
@@ -71,6 +72,7 @@ export async function openScenario(context: Context, file: string): Promise<RunR
 
 export const runScenarioOperation: Operation<FileArgument, ScenarioResult> = {
   fields: ['file'],
+  isOfWhole: true,
   run: async ({ session, signal }, { file }) =>
     scenarioResultOf(
       await runScenario(session, loadScenario(session, session.pathOf(file, 'file')), { signal }),
@@ -79,30 +81,50 @@ export const runScenarioOperation: Operation<FileArgument, ScenarioResult> = {
 
 export const openScenarioOperation: Operation<FileArgument, ScenarioResult> = {
   fields: ['file'],
+  isOfWhole: true,
   run: async (context, { file }) =>
     scenarioResultOf(await openScenario(context, context.session.pathOf(file, 'file'))),
 };
 
+/** Runs them one after the other, on what the first starts. */
+async function loadSample(given: Context, files: readonly string[]): Promise<Context> {
+  const scenarios = files.map(readScenario);
+  const context = await startFor(given, scenarios[0] as Scenario, {});
+  let entries = 0;
+  for (const scenario of scenarios) {
+    const result = await runSteps(context, scenario);
+    entries += entriesMade(scenario, result);
+    const failed = result.steps.find(({ passed }) => !passed);
+    if (failed)
+      throw new PalletscopeError(
+        'runtime-failed',
+        `The sample stopped in ${basename(scenario.file)}: ${failed.message}`,
+      );
+  }
+  await markAsScripted(context, entries);
+  return context;
+}
+
 export const loadSampleOperation: Operation<NoArgument, ChainSummary> = {
   fields: [],
+  isOfWhole: true,
   async run(given) {
-    await startSandboxOperation.run(given, {});
-    const context = { ...given, stay: given.chain.stay };
-    let entries = 0;
-    for (const name of SAMPLES) {
-      const file = join(context.session.environment.assets.samples, `${name}.scenario.json`);
-      const scenario = readScenario(file);
-      const result = await runSteps(context, scenario);
-      entries += entriesMade(scenario, result);
-      const failed = result.steps.find(({ passed }) => !passed);
-      if (failed)
-        throw new PalletscopeError(
-          'runtime-failed',
-          `The sample stopped in ${basename(file)}: ${failed.message}`,
-        );
-    }
-    await markAsScripted(context, entries);
-    return context.chain.use(({ summary }) => summary, context.stay);
+    const { samples } = given.session.environment.assets;
+    const { chain, stay } = await loadSample(
+      given,
+      SAMPLES.map((name) => join(samples, `${name}.scenario.json`)),
+    );
+    return chain.use(({ summary }) => summary, stay);
+  },
+};
+
+export const loadNetworkSampleOperation: Operation<NoArgument, NetworkSummary> = {
+  fields: [],
+  isOfWhole: true,
+  async run(given) {
+    const { chain, stay } = await loadSample(given, [given.session.environment.assets.networkSample]);
+    const summaries = chain.all.map((each) => each.use(({ summary }) => [each.name, summary], stay));
+    return { chains: Object.fromEntries(await Promise.all(summaries)) as NetworkSummary['chains'] };
   },
 };
 
@@ -114,29 +136,36 @@ export function sandboxToSave({ sandbox }: RunningChain): Opened<SandboxSource> 
   );
 }
 
+async function chainToSave(context: Context): Promise<ChainToSave> {
+  const { session, chain } = context;
+  const { connection, source } = sandboxToSave(chain);
+  const history = source.history.copy();
+  const isCurrent = await Promise.all(
+    history.builds.map((build) => isInItsFile(build, session.environment.assets)),
+  );
+  const watch = InvariantWatch.of(chain);
+  const wanted = !watch.status.problem && watch.wanted(context);
+  // The user's own names for accounts mean nothing on another machine.
+  const devAccounts = connection.accounts.filter(({ isDev }) => isDev);
+  return {
+    history,
+    names: new Map(devAccounts.map(({ account, name }) => [connection.addressOf(account), name])),
+    inTheirFiles: history.builds.filter((_, at) => isCurrent[at]),
+    formFor: (form) => withoutSettings(connection, form),
+    invariants: typeof wanted === 'string' ? session.pathOf(wanted, 'invariants') : wanted,
+  };
+}
+
 /** It works for a sandbox whose worker has died too. */
 export const saveScenarioOperation: Operation<FileArgument, { file: string; notes?: string[] }> = {
   fields: ['file'],
   async run({ session, chain }, argument) {
     await chain.settled();
-    const { connection, source } = sandboxToSave(chain);
+    sandboxToSave(chain);
     const file = session.pathOf(argument.file, 'file');
-    await source.recorder.catchUp();
-    // The user's own names for accounts mean nothing on another machine.
-    const devAccounts = connection.accounts.filter(({ isDev }) => isDev);
-    const names = new Map(devAccounts.map(({ account, name }) => [connection.addressOf(account), name]));
-    const history = source.history.copy();
-    const isCurrent = await Promise.all(
-      history.builds.map((build) => isInItsFile(build, session.environment.assets)),
-    );
-    const watch = InvariantWatch.of(chain);
-    const wanted = !watch.status.problem && watch.wanted({ session, chain });
-    const { text, builds, notes } = scenarioFrom(history, file, {
-      nameOf: (address) => names.get(address),
-      inTheirFiles: history.builds.filter((_, at) => isCurrent[at]),
-      formFor: (form) => withoutSettings(connection, form),
-      invariants: typeof wanted === 'string' ? session.pathOf(wanted, 'invariants') : wanted,
-    });
+    await chain.histories();
+    const chains = await Promise.all(chain.all.map((each) => chainToSave({ session, chain: each })));
+    const { text, builds, notes } = scenarioFrom(chains, file);
     for (const [path, bytes] of builds) await writeWhole(path, bytes);
     await writeWhole(file, text);
     return { file, ...(notes.length && { notes }) };

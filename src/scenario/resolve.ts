@@ -79,8 +79,8 @@ export function errorNames(metadata: Metadata): string[] {
   ];
 }
 
-function errorName(given: string, metadata: Metadata): string {
-  const names = [...new Set(errorNames(metadata))];
+function errorName(given: string, runtimes: readonly Metadata[]): string {
+  const names = [...new Set(runtimes.flatMap(errorNames))];
   const found = named(
     names.map((name) => ({ name })),
     given,
@@ -122,9 +122,14 @@ function resolveForm(form: SigningForm, metadata: Metadata, format: Format): Sig
   return { ...form, extensions: extensionValues(metadata, form.extensions ?? {}, format) };
 }
 
-function resolveExpectation({ error, events }: Expectation, metadata: Metadata, format: Format): Expected {
+function resolveExpectation(
+  { error, events }: Expectation,
+  metadata: Metadata,
+  format: Format,
+  network: readonly Metadata[],
+): Expected {
   return within('expect', () => ({
-    error: within('error', () => error && errorName(error, metadata)),
+    error: within('error', () => error && errorName(error, [metadata, ...network])),
     events: events.map((each, at) => within('events', () => within(at, () => event(each, metadata, format)))),
   }));
 }
@@ -158,12 +163,18 @@ function resolveCheck(step: Extract<Step, { kind: 'check' }>, item: StorageItem,
   };
 }
 
-export function resolveStep(step: Step, metadata: Metadata, format: Format): Resolved {
+/** A message may fail with an error of any runtime in its `network`. */
+export function resolveStep(
+  step: Step,
+  metadata: Metadata,
+  format: Format,
+  network: readonly Metadata[] = [],
+): Resolved {
   if (step.kind === 'advance')
     return {
       kind: 'advance',
       blocks: wholeNumber(step.blocks, 'advance', 0, MOST_BLOCKS),
-      expect: step.expect && resolveExpectation(step.expect, metadata, format),
+      expect: step.expect && resolveExpectation(step.expect, metadata, format, network),
     };
   if (step.kind === 'upgrade') return step;
   if (step.kind === 'fund')
@@ -175,7 +186,7 @@ export function resolveStep(step: Step, metadata: Metadata, format: Format): Res
   if (step.kind === 'call') {
     const call = resolveCall(step, metadata, format);
     const form = within('signing', () => resolveForm(step.form, metadata, format));
-    return { kind: 'call', call, form, expect: resolveExpectation(step.expect, metadata, format) };
+    return { kind: 'call', call, form, expect: resolveExpectation(step.expect, metadata, format, network) };
   }
   const item = within('storage', () => findAnyStorage(metadata, step.storage));
   return step.kind === 'write' ? resolveWrite(step, item, format) : resolveCheck(step, item, format);

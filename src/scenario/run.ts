@@ -5,23 +5,24 @@ import type { Failure } from '../errors';
 import {
   advanceOperation,
   checkText,
+  contextFor,
   fundByWriting,
   InvariantWatch,
   isWorthRerun,
   sendCall,
   setStorageOperation,
-  startSandboxOperation,
   upgradeRuntime,
   withInvariantLines,
   type Context,
 } from '../operations';
-import type { RuntimeFile, Session } from '../session';
+import type { RunningChain, RuntimeFile, Session } from '../session';
 import { advanceExpecting } from './advance';
 import type { Scenario, Step } from './format';
 import { watchInvariants, withInvariantsHeld } from './invariants';
 import { judgeEntry, judgeOutcome, type StepVerdict } from './judge';
 import { failedStepTrace, type RunObserver } from './observers';
 import { resolveStep, type Resolved } from './resolve';
+import { startFor } from './start';
 
 export interface RunResult {
   readonly passed: boolean;
@@ -129,7 +130,9 @@ async function runGroup(
     await context.chain.use(async (connection) => {
       if (group[0]?.kind === 'call') await passPendingCode(connection);
       const { metadata, format } = connection;
-      for (const step of group) resolved.push(resolveStep(step, metadata, withFilesFrom(folder, format)));
+      const network = context.chain.all.flatMap((each) => each.connection?.metadata ?? []);
+      for (const step of group)
+        resolved.push(resolveStep(step, metadata, withFilesFrom(folder, format), network));
     }, context.stay);
     const verdicts =
       group.length > 1
@@ -173,22 +176,34 @@ export async function runSteps(
 ): Promise<RunResult> {
   const context = { session, chain, signal, stay, pathOf };
   const steps: StepVerdict[] = [];
-  const tell = async (): Promise<void> =>
-    void (observe && chain.answering && (await chain.use(observe, stay)));
-  await watchInvariants(context, scenario);
-  await tell();
+  // A step's own chain comes first, and then those that its messages reach.
+  const tell = async (first: RunningChain): Promise<void> => {
+    for (const each of new Set([first, ...chain.all]))
+      if (observe && each.answering) await each.use(observe, stay);
+  };
+  const watched = chain.all.map((each) => ({
+    on: { ...context, chain: each },
+    own: { ...scenario, ...scenario.chains?.get(each.name ?? '') },
+  }));
+  for (const { on, own } of watched) await watchInvariants(on, own);
+  await tell(chain);
   for (let hasFailed = false; steps.length < scenario.steps.length && !hasFailed && !signal?.aborted;) {
     const group = groupAt(scenario, steps.length);
     const started = performance.now();
-    const run = (): Promise<StepVerdict[]> => runGroup(context, scenario, steps.length, group);
-    const verdicts = await withInvariantsHeld(context, scenario, steps.length, run, pathOf);
+    const here = { ...context, ...contextFor(context, chain.stay === stay ? group[0]?.chain : undefined) };
+    const verdicts = await watched.reduce(
+      (run, { on, own }) =>
+        () =>
+          withInvariantsHeld(on, own, steps.length, run, pathOf),
+      (): Promise<StepVerdict[]> => runGroup(here, scenario, steps.length, group),
+    )();
     const time = (performance.now() - started) / verdicts.length;
     for (const verdict of verdicts) {
       onTime?.(time);
-      const trace = pathOf && (await failedStepTrace(context, verdict, pathOf));
+      const trace = pathOf && (await failedStepTrace(here, verdict, pathOf));
       steps.push(trace ? { ...verdict, trace } : verdict);
     }
-    await tell();
+    await tell(here.chain);
     hasFailed = verdicts.some(({ passed }) => !passed);
   }
   const message =
@@ -197,28 +212,6 @@ export async function runSteps(
       : 'Cancelled.';
   while (steps.length < scenario.steps.length) steps.push({ passed: false, isSkipped: true, message });
   return { passed: steps.every(({ passed }) => passed), steps };
-}
-
-/** The chain that the scenario names, or else `fallback`. */
-export function runtimeFor(
-  { chain, preset }: Pick<Scenario, 'chain' | 'preset'>,
-  fallback: RuntimeFile,
-): RuntimeFile {
-  return chain ? { file: chain, preset } : { file: fallback.file, preset: preset ?? fallback.preset };
-}
-
-/** Starts a fresh sandbox as the context's chain: on `runtime`, or else on the one that the scenario is for. Gives the context for its steps. */
-export async function startFor(
-  context: Context,
-  scenario: Scenario,
-  runtime?: RuntimeFile,
-): Promise<Context> {
-  const { session } = context;
-  if (scenario.chain && !runtime)
-    session.environment.workspace?.requireTrust('run the runtime that a scenario names');
-  const { file, preset } = runtime ?? runtimeFor(scenario, session.runtimeInUse);
-  await startSandboxOperation.run(context, { runtime: file, preset, time: scenario.time });
-  return { ...context, stay: context.chain.stay };
 }
 
 /** Runs it on a fresh sandbox of its own. */
@@ -233,7 +226,7 @@ export function runScenario(
     signal?.addEventListener('abort', stop);
     try {
       const context = await startFor({ session, chain, signal }, scenario, runtime);
-      options.onNotes?.(chain.connection?.startNotes ?? []);
+      options.onNotes?.(chain.all.flatMap(({ connection }) => connection?.startNotes ?? []));
       return await runSteps(context, scenario, options);
     } finally {
       signal?.removeEventListener('abort', stop);

@@ -10,6 +10,36 @@ function described(description: string, schema: Schema = {}): Schema {
   return { ...schema, description };
 }
 
+const RESPONSE_SCHEMA = {
+  properties: {
+    url: described('The address that a worker asks for.'),
+    status: described('200 by default.'),
+    body: described('Text, or any JSON.'),
+  },
+};
+
+const START_SCHEMA = {
+  runtime: described("A runtime's wasm, relative to this file."),
+  preset: described("The runtime's genesis preset."),
+  spec: described('A chain spec, relative to this file.'),
+  time: described('The time of the first block: milliseconds since 1970, or a time with its zone.'),
+  fork: described('The WebSocket address of a node, whose chain the sandbox continues.'),
+  at: described("The number or the hash of the fork's block."),
+  offchain: described('Run the offchain workers after each block.', {
+    anyOf: [{ type: 'boolean' }, {}],
+    properties: {
+      hosts: described('Those that workers may send requests to, as "host:port".'),
+      responses: described('They stand in for a server.', { items: RESPONSE_SCHEMA }),
+    },
+  }),
+  invariants: described(
+    'Run every try_state after each block. A path names the try-runtime build that does it.',
+    {
+      anyOf: [{ type: 'boolean' }, {}],
+    },
+  ),
+};
+
 function callFields(builder: SchemaBuilder, metadata: Metadata | undefined): Record<string, Schema> {
   return {
     signer: described("An account's name or address; null sends the call unsigned.", builder.account()),
@@ -30,7 +60,11 @@ export function callSchema(metadata: Metadata | undefined, accountNames: string[
   };
 }
 
-export function scenarioSchema(metadata: Metadata | undefined, accountNames: string[]): Schema {
+export function scenarioSchema(
+  metadata: Metadata | undefined,
+  accountNames: string[],
+  chainNames: string[] = [],
+): Schema {
   const builder = new SchemaBuilder(accountNames);
   const pallets = metadata?.pallets ?? [];
   const items = metadata ? allStorage(metadata) : [];
@@ -59,6 +93,10 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
     ],
     properties: {
       ...callFields(builder, metadata),
+      chain: described(
+        'The name of its chain, in a network.',
+        suggesting(chainNames.map((name) => ({ name }))),
+      ),
       sameBlock: described('Put the call in the block of the call before it.', { type: 'boolean' }),
       signing: described('What else decides the fee.', {
         properties: {
@@ -102,13 +140,17 @@ export function scenarioSchema(metadata: Metadata | undefined, accountNames: str
     defaultSnippets: [{ label: 'scenario', body: { version: SCENARIO_VERSION, steps: [] } }],
     properties: {
       version: described('The version of the scenario format.', { default: SCENARIO_VERSION }),
-      runtime: described("A runtime's wasm, relative to this file."),
-      preset: described("The runtime's genesis preset."),
-      spec: described('A chain spec, relative to this file.'),
-      time: described('The time of the first block: milliseconds since 1970, or a time with its zone.'),
-      invariants: described(
-        'Run every try_state after each block. A path names the try-runtime build that does it.',
-        { anyOf: [{ type: 'boolean' }, {}] },
+      ...START_SCHEMA,
+      chains: described(
+        'A network: its chains by their names. A step is for the first, unless it names another.',
+        {
+          additionalProperties: {
+            properties: {
+              ...START_SCHEMA,
+              paraId: described("A parachain's id, in place of the one in its state."),
+            },
+          },
+        },
       ),
       steps: { items: step },
     },

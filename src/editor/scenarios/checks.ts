@@ -35,6 +35,7 @@ import {
   runtimeFor,
   ScenarioError,
   scenarioSchema,
+  type ChainStart,
   type Scenario,
 } from '../../scenario';
 import type { Editor } from '../editor';
@@ -69,8 +70,12 @@ class Checks {
   constructor(private readonly editor: Editor) {}
 
   /** The chain that a scenario would run on. An untrusted workspace's own runtime is not run for this. */
-  async chainFor(scenario: Pick<Scenario, 'chain' | 'preset'>): Promise<KnownChain | undefined> {
+  async chainFor(scenario: ChainStart): Promise<KnownChain | undefined> {
     const { session, chain } = this.editor;
+    // Typing contacts no node.
+    if (scenario.fork)
+      return chain.all.find(({ sandbox }) => sandbox?.source.history.start.fork?.url === scenario.fork)
+        ?.connection;
     if (!scenario.chain && chain.sandbox) return chain.sandbox.connection;
     if (scenario.chain && !workspace.isTrusted) return undefined;
     const runtime = runtimeFor(scenario, session.runtimeInUse);
@@ -86,19 +91,28 @@ class Checks {
     let scenario: Scenario | undefined;
     try {
       onParsed((scenario = parseScenario(document.getText(), document.uri.fsPath)));
-      const chain = await this.chainFor(scenario);
-      if (!chain) return [];
-      const errors = await checkScenario(scenario, chain.metadata, chain.format, {
-        isOutdated: () => document.version !== version,
-        metadataOf: async (file) => (workspace.isTrusted ? this.metadataOf(file) : undefined),
-      });
+      const starts = [...(scenario.chains ?? [[undefined, scenario] as const])];
+      const known = await Promise.all(starts.map(([, start]) => this.chainFor(start)));
+      const network = known.flatMap((each) => each?.metadata ?? []);
+      const errors: ScenarioError[] = [];
+      // An expected error may be one of the chain that is not known.
+      for (const [at, { metadata, format }] of known.every(Boolean) ? (known as KnownChain[]).entries() : [])
+        errors.push(
+          ...(await checkScenario(scenario, metadata, format, {
+            chain: starts[at]?.[0],
+            network,
+            isOutdated: () => document.version !== version,
+            metadataOf: async (file) => (workspace.isTrusted ? this.metadataOf(file) : undefined),
+          })),
+        );
       const mistakes = errors.map(({ place, reason }) => ({ span: place, message: reason }));
       return errors.length < MOST_MISTAKES
         ? mistakes
         : [...mistakes, remark(`Only the first ${MOST_MISTAKES} mistakes are marked.`)];
     } catch (error) {
       if (error instanceof ScenarioError) return [{ span: error.place, message: error.reason }];
-      const span = scenario?.locate([/"spec"/i.test(document.getText()) ? 'spec' : 'runtime']) ?? AT_START;
+      const field = scenario?.chains ? 'chains' : /"spec"/i.test(document.getText()) ? 'spec' : 'runtime';
+      const span = scenario?.locate([field]) ?? AT_START;
       return [{ span, message: messageOf(error) }];
     }
   }
@@ -134,14 +148,14 @@ export function registerChecks(editor: Editor): void {
   const namesOn = (known: KnownChain | undefined): string[] => known?.accounts.map(({ name }) => name) ?? [];
 
   /** All scenarios share one schema, so it is that of the one being edited. */
-  let named: Pick<Scenario, 'chain' | 'preset'> = {};
+  let named: ChainStart & { readonly chainNames: string[] } = { chainNames: [] };
   const publishSchemas = (): void => {
     documents.put('schemas', 'call.json', () =>
       JSON.stringify(callSchema(chain.connection?.metadata, namesOn(chain.connection))),
     );
     documents.put('schemas', 'scenario.json', async () => {
       const known = await checks.chainFor(named).catch(() => undefined);
-      return JSON.stringify(scenarioSchema(known?.metadata, namesOn(known)));
+      return JSON.stringify(scenarioSchema(known?.metadata, namesOn(known), named.chainNames));
     });
   };
   const mistakesIn = async (document: TextDocument, isScenario: boolean): Promise<Mistake[]> => {
@@ -153,8 +167,11 @@ export function registerChecks(editor: Editor): void {
       ];
     if (!isScenario) return checks.callMistakes(document);
     return checks.scenarioMistakes(document, (scenario) => {
-      if (document !== window.activeTextEditor?.document || scenario.chain === named.chain) return;
-      named = { chain: scenario.chain, preset: scenario.preset };
+      const [{ chain: file, preset, fork } = scenario] = scenario.chains?.values() ?? [];
+      const own = { chain: file, preset, fork, chainNames: [...(scenario.chains?.keys() ?? [])] };
+      if (document !== window.activeTextEditor?.document || JSON.stringify(own) === JSON.stringify(named))
+        return;
+      named = own;
       publishSchemas();
     });
   };
