@@ -195,7 +195,8 @@ export class Connection {
     const names = new Map(
       this.accounts.toReversed().map((known) => [this.addressOf(known.account), known.name]),
     );
-    return { metadata, token: this.format.token, nameOf: (address) => names.get(address) };
+    const { token, ss58Prefix } = this.format;
+    return { metadata, token, ss58Prefix, nameOf: (address) => names.get(address) };
   }
 
   /** The head, with all that has been announced taken in. It rejects where the newest block cannot be read. */

@@ -14,6 +14,7 @@ import {
   palletNamed,
   shortAmount,
   textOf,
+  toAddress,
   variantOf,
   type Field,
   type Metadata,
@@ -22,6 +23,7 @@ import {
   type Token,
   type Value,
 } from '../codec';
+import { locationText } from './locations';
 import { fieldHoldsToken } from './token-fields';
 
 /** A value, or a piece of one, with what it takes to show it. */
@@ -37,6 +39,8 @@ export interface Part {
 export interface DisplayContext {
   readonly metadata: Metadata;
   readonly token?: Token;
+  /** With it, the account in a location is named too. */
+  readonly ss58Prefix?: number;
   readonly nameOf: (address: string) => string | undefined;
   /** For a row, which has the exact amounts in its tooltip. */
   readonly roundsAmounts?: boolean;
@@ -61,6 +65,13 @@ export function readableText(hex: string): string | undefined {
 
 export function accountLabel(address: string, display: Pick<DisplayContext, 'nameOf'>): string {
   return display.nameOf(address) ?? `${address.slice(0, 6)}…${address.slice(-6)}`;
+}
+
+function keyLabel(key: string, display: DisplayContext): string {
+  const { ss58Prefix } = display;
+  return ss58Prefix === undefined
+    ? shorten(key, SHORT_HEX)
+    : accountLabel(toAddress(fromHex(key), ss58Prefix), display);
 }
 
 /** The parts of a variant's, an event's or a call's payload. */
@@ -165,6 +176,8 @@ export function summarize(whole: Part, display: DisplayContext, room = 120): str
     return `hash ${shorten(value.$hash, Math.max(room, 20))}`;
   const meaning = shape.meaning && formatMeaning(shape, value);
   if (meaning) return meaning;
+  const located = locationText(shape, value, (key) => keyLabel(key, display));
+  if (located) return located;
   switch (shape.kind) {
     case 'unit':
       return '()';
