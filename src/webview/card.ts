@@ -28,7 +28,7 @@ function line(own: Line | EventLine, send: Send): HTMLElement {
     ' ',
     worded('value', own, own.raw),
   ];
-  const className = `line${event?.isRoutine ? ' routine' : ''}${event?.isError ? ' bad' : ''}`;
+  const className = `line${event?.isRoutine ? ' routine' : ''}${own.isError ? ' bad' : ''}`;
   if (!own.children?.length && !event) return element('div', `${className} leaf`, ...parts);
   return disclosure(className, parts, () => [
     event?.docs && element('p', 'docs', event.docs),
@@ -62,13 +62,21 @@ function content(card: Card, send: Send): HTMLElement[] {
           button(`Go to ${name}`, () => send({ type: 'declaration', kind: 'errors', name })),
         ),
     ),
-    ...sections.map(({ title, lines }) => {
+    ...sections.map(({ title, lines, hop }) => {
       const isRoutine = lines.every((each) => 'isRoutine' in each && each.isRoutine);
       return element(
         'section',
         isRoutine ? 'routine' : '',
         element('h3', '', title),
         ...lines.map((each) => line(each, send)),
+        hop &&
+          element(
+            'p',
+            'buttons',
+            button(`Show ${hop.chain}`, () => send({ type: 'hop', id, at: hop.at, action: 'show' })),
+            button('Trace Its Arrival', () => send({ type: 'hop', id, at: hop.at, action: 'trace' })),
+            button('Debug Its Arrival', () => send({ type: 'hop', id, at: hop.at, action: 'debug' })),
+          ),
       );
     }),
   ];
@@ -96,6 +104,7 @@ function headline(card: Card): HTMLElement[] {
       element('span', 'word', wordOf(card)),
     ),
     element('span', 'facts', ...facts.flatMap((fact, at) => [at > 0 && element('span', 'dot', ' · '), fact])),
+    ...(card.route ? [element('span', 'remark', card.route)] : []),
     ...failures.map((failure) =>
       element(
         'span',

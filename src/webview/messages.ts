@@ -14,12 +14,20 @@ export interface Line extends Wording {
   /** The value as the chain has it, where `text` is a name or an amount. */
   readonly raw?: string;
   readonly children?: readonly Line[];
+  /** An event that tells of a failure, or the instruction that failed. */
+  readonly isError?: boolean;
 }
 
 export interface EventLine extends Line {
   readonly docs: string;
   readonly isRoutine: boolean;
-  readonly isError: boolean;
+}
+
+export interface Section {
+  readonly title: string;
+  readonly lines: readonly (Line | EventLine)[];
+  /** Of a message that has run: its place among the card's hops, and its destination. */
+  readonly hop?: { readonly at: number; readonly chain: string };
 }
 
 export type CardStatus = 'success' | 'failed' | 'rejected' | 'unknown' | 'pending' | 'kept' | 'info';
@@ -53,9 +61,11 @@ export interface Card {
     call?: string;
     hasSource: boolean;
   }[];
+  /** The hops of its messages, in one line. */
+  readonly route?: string;
   readonly warnings?: readonly string[];
   readonly notes?: readonly string[];
-  readonly sections?: readonly { title: string; lines: readonly (Line | EventLine)[] }[];
+  readonly sections?: readonly Section[];
   readonly pallets?: readonly string[];
   readonly accounts?: readonly string[];
 }
@@ -72,5 +82,11 @@ export type ToExtension =
   | { readonly type: 'ready' | 'submit' | 'chooseChain' }
   | { readonly type: 'copy'; readonly text: string }
   | { readonly type: 'json' | 'edit' | 'trace' | 'traceBlock' | 'debug'; readonly id: string }
+  | {
+      readonly type: 'hop';
+      readonly id: string;
+      readonly at: number;
+      readonly action: 'show' | 'trace' | 'debug';
+    }
   | { readonly type: 'allow'; readonly id: string; readonly host: string }
   | { readonly type: 'declaration'; readonly kind: 'events' | 'errors'; readonly name: string };

@@ -1,11 +1,12 @@
 /** Turns what happened into the cards that the page shows. */
 import { firstParagraph, shorten } from '../../base';
-import { isRoutine, senderText, type Outcome } from '../../chain';
+import { isRoutine, senderText, undeliveredNotes, type Outcome } from '../../chain';
 import { fieldsOf, groupDigits, METADATA_VERSIONS, textOf, type Shape } from '../../codec';
 import { accountLabel, partsOf, summarizeAll, type DisplayContext } from '../../display';
 import { failuresIn, failureTitle } from '../../errors';
 import type { Card, Line } from '../../webview/messages';
 import type { Args } from '../commands';
+import { hopSections, routeText, type DisplayOf } from './hops';
 import type { ActivityEntry } from './journal';
 import { MOST, wording, Writer } from './lines';
 
@@ -64,7 +65,12 @@ export function rerunOf({
   return outcome?.hash && outcome.status !== 'unknown' ? { hash: outcome.hash } : undefined;
 }
 
-export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox: boolean): Card {
+export function cardOf(
+  entry: ActivityEntry,
+  display: DisplayContext,
+  isSandbox: boolean,
+  displayOf: DisplayOf = () => undefined,
+): Card {
   const { id, order, kind, block, call, outcome, stage, isRoutine: routine, isDropped } = entry;
   const common = { id, order, isRoutine: routine, isDropped };
   if (kind === 'note') return { ...common, status: 'info', title: '', notes: [entry.text ?? ''] };
@@ -89,7 +95,12 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
     Logs: writer.list(outcome?.logs ?? [], (text) => ({ label: '', text: shorten(text, 500) })),
     Cost: outcome ? costLines(outcome, writer) : [],
   });
-  const failures = outcome?.errors ?? events.flatMap((event) => failuresIn(display.metadata, event));
+  const deliveries = outcome?.deliveries ?? entry.deliveries ?? [];
+  const failures = outcome?.errors ?? [
+    ...events.flatMap((event) => failuresIn(display.metadata, event)),
+    ...deliveries.flatMap(({ errors }) => errors),
+  ];
+  const notes = outcome?.notes ?? undeliveredNotes(deliveries);
   const warnings = outcome?.wrongWeights?.map(({ note }) => note);
   const names = [...new Set(listed.filter((event) => routine || !isRoutine(event)).map(({ name }) => name))];
   return {
@@ -122,8 +133,12 @@ export function cardOf(entry: ActivityEntry, display: DisplayContext, isSandbox:
       hasSource: failure.kind === 'module',
     })),
     warnings,
-    notes: outcome?.notes?.filter((note) => !warnings?.includes(note)).slice(0, MOST.items),
-    sections: sections.filter(([, lines]) => lines.length).map(([title, lines]) => ({ title, lines })),
+    route: deliveries.length ? routeText(deliveries) : undefined,
+    notes: notes.filter((note) => !warnings?.includes(note)).slice(0, MOST.items),
+    sections: [
+      ...hopSections(deliveries, displayOf),
+      ...sections.filter(([, lines]) => lines.length).map(([title, lines]) => ({ title, lines })),
+    ],
     pallets: [
       ...new Set([...(call ? [call.call] : []), ...names].map((name) => name.slice(0, name.indexOf('.')))),
     ],

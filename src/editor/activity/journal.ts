@@ -11,7 +11,7 @@ import {
 import type { CallValue, Metadata, Value } from '../../codec';
 import type { ChainEvent } from '../../display';
 import { failuresIn } from '../../errors';
-import type { WorkersOfBlock } from '../../sandbox';
+import type { Delivery, WorkersOfBlock } from '../../sandbox';
 import { historyStepTitle, type HistoryEntry } from '../../session';
 
 export interface ActivityEntry {
@@ -32,6 +32,8 @@ export interface ActivityEntry {
   readonly outcome?: Outcome;
   /** Those of a block itself. */
   readonly events?: readonly ChainEvent[];
+  /** Of the messages that its hooks sent. */
+  readonly deliveries?: readonly Delivery[];
   /** What the offchain workers did after its block. */
   readonly workers?: WorkersOfBlock;
   readonly isOfWorker?: boolean;
@@ -95,8 +97,10 @@ export class Journal {
     this.changes.fire();
   }
 
-  clear(): void {
+  /** With `entries`, those of a chain that the views have come back to. A page knows an entry by its identity. */
+  clear(entries: readonly ActivityEntry[] = []): void {
     this.entries.clear();
+    for (const entry of entries) if (entry.kind !== 'kept') this.put(entry, entry.order);
     this.changes.fire();
   }
 
@@ -185,12 +189,22 @@ export class Journal {
     metadata,
     events,
     extrinsics,
+    deliveries = [],
     problem,
   }: BlockReport): void {
     const place = { block, blockHash, metadata };
-    if (events.length) {
-      const routine = events.every((event) => isRoutine(event) && !failuresIn(metadata, event).length);
-      this.put({ id: `events ${blockHash}`, kind: 'events', ...place, events, isRoutine: routine });
+    if (events.length || deliveries.length) {
+      const routine =
+        !deliveries.length &&
+        events.every((event) => isRoutine(event) && !failuresIn(metadata, event).length);
+      this.put({
+        id: `events ${blockHash}`,
+        kind: 'events',
+        ...place,
+        events,
+        deliveries,
+        isRoutine: routine,
+      });
     }
     for (const { index, hash, signer, origin, call, outcome } of extrinsics) {
       const own = this.entries.get(hash);

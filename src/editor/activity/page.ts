@@ -2,6 +2,7 @@
 import { Disposable, type Event, type Uri, type WebviewPanel, type WebviewView } from 'vscode';
 import { messageOf } from '../../base';
 import type { Connection } from '../../chain';
+import type { RunningChain } from '../../session';
 import type { Card, ToExtension, ToPage } from '../../webview/messages';
 import { runAsUser } from '../commands';
 import type { Editor } from '../editor';
@@ -11,6 +12,7 @@ import { copyText, showError } from '../ui/notify';
 import { loadPage } from '../ui/page';
 import { redrawing } from '../ui/redraw';
 import { cardOf, rerunOf } from './cards';
+import type { DisplayOf } from './hops';
 import type { ActivityEntry, Journal } from './journal';
 import { refusedHosts, workerCard } from './worker-card';
 
@@ -23,12 +25,13 @@ export interface PageNeeds {
   readonly extensionUri: Uri;
 }
 
-function safeCard(entry: ActivityEntry, connection: Connection): Card {
+function safeCard(entry: ActivityEntry, connection: Connection, { all }: RunningChain): Card {
+  const displayOf: DisplayOf = (name) => all.find((each) => each.name === name)?.connection?.display();
   try {
     const display = connection.display(entry.metadata);
     return entry.workers
       ? workerCard(entry, entry.workers, display, connection.format)
-      : cardOf(entry, display, connection.isSandbox);
+      : cardOf(entry, display, connection.isSandbox, displayOf);
   } catch (error) {
     const { id, order, call, outcome } = entry;
     return {
@@ -54,7 +57,13 @@ async function answer(
     return void (await runAsUser('goToDeclaration', { kind: message.kind, name: message.name }));
   const entry = 'id' in message ? journal.all.find(({ id }) => id === message.id) : undefined;
   if (!entry) return;
-  const { block, signer, origin, call, outcome, events, workers } = entry;
+  const { block, signer, origin, call, outcome, events, deliveries, workers } = entry;
+  if (message.type === 'hop') {
+    const { to: chain, block: ranIn } = (outcome?.deliveries ?? deliveries)?.[message.at] ?? {};
+    return void (await (message.action === 'show'
+      ? runAsUser('showChain', { name: chain })
+      : runAsUser(message.action, { chain, block: ranIn })));
+  }
   if (message.type === 'allow')
     return workers && refusedHosts(workers).includes(message.host)
       ? allowHost(editor, message.host)
@@ -70,6 +79,7 @@ async function answer(
     ...(origin === undefined ? { signer } : { origin }),
     ...call,
     events,
+    ...(deliveries?.length && { deliveries }),
     ...outcome,
   });
 }
@@ -96,7 +106,7 @@ export function showPage(
         break;
       }
       sent.add(entry);
-      cards.push(safeCard(entry, connection));
+      cards.push(safeCard(entry, connection, chain));
     }
     const message: ToPage = {
       type: 'cards',

@@ -10,14 +10,14 @@ import {
   type WebviewPanel,
 } from 'vscode';
 import { inBackground, type Hex } from '../../base';
-import { BlockFeed } from '../../chain';
+import { BlockFeed, type Connection } from '../../chain';
 import { runsWorkers } from '../../session';
 import { runBuiltIn, setContext } from '../commands';
 import type { Editor } from '../editor';
 import type { CallDocuments } from '../submit/call-document';
 import type { CallSender } from '../submit/sender';
 import { redrawing } from '../ui/redraw';
-import { Journal } from './journal';
+import { Journal, type ActivityEntry } from './journal';
 import { showPage, type PageNeeds } from './page';
 import { followWorkers } from './workers';
 
@@ -37,17 +37,23 @@ function isActivityTab(tab: Tab | undefined): boolean {
   return tab?.input instanceof TabInputWebview && tab.input.viewType.endsWith(TAB);
 }
 
+/** A sandbox that comes with blocks has just had its history replayed, which is worth showing. */
+function firstSeen({ isSandbox, fork, identity, head }: Connection): [number, Hex] {
+  if (fork) return [fork.block, fork.hash];
+  return isSandbox ? [0, identity.genesis] : [head.number, head.hash];
+}
+
 function followChain(editor: Editor, journal: Journal): void {
   let seen = new Map<number, Hex>();
+  let shown: Connection | undefined;
+  /** Of a network's chains that the views have left. */
+  const left = new WeakMap<Connection, { entries: ActivityEntry[]; seen: typeof seen }>();
   editor.chain.follow((connection, arrival) => {
+    if (shown && arrival === 'switched') left.set(shown, { entries: journal.all, seen });
+    shown = connection;
     if (arrival !== 'reconnected') {
-      journal.clear();
-      // A sandbox that comes with blocks has just had its history replayed, which is worth showing.
-      seen = new Map([
-        connection.isSandbox
-          ? [0, connection.identity.genesis]
-          : [connection.head.number, connection.head.hash],
-      ]);
+      journal.clear(left.get(connection)?.entries);
+      seen = left.get(connection)?.seen ?? new Map([firstSeen(connection)]);
     }
     const feed = new BlockFeed(connection, seen);
     feed.updates.on((update) => journal.addBlocks(update, connection.metadata));
