@@ -2,7 +2,7 @@
 import { commands } from 'vscode';
 import { codeOf, fieldsNamed, isObject, messageOf, optionalFlag, type Progress } from '../base';
 import type { Connection } from '../chain';
-import { perform, type Context, type Operation } from '../operations';
+import { contextFor, fieldsOfOperation, perform, type Context, type Operation } from '../operations';
 import { MissingFeatureError } from '../protocol';
 import type { Session } from '../session';
 import type { Own } from './editor';
@@ -59,10 +59,34 @@ export class Commands {
 
   /** For an operation on the chain in the views. */
   get context(): Context {
-    return { session: this.session, chain: this.session.chain() };
+    return { session: this.session, chain: this.session.chain().named() };
   }
 
-  /** Registers a public command. A program gets a failure as a rejection, and a person as a notification. */
+  /** For work on the chain that an argument names. */
+  contextFor({ chain }: Args): Context {
+    return contextFor(this.context, chain);
+  }
+
+  /** Turns the views to the chain that an argument names, and gives the rest of it. */
+  async show({ chain, ...rest }: Args): Promise<Args> {
+    if (chain === undefined) return rest;
+    const host = this.session.chain();
+    await host.settled();
+    host.show(host.named(chain));
+    return rest;
+  }
+
+  /** For a command that works in the views, whoever runs it. */
+  registerInViews(name: string, fields: readonly string[], run: (invocation: Invocation) => unknown): void {
+    this.register(name, [...fields, 'chain'], async (invocation) =>
+      run({ ...invocation, args: await this.show(invocation.args) }),
+    );
+  }
+
+  /**
+   * Registers a public command. A program gets a failure as a rejection, and a person as a notification.
+   * A person's prompts are about the views, so for one the views turn to the `chain` that is named.
+   */
   register(name: string, fields: readonly string[], run: (invocation: Invocation) => unknown): void {
     const handle = async (given: unknown): Promise<unknown> => {
       const isProgram = isPlain(given) || isStray(given);
@@ -75,7 +99,9 @@ export class Commands {
         );
         isInteractive ||= optionalFlag(prompt, 'prompt') ?? false;
         const target = isProgram ? undefined : given;
-        return await this.withBuild(args, isInteractive, (own) => run({ args: own, isInteractive, target }));
+        return await this.withBuild(isInteractive ? await this.show(args) : args, isInteractive, (own) =>
+          run({ args: own, isInteractive, target }),
+        );
       } catch (error) {
         if (codeOf(error) !== 'cancelled') this.log.warn(`${name}: ${messageOf(error)}`);
         if (!isInteractive) throw error;
@@ -90,7 +116,7 @@ export class Commands {
     operation: Operation<Argument, Result>,
     { needsChain, ask, title, isCancellable, tell }: Prompting<Result> = {},
   ): void {
-    this.register(name, operation.fields, async ({ args: given, isInteractive, target }) => {
+    this.register(name, fieldsOfOperation(operation), async ({ args: given, isInteractive, target }) => {
       if (isInteractive && needsChain) await this.offerChain();
       const args = isInteractive && ask ? await ask(given, target) : given;
       // After a build it goes on from here, so nothing is asked twice.

@@ -2,6 +2,7 @@
 import { window } from 'vscode';
 import { PalletscopeError } from '../../base';
 import {
+  fieldsOfOperation,
   fundOperation,
   ownAccount,
   perform,
@@ -34,7 +35,7 @@ export function registerAccounts(editor: Editor, sender: CallSender): void {
           ? row.known.name
           : (args.account ?? (await askAccount({ title }, await commands.connection(), 'Which account?'))),
     });
-  commands.register('fund', fundOperation.fields, async ({ args, isInteractive, target }) => {
+  commands.register('fund', fieldsOfOperation(fundOperation), async ({ args, isInteractive, target }) => {
     if (!isInteractive) return perform(fundOperation, commands.context, args);
     await commands.connection();
     const complete = await withAccount('Fund Account')(args, target);

@@ -75,7 +75,7 @@ export function registerAccountsView({ session: { keychain }, chain, own }: Edit
     keychain.changes.on(() => tree.refresh()),
   );
   chain.follow((connection, arrival) => {
-    if (arrival === 'new') tree.disown();
+    if (arrival === 'new' || arrival === 'switched') tree.disown();
     return [connection.heads.on(() => tree.refresh())];
   });
   chain.changes.on(() => {

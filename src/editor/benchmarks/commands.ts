@@ -91,7 +91,7 @@ export function registerBenchmarks(editor: Editor, parts: Parts): void {
     // A file is only proposed.
     return withCautions(build, benchmarkResult(run, [], notes));
   };
-  commands.register('benchmark', benchmarkOperation.fields, ({ args, isInteractive }) =>
+  commands.registerInViews('benchmark', benchmarkOperation.fields, ({ args, isInteractive }) =>
     isInteractive ? forPerson(args) : forProgram(args),
   );
   commands.register('writeWeights', ['pallet', 'runtime'], ({ args }) =>

@@ -1,6 +1,6 @@
 /** The command "Check Invariants", the checks after every block, and what an upgrade's checks have found. */
 import { Location, Position, workspace, type Uri } from 'vscode';
-import { firstParagraph, inBackground, oneAtATime, plural } from '../../base';
+import { firstParagraph, inBackground, oneAtATime, plural, type Disposable } from '../../base';
 import { breachText, causeText, type Failure } from '../../errors';
 import {
   checkInvariantsOperation,
@@ -36,7 +36,7 @@ export class Checks {
       this.marks,
       workspace.onDidChangeConfiguration((change) => change.affectsConfiguration(SETTING) && this.update()),
     );
-    commands.register('checkInvariants', ['runtime'], async ({ args, isInteractive }) => {
+    commands.register('checkInvariants', ['runtime', 'chain'], async ({ args, isInteractive }) => {
       if (isInteractive) await commands.connection();
       const result = await whenSlow('Checking invariants', () =>
         perform(checkInvariantsOperation, commands.context, args),
@@ -50,9 +50,9 @@ export class Checks {
       if (arrival === 'reconnected') return [];
       this.clear();
       this.warned = '';
-      this.listen();
+      const listening = this.listen();
       this.update();
-      return [connection.upgrades.on(() => this.update())];
+      return [listening, connection.upgrades.on(() => this.update())];
     });
     chain.changes.on(() => chain.connection ?? this.clear());
   }
@@ -93,10 +93,11 @@ export class Checks {
     ]);
   }
 
-  private listen(): void {
-    if (this.watch) return;
-    this.watch = InvariantWatch.of(this.editor.chain);
-    this.watch.statuses.on((status) => {
+  private listen(): Disposable {
+    this.watch = InvariantWatch.of(this.editor.commands.context.chain);
+    // A chain that the views come back to may have had a breach meanwhile.
+    if (this.watch.status.broken.length) inBackground(this.markBreaches());
+    return this.watch.statuses.on((status) => {
       this.tell(status);
       inBackground(this.markBreaches());
     });

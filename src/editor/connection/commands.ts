@@ -9,6 +9,7 @@ import type { Log } from '../log';
 import { setting } from '../settings';
 import { notify } from '../ui/notify';
 import { input, pick, pickThen, type Choice } from '../ui/prompts';
+import { networkChoices, registerNetwork } from './network';
 
 function askUrl(): Promise<string> {
   const usual = [...new Set([setting('node.url'), LOCAL_NODE])].filter(isNodeUrl);
@@ -57,6 +58,7 @@ export function registerConnection(editor: Editor, log: Log): void {
     ];
   });
 
+  registerNetwork(editor);
   commands.operation('connect', connectOperation, {
     ask: async (args) => ({ ...args, url: args.url ?? (await askUrl()) }),
     title: ({ url }) => `Connecting to ${shownUrl(parseUrl(url))}`,
@@ -73,8 +75,10 @@ export function registerConnection(editor: Editor, log: Log): void {
   });
   commands.register('chooseChain', [], async () => {
     const choices: Choice<() => Thenable<unknown>>[] = [
+      ...networkChoices(chain),
       {
         label: 'Start the Sandbox',
+        ...(chain.members.length && { group: 'in its place' }),
         description: 'a fresh chain inside the editor',
         icon: 'beaker',
         value: () => runAsUser('startSandbox'),
@@ -84,6 +88,12 @@ export function registerConnection(editor: Editor, log: Log): void {
         description: 'a wasm or a chain spec',
         icon: 'file-binary',
         value: () => runAsUser('chooseRuntime'),
+      },
+      {
+        label: 'Start a Network…',
+        description: 'chains that send each other XCM',
+        icon: 'type-hierarchy',
+        value: () => runAsUser('startNetwork'),
       },
       { label: 'Connect to a Node…', icon: 'plug', value: () => runAsUser('connect') },
       ...(chain.connection

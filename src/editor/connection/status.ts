@@ -25,7 +25,7 @@ export function showStatus(editor: Editor, running: RunningFile): void {
     const { url } = connection.identity;
     const icon = staleBecause ? 'debug-disconnect' : url ? 'server' : 'beaker';
     const place = url ? `at ${shownUrl(url)}` : `in the sandbox, ${originText(running)}`;
-    item.text = `$(${icon}) ${oneLine(specName, 30)} v${specVersion} · ${oneLine(name, 30)} #${block}${staleBecause ? ' (stale)' : ''}`;
+    item.text = `$(${icon}) ${oneLine(specName, 30)} v${specVersion} · ${oneLine(connection.member?.name ?? name, 30)} #${block}${staleBecause ? ' (stale)' : ''}`;
     item.tooltip = plain(`${specName} v${specVersion}, ${place}${staleBecause ? `\n${staleBecause}` : ''}`);
     item.backgroundColor = staleBecause ? new ThemeColor('statusBarItem.warningBackground') : undefined;
     item.show();

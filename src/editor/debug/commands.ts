@@ -22,7 +22,7 @@ export function registerDebugging(
   root: Uri,
 ): void {
   const { commands, session } = editor;
-  commands.register('trace', TRACE_FIELDS, async ({ args, isInteractive }) => {
+  commands.register('trace', [...TRACE_FIELDS, 'chain'], async ({ args, isInteractive }) => {
     if (!isInteractive) return perform(traceOperation, commands.context, args);
     const connection = await commands.connection();
     const block = namesNothing(args)
@@ -39,10 +39,10 @@ export function registerDebugging(
       import('./trace-view'),
       whenSlow('Tracing', () => runTrace(commands.context, argument)),
     ]);
-    return showTrace(editor, root, trace, argument);
+    return showTrace(editor, root, trace, { ...argument, chain: connection.member?.name });
   });
 
-  commands.register('debug', DEBUG_FIELDS, async ({ args, isInteractive }) => {
+  commands.register('debug', [...DEBUG_FIELDS, 'chain'], async ({ args, isInteractive }) => {
     const isWhole = args.call === undefined ? !namesNothing(args) : args.args !== undefined;
     if (isWhole || !isInteractive) return sessions.start(args);
     return sender.ask('Debug a Call', args, async (given) => {

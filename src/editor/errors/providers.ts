@@ -15,7 +15,7 @@ import {
 } from 'vscode';
 import { firstParagraph, inBackground, messageOf, writeWhole } from '../../base';
 import { failureTitle, findErrors, findIndices, type Found, type Naming } from '../../errors';
-import { decodeErrorOperation, failuresOf, nameErrorsIn, perform } from '../../operations';
+import { decodeErrorOperation, failuresOf, fieldsOfOperation, nameErrorsIn, perform } from '../../operations';
 import { raiseSites, type Place } from '../../rust';
 import type { ErrorResolver, NamedErrors } from '../../session';
 import type { Editor } from '../editor';
@@ -221,11 +221,15 @@ export function registerErrors(editor: Editor, lastChainFile: string): void {
     }),
   );
   const { commands } = editor;
-  commands.register('decodeError', decodeErrorOperation.fields, async ({ args, isInteractive }) => {
-    if (!isInteractive) return perform(decodeErrorOperation, commands.context, args);
-    const file = args.text === undefined ? fileOf(window.activeTextEditor?.document) : undefined;
-    const answer = await nameErrorsIn(commands.context, args.text ?? (await textAtHand()), file);
-    await tell(answer);
-    return failuresOf(answer);
-  });
+  commands.register(
+    'decodeError',
+    fieldsOfOperation(decodeErrorOperation),
+    async ({ args, isInteractive }) => {
+      if (!isInteractive) return perform(decodeErrorOperation, commands.context, args);
+      const file = args.text === undefined ? fileOf(window.activeTextEditor?.document) : undefined;
+      const answer = await nameErrorsIn(commands.context, args.text ?? (await textAtHand()), file);
+      await tell(answer);
+      return failuresOf(answer);
+    },
+  );
 }

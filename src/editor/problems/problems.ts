@@ -10,13 +10,13 @@ import {
   type Diagnostic,
   type Uri,
 } from 'vscode';
-import { isObject, reportStray, setNewest, type Disposable } from '../../base';
+import { inBackground, isObject, reportStray, setNewest, type Disposable } from '../../base';
 import { senderText, targetOfHash, type Connection, type Outcome, type Submission } from '../../chain';
 import type { Metadata } from '../../codec';
 import { matchFailures } from '../../debug';
 import type { Failure } from '../../errors';
 import { failuresOfRun, isWorthRerun } from '../../operations';
-import type { RunTarget, TraceReport } from '../../sandbox';
+import type { Delivery, RunTarget, TraceReport } from '../../sandbox';
 import type { SourceIndex } from '../../rust';
 import type { Checks } from '../checks/checks';
 import type { Editor } from '../editor';
@@ -84,7 +84,8 @@ class Problems {
   noteExtrinsic(connection: Connection, { request, sent, hash, outcome }: Ended): void {
     const { status, errors: all, events, ...rest } = outcome;
     // These stay marked for as long as they are broken, which `Checks` sees to.
-    const errors = all.filter(({ kind }) => kind !== 'invariant');
+    const errors = all.filter(({ kind, chain }) => kind !== 'invariant' && !chain);
+    for (const delivery of outcome.deliveries ?? []) inBackground(this.noteDelivery(sent.call, delivery));
     // Where an error was handled, not every call inside has succeeded.
     const mayHaveHandled = (outcome.notes?.length ?? 0) > (outcome.wrongWeights?.length ?? 0);
     if (status === 'success' && this.problems.size) this.clear(mayHaveHandled ? [sent.call] : callsIn(sent));
@@ -119,6 +120,22 @@ class Problems {
         title: `Block ${block}`,
         content: { block, errors, events: events.slice(0, SHOWN.events) },
       },
+    });
+  }
+
+  /** A message's errors are raised in its destination's block. */
+  async noteDelivery(call: string, delivery: Delivery): Promise<void> {
+    const { from, to, block, errors } = delivery;
+    if (!errors.length || block === undefined) return;
+    const connection = this.editor.chain.named(to).require();
+    const { hash, runtime } = await connection.blockAt(block);
+    this.note(connection, {
+      errors,
+      metadata: runtime.metadata,
+      target: { block: hash },
+      call,
+      occasionOf: () => `A message of ${call} failed in block ${block} of ${to}`,
+      document: { name: `message to ${to}`, title: `The message from ${from} to ${to}`, content: delivery },
     });
   }
 
@@ -258,7 +275,7 @@ export function registerProblems(editor: Editor, sources: Sources, checks: Check
     ];
   };
   editor.chain.follow((connection, arrival) => {
-    if (arrival !== 'reconnected') clear();
+    if (arrival === 'new' || arrival === 'reloaded') clear();
     return watch(connection);
   });
   editor.chain.changes.on(() => editor.chain.connection ?? clear());

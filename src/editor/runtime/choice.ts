@@ -38,7 +38,10 @@ export async function findRuntimes(): Promise<Artifact[]> {
   return artifacts;
 }
 
-export async function askRuntimeFile(last: string | undefined): Promise<string> {
+export async function askRuntimeFile(
+  last: string | undefined,
+  title = 'Run Your Own Runtime',
+): Promise<string> {
   const found = (await findRuntimes()).filter(({ file }) => file !== last);
   const choice = (file: string, group: string): Choice<string | undefined> => ({
     label: basename(file),
@@ -63,10 +66,7 @@ export async function askRuntimeFile(last: string | undefined): Promise<string> 
     choices.length > 1
       ? 'Which runtime or chain spec?'
       : 'The workspace has no built runtime yet. Run "Build Runtime", or choose a file';
-  return (
-    (await pick({ title: 'Run Your Own Runtime' }, { placeholder, choices })) ??
-    askFile('A runtime or a chain spec')
-  );
+  return (await pick({ title }, { placeholder, choices })) ?? askFile('A runtime or a chain spec');
 }
 
 export async function askPreset(

@@ -31,10 +31,13 @@ export function registerRuntime(
   registerLogs(editor);
   registerBuild(editor, featureBuilds);
   registerReload(editor, checks);
-  chain.follow(({ startNotes }, arrival) => {
-    if (arrival === 'new' && startNotes.length) notify('info', startNotes.join(' '));
+  chain.follow((connection, arrival) => {
+    const notes = chain.all.flatMap(({ name, connection: own }) =>
+      (own?.startNotes ?? []).map((note) => (name === undefined ? note : `${name}: ${note}`)),
+    );
+    if (arrival === 'new' && notes.length) notify('info', notes.join(' '));
     const { build, preset } = chain.sandbox?.source.history.start ?? {};
-    if (build?.file) inBackground(lastRuntime.set(build.file, preset));
+    if (build?.file && !connection.member) inBackground(lastRuntime.set(build.file, preset));
     return [];
   });
 

@@ -12,16 +12,20 @@ export function registerLogs(editor: Editor): void {
     if (!channel) editor.own((channel = window.createOutputChannel('Palletscope Runtime')));
     return channel;
   };
-  editor.chain.follow((connection): Disposable[] => {
-    if (!connection.isSandbox) return [];
-    const write = (lines: LogLine[]): void => open().appendLine(lines.map(logText).join('\n'));
-    inBackground(connection.rpc.subscribe(DEV_SUBSCRIPTIONS.logs, [], 'dev_unsubscribeLogs', write));
+  editor.chain.follow((shown, arrival): Disposable[] => {
+    if (!shown.isSandbox) return [];
+    const connections = editor.chain.all.flatMap(({ connection }) => connection ?? []);
+    for (const { rpc, member } of arrival === 'switched' ? [] : connections) {
+      const start = member ? `[${member.name}] ` : '';
+      const write = (lines: LogLine[]): void =>
+        open().appendLine(lines.map((line) => start + logText(line)).join('\n'));
+      inBackground(rpc.subscribe(DEV_SUBSCRIPTIONS.logs, [], 'dev_unsubscribeLogs', write));
+    }
     return [
-      workspace.onDidChangeConfiguration(
-        (event) =>
-          event.affectsConfiguration('palletscope.sandbox') &&
-          inBackground(connection.dev('dev_configure', sandboxSettings())),
-      ),
+      workspace.onDidChangeConfiguration((event) => {
+        if (event.affectsConfiguration('palletscope.sandbox'))
+          for (const { dev } of connections) inBackground(dev('dev_configure', sandboxSettings()));
+      }),
     ];
   });
   editor.commands.register('showRuntimeLog', [], () => open().show(true));

@@ -8,7 +8,8 @@ import type { Documents } from '../documents';
 import { mention, notify } from '../ui/notify';
 
 /** `verb` is what was done to the history, as in "Reloaded". */
-export function replayHeadline(verb: string, { history: { entries } }: ReplayReport): string {
+export function replayHeadline(verb: string, { history }: ReplayReport): string {
+  const entries = (history.network ?? [history]).flatMap((each) => each.entries);
   const kept = entries.filter(({ problem }) => problem).length;
   return `${verb}, and replayed ${plural(entries.length - kept, 'step')}.`;
 }

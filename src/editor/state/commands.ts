@@ -15,6 +15,7 @@ import {
 import {
   callRuntimeOperation,
   decodeKeyOperation,
+  fieldsOfOperation,
   parseRawKey,
   perform,
   queryOperation,
@@ -101,7 +102,7 @@ export function registerState(editor: Editor, pins: Pins, sender: CallSender): v
   commands.action<StateNode>('lookUpKey', ({ subject }) =>
     runAsUser('query', { storage: subject.item && storageName(subject.item) }),
   );
-  commands.register('pin', ['storage', 'keys'], async (invocation) => {
+  commands.registerInViews('pin', ['storage', 'keys'], async (invocation) => {
     const connection = await commands.connection(invocation.isInteractive);
     const [item, keys] = await subjectOf('Pin Storage', connection, invocation, askKeys);
     if (keys.length < item.keys.length)
@@ -112,7 +113,7 @@ export function registerState(editor: Editor, pins: Pins, sender: CallSender): v
       throw new InputError('the code is too large to be read at every block.', ['storage']);
     await pins.add({ specName: connection.head.runtime.specName, storage: storageName(item), keys });
   });
-  commands.register('viewAtBlock', ['at'], async ({ args: { at }, isInteractive }) => {
+  commands.registerInViews('viewAtBlock', ['at'], async ({ args: { at }, isInteractive }) => {
     const connection = await commands.connection(isInteractive);
     const block = await connection.blockAt(
       at ??
@@ -122,7 +123,7 @@ export function registerState(editor: Editor, pins: Pins, sender: CallSender): v
     tree.showAt(block);
   });
   commands.register('followLatest', [], () => tree.showAt(undefined));
-  commands.register('compare', ['storage', 'keys', 'from', 'to'], async (invocation) => {
+  commands.registerInViews('compare', ['storage', 'keys', 'from', 'to'], async (invocation) => {
     const { args, isInteractive } = invocation;
     const connection = await commands.connection(isInteractive);
     const [item, keys] = await subjectOf('Compare at Two Blocks', connection, invocation, askPrefix);
@@ -148,7 +149,7 @@ export function registerState(editor: Editor, pins: Pins, sender: CallSender): v
       `${storage}: #${ends[0]} ↔ #${ends[1]}`,
     );
   });
-  commands.register('decodeKey', decodeKeyOperation.fields, async ({ args, isInteractive }) => {
+  commands.register('decodeKey', fieldsOfOperation(decodeKeyOperation), async ({ args, isInteractive }) => {
     let { key } = args;
     if (isInteractive) {
       const connection = await commands.connection();
@@ -163,15 +164,23 @@ export function registerState(editor: Editor, pins: Pins, sender: CallSender): v
       await tree.reveal(parsed.item, parsed.keys);
       ({ key } = parsed);
     }
-    return perform(decodeKeyOperation, commands.context, { key, at: args.at ?? tree.pastBlock?.hash });
+    return perform(decodeKeyOperation, commands.context, {
+      ...args,
+      key,
+      at: args.at ?? (args.chain === undefined ? tree.pastBlock?.hash : undefined),
+    });
   });
-  commands.register('callRuntime', callRuntimeOperation.fields, async ({ args, isInteractive }) => {
-    if (!isInteractive) return perform(callRuntimeOperation, commands.context, args);
-    const connection = await commands.connection();
-    const block = await connection.blockAt(args.at ?? tree.pastBlock?.hash);
-    const call = await askRuntimeCall(connection, block, args);
-    const result = await perform(callRuntimeOperation, commands.context, { ...call, at: block.hash });
-    await documents.showJson('values', `${String(call.method)} at ${block.number}`, result);
-    return result;
-  });
+  commands.register(
+    'callRuntime',
+    fieldsOfOperation(callRuntimeOperation),
+    async ({ args, isInteractive }) => {
+      if (!isInteractive) return perform(callRuntimeOperation, commands.context, args);
+      const connection = await commands.connection();
+      const block = await connection.blockAt(args.at ?? tree.pastBlock?.hash);
+      const call = await askRuntimeCall(connection, block, args);
+      const result = await perform(callRuntimeOperation, commands.context, { ...call, at: block.hash });
+      await documents.showJson('values', `${String(call.method)} at ${block.number}`, result);
+      return result;
+    },
+  );
 }

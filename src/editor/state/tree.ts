@@ -72,7 +72,7 @@ export class StateTree {
     chain.follow((connection, arrival) => {
       this.shown.clear();
       this.past = undefined;
-      if (arrival === 'new') this.tree.disown();
+      if (arrival === 'new' || arrival === 'switched') this.tree.disown();
       if (arrival !== 'reconnected') this.maps.clear();
       const renamed = (): void => {
         forgetRows(this.past ?? connection.head);
@@ -107,7 +107,10 @@ export class StateTree {
     const message = staleBecause
       ? `Stale. ${staleBecause}`
       : past && `Showing the past: block ${past.number}. Run "Follow the Latest Block" to return.`;
-    const description = staleBecause ? 'stale' : past && `at #${past.number}`;
+    const description =
+      [connection?.member?.name, staleBecause ? 'stale' : past && `at #${past.number}`]
+        .filter(Boolean)
+        .join(' ') || undefined;
     if (view.message !== (message && plain(message))) view.message = message && plain(message);
     if (view.description !== description) {
       view.description = description;

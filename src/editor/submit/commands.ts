@@ -11,6 +11,7 @@ import {
 } from '../../chain';
 import {
   decodeCallOperation,
+  fieldsOfOperation,
   perform,
   previewOperation,
   repeatLastOperation,
@@ -77,13 +78,13 @@ export function registerSubmit(
     ['submit', submitOperation],
     ['preview', previewOperation],
   ] as const)
-    commands.register(verb, operation.fields, ({ args, isInteractive }) =>
+    commands.register(verb, fieldsOfOperation(operation), ({ args, isInteractive }) =>
       isInteractive ? sender.enter(verb, args) : perform(operation, commands.context, args),
     );
-  commands.register('repeatLast', [], async ({ isInteractive }) =>
+  commands.register('repeatLast', ['chain'], async ({ args, isInteractive }) =>
     isInteractive
       ? sender.submit(requestOf(session.sentCalls.sentTo(await commands.connection())[0]))
-      : perform(repeatLastOperation, commands.context),
+      : perform(repeatLastOperation, commands.context, args),
   );
   commands.register('editFromHistory', [], async () => {
     const connection = await commands.connection();
