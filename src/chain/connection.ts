@@ -14,8 +14,7 @@ import {
 import { parseAccount, toAddress, type Format, type Metadata, type Pallet } from '../codec';
 import type { DisplayContext } from '../display';
 import { headerHash, isUpgradedInPlace, PENDING_CODE, updatesRuntime, type Header } from '../protocol';
-import { DEV_SUBSCRIPTIONS, type BlockMode, type ChainChange } from '../sandbox';
-import type { ForkPoint } from '../sandbox/fork-contract';
+import { DEV_SUBSCRIPTIONS, type BlockMode, type ChainChange, type ForkPoint } from '../sandbox';
 import { accountLength, DEV_ACCOUNTS, type NamedAccount } from './accounts';
 import type { Assets } from './assets';
 import type { ClientLinks } from './client-links';

@@ -1,6 +1,6 @@
 /** Moves and edits a chain that allows it: the sandbox, or Chopsticks. */
 import { InputError, PalletscopeError, type Hex, type Unchecked } from '../base';
-import { beforeFork } from '../sandbox/fork-contract';
+import { beforeFork } from '../sandbox';
 import type { ChainSummary, Connection } from './connection';
 import { KEYS_AT_ONCE } from './storage';
 import { encodeWrite, MERGE_REMEDY, whenFieldsMissing, type StorageWrite } from './storage-write';

@@ -1,6 +1,6 @@
 import { MessageChannel } from 'node:worker_threads';
 import { codeOf, messageOf } from '../base';
-import type { NodeLink, NodeReply, NodeRequest } from '../sandbox/contract';
+import type { NodeLink, NodeReply, NodeRequest } from '../sandbox';
 import { NodeError } from './rpc';
 
 /** Answers a worker that sleeps until it hears from a node. */

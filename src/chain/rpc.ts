@@ -1,7 +1,7 @@
 /** JSON-RPC over a WebSocket or a worker's port. */
 import { duration, isObject, isolated, PalletscopeError, type ErrorCode } from '../base';
 import { textOf, type Value } from '../codec';
-import { NO_FORK_STATE } from '../sandbox/fork-contract';
+import { NO_FORK_STATE } from '../sandbox';
 
 export interface Transport {
   /** Returns the message's size in bytes, where the other side has a limit on it. */

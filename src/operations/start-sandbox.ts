@@ -10,6 +10,7 @@ import {
 } from '../base';
 import { canDevAccountPay, parseUrl, type Connection } from '../chain';
 import {
+  CHAINS_OWN_CODE,
   offchainFrom,
   openSandbox,
   readBuild,
@@ -18,7 +19,6 @@ import {
   type SandboxPlan,
   type Session,
 } from '../session';
-import { CHAINS_OWN_CODE } from '../session/build';
 import { withInvariantStatus, type CheckedSummary } from './invariant-watch';
 import type { Context, Operation } from './operation';
 

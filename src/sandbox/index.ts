@@ -30,6 +30,7 @@ export {
   type FileSummary,
   type LogLevel,
   type LogLine,
+  type NodeLink,
   type NodeReply,
   type NodeRequest,
   type Panic,
@@ -61,6 +62,15 @@ export type {
   RunTarget,
   TraceReport,
 } from './debug-contract';
+export {
+  beforeFork,
+  FORK_METHODS,
+  LONGEST_WALK,
+  NO_FORK_STATE,
+  type ForkOptions,
+  type ForkPoint,
+  type Walk,
+} from './fork-contract';
 export { MOST_CHAINS, type Delivery } from './network-contract';
 export {
   hostOf,

@@ -80,7 +80,7 @@ class ChainWriter {
         `The node's address may hold a key, so only ${shownUrl(fork.url)} was written. Add the rest where the file is yours alone.`,
       );
     return {
-      ...(fork && { fork: shownUrl(fork.url), at: fork.block }),
+      ...(fork && { fork: shownUrl(fork.url), at: fork.hash }),
       ...(build.file && { [/\.json$/i.test(build.file) ? 'spec' : 'runtime']: this.pathOf(build) }),
       preset,
       paraId: member?.paraId,

@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { shorten, Signal, type Hex } from '../base';
 import type { SigningForm, StorageRemoval, StorageWrite, Submission } from '../chain';
-import type { ForkPoint } from '../sandbox/fork-contract';
+import type { ForkPoint } from '../sandbox';
 import { isChainsOwn, type Build, type LoadedBuild } from './build';
 import type { OffchainStart } from './offchain';
 import type { StepResult } from './step-result';

@@ -1,4 +1,13 @@
-export { isInItsFile, loadedBuild, readBuild, sourceOf, type Build, type LoadedBuild } from './build';
+export {
+  CHAINS_OWN_CODE,
+  isChainsOwn,
+  isInItsFile,
+  loadedBuild,
+  readBuild,
+  sourceOf,
+  type Build,
+  type LoadedBuild,
+} from './build';
 export type { Client } from './clients';
 export type {
   Environment,

@@ -5,6 +5,7 @@ import {
   applyCalls,
   decodeEvents,
   encodeWrite,
+  ForkError,
   nextMetadata,
   planCall,
   prepareCall,
@@ -131,6 +132,7 @@ export class Replay {
     }
     while (this.height < block) {
       this.height += await advanceStretch(this.connection, block - this.height).catch((error: unknown) => {
+        if (error instanceof ForkError) throw error;
         const message = `This runtime cannot make block ${this.connection.head.number + 1}: ${messageOf(error)}`;
         throw new PalletscopeError('runtime-failed', message, { cause: error });
       });
@@ -147,9 +149,10 @@ export class Replay {
     this.changed[at] = texts && { step: at + 1, title: this.titled(historyStepTitle(step)), ...texts };
   }
 
-  /** A dead worker, or a file that is no runtime, is no fault of one step. */
+  /** A dead worker, a file that is no runtime, or a fork's node that fails, is no fault of one step. */
   private skip(at: number, error: unknown, step = (this.entries[at] as HistoryEntry).step): void {
-    if (codeOf(error) === 'contact-lost' || codeOf(error) === 'bad-file') throw error;
+    if (error instanceof ForkError || codeOf(error) === 'contact-lost' || codeOf(error) === 'bad-file')
+      throw error;
     this.note(at, { step, actual: { before: this.height, after: this.height }, problem: messageOf(error) });
   }
 

@@ -4,7 +4,7 @@ import { EVENTS, PENDING_CODE, validityErrorOf } from '../../protocol';
 import type { LogLine, PlannedCall, Trace, TriedCalls } from '../contract';
 import { Overlay } from '../state/overlay';
 import { get } from '../state/trie';
-import { briefly } from '../vm/guard';
+import { briefly, patiently } from '../vm/guard';
 import { BlockBuilder, NO_EVENTS, type Base, type Block, type Settings } from './builder';
 import { plannedExtrinsic } from './planned-calls';
 import type { Transaction } from './pool';
@@ -62,16 +62,18 @@ export function lacksRoom(
   return refusalOf(trace) === 'ExhaustsResources' && builder.wouldFitAlone(extrinsic, isOwn);
 }
 
-/** A guard for each runtime call would cost as much as the calls. `work` may run twice, and logs once. */
+/** A guard for each runtime call would cost as much as the calls. `work` may run several times, and logs once. */
 export function withOneGuard<T>(settings: Settings, work: (settings: Settings) => T): T {
   let lines: LogLine[] = [];
   try {
-    const result = briefly(settings.timeLimit, () =>
-      work({ ...settings, onLog: (line) => void lines.push(line) }),
-    );
-    if (result !== undefined) return result;
-    lines = [];
-    return work(settings);
+    const attempt = (): T => {
+      lines = [];
+      return work({ ...settings, onLog: (line) => void lines.push(line) });
+    };
+    return patiently(() => {
+      const result = briefly(settings.timeLimit, attempt);
+      return result === undefined ? attempt() : result;
+    });
   } finally {
     for (const line of lines) settings.onLog(line);
   }

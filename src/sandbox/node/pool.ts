@@ -1,5 +1,6 @@
 import { toHex, type Hex } from '../../base';
 import { blake2_256 } from '../state/hashing';
+import { StateUnavailable } from '../vm/guard';
 import { poolError, refusalError } from './node-errors';
 import { shareATag, type Validation, type Validity } from './validation';
 
@@ -159,9 +160,14 @@ export class Pool {
 
   revalidate(): void {
     for (const transaction of this.all) {
-      const validation = this.chain.validate(transaction);
-      if ('validity' in validation) transaction.validity = validation.validity;
-      else this.end(transaction, 'invalid');
+      try {
+        const validation = this.chain.validate(transaction);
+        if ('validity' in validation) transaction.validity = validation.validity;
+        else this.end(transaction, 'invalid');
+      } catch (error) {
+        // A fork cannot tell for now, so it stays as it was.
+        if (!(error instanceof StateUnavailable)) throw error;
+      }
     }
   }
 

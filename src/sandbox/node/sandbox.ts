@@ -16,8 +16,8 @@ import type {
 } from '../contract';
 import { Overlay } from '../state/overlay';
 import { withEntry, type State } from '../state/state';
-import { entries, get } from '../state/trie';
-import { guarded, orTrap, Trap } from '../vm/guard';
+import { get, keys } from '../state/trie';
+import { guarded, orTrap, patiently, StateUnavailable, Trap } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
 import { Attempts, type Attempt } from './attempts';
 import type { BlockStore } from './block-store';
@@ -132,9 +132,8 @@ export class Sandbox {
 
   /** Calls the runtime on a block's state, and keeps none of what it writes. */
   call(name: string, input: Uint8Array, block: Block): Uint8Array {
-    return guarded(this.settings.timeLimit, () =>
-      this.code.at(block).ask(name, input, new Overlay(block.state)),
-    );
+    const ask = (): Uint8Array => this.code.at(block).ask(name, input, new Overlay(block.state));
+    return patiently(() => guarded(this.settings.timeLimit, ask));
   }
 
   /** In instant mode, makes blocks for as long as there is something to put in them. */
@@ -154,10 +153,11 @@ export class Sandbox {
     try {
       while (wantsMore()) {
         const until = performance.now() + STRETCH_MS;
-        guarded(this.settings.timeLimit, () => {
+        const stretch = (): void => {
           do this.blocks.add(new BlockBuilder(this.baseOn(), this.settings).seal());
           while (!this.inspector && wantsMore() && performance.now() < until);
-        });
+        };
+        patiently(() => guarded(this.settings.timeLimit, stretch));
         this.inspector?.inspect();
       }
     } catch (error) {
@@ -174,7 +174,7 @@ export class Sandbox {
     const first = blocks.head;
     let stage: Migration['stage'];
     try {
-      stage = migrateFor(withinMs, this.baseOn(), this.settings, (block) => this.add(block));
+      stage = patiently(() => migrateFor(withinMs, this.baseOn(), this.settings, (block) => this.add(block)));
     } catch (error) {
       throw this.noteFailedBlock(error);
     } finally {
@@ -243,7 +243,7 @@ export class Sandbox {
   removeStorage(prefix: string): void {
     const { state, number } = this.blocks.head;
     this.editState(
-      Array.from(entries(state.top, prefix), ([key]) => [key, undefined]),
+      Array.from(keys(state.top, prefix), (key) => [key, undefined]),
       { kind: 'removal', block: number, prefix: `0x${prefix}` },
     );
   }
@@ -291,7 +291,9 @@ export class Sandbox {
       withEntry(head.state, undefined, CODE, code),
     );
     const attempt = { base: this.baseOn({ ...head, state }), ownDigests: [IN_PLACE_DIGEST], earlier: [] };
-    const block = orTrap(() => new BlockBuilder(attempt.base, this.settings, attempt).seal());
+    const block = orTrap(() =>
+      patiently(() => new BlockBuilder(attempt.base, this.settings, attempt).seal()),
+    );
     if (block instanceof Trap) throw this.noteFailedBlock(block, attempt);
     this.add(block);
     this.lastUpgrade = { parent: head, block };
@@ -325,6 +327,10 @@ export class Sandbox {
 
   private editState(written: [string, Uint8Array | undefined][], change: ChainChange): void {
     const { head } = this.blocks;
+    head.state.far?.prefetch(
+      head.state.top,
+      written.map(([key]) => key),
+    );
     const state = written.reduce(
       (before, [key, value]) => withEntry(before, undefined, key, value),
       head.state,
@@ -379,6 +385,7 @@ export class Sandbox {
     try {
       validation = validate(this.baseOn(), bytes, isOwn, this.settings, isOfWorker);
     } catch (error) {
+      if (error instanceof StateUnavailable) throw error;
       // A block has left code behind that is no runtime, so nothing can be valid.
       return { refusal: refusedTrace({ panic: { message: messageOf(error) } }) };
     }
@@ -442,6 +449,12 @@ export class Sandbox {
           tried.set(transaction, { ...gaveUpTrace(reason), hasWaited: true });
       this.keep({ ...draft, calls: callsOf(tried) });
     } catch (error) {
+      if (error instanceof StateUnavailable) {
+        // Nothing was tried, so nothing is a step. Those that would be tried again at once have to go.
+        const trace = refusedTrace({ problem: error.message });
+        tried = new Map(evenIfEmpty ? [] : ready.map((transaction) => [transaction, trace]));
+        throw error;
+      }
       // A hook failed, so there is no block. Whoever waits for one is told why.
       const trace = refusedTrace(
         error instanceof Trap ? { panic: error.panic } : { problem: messageOf(error) },

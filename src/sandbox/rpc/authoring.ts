@@ -3,10 +3,12 @@ import { concat, messageOf, toHex, type Hex } from '../../base';
 import { parseAccount, Reader } from '../../codec';
 import { decodeOriginCall } from '../../protocol';
 import { KEPT_BLOCKS, type ControlMethods } from '../contract';
+import { beforeFork } from '../fork-contract';
 import { BlockBuilder } from '../node/builder';
 import { poolError, RPC_CODES, RpcError } from '../node/node-errors';
 import type { Sender, Status } from '../node/pool';
 import type { Sandbox } from '../node/sandbox';
+import { patiently } from '../vm/guard';
 import type { Service, Subscription } from './handler';
 import { badParams, bytesParam, countParam, keyParam } from './params';
 
@@ -63,11 +65,13 @@ function controlMethods(sandbox: Sandbox): ControlMethods {
       return blocks.head.hash;
     },
     dev_setHead(to) {
-      const block = blocks.find(typeof to === 'number' ? (blocks.hashAt(to) ?? '0x') : to);
+      if (typeof to === 'number' && to >= 0 && to < blocks.floor) throw beforeFork(to, blocks.floor);
+      const block = blocks.lookUp(typeof to === 'number' ? (blocks.hashAt(to) ?? '0x') : to);
       if (!block)
         throw badParams(
           `block ${to} is not kept. The sandbox keeps genesis and its last ${KEPT_BLOCKS} blocks.`,
         );
+      if (block.number < blocks.floor) throw beforeFork(block.number, blocks.floor);
       sandbox.rewind(block);
       return block.hash;
     },
@@ -89,8 +93,10 @@ export function authoringService(sandbox: Sandbox, sender: Sender): Service {
       system_accountNextIndex: (address: string) => nextNonce(sandbox, address),
       system_dryRun: (extrinsic: Hex, at?: Hex) => {
         const quiet = { ...sandbox.settings, onLog: () => undefined };
-        const builder = new BlockBuilder(sandbox.baseOn(sandbox.blocks.require(at)), quiet);
-        const { result, panic } = builder.apply(bytesParam(extrinsic), false);
+        const base = sandbox.baseOn(sandbox.blocks.require(at));
+        const { result, panic } = patiently(() =>
+          new BlockBuilder(base, quiet).apply(bytesParam(extrinsic), false),
+        );
         if (panic) throw poolError('verification', panic.message);
         return result;
       },

@@ -13,6 +13,7 @@ import { traceOf } from '../rerun/tracing';
 import { rerunWithWorkers } from '../rerun/worker-runs';
 import type { Settings } from '../node/builder';
 import { descriptionOf } from '../node/journal';
+import { patiently } from '../vm/guard';
 import type { Service } from './handler';
 import { workersOf } from './offchain';
 import { sandboxOf, type PortState } from './owner';
@@ -27,7 +28,7 @@ let opened = 0;
 
 export function debugService(state: PortState): Service {
   const reading = <T>(work: (settings: Settings) => T): T =>
-    state.remote ? state.remote.reading(state.settings, work) : work(state.settings);
+    state.remote ? state.remote.reading(state.settings, work) : patiently(() => work(state.settings));
   const rerunOf = (target: RunTarget): Rerun => {
     if (state.remote) return rerunOnNode(state.remote, target);
     const sandbox = sandboxOf(state);
@@ -56,7 +57,7 @@ export function debugService(state: PortState): Service {
       }),
     dev_hasDebugInfo(hash) {
       const sandbox = sandboxOf(state);
-      const block = sandbox.blocks.find(hash);
+      const block = sandbox.blocks.lookUp(hash);
       return !!block && mayHaveLines(block.start?.runtime ?? sandbox.code.at(block));
     },
     dev_rolledBackBlocks(from, to) {

@@ -83,7 +83,7 @@ export function sandboxOf({ sandbox }: PortState): Sandbox {
   throw new PalletscopeError('no-chain', 'The sandbox has not been started.');
 }
 
-export function ownerService(state: PortState, _post?: (request: object) => void): Service {
+export function ownerService(state: PortState): Service {
   const { settings } = state;
   const running = (): Sandbox => sandboxOf(state);
   const tryOn = <T>(at: Hex, work: (base: Base, settings: Settings) => T): T => {

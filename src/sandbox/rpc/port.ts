@@ -26,7 +26,7 @@ export function answerOn(port: MessagePort): void {
   };
   const state: PortState = { settings: { logLevel: 'info', timeLimit: 10, onLog: () => undefined } };
   const ownMethods = joinServices(
-    ownerService(state, (request) => port.postMessage([request])),
+    ownerService(state),
     debugService(state),
     benchmarkService(state),
     checksService(state),
