@@ -168,16 +168,20 @@ pub mod pallet {
 		type Call = Call<T>;
 
 		fn validate_unsigned(source: TransactionSource, call: &Call<T>) -> TransactionValidity {
-			let tag = match call {
-				Call::report_unsigned { .. } if source != TransactionSource::External => "unsigned",
+			let (tag, priority) = match call {
+				Call::report_unsigned { .. } if source != TransactionSource::External => ("unsigned", 0),
 				Call::report_quote { quote, signature } => {
 					let is_true = SignedPayload::<T>::verify::<keys::sr25519::Key>(quote, signature.clone());
 					ensure!(is_true, InvalidTransaction::BadProof);
-					"quote"
+					("quote", quote.price)
 				}
 				_ => return InvalidTransaction::Call.into(),
 			};
-			ValidTransaction::with_tag_prefix("Oracle").and_provides(tag).longevity(5).build()
+			ValidTransaction::with_tag_prefix("Oracle")
+				.and_provides(tag)
+				.priority(priority)
+				.longevity(5)
+				.build()
 		}
 	}
 
