@@ -3,6 +3,7 @@ import type { LogLine } from '../contract';
 import type { Settings } from '../node/builder';
 import type { HttpResponse, WorkerRun, WorkerTransaction } from '../offchain-contract';
 import { Executor } from '../vm/executor';
+import { patiently } from '../vm/guard';
 import { Runtime, versionOf } from '../vm/runtime';
 import { compile } from '../vm/wasm';
 import { describeExchange, type Exchange } from './exchange';
@@ -61,16 +62,22 @@ export function runLive({ runtime, start, servers, submit, settings, seconds }: 
   };
   const instance = secondInstance(runtime);
   servers.prepare();
-  let run: OffchainRun;
-  let lines: LogLine[];
-  for (let end: number | undefined; ;) {
-    const own: LogLine[] = (lines = []);
-    const log = (line: LogLine): void => void (own.length < KEPT_LINES && own.push(line));
-    run = new OffchainRun(start, outside, { log });
+  const attempt = (): { run: OffchainRun; lines: LogLine[] } => {
+    const lines: LogLine[] = [];
+    const log = (line: LogLine): void => void (lines.length < KEPT_LINES && lines.push(line));
+    const run = new OffchainRun(start, outside, { log });
     run.call(instance, { logLevel: settings.logLevel, timeLimit: seconds, onLog: log });
-    if (!run.waits) break;
-    servers.wait(run.waits, (end ??= performance.now() + (settings.timeLimit * 1000) / 2));
+    return { run, lines };
+  };
+  let last: ReturnType<typeof attempt>;
+  try {
+    for (let end: number | undefined; (last = patiently(attempt)).run.waits;)
+      servers.wait(last.run.waits, (end ??= performance.now() + (settings.timeLimit * 1000) / 2));
+  } catch (error) {
+    servers.abandon(exchanges);
+    throw error;
   }
+  const { run, lines } = last;
   const { added, notes } = servers.close(exchanges, block);
   const { logs, panic, isOverrun } = run;
   if (panic && !panic.file) lines.push({ level: 'error', target: 'offchain', message: panic.message });

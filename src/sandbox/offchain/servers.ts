@@ -109,14 +109,21 @@ export class Servers {
     }
   }
 
-  /** Ends a run's requests. Gives what the record gains, and a note where it has no room. */
-  close(exchanges: readonly Exchange[], block: number): { added: HttpResponse[]; notes: string[] } {
-    const groups = new Map<string, Exchange[]>();
+  /** For a run that has ended: no answer reaches these any more. */
+  abandon(exchanges: readonly Exchange[]): void {
     for (const exchange of exchanges) {
       const host = this.underWay.get(exchange);
       this.underWay.delete(exchange);
       if (host && exchange.waited) this.stalled.add(host);
       exchange.answer ??= { hangs: true };
+    }
+  }
+
+  /** Ends a run's requests. Gives what the record gains, and a note where it has no room. */
+  close(exchanges: readonly Exchange[], block: number): { added: HttpResponse[]; notes: string[] } {
+    const groups = new Map<string, Exchange[]>();
+    this.abandon(exchanges);
+    for (const exchange of exchanges) {
       const key = `${exchange.request.method} ${exchange.request.url}`;
       if (exchange.source !== 'responses' && !this.isReplaying)
         groups.set(key, [...(groups.get(key) ?? []), exchange]);
