@@ -1,5 +1,6 @@
 import { wholeNumber } from '../base';
 import { advanceStretch, type ChainSummary } from '../chain';
+import { workerProblems } from '../session';
 import { withInvariants, type CheckedSummary } from './invariant-watch';
 import type { Operation } from './operation';
 
@@ -15,7 +16,10 @@ export const advanceOperation: Operation<{ blocks: number }, CheckedSummary> = {
       for (let done = 0; ;) {
         const summary = await chain.use(async (connection) => {
           done += await advanceStretch(connection, count - done);
-          return connection.summary;
+          const { summary } = connection;
+          const isLast = done >= count || signal?.aborted;
+          const notes = isLast ? await workerProblems(connection, summary.block - done) : [];
+          return { ...summary, ...(notes.length && { notes }) };
         }, stay);
         report?.(done / (count || 1));
         if (done >= count || signal?.aborted) return summary;

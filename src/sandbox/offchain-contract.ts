@@ -115,6 +115,8 @@ export interface OffchainMethods {
   dev_setWorkerOptions(options: OffchainOptions): null;
   /** In a replay no request is sent, and the record answers. */
   dev_replayWorkers(isReplaying: boolean): null;
+  /** What first went wrong in the runs after the blocks later than this one, each thing once. */
+  dev_workerProblems(after: number): string[];
   /** Null for a block that is no longer kept. */
   dev_workersOf(block: Hex): WorkersOfBlock | null;
 }

@@ -39,5 +39,12 @@ export {
 export { sourceMapFrom } from './source-map';
 export { watchBuilds } from './watch-builds';
 export { openNetwork } from './network';
-export { offchainArgument, offchainFrom, runsWorkers, setWorkerOptions, whileReplaying } from './offchain';
+export {
+  offchainArgument,
+  offchainFrom,
+  runsWorkers,
+  setWorkerOptions,
+  whileReplaying,
+  workerProblems,
+} from './offchain';
 export type { OffchainArgument, OffchainResponse } from './offchain-options';

@@ -126,6 +126,11 @@ export async function whileReplaying<T>(connection: Connection, work: () => Prom
   return result;
 }
 
+/** What went wrong for the workers since block `after`, in sentences. */
+export async function workerProblems(connection: Connection, after = 0): Promise<string[]> {
+  return runsWorkers(connection) ? connection.dev('dev_workerProblems', after) : [];
+}
+
 /** From the next block on. */
 export async function setWorkerOptions(
   connection: Connection,

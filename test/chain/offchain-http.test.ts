@@ -18,7 +18,9 @@ describe("offchain workers' requests", () => {
     const server = await counting();
     const chain = await startOracle(chains);
     await chain.plan(fetching(server.url), 'Unsigned');
-    await chain.advance({ blocks: 1 });
+    const { notes } = await chain.advance({ blocks: 3 });
+    assert.equal(notes.length, 1);
+    assert.match(notes[0], /after block 2: GET .* is not allowed\. Add it to "hosts"/);
     const { refusedHost, problem } = await requestAfter(chain, 1);
     assert.equal(refusedHost, server.host);
     assert.match(problem, /is not allowed\. Add it to "hosts"/);

@@ -3,10 +3,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Keyring } from '@polkadot/keyring';
 import { cryptoWaitReady, encodeAddress } from '@polkadot/util-crypto';
-import { toHex, utf8 } from '../../src/base';
-import { SUBSTRATE_DEV_ACCOUNTS } from '../../src/protocol';
+import { concat, fromHex, toHex, utf8 } from '../../src/base';
+import { ETHEREUM_DEV_ACCOUNTS, ethereumDevKey, SUBSTRATE_DEV_ACCOUNTS } from '../../src/protocol';
 import { ADDRESS, useChains, valueOf, withSavedHistories } from '../support/chains';
-import { scratch, WASM } from '../support/files';
+import { KINDS, scratch, WASM } from '../support/files';
 import { ORACLE, oracleAt, startOracle } from '../support/oracle';
 
 const TIME = Date.parse('2030-01-01T00:00:00Z');
@@ -63,6 +63,17 @@ describe('offchain workers', () => {
       [{ responses: [{ url: 'http://a', body: '', hangs: true }] }, /hangs: this does not go with "body"/],
     ])
       await assert.rejects(chain.startSandbox({ offchain }), { code: 'bad-input', message });
+  });
+
+  it('let a call wait for room block by block, and a replay ends at the same block', async () => {
+    const chain = chains.session();
+    await chain.startSandbox({ runtime: KINDS.plain, offchain: true });
+    const fill = { call: 'Edges.fill_blocks', args: { count: 3 }, signer: 'Bob' };
+    await chain.submit(fill);
+    const { status, block } = await chain.submit(remark());
+    assert.deepEqual([status, block], ['success', 5]);
+    const { changedSteps, block: reached } = await chain.reloadRuntime();
+    assert.deepEqual([changedSteps, reached], [[], 5]);
   });
 
   describe('their transactions', () => {
@@ -134,6 +145,28 @@ describe('offchain workers', () => {
       await assertReplays(chain);
     });
 
+    it("give way to a better one of another sender's, in a replay too, until a rewind", async () => {
+      await cryptoWaitReady();
+      const chain = await startOracle(chains);
+      await chain.plan('SignedPayload');
+      const bob = new Keyring({ type: 'sr25519' }).addFromUri('//Bob');
+      const signature = bob.sign(concat(fromHex(u64(99)), Uint8Array.of(1), bob.publicKey));
+      const args = {
+        quote: { price: 99, public: { Sr25519: toHex(bob.publicKey) } },
+        signature: { Sr25519: toHex(signature) },
+      };
+      await chain.submit({ call: 'Oracle.report_quote', args, signer: null });
+      assert.deepEqual(
+        [await chain.prices(), (await chain.runAfter(1)).transactions[0].status],
+        [[99], 'dropped'],
+      );
+      await assertReplays(chain);
+      await chain.rewind({ to: 1 });
+      await chain.advance({ blocks: 1 });
+      assert.deepEqual(await chain.prices(), [1]);
+      await assertReplays(chain);
+    });
+
     it('are signed with a key of any scheme, and refused with the reason where its account is empty', async () => {
       const chain = await startOracle(chains);
       await chain.plan('SignedEd25519');
@@ -158,6 +191,13 @@ describe('offchain workers', () => {
       await chain.advance({ blocks: 1 });
       assert.deepEqual(await reporters(chain), [ADDRESS.Alice, ADDRESS.Bob]);
       assert.equal(await chain.rpc('author_hasKey', SUBSTRATE_DEV_ACCOUNTS.Eve, 'orcl'), true);
+    });
+
+    it("are Ethereum's dev keys where accounts have 20 bytes", async () => {
+      const chain = chains.session();
+      await chain.startSandbox({ runtime: WASM.ethereum, offchain: true });
+      const key = `0x${ethereumDevKey(fromHex(ETHEREUM_DEV_ACCOUNTS.Faith))}`;
+      assert.equal(await chain.running.connection.rpc.request('author_hasKey', [key, 'orck']), true);
     });
 
     it('name the type of one that is missing, take it from a client, and never save its secret', async () => {
@@ -216,6 +256,13 @@ describe('offchain workers', () => {
       assert.equal(await stored(chain, NOTE), null);
     });
 
+    it('gets what a call from a chosen origin indexes', async () => {
+      const chain = await startOracle(chains);
+      for (const price of [6, 0])
+        await chain.submit({ call: 'Oracle.note', args: { price }, origin: { system: { Signed: 'Eve' } } });
+      assert.deepEqual([await chain.height(), await stored(chain, NOTE)], [2, u64(6)]);
+    });
+
     it("takes a client's writes, and has them again after a reload", async () => {
       const chain = await startOracle(chains);
       await chain.plan('ReadNote', 'Unsigned');
@@ -269,7 +316,7 @@ describe('offchain workers', () => {
     it('by a panic keeps what it did before, and costs the chain nothing', async () => {
       const chain = await startOracle(chains);
       assert.equal((await chain.plan('Count', 'Unsigned', 'Panic')).status, 'success');
-      await chain.advance({ blocks: 2 });
+      assert.match((await chain.advance({ blocks: 2 })).notes.join(), /^[^,]*block 2: .*gave up at 2$/);
       assert.deepEqual(await chain.prices(), [1, 2]);
       const { panic } = await chain.runAfter(2);
       assert.deepEqual([panic.message, panic.line], ['the worker gave up at 2', oracleAt('panic').line]);

@@ -1,11 +1,13 @@
 /** What a person is told of a run. */
 import { quote, sameBytes, toHex, type Hex } from '../../base';
 import type { RawChange } from '../contract';
+import type { WorkerRun } from '../offchain-contract';
 import { get, type Trie } from '../state/trie';
+import { Trap } from '../vm/guard';
 import type { Exchange } from './exchange';
 import type { OffchainRun } from './run';
 
-const SHOWN = { entries: 100, bytes: 1000 };
+const SHOWN = { entries: 100, bytes: 1000, problems: 5 };
 
 function shownValue(value: Uint8Array | undefined): Hex | null {
   return value ? toHex(value.subarray(0, SHOWN.bytes)) : null;
@@ -50,4 +52,20 @@ export function notesOn(
       : []),
   ];
   return [...new Set(notes)];
+}
+
+/** For a program, which has no cards. A panic's message may hold a number, so its place tells it from others. */
+export function problemsIn(runs: readonly WorkerRun[]): string[] {
+  const problems = new Map<string, string>();
+  for (const { block, requests, transactions, panic } of runs) {
+    const note = (text: string, key = text): void => {
+      if (!problems.has(key)) problems.set(key, `Offchain workers after block ${block}: ${text}`);
+    };
+    for (const { method, url, problem } of requests)
+      if (problem) note(`${method} ${url} failed. ${problem}`, problem);
+    for (const { refusal } of transactions)
+      if (refusal) note(`The pool refused a transaction. ${refusal.message}`);
+    if (panic) note(new Trap(panic).message, `${panic.file}:${panic.line}`);
+  }
+  return [...problems.values()].slice(0, SHOWN.problems);
 }

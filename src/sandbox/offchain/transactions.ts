@@ -33,15 +33,14 @@ export class WorkerTransactions {
     return [...this.inPool];
   }
 
-  /** `known` is how it lost when this run was first made. */
-  submit(run: number, index: number, bytes: Uint8Array, known?: Collision): WorkerTransaction {
+  /** `known` is why the pool refused it when this run was first made. */
+  submit(run: number, index: number, bytes: Uint8Array, known?: PoolRefusal): WorkerTransaction {
     const report: WorkerTransaction = {
       extrinsic: toHex(bytes),
       hash: toHex(blake2_256(bytes)),
       status: 'waiting',
     };
-    if (known)
-      return Object.assign(report, { status: known.refusal ? 'refused' : 'dropped', refusal: known.refusal });
+    if (known) return Object.assign(report, { status: 'refused', refusal: known });
     const refusal = this.add({ run, index, bytes, report });
     if (!refusal) return report;
     const isRivalry = RIVALRY.includes(refusal.code);
@@ -52,6 +51,16 @@ export class WorkerTransactions {
       refusal,
       trace: isRivalry ? undefined : this.sandbox.trace(report.hash),
     });
+  }
+
+  /** Takes out one whose place another sender's took when this history was first made. */
+  drop({ run, index }: Collision): void {
+    const { pool } = this.sandbox;
+    const sent = this.waiting.find((each) => each.run === run && each.index === index);
+    if (!sent) return;
+    this.inPool.delete(sent);
+    sent.report.status = 'dropped';
+    for (const transaction of pool.all) if (transaction.hash === sent.report.hash) pool.end(transaction);
   }
 
   /** Makes these the only ones in the pool. */

@@ -105,6 +105,21 @@ export class Workers {
     return made && report && { ...made, report };
   }
 
+  /** Oldest first, as far as their blocks are kept. */
+  reportsAfter(number: number): WorkerRun[] {
+    const { blocks } = this.sandbox;
+    const reports: WorkerRun[] = [];
+    for (
+      let block: Block | undefined = blocks.head;
+      block && block.number > number;
+      block = blocks.find(block.header.parentHash)
+    ) {
+      const { report } = this.kept.get(block.header) ?? {};
+      if (report) reports.push(report);
+    }
+    return reports.reverse();
+  }
+
   describe(block: Block): WorkersOfBlock {
     const { report, storage } = this.kept.get(block.header) ?? {};
     return {
@@ -118,6 +133,11 @@ export class Workers {
   private get isEthereum(): boolean {
     const { account } = this.sandbox.code.at(this.sandbox.blocks.head).metadata;
     return account.kind === 'account' && account.length === 20;
+  }
+
+  /** Those that a replay has to bring about, since its pool holds no other sender's transactions. */
+  private get collisions(): Collision[] {
+    return this.servers.isReplaying ? this.edits.filter((edit) => edit.kind === 'collision') : [];
   }
 
   private sentIn({ header }: Block): Hex[] {
@@ -172,6 +192,9 @@ export class Workers {
       after = { report: this.skipped(block, messageOf(error)) };
     }
     this.kept.set(block.header, (this.last = { ...before, ...after, waiting: this.transactions.waiting }));
+    // A rewind to this block brings these back.
+    for (const lost of this.collisions)
+      if (!lost.refusal && lost.block === block.number + 1) this.transactions.drop(lost);
   }
 
   private skipped({ number }: Block, note: string): WorkerRun {
@@ -211,9 +234,6 @@ export class Workers {
     }
     pool.revalidate();
     const { number } = block;
-    const collisions = this.edits.filter(
-      (edit): edit is Collision => servers.isReplaying && edit.kind === 'collision' && edit.run === number,
-    );
     const { made, report, run, added, lines } = runLive({
       runtime,
       start: {
@@ -231,7 +251,7 @@ export class Workers {
           number,
           index,
           bytes,
-          collisions.find((each) => each.index === index),
+          this.collisions.find((each) => each.run === number && each.index === index)?.refusal,
         ),
       settings,
       seconds,

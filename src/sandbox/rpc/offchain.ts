@@ -4,6 +4,7 @@ import { RpcError } from '../node/node-errors';
 import type { Sandbox } from '../node/sandbox';
 import { OFFCHAIN_SUBSCRIPTION, type OffchainMethods, type RecordChange } from '../offchain-contract';
 import { keyFrom } from '../offchain/keys';
+import { problemsIn } from '../offchain/report';
 import { hasWorkers } from '../offchain/run';
 import { Workers } from '../offchain/workers';
 import type { Service } from './handler';
@@ -88,6 +89,7 @@ export function offchainService(state: PortState): Service {
       workers().isReplaying = isReplaying;
       return null;
     },
+    dev_workerProblems: (after) => problemsIn(workers().reportsAfter(after)),
     dev_workersOf(hash) {
       const block = sandboxOf(state).blocks.find(hash);
       return block ? workers().describe(block) : null;
