@@ -293,6 +293,22 @@ describe('a network', () => {
     );
   });
 
+  it('goes on from forks, whose queues have a past', async () => {
+    const live = await started({ ...PAIR, relay: ALL.relay });
+    await live.submit(teleport(B));
+    await live.submit({ ...teleport(location(0, 2000)), chain: 'relay' });
+    const serve = async (chain) => (await live.serve({ chain, port: 0 })).url;
+    const urls = { a: await serve('a'), b: await serve('b') };
+    // This relay chain is a new one, and far behind what the forks have seen.
+    const chain = await started({ a: { fork: urls.a }, b: { fork: urls.b }, relay: ALL.relay });
+    for (const request of [teleport(B), { ...teleport(location(0, 2000)), chain: 'relay' }, teleport(RELAY)])
+      assert.equal((await chain.submit(request)).deliveries[0].status, 'success');
+    assert.equal(await freeOf(chain, 'b'), 4n * (UNIT - TELEPORT_FEE));
+    assert.deepEqual((await chain.reloadRuntime({ chain: 'b' })).changedSteps, []);
+    assert.equal(await freeOf(chain, 'b'), 4n * (UNIT - TELEPORT_FEE));
+    assert.equal(await freeOf(live, 'b'), 2n * (UNIT - TELEPORT_FEE));
+  });
+
   it('refuses what is no network, names the chain, and leaves the running one', async () => {
     const chain = await started(PAIR);
     const refusals = [

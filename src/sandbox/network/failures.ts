@@ -13,6 +13,7 @@ import {
   type MessagePlace,
 } from '../../errors';
 import { dispatchErrorShape, instructionsOf, type Instruction } from '../../protocol';
+import { StateUnavailable } from '../vm/guard';
 import type { Ran } from './arrival';
 import type { Member } from './member';
 import type { Parcel } from './parcel';
@@ -32,7 +33,7 @@ function tried<T>(trial: () => T): T | undefined {
   try {
     return trial();
   } catch (error) {
-    if (error instanceof PalletscopeError) return undefined;
+    if (error instanceof PalletscopeError && !(error instanceof StateUnavailable)) return undefined;
     throw error;
   }
 }

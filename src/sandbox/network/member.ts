@@ -9,7 +9,7 @@ import type { Neighbours } from '../node/consensus/neighbours';
 import type { Sandbox } from '../node/sandbox';
 import { Overlay } from '../state/overlay';
 import { withEntry } from '../state/state';
-import { guarded } from '../vm/guard';
+import { guarded, patiently } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
 import { sentByParachain, sentByRelay } from './outbound';
 import { bytesOf, type Parcel } from './parcel';
@@ -27,6 +27,7 @@ export class Member {
   readonly paraId: number | undefined;
   /** How far its relay parent is ahead of the relay chain's head. A fork may have had another relay chain, and an edit may move it. */
   lead = 0;
+  private known?: { readonly head: Block; readonly place: ReturnType<typeof placeOf> };
   private relay?: Member;
   private others: readonly Member[] = [];
 
@@ -75,7 +76,7 @@ export class Member {
     const runtime = block.start?.runtime ?? sandbox.code.at(block);
     const sender = { runtime, format, shape: this.xcmShape(runtime) };
     return paraId === undefined
-      ? guarded(sandbox.settings.timeLimit, () => sentByRelay(sender, block))
+      ? this.reading(() => sentByRelay(sender, block))
       : sentByParachain(sender, paraId, block);
   }
 
@@ -120,9 +121,16 @@ export class Member {
 
   private place(): ReturnType<typeof placeOf> {
     const { head, sandbox } = this;
-    return guarded(sandbox.settings.timeLimit, () =>
-      placeOf(sandbox.code.after(head), new Overlay(head.state)),
-    );
+    if (this.known?.head !== head)
+      this.known = {
+        head,
+        place: this.reading(() => placeOf(sandbox.code.after(head), new Overlay(head.state))),
+      };
+    return this.known.place;
+  }
+
+  private reading<T>(work: () => T): T {
+    return patiently(() => guarded(this.sandbox.settings.timeLimit, work));
   }
 
   private giveId(paraId: number, own: number | undefined): void {

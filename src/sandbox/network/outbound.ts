@@ -1,12 +1,11 @@
 /** The messages that a block has sent. */
-import { fromHex, sameBytes } from '../../base';
-import { fieldsOf, itemsOf, textOf, variantOf, type Format, type Shape } from '../../codec';
+import { fromHex } from '../../base';
+import { fieldsOf, itemsOf, textOf, variantOf, type Format, type Shape, type Value } from '../../codec';
 import { decodeSentList, keysNamed } from '../../protocol';
 import type { Block } from '../node/builder';
 import { numberIn, PlainItem } from '../node/stored-values';
-import { differsUnder } from '../state/difference';
+import { newEntries } from '../state/difference';
 import { Overlay } from '../state/overlay';
-import { entries, get } from '../state/trie';
 import type { Runtime } from '../vm/runtime';
 import { messageOfBytes, openPage, type Parcel } from './parcel';
 
@@ -16,10 +15,12 @@ export interface Sender {
   readonly format: Format;
 }
 
+function listIn({ state }: Block, { metadata }: Runtime, name: string): Value[] {
+  return itemsOf(PlainItem.named(metadata, name).value(new Overlay(state)));
+}
+
 export function sentByParachain({ runtime, shape, format }: Sender, from: number, block: Block): Parcel[] {
-  const storage = new Overlay(block.state);
-  const list = (name: string): ReturnType<typeof itemsOf> =>
-    itemsOf(PlainItem.named(runtime.metadata, name).value(storage));
+  const list = (name: string): Value[] => listIn(block, runtime, name);
   const upward = list('UpwardMessages').map((each) => fromHex(textOf(each)));
   // What follows an empty message is signals about cores.
   const end = upward.findIndex(({ length }) => !length);
@@ -35,10 +36,8 @@ export function sentByParachain({ runtime, shape, format }: Sender, from: number
 }
 
 /** Whether the parachain holds messages that its block had no room to send. */
-export function holdsUnsent({ metadata }: Runtime, { state }: Block): boolean {
-  const storage = new Overlay(state);
-  const list = (name: string): ReturnType<typeof itemsOf> =>
-    itemsOf(PlainItem.named(metadata, name).value(storage));
+export function holdsUnsent(runtime: Runtime, block: Block): boolean {
+  const list = (name: string): Value[] => listIn(block, runtime, name);
   return (
     list('PendingUpwardMessages').length > 0 ||
     list('OutboundXcmpStatus')
@@ -49,9 +48,8 @@ export function holdsUnsent({ metadata }: Runtime, { state }: Block): boolean {
 
 export function sentByRelay({ runtime, shape, format }: Sender, { start, state, number }: Block): Parcel[] {
   const [heads] = keysNamed(runtime.metadata, 'DownwardMessageQueueHeads');
-  if (!start || !heads || !differsUnder(start.state.top, state.top, heads)) return [];
-  return [...entries(state.top, heads)].flatMap(([key, head]) => {
-    if (sameBytes(head, get(start.state.top, key))) return [];
+  if (!start || !heads) return [];
+  return [...newEntries(start.state.top, state.top, heads)].flatMap(([key]) => {
     const id = fromHex(`0x${key.slice(-8)}`);
     return decodeSentList(runtime.ask('ParachainHost_dmq_contents', id, new Overlay(state)))
       .filter(({ sentAt }) => sentAt === number)

@@ -2,7 +2,8 @@
 import { InputError, quote } from '../../base';
 import type { NetworkMethods } from '../network-contract';
 import { Member } from '../network/member';
-import { deliveriesOf, Network } from '../network/network';
+import { Network } from '../network/network';
+import { deliveriesOf } from '../network/story';
 import type { Service } from './handler';
 import { sandboxOf, type PortState } from './owner';
 
