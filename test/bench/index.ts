@@ -7,6 +7,7 @@ import { measureDebugger, measureLongCall } from './debugger';
 import { measureEditor } from './editor';
 import { measureFloor } from './floor';
 import { ms, row, times } from './measure';
+import { measureTransfer } from './network';
 import { measureChopsticks, measureNode } from './peers';
 import { measureWorkspace } from './workspace';
 
@@ -76,6 +77,15 @@ const PARTS = {
       "The host's work for a block, with storage lenses showing",
       ms(withLenses),
       `Without, ${ms(withoutLenses)}`,
+    );
+  },
+  async xcm() {
+    const { ours, theirs } = await measureTransfer();
+    row(
+      'A teleport, from its submission to its arrival',
+      ms(ours),
+      `Chopsticks, ${ms(theirs)}`,
+      times(theirs / ours),
     );
   },
   async benchmarks() {
