@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { offchainArgument } from '../../src/session';
 import { useChains, withSavedHistories } from '../support/chains';
 import { scratch } from '../support/files';
@@ -160,6 +162,36 @@ describe("offchain workers' requests", () => {
     await chain.advance({ blocks: 2 });
     await chain.reloadRuntime();
     assert.deepEqual([await chain.prices(), server.requests.length], [[101, 102, 105], 6]);
+  });
+
+  it('are saved in a scenario, which has no step for a worker, and passes with no request', async () => {
+    const server = await counting();
+    const chain = await startOracle(chains, { hosts: [server.host] });
+    await chain.plan(fetching(server.url), 'Signed');
+    await chain.advance({ blocks: 1 });
+    await chain.submit({ call: 'Oracle.report', args: { price: 7 }, signer: 'Alice' });
+    const { file } = await chain.saveScenario({ file: join(scratch(), 'a.scenario.json') });
+    const { steps } = JSON.parse(readFileSync(file, 'utf8'));
+    assert.deepEqual(
+      steps.flatMap(({ call }) => call ?? []),
+      ['Oracle.plan', 'Oracle.report'],
+    );
+    assert.equal((await chain.openScenario({ file })).passed, true);
+    assert.deepEqual([await chain.prices(), server.requests.length], [[101, 102, 7], 3]);
+  });
+
+  it('go out from a fork, and not again in its replay', async () => {
+    const [server, live] = [await counting(), await startOracle(chains, false)];
+    await live.plan(fetching(server.url), 'Signed');
+    const chain = await startOracle(chains, false);
+    const { url } = await live.serve({ port: 0 });
+    await chain.startSandbox({ fork: url, offchain: { hosts: [server.host] } });
+    await chain.advance({ blocks: 3 });
+    assert.deepEqual((await chain.reloadRuntime()).changedSteps, []);
+    assert.deepEqual(
+      [await chain.prices(), await live.prices(), server.requests.length],
+      [[101, 102], [], 3],
+    );
   });
 
   it('become `responses` that need no server', async () => {

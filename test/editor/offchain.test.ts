@@ -81,5 +81,11 @@ describe('offchain workers, in VS Code', () => {
     await user.command('startSandbox', { runtime: 'oracle.wasm' });
     await user.command('submit', planCall(fetching(server.url), 'Panic'));
     await runOf(1).getByText('the worker gave up at 3').waitFor();
+    await user.run(
+      (vscode, value) => vscode.workspace.getConfiguration('palletscope').update('sandbox.offchain', value),
+      { responses: [{ url: server.url, body: 8 }] },
+    );
+    await user.command('advance', { blocks: 1 });
+    await runOf(2).getByText('the worker gave up at 8').waitFor();
   });
 });
