@@ -15,7 +15,7 @@ import {
   withInvariantLines,
   type Context,
 } from '../operations';
-import type { RunningChain, RuntimeFile, Session } from '../session';
+import { workerProblems, type RunningChain, type RuntimeFile, type Session } from '../session';
 import { advanceExpecting } from './advance';
 import type { Scenario, Step } from './format';
 import { watchInvariants, withInvariantsHeld } from './invariants';
@@ -201,7 +201,12 @@ export async function runSteps(
     for (const verdict of verdicts) {
       onTime?.(time);
       const trace = pathOf && (await failedStepTrace(here, verdict, pathOf));
-      steps.push(trace ? { ...verdict, trace } : verdict);
+      const problems =
+        verdict.passed || verdict.isSkipped || !here.chain.answering
+          ? []
+          : await here.chain.use(workerProblems, stay);
+      const message = [verdict.message, ...problems].join(' ');
+      steps.push({ ...verdict, ...(problems.length && { message }), ...(trace && { trace }) });
     }
     await tell(here.chain);
     hasFailed = verdicts.some(({ passed }) => !passed);
