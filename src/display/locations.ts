@@ -23,7 +23,8 @@ function pathText(location: Value | undefined, keyLabel: KeyLabel): string {
     ...Array<string>(Number(parents)).fill('..'),
     ...junctions.map((each) => junctionText(each, keyLabel)),
   ];
-  return steps.join('/') || 'Here';
+  const path = steps.join('/');
+  return path === '..' ? 'Parent' : path || 'Here';
 }
 
 /** Undefined for any other type, and for an asset that is not fungible. */

@@ -42,13 +42,12 @@ export function hopSections(deliveries: readonly Delivery[], displayOf: DisplayO
     if (hop >= MOST_HOPS && !wrong.includes(delivery)) return [];
     const destination = displayOf(delivery.to);
     const writer = destination && new Writer(destination);
-    return {
+    const program = {
       title: `Message ${hopText(delivery)}`,
-      hop: delivery.block === undefined ? undefined : { at: hop, chain: delivery.to },
-      lines: [
-        ...programLines(delivery, displayOf(delivery.from)),
-        ...(writer?.list(delivery.events, (event) => writer.event(event)) ?? []),
-      ],
+      lines: programLines(delivery, displayOf(delivery.from)),
     };
+    if (!writer || delivery.block === undefined) return program;
+    const lines = writer.list(delivery.events, (event) => writer.event(event));
+    return [program, { title: `Its events on ${delivery.to}`, lines, hop: { at: hop, chain: delivery.to } }];
   });
 }

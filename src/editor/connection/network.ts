@@ -3,7 +3,6 @@ import { basename } from 'node:path';
 import { InputError, plural } from '../../base';
 import { chainsFrom, showChainOperation, startNetworkOperation } from '../../operations';
 import { MOST_CHAINS } from '../../sandbox';
-import { loadNetworkSampleOperation } from '../../scenario';
 import type { RunningChain } from '../../session';
 import { runAsUser, setContext, type Args } from '../commands';
 import type { Editor } from '../editor';
@@ -70,10 +69,6 @@ export function registerNetwork({ chain, commands }: Editor): void {
   commands.operation('startNetwork', startNetworkOperation, {
     ask: async ({ chains }) => ({ chains: chains ?? (await askChains()) }),
     title: () => 'Starting the network',
-    tell: showViews,
-  });
-  commands.operation('loadNetworkSample', loadNetworkSampleOperation, {
-    title: () => 'Loading the sample network',
     tell: showViews,
   });
   commands.operation('showChain', showChainOperation, {

@@ -2,9 +2,10 @@
 import { basename, dirname } from 'node:path';
 import { languages, Uri, window, workspace } from 'vscode';
 import { isObject, PalletscopeError } from '../../base';
-import { perform } from '../../operations';
+import { perform, type NoArgument, type Operation } from '../../operations';
 import { findScenarioFiles } from '../../rust';
 import {
+  loadNetworkSampleOperation,
   loadSampleOperation,
   openScenario,
   runScenarioOperation,
@@ -83,15 +84,16 @@ export function registerScenarios(editor: Editor, lenses: Lenses, debugSessions:
     return result;
   });
   commands.action<Uri>('debugScenario', ({ fsPath }) => debugSessions.start({ scenario: fsPath }));
-  commands.register('loadSample', [], async ({ isInteractive }) => {
-    const summary = await whenSlow('Loading the sample', () =>
-      perform(loadSampleOperation, commands.context),
-    );
-    // The samples fail on purpose, which is no problem of the user's.
-    await runBuiltIn('palletscope.clearProblems', {});
-    if (isInteractive) await showViews().then(() => showSampleSource(session.environment.assets));
-    return summary;
-  });
+  const sample = (name: string, operation: Operation<NoArgument>, show?: () => unknown): void =>
+    commands.register(name, [], async ({ isInteractive }) => {
+      const summary = await whenSlow('Loading the sample', () => perform(operation, commands.context));
+      // The samples fail on purpose, which is no problem of the user's.
+      await runBuiltIn('palletscope.clearProblems', {});
+      if (isInteractive) await showViews().then(show);
+      return summary;
+    });
+  sample('loadSample', loadSampleOperation, () => showSampleSource(session.environment.assets));
+  sample('loadNetworkSample', loadNetworkSampleOperation);
   commands.operation('saveScenario', saveScenarioOperation, {
     async ask({ file }) {
       sandboxToSave(chain);
