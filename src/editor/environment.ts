@@ -52,7 +52,7 @@ export function editorEnvironment(
     },
     confirmSigning: (question) => confirmSigning(question, documents),
     workspace: {
-      savedHistories: new SavedHistories(storage.path('workspace', 'sandboxes')),
+      savedHistories: new SavedHistories(storage.path('workspace', 'sandboxes'), context.secrets),
       // The metadata's own bytes, which carry their version.
       lastChainFile: storage.path('workspace', 'last-chain.scale'),
       requireTrust,

@@ -55,6 +55,8 @@ export interface HistoryEntry {
 export interface ForkStart extends ForkPoint {
   /** It may hold a key, so it is never shown whole, nor written to a plain file. */
   readonly url: string;
+  /** In a history's file, where `url` is then cut short: what the secret storage has the whole under. */
+  readonly secret?: string;
 }
 
 /** A stretch in which one chain of a network was worked on. What its messages caused is no part of it. */

@@ -4,7 +4,7 @@
  */
 import { existsSync } from 'node:fs';
 import { readdir, rm, stat } from 'node:fs/promises';
-import { basename, join } from 'node:path';
+import { basename, extname, join } from 'node:path';
 import {
   decodeText,
   isObject,
@@ -16,7 +16,9 @@ import {
   writeWhole,
 } from '../base';
 import type { Build } from './build';
+import { ADDRESS_ENDING, ForkAddresses } from './fork-addresses';
 import { History, type HistoryEntry, type SandboxStart, type Turn } from './history';
+import type { SecretStore } from './keychain';
 
 export const HISTORY_VERSION = 1;
 /** Adds `others`. A release that knows no networks must not restore one chain as if it were all. */
@@ -80,7 +82,14 @@ export class SavedHistories {
   private readonly lines = new WeakMap<HistoryEntry, string>();
   private writing: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly folder: string) {}
+  private readonly addresses: ForkAddresses;
+
+  constructor(
+    private readonly folder: string,
+    secrets?: SecretStore,
+  ) {
+    this.addresses = new ForkAddresses(folder, secrets);
+  }
 
   /** Newest first. */
   async ids(): Promise<string[]> {
@@ -119,6 +128,7 @@ export class SavedHistories {
     );
     for (const history of histories) {
       history.network = others && histories;
+      history.start = await this.addresses.reveal(history.start);
       for (const build of history.builds) {
         const bytes = await readLimitedAsync(this.buildFile(build), LIMITS.chainFileBytes).catch(
           () => undefined,
@@ -148,6 +158,7 @@ export class SavedHistories {
           if (bytes) await writeWhole(this.buildFile(build), bytes);
           hasNewBuild ||= !!bytes;
         }
+      for (const own of all) own.start = await this.addresses.hide(own.start);
       const [first, ...others] = all.map(savedChainOf) as [SavedChain];
       await this.write({
         id,
@@ -220,17 +231,22 @@ export class SavedHistories {
     }
   }
 
+  /** And the forks' addresses. */
   private async removeUnusedBuilds(): Promise<void> {
-    let unused = (await readdir(this.folder)).filter((name) => name.endsWith('.build'));
+    let unused = (await readdir(this.folder)).filter((name) =>
+      ['.build', ADDRESS_ENDING].includes(extname(name)),
+    );
     for (const id of await this.ids()) {
       if (!unused.length) return;
       // A search of its bytes also serves for a file that is damaged, or of a later version.
       const bytes = await readLimitedAsync(this.fileOf(id), LARGEST_FILE).catch(() => undefined);
-      unused = unused.filter((name) => bytes && !bytes.includes(name.slice(0, -'.build'.length)));
+      unused = unused.filter((name) => bytes && !bytes.includes(basename(name, extname(name))));
     }
     for (const name of unused)
       if (Date.now() - (await this.timeOf(name)) > YOUNG_MS)
-        await rm(join(this.folder, name), { force: true });
+        await (extname(name) === ADDRESS_ENDING
+          ? this.addresses.remove(name)
+          : rm(join(this.folder, name), { force: true }));
   }
 
   private async timeOf(name: string): Promise<number> {
