@@ -26,12 +26,32 @@ function cacheFolder(): string {
   return own ? resolve(own) : join(shared || join(homedir(), '.cache'), 'palletscope', 'forks');
 }
 
+/** Where `signal` aborts, a fork stops waiting for its node. */
+export async function stoppingFetches<T>(
+  { fork }: { readonly fork?: { readonly link: ForkLink } },
+  signal: AbortSignal | undefined,
+  work: () => Promise<T>,
+): Promise<T> {
+  if (!fork || !signal) return work();
+  const cancel = (): void => fork.link.cancel();
+  signal.addEventListener('abort', cancel);
+  try {
+    return await work();
+  } catch (error) {
+    throw signal.aborted && codeOf(error) === 'cancelled' ? signal.reason : error;
+  } finally {
+    signal.removeEventListener('abort', cancel);
+    if (signal.aborted) fork.link.resume();
+  }
+}
+
 export class ForkLink {
   /** Fires again and again while a piece of work goes through many of the node's entries. */
   readonly walks = new Signal<Walk>();
   private readonly answers = new NodeAnswers((request) => this.answer(request));
   private socket?: Promise<Rpc>;
   private stop = new AbortController();
+  private waiting = 0;
   private isClosed = false;
   /** A node that has never answered, or has just been given up on, gets one try, so that each read fails at once. */
   private isGone = true;
@@ -41,10 +61,24 @@ export class ForkLink {
     private readonly timeouts: Timeouts,
   ) {}
 
+  /** As it may be shown. */
+  get address(): string {
+    return shownUrl(this.url);
+  }
+
+  get isWaiting(): boolean {
+    return this.waiting > 0;
+  }
+
   /** For the worker. `link.replies` has to be transferred. */
   get options(): Pick<ForkOptions, 'link' | 'node' | 'nodeId' | 'cacheFolder'> {
-    const nodeId = createHash('sha256').update(this.url).digest('hex').slice(0, 32);
-    return { link: this.answers.link, node: shownUrl(this.url), nodeId, cacheFolder: cacheFolder() };
+    // A hash would give a weak password away.
+    const { host, pathname, search } = new URL(this.url);
+    const nodeId = createHash('sha256')
+      .update(host + pathname + search)
+      .digest('hex')
+      .slice(0, 32);
+    return { link: this.answers.link, node: this.address, nodeId, cacheFolder: cacheFolder() };
   }
 
   /** So that the socket is there by the time that the worker is. */
@@ -78,6 +112,7 @@ export class ForkLink {
     const cancelled = new Promise((_, reject) =>
       signal.addEventListener('abort', reject, { signal: done.signal }),
     );
+    this.waiting++;
     try {
       signal.throwIfAborted();
       return await Promise.race([
@@ -90,12 +125,13 @@ export class ForkLink {
       const what = walk ? `${walk.by} was going through ${walk.storage}, and` : 'The wait for the node';
       throw new PalletscopeError('cancelled', `${what} was cancelled.`);
     } finally {
+      this.waiting--;
       done.abort();
     }
   }
 
   private async persist(method: string, params: unknown[], signal: AbortSignal): Promise<unknown> {
-    const node = `the node at ${shownUrl(this.url)}`;
+    const node = `the node at ${this.address}`;
     const started = performance.now();
     let lostAt: number | undefined;
     for (let pause = PAUSE_MS.first; ; pause = Math.min(2 * pause, PAUSE_MS.longest)) {

@@ -26,6 +26,7 @@ export { openWatches } from './extrinsics/watch';
 export { inBatch, sortedAccounts, throughMultisig, throughProxy, wrapperPallet } from './extrinsics/wrappers';
 export { BlockFeed, type FeedUpdate } from './feed';
 export { withFilesFrom, withFileSizesFrom } from './file-values';
+export { stoppingFetches } from './fork-link';
 export { canDevAccountPay, fundingAmount, fundingTransfer, transferIn, writeFunds } from './funding';
 export { nextMetadata, passPendingCode, runMigration, type MigrationRun } from './new-code';
 export { connect, startSandbox } from './open';

@@ -107,6 +107,8 @@ export function startSandbox(
       const { file, fork, logLevel, timeLimit, ...rest } = await options;
       if (fork && rpc.isOpen) link = new ForkLink(fork.url, { ...TIMEOUTS, ...common.timeouts });
       link?.connectEarly();
+      // It also stands for the replay that follows a start.
+      if (link) signal?.addEventListener('abort', () => link?.cancel());
       const start: StartOptions = {
         ...rest,
         file: file ?? common.assets.bundledRuntime,

@@ -1,5 +1,5 @@
 import { wholeNumber } from '../base';
-import { advanceStretch, type ChainSummary } from '../chain';
+import { advanceStretch, stoppingFetches, type ChainSummary } from '../chain';
 import { workerProblems } from '../session';
 import { withInvariants, type CheckedSummary } from './invariant-watch';
 import type { Operation } from './operation';
@@ -15,7 +15,11 @@ export const advanceOperation: Operation<{ blocks: number }, CheckedSummary> = {
     const advance = async (stay: number): Promise<ChainSummary> => {
       for (let done = 0; ;) {
         const summary = await chain.use(async (connection) => {
-          done += await advanceStretch(connection, count - done);
+          const stretch = (): Promise<number> => advanceStretch(connection, count - done);
+          done += await stoppingFetches(connection, signal, stretch).catch((error: unknown) => {
+            if (error !== signal?.reason) throw error;
+            return 0;
+          });
           const { summary } = connection;
           const isLast = done >= count || signal?.aborted;
           const notes = isLast ? await workerProblems(connection, summary.block - done) : [];

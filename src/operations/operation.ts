@@ -1,5 +1,5 @@
 import { fieldsNamed, type Progress, type Unchecked } from '../base';
-import type { Connection } from '../chain';
+import { stoppingFetches, type Connection } from '../chain';
 import type { RunningChain, Session } from '../session';
 
 /** What an operation works on. */
@@ -47,5 +47,7 @@ export function contextFor(context: Context, name?: unknown): Context {
 
 /** Runs `work` in its turn, on the chain that it was asked of. Later changes to that chain wait for it. */
 export function control<T>(context: Context, work: (connection: Connection) => Promise<T>): Promise<T> {
-  return context.chain.inTurn('control', (stay) => context.chain.use(work, stay), context);
+  const stoppable = (connection: Connection): Promise<T> =>
+    stoppingFetches(connection, context.signal, () => work(connection));
+  return context.chain.inTurn('control', (stay) => context.chain.use(stoppable, stay), context);
 }
