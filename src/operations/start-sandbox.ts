@@ -8,7 +8,7 @@ import {
   type Hex,
   type Unchecked,
 } from '../base';
-import { canDevAccountPay, parseUrl, type Connection } from '../chain';
+import { parseUrl, readBalances, type Connection } from '../chain';
 import {
   CHAINS_OWN_CODE,
   offchainFrom,
@@ -39,9 +39,9 @@ export interface StartArgument {
   offchain?: OffchainArgument;
 }
 
-const UNFUNDED = 'No dev account can pay a fee here. Use "fund", or act as any account that has funds.';
+const UNFUNDED = 'No dev account has funds here. Use "fund", or act as any account that has funds.';
 
-function blockFrom(at: unknown): number | Hex {
+export function blockFrom(at: unknown): number | Hex {
   const given = typeof at === 'string' ? pastedBlock(at) : at;
   const hash = typeof given === 'string' ? pastedHex(given) : undefined;
   if (hash?.length === 66) return hash;
@@ -96,8 +96,15 @@ async function workerForRestart(
   return build.hash === old.hash && !fork ? sandbox.connection.workerToShare() : undefined;
 }
 
+/** It tries no transaction, whose hooks might have much to fetch. Where the balances cannot be read, it says no. */
+async function lacksDevFunds(connection: Connection): Promise<boolean> {
+  const balances = await readBalances(connection).catch(() => []);
+  const own = balances.filter(({ known }) => known.isDev);
+  return own.length > 0 && own.every((each) => each.problem === undefined && !each.free);
+}
+
 export async function startSummary(context: Context, connection: Connection): Promise<CheckedSummary> {
-  const isUnfunded = connection.fork && !(await canDevAccountPay(connection).catch(() => true));
+  const isUnfunded = connection.fork && (await lacksDevFunds(connection));
   const notes = [...connection.startNotes, ...(isUnfunded ? [UNFUNDED] : [])];
   return withInvariantStatus(context, { ...connection.summary, ...(notes.length && { notes }) });
 }

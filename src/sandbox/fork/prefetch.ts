@@ -16,6 +16,7 @@ import {
   HEAP_PAGES,
   PENDING_CODE,
   storageVersionItem,
+  treasuryKeys,
 } from '../../protocol';
 import type { State } from '../state/state';
 
@@ -74,6 +75,6 @@ export function prefetchForBlocks({ top, far }: State, number: number, metadata:
       PENDING_CODE,
       ...blockHashKeys(metadata, number),
     ]),
-    [...small.map(keyOf), ...entryKeys(metadata, 'Account', accounts)],
+    [...small.map(keyOf), ...entryKeys(metadata, 'Account', accounts), ...treasuryKeys(metadata, FORMAT)],
   );
 }
