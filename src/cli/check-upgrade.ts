@@ -1,6 +1,7 @@
-/** `palletscope check-upgrade`: upgrades a chain spec's state to a new runtime, and reports the checks. */
+/** `palletscope check-upgrade`: upgrades the state of a chain spec or of a node to a new runtime, and reports the checks. */
 import { basename, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from '../base';
+import { isNodeUrl, parseUrl } from '../chain';
 import { panicFailure, type Failure } from '../errors';
 import {
   FailedCheckError,
@@ -8,7 +9,9 @@ import {
   upgradedFrom,
   upgradeRuntime,
   upgradeSections,
+  type StartArgument,
 } from '../operations';
+import { blockFrom } from '../operations/start-sandbox';
 import { MissingFeatureError } from '../protocol';
 import type { Session } from '../session';
 import { print, shownPath, warn } from './print';
@@ -18,23 +21,31 @@ export interface UpgradeFlags {
   readonly spec?: string;
   readonly preset?: string;
   readonly fork?: string;
+  readonly at?: string;
   readonly json?: boolean;
 }
 
-const STATE = 'Give --spec FILE: a chain spec with the old runtime and the state to migrate';
-
 /** Throws where the command line is wrong. */
-function filesOf(
-  { runtime, spec, fork }: UpgradeFlags,
+function sourcesOf(
+  { runtime, spec, preset, fork, at }: UpgradeFlags,
   rest: readonly string[],
-): { runtime: string; spec: string } {
-  if (fork !== undefined) throw new InputError(`This release cannot fork a live chain. ${STATE}.`);
+): { runtime: string; state: StartArgument } {
   if (rest.length)
-    throw new InputError(`check-upgrade takes its files as --runtime and --spec, and not as ${rest[0]}.`);
+    throw new InputError(
+      `check-upgrade takes only flags, such as --runtime, --spec and --fork, and not ${isNodeUrl(rest[0] ?? '') ? 'a bare address' : rest[0]}.`,
+    );
   if (!runtime)
     throw new InputError('Give --runtime WASM: the new runtime, built with the feature "try-runtime".');
-  if (!spec) throw new InputError(`${STATE}, such as one that "Export as Chain Spec" has written.`);
-  return { runtime: resolve(runtime), spec: resolve(spec) };
+  if (fork === undefined && at !== undefined)
+    throw new InputError('--at is the block to fork. Give --fork URL too.');
+  if (fork !== undefined && (spec ?? preset) !== undefined)
+    throw new InputError(`Give --fork or --${spec === undefined ? 'preset' : 'spec'}, not both.`);
+  if (fork !== undefined)
+    return { runtime: resolve(runtime), state: { fork: parseUrl(fork), at: at && blockFrom(at) } };
+  if (spec) return { runtime: resolve(runtime), state: { spec: resolve(spec), preset } };
+  throw new InputError(
+    'Give --spec FILE or --fork URL: a chain spec or a node, with the old runtime and the state to migrate.',
+  );
 }
 
 /** Resolves to whether every check ran and passed. */
@@ -43,12 +54,12 @@ export async function checkUpgrade(
   flags: UpgradeFlags,
   rest: readonly string[],
 ): Promise<boolean> {
-  const { runtime, spec } = filesOf(flags, rest);
+  const { runtime, state } = sourcesOf(flags, rest);
   const context = { session, chain: session.chain() };
   let panic: Failure | undefined;
   try {
-    const old = await startSandboxOperation.run(context, { spec, preset: flags.preset });
-    old.notes?.forEach(warn);
+    const old = await startSandboxOperation.run(context, state);
+    context.chain.connection?.startNotes.forEach(warn);
     context.chain.connection?.changes.on((change) => {
       if (change.kind === 'noBlock') panic = panicFailure(change.panic);
     });
@@ -56,7 +67,7 @@ export async function checkUpgrade(
     const result = upgradedFrom(report);
     const { checks, notes = [], specName, specVersion } = result;
     const passed = checks.passed && checks.hasTryRuntime && !report.refusal;
-    const headline = `${old.specName} ${old.specVersion} → ${specName} ${specVersion} (${basename(runtime)})`;
+    const headline = `${old.specName} ${old.specVersion} → ${specName} ${specVersion} (${basename(runtime)})${state.fork ? `, on block ${old.block}` : ''}`;
     const parts = [[headline, ...notes], ...upgradeSections(checks, shownPath)];
     if (flags.json) print(JSON.stringify({ passed, ...result }, null, 2));
     else print([...parts.map((part) => part.join('\n')), passed ? 'Passed.' : 'Failed.'].join('\n\n'));

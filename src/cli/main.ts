@@ -14,7 +14,7 @@ const USAGE = `Usage: palletscope test FILE... [--runtime WASM | --spec FILE] [-
                         [--junit FILE]
        palletscope benchmark [--runtime WASM] [--pallet NAME] [--name NAME] [--steps N] [--repeat N]
                              [--preset NAME | --no-preset] [--output PATH] [--template FILE] [--json]
-       palletscope check-upgrade --runtime NEW --spec FILE [--json]
+       palletscope check-upgrade --runtime NEW (--spec FILE | --fork URL [--at BLOCK]) [--json]
        palletscope decode [TEXT] [--runtime FILE | --url URL] [--json]
 
 test runs each *.scenario.json on a fresh sandbox: on the chain given here, else on the one
@@ -26,7 +26,7 @@ benchmark runs those of a build with the feature runtime-benchmarks, or of the b
 runtime. --output writes their weights, to a file for one pallet or into a folder.
 
 check-upgrade runs the migrations of NEW, a build with the feature try-runtime, on the
-state of a chain spec, with their checks and every pallet's try_state.
+state of a chain spec or of a node, with their checks and every pallet's try_state.
 
 decode names the errors in TEXT, or in standard input. A pallet's error needs its runtime:
 a wasm, a chain spec or metadata, or the address of a node.
@@ -49,6 +49,7 @@ const OPTIONS = {
   template: TEXT,
   'no-preset': { type: 'boolean' },
   fork: TEXT,
+  at: TEXT,
   json: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
@@ -58,7 +59,7 @@ const FLAGS_OF = new Map([
     'benchmark',
     ['runtime', 'pallet', 'name', 'steps', 'repeat', 'preset', 'no-preset', 'output', 'template', 'json'],
   ],
-  ['check-upgrade', ['runtime', 'spec', 'preset', 'fork', 'json']],
+  ['check-upgrade', ['runtime', 'spec', 'preset', 'fork', 'at', 'json']],
   ['decode', ['runtime', 'spec', 'url', 'json']],
 ]);
 const RIVALS = [

@@ -300,10 +300,7 @@ describe('the checks of an upgrade', () => {
       for (const [args, message] of [
         [['--runtime', LEDGER.nextChecks], /^Give --spec FILE/],
         [['--spec', 'spec.json'], /^Give --runtime WASM/],
-        [
-          ['--runtime', LEDGER.nextChecks, '--fork', 'none'],
-          /^This release cannot fork a live chain\. Give --spec/,
-        ],
+        [['--runtime', LEDGER.nextChecks, '--fork', 'none'], /^"none" is not a node's address/],
       ]) {
         const { status, stderr } = cli(...args);
         assert.equal(status, 2);

@@ -5,11 +5,13 @@ import type { Failure } from '../../errors';
 import { TRY_RUNTIME_LOGS } from '../../protocol';
 import type { ListedEntries, UpgradeChecks } from '../checks-contract';
 import type { DebugOptions } from '../debug-contract';
+import { WalkTooLong } from '../fork/upstream';
 import type { BlockStart } from '../node/builder';
 import { metadataIfReadable } from '../node/code';
 import type { Sandbox } from '../node/sandbox';
 import { isMigrating } from '../node/waiting';
 import { Overlay } from '../state/overlay';
+import { patiently } from '../vm/guard';
 import { hasTryRuntime } from './builds';
 import { undecodable } from './decoding';
 import { Invariants, siteInSandbox } from './invariants';
@@ -63,18 +65,32 @@ export function checkUpgrade(sandbox: Sandbox, debug: DebugOptions): UpgradeChec
   let decoding: ReturnType<TryState['decodeAll']> = { logs: [], hasFailed: false };
   let broken: Failure[] = [];
 
+  let isWhole = true as boolean;
+  /** A fork's state may be too large for a check, and the others are still worth having. */
+  const ifInReach = <T>(checks: string, check: () => T): T | undefined => {
+    try {
+      return patiently(check);
+    } catch (error) {
+      if (!(error instanceof WalkTooLong)) throw error;
+      isWhole = false;
+      notes.push(`${checks} could not be checked. ${error.message}`);
+      return undefined;
+    }
+  };
+
   if (hasTryRuntime(runtime)) {
     const migrations = new Migrations(block, debug, settings);
-    const { errors: objections, versionsInCode } = migrations.preAndPost(
-      versions.some(({ inCode }) => inCode !== undefined),
-    );
-    const { errors: failures, notes: unchecked = [], ...measured } = migrations.weighAndRepeat(format);
+    const weighed = ifInReach('The weight and a second run', () => migrations.weighAndRepeat(format));
+    const { errors: failures = [], notes: unchecked = [], ...measured } = weighed ?? {};
+    const knowsVersions = versions.some(({ inCode }) => inCode !== undefined);
+    const { errors: objections = [], versionsInCode } =
+      ifInReach('pre_upgrade and post_upgrade', () => migrations.preAndPost(knowsVersions)) ?? {};
     const stepped = isUnfinished ? steppedFailure(sandbox.baseOn(), debug, settings) : undefined;
     tried = measured;
     notes.push(...unchecked);
     errors.push(...objections, ...failures, ...(stepped ? [stepped] : []), ...overweight(tried.weight));
     for (const version of versions) {
-      const inCode = versionsInCode.get(version.pallet) ?? version.inCode;
+      const inCode = versionsInCode?.get(version.pallet) ?? version.inCode;
       if (inCode === undefined) continue;
       version.inCode = inCode;
       // The SDK compares them in the first block, too early for a multi-block migration.
@@ -94,14 +110,17 @@ export function checkUpgrade(sandbox: Sandbox, debug: DebugOptions): UpgradeChec
     if (!isUnfinished) {
       const site = siteInSandbox(sandbox, head);
       const invariants = new Invariants(site, runtime, debug, settings);
-      broken = invariants.broken().map((each) => invariants.failure(each));
-      decoding = invariants.tryState.decodeAll(site);
-      if (!decoding)
+      broken =
+        ifInReach('Invariants', () => invariants.broken().map((each) => invariants.failure(each))) ?? [];
+      decoding = isWhole ? ifInReach('Bounds', () => invariants.tryState.decodeAll(site)) : undefined;
+      if (!decoding && isWhole)
         notes.push('The runtime did not decode its whole state in time, so bounds were not checked.');
     }
   }
 
-  const lists = isUnfinished ? [] : undecodable(before, after, decoding?.logs ?? [], format);
+  const lists = isUnfinished
+    ? []
+    : (ifInReach('Stored values', () => undecodable(before, after, decoding?.logs ?? [], format)) ?? []);
   for (const list of lists) {
     const verb = list.count === 1 ? 'no longer decodes' : 'no longer decode';
     errors.push(failure('Undecodable', `${entriesOf(list)} ${verb}. ${list.problem}`));
@@ -119,7 +138,7 @@ export function checkUpgrade(sandbox: Sandbox, debug: DebugOptions): UpgradeChec
     );
   errors.push(...broken);
   return {
-    passed: !errors.length && !isUnfinished,
+    passed: !errors.length && !isUnfinished && isWhole,
     errors,
     hasTryRuntime: hasTryRuntime(runtime),
     storageVersions: versions,
