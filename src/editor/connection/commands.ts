@@ -1,40 +1,16 @@
 /** Choosing a chain. */
 import { InputError, parseJson } from '../../base';
-import { isNodeUrl, LOCAL_NODE, parseUrl, shownUrl } from '../../chain';
+import { parseUrl, shownUrl } from '../../chain';
 import { textOf, type Value } from '../../codec';
 import { addTypeOperation, connectOperation, disconnectOperation, nodeForTypes } from '../../operations';
 import { runAsUser } from '../commands';
 import type { Editor } from '../editor';
 import type { Log } from '../log';
-import { setting } from '../settings';
 import { notify } from '../ui/notify';
-import { input, pick, pickThen, type Choice } from '../ui/prompts';
+import { input, pick, type Choice } from '../ui/prompts';
+import { askUrl } from './address';
+import { askFork, showWalks } from './fork';
 import { networkChoices, registerNetwork } from './network';
-
-function askUrl(): Promise<string> {
-  const usual = [...new Set([setting('node.url'), LOCAL_NODE])].filter(isNodeUrl);
-  const choices: Choice<string | undefined>[] = [
-    ...usual.map((url) => ({
-      // The rest of an address may be a password or a key.
-      label: shownUrl(url),
-      description: url === LOCAL_NODE ? 'a local node' : 'from the settings',
-      icon: 'server',
-      value: url,
-    })),
-    { label: 'Another address…', icon: 'edit', value: undefined },
-  ];
-  const typed = (text: string): Choice<string>[] =>
-    /^wss?:\/\/./i.test(text) && !usual.includes(text)
-      ? [{ label: shownUrl(parseUrl(text)), icon: 'plug', value: parseUrl(text) }]
-      : [];
-  return pickThen(
-    { title: 'Connect to Node' },
-    { placeholder: "Choose a node, or type a node's address", choices, typed },
-    async (url, frame) =>
-      url ??
-      input(frame, { prompt: "The node's WebSocket address", placeholder: 'wss://…', parse: parseUrl }),
-  );
-}
 
 function parseDefinition(text: string): unknown {
   if (!text.trim())
@@ -48,6 +24,7 @@ export function registerConnection(editor: Editor, log: Log): void {
   chain.follow((connection) => {
     log.info(`Using ${connection.identity.name}, with metadata v${connection.metadata.version}.`);
     return [
+      ...showWalks(connection),
       connection.lost.on((reason) => {
         log.warn(reason);
         if (connection.isSandbox)
@@ -60,7 +37,7 @@ export function registerConnection(editor: Editor, log: Log): void {
 
   registerNetwork(editor);
   commands.operation('connect', connectOperation, {
-    ask: async (args) => ({ ...args, url: args.url ?? (await askUrl()) }),
+    ask: async (args) => ({ ...args, url: args.url ?? (await askUrl('Connect to Node')) }),
     title: ({ url }) => `Connecting to ${shownUrl(parseUrl(url))}`,
   });
   commands.operation('disconnect', disconnectOperation);
@@ -88,6 +65,12 @@ export function registerConnection(editor: Editor, log: Log): void {
         description: 'a wasm or a chain spec',
         icon: 'file-binary',
         value: () => runAsUser('chooseRuntime'),
+      },
+      {
+        label: 'Fork a Chain…',
+        description: "a sandbox that goes on from a node's block",
+        icon: 'repo-forked',
+        value: async () => runAsUser('startSandbox', { ...(await askFork()) }),
       },
       {
         label: 'Start a Network…',

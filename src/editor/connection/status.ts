@@ -8,8 +8,8 @@ import { notify } from '../ui/notify';
 import { redrawing } from '../ui/redraw';
 import { oneLine, plain } from '../ui/text';
 
-function originText({ build }: RunningFile): string {
-  if (!build) return 'with code that a call has set';
+function originText({ build }: RunningFile, isFork: boolean): string {
+  if (!build) return isFork ? "with the chain's code" : 'with code that a call has set';
   return build.file ? `from ${workspace.asRelativePath(build.file)}` : 'from the bundled wasm';
 }
 
@@ -23,8 +23,10 @@ export function showStatus(editor: Editor, running: RunningFile): void {
     if (!connection) return item.hide();
     const { name, specName, specVersion, block } = connection.summary;
     const { url } = connection.identity;
-    const icon = staleBecause ? 'debug-disconnect' : url ? 'server' : 'beaker';
-    const place = url ? `at ${shownUrl(url)}` : `in the sandbox, ${originText(running)}`;
+    const { fork } = connection;
+    const own = fork ? `in a fork of ${fork.link.address} at block ${fork.block}` : 'in the sandbox';
+    const icon = staleBecause ? 'debug-disconnect' : url ? 'server' : fork ? 'repo-forked' : 'beaker';
+    const place = url ? `at ${shownUrl(url)}` : `${own}, ${originText(running, !!fork)}`;
     item.text = `$(${icon}) ${oneLine(specName, 30)} v${specVersion} · ${oneLine(connection.member?.name ?? name, 30)} #${block}${staleBecause ? ' (stale)' : ''}`;
     item.tooltip = plain(`${specName} v${specVersion}, ${place}${staleBecause ? `\n${staleBecause}` : ''}`);
     item.backgroundColor = staleBecause ? new ThemeColor('statusBarItem.warningBackground') : undefined;

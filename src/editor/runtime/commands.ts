@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { Uri } from 'vscode';
 import { inBackground } from '../../base';
+import { parseUrl, shownUrl } from '../../chain';
 import { perform, startSandboxOperation } from '../../operations';
 import type { Checks } from '../checks/checks';
 import { runBuiltIn, type Args } from '../commands';
@@ -41,7 +42,8 @@ export function registerRuntime(
     return [];
   });
 
-  const title = ({ runtime, spec }: Args): string => {
+  const title = ({ runtime, spec, fork }: Args): string => {
+    if (fork !== undefined) return `Forking ${shownUrl(parseUrl(fork))}`;
     const file = runtime ?? spec;
     return `Starting ${typeof file === 'string' ? basename(file) : 'the sandbox'}`;
   };

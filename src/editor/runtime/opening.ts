@@ -55,7 +55,9 @@ function registerWalkthrough({ chain, commands, own }: Editor, { extension }: Ex
   });
   own(item);
   chain.changes.on(() =>
-    chain.sandbox && !chain.sandbox.source.history.start.build.file ? item.show() : item.hide(),
+    chain.sandbox && !chain.connection?.fork && !chain.sandbox.source.history.start.build.file
+      ? item.show()
+      : item.hide(),
   );
   commands.register('openWalkthrough', [], async () => {
     await runBuiltIn('workbench.action.openWalkthrough', `${extension.id}#start`);

@@ -16,7 +16,8 @@ function describeSaved({ specName, start, entries, height, others }: SavedHistor
     const steps = others.reduce((sum, each) => sum + each.entries.length, entries.length);
     return `a network of ${names.join(', ')}, with ${plural(steps, 'step')}`;
   }
-  return `${specName}, with ${plural(entries.length, 'step')} up to block ${height}`;
+  const fork = start.fork ? `, forked at block ${start.fork.block}` : '';
+  return `${specName}${fork}, with ${plural(entries.length, 'step')} up to block ${height}`;
 }
 
 async function askWhich(saved: SavedHistories, running: string | undefined): Promise<string | undefined> {

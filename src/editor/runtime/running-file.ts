@@ -1,8 +1,8 @@
 /** Which file's code the sandbox runs now. */
 import { inBackground, Signal } from '../../base';
-import type { Build, History, RunningChain } from '../../session';
+import { isChainsOwn, type Build, type History, type RunningChain } from '../../session';
 
-/** Undefined once a call has set other code. */
+/** Undefined once a call has set other code, and for a fork's own. */
 function presentBuild({ start, entries }: History): Build | undefined {
   for (const { step, problem, result } of entries.toReversed()) {
     if (problem) continue;
@@ -10,7 +10,7 @@ function presentBuild({ start, entries }: History): Build | undefined {
     if (result.events?.some(({ name }) => /\.(CodeUpdated|ValidationFunctionStored)$/.test(name)))
       return undefined;
   }
-  return start.build;
+  return isChainsOwn(start.build) ? undefined : start.build;
 }
 
 /** It does no work for a block. */
