@@ -238,7 +238,7 @@ export interface OwnerMethods {
   dev_unvalidatedRun(extrinsic: Hex, at: Hex): DryRun;
   /** Watches which block number a parachain's pallet reads, in a block on `at` that is thrown away. */
   dev_relayClock(question: ClockQuestion, at: Hex): ClockAnswer;
-  /** Reads the metadata, which the first block would have to wait for, and gives its version. */
+  /** Reads the metadata, which the first block would have to wait for, and gives its version. A fork also rehearses a block. */
   dev_prepare(): number;
   /** The runtime that makes the next block. It is not the head's while there is `:pending_code`. */
   dev_nextRuntime(): RuntimeDescription;

@@ -36,6 +36,8 @@ export class Upstream {
   nameOf = (key: string): string => `0x${key.slice(0, 64)}`;
   /** Told once of each item that a piece of work goes far through. */
   onWalk?: (walk: Walk) => void;
+  /** While it is set, whatever the cache lacks is unavailable. */
+  isOffLimits = false;
   private walk?: Walk & { readonly told: Set<string> };
 
   /** `address` may be shown. */
@@ -44,8 +46,9 @@ export class Upstream {
     readonly address: string,
   ) {}
 
-  /** It throws for none of them. */
+  /** An error in answer to one of them is given, and not thrown. */
   try(questions: readonly ForkQuestion[]): NodeReply[] {
+    if (this.isOffLimits) throw new StateUnavailable('cancelled', 'The node is not to be asked for this.');
     const { by = '', storage = '', entries = 0 } = this.walk ?? {};
     return fetching(() =>
       this.line.ask(questions, entries < NOTABLE_WALK ? undefined : { by, storage, entries }),

@@ -12,6 +12,7 @@ import { exportSpec } from '../node/export-spec';
 import { replaceCode } from '../node/fork-code';
 import { presetNames } from '../node/genesis';
 import { descriptionOf } from '../node/journal';
+import { rehearse } from '../node/rehearsal';
 import { relayClock } from '../node/relay-clock';
 import { RemoteNode } from '../node/remote';
 import { Sandbox } from '../node/sandbox';
@@ -85,6 +86,7 @@ export function sandboxOf({ sandbox }: PortState): Sandbox {
 
 export function ownerService(state: PortState): Service {
   const { settings } = state;
+  let isRehearsed = false;
   const running = (): Sandbox => sandboxOf(state);
   const tryOn = <T>(at: Hex, work: (base: Base, settings: Settings) => T): T => {
     const { remote } = state;
@@ -119,7 +121,13 @@ export function ownerService(state: PortState): Service {
     dev_unvalidatedRun: (extrinsic, at) =>
       tryOn(at, (base, patient) => unvalidatedRun(base, bytesParam(extrinsic), patient)),
     dev_relayClock: (question, at) => tryOn(at, (base, patient) => relayClock(base, question, patient)),
-    dev_prepare: () => running().baseOn().runtime.metadata.version,
+    dev_prepare() {
+      const { fork } = running().blocks;
+      const base = running().baseOn();
+      if (fork && !isRehearsed) rehearse(fork, base, settings);
+      isRehearsed = true;
+      return base.runtime.metadata.version;
+    },
     dev_nextRuntime: () => descriptionOf(running().baseOn().runtime),
     dev_advance: (count, withinMs) => running().advance(count, withinMs),
     dev_applyCalls: (calls) => running().applyCalls(calls),
