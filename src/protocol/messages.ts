@@ -23,7 +23,7 @@ export function decodeSentList(bytes: Uint8Array): Sent[] {
 
 /** The head of a message queue chain after these messages. One that has had none has no head. */
 export function queueHead(head: Uint8Array | undefined, messages: readonly Sent[]): Uint8Array | undefined {
-  const hash = HASHERS.Blake2_256.apply;
+  const hash = (bytes: Uint8Array): Uint8Array => HASHERS.Blake2_256.apply(bytes);
   return messages.reduce(
     (before, { sentAt, bytes }) =>
       hash(concat(before ?? new Uint8Array(32), scale.integer(sentAt, 4), hash(scale.sized(bytes)))),

@@ -21,8 +21,6 @@ import { History, type HistoryEntry, type SandboxStart, type Turn } from './hist
 import type { SecretStore } from './keychain';
 
 export const HISTORY_VERSION = 1;
-/** Adds `others`. A release that knows no networks must not restore one chain as if it were all. */
-const NETWORK_VERSION = 2;
 export const KEPT_HISTORIES = 20;
 const LARGEST_FILE = 500 * 2 ** 20;
 /** Another process may have written a build, and not yet the history that needs it. */
@@ -56,8 +54,8 @@ function savedChainOf({ start, height, plannedHeight, entries, turns }: History)
 }
 
 function isSavedHistory(content: Record<string, unknown>): boolean {
-  const { version, others } = content;
-  if (version !== NETWORK_VERSION) return version === HISTORY_VERSION && isSavedChain(content);
+  const { others } = content;
+  if (others === undefined) return isSavedChain(content);
   const isMember = (each: unknown): boolean =>
     isObject(each) && isSavedChain(each) && Array.isArray(each.turns) && each.turns.every(isObject);
   return Array.isArray(others) && [content, ...(others as unknown[])].every(isMember);
@@ -110,8 +108,9 @@ export class SavedHistories {
     } catch {
       // It is reported as damaged below.
     }
-    if (isSavedHistory(content)) return { ...(content as unknown as SavedHistory), id };
-    const isNewer = typeof content.version === 'number' && content.version > NETWORK_VERSION;
+    if (content.version === HISTORY_VERSION && isSavedHistory(content))
+      return { ...(content as unknown as SavedHistory), id };
+    const isNewer = typeof content.version === 'number' && content.version > HISTORY_VERSION;
     throw new PalletscopeError(
       'bad-file',
       `${file} ${isNewer ? 'is from a newer Palletscope. Update Palletscope to restore it' : 'is damaged, so that sandbox cannot be restored'}.`,
@@ -206,7 +205,7 @@ export class SavedHistories {
       lines.push(this.lines.get(entry) as string);
     }
     const opening = JSON.stringify({
-      version: head.others ? NETWORK_VERSION : HISTORY_VERSION,
+      version: HISTORY_VERSION,
       ...head,
     }).slice(0, -1);
     await writeWhole(this.fileOf(id), `${opening},"entries":[\n${lines.join(',\n')}\n]}\n`);
