@@ -309,6 +309,20 @@ describe('a network', () => {
     assert.equal(await freeOf(live, 'b'), 2n * (UNIT - TELEPORT_FEE));
   });
 
+  it('delivers what the relay chain held at the start, and so keeps the two queue heads equal', async () => {
+    const first = await started({ relay: ALL.relay, b: PAIR.b });
+    await first.submit(teleport(location(0, 2000)));
+    const { url } = await first.serve({ port: 0 });
+    // The message is in the relay chain's latest block, and this parachain has never heard of it.
+    const chain = await started({ relay: { fork: url, at: 1 }, b: PAIR.b });
+    assert.deepEqual(hopsOf(await chain.submit(teleport(location(0, 2000)))), ['relay → b: success']);
+    assert.equal(await freeOf(chain, 'b'), 2n * (UNIT - TELEPORT_FEE));
+    assert.equal(
+      await read(chain, 'b', 'ParachainSystem.LastDmqMqcHead'),
+      await read(chain, 'relay', 'Dmp.DownwardMessageQueueHeads', 2000),
+    );
+  });
+
   it('refuses what is no network, names the chain, and leaves the running one', async () => {
     const chain = await started(PAIR);
     const refusals = [

@@ -7,11 +7,12 @@ import type { Base, Block } from '../node/builder';
 import { placeOf } from '../node/consensus/inputs';
 import type { Neighbours } from '../node/consensus/neighbours';
 import type { Sandbox } from '../node/sandbox';
+import { PlainItem } from '../node/stored-values';
 import { Overlay } from '../state/overlay';
 import { withEntry } from '../state/state';
 import { guarded, patiently } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
-import { sentByParachain, sentByRelay } from './outbound';
+import { heldByRelay, sentByParachain, sentByRelay, type Sender } from './outbound';
 import { bytesOf, type Parcel } from './parcel';
 import { enqueueUpward, includeHead } from './relay-state';
 
@@ -72,12 +73,20 @@ export class Member {
   }
 
   sentIn(block: Block): Parcel[] {
-    const { paraId, format, sandbox } = this;
-    const runtime = block.start?.runtime ?? sandbox.code.at(block);
-    const sender = { runtime, format, shape: this.xcmShape(runtime) };
+    const [{ paraId }, sender] = [this, this.senderIn(block)];
     return paraId === undefined
       ? this.reading(() => sentByRelay(sender, block))
       : sentByParachain(sender, paraId, block);
+  }
+
+  /** What the relay chain held for it when the network started. */
+  heldForIt(): Parcel[] {
+    const { relay, paraId, head } = this;
+    if (!relay || paraId === undefined) return [];
+    const taken = PlainItem.named(this.senderIn(head).runtime.metadata, 'LastDmqMqcHead').bytes(
+      new Overlay(head.state),
+    );
+    return relay.reading(() => heldByRelay(relay.senderIn(relay.head), relay.head, paraId, taken));
   }
 
   /** The first of the parcels for it that one block can take: a page of each sender, and one relay block's messages. */
@@ -127,6 +136,11 @@ export class Member {
         place: this.reading(() => placeOf(sandbox.code.after(head), new Overlay(head.state))),
       };
     return this.known.place;
+  }
+
+  private senderIn(block: Block): Sender {
+    const runtime = block.start?.runtime ?? this.sandbox.code.at(block);
+    return { runtime, format: this.format, shape: this.xcmShape(runtime) };
   }
 
   private reading<T>(work: () => T): T {

@@ -8,7 +8,7 @@ import { Story } from './story';
 import { Timeline, type Moment } from './timeline';
 
 export class Network {
-  /** What the last story left undelivered. */
+  /** What the last story left undelivered, or what was under way at the start. */
   private left: readonly Parcel[] = [];
   /** As far as it has been told of their blocks. */
   private heights: ReadonlyMap<Member, number>;
@@ -37,6 +37,7 @@ export class Network {
         },
       };
     }
+    network.left = members.flatMap((member) => member.heldForIt());
   }
 
   private get moment(): Moment {
