@@ -12,6 +12,7 @@ import { Overlay } from '../state/overlay';
 import { withEntry } from '../state/state';
 import { guarded, patiently } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
+import { markAsUnread } from './downward-mark';
 import { heldByRelay, sentByParachain, sentByRelay, type Sender } from './outbound';
 import { bytesOf, type Parcel } from './parcel';
 import { enqueueUpward, includeHead } from './relay-state';
@@ -116,12 +117,14 @@ export class Member {
         },
       };
     }
+    const downward = parcels.flatMap((each) =>
+      each.sentAt === undefined ? [] : { sentAt: each.sentAt + lead, bytes: bytesOf(each) },
+    );
     return {
       siblings: others.map(({ paraId }) => paraId as number),
       relayBlock: relay && relay.head.number + lead,
-      downward: parcels.flatMap((each) =>
-        each.sentAt === undefined ? [] : { sentAt: each.sentAt + lead, bytes: bytesOf(each) },
-      ),
+      downward,
+      prepare: (storage, { metadata }) => markAsUnread(storage, metadata, downward),
       horizontal: new Map(
         parcels.flatMap((each) => (each.from === undefined ? [] : [[each.from, bytesOf(each)]])),
       ),
