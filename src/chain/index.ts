@@ -70,4 +70,4 @@ export {
 export type { Timeouts } from './timeouts';
 export { readTypes, readTypesFile } from './types-file';
 export { devCaller, inspect, SandboxWorker, type DevCaller } from './worker';
-export { undeliveredNotes } from './deliveries';
+export { hookMessageNotes, undeliveredNotes } from './deliveries';

@@ -1,5 +1,5 @@
 import { wholeNumber } from '../base';
-import { advanceStretch, stoppingFetches, type ChainSummary } from '../chain';
+import { advanceStretch, hookMessageNotes, stoppingFetches, type ChainSummary } from '../chain';
 import { workerProblems } from '../session';
 import { withInvariants, type CheckedSummary } from './invariant-watch';
 import type { Operation } from './operation';
@@ -22,7 +22,8 @@ export const advanceOperation: Operation<{ blocks: number }, CheckedSummary> = {
           });
           const { summary } = connection;
           const isLast = done >= count || signal?.aborted;
-          const notes = isLast ? await workerProblems(connection, summary.block - done) : [];
+          const sources = isLast ? [workerProblems, hookMessageNotes] : [];
+          const notes = (await Promise.all(sources.map((of) => of(connection, summary.block - done)))).flat();
           return { ...summary, ...(notes.length && { notes }) };
         }, stay);
         report?.(done / (count || 1));

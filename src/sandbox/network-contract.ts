@@ -47,4 +47,6 @@ export interface NetworkMethods {
   /** Once all have joined. Turns are numbered from `firstTurn` on. */
   dev_openNetwork(id: string, firstTurn: number): null;
   dev_deliveries(block: Hex): BlockDeliveries | null;
+  /** The hooks' messages that failed or were not delivered, of the kept blocks after this one. */
+  dev_hookMishaps(after: number): Delivery[];
 }

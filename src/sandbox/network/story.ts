@@ -3,16 +3,11 @@ import { messageOf, plural, quote, toHex } from '../../base';
 import { panicFailure, type Failure } from '../../errors';
 import { isAboutVersions } from '../../protocol';
 import type { Trace } from '../contract';
-import {
-  LONGEST_MESSAGE_WAIT,
-  MOST_DELIVERY_BLOCKS,
-  MOST_HOPS,
-  type BlockDeliveries,
-  type Delivery,
-} from '../network-contract';
+import { LONGEST_MESSAGE_WAIT, MOST_DELIVERY_BLOCKS, MOST_HOPS, type Delivery } from '../network-contract';
 import type { Block } from '../node/builder';
 import { Trap } from '../vm/guard';
 import { buildArrival, ranIn, type Ran } from './arrival';
+import { keepDeliveries } from './block-deliveries';
 import { Causes } from './causes';
 import { failuresOf } from './failures';
 import type { Member } from './member';
@@ -22,18 +17,7 @@ import type { Journey } from './trials';
 
 /** A parachain's first block sends no page, since it has yet to learn how many it may. */
 const MOST_IDLE_BLOCKS = 2;
-
-/** By the block's header, which outlasts an edit of its state. */
-const sent = new WeakMap<
-  Block['header'],
-  { readonly traces: readonly Trace[]; readonly ofHooks: Delivery[] }
->();
-
-export function deliveriesOf({ header }: Block): BlockDeliveries | undefined {
-  const { traces = [], ofHooks } = sent.get(header) ?? {};
-  const pairs = traces.flatMap(({ index, deliveries }) => (deliveries ? [[index, deliveries] as const] : []));
-  return ofHooks && { ofExtrinsics: Object.fromEntries(pairs) as BlockDeliveries['ofExtrinsics'], ofHooks };
-}
+const LATER = 'The message is tried again after the next block.';
 
 function tell(messages: Iterable<Message>, news: Partial<Delivery>): void {
   for (const { delivery } of messages) Object.assign(delivery ?? {}, news);
@@ -58,17 +42,26 @@ export class Story {
   private readonly waiting = new Map<Message, Journey>();
   /** The chains that have more to send, each with the number of its blocks since one sent anything. */
   private readonly unfinished = new Map<Member, number>();
-  /** Those that could make no block. */
-  private readonly stuck = new Set<Member>();
+  /** Those that could make no block, and why. */
+  private readonly stuck = new Map<Member, string>();
   /** The highest of any message that has arrived. A hook may answer it, so its messages count on from here. */
   private hop = 0;
   private latest?: Arrival;
+  /** What was under way before it began. Its first block gets to tell of these. */
+  private readonly inherited: Parcel[];
 
   /** `underWay` is never changed in place, so an earlier one can be gone back to. */
   constructor(
     private readonly members: readonly Member[],
     public underWay: readonly Parcel[],
-  ) {}
+  ) {
+    this.inherited = [...underWay];
+  }
+
+  /** Whether it was asked for, or ran a message that somebody is told of. */
+  isOfNote(block: Block): boolean {
+    return this.latest?.block !== block || this.latest.ran.some(({ message }) => message.report);
+  }
 
   /** For each new block, whoever has made it. */
   collect(from: Member, block: Block, traces: readonly Trace[]): void {
@@ -78,9 +71,10 @@ export class Story {
     this.causes.set(from, causes);
     causes.add(traces, ran);
     const ofHooks: Delivery[] = [];
+    for (const parcel of this.inherited.splice(0)) this.list(parcel, ofHooks);
     try {
       const parcels = from.sentIn(block);
-      for (const parcel of parcels) this.post(from, parcel, causes, ofHooks);
+      for (const parcel of parcels) this.post(parcel, ofHooks, causes);
       const idle = parcels.length ? 0 : (this.unfinished.get(from) ?? 0) + 1;
       this.unfinished.delete(from);
       if (idle <= MOST_IDLE_BLOCKS && block.start && holdsUnsent(block.start.runtime, block))
@@ -88,8 +82,7 @@ export class Story {
     } catch (error) {
       this.giveUp(from, `The messages of block ${block.number} cannot be read. ${messageOf(error)}`);
     }
-    // An extrinsic's message may leave with a later block.
-    if (traces.length || ofHooks.length) sent.set(block.header, { traces, ofHooks });
+    keepDeliveries(block, traces, ofHooks);
   }
 
   /** Makes blocks until every message has run, or cannot. */
@@ -104,18 +97,22 @@ export class Story {
     }
   }
 
-  private post(from: Member, parcel: Parcel, causes: Causes, ofHooks: Delivery[]): void {
-    const { messages } = parcel;
-    const to = this.destinationOf(parcel);
-    const name = to?.name ?? (parcel.to === undefined ? 'relay' : `parachain ${parcel.to}`);
+  private nameOf(paraId: number | undefined): string {
+    return (
+      this.destinationOf({ to: paraId })?.name ?? (paraId === undefined ? 'relay' : `parachain ${paraId}`)
+    );
+  }
+
+  /** Gives each message its `delivery`, among those of what sent it. */
+  private list({ from, to, messages }: Parcel, ofHooks: Delivery[], causes?: Causes): void {
     for (const message of messages) {
       const { program, bytes } = message;
-      const cause = causes.causeOf(message);
+      const cause = causes?.causeOf(message);
       message.report = cause?.report ?? (isAboutVersions(program) ? undefined : ofHooks);
       message.hop = (cause?.hop ?? this.hop) + 1;
       message.delivery = {
-        from: from.name,
-        to: name,
+        from: this.nameOf(from),
+        to: this.nameOf(to),
         status: 'undelivered',
         events: [],
         errors: [],
@@ -123,13 +120,21 @@ export class Story {
       };
       message.report?.push(message.delivery);
     }
-    if (!to)
-      tell(messages, { note: `The network has no ${parcel.to === undefined ? 'relay chain' : name}.` });
-    else if (messages.some(({ hop = 0 }) => hop > MOST_HOPS))
-      tell(messages, {
+  }
+
+  private post(parcel: Parcel, ofHooks: Delivery[], causes: Causes): void {
+    const [{ messages }, to] = [parcel, this.destinationOf(parcel)];
+    this.list(parcel, ofHooks, causes);
+    if (!to) {
+      const missing = parcel.to === undefined ? 'relay chain' : this.nameOf(parcel.to);
+      return tell(messages, { note: `The network has no ${missing}.` });
+    }
+    if (messages.some(({ hop = 0 }) => hop > MOST_HOPS))
+      return tell(messages, {
         note: `Messages had caused each other for ${MOST_HOPS} hops, so this one was dropped.`,
       });
-    else this.underWay = [...this.underWay, parcel];
+    this.underWay = [...this.underWay, parcel];
+    if (this.stuck.has(to)) tell(messages, { note: `${this.stuck.get(to)} ${LATER}` });
   }
 
   private destinationOf({ to }: Pick<Parcel, 'to'>): Member | undefined {
@@ -198,9 +203,10 @@ export class Story {
 
   /** The chain gets no more blocks in this story. */
   private giveUp(chain: Member, note: string): void {
-    this.stuck.add(chain);
+    this.stuck.set(chain, note);
     chain.sandbox.settings.onLog({ level: 'error', target: 'sandbox', message: note });
     const arrived = [...this.waiting].flatMap(([message, { to }]) => (to === chain ? message : []));
-    tell([...arrived, ...messagesIn(this.underWay.filter(({ to }) => to === chain.paraId))], { note });
+    tell(arrived, { note });
+    tell(messagesIn(this.underWay.filter(({ to }) => to === chain.paraId)), { note: `${note} ${LATER}` });
   }
 }

@@ -1,9 +1,10 @@
 /** The methods that make a network of the worker's sandboxes. */
 import { InputError, quote } from '../../base';
+import { KEPT_BLOCKS } from '../contract';
 import type { NetworkMethods } from '../network-contract';
+import { deliveriesOf } from '../network/block-deliveries';
 import { Member } from '../network/member';
 import { Network } from '../network/network';
-import { deliveriesOf } from '../network/story';
 import type { Service } from './handler';
 import { sandboxOf, type PortState } from './owner';
 
@@ -36,6 +37,14 @@ export function networkService(state: PortState): Service {
     dev_deliveries(hash) {
       const block = sandboxOf(state).blocks.find(hash);
       return (block && deliveriesOf(block)) ?? null;
+    },
+    dev_hookMishaps(after) {
+      const { blocks } = sandboxOf(state);
+      const count = Math.min(blocks.head.number - after, KEPT_BLOCKS);
+      return Array.from({ length: count }, (_, at) => blocks.hashAt(blocks.head.number - count + at + 1))
+        .flatMap((hash) => blocks.find(hash ?? '0x') ?? [])
+        .flatMap((block) => deliveriesOf(block)?.ofHooks ?? [])
+        .filter(({ status }) => status !== 'success');
     },
   };
   return { methods: { ...methods }, subscriptions: {} };
