@@ -43,7 +43,10 @@ export async function advanceStretch(connection: Connection, count: number): Pro
   }
 }
 
-export async function rewind(connection: Connection, to: unknown): Promise<ChainSummary> {
+export async function rewind(
+  connection: Connection,
+  to: unknown,
+): Promise<ChainSummary & { notes?: string[] }> {
   requireMethod(connection, 'dev_setHead');
   if (to === undefined || to === null) throw new InputError('the block to go back to is needed.', ['to']);
   const first = connection.fork?.first ?? 0;
@@ -51,9 +54,13 @@ export async function rewind(connection: Connection, to: unknown): Promise<Chain
   if (typeof to === 'number' && to >= 0 && to < first) throw beforeFork(to, first);
   const { hash, number } = await connection.blockAt(to);
   if (number < first) throw beforeFork(number, first);
-  await connection.dev('dev_setHead', hash);
+  const reached = await connection.dev('dev_setHead', hash);
   await connection.sync(true);
-  return connection.summary;
+  if (!connection.member || reached === hash) return connection.summary;
+  const { number: kept } = await connection.blockAt(reached);
+  const outcome = kept > number ? 'they all stay. To undo them, choose an earlier block' : 'they all went';
+  const note = `The chain is at block ${kept}. Block ${number} is among those of one step and its messages, so ${outcome}.`;
+  return { ...connection.summary, notes: [note] };
 }
 
 async function writeEntries(connection: Connection, entries: [Hex, Hex | null][]): Promise<ChainSummary> {

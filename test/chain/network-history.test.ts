@@ -109,14 +109,25 @@ describe("a network's history", () => {
     assert.equal(await freeOf(chain, 'b'), ARRIVING);
   });
 
-  it('loses no message that was under way at the block that it goes back to', async () => {
-    const chain = await started(PAIR);
+  it('keeps the deliveries of the call whose block it goes back to, and says so', async () => {
+    const chain = await started();
     // A parachain's first block sends nothing, so this call's message leaves with the second.
     const { block } = await chain.submit(teleport(B));
-    assert.ok((await numbersOf(chain))[0] > block);
-    assert.equal((await chain.rewind({ to: block })).block, block);
-    await chain.advance({ blocks: 1 });
-    assert.equal(await freeOf(chain, 'b'), ARRIVING);
+    const before = await picture(chain);
+    assert.ok(before.heads[0] > block);
+    await chain.submit(teleport(B));
+    assert.match((await chain.rewind({ to: block })).notes[0], /so they all stay/);
+    assert.deepEqual(await picture(chain), before);
+    assert.deepEqual((await chain.reloadRuntime()).changedSteps, []);
+    assert.deepEqual(await picture(chain), before);
+  });
+
+  it('undoes the call whose message had only arrived at the block that it goes back to', async () => {
+    const chain = await started({ a: PAIR.a, b: { runtime: XCM.bare, paraId: 2000 } });
+    const before = await picture(chain);
+    const [{ block }] = (await chain.submit(teleport(B))).deliveries;
+    assert.match((await chain.rewind({ chain: 'b', to: block - 1 })).notes[0], /so they all went/);
+    assert.deepEqual(await picture(chain), before);
   });
 
   it('is saved as a scenario that passes, and ends at the same blocks', async () => {

@@ -41,8 +41,8 @@ export class Network {
   }
 
   private get moment(): Moment {
-    const { heights, members, current, left } = this;
-    return { heights, leads: members.map(({ lead }) => lead), underWay: current?.story.underWay ?? left };
+    const { heights, members, left } = this;
+    return { heights, leads: members.map(({ lead }) => lead), underWay: left };
   }
 
   /** The order in which the chains were worked on is what a replay needs. Deliveries are no part of it. */
@@ -55,7 +55,7 @@ export class Network {
       story: new Story(this.members, this.left),
       settled: this.moment,
     });
-    this.timeline.add(member, block.number, { before: this.moment, settled });
+    this.timeline.add(member, block.number, { settled, isOfNote: story.isOfNote(block) });
     this.heights = new Map(this.heights).set(member, block.number);
     story.collect(member, block, traces);
     // It may be a delivery, or the first of several blocks that one call has waited for.
@@ -68,17 +68,20 @@ export class Network {
     }
   }
 
-  private rewind(member: Member, to: Block): void {
+  /** Gives the block that `member` goes back to. */
+  private rewind(member: Member, to: Block): Block {
     const moment = this.timeline.momentOf(member, to);
-    const targets = [...(moment?.heights ?? [[member, to.number] as const])].map(([each, number]) => {
-      const { blocks } = each.sandbox;
-      const block = blocks.find(blocks.hashAt(number) ?? '0x');
-      if (block) return [each, block] as const;
-      throw new PalletscopeError(
-        'pruned',
-        `${quote(each.name)} was at block ${number} then, which it no longer keeps. Choose a later block.`,
-      );
-    });
+    const targets = [...(moment?.heights ?? [[member, member.head.number] as const])].map(
+      ([each, number]) => {
+        const { blocks } = each.sandbox;
+        const block = blocks.find(blocks.hashAt(number) ?? '0x');
+        if (block) return [each, block] as const;
+        throw new PalletscopeError(
+          'pruned',
+          `${quote(each.name)} was at block ${number} then, which it no longer keeps. Choose a later block.`,
+        );
+      },
+    );
     if (moment) {
       ({ heights: this.heights, underWay: this.left } = moment);
       for (const [at, each] of this.members.entries()) each.lead = moment.leads[at] ?? 0;
@@ -86,6 +89,8 @@ export class Network {
     const moved = targets.filter(([each, block]) => each === member || block !== each.head);
     // A transaction that waits may get a block at once, which must find every chain where it belongs.
     for (const [each, block] of moved) each.sandbox.goBack(block);
+    const { head } = member;
     for (const [each] of moved) each.sandbox.reviewPool();
+    return head;
   }
 }

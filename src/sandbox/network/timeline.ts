@@ -12,10 +12,10 @@ export interface Moment {
 }
 
 interface Origin {
-  /** Just before the block. */
-  readonly before: Moment;
-  /** Before the work that led to it, such as the call whose message it delivers. */
+  /** Before the work that led to the block, such as the call whose message it delivers. */
   readonly settled: Moment;
+  /** It was asked for, or ran a message that somebody was told of. */
+  readonly isOfNote: boolean;
 }
 
 export class Timeline {
@@ -28,16 +28,23 @@ export class Timeline {
   }
 
   /**
-   * The last moment at which this was the chain's head. Where its next block was a delivery, what sent the message is
-   * undone too, unless that would undo this block. Undefined for the head.
+   * The last moment at which this was the chain's head; undefined for now. A replay cannot stop among the blocks of one
+   * piece of work, so neither does this: they all stay if one up to this is of note, and else they all go.
    */
   momentOf(member: Member, { number }: Block): Moment | undefined {
-    const origin = number < member.head.number ? this.origins.get(member)?.get(number + 1) : undefined;
-    if (!origin && number < member.head.number)
+    if (number >= member.head.number) return undefined;
+    const own = this.origins.get(member);
+    const { settled } = own?.get(number + 1) ?? {};
+    if (!own || !settled)
       throw new PalletscopeError(
         'pruned',
         `The network no longer knows where its chains were at block ${number} of ${quote(member.name)}. Choose a later block, or start the network again.`,
       );
-    return origin?.settled.heights.get(member) === number ? origin.settled : origin?.before;
+    const isOfWork = (block: number): boolean => own.get(block)?.settled === settled;
+    let [first, last] = [number, number];
+    while (isOfWork(first) && !own.get(first)?.isOfNote) first--;
+    if (!isOfWork(first)) return settled;
+    while (isOfWork(last + 1)) last++;
+    return last < member.head.number ? own.get(last + 1)?.settled : undefined;
   }
 }

@@ -64,8 +64,8 @@ export interface Inspector {
 export interface NetworkLink {
   /** For the next block, where it delivers nothing. */
   neighbours(): Neighbours;
-  /** Takes the other chains back too. */
-  rewind(to: Block): void;
+  /** Takes the other chains back too, and gives the block that this one could stop at. */
+  rewind(to: Block): Block;
   /** Something was done that made no block. */
   changed(): void;
 }
@@ -256,10 +256,11 @@ export class Sandbox {
     this.pool.revalidate();
   }
 
-  rewind(to: Block): void {
+  rewind(to: Block): Block {
     if (this.link) return this.link.rewind(to);
     this.goBack(to);
     this.reviewPool();
+    return to;
   }
 
   /** This chain's part of a rewind, which `reviewPool` has to follow. */

@@ -72,8 +72,7 @@ function controlMethods(sandbox: Sandbox): ControlMethods {
           `block ${to} is not kept. The sandbox keeps genesis and its last ${KEPT_BLOCKS} blocks.`,
         );
       if (block.number < blocks.floor) throw beforeFork(block.number, blocks.floor);
-      sandbox.rewind(block);
-      return block.hash;
+      return sandbox.rewind(block).hash;
     },
     dev_setBlockBuildMode(mode) {
       if (!['Instant', 'Manual'].includes(mode)) throw badParams('the mode is "Instant" or "Manual".');
