@@ -122,6 +122,7 @@ export { isSdkPallet } from './sdk-pallets';
 export { ROCKS_DB_WEIGHT, treasuryKeys, WHITELISTED_KEYS, whitelistedIn } from './whitelist';
 export {
   chainLocation,
+  innerOf,
   instructionsOf,
   isAboutVersions,
   MESSAGE_ENDING,
@@ -129,6 +130,7 @@ export {
   programOf,
   reportOperand,
   responseIn,
+  withInner,
   xcmShape,
   type Instruction,
 } from './xcm';

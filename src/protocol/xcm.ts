@@ -24,11 +24,26 @@ export function instructionsOf(program: Value | undefined): Instruction[] {
   return itemsOf(variantOf(program)[1]).map(variantOf);
 }
 
+function valuesOf(instructions: readonly Instruction[]): Value[] {
+  return instructions.map(([name, operand]) => (operand === null ? name : { [name]: operand }));
+}
+
 /** `version` is a variant's name, such as `V5`. */
 export function programOf(version: string, instructions: readonly Instruction[]): Value {
-  return {
-    [version]: instructions.map(([name, operand]) => (operand === null ? name : { [name]: operand })),
-  };
+  return { [version]: valuesOf(instructions) };
+}
+
+/** The program that an instruction has run on the same chain. Most have none. */
+export function innerOf([name, operand]: Instruction): Instruction[] {
+  if (name === 'ExecuteWithOrigin') return itemsOf(fieldsOf(operand).xcm).map(variantOf);
+  return /^Set(Appendix|ErrorHandler)$/.test(name) ? itemsOf(operand).map(variantOf) : [];
+}
+
+export function withInner([name, operand]: Instruction, inner: readonly Instruction[]): Instruction {
+  return [
+    name,
+    name === 'ExecuteWithOrigin' ? { ...fieldsOf(operand), xcm: valuesOf(inner) } : valuesOf(inner),
+  ];
 }
 
 /** Whether runtimes send it on their own, to agree on a version. */

@@ -12,12 +12,13 @@ import {
   type Failure,
   type MessagePlace,
 } from '../../errors';
-import { dispatchErrorShape, instructionsOf, type Instruction } from '../../protocol';
+import { dispatchErrorShape, innerOf, instructionsOf, withInner, type Instruction } from '../../protocol';
 import { StateUnavailable } from '../vm/guard';
 import type { Ran } from './arrival';
 import type { Member } from './member';
 import type { Parcel } from './parcel';
 import {
+  stopAmongInner,
   stopAtBarrier,
   stopInDryRun,
   stopInEvents,
@@ -40,16 +41,24 @@ function tried<T>(trial: () => T): T | undefined {
 
 function placeOf(
   chain: string,
-  { error, index, name }: Stop,
+  index: number | undefined,
   instructions: readonly Instruction[],
 ): MessagePlace {
-  if (index === undefined || error === 'Barrier') return { chain };
-  // An appendix and an error handler count their instructions from 0 too.
-  const mayBeInner = instructions.some(
-    ([each, operand]) => /^Set(Appendix|ErrorHandler)$/.test(each) && itemsOf(operand).length > index,
-  );
-  const known = name ?? (mayBeInner ? undefined : instructions[index]?.[0]);
-  return known ? { chain, instruction: { index, name: known } } : { chain };
+  const [name] = instructions[index ?? -1] ?? [];
+  return name && index !== undefined ? { chain, instruction: { index, name } } : { chain };
+}
+
+/** Writes the program so that this instruction comes right after one of its `Transact`s, and no other. */
+type Probe = (after: Instruction) => Instruction[];
+
+/** One for each `Transact` that the instruction at this place is, or holds. */
+function probesAt(instructions: readonly Instruction[], at: number): Probe[] {
+  const own = instructions[at] as Instruction;
+  if (own[0] === 'Transact') return [(after) => [...instructions.slice(0, at + 1), after]];
+  const inner = innerOf(own);
+  return inner
+    .flatMap((_, each) => probesAt(inner, each))
+    .map((probe) => (after) => instructions.with(at, withInner(own, probe(after))));
 }
 
 /** Asks one source after another, until the error and the instruction are known. */
@@ -69,10 +78,9 @@ function callFailure({ sandbox, head, format }: Member, encoded: Value): Failure
   return dispatchFailure(metadata, decode(dispatchErrorShape(metadata), fromHex(textOf(encoded)), format));
 }
 
-/** No event tells of it, and the message goes on. `upTo` ends with the `Transact`. */
-function transactFailure(to: Member, trials: Trials, upTo: readonly Instruction[]): Failure | undefined {
-  const place = { chain: to.name, instruction: { index: upTo.length - 1, name: 'Transact' } };
-  const response = tried(() => trials.report((operand) => [...upTo, ['ReportTransactStatus', operand]]));
+/** No event tells of it, and the message goes on. */
+function transactFailure(to: Member, trials: Trials, probe: Probe, place: MessagePlace): Failure | undefined {
+  const response = tried(() => trials.report((operand) => probe(['ReportTransactStatus', operand])));
   const [status, error] = variantOf(fieldsOf(response).DispatchResult);
   if (status === 'Success') return undefined;
   const reported = status === 'Error' && tried(() => callFailure(to, error));
@@ -84,8 +92,8 @@ function transactFailure(to: Member, trials: Trials, upTo: readonly Instruction[
     return ran && !stopInEvents(ran.events);
   };
   const hasFailed =
-    runsToItsEnd([...upTo, ['ExpectTransactStatus', 'Success']]) === false &&
-    runsToItsEnd([...upTo, ['ClearTransactStatus', null]]);
+    runsToItsEnd(probe(['ExpectTransactStatus', 'Success'])) === false &&
+    runsToItsEnd(probe(['ClearTransactStatus', null]));
   if (!hasFailed) return undefined;
   const lines = tried(() => trials.logs())?.filter(({ message }) => message.startsWith('Dispatch failed'));
   const { metadata } = to.sandbox.code.after(to.head);
@@ -119,17 +127,26 @@ export function failuresOf(ran: Ran, journey: Journey, load: readonly Parcel[]):
       () => stopInReport(trials, instructions),
       (known) => stopInParts(trials, instructions, known, hasTrapped),
     ]);
-  const reached = instructions.slice(0, stop?.error === 'Barrier' ? 0 : stop?.index);
+  const hasStarted = stop?.error !== 'Barrier';
+  const hasInner = instructions.some((each) => innerOf(each).length);
+  const { index } =
+    (stop &&
+      hasStarted &&
+      (hasInner ? tried(() => stopAmongInner(trials, instructions, stop, hasTrapped)) : stop)) ||
+    {};
+  const reached = hasStarted ? instructions.slice(0, hasInner ? undefined : index) : [];
   return [
-    ...reached.flatMap(([name], at) =>
-      name === 'Transact' ? (transactFailure(to, trials, instructions.slice(0, at + 1)) ?? []) : [],
+    ...reached.flatMap((_, at) =>
+      probesAt(instructions, at).flatMap(
+        (probe) => transactFailure(to, trials, probe, placeOf(to.name, at, instructions)) ?? [],
+      ),
     ),
     // Such as a batch that a Transact ran.
     ...ran.events
       .slice(0, -1)
       .flatMap((event) => failuresIn(metadata, event))
       .map((failure) => atMessagePlace(failure, { chain: to.name })),
-    ...(stop ? [messageFailure(stop.error ?? 'Unknown', placeOf(to.name, stop, instructions))] : []),
+    ...(stop ? [messageFailure(stop.error ?? 'Unknown', placeOf(to.name, index, instructions))] : []),
     ...(hasTrapped ? [messageFailure('AssetsTrapped', { chain: to.name })] : []),
   ];
 }

@@ -3,7 +3,7 @@ import { concat } from '../../base';
 import { decode, encode, fieldsOf, itemsOf, textOf, variantOf, type Value } from '../../codec';
 import type { ChainEvent } from '../../display';
 import { XCM_ERRORS } from '../../errors';
-import { programOf, type Instruction } from '../../protocol';
+import { programOf, withInner, type Instruction } from '../../protocol';
 import type { LogLine } from '../contract';
 import type { Member } from './member';
 import { isPayment, type Trials } from './trials';
@@ -12,8 +12,6 @@ import { isPayment, type Trials } from './trials';
 export interface Stop {
   readonly error?: Value;
   readonly index?: number;
-  /** Of the instruction, which may be one of an appendix or an error handler. */
-  readonly name?: string;
 }
 
 const ENDING_ERRORS: Record<string, string> = {
@@ -47,16 +45,14 @@ export function stopInEvents(events: readonly ChainEvent[]): Stop | undefined {
 const ERROR_NAME = new RegExp(String.raw`\b(${XCM_ERRORS.join('|')})\b`);
 
 export function stopInLogs(lines: readonly LogLine[]): Stop {
-  let name: string | undefined;
   for (const { target, message } of lines) {
     if (!target.startsWith('xcm')) continue;
     if (/barrier blocked/i.test(message)) return { error: 'Barrier' };
-    if (target === 'xcm::process_instruction') name = /(?:^=== |instruction=)([A-Z]\w+)/.exec(message)?.[1];
     const index = /(?:instruction index=|errored at |index[:=] ?)(\d+)/.exec(message)?.[1];
     const isAboutError = /execution (failed|errored|incomplete)|ExecutorError/i.test(message);
     const error = isAboutError ? ERROR_NAME.exec(message)?.[1] : undefined;
     if (isAboutError && (error ?? index))
-      return { error, index: index === undefined ? index : Number(index), name };
+      return { error, index: index === undefined ? index : Number(index) };
   }
   return {};
 }
@@ -127,4 +123,29 @@ export function stopInParts(
     return isUsualStart ? { index: hasTrapped ? payment : 0 } : {};
   }
   return {};
+}
+
+/**
+ * For a program that has others inside it. Those count their instructions from 0 too, so no index that a runtime tells
+ * is of use. An error in one is laid at the instruction that holds it.
+ */
+export function stopAmongInner(
+  trials: Trials,
+  instructions: readonly Instruction[],
+  known: Stop,
+  hasTrapped: boolean,
+): Stop {
+  const endingOf = (program: readonly Instruction[]): string | undefined => {
+    const ran = trials.run(program);
+    const stop = ran && stopInEvents(ran.events);
+    return ran && JSON.stringify(stop ? [stop.error] : []);
+  };
+  const whole = known.error === 'TooExpensive' ? undefined : endingOf(instructions);
+  let left = instructions;
+  for (const holder of whole ? ['SetAppendix', 'SetErrorHandler'] : []) {
+    const index = left.findLastIndex(([name]) => name === holder);
+    left = left.map((each) => (each[0] === holder ? withInner(each, []) : each));
+    if (index >= 0 && endingOf(left) !== whole) return { index };
+  }
+  return stopInParts(trials, left, known, hasTrapped);
 }
