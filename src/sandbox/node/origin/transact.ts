@@ -42,7 +42,8 @@ import { Handover, type Signs } from './handover';
 const CALL_INFO = 'TransactionPaymentCallApi_query_call_info';
 /** For a runtime that does not tell a call's weight: a fifth of a parachain's block. */
 const ROOMY_WEIGHT = { ref_time: 100_000_000_000, proof_size: 1_000_000 };
-const REFUSED = "its barrier, its SafeCallFilter or its queue's weight limit keeps the call from running";
+const REFUSED =
+  "its barrier, its SafeCallFilter or its queue's weight limit keeps the call from running, or the call fails and the runtime can send no report of why";
 
 /** Makes the message the only one in the queue from the relay chain, and gives the page that holds it. */
 function queued(storage: Overlay, metadata: Metadata, message: Uint8Array): Signs['lent'][number] {
@@ -86,8 +87,13 @@ export function byTransact(request: Request): Carrier[] {
     ['UnpaidExecution', { weight_limit: 'Unlimited', check_origin: null }],
     ['Transact', { origin_kind: 'Superuser', ...weight, call: { encoded: toHex(call) } }],
   ];
-  const isEnding = (record: Uint8Array): boolean =>
-    MESSAGE_ENDING.test(readEventRecord(eventRecordShape(metadata), new Reader(record), PLAIN_FORMAT).name);
+  let hasCompleted = false;
+  const isEnding = (record: Uint8Array): boolean => {
+    const { name, data } = readEventRecord(eventRecordShape(metadata), new Reader(record), PLAIN_FORMAT);
+    if (!MESSAGE_ENDING.test(name)) return false;
+    hasCompleted = fieldsOf(data).success === true || variantOf(fieldsOf(data).outcome)[0] === 'Complete';
+    return true;
+  };
   const ignored = Object.values(queueItems(metadata) ?? {}).map(({ prefix, name }) => itemKey(prefix, name));
 
   // A queue runs messages at a block's start, or in the time that is left at its end.
@@ -103,13 +109,18 @@ export function byTransact(request: Request): Carrier[] {
         signs: { lent: [page], wrappers: 0, isEnding, ignored },
       };
     };
-    // No event has the call's result, so a second run has it reported to the relay chain.
-    const result = (): ReturnType<Carrier['result']> => {
-      const report = reportOperand(chainLocation(version, 1));
-      const { input, scratch, signs } = runOf([...dispatching, ['ReportTransactStatus', report]]);
+    const stateAfter = (last: Instruction): Overlay => {
+      const { input, scratch, signs } = runOf([...dispatching, last]);
       const handover = new Handover(storage, scratch, signs, () => undefined);
+      hasCompleted = false;
       orTrap(() => runtime.ask(entryPoint, input, handover));
-      const after = storage.copy(handover.outcome?.state);
+      return storage.copy(handover.outcome?.state);
+    };
+    // No event has the call's result, so a second run expects success, and a third has the error reported to the relay chain.
+    const result = (): ReturnType<Carrier['result']> => {
+      stateAfter(['ExpectTransactStatus', 'Success']);
+      if (hasCompleted) return { value: { Ok: null } };
+      const after = stateAfter(['ReportTransactStatus', reportOperand(chainLocation(version, 1))]);
       const sent = itemsOf(PlainItem.named(metadata, 'PendingUpwardMessages').value(after)).at(-1);
       const response = sent && responseIn(decode(shape, fromHex(textOf(sent)), PLAIN_FORMAT));
       const [status, error] = variantOf(fieldsOf(response).DispatchResult);
