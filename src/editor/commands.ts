@@ -122,7 +122,7 @@ export class Commands {
       // After a build it goes on from here, so nothing is asked twice.
       return this.withBuild(args, isInteractive, async (own) => {
         const run = (progress: Progress): Promise<Result> =>
-          perform(operation, { ...this.context, ...progress }, own);
+          perform(operation, { session: this.session, chain: this.session.chain(), ...progress }, own);
         const result = await (title ? whenSlow(title(own), run, isCancellable) : run({}));
         if (isInteractive) await tell?.(result);
         return result;

@@ -30,7 +30,13 @@ export async function perform<Argument, Result>(
   given: unknown = {},
 ): Promise<Result> {
   const { chain, ...argument } = fieldsNamed(given, fieldsOfOperation(operation), 'the argument');
-  return operation.run(contextFor(context, chain), argument as Unchecked<Argument>);
+  const run = (own: Context): Promise<Result> => operation.run(own, argument as Unchecked<Argument>);
+  const { host, schedule } = context.chain;
+  if (operation.isOfWhole) return run({ ...context, chain: host });
+  // Which chain is meant is known only once a start that is under way has ended.
+  const isAboutNetwork = host.members.length > 0 || chain !== undefined;
+  const coming = isAboutNetwork && context.stay === undefined ? schedule.comingStay : undefined;
+  return run(contextFor(coming ? { ...context, stay: await coming } : context, chain));
 }
 
 export function fieldsOfOperation({

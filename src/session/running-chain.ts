@@ -55,6 +55,8 @@ export class RunningChain {
   constructor(
     readonly connectionOptions: () => ConnectionOptions,
     host?: RunningChain,
+    /** Of a member. It stands for the chain of this name in a later network too. */
+    private readonly ownName?: string,
   ) {
     this.host = host ?? this;
     this.schedule = host?.schedule ?? new Schedule();
@@ -80,14 +82,14 @@ export class RunningChain {
   /** The one to work on. Without a name: a member itself, or the one that a host shows. */
   named(given?: unknown, field = 'chain'): RunningChain {
     const { members, shown } = this.host;
-    const name = optionalText(given, field);
-    if (name === undefined) return members.includes(this) ? this : (shown ?? this.host);
+    const name = optionalText(given, field) ?? (members.length ? this.ownName : undefined);
+    if (name === undefined) return shown ?? this.host;
     const found = named(
-      members.map((member) => ({ name: member.name ?? '', member })),
+      members.map((member) => ({ name: member.ownName ?? '', member })),
       name,
     );
     if (found) return found.member;
-    const names = members.map((member) => member.name ?? '');
+    const names = members.map((member) => member.ownName ?? '');
     throw new InputError(
       names.length
         ? `the network has no chain ${quote(name)}. ${suggest(name, names)}`
@@ -184,7 +186,9 @@ export class RunningChain {
     const closing = this.release(isReload, all);
     if (arrival === 'new') this.schedule.leave();
     if (first.connection.member && !isReload)
-      [this.shown] = this.members = all.map(() => new RunningChain(this.connectionOptions, this));
+      [this.shown] = this.members = all.map(
+        ({ connection }) => new RunningChain(this.connectionOptions, this, connection.member?.name),
+      );
     for (const [at, member] of this.members.entries()) {
       if (!isReload) member.clients.switchTo(all[at]?.connection.clients, '');
       member.attach(all[at] as Opened, arrival);

@@ -23,6 +23,11 @@ export class Schedule {
     return !!this.next;
   }
 
+  /** The `stay` of the chain that is on its way, once it has come or has failed. */
+  get comingStay(): Promise<number> | undefined {
+    return this.next?.stay;
+  }
+
   /** Resolves once no other connection is on its way. */
   async settled(): Promise<void> {
     while (this.next) await this.next.done;
@@ -53,7 +58,7 @@ export class Schedule {
     work: (stay: number) => Promise<T>,
     { stay, signal }: { stay?: number; signal?: AbortSignal },
   ): Promise<T> {
-    return this.turns.take(kind, stay ?? this.next?.stay ?? this.stay, work, signal);
+    return this.turns.take(kind, stay ?? this.comingStay ?? this.stay, work, signal);
   }
 
   /** Resolves once all work that `run` has begun has ended. */

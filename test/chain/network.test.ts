@@ -24,6 +24,21 @@ import {
 const [A, B, BARE, RELAY] = [location(1, 1000), location(1, 2000), location(1, 3000), location(1)];
 const ALL = { ...PAIR, bare: { runtime: XCM.bare, paraId: 3000 }, relay: { runtime: XCM.relay } };
 
+/** Teleports a token from `a` to one chain after the other. The relay chain is the first. */
+function through(places) {
+  const from = (at) => {
+    if (at === places.length)
+      return { DepositAsset: { assets: { Wild: 'All' }, beneficiary: accountLocation('Ferdie') } };
+    const pay = { BuyExecution: { fees: tokens(at ? 1 : 0, UNIT / 4n), weight_limit: 'Unlimited' } };
+    return {
+      InitiateTeleport: { assets: { Wild: { AllCounted: 1 } }, dest: places[at], xcm: [pay, from(at + 1)] },
+    };
+  };
+  const program = [{ WithdrawAsset: [tokens(1, UNIT)] }, from(0)];
+  const args = { message: { V5: program }, max_weight: { ref_time: 1e10, proof_size: 1e5 } };
+  return { call: 'PolkadotXcm.execute', args, signer: 'Alice' };
+}
+
 describe('a network', () => {
   const chains = useChains();
   const started = async (given = ALL) => {
@@ -80,17 +95,7 @@ describe('a network', () => {
     });
 
     it('follows a message that causes another', async () => {
-      const pay = (parents) => ({
-        BuyExecution: { fees: tokens(parents, UNIT / 4n), weight_limit: 'Unlimited' },
-      });
-      const on = (dest, xcm) => ({ InitiateTeleport: { assets: { Wild: { AllCounted: 1 } }, dest, xcm } });
-      const deposit = { DepositAsset: { assets: { Wild: 'All' }, beneficiary: accountLocation('Ferdie') } };
-      const program = [
-        { WithdrawAsset: [tokens(1, UNIT)] },
-        on(RELAY, [pay(0), on(location(0, 2000), [pay(1), on(BARE, [pay(1), deposit])])]),
-      ];
-      const args = { message: { V5: program }, max_weight: { ref_time: 1e10, proof_size: 1e5 } };
-      const outcome = await chain.submit({ call: 'PolkadotXcm.execute', args, signer: 'Alice' });
+      const outcome = await chain.submit(through([RELAY, location(0, 2000), BARE]));
       assert.deepEqual(hopsOf(outcome), ['a → relay: success', 'relay → b: success', 'b → bare: success']);
       assert.equal(await freeOf(chain, 'bare', 'Ferdie'), UNIT - 3n * TELEPORT_FEE);
     });
@@ -216,6 +221,26 @@ describe('a network', () => {
         ]);
       });
 
+      it('lays what fails in an appendix, a handler or another origin at the instruction that holds it', async () => {
+        const unlock = transact(encoded(chain, to, 'PolkadotXcm.remove_all_authorized_aliases', {}));
+        const sameOrigin = { descendant_origin: 'Here', xcm: [unlock] };
+        const cases = [
+          [[{ SetAppendix: [unlock] }], 'PolkadotXcm.AliasNotFound', 1, 'SetAppendix'],
+          [
+            [{ SetErrorHandler: ['ClearError', unlock] }, { Trap: 1 }],
+            'PolkadotXcm.AliasNotFound',
+            1,
+            'SetErrorHandler',
+          ],
+          // These runtimes' executor has the instruction, and refuses it.
+          [[{ ExecuteWithOrigin: sameOrigin }], 'Xcm.Unimplemented', 1, 'ExecuteWithOrigin'],
+          [['ClearTopic', { SetAppendix: [{ Trap: 1 }] }], 'Xcm.Trap', 2, 'SetAppendix'],
+          [[{ SetAppendix: Array(4).fill('ClearTopic') }, { Trap: 1 }], 'Xcm.Trap', 2, 'Trap'],
+        ];
+        for (const [program, ...failure] of cases)
+          assert.deepEqual(await failures(message(dest, [UNPAID, ...program])), [failure]);
+      });
+
       it('fails for assets that a complete program leaves behind', async () =>
         assert.deepEqual(
           await failures(message(dest, [UNPAID, { ReceiveTeleportedAsset: [tokens(parents, UNIT)] }])),
@@ -231,6 +256,16 @@ describe('a network', () => {
         assert.equal((await chain.submit(message(dest, [UNPAID, fine]))).status, 'success');
       });
     });
+
+  it('brings back to a parachain what the relay chain sends in the block of its relay parent', async () => {
+    const chain = await started({ a: ALL.a, relay: ALL.relay });
+    await chain.advance({ blocks: 5 });
+    for (const time of [1n, 2n]) {
+      const outcome = await chain.submit(through([RELAY, location(0, 1000)]));
+      assert.deepEqual(hopsOf(outcome), ['a → relay: success', 'relay → a: success']);
+      assert.equal(await freeOf(chain, 'a', 'Ferdie'), time * (UNIT - 2n * TELEPORT_FEE));
+    }
+  });
 
   it('leaves a message with no route undelivered, and the status alone', async () => {
     const outcome = await (await started(PAIR)).submit(teleport(RELAY));
@@ -269,6 +304,27 @@ describe('a network', () => {
     assert.deepEqual(hopsOf(await chain.submit(teleport(B))), ['a → b: success']);
   });
 
+  it('keeps what a failed block had no room for, says why, and tells how it ends', async () => {
+    const chain = await started(PAIR);
+    await chain.advance({ chain: 'b', blocks: 1 });
+    const relayParent = { chain: 'b', storage: 'ParachainSystem.LastRelayChainBlockNumber' };
+    await chain.setStorage({ ...relayParent, value: 2 ** 32 - 1 });
+    // Each fills most of a page.
+    const { call, args } = message(B, [UNPAID, transact(`0x${'ff'.repeat(60_000)}`)]);
+    const calls = [0, 1, 2].map(() => ({ call, args }));
+    const { deliveries } = await chain.submit({ call: 'Utility.batch_all', args: { calls }, origin: 'Root' });
+    assert.deepEqual(
+      deliveries.map(({ status }) => status),
+      ['failed', 'undelivered', 'undelivered'],
+    );
+    for (const { note } of deliveries.slice(1))
+      assert.match(note, /could make no block.*tried again after the next block/s);
+    await chain.setStorage({ ...relayParent, value: 1 });
+    assert.deepEqual((await chain.advance({ blocks: 1 })).notes, [
+      'A message from a to b failed with Xcm.Corrupt.',
+    ]);
+  });
+
   it('gives Root to a parachain without Sudo by a downward Transact, and leaves its queue as it was', async () => {
     const chain = await started({ bare: ALL.bare, relay: ALL.relay });
     const asRoot = (call, args) => chain.submit({ call, args, origin: 'Root' });
@@ -290,6 +346,11 @@ describe('a network', () => {
     await assert.rejects(
       chain.submit({ call: 'System.remark', args: { remark: '0x' }, origin: { system: { Signed: 'Bob' } } }),
       /a downward Transact reaches only Root/,
+    );
+    // After this one the runtime can send the relay chain no report.
+    assert.equal(
+      (await asRoot('PolkadotXcm.force_xcm_version', { location: RELAY, version: 2 })).status,
+      'success',
     );
   });
 
@@ -353,6 +414,22 @@ describe('a network', () => {
     assert.deepEqual(hopsOf(await chain.submit(teleport(A))), ['b → a: success']);
   });
 
+  it('gives work that is asked for during a start to the chain that starts', async () => {
+    const chain = chains.session();
+    for (let times = 0; times < 2; times++) {
+      const [, outcome] = await Promise.all([
+        chain.startNetwork({ chains: PAIR }),
+        chain.submit({ ...teleport(A), chain: 'b' }),
+      ]);
+      assert.deepEqual(hopsOf(outcome), ['b → a: success']);
+    }
+    const [, sent] = await Promise.all([
+      chain.startSandbox({ runtime: XCM.bare }),
+      chain.advance({ blocks: 1 }),
+    ]);
+    assert.equal(sent.block, 1);
+  });
+
   it('gives a program an object for each chain, with its own api and server', async () => {
     const network = await createLibrary(() => import('@polkadot/api'), OPTIONS.assets).startNetwork({
       chains: PAIR,
@@ -366,6 +443,10 @@ describe('a network', () => {
       assert.equal((await client.submit(teleport(B))).status, 'success');
       assert.equal(await freeOf(b), UNIT - TELEPORT_FEE);
       await client.close();
+      await a.startNetwork({ chains: PAIR });
+      assert.equal(await read(b, undefined, 'ParachainInfo.ParachainId'), 2000);
+      await a.startNetwork({ chains: { a: PAIR.a } });
+      await assert.rejects(b.submit(teleport(A)), /the network has no chain "b"/);
     } finally {
       await network.close();
     }
