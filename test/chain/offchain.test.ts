@@ -167,6 +167,38 @@ describe('offchain workers', () => {
       await assertReplays(chain);
     });
 
+    it("give way to a client's with the same nonce and a lower priority, in a replay too", async () => {
+      const chain = await startOracle(chains);
+      await chain.plan('Signed', 'Signed');
+      const api = await chain.api();
+      const alice = new Keyring({ type: 'sr25519' }).addFromUri('//Alice');
+      await api.tx.system.remark('x'.repeat(10_000)).signAndSend(alice, { nonce: 0, era: 0 });
+      await api.tx.system.remark('next').signAndSend(alice, { nonce: -1, era: 0 });
+      await chain.advance({ blocks: 1 });
+      assert.deepEqual(
+        (await chain.runAfter(1)).transactions.map(({ status }) => status),
+        ['dropped', 'included'],
+      );
+      const { entries } = (await chain.running.histories())[0];
+      assert.deepEqual(
+        entries.map(({ result }) => result.status),
+        ['success', 'success', 'success'],
+      );
+      await assertReplays(chain);
+    });
+
+    it("give way to another sender's with the same bytes", async () => {
+      const chain = await startOracle(chains);
+      await chain.plan('Unsigned');
+      const { status } = await chain.submit({
+        call: 'Oracle.report_unsigned',
+        args: { price: 1 },
+        signer: null,
+      });
+      assert.deepEqual([status, await chain.prices()], ['success', [1]]);
+      await assertReplays(chain);
+    });
+
     it('are signed with a key of any scheme, and refused with the reason where its account is empty', async () => {
       const chain = await startOracle(chains);
       await chain.plan('SignedEd25519');

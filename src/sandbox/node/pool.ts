@@ -15,7 +15,7 @@ export interface Transaction {
   readonly isOwn: boolean;
   /** It is a client's, whose bytes are not taken again for a while after they have left the pool. */
   readonly isBannable: boolean;
-  /** It waits for a block that is made for another reason. */
+  /** It waits for a block that is made for another reason, and gives way to any other sender's. */
   readonly isOfWorker: boolean;
   readonly notify: (status: Status) => void;
   validity: Validity;
@@ -84,7 +84,9 @@ export class Pool {
   add(bytes: Uint8Array, sender: Sender, notify: Transaction['notify']): Hex {
     const hash = toHex(blake2_256(bytes));
     const [isOwn, isOfWorker] = [sender === 'keyless', sender === 'worker'];
-    if (this.all.some((other) => other.hash === hash)) throw poolError('imported', undefined, hash);
+    const givesWay = (other: Transaction): boolean => other.isOfWorker && !isOfWorker;
+    const twin = this.all.find((other) => other.hash === hash);
+    if (twin && !givesWay(twin)) throw poolError('imported', undefined, hash);
     if (this.waiting.size >= CAPACITY)
       throw poolError('dropped', undefined, "The transaction couldn't enter the pool because of the limit");
     const validation = this.chain.validate({ hash, bytes, isOwn, isOfWorker });
@@ -104,14 +106,15 @@ export class Pool {
       ready.some((other) => other.validity.provides.includes(tag)),
     );
     const rivals = isReady ? ready.filter((other) => shareATag(other.validity, validity)) : [];
-    const old = rivals.reduce((sum, rival) => sum + rival.validity.priority, 0n);
-    if (rivals.length && old >= validity.priority)
+    const firm = rivals.filter((rival) => !givesWay(rival));
+    const old = firm.reduce((sum, rival) => sum + rival.validity.priority, 0n);
+    if (firm.some((rival) => old >= validity.priority || (isOfWorker && !rival.isOfWorker)))
       throw poolError(
         'priority',
         `(${old} vs ${validity.priority})`,
         'The transaction has too low priority to replace another transaction already in the pool.',
       );
-    for (const rival of rivals) this.end(rival, { usurped: hash });
+    for (const rival of new Set(rivals.concat(twin ?? []))) this.end(rival, { usurped: hash });
     this.waiting.add({
       hash,
       bytes,
@@ -134,11 +137,13 @@ export class Pool {
     const providers = new Map<Hex, Transaction>();
     for (const transaction of inPoolOrder(this.all)) {
       const { provides } = transaction.validity;
-      const better = provides.map((tag) => providers.get(tag)).find(Boolean);
+      const rivals = provides.flatMap((tag) => providers.get(tag) ?? []).filter((each) => ready.has(each));
+      const better = rivals.find(({ isOfWorker }) => transaction.isOfWorker || !isOfWorker);
       if (better) {
         this.end(transaction, { usurped: better.hash });
         continue;
       }
+      for (const rival of rivals) if (ready.delete(rival)) this.end(rival, { usurped: transaction.hash });
       ready.add(transaction);
       for (const tag of provides) providers.set(tag, transaction);
       // Its age counts from now.

@@ -233,6 +233,8 @@ export class Workers {
       return { report: this.skipped(block, note) };
     }
     pool.revalidate();
+    // One that waited for a transaction of this block is a rival of the run's own from now on.
+    pool.ready();
     const { number } = block;
     const { made, report, run, added, lines } = runLive({
       runtime,
