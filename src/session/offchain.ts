@@ -17,16 +17,22 @@ import { optionsFrom, type OffchainArgument } from './offchain-options';
 /** JSON leaves out a symbol, so what is under this one reaches a reload and no file. */
 const SECRETS = Symbol('secrets');
 
+/** `SECRETS` has all its headers, where some may hold a secret. */
+type RecordedResponse = HttpResponse & { readonly [SECRETS]?: HttpResponse['headers'] };
+
 /** What a history keeps of its workers. */
 export interface OffchainStart extends OffchainOptions, Partial<OffchainRecord> {
+  readonly recorded?: readonly RecordedResponse[];
   /** The secret URIs of inserted keys, by their public keys. */
   readonly [SECRETS]?: Readonly<Record<string, string>>;
 }
 
 /** Those of the dev accounts, and their stashes, are no secrets. */
 const DEV_URI = /^\/\/(Alice|Bob|Charlie|Dave|Eve|Ferdie)(\/\/stash)?$/;
-/** They tell of the connection or of the moment, or may hold a secret. */
-const UNSAVED_HEADERS = /^(date|connection|keep-alive|transfer-encoding|content-length|set-cookie)$/;
+/** They tell of the connection or of the moment. */
+const UNSAVED_HEADERS = /^(date|connection|keep-alive|transfer-encoding|content-length)$/;
+/** docs/offchain.md states these. */
+const SECRET_HEADERS = /cookie|auth|token|secret|session|passw|jwt|key$/;
 
 const withWorkers = new WeakSet<Connection>();
 
@@ -40,7 +46,13 @@ export function offchainFrom(given: unknown): OffchainStart | undefined {
 }
 
 /** Without what need not be said. */
-function plainResponse({ method, status, headers = {}, ...rest }: HttpResponse): HttpResponse {
+function plainResponse({
+  method,
+  status,
+  headers = {},
+  [SECRETS]: _,
+  ...rest
+}: RecordedResponse): HttpResponse {
   const kept = Object.entries(headers).filter(([name]) => !UNSAVED_HEADERS.test(name));
   return {
     ...rest,
@@ -72,6 +84,18 @@ export function offchainArgument({ hosts, responses, recorded = [] }: OffchainSt
   return { ...(hosts.length && { hosts: [...hosts] }), ...(all.length && { responses: all }) };
 }
 
+function hidingSecrets(response: HttpResponse): RecordedResponse {
+  const all = Object.entries(response.headers ?? {});
+  const plain = all.filter(([name]) => !SECRET_HEADERS.test(name));
+  return plain.length === all.length
+    ? response
+    : { ...response, headers: Object.fromEntries(plain), [SECRETS]: response.headers };
+}
+
+function withSecretHeaders(response: RecordedResponse): HttpResponse {
+  return response[SECRETS] ? { ...response, headers: response[SECRETS] } : response;
+}
+
 function withChange(start: OffchainStart, change: RecordChange): OffchainStart {
   const { recorded = [], edits = [] } = start;
   if ('rewoundTo' in change) return { ...start, ...rewoundRecord({ recorded, edits }, change.rewoundTo) };
@@ -83,7 +107,7 @@ function withChange(start: OffchainStart, change: RecordChange): OffchainStart {
   });
   return {
     ...start,
-    recorded: change.recorded ? recorded.concat(change.recorded) : recorded,
+    recorded: change.recorded ? recorded.concat(change.recorded.map(hidingSecrets)) : recorded,
     edits: added.length ? edits.concat(added) : edits,
     [SECRETS]: secrets,
   };
@@ -111,7 +135,7 @@ export async function startOffchain(connection: Connection, history: History): P
   const notes = await connection.dev(
     'dev_startWorkers',
     { hosts, responses },
-    { recorded, edits: edits.map(withSecret) },
+    { recorded: recorded.map(withSecretHeaders), edits: edits.map(withSecret) },
   );
   connection.startNotes = [...connection.startNotes, ...notes];
   withWorkers.add(connection);

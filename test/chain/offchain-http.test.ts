@@ -153,6 +153,47 @@ describe("offchain workers' requests", () => {
     assert.deepEqual(await later.prices(), [102, 104, 106, 108]);
   });
 
+  it("leave a server's cookies and tokens in no file", async () => {
+    const headers = {
+      'set-cookie': 'id=HUSH',
+      'x-auth-token': 'HUSH',
+      'x-api-key': 'HUSH',
+      'x-source': 'here',
+    };
+    const server = await startHttp(chains, (response) => response.writeHead(200, headers).end('1'));
+    const folder = scratch();
+    const environment = withSavedHistories(folder);
+    const chain = await startOracle(chains, { hosts: [server.host] }, environment);
+    await chain.plan(fetching(server.url));
+    await chain.reloadRuntime();
+    // The new sandbox has the whole answer, so it finds the next one the same.
+    await chain.advance({ blocks: 1 });
+    const [history] = await chain.running.histories();
+    await environment.workspace.savedHistories.save(history, 'oracle', { wasRunning: true });
+    const { file } = await chain.saveScenario({ file: join(scratch(), 'a.scenario.json') });
+    for (const each of [file, join(folder, `${history.id}.json`)]) {
+      const text = readFileSync(each, 'utf8');
+      assert.deepEqual([text.match(/x-source/g).length, text.includes('HUSH')], [1, false]);
+    }
+  });
+
+  it('are recorded once where only their date differs, and `advance` tells of a full record', async () => {
+    const server = await startHttp(chains, (response, { url }, count) =>
+      response
+        .setHeader('date', new Date(count * 1000).toUTCString())
+        .end(url === '/long' ? Buffer.alloc(7e6, String(count)) : '1'),
+    );
+    const chain = await startOracle(chains, { hosts: [server.host] });
+    await chain.plan(fetching(server.url));
+    await chain.advance({ blocks: 3 });
+    assert.equal((await chain.running.histories())[0].start.offchain.recorded.length, 1);
+    await chain.plan({ FetchAll: [`${server.url}/long`] });
+    assert.match(
+      (await chain.advance({ blocks: 4 })).notes[0],
+      /block 9: The recorded answers have reached 32 MB/,
+    );
+  });
+
   it('go out anew after a rewind, which drops their answers from the record', async () => {
     const server = await counting();
     const chain = await startOracle(chains, { hosts: [server.host] });

@@ -6,6 +6,7 @@ import { get, type Trie } from '../state/trie';
 import { Trap } from '../vm/guard';
 import type { Exchange } from './exchange';
 import type { OffchainRun } from './run';
+import { RECORD_IS_FULL } from './servers';
 
 const SHOWN = { entries: 100, bytes: 1000, problems: 5 };
 
@@ -57,10 +58,11 @@ export function notesOn(
 /** For a program, which has no cards. A panic's message may hold a number, so its place tells it from others. */
 export function problemsIn(runs: readonly WorkerRun[]): string[] {
   const problems = new Map<string, string>();
-  for (const { block, requests, transactions, panic } of runs) {
+  for (const { block, requests, transactions, notes, panic } of runs) {
     const note = (text: string, key = text): void => {
       if (!problems.has(key)) problems.set(key, `Offchain workers after block ${block}: ${text}`);
     };
+    if (notes.includes(RECORD_IS_FULL)) note(RECORD_IS_FULL);
     for (const { method, url, problem } of requests)
       if (problem) note(`${method} ${url} failed. ${problem}`, problem);
     for (const { refusal } of transactions)

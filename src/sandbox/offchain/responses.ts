@@ -1,6 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { HttpAnswer, HttpResponse } from '../offchain-contract';
 
+/** They differ from one answer to the next, though it says the same. docs/offchain.md states these. */
+const OF_THE_MOMENT = /^(date|age|expires)$/;
+
+function gistOf({ status, headers = {}, body, hex, delay, error, hangs }: HttpAnswer): unknown {
+  const lasting = Object.entries(headers).filter(([name]) => !OF_THE_MOMENT.test(name));
+  return [status, Object.fromEntries(lasting), body, hex, delay, error, hangs];
+}
+
 /** Finds the response that holds for a request at a block. */
 export class Responses {
   /** Each list is in the order of its blocks. */
@@ -30,10 +38,10 @@ export class Responses {
 
   /** Whether it gives these answers to a run's requests already. */
   gives(method: string, url: string, block: number, answers: readonly HttpAnswer[]): boolean {
-    const place = { method, url, block };
-    return answers.every((answer, at) =>
-      isDeepStrictEqual({ ...this.find(method, url, block, at), ...place }, { ...answer, ...place }),
-    );
+    return answers.every((answer, at) => {
+      const known = this.find(method, url, block, at);
+      return !!known && isDeepStrictEqual(gistOf(known), gistOf(answer));
+    });
   }
 
   private holding(method: string, url: string, block: number): HttpResponse[] {

@@ -18,6 +18,8 @@ const MOST = { redirects: 5, recordedLetters: 32 * 2 ** 20 };
 /** The time that a stalled host gets for a request, and for all that one command to the sandbox causes. */
 const STALLED_MS = { request: 250, command: 400 };
 
+export const RECORD_IS_FULL = `The recorded answers have reached ${megabytes(MOST.recordedLetters)}, so a replay gives this run earlier ones.`;
+
 const REDIRECTS = [301, 302, 303, 307, 308];
 const CREDENTIALS = /^(authorization|cookie|proxy-authorization|host)$/i;
 const ABOUT_BODY = /^content-/i;
@@ -136,10 +138,7 @@ export class Servers {
         : answers.map((answer) => ({ url, method, block, ...answer }));
     });
     const letters = this.recordedLetters + (added.length && JSON.stringify(added).length);
-    if (letters > MOST.recordedLetters) {
-      const note = `The recorded answers have reached ${megabytes(MOST.recordedLetters)}, so a replay gives this run earlier ones.`;
-      return { added: [], notes: [note] };
-    }
+    if (letters > MOST.recordedLetters) return { added: [], notes: [RECORD_IS_FULL] };
     this.recordedLetters = letters;
     this.recorded.add(added);
     return { added, notes: [] };
