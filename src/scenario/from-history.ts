@@ -7,6 +7,7 @@ import { MOST_BLOCKS } from '../operations';
 import {
   historyStepTitle,
   inTurns,
+  leftOutOfArgument,
   offchainArgument,
   type Build,
   type CallStep,
@@ -79,6 +80,8 @@ class ChainWriter {
       this.result.notes.push(
         `The node's address may hold a key, so only ${shownUrl(fork.url)} was written. Add the rest where the file is yours alone.`,
       );
+    for (const note of offchain ? leftOutOfArgument(offchain) : [])
+      this.result.notes.push(member ? `${member.name}: ${note}` : note);
     return {
       ...(fork && { fork: shownUrl(fork.url), at: fork.hash }),
       ...(build.file && { [/\.json$/i.test(build.file) ? 'spec' : 'runtime']: this.pathOf(build) }),
@@ -176,9 +179,8 @@ export function scenarioFrom(chains: readonly ChainToSave[], file: string): Writ
   for (const [history, turn] of inTurns([...writers.keys()], 'height')) writers.get(history)?.write(turn);
   const { steps, builds, notes } = result;
   const names = new Map(chains.flatMap((chain) => [...chain.names]));
-  return {
-    text: jsonWithNames({ version: SCENARIO_VERSION, ...top, steps }, (address) => names.get(address)),
-    builds,
-    notes,
-  };
+  // Only a step reads a name as its address. A server's answer has to stay as it was.
+  const named: unknown = JSON.parse(jsonWithNames(steps, (address) => names.get(address)));
+  const text = `${JSON.stringify({ version: SCENARIO_VERSION, ...top, steps: named }, null, 2)}\n`;
+  return { text, builds, notes };
 }

@@ -40,6 +40,7 @@ export { sourceMapFrom } from './source-map';
 export { watchBuilds } from './watch-builds';
 export { openNetwork } from './network';
 export {
+  leftOutOfArgument,
   offchainArgument,
   offchainFrom,
   runsWorkers,

@@ -34,6 +34,12 @@ const UNSAVED_HEADERS = /^(date|connection|keep-alive|transfer-encoding|content-
 /** docs/offchain.md states these. */
 const SECRET_HEADERS = /cookie|auth|token|secret|session|passw|jwt|key$/;
 
+const UNSAID_EDITS: Record<OffchainEdit['kind'], string> = {
+  storage: "a client wrote to the offchain workers' storage",
+  key: 'a client gave the offchain workers a key',
+  collision: "a worker's transaction gave way to another sender's",
+};
+
 const withWorkers = new WeakSet<Connection>();
 
 export function runsWorkers(connection: Connection): boolean {
@@ -62,7 +68,7 @@ function plainResponse({
   };
 }
 
-/** What `startSandbox` takes to run the same workers, with the servers' answers as `responses`. */
+/** What `startSandbox` takes to run the same workers with no request: the servers' answers are `responses`. */
 export function offchainArgument({ hosts, responses, recorded = [] }: OffchainStart): OffchainArgument {
   const runs = new Map<string, HttpResponse[]>();
   for (const response of recorded.map(plainResponse)) {
@@ -80,8 +86,26 @@ export function offchainArgument({ hosts, responses, recorded = [] }: OffchainSt
   const answered = new Set(recorded.flatMap(({ url, error }) => (error === undefined ? url : [])));
   const isNeeded = ({ url }: HttpResponse): boolean => answered.has(url) || hosts.length > 0;
   const all = [...responses, ...changed.filter(isNeeded)];
-  if (!hosts.length && !all.length) return true;
-  return { ...(hosts.length && { hosts: [...hosts] }), ...(all.length && { responses: all }) };
+  return all.length ? { responses: all } : true;
+}
+
+/** What `offchainArgument` leaves out, in sentences. */
+export function leftOutOfArgument({ hosts, recorded = [], edits = [] }: OffchainStart): string[] {
+  const notes: string[] = [];
+  if (hosts.length)
+    notes.push(
+      `The offchain workers' hosts are left out, so that a run sends no request. To reach them, add "hosts": ${JSON.stringify(hosts)} to "offchain".`,
+    );
+  if (recorded.some((response) => response[SECRETS]))
+    notes.push("The servers' headers that may hold a secret are left out of the responses.");
+  for (const [kind, what] of Object.entries(UNSAID_EDITS)) {
+    const first = edits.find((edit) => edit.kind === kind);
+    if (first)
+      notes.push(
+        `A scenario cannot say that ${what}, first at block ${first.block}, so its run may differ from there on.`,
+      );
+  }
+  return notes;
 }
 
 function hidingSecrets(response: HttpResponse): RecordedResponse {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { offchainArgument } from '../../src/session';
-import { useChains, withSavedHistories } from '../support/chains';
+import { ADDRESS, useChains, withSavedHistories } from '../support/chains';
 import { scratch } from '../support/files';
 import { fetching, startHttp, startOracle } from '../support/oracle';
 
@@ -219,6 +219,20 @@ describe("offchain workers' requests", () => {
     );
     assert.equal((await chain.openScenario({ file })).passed, true);
     assert.deepEqual([await chain.prices(), server.requests.length], [[101, 102, 7], 3]);
+  });
+
+  it('are saved as they came, without their hosts, and with notes on what a scenario cannot hold', async () => {
+    const server = await startHttp(chains, (response) => response.end(ADDRESS.Alice));
+    const chain = await startOracle(chains, { hosts: [server.host] });
+    await chain.plan('Unsigned', fetching(server.url));
+    await chain.rpc('offchain_localStorageSet', 'PERSISTENT', '0x01', '0x02');
+    await chain.submit({ call: 'Oracle.report_unsigned', args: { price: 1 }, signer: null });
+    const { file, notes } = await chain.saveScenario({ file: join(scratch(), 'a.scenario.json') });
+    const { hosts, responses } = JSON.parse(readFileSync(file, 'utf8')).offchain;
+    assert.deepEqual([hosts, responses[0].body, notes.length], [undefined, ADDRESS.Alice, 3]);
+    assert.ok(notes[0].includes(`add "hosts": ["${server.host}"]`));
+    assert.match(notes[1], /a client wrote .* at block 1/);
+    assert.match(notes[2], /gave way .* at block 2/);
   });
 
   it('go out from a fork, and not again in its replay', async () => {
