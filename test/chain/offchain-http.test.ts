@@ -224,9 +224,9 @@ describe("offchain workers' requests", () => {
   it('are saved as they came, without their hosts, and with notes on what a scenario cannot hold', async () => {
     const server = await startHttp(chains, (response) => response.end(ADDRESS.Alice));
     const chain = await startOracle(chains, { hosts: [server.host] });
-    await chain.plan('Unsigned', fetching(server.url));
+    await chain.plan('Signed', fetching(server.url));
     await chain.rpc('offchain_localStorageSet', 'PERSISTENT', '0x01', '0x02');
-    await chain.submit({ call: 'Oracle.report_unsigned', args: { price: 1 }, signer: null });
+    await chain.rpc('author_submitExtrinsic', (await chain.rpc('author_pendingExtrinsics'))[0]);
     const { file, notes } = await chain.saveScenario({ file: join(scratch(), 'a.scenario.json') });
     const { hosts, responses } = JSON.parse(readFileSync(file, 'utf8')).offchain;
     assert.deepEqual([hosts, responses[0].body, notes.length], [undefined, ADDRESS.Alice, 3]);

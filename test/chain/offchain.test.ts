@@ -173,8 +173,8 @@ describe('offchain workers', () => {
       const api = await chain.api();
       const alice = new Keyring({ type: 'sr25519' }).addFromUri('//Alice');
       await api.tx.system.remark('x'.repeat(10_000)).signAndSend(alice, { nonce: 0, era: 0 });
-      await api.tx.system.remark('next').signAndSend(alice, { nonce: -1, era: 0 });
       await chain.advance({ blocks: 1 });
+      await api.tx.system.remark('next').signAndSend(alice, { era: 0 });
       assert.deepEqual(
         (await chain.runAfter(1)).transactions.map(({ status }) => status),
         ['dropped', 'included'],
@@ -189,13 +189,9 @@ describe('offchain workers', () => {
 
     it("give way to another sender's with the same bytes", async () => {
       const chain = await startOracle(chains);
-      await chain.plan('Unsigned');
-      const { status } = await chain.submit({
-        call: 'Oracle.report_unsigned',
-        args: { price: 1 },
-        signer: null,
-      });
-      assert.deepEqual([status, await chain.prices()], ['success', [1]]);
+      await chain.plan('Signed');
+      await chain.rpc('author_submitExtrinsic', (await chain.rpc('author_pendingExtrinsics'))[0]);
+      assert.deepEqual([await chain.height(), await chain.prices()], [2, [1]]);
       await assertReplays(chain);
     });
 
