@@ -128,6 +128,18 @@ describe("offchain workers' requests", () => {
       assert.deepEqual(await chain.logsAfter(block), ['fetched 3']);
     });
 
+  it('stop a run that has too much to compute again, and blame no server for that time', async () => {
+    const server = await counting();
+    const chain = await startOracle(chains, { hosts: [server.host] }, { settings: { timeLimit: 2 } });
+    await chain.plan({ Spin: 2_000_000 }, 'Repeat', fetching(server.url));
+    const { panic, requests } = await chain.runAfter(1);
+    assert.match(panic.message, /stopped after \d+ requests?\. The sandbox starts a run over/);
+    assert.deepEqual(
+      requests.slice(0, -1).filter(({ status }) => status !== 200),
+      [],
+    );
+  });
+
   it('are never sent again: not in a trace, a reload or a restore', async () => {
     const [server, environment] = [await counting(), withSavedHistories(scratch())];
     const chain = await startOracle(chains, { hosts: [server.host] }, environment);

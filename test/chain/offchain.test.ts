@@ -363,6 +363,19 @@ describe('offchain workers', () => {
       assert.deepEqual(await chain.prices(), [202]);
     });
 
+    it('by a loop is named, whatever it sent before, and gets its whole time again after a call', async () => {
+      const chain = await startOracle(chains, true, { settings: { timeLimit: 1 } });
+      const limitAfter = async (block) =>
+        /^The offchain workers ran for more than (\S+) seconds/.exec(
+          (await chain.runAfter(block)).panic.message,
+        )[1];
+      await chain.plan('Unsigned', 'Loop');
+      await chain.advance({ blocks: 1 });
+      await chain.submit(remark());
+      assert.deepEqual(await Promise.all([1, 2, 3].map(limitAfter)), ['1', '0.5', '1']);
+      assert.match((await chain.runAfter(1)).notes[0], /a replay or a trace may get further/);
+    });
+
     it('by sending without end is stopped', async () => {
       const chain = await startOracle(chains);
       await chain.plan('Repeat', 'Unsigned');

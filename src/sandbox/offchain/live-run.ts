@@ -1,4 +1,5 @@
 /** Makes a run for the first time: its requests go out, and its transactions into the pool. */
+import { plural } from '../../base';
 import type { LogLine } from '../contract';
 import type { Settings } from '../node/builder';
 import type { HttpResponse, WorkerRun, WorkerTransaction } from '../offchain-contract';
@@ -12,6 +13,8 @@ import { OffchainRun, type Outside, type RunStart } from './run';
 import type { Servers } from './servers';
 
 const KEPT_LINES = 2000;
+/** So many times its limit may go into what a run computes again. docs/offchain.md states it. */
+const REPEATING_SHARE = 1.5;
 
 /** All that it takes to make a run again. */
 export interface MadeRun {
@@ -55,10 +58,18 @@ function secondInstance(runtime: Runtime): Runtime {
 export function runLive({ runtime, start, servers, submit, settings, seconds }: LiveRun): Ended {
   const block = start.block.number;
   const [exchanges, transactions]: [Exchange[], WorkerTransaction[]] = [[], []];
+  /** In milliseconds. Only what an attempt repeats is counted, since the rest may wait for a fork's node. */
+  const left = { waiting: (settings.timeLimit * 1000) / 2, repeating: seconds * 1000 * REPEATING_SHARE };
+  let began = 0;
+  let reached = -1;
+  let endedAt = -1;
   // A run that starts over finds what it has done already.
   const outside: Outside = {
     send: (index, request) => (exchanges[index] ??= servers.open(request, block, exchanges)),
     submit: (index, extrinsic) => (transactions[index] ??= submit(index, extrinsic)).refusal?.message,
+    mayWait(index) {
+      if ((reached = index) === endedAt) left.repeating -= performance.now() - began;
+    },
   };
   const instance = secondInstance(runtime);
   servers.prepare();
@@ -66,18 +77,27 @@ export function runLive({ runtime, start, servers, submit, settings, seconds }: 
     const lines: LogLine[] = [];
     const log = (line: LogLine): void => void (lines.length < KEPT_LINES && lines.push(line));
     const run = new OffchainRun(start, outside, { log });
+    began = performance.now();
     run.call(instance, { logLevel: settings.logLevel, timeLimit: seconds, onLog: log });
     return { run, lines };
   };
   let last: ReturnType<typeof attempt>;
   try {
-    for (let end: number | undefined; (last = patiently(attempt)).run.waits;)
-      servers.wait(last.run.waits, (end ??= performance.now() + (settings.timeLimit * 1000) / 2));
+    while ((last = patiently(attempt)).run.waits && left.repeating > 0) {
+      const since = performance.now();
+      servers.wait(last.run.waits, since + left.waiting);
+      left.waiting -= performance.now() - since;
+      endedAt = reached;
+    }
   } catch (error) {
     servers.abandon(exchanges);
     throw error;
   }
   const { run, lines } = last;
+  if (run.waits)
+    run.stop(
+      `The offchain workers were stopped after ${plural(exchanges.length, 'request')}. The sandbox starts a run over after each answer, and that took too long. Compute less before the requests, wait for them together, or raise sandbox.timeLimit.`,
+    );
   const { added, notes } = servers.close(exchanges, block);
   const { logs, panic, isOverrun } = run;
   if (panic && !panic.file) lines.push({ level: 'error', target: 'offchain', message: panic.message });

@@ -1,7 +1,7 @@
 /** Keeps a worker that never ends from costing every block its time limit. It goes by blocks, so a replay does the same. */
 import type { Block } from '../node/builder';
 
-/** The seconds for a run after one that was stopped. docs/offchain.md states these. */
+/** The seconds for a run after one that was stopped, on a chain that nobody has changed. docs/offchain.md states these. */
 const BRIEF_SECONDS = 0.5;
 /** After so many in a row, runs are left out. */
 const TOLERATED = 4;
@@ -26,6 +26,6 @@ export function secondsFor(
   usual: number,
   mayBeMended: boolean,
 ): number | undefined {
-  if (!overruns) return usual;
-  return mayBeMended || number >= overruns.retry ? Math.min(usual, BRIEF_SECONDS) : undefined;
+  if (!overruns || mayBeMended) return usual;
+  return number >= overruns.retry ? Math.min(usual, BRIEF_SECONDS) : undefined;
 }

@@ -29,7 +29,7 @@ export function changesOf({ written, storage }: OffchainRun, before: Trie): RawC
 
 /** `hasSent` says that the pool took one of its transactions. */
 export function notesOn(
-  { keys, hasUsedLocalKind }: OffchainRun,
+  { keys, hasUsedLocalKind, panic }: OffchainRun,
   exchanges: readonly Exchange[],
   hasSent: boolean,
 ): string[] {
@@ -48,6 +48,9 @@ export function notesOn(
         ? `${request.url} was redirected to ${redirectedTo}. A node follows no redirect, so use that address.`
         : [],
     ),
+    ...(panic?.isTimeout
+      ? ['The clock stopped it, so a replay or a trace may get further, or less far.']
+      : []),
     ...(hasUsedLocalKind
       ? ['It used StorageKind::LOCAL, which keeps nothing, as on a node. Use PERSISTENT.']
       : []),

@@ -18,6 +18,8 @@ export interface Requester {
   /** Notes one more request, and ends a run that has too many. */
   count(): void;
   send(request: HttpRequest): Exchange;
+  /** It has come to a place at which it may have to wait. */
+  mayWait(): void;
   /** Ends the run, which is started again once these have had their time. */
   suspend(waits: Wait[]): never;
   /** Of what the runtime has just learned. */
@@ -76,6 +78,7 @@ export class Requests implements Http {
   }
 
   wait(ids: readonly number[], deadline?: bigint): (number | HttpError)[] {
+    this.run.mayWait();
     const waits = ids.flatMap((id) => {
       const request = this.open.get(id);
       if (!request || request.answer) return [];

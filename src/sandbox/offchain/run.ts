@@ -36,6 +36,8 @@ export interface Outside {
   send(index: number, request: HttpRequest): Exchange;
   /** Gives the reason where the pool refuses it. */
   submit(index: number, extrinsic: Uint8Array): string | undefined;
+  /** `index` counts the places at which the run may have to wait. */
+  mayWait?(index: number): void;
 }
 
 /** Hears what the runtime's own logs and storage do not show. */
@@ -66,7 +68,7 @@ export class OffchainRun implements Offchain, Requester {
   /** It was stopped at one of its limits. */
   isOverrun = false;
   panic?: Panic;
-  private readonly used = { requests: 0, transactions: 0, writes: 0, bytes: 0, sent: 0, seeds: 0 };
+  private readonly used = { requests: 0, transactions: 0, writes: 0, bytes: 0, sent: 0, seeds: 0, waits: 0 };
 
   constructor(
     private readonly start: RunStart,
@@ -106,8 +108,20 @@ export class OffchainRun implements Offchain, Requester {
       ),
     );
     if (!(ended instanceof Trap) || this.waits) return;
-    this.panic = ended.panic;
-    this.isOverrun ||= !!ended.panic.isTimeout;
+    // The guard names the function that was entered last, which may be the pool's.
+    if (ended.panic.isTimeout)
+      this.stop(
+        `The offchain workers ran for more than ${timeLimit} seconds, and were stopped. Look for an endless loop.`,
+        ended.panic,
+      );
+    else this.panic = ended.panic;
+  }
+
+  /** For one whose time is up. */
+  stop(message: string, panic?: Panic): void {
+    this.panic = { ...panic, message, isTimeout: true };
+    this.isOverrun = true;
+    this.waits = undefined;
   }
 
   /** Each reading takes a millisecond, so that a loop which waits for the clock ends. */
@@ -156,6 +170,11 @@ export class OffchainRun implements Offchain, Requester {
 
   send(request: HttpRequest): Exchange {
     return this.outside.send(this.used.sent++, request);
+  }
+
+  mayWait(): void {
+    const index = this.used.waits++;
+    this.outside.mayWait?.(index);
   }
 
   suspend(waits: Wait[]): never {
