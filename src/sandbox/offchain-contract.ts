@@ -6,7 +6,8 @@ import type { LogLine, Panic, RawChange, Trace } from './contract';
 export interface HttpAnswer {
   /** 200 by default. */
   readonly status?: number;
-  readonly headers?: Readonly<Record<string, string>>;
+  /** A list stands for a header that comes several times. */
+  readonly headers?: Readonly<Record<string, string | readonly string[]>>;
   readonly body?: string;
   /** In place of `body`, where that is no text. */
   readonly hex?: Hex;

@@ -1,4 +1,5 @@
 /** Checks the `offchain` option. */
+import { isAnyArrayBuffer } from 'node:util/types';
 import {
   fieldsNamed,
   InputError,
@@ -8,13 +9,15 @@ import {
   optionalText,
   quote,
   stringifyExact,
+  toHex,
   wholeNumber,
   within,
+  type Hex,
 } from '../base';
 import { hostOf, httpUrl, type HttpResponse, type OffchainOptions } from '../sandbox';
 
 export interface OffchainResponse extends Omit<HttpResponse, 'body'> {
-  /** Text, or a value that is sent as JSON. */
+  /** Text, bytes, or a value that is sent as JSON. */
   readonly body?: unknown;
 }
 
@@ -64,11 +67,20 @@ function hostsFrom(given: unknown): string[] {
   );
 }
 
-function headersFrom(given: unknown): Record<string, string> {
+function headersFrom(given: unknown): HttpResponse['headers'] {
   if (!isObject(given)) throw new InputError('an object of names and texts is needed, in { }.');
   return Object.fromEntries(
-    Object.entries(given).map(([name, value]) => [name.toLowerCase(), optionalText(value, name) ?? '']),
+    Object.entries(given).map(([name, value]) => {
+      const text = (each: unknown): string => optionalText(each, name) ?? '';
+      return [name.toLowerCase(), Array.isArray(value) ? value.map(text) : text(value)];
+    }),
   );
+}
+
+/** Undefined unless it is bytes. */
+function hexOf(body: unknown): Hex | undefined {
+  if (ArrayBuffer.isView(body)) return toHex(new Uint8Array(body.buffer, body.byteOffset, body.byteLength));
+  return isAnyArrayBuffer(body) ? toHex(new Uint8Array(body)) : undefined;
 }
 
 function responseFrom(given: unknown): HttpResponse {
@@ -79,13 +91,14 @@ function responseFrom(given: unknown): HttpResponse {
   if (hex !== undefined && !isHex(hex)) throw new InputError('hex is needed, with 0x before it.', ['hex']);
   const number = (field: string, least: number, most: number): number | undefined =>
     fields[field] === undefined ? undefined : wholeNumber(fields[field], field, least, most);
+  const bytes = hexOf(body);
   const response: HttpResponse = {
     url: address.href,
     method: optionalText(fields.method, 'method')?.toUpperCase(),
     block: number('block', 0, Number.MAX_SAFE_INTEGER),
     status: number('status', 100, 999),
     headers: headers === undefined ? undefined : within('headers', () => headersFrom(headers)),
-    body: body === undefined || typeof body === 'string' ? body : stringifyExact(body),
+    body: bytes ?? (body === undefined || typeof body === 'string' ? body : stringifyExact(body)),
     hex,
     delay: number('delay', 0, Number.MAX_SAFE_INTEGER),
     error: optionalText(fields.error, 'error'),
@@ -97,7 +110,9 @@ function responseFrom(given: unknown): HttpResponse {
   if (second) throw new InputError(`this does not go with "${first}". Leave one of the two out.`, [second]);
   if (!first && response.status === undefined) throw new InputError('a "body" is needed, or a "status".');
   return Object.fromEntries(
-    Object.entries(response).filter(([, value]) => value !== undefined),
+    Object.entries({ ...response, ...(bytes && { body: undefined, hex: bytes }) }).filter(
+      ([, value]) => value !== undefined,
+    ),
   ) as HttpResponse;
 }
 

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Requests } from '../../src/sandbox/offchain/requests';
 import { offchainArgument } from '../../src/session';
 import { ADDRESS, useChains, withSavedHistories } from '../support/chains';
 import { scratch } from '../support/files';
@@ -84,6 +85,33 @@ describe("offchain workers' requests", () => {
     assert.deepEqual(await chain.logsAfter(5), ['fetched 5', 'too late']);
     await chain.reloadRuntime();
     assert.deepEqual(await chain.prices(), [7, 7, 8]);
+  });
+
+  it("get a header's bytes as they were sent, each header apart, and a `body` of bytes", async () => {
+    const sources = [Buffer.from('Zürich').toString('latin1'), 'Bern'];
+    const server = await startHttp(chains, (response) =>
+      response.setHeader('x-source', sources).end(Buffer.from('4')),
+    );
+    const responses = [
+      { url: FEED, body: Buffer.from('7'), headers: { 'X-Source': ['Genève', 'Sion'] } },
+      { url: `${FEED}/2`, body: Uint8Array.of(0x38).buffer },
+    ];
+    const chain = await startOracle(chains, { hosts: [server.host], responses });
+    await chain.plan(fetching(server.url), fetching(FEED), fetching(`${FEED}/2`));
+    assert.deepEqual(await chain.logsAfter(1), [
+      'from Zürich',
+      'fetched 4',
+      'from Genève',
+      'fetched 7',
+      'fetched 8',
+    ]);
+  });
+
+  it('have their method in capitals, as `responses` do', () => {
+    const methods = [];
+    const requests = new Requests({ count() {}, send: ({ method }) => methods.push(method) });
+    requests.writeBody(requests.start('post', FEED), new Uint8Array());
+    assert.deepEqual(methods, ['POST']);
   });
 
   it('are under way together', async () => {

@@ -5,6 +5,8 @@ import { Keyring } from '@polkadot/keyring';
 import { cryptoWaitReady, encodeAddress } from '@polkadot/util-crypto';
 import { concat, fromHex, toHex, utf8 } from '../../src/base';
 import { ETHEREUM_DEV_ACCOUNTS, ethereumDevKey, SUBSTRATE_DEV_ACCOUNTS } from '../../src/protocol';
+import { OffchainRun } from '../../src/sandbox/offchain/run';
+import { offchainFunctions } from '../../src/sandbox/vm/host/offchain';
 import { ADDRESS, useChains, valueOf, withSavedHistories } from '../support/chains';
 import { KINDS, scratch, WASM } from '../support/files';
 import { ORACLE, oracleAt, startOracle } from '../support/oracle';
@@ -268,6 +270,19 @@ describe('offchain workers', () => {
       await chain.advance({ blocks: 4 });
       assert.deepEqual([await stored(chain, RUNS), await chain.prices()], [u64(5), []]);
       assert.deepEqual((await chain.runAfter(3)).changes, [[RUNS, u64(2), u64(3)]]);
+    });
+
+    it('fails a compare_and_set of the kind LOCAL, as a node does', () => {
+      const offchain = new OffchainRun({ time: 0, keys: [] }, {}, {});
+      const memory = { hex: () => '01', view: () => Buffer.of(0), copy: () => Buffer.of(2) };
+      const functions = offchainFunctions({ environment: { offchain }, memory });
+      const [PERSISTENT, LOCAL] = [0, 1];
+      assert.deepEqual(
+        [LOCAL, PERSISTENT, PERSISTENT].map((kind) =>
+          functions['offchain_local_storage_compare_and_set@1'](kind),
+        ),
+        [0, 1, 0],
+      );
     });
 
     it('gets what a block indexes, and nothing of a failed call, a preview or a trace', async () => {

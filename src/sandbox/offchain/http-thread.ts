@@ -1,4 +1,5 @@
 /** The thread that makes workers' requests. The sandbox's own sleeps while it waits, and so could read no socket. */
+import { isUtf8 } from 'node:buffer';
 import { request as http } from 'node:http';
 import { request as https } from 'node:https';
 import { workerData, type MessagePort } from 'node:worker_threads';
@@ -12,7 +13,7 @@ export interface HttpRequest {
 }
 
 export type HttpReply =
-  { status: number; headers: Record<string, string>; body: Uint8Array } | { error: string };
+  { status: number; headers: Record<string, string | string[]>; body: Uint8Array } | { error: string };
 
 /** The first Int32 of `wake` counts what this thread has told: that it is ready, and then each reply. */
 export interface ThreadLink {
@@ -32,6 +33,12 @@ function signal(): void {
   Atomics.notify(wake, 0);
 }
 
+/** Node reads a header's bytes as Latin-1, and a worker gets its text as UTF-8. */
+function asSent(text: string): string {
+  const bytes = Buffer.from(text, 'latin1');
+  return isUtf8(bytes) ? bytes.toString() : text;
+}
+
 /** One exchange. It follows no redirect, so it reaches no host but the one that was checked. */
 function exchange({ method, url, headers, body }: HttpRequest, end: (reply: HttpReply) => void): () => void {
   const request = (url.startsWith('https:') ? https : http)(url, { method, agent: false }, (response) => {
@@ -43,13 +50,13 @@ function exchange({ method, url, headers, body }: HttpRequest, end: (reply: Http
       else end({ error: `Its answer is longer than ${megabytes(MOST.bodyBytes)}.` });
     });
     response.on('end', () => {
-      const named = Object.entries(response.headersDistinct).map(([name, all = []]) => [
-        name,
-        all.join(', '),
-      ]);
+      const named = Object.entries(response.headersDistinct).map(([name, all = []]) => {
+        const texts = all.map(asSent);
+        return [name, texts.length === 1 ? (texts[0] as string) : texts] as const;
+      });
       end({
         status: response.statusCode as number,
-        headers: Object.fromEntries(named) as Record<string, string>,
+        headers: Object.fromEntries(named),
         body: Buffer.concat(chunks),
       });
     });

@@ -56,7 +56,8 @@ export class Requests implements Http {
       );
       return undefined;
     }
-    this.open.set(this.started, { method, url: url.href, headers: [], chunks: [] });
+    // Node sends a method in capitals, and `responses` have it so.
+    this.open.set(this.started, { method: method.toUpperCase(), url: url.href, headers: [], chunks: [] });
     return this.started++;
   }
 
@@ -110,7 +111,9 @@ export class Requests implements Http {
   }
 
   headers(id: number): [string, string][] {
-    return Object.entries(this.open.get(id)?.answer?.headers ?? {});
+    return Object.entries(this.open.get(id)?.answer?.headers ?? {}).flatMap(([name, all]) =>
+      [all].flat().map((value): [string, string] => [name, value]),
+    );
   }
 
   readBody(id: number, most: number, deadline?: bigint): Uint8Array | HttpError {

@@ -145,13 +145,14 @@ export class OffchainRun implements Offchain, Requester {
     return value;
   }
 
-  set(kind: number, key: string, value: Uint8Array | undefined): void {
-    if (!this.isKept(kind)) return;
+  set(kind: number, key: string, value: Uint8Array | undefined): boolean {
+    if (!this.isKept(kind)) return false;
     this.use('writes', 1, `wrote to its storage more than ${groupDigits(MOST.writes)} times`);
     this.use('bytes', key.length / 2 + (value?.length ?? 0), `wrote more than ${megabytes(MOST.bytes)}`);
     this.written.add(key);
     this.storage = value ? insert(this.storage, key, value) : remove(this.storage, key);
     this.witness.access?.('write', key, value);
+    return true;
   }
 
   submit(extrinsic: Uint8Array): boolean {

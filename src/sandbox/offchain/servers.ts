@@ -177,9 +177,10 @@ export class Servers {
   ): void {
     if ('error' in reply) return this.settle(exchange, reply);
     const { status, headers, body } = reply;
-    if (!REDIRECTS.includes(status) || headers.location === undefined)
+    const [location] = [headers.location ?? []].flat();
+    if (!REDIRECTS.includes(status) || location === undefined)
       return this.settle(exchange, { status, headers, ...asBody(body) });
-    const to = httpUrl(headers.location, request.url);
+    const to = httpUrl(location, request.url);
     if (!to) return this.settle(exchange, { error: 'It was redirected to an address that is not of HTTP.' });
     if (redirects === MOST.redirects)
       return this.settle(exchange, { error: `It was redirected more than ${MOST.redirects} times.` });

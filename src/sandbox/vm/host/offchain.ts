@@ -10,7 +10,8 @@ export interface Offchain {
   sleepUntil(time: bigint): void;
   randomSeed(): Uint8Array;
   get(kind: number, key: string): Uint8Array | undefined;
-  set(kind: number, key: string, value: Uint8Array | undefined): void;
+  /** Whether there is storage of that kind. */
+  set(kind: number, key: string, value: Uint8Array | undefined): boolean;
   /** Whether the pool took it. */
   submit(extrinsic: Uint8Array): boolean;
 }
@@ -25,7 +26,7 @@ export function stillOffchain(): Offchain {
     sleepUntil: (end) => void (time = end),
     randomSeed: () => new Uint8Array(32),
     get: (kind, key) => storage.get(`${kind} ${key}`),
-    set: (kind, key, value) => void storage.set(`${kind} ${key}`, value),
+    set: (kind, key, value) => !!storage.set(`${kind} ${key}`, value),
     submit: () => true,
   };
 }
@@ -37,7 +38,7 @@ export function offchainFunctions(host: Host): HostFunctions {
   const offchain = (): Offchain => host.environment.offchain as Offchain;
   const get = (kind: number, key: bigint): Uint8Array | undefined =>
     offchain().get(kind, host.memory.hex(key));
-  const set = (kind: number, key: bigint, value: bigint): void =>
+  const set = (kind: number, key: bigint, value: bigint): boolean =>
     offchain().set(kind, host.memory.hex(key), host.memory.copy(value));
   return {
     'offchain_is_validator@1': () => Number(offchain().isValidator),
@@ -49,15 +50,14 @@ export function offchainFunctions(host: Host): HostFunctions {
     'offchain_timestamp@1': () => offchain().now(),
     'offchain_sleep_until@1': (deadline: bigint) => offchain().sleepUntil(BigInt.asUintN(64, deadline)),
     'offchain_random_seed@1': () => host.memory.put(offchain().randomSeed()),
-    'offchain_local_storage_set@1': set,
+    'offchain_local_storage_set@1': (kind: number, key: bigint, value: bigint) => void set(kind, key, value),
     'offchain_local_storage_clear@1': (kind: number, key: bigint) =>
-      offchain().set(kind, host.memory.hex(key), undefined),
+      void offchain().set(kind, host.memory.hex(key), undefined),
     'offchain_local_storage_get@1': (kind: number, key: bigint) => host.memory.giveOptional(get(kind, key)),
     'offchain_local_storage_compare_and_set@1': (kind: number, key: bigint, old: bigint, value: bigint) => {
       const [reader, stored] = [new Reader(host.memory.view(old)), get(kind, key)];
       const isAsExpected = reader.u8() ? sameBytes(reader.sized(), stored) : !stored;
-      if (isAsExpected) set(kind, key, value);
-      return Number(isAsExpected);
+      return Number(isAsExpected && set(kind, key, value));
     },
   };
 }
