@@ -1,7 +1,7 @@
 import { ConfigurationTarget, workspace, type WorkspaceFolder } from 'vscode';
 import { PalletscopeError } from '../base';
 import type { LogLevel } from '../sandbox';
-import type { SessionSandboxSettings } from '../session';
+import { OffchainSetting, type SessionSandboxSettings } from '../session';
 
 /** The manifest has the defaults, and says which of these an untrusted workspace cannot set. */
 export interface Settings {
@@ -51,7 +51,7 @@ export function sandboxSettings(): SessionSandboxSettings {
     timeLimit: Math.max(0.1, Number(setting('sandbox.timeLimit')) || 10),
     invariants: setting('sandbox.invariants') === true,
     // VS Code gives an object as a proxy, which cannot be sent to a worker.
-    offchain: JSON.parse(JSON.stringify(setting('sandbox.offchain') ?? false)),
+    offchain: new OffchainSetting(JSON.parse(JSON.stringify(setting('sandbox.offchain') ?? false))),
   };
 }
 

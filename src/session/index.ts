@@ -43,9 +43,10 @@ export {
   leftOutOfArgument,
   offchainArgument,
   offchainFrom,
+  OffchainSetting,
   runsWorkers,
-  setWorkerOptions,
   whileReplaying,
   workerProblems,
 } from './offchain';
+export { allowWorkersHost, followOffchainSetting } from './offchain-changes';
 export type { OffchainArgument, OffchainResponse } from './offchain-options';

@@ -23,6 +23,8 @@ type RecordedResponse = HttpResponse & { readonly [SECRETS]?: HttpResponse['head
 /** What a history keeps of its workers. */
 export interface OffchainStart extends OffchainOptions, Partial<OffchainRecord> {
   readonly recorded?: readonly RecordedResponse[];
+  /** Set where the options came from a setting: those of `hosts` that the setting gave. */
+  readonly settingHosts?: readonly string[];
   /** The secret URIs of inserted keys, by their public keys. */
   readonly [SECRETS]?: Readonly<Record<string, string>>;
 }
@@ -46,8 +48,17 @@ export function runsWorkers(connection: Connection): boolean {
   return withWorkers.has(connection);
 }
 
+/** A setting's value in the place of the argument. A sandbox that starts with it goes on following that setting. */
+export class OffchainSetting {
+  constructor(readonly value: unknown) {}
+}
+
 /** Undefined where they are off. */
 export function offchainFrom(given: unknown): OffchainStart | undefined {
+  if (given instanceof OffchainSetting) {
+    const options = offchainFrom(given.value);
+    return options && { ...options, settingHosts: options.hosts };
+  }
   return given === undefined || given === false ? undefined : optionsFrom(given);
 }
 
@@ -177,15 +188,4 @@ export async function whileReplaying<T>(connection: Connection, work: () => Prom
 /** What went wrong for the workers since block `after`, in sentences. */
 export async function workerProblems(connection: Connection, after = 0): Promise<string[]> {
   return runsWorkers(connection) ? connection.dev('dev_workerProblems', after) : [];
-}
-
-/** From the next block on. */
-export async function setWorkerOptions(
-  connection: Connection,
-  history: History,
-  { hosts, responses }: OffchainOptions,
-): Promise<void> {
-  history.start = { ...history.start, offchain: { ...history.start.offchain, hosts, responses } };
-  history.changes.fire();
-  await connection.dev('dev_setWorkerOptions', { hosts, responses });
 }

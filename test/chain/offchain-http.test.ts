@@ -2,7 +2,12 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Requests } from '../../src/sandbox/offchain/requests';
-import { offchainArgument } from '../../src/session';
+import {
+  allowWorkersHost,
+  followOffchainSetting,
+  offchainArgument,
+  OffchainSetting,
+} from '../../src/session';
 import { ADDRESS, useChains, withSavedHistories } from '../support/chains';
 import { scratch } from '../support/files';
 import { fetching, startHttp, startOracle } from '../support/oracle';
@@ -232,6 +237,30 @@ describe("offchain workers' requests", () => {
       (await chain.advance({ blocks: 4 })).notes[0],
       /block 9: The recorded answers have reached 32 MB/,
     );
+  });
+
+  it("reach the setting's hosts of today after a restore, and those that were allowed besides", async () => {
+    const [removed, own] = [await counting(), await counting()];
+    const environment = withSavedHistories(scratch());
+    const chain = await startOracle(chains, new OffchainSetting({ hosts: [removed.host] }), environment);
+    await allowWorkersHost(chain.running, own.host, false);
+    await chain.plan(fetching(own.url), fetching(removed.url));
+    const [history] = await chain.running.histories();
+    await environment.workspace.savedHistories.save(history, 'oracle', { wasRunning: false });
+    const later = await startOracle(chains, false, environment);
+    await later.restoreSandbox({ id: history.id });
+    await followOffchainSetting(later.running, true, { keepsResponses: true });
+    await later.advance({ blocks: 1 });
+    assert.deepEqual([own.requests.length, removed.requests.length], [2, 1]);
+  });
+
+  it('reach an allowed host from every chain of a network', async () => {
+    const [server, chain] = [await counting(), await startOracle(chains, false)];
+    await chain.startNetwork({ offchain: true });
+    await allowWorkersHost(chain.running, server.host, false);
+    const histories = await chain.running.histories();
+    assert.ok(histories.length > 1);
+    for (const { start } of histories) assert.deepEqual(start.offchain.hosts, [server.host]);
   });
 
   it('go out anew after a rewind, which drops their answers from the record', async () => {
