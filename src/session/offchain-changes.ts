@@ -40,7 +40,7 @@ export async function followOffchainSetting(
   value: unknown,
   { keepsResponses = false } = {},
 ): Promise<void> {
-  const follow = ({ hosts, responses }: OffchainStart): Promise<void> =>
+  const follow = (hosts: readonly string[], responses?: OffchainStart['responses']): Promise<void> =>
     changeOptions(chain, (old) => {
       const { settingHosts } = old;
       if (!settingHosts) return {};
@@ -48,14 +48,16 @@ export async function followOffchainSetting(
       return {
         hosts: [...new Set([...own, ...hosts])],
         settingHosts: hosts,
-        ...(!keepsResponses && { responses }),
+        ...(responses && { responses }),
       };
     });
-  let options: OffchainStart = { hosts: [], responses: [] };
+  let options: OffchainStart;
   try {
-    options = offchainFrom(value) ?? options;
-  } finally {
+    options = offchainFrom(value) ?? { hosts: [], responses: [] };
+  } catch (error) {
     // A setting that cannot be read allows no host.
-    await follow(options);
+    await follow([]);
+    throw error;
   }
+  await follow(options.hosts, keepsResponses ? undefined : options.responses);
 }

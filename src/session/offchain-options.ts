@@ -109,11 +109,8 @@ function responseFrom(given: unknown): HttpResponse {
   );
   if (second) throw new InputError(`this does not go with "${first}". Leave one of the two out.`, [second]);
   if (!first && response.status === undefined) throw new InputError('a "body" is needed, or a "status".');
-  return Object.fromEntries(
-    Object.entries({ ...response, ...(bytes && { body: undefined, hex: bytes }) }).filter(
-      ([, value]) => value !== undefined,
-    ),
-  ) as HttpResponse;
+  const whole: HttpResponse = bytes ? { ...response, body: undefined, hex: bytes } : response;
+  return Object.fromEntries(Object.entries(whole).filter(([, value]) => value !== undefined)) as HttpResponse;
 }
 
 export function optionsFrom(given: unknown): OffchainOptions {

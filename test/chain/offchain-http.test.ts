@@ -11,6 +11,7 @@ import {
 import { ADDRESS, useChains, withSavedHistories } from '../support/chains';
 import { scratch } from '../support/files';
 import { fetching, startHttp, startOracle } from '../support/oracle';
+import { PAIR } from '../support/xcm';
 
 const FEED = 'https://feed.example/price';
 
@@ -256,10 +257,12 @@ describe("offchain workers' requests", () => {
 
   it('reach an allowed host from every chain of a network', async () => {
     const [server, chain] = [await counting(), await startOracle(chains, false)];
-    await chain.startNetwork({ offchain: true });
+    await chain.startNetwork({
+      chains: { a: { ...PAIR.a, offchain: true }, b: { ...PAIR.b, offchain: true } },
+    });
     await allowWorkersHost(chain.running, server.host, false);
     const histories = await chain.running.histories();
-    assert.ok(histories.length > 1);
+    assert.equal(histories.length, 2);
     for (const { start } of histories) assert.deepEqual(start.offchain.hosts, [server.host]);
   });
 
