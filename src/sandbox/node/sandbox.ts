@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { fromHex, messageOf, setNewest, toHex, type Hex } from '../../base';
+import { fromHex, messageOf, toHex, type Hex } from '../../base';
 import { CODE, IN_PLACE_DIGEST, keysNamed, LAST_UPGRADE, PENDING_CODE } from '../../protocol';
 import type { CallVerdict } from '../checks-contract';
 import type {
@@ -17,38 +17,21 @@ import type {
 import { Overlay } from '../state/overlay';
 import { withEntry, type State } from '../state/state';
 import { get, keys } from '../state/trie';
-import { guarded, orTrap, patiently, StateUnavailable, Trap } from '../vm/guard';
+import { guarded, orTrap, patiently, Trap } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
-import { Attempts, type Attempt } from './attempts';
+import { Attempts } from './attempts';
+import { BlockMaker } from './block-maker';
 import type { BlockStore } from './block-store';
 import { BlockBuilder, type Base, type Block, type Settings } from './builder';
 import { readChainFile, type Identity } from './chain-file';
 import type { Clock } from './clock';
 import { isNewer, type ChainCode } from './code';
 import type { Neighbours } from './consensus/neighbours';
-import {
-  allRefused,
-  callsOf,
-  draftForPool,
-  draftNextBlock,
-  draftPlanned,
-  isIncluded,
-  STRETCH_MS,
-  triedOn,
-  withOneGuard,
-  type BlockDraft,
-  type PoolDraft,
-} from './drafting';
 import { fundingChanges } from './funding';
 import { Journal } from './journal';
-import { draftPlainBlocks } from './plain-blocks';
-import { Pool, type Candidate, type Transaction } from './pool';
+import { Pool } from './pool';
 import { startChain } from './start';
-import { refusedTrace } from './tracing';
-import { validate, type Validation } from './validation';
-import { gaveUpTrace, LONGEST_WAIT, migrateFor } from './waiting';
 
-const KEPT_TRACES = 512;
 /** A node remembers a transaction for half an hour after its block, which is about this many blocks. */
 const REMEMBERED_BLOCKS = 300;
 
@@ -70,7 +53,7 @@ export interface NetworkLink {
   changed(): void;
 }
 
-/** The chain: its blocks, its pool, and the making of the one from the other. */
+/** The chain: its blocks, its pool, and what its owner does to them. */
 export class Sandbox {
   readonly events = new EventEmitter<{ head: [Block]; rewind: [to: Block] }>().setMaxListeners(0);
   readonly journal = new Journal();
@@ -87,7 +70,7 @@ export class Sandbox {
   private readonly hasLately = (extrinsic: Hex): boolean =>
     this.blocks.hasLately(extrinsic, REMEMBERED_BLOCKS);
   readonly pool = new Pool({
-    validate: (candidate) => this.validateForPool(candidate),
+    validate: (candidate) => this.maker.validateForPool(candidate),
     hasLately: this.hasLately,
   });
   /**
@@ -102,10 +85,8 @@ export class Sandbox {
   lastUpgrade?: { readonly parent: Block; readonly block: Block };
   private mode: BlockMode = 'instant';
   private timer?: NodeJS.Timeout;
-  /** The blocks that the sequels have yet to be told of. */
-  private readonly untold: [Block, readonly Trace[]][] = [];
   private readonly clock: Clock;
-  private readonly traces = new Map<Hex, Trace>();
+  private readonly maker: BlockMaker;
 
   constructor(
     options: StartOptions,
@@ -119,6 +100,7 @@ export class Sandbox {
       notes: this.notes,
       buildGenesis: this.buildGenesis,
     } = startChain(options, settings));
+    this.maker = new BlockMaker(this, this.clock);
     this.firstState = this.blocks.head.state;
   }
 
@@ -138,88 +120,27 @@ export class Sandbox {
 
   /** In instant mode, makes blocks for as long as there is something to put in them. */
   sealReady(): void {
-    while (this.pool.ready().length && this.mode === 'instant') this.sealFromPool(false);
+    while (this.pool.ready().length && this.mode === 'instant') this.maker.sealFromPool(false);
   }
 
-  /** It makes fewer than `count` only where that takes more than `withinMs`, and then at least one. */
-  advance(count: number, withinMs = Infinity): number {
-    const [first, deadline] = [this.blocks.head.number, performance.now() + withinMs];
-    const wantsMore = (): boolean => {
-      const made = this.blocks.head.number - first;
-      return made < count && (!made || performance.now() < deadline);
-    };
-    while ((this.pool.all.length || this.sequels.size) && wantsMore()) this.sealFromPool(true);
-    const announced = this.blocks.head;
-    try {
-      while (wantsMore()) {
-        const until = performance.now() + STRETCH_MS;
-        const stretch = (): void => {
-          do this.blocks.add(new BlockBuilder(this.baseOn(), this.settings).seal());
-          while (!this.inspector && wantsMore() && performance.now() < until);
-        };
-        patiently(() => guarded(this.settings.timeLimit, stretch));
-        this.inspector?.inspect();
-      }
-    } catch (error) {
-      throw this.noteFailedBlock(error);
-    } finally {
-      if (this.blocks.head !== announced) this.announceHead();
-    }
-    return this.blocks.head.number - first;
+  advance(count: number, withinMs?: number): number {
+    return this.maker.advance(count, withinMs);
   }
 
-  /** Makes the blocks of a multi-block migration, for about this long. */
   migrate(withinMs: number): Migration {
-    const { blocks } = this;
-    const first = blocks.head;
-    let stage: Migration['stage'];
-    try {
-      stage = patiently(() => migrateFor(withinMs, this.baseOn(), this.settings, (block) => this.add(block)));
-    } catch (error) {
-      throw this.noteFailedBlock(error);
-    } finally {
-      if (blocks.head !== first) this.announceHead();
-    }
-    const made = blocks.head.number - first.number;
-    this.tellSequels();
-    if (stage !== 'running') {
-      this.journal.add({ kind: 'migrated', block: blocks.head.number });
-      this.reviewPool();
-    }
-    return { stage, blocks: made };
+    return this.maker.migrate(withinMs);
   }
 
-  /** `waited` counts the blocks that had no room for them. */
-  applyCalls(planned: readonly PlannedCall[], waited = 0): TriedCalls {
-    const [base, genesis] = [this.baseOn(), this.blocks.hashAt(0) as Hex];
-    const mayWait = waited < LONGEST_WAIT;
-    const made = orTrap(() =>
-      this.drafted((settings, waiting) =>
-        draftPlanned(base, planned, genesis, settings, mayWait ? waiting : []),
-      ),
-    );
-    if (mayWait && !(made instanceof Trap) && this.waitsBlockByBlock(made)) {
-      this.sealFromPool(true);
-      return this.applyCalls(planned, waited + 1);
-    }
-    // Where a hook failed, there is no block.
-    const draft =
-      made instanceof Trap
-        ? allRefused(base, planned, genesis, this.settings, refusedTrace({ panic: made.panic }))
-        : made;
-    const tried = this.keep(draft);
-    this.tellSequels();
-    this.reviewPool();
-    return tried;
+  applyCalls(planned: readonly PlannedCall[]): TriedCalls {
+    return this.maker.applyCalls(planned);
   }
 
-  /** The quick way for a replay. Whatever is not plain ends it, and is left to `applyCalls`. */
   replayBlocks(lists: readonly PlannedCall[][]): TriedCalls[] {
-    if (this.sequels.size) return [];
-    const made = draftPlainBlocks(this.baseOn(), lists, this.blocks.hashAt(0) as Hex, this.settings);
-    for (const { block } of made) this.blocks.add(block);
-    if (made.length) this.announceHead();
-    return made.map(({ tried }) => tried);
+    return this.maker.replayBlocks(lists);
+  }
+
+  trace(hash: Hex): Trace | undefined {
+    return this.maker.trace(hash);
   }
 
   fund(funding: Funding): RawChange[] {
@@ -250,9 +171,9 @@ export class Sandbox {
 
   /** One that its network has built on the head. */
   addDelivery(block: Block): void {
-    this.add(block);
-    this.announceHead();
-    this.tellSequels();
+    this.maker.add(block);
+    this.maker.announceHead();
+    this.maker.tellSequels();
     this.pool.revalidate();
   }
 
@@ -266,11 +187,11 @@ export class Sandbox {
   /** This chain's part of a rewind, which `reviewPool` has to follow. */
   goBack(to: Block): void {
     this.blocks.rewind(to);
-    this.untold.length = 0;
+    this.maker.untold.length = 0;
     this.pool.liftBans();
     this.events.emit('rewind', to);
     this.journal.add({ kind: 'rewind', block: to.number });
-    this.announceHead();
+    this.maker.announceHead();
   }
 
   reviewPool(): void {
@@ -295,13 +216,13 @@ export class Sandbox {
     const block = orTrap(() =>
       patiently(() => new BlockBuilder(attempt.base, this.settings, attempt).seal()),
     );
-    if (block instanceof Trap) throw this.noteFailedBlock(block, attempt);
-    this.add(block);
+    if (block instanceof Trap) throw this.maker.noteFailedBlock(block, attempt);
+    this.maker.add(block);
     this.lastUpgrade = { parent: head, block };
     this.pool.liftBans();
     this.journal.add({ kind: 'upgrade', block: block.number, file: source.file, id });
-    this.announceHead();
-    this.tellSequels();
+    this.maker.announceHead();
+    this.maker.tellSequels();
     this.reviewPool();
   }
 
@@ -311,19 +232,6 @@ export class Sandbox {
     this.journal.add({ kind: 'mode', mode });
     if (typeof mode === 'number') this.timer = setInterval(() => this.tick(), mode);
     this.sealReady();
-  }
-
-  trace(hash: Hex): Trace | undefined {
-    return this.traces.get(hash);
-  }
-
-  private add(block: Block, calls: TriedCalls['calls'] = []): void {
-    this.blocks.add(block);
-    if (this.sequels.size) this.untold.push([block, calls.map(({ trace }) => trace)]);
-  }
-
-  private tellSequels(): void {
-    for (let next; (next = this.untold.shift());) for (const sequel of this.sequels) sequel(...next);
   }
 
   private editState(written: [string, Uint8Array | undefined][], change: ChainChange): void {
@@ -340,7 +248,7 @@ export class Sandbox {
     this.blocks.add({ ...head, state });
     this.link?.changed();
     this.pool.liftBans();
-    this.announceHead();
+    this.maker.announceHead();
     this.reviewPool();
   }
 
@@ -355,125 +263,5 @@ export class Sandbox {
         message: `The block timer stopped. ${messageOf(error)}`,
       });
     }
-  }
-
-  /** Tells the owner of a panic in a block's own work, and gives the error back. */
-  private noteFailedBlock(error: unknown, attempt?: Attempt): unknown {
-    if (!(error instanceof Trap)) return error;
-    const hash = this.attempts.add(attempt ?? { base: this.baseOn(), earlier: [] });
-    this.journal.add({ kind: 'noBlock', block: this.blocks.head.number + 1, hash, panic: error.panic });
-    return error;
-  }
-
-  private noteRefusals(calls: TriedCalls['calls']): void {
-    const earlier: Uint8Array[] = [];
-    for (const call of calls.slice(0, calls.findLastIndex((each) => !isIncluded(each)) + 1)) {
-      const extrinsic = fromHex(call.extrinsic);
-      if (isIncluded(call)) earlier.push(extrinsic);
-      else this.attempts.add({ base: this.baseOn(), extrinsic, earlier: [...earlier] });
-    }
-  }
-
-  private announceHead(): void {
-    const { head } = this.blocks;
-    this.inspector?.inspect();
-    this.journal.add({ kind: 'head', block: head.number, time: this.clock.first });
-    this.events.emit('head', head);
-  }
-
-  private validateForPool({ hash, bytes, isOwn, isOfWorker }: Candidate): Validation {
-    let validation: Validation;
-    try {
-      validation = validate(this.baseOn(), bytes, isOwn, this.settings, isOfWorker);
-    } catch (error) {
-      if (error instanceof StateUnavailable) throw error;
-      // A block has left code behind that is no runtime, so nothing can be valid.
-      return { refusal: refusedTrace({ panic: { message: messageOf(error) } }) };
-    }
-    if (!('refusal' in validation)) return validation;
-    if (isOfWorker) setNewest(this.traces, hash, { ...validation.refusal, isOfWorker }, KEPT_TRACES);
-    else this.keep({ calls: [{ extrinsic: toHex(bytes), trace: validation.refusal }] });
-    return validation;
-  }
-
-  /** What follows a block may put something into the next, so those that a call waits for cannot be made together. */
-  private waitsBlockByBlock({ earlier }: Pick<BlockDraft, 'earlier'>): boolean {
-    return this.sequels.size > 0 && !!earlier?.length;
-  }
-
-  /** Gives `draft` the workers' transactions. Where the block fails with them and not without, they are dropped. */
-  private drafted<T>(draft: (settings: Settings, waiting: readonly Transaction[]) => T): T {
-    const waiting = this.pool.ready(true);
-    const made = orTrap(() => withOneGuard(this.settings, (settings) => draft(settings, waiting)));
-    if (!(made instanceof Trap)) return made;
-    if (!waiting.length) throw made;
-    const without = withOneGuard(this.settings, (settings) => draft(settings, []));
-    for (const each of waiting) this.end(each, { ...refusedTrace({ panic: made.panic }), isOfWorker: true });
-    return without;
-  }
-
-  /** Puts the calls in the journal, and their block, if there is one, on the chain. */
-  private keep(draft: BlockDraft): TriedCalls {
-    for (const block of draft.earlier ?? []) this.add(block);
-    if (draft.earlier?.length) this.announceHead();
-    const { head } = this.blocks;
-    const tried = triedOn(head, draft);
-    if (tried.calls.length) this.journal.add({ kind: 'calls', ...tried }, this.code.after(head));
-    const ofWorkers = draft.ofWorkers ?? new Map<Transaction, Trace>();
-    const all = [...callsOf(ofWorkers), ...tried.calls];
-    this.noteRefusals(all);
-    if (!draft.block) {
-      this.link?.changed();
-      return tried;
-    }
-    this.add(draft.block, all);
-    for (const [transaction, trace] of ofWorkers) this.end(transaction, trace);
-    this.announceHead();
-    for (const { trace } of tried.calls)
-      if (this.inspector && trace.index !== undefined)
-        trace.invariants = this.inspector.verdictOn(trace.index);
-    return tried;
-  }
-
-  private sealFromPool(evenIfEmpty: boolean): void {
-    const ready = this.pool.ready();
-    let tried = new Map<Transaction, Trace>();
-    try {
-      const base = this.baseOn();
-      const draftBy = (make: typeof draftForPool): PoolDraft =>
-        this.drafted((settings, waiting) => make(base, ready, settings, waiting));
-      let draft = draftBy(evenIfEmpty ? draftNextBlock : draftForPool);
-      if (this.waitsBlockByBlock(draft)) draft = draftBy(draftNextBlock);
-      ({ tried } = draft);
-      for (const [transaction, reason] of draft.keptOut ?? [])
-        if (++transaction.keptOut > LONGEST_WAIT)
-          tried.set(transaction, { ...gaveUpTrace(reason), hasWaited: true });
-      this.keep({ ...draft, calls: callsOf(tried) });
-    } catch (error) {
-      if (error instanceof StateUnavailable) {
-        // Nothing was tried, so nothing is a step. Those that would be tried again at once have to go.
-        const trace = refusedTrace({ problem: error.message });
-        tried = new Map(evenIfEmpty ? [] : ready.map((transaction) => [transaction, trace]));
-        throw error;
-      }
-      // A hook failed, so there is no block. Whoever waits for one is told why.
-      const trace = refusedTrace(
-        error instanceof Trap ? { panic: error.panic } : { problem: messageOf(error) },
-      );
-      tried = new Map(ready.map((transaction) => [transaction, trace]));
-      this.keep({ calls: callsOf(tried) });
-      if (evenIfEmpty) throw this.noteFailedBlock(error);
-    } finally {
-      for (const [transaction, trace] of tried) this.end(transaction, trace);
-    }
-    this.tellSequels();
-    this.pool.revalidate();
-  }
-
-  private end(transaction: Transaction, trace: Trace): void {
-    setNewest(this.traces, transaction.hash, trace, KEPT_TRACES);
-    const { hash } = this.blocks.head;
-    if (isIncluded({ trace })) this.pool.end(transaction, { inBlock: hash }, { finalized: hash });
-    else this.pool.end(transaction, 'invalid');
   }
 }
