@@ -7,7 +7,7 @@ import { fetching, StateUnavailable } from '../vm/guard';
 import type { FarBlockId } from './far-trie';
 import { ListedTrie } from './listed-trie';
 import { ProvenTrie } from './proven-trie';
-import type { Upstream } from './upstream';
+import type { ForkQuestion, Upstream } from './upstream';
 
 const KEPT_PAST_BLOCKS = 64;
 
@@ -62,8 +62,12 @@ export class Fork {
   /** Of a block before the fork's. */
   hashAt(number: number): Hex | undefined {
     if (number === this.block.number - 1) return this.block.header.parentHash;
-    const hash = number ? this.upstream.recall(['chain_getBlockHash', number]) : this.chain.genesis;
-    return isHex(hash) ? hash : undefined;
+    if (!number) return this.chain.genesis;
+    const [{ cache }, name] = [this.upstream, `ancestor ${number}`];
+    const hash = cache.json(name) ?? fetching(() => this.askAncestor(number));
+    if (!isHex(hash)) return undefined;
+    cache.addJson(name, hash);
+    return hash;
   }
 
   /** A block before the fork's. What the node has made since is no part of this chain. */
@@ -79,6 +83,21 @@ export class Fork {
     }
     setNewest(this.past, hash, block, KEPT_PAST_BLOCKS);
     return block;
+  }
+
+  /** The node may have turned to another branch. Its numbers count only below a block that both chains have. */
+  private askAncestor(wanted: number): unknown {
+    const { upstream } = this;
+    let hash: Hex | undefined = this.block.hash;
+    for (let { number } = this.block; hash && number > wanted; number--) {
+      const questions = [number, wanted].map((each): ForkQuestion => ['chain_getBlockHash', each]);
+      const [own, answer] = upstream
+        .try(questions)
+        .map((reply, at) => upstream.answer(reply, questions[at] as ForkQuestion));
+      if (own === hash) return answer;
+      hash = headerIn(upstream.recall(['chain_getHeader', hash]))?.parentHash;
+    }
+    return hash;
   }
 
   private blockOf(hash: Hex, header: Header): FarBlock {

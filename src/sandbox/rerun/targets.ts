@@ -70,9 +70,11 @@ function withHash(sandbox: Sandbox, hash: Hex): Rerun {
     if (block === blocks.origin) break;
   }
   if (attempt) return attemptRerun(attempt, true);
-  throw new InputError('the sandbox has not run an extrinsic with this hash, or no longer keeps it.', [
-    'hash',
-  ]);
+  const remedy = blocks.fork ? ' For one from before the fork, give its "block" and "index".' : '';
+  throw new InputError(
+    `the sandbox has not run an extrinsic with this hash, or no longer keeps it.${remedy}`,
+    ['hash'],
+  );
 }
 
 export function rerunInSandbox(sandbox: Sandbox, target: RunTarget): Rerun {
