@@ -76,7 +76,11 @@ function isMissing(trie: Trie): boolean {
 }
 
 /** The nodes with a value after this key, in order, up to the first that is not at hand, which is undefined. */
-function* following(trie: Trie, after: string, above = ''): Generator<[string, TrieNode] | undefined> {
+function* following(
+  trie: Trie,
+  after: string,
+  above = '',
+): Generator<[string, TrieNode] | undefined, void, void> {
   if (!trie) return;
   if (isMissing(trie)) return yield undefined;
   const path = above + trie.partial;

@@ -9,6 +9,7 @@ import { FarNode, FarTrie, PAGE, type Content } from './far-trie';
 
 /** After a prefix, this comes later than any key that has it. */
 const HIGHEST = 'f'.repeat(1024);
+const SMALL_PAGE = 50;
 
 function shared(one: string, other: string): string {
   let length = 0;
@@ -72,7 +73,14 @@ export class ListedTrie extends FarTrie {
 
   private keysUnder(path: string, count: number, after: string | undefined): string[] {
     const prefix = path.slice(0, path.length - (path.length % 2));
-    return this.page(prefix, count, after, 'recall').filter((key) => key.startsWith(path));
+    const keys = this.page(prefix, count, after, 'recall');
+    // A server may have shorter pages than a node, so only a small one shows that there is no more.
+    for (let { length } = keys; length >= SMALL_PAGE && keys.length < count;) {
+      const more = this.page(prefix, count - keys.length, keys.at(-1), 'recall');
+      keys.push(...more);
+      ({ length } = more);
+    }
+    return keys.filter((key) => key.startsWith(path));
   }
 
   /** With `common`, which all keys under `path` start with, `keys` are only the first of them. */

@@ -51,9 +51,8 @@ function inspectFile(file: string, { timeLimit }: Settings): FileSummary {
 /** The head's entries under a prefix. A fork gives only those that it has changed, and a removed one without a value. */
 function* ownEntries({ head, fork }: BlockStore, prefix: Hex): Generator<[string, Uint8Array?]> {
   const [top, start] = [head.state.top, keyParam(prefix)];
-  if (!fork) return yield* entries(top, start);
-  yield* newEntries(fork.block.state.top, top, start);
-  for (const key of removedKeys(fork.block.state.top, top, start)) yield [key];
+  yield* fork ? newEntries(fork.block.state.top, top, start) : entries(top, start);
+  if (fork) for (const key of removedKeys(fork.block.state.top, top, start)) yield [key];
 }
 
 function storageDigest(blocks: BlockStore, prefix: Hex): string {

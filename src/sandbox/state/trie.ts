@@ -135,7 +135,7 @@ export function remove(trie: Trie, key: string, at = 0): Trie {
 }
 
 function* holders(trie: Trie, prefix: string, after?: string, above = ''): Generator<[string, TrieNode]> {
-  if (!trie) return;
+  if (!trie || (after !== undefined && after > prefix && !after.startsWith(prefix))) return;
   trie.reachOnward?.(prefix, after);
   const path = above + trie.partial;
   if (!path.startsWith(prefix) && !prefix.startsWith(path)) return;
