@@ -17,7 +17,7 @@ import type {
 import { Overlay } from '../state/overlay';
 import { withEntry, type State } from '../state/state';
 import { get, keys } from '../state/trie';
-import { guarded, orTrap, patiently, Trap } from '../vm/guard';
+import { guarded, orTrap, patiently, StateUnavailable, Trap } from '../vm/guard';
 import type { Runtime } from '../vm/runtime';
 import { Attempts } from './attempts';
 import { BlockMaker } from './block-maker';
@@ -85,6 +85,7 @@ export class Sandbox {
   lastUpgrade?: { readonly parent: Block; readonly block: Block };
   private mode: BlockMode = 'instant';
   private timer?: NodeJS.Timeout;
+  private isTimerWaiting = false;
   private readonly clock: Clock;
   private readonly maker: BlockMaker;
 
@@ -255,13 +256,14 @@ export class Sandbox {
   private tick(): void {
     try {
       if (!this.isTimerHeld) this.advance(1);
+      this.isTimerWaiting = false;
     } catch (error) {
-      this.setMode('manual');
-      this.settings.onLog({
-        level: 'error',
-        target: 'sandbox',
-        message: `The block timer stopped. ${messageOf(error)}`,
-      });
+      const mayPass = error instanceof StateUnavailable && ['contact-lost', 'timeout'].includes(error.code);
+      if (mayPass && this.isTimerWaiting) return;
+      this.isTimerWaiting = mayPass;
+      if (!mayPass) this.setMode('manual');
+      const message = `The block timer ${mayPass ? "waits for the fork's node" : 'stopped'}. ${messageOf(error)}`;
+      this.settings.onLog({ level: 'error', target: 'sandbox', message });
     }
   }
 }
