@@ -1,8 +1,8 @@
 import { fieldsNamed, foldName, InputError, isObject, quote, wholeNumber, within } from '../base';
 import { MOST_CHAINS } from '../sandbox';
-import { openNetwork, type SandboxPlan, type Session } from '../session';
+import { openNetwork, type SandboxPlan } from '../session';
 import type { CheckedSummary } from './invariant-watch';
-import type { Operation } from './operation';
+import type { Context, Operation } from './operation';
 import { planStart, startSandboxOperation, startSummary, type StartArgument } from './start-sandbox';
 
 export interface NetworkArgument {
@@ -39,14 +39,14 @@ export function chainsFrom<T>(given: unknown, read: (chain: unknown, name: strin
   });
 }
 
-function planMember(session: Session, given: unknown, name: string): () => Promise<SandboxPlan> {
+function planMember(context: Context, given: unknown, name: string): () => Promise<SandboxPlan> {
   const { paraId: id, ...argument } = fieldsNamed(
     given,
     [...startSandboxOperation.fields, 'paraId'],
     'a chain',
   );
   const paraId = id === undefined ? undefined : wholeNumber(id, 'paraId', 1, 2 ** 32 - 1);
-  const start = planStart(session, argument);
+  const start = planStart(context, argument);
   return async () => ({ ...(await start.read()), member: { name, paraId } });
 }
 
@@ -54,7 +54,9 @@ export const startNetworkOperation: Operation<NetworkArgument, NetworkSummary> =
   fields: ['chains'],
   isOfWhole: true,
   async run({ session, chain: { host } }, argument) {
-    const readers = chainsFrom(argument.chains, (given, name) => planMember(session, given, name));
+    const readers = chainsFrom(argument.chains, (given, name) =>
+      planMember({ session, chain: host }, given, name),
+    );
     const members = await host.replace(async (signal) => {
       const plans = new Map([...readers].map(([name, read]) => [name, read()]));
       const settings = session.environment.sandboxSettings();

@@ -17,7 +17,6 @@ import {
   type OffchainArgument,
   type RunningChain,
   type SandboxPlan,
-  type Session,
 } from '../session';
 import { withInvariantStatus, type CheckedSummary } from './invariant-watch';
 import type { Context, Operation } from './operation';
@@ -64,7 +63,7 @@ function forkFrom({ fork, at, ...rest }: Unchecked<StartArgument>): SandboxPlan[
 
 /** Checks the argument at once. What it returns reads the files. */
 export function planStart(
-  session: Session,
+  { session, chain }: Context,
   { runtime, spec, ...rest }: Unchecked<StartArgument>,
 ): { readonly file?: string; read(): Promise<SandboxPlan> } {
   if (runtime !== undefined && spec !== undefined)
@@ -72,6 +71,7 @@ export function planStart(
   const [given, field] = spec === undefined ? [runtime, 'runtime'] : [spec, 'spec'];
   const file = given === undefined ? undefined : session.pathOf(given, field);
   const fork = forkFrom({ spec, ...rest });
+  chain.refuseOwnServer(fork?.url);
   const preset = optionalText(rest.preset, 'preset');
   const time = rest.time === undefined ? undefined : timeFrom(rest.time, 'time');
   const offchain = offchainFrom(rest.offchain ?? session.environment.sandboxSettings().offchain);
@@ -113,7 +113,7 @@ export const startSandboxOperation: Operation<StartArgument, CheckedSummary> = {
   fields: ['runtime', 'preset', 'spec', 'fork', 'at', 'time', 'offchain'],
   isOfWhole: true,
   async run({ session, chain: { host: chain } }, argument) {
-    const start = planStart(session, argument);
+    const start = planStart({ session, chain }, argument);
     const { environment } = session;
     const connection = await chain.replace(async (signal) => {
       const planning = start.read();

@@ -19,11 +19,14 @@ export const serveOperation: Operation<{ port: number }, { url: string }> = {
       );
       const close = async (): Promise<void> => {
         leaving.dispose();
+        chain.servedAt = undefined;
         await (await starting.catch(() => undefined))?.close();
       };
       const leaving = chain.onLeave(close);
       servers.set(chain, { close });
-      return { url: (await starting).url };
+      const { url } = await starting;
+      chain.servedAt = url;
+      return { url };
     }),
 };
 

@@ -40,6 +40,8 @@ export class RunningChain {
   /** Stays set when contact is lost, so that views can go on showing what they had. */
   connection?: Connection;
   source?: ChainSource;
+  /** While it is served. */
+  servedAt?: string;
   readonly schedule: Schedule;
   /** Itself, unless it is a member. */
   readonly host: RunningChain;
@@ -96,6 +98,17 @@ export class RunningChain {
         : 'no network is running, so no chain has a name. Leave this out, or run startNetwork.',
       [field],
     );
+  }
+
+  /** For a fork that is to take this chain's place, which would end the server that it reads from. */
+  refuseOwnServer(url: string | undefined): void {
+    const { hostname, port } = new URL(url ?? 'ws://none');
+    const isOwn = ({ servedAt }: RunningChain): boolean => !!servedAt && new URL(servedAt).port === port;
+    if (/^(127\.0\.0\.1|localhost)$/.test(hostname) && [this.host, ...this.all].some(isOwn))
+      throw new InputError(
+        'this is the address of the running sandbox, which the fork would close. Fork it from another window or another startSandbox, or export it as a chain spec and start that.',
+        ['fork'],
+      );
   }
 
   show(member: RunningChain): void {
