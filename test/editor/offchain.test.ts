@@ -87,5 +87,28 @@ describe('offchain workers, in VS Code', () => {
     );
     await user.command('advance', { blocks: 1 });
     await runOf(2).getByText('the worker gave up at 8').waitFor();
+
+    // The user's hosts stay out of the workspace's settings.
+    const other = await startHttp(chains, (response) => response.end('4'));
+    await user.run(async (vscode, host) => {
+      const settings = vscode.workspace.getConfiguration('palletscope');
+      await settings.update('sandbox.offchain', { hosts: [host] }, true);
+      await settings.update('sandbox.offchain', undefined);
+    }, server.host);
+    await user.command('submit', planCall(fetching(other.url)));
+    await user.execute('workbench.action.toggleMaximizedPanel');
+    await runOf(3).locator('.row').click();
+    await press(user.activity, `Allow ${other.host}`);
+    await page.locator('.statusbar-item', { hasText: 'It is in your user settings' }).waitFor();
+    assert.deepEqual(
+      await user.run((vscode) => {
+        const values = vscode.workspace.getConfiguration('palletscope').inspect('sandbox.offchain');
+        return [[...values.globalValue.hosts], values.workspaceValue ?? null];
+      }),
+      [[server.host, other.host], null],
+    );
+    await user.run((vscode) =>
+      vscode.workspace.getConfiguration('palletscope').update('sandbox.offchain', undefined, true),
+    );
   });
 });
