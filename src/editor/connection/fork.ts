@@ -3,7 +3,6 @@ import { basename } from 'node:path';
 import { ProgressLocation, window, workspace } from 'vscode';
 import type { Disposable } from '../../base';
 import type { Connection } from '../../chain';
-import { groupDigits } from '../../codec';
 import { blockFrom, type StartArgument } from '../../operations/start-sandbox';
 import type { Walk } from '../../sandbox';
 import { builtRuntimes } from '../runtime/choice';
@@ -66,7 +65,7 @@ export function showWalks({ fork }: Connection): Disposable[] {
       show = ({ by, storage, entries }) =>
         progress.report({
           message: plain(
-            `${by} is going through ${storage}: ${groupDigits(String(entries))} entries so far.`,
+            `${by} is going through ${storage}: ${entries.toLocaleString('en')} entries so far.`,
           ),
         });
       token.onCancellationRequested(() => fork.link.cancel());

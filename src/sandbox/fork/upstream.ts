@@ -1,6 +1,5 @@
 /** The node that a fork reads from: its answers, its failures in our words, and the limit on a walk. */
 import { shorten } from '../../base';
-import { groupDigits } from '../../codec';
 import type { NodeReply } from '../contract';
 import { LONGEST_WALK, type FORK_METHODS, type Walk } from '../fork-contract';
 import { fetching, runningEntryPoint, StateUnavailable } from '../vm/guard';
@@ -109,7 +108,7 @@ export class Upstream {
     if (entries > LONGEST_WALK)
       throw new WalkTooLong(
         'unsupported',
-        `${by} was going through ${storage}, and was stopped: a fork fetches at most ${groupDigits(String(LONGEST_WALK))} entries for one piece of work.`,
+        `${by} was going through ${storage}, and was stopped: a fork fetches at most ${LONGEST_WALK.toLocaleString('en')} entries for one piece of work.`,
       );
     if (entries < NOTABLE_WALK || count < NOTABLE_WALK / 4 || told.has(storage)) return;
     told.add(storage);

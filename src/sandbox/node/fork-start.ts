@@ -1,6 +1,6 @@
 /** What a fork starts with: a block of its node's chain, in the place of genesis. */
 import { InputError, PalletscopeError } from '../../base';
-import { groupDigits, storageName } from '../../codec';
+import { storageName } from '../../codec';
 import { anyItemOfKey, CHILD_PREFIX, NOW } from '../../protocol';
 import type { ForkOptions } from '../fork-contract';
 import { NodeLine } from '../fork/line';
@@ -35,7 +35,7 @@ export function startFork(options: ForkOptions, time: number | undefined, settin
     settings.onLog({
       level: 'warn',
       target: 'fork',
-      message: `${by} is going through ${storage}, which has to be fetched: ${groupDigits(String(entries))} entries so far.`,
+      message: `${by} is going through ${storage}, which has to be fetched: ${entries.toLocaleString('en')} entries so far.`,
     });
 
   const stored = numberIn(get(block.state.top, NOW));
