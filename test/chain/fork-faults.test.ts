@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { findStorage, storageKey } from '../../src/codec';
 import { DEV_SUBSCRIPTIONS } from '../../src/sandbox';
 import { advanceOperation, perform } from '../../src/operations';
+import { auctionWithNamesOnly } from '../support/auction';
 import { ADDRESS, next, useChains, valueOf } from '../support/chains';
 import { WASM } from '../support/files';
 import { emptyForkCache, forkOf, liveChain, rpcOf, specOf } from '../support/forks';
@@ -190,6 +191,19 @@ describe("a fork's node", () => {
     assert.deepEqual([await bulk(fork, 7), (await fork.submit(remark)).status], ['21', 'success']);
     emptyForkCache();
     await assert.rejects(forkOf(chains, live.url, { at }), pruned);
+  });
+
+  it('is not blamed for a call that loops', async () => {
+    const { url } = await (await chains.started(auctionWithNamesOnly())).serve({ port: 0 });
+    const fork = await forkOf(chains, url, {}, { sandboxSettings: () => ({ timeLimit: 0.3 }) });
+    fork.relay.delay = 100;
+    const churn = {
+      call: 'Auction.churn',
+      args: { rounds: 2 ** 32 - 1, writes: 0 },
+      signer: `0x${'42'.repeat(32)}`,
+    };
+    await fork.fund({ account: churn.signer });
+    assert.match((await fork.submit(churn)).errors[0].docs, /ran for more than 0\.3 seconds/);
   });
 
   describe('with a map that a hook walks', () => {

@@ -6,8 +6,10 @@ import { storageKey, findStorage, storagePrefix } from '../../src/codec';
 import { CHILD_PREFIX } from '../../src/protocol';
 import { FORK_METHODS } from '../../src/sandbox';
 import { SavedHistories } from '../../src/session';
+import { AUCTION, auctionWithNamesOnly, bid, markOf, OPEN } from '../support/auction';
 import { ADDRESS, errorsOf, RECORD, useChains, valueOf, withSavedHistories } from '../support/chains';
 import { serveChopsticks } from '../support/chopsticks';
+import { debugOn } from '../support/debugger';
 import { KINDS, ROOT, scratch, WASM } from '../support/files';
 import { allKeys, emptyForkCache, forkOf, liveChain, rpcOf, specOf } from '../support/forks';
 import { LEDGER, ledgerCall } from '../support/ledger';
@@ -146,6 +148,31 @@ describe('a fork', () => {
       'Token.InsufficientFunds',
     ]);
     await assert.rejects(fork.trace({ block: 0 }), /genesis was not made by running a block/);
+  });
+
+  it("debugs an extrinsic of the live chain's past", async () => {
+    const auction = await liveChain(chains, auctionWithNamesOnly());
+    for (const each of [OPEN, bid(21), bid(20)]) await auction.submit(each);
+    const fork = await forkOf(chains, auction.url);
+    const session = await debugOn(fork, { block: 2, index: 1, runtime: AUCTION.debug });
+    assert.deepEqual(
+      [markOf(session.first), await session.evaluate('Lots(lot)')],
+      ['uneven', '{ seller: Alice, best: 10, bidder: None, is_open: true }'],
+    );
+    await session.end();
+  });
+
+  it('is saved as a scenario, which passes', async () => {
+    const fork = await forkOf(chains, live.url, { at: 2, offchain: true });
+    await fork.submit(call('Token.transfer', { to: 'Bob', value: 7 }));
+    await fork.advance({ blocks: 2 });
+    await fork.submit(call('Token.transfer', { to: 'Bob', value: 90 }));
+    assert.equal((await fork.trace({ block: 2, index: 1 })).outcome.status, 'success');
+    const file = join(scratch(), 'a.scenario.json');
+    await fork.saveScenario({ file });
+    assert.equal((await chains.session().runScenario({ file })).passed, true);
+    assert.equal((await fork.openScenario({ file })).passed, true);
+    assert.equal(await valueOf(fork, 'System.Number'), 6);
   });
 
   it('rewinds to its first block with the edits of that block, and no further', async () => {

@@ -3,6 +3,7 @@ import { appendFileSync, readdirSync, readFileSync, statSync, utimesSync, writeF
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { toHex } from '../../src/base';
+import { LONGEST_WALK } from '../../src/sandbox';
 import { ForkCache } from '../../src/sandbox/fork/cache';
 import { ListedTrie } from '../../src/sandbox/fork/listed-trie';
 import { ProvenTrie } from '../../src/sandbox/fork/proven-trie';
@@ -77,6 +78,19 @@ describe("a fork's trie", () => {
     const far = farCopy(ListedTrie, whole, 1);
     assert.deepEqual([...keys(far, 'aabc')], [...keys(whole, 'aabc')]);
     assert.deepEqual(shown(entries(far)), shown(entries(whole)));
+  });
+});
+
+describe("a fork's walk", () => {
+  it('is stopped at its limit by name, and the next piece of work starts from none', async () => {
+    const upstream = Object.assign(new Upstream(undefined, 'ws://node'), { nameOf: () => 'System.Account' });
+    upstream.noteWalk('00', LONGEST_WALK);
+    assert.throws(() => upstream.noteWalk('00', 1), {
+      code: 'unsupported',
+      message: /going through System\.Account, and was stopped: a fork fetches at most 250,000 entries/,
+    });
+    await null;
+    upstream.noteWalk('00', LONGEST_WALK);
   });
 });
 
