@@ -25,6 +25,7 @@ export {
 } from './files';
 export { blake2 } from './hash';
 export {
+  blockFrom,
   fieldsNamed,
   optionalFlag,
   optionalText,

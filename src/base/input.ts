@@ -1,9 +1,10 @@
 /** Checks of what a command or a file gives. */
 import { resolve } from 'node:path';
+import type { Hex } from './bytes';
 import { InputError } from './errors';
 import { matchKeys } from './names';
 import { isObject } from './objects';
-import { unwrapPasted, withoutThousands } from './pasted';
+import { pastedBlock, pastedHex, unwrapPasted, withoutThousands } from './pasted';
 import { plainNumber } from './written-number';
 
 export function wholeNumber(value: unknown, field: string, least: number, most: number): number {
@@ -12,6 +13,18 @@ export function wholeNumber(value: unknown, field: string, least: number, most: 
   if (typeof number === 'number' && Number.isInteger(number) && number >= least && number <= most)
     return number;
   throw new InputError(`a whole number from ${least} to ${most} is needed.`, [field]);
+}
+
+/** A block's number, or its hash. */
+export function blockFrom(at: unknown, field: string): number | Hex {
+  const given = typeof at === 'string' ? pastedBlock(at) : at;
+  const hash = typeof given === 'string' ? pastedHex(given) : undefined;
+  if (hash?.length === 66) return hash;
+  try {
+    return wholeNumber(given, field, 0, Number.MAX_SAFE_INTEGER);
+  } catch {
+    throw new InputError('a block is given by its number, or by its hash of 32 bytes.', [field]);
+  }
 }
 
 /** An argument as it arrives from a program or a file: any field may be missing, or hold anything. */

@@ -1,6 +1,6 @@
 /** `palletscope check-upgrade`: upgrades the state of a chain spec or of a node to a new runtime, and reports the checks. */
 import { basename, resolve } from 'node:path';
-import { codeOf, InputError, messageOf } from '../base';
+import { blockFrom, codeOf, InputError, messageOf } from '../base';
 import { isNodeUrl, parseUrl } from '../chain';
 import { panicFailure, type Failure } from '../errors';
 import {
@@ -11,7 +11,6 @@ import {
   upgradeSections,
   type StartArgument,
 } from '../operations';
-import { blockFrom } from '../operations/start-sandbox';
 import { MissingFeatureError } from '../protocol';
 import type { Session } from '../session';
 import { print, shownPath, warn } from './print';
@@ -41,7 +40,7 @@ function sourcesOf(
   if (fork !== undefined && (spec ?? preset) !== undefined)
     throw new InputError(`Give --fork or --${spec === undefined ? 'preset' : 'spec'}, not both.`);
   if (fork !== undefined)
-    return { runtime: resolve(runtime), state: { fork: parseUrl(fork), at: at && blockFrom(at) } };
+    return { runtime: resolve(runtime), state: { fork: parseUrl(fork), at: at && blockFrom(at, 'at') } };
   if (spec) return { runtime: resolve(runtime), state: { spec: resolve(spec), preset } };
   throw new InputError(
     'Give --spec FILE or --fork URL: a chain spec or a node, with the old runtime and the state to migrate.',

@@ -1,13 +1,4 @@
-import {
-  InputError,
-  optionalText,
-  pastedBlock,
-  pastedHex,
-  timeFrom,
-  wholeNumber,
-  type Hex,
-  type Unchecked,
-} from '../base';
+import { blockFrom, InputError, optionalText, timeFrom, type Unchecked } from '../base';
 import { parseUrl, readBalances, type Connection } from '../chain';
 import {
   CHAINS_OWN_CODE,
@@ -40,17 +31,6 @@ export interface StartArgument {
 
 const UNFUNDED = 'No dev account has funds here. Use "fund", or act as any account that has funds.';
 
-export function blockFrom(at: unknown): number | Hex {
-  const given = typeof at === 'string' ? pastedBlock(at) : at;
-  const hash = typeof given === 'string' ? pastedHex(given) : undefined;
-  if (hash?.length === 66) return hash;
-  try {
-    return wholeNumber(given, 'at', 0, Number.MAX_SAFE_INTEGER);
-  } catch {
-    throw new InputError('a block is given by its number, or by its hash of 32 bytes.', ['at']);
-  }
-}
-
 function forkFrom({ fork, at, ...rest }: Unchecked<StartArgument>): SandboxPlan['fork'] {
   if (fork === undefined && at !== undefined)
     throw new InputError('this is the block to fork. Give the node\'s address as "fork" too.', ['at']);
@@ -58,7 +38,7 @@ function forkFrom({ fork, at, ...rest }: Unchecked<StartArgument>): SandboxPlan[
   const stray = (['spec', 'preset'] as const).find((field) => rest[field] !== undefined);
   if (stray)
     throw new InputError(`a fork has its state from its node. Give "fork" or "${stray}", not both.`, [stray]);
-  return { url: parseUrl(fork), at: at === undefined ? undefined : blockFrom(at) };
+  return { url: parseUrl(fork), at: at === undefined ? undefined : blockFrom(at, 'at') };
 }
 
 /** Checks the argument at once. What it returns reads the files. */

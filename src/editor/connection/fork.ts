@@ -1,9 +1,9 @@
 /** Asks what to fork, and shows a fork's long walks. */
 import { basename } from 'node:path';
 import { ProgressLocation, window, workspace } from 'vscode';
-import type { Disposable } from '../../base';
+import { blockFrom, type Disposable } from '../../base';
 import type { Connection } from '../../chain';
-import { blockFrom, type StartArgument } from '../../operations/start-sandbox';
+import type { StartArgument } from '../../operations';
 import type { Walk } from '../../sandbox';
 import { builtRuntimes } from '../runtime/choice';
 import { input, pick, type Choice } from '../ui/prompts';
@@ -36,7 +36,7 @@ export async function askFork(): Promise<StartArgument> {
     { title: TITLE },
     {
       prompt: 'The number or hash of the block to go on from. Leave it empty for the latest',
-      parse: (text) => (text.trim() ? blockFrom(text) : undefined),
+      parse: (text) => (text.trim() ? blockFrom(text, 'at') : undefined),
     },
   );
   return { fork, at, runtime: await askCode() };
