@@ -13,7 +13,7 @@ import type { Timeouts } from './timeouts';
 const PAUSE_MS = { first: 100, longest: 5000 };
 /** Substrate's own for a rate limit and for a busy server, and those of the usual providers. */
 const LIMIT_CODES = [-32999, -32009, -32005, -32029, 429];
-const LIMIT_WORDS = /rate.?limit|too many requests|response: (429|503)/i;
+const LIMIT_WORDS = /rate.?limit|too many requests|limit (exceeded|reached)|throttl|response: (429|503)/i;
 
 function isRateLimit(error: unknown): boolean {
   return (
@@ -55,6 +55,7 @@ export class ForkLink {
   private isClosed = false;
   /** A node that has never answered, or has just been given up on, gets one try, so that each read fails at once. */
   private isGone = true;
+  private hasAnswered = false;
 
   constructor(
     private readonly url: string,
@@ -137,7 +138,7 @@ export class ForkLink {
     for (let pause = PAUSE_MS.first; ; pause = Math.min(2 * pause, PAUSE_MS.longest)) {
       try {
         const result = await this.send(method, params, signal);
-        this.isGone = false;
+        [this.isGone, this.hasAnswered] = [false, true];
         return result;
       } catch (error) {
         const now = performance.now();
@@ -167,10 +168,19 @@ export class ForkLink {
     this.isGone = false;
     const settled = new AbortController();
     const request = (): Promise<unknown> => rpc.request(method, params);
-    const again = sleep(this.timeouts.forkRepeat, undefined, {
-      signal: AbortSignal.any([signal, settled.signal]),
-    });
-    return Promise.race([request(), again.then(request)]).finally(() => settled.abort());
+    const pause = (ms: number): Promise<void> =>
+      sleep(ms, undefined, { signal: AbortSignal.any([signal, settled.signal]) });
+    const { forkRepeat } = this.timeouts;
+    const silence = (): never => {
+      throw new PalletscopeError(
+        'timeout',
+        `What listens at ${this.address} does not answer as a Substrate node does. Check the address.`,
+      );
+    };
+    const endings = [request(), pause(forkRepeat).then(request)];
+    // Later on, a large answer may just take long.
+    if (!this.hasAnswered && !method.startsWith('state_')) endings.push(pause(2 * forkRepeat).then(silence));
+    return Promise.race(endings).finally(() => settled.abort());
   }
 
   private connect(): Promise<Rpc> {

@@ -10,7 +10,7 @@ export const TIMEOUTS = {
   earlierOnNode: 10_000,
   earlierInSandbox: 1000,
   /** For a fork's node to come back, and for its answer before the request is sent once more. */
-  forkReconnect: 3000,
+  forkReconnect: 5000,
   forkRepeat: 5000,
 };
 

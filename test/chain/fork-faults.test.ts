@@ -55,6 +55,11 @@ describe("a fork's node", () => {
     await assert.rejects(bulk(fork, 9), { code: 'timeout', message: /did not answer state_getReadProof/ });
   });
 
+  it('is named where it never answers', async () => {
+    const starting = forkOf(chains, live.url, {}, IMPATIENT, (relay) => meet(relay, Infinity));
+    await assert.rejects(starting, { code: 'timeout', message: /does not answer as a Substrate node does/ });
+  });
+
   it('gets longer and longer pauses while it says that it gets too many requests', async () => {
     const limited = (refuse) => refuse({ code: -32999, message: 'RPC rate limit exceeded' });
     const fork = await forkOf(chains, live.url, {}, IMPATIENT, (relay) => meet(relay, 10, limited));

@@ -1,12 +1,12 @@
 /** Finds the block to fork, and what its node can do. That takes two round trips, and none for a block in the cache. */
-import { InputError, isHex, isObject, PalletscopeError, shorten, type Hex } from '../../base';
+import { codeOf, InputError, isHex, isObject, PalletscopeError, shorten, type Hex } from '../../base';
 import { CODE } from '../../protocol';
 import type { ForkOptions } from '../fork-contract';
 import { ForkCache } from './cache';
 import { bodyIn, Fork, headerIn, type FarChain } from './fork';
 import type { NodeLine } from './line';
 import { proofEntries } from './proven-trie';
-import { refusalIn, resultOf, Upstream, type ForkQuestion } from './upstream';
+import { isPruned, refusalIn, resultOf, Upstream, type ForkQuestion } from './upstream';
 
 /** The cache's name for the `FarChain`. */
 const CHAIN = 'chain';
@@ -76,8 +76,9 @@ function fetchBlock(upstream: Upstream, hash: Hex): boolean {
       `The node at ${upstream.address} has pruned block ${hash}, or does not give it. Fork a later block, or an archive node.`,
     );
   if (!header) throw new InputError(`the node at ${upstream.address} has no block ${hash}.`, ['at']);
+  const isRefused = refusalIn(proofReply) && !isPruned(proofReply);
+  const entries = isRefused ? [] : proofEntries(upstream.answer(proofReply, proof, Number(header.number)));
   upstream.cache.addJson(JSON.stringify(body), block);
-  const entries = refusalIn(proofReply) ? [] : proofEntries(upstream.answer(proofReply, proof));
   upstream.cache.add(entries);
   return entries.some(([name]) => name === header.stateRoot.slice(2));
 }
@@ -100,14 +101,16 @@ export function openFork(
     return header && new Fork(upstream, chain, hash, header);
   };
   const known = fromCache(at);
-  if (known) return known;
+  // Another node, or the same one now, may give the proofs that were lacking.
+  if (known?.chain.hasProofs) return known;
 
   const numbers = new ForkCache({ folder, name: `node-${nodeId}` });
   let found: Found;
   try {
     found = askNode(upstream, at);
   } catch (error) {
-    const isGone = error instanceof PalletscopeError && error.code === 'contact-lost';
+    const isGone = codeOf(error) === 'contact-lost' || codeOf(error) === 'timeout';
+    if (isGone && known) return known;
     const last = isGone && typeof at === 'number' ? fromCache(numbers.json(String(at))) : undefined;
     if (!last) throw error;
     notes.push(

@@ -29,6 +29,10 @@ export function refusalIn(reply: NodeReply | undefined): string | undefined {
   return reply && 'error' in reply && !reply.code ? reply.error : undefined;
 }
 
+export function isPruned(reply: NodeReply | undefined): boolean {
+  return /discarded|pruned|unknown ?block/i.test(refusalIn(reply) ?? '');
+}
+
 export class Upstream {
   cache = new ForkCache();
   /** Gives the name of a key's storage item. */
@@ -58,7 +62,7 @@ export class Upstream {
   answer(reply: NodeReply | undefined, [method]: ForkQuestion, block?: number): unknown {
     if (!reply || 'result' in reply) return reply?.result;
     if (reply.code) throw new StateUnavailable(reply.code, reply.error);
-    if (block !== undefined && /discarded|pruned|unknown ?block/i.test(reply.error))
+    if (block !== undefined && isPruned(reply))
       throw new StateUnavailable(
         'pruned',
         `The node at ${this.address} no longer has the state of block ${block}, so only what the fork has read of it is at hand. Fork a later block, or a node that runs with --state-pruning archive.`,
