@@ -1,11 +1,13 @@
 /** `npm run bench`, or `npm run bench -- peers state` for some parts. docs/performance.md gives the method. */
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
+import { nodeProgram } from '../support/node';
 import { measureBenchmarks } from './benchmarks';
 import { measureDecoding, measureLargeState, measureLibrary, measureSandbox } from './core';
 import { measureDebugger, measureLongCall } from './debugger';
 import { measureEditor } from './editor';
 import { measureFloor } from './floor';
+import { measureForks } from './fork';
 import { ms, row, times } from './measure';
 import { measureTransfer } from './network';
 import { measureChopsticks, measureNode } from './peers';
@@ -51,6 +53,35 @@ const PARTS = {
     );
     row('Signed transaction on the test node', node ? ms(node) : 'no test node');
     editorRows(editor);
+  },
+  async fork() {
+    if (!nodeProgram()) return row('A fork', 'no test node');
+    const { cold, warm, large, theirsCold, theirsWarm, long } = await measureForks();
+    const beside = (work, key, ours, theirs) =>
+      row(work, ms(ours[key]), `Chopsticks, ${ms(theirs[key])}`, times(theirs[key] / ours[key]));
+    for (const [cache, ours, theirs] of [
+      ['cold', cold, theirsCold],
+      ['warm', warm, theirsWarm],
+    ]) {
+      beside(`A fork's first transaction, ${cache}`, 'first', ours, theirs);
+      beside(`The same with the fork's start, ${cache}`, 'whole', ours, theirs);
+      row(`Requests by then, ${cache}`, ours.requests, `Chopsticks, ${theirs.requests}`);
+    }
+    beside("A fork's later transactions", 'later', warm, theirsWarm);
+    const cost = ({ whole, requests, bytes }) =>
+      `${ms(whole)}, ${requests} requests, ${Math.round(bytes / 1000)} kB`;
+    row(
+      'A cold start and transaction on 100,000 entries',
+      cost(large),
+      `On none, ${cost(cold)}`,
+      times(large.whole / cold.whole),
+    );
+    row(
+      'An untouched entry after 130,000 blocks, beside one at first',
+      ms(long.late),
+      ms(long.early),
+      times(long.late / long.early),
+    );
   },
   async debug() {
     const ours = (stop) => `From the adapter's start, ${ms(stop.ours)}`;
