@@ -37,6 +37,34 @@ describe('what a fork reads from', () => {
     assert.equal((await forkOf(chains, url)).started.block, 0);
   });
 
+  it('gives its own values, where another server has a block with the same hash', async () => {
+    const listed = await forkOf(chains, live.url, {}, {}, withoutProofs);
+    const plain = await forkOf(chains, live.url);
+    await plain.setStorage({ storage: 'Shapes.Bulk', keys: [9], value: 666 });
+    const fork = await forkOf(chains, (await plain.serve({ port: 0 })).url);
+    assert.match(fork.started.notes[0], /Later edits of that block on the server show/);
+    await fork.reloadRuntime();
+    assert.equal(await bulk(fork, 9), '666');
+    await listed.reloadRuntime();
+    assert.equal(await bulk(listed, 9), '27');
+  });
+
+  it('is asked whether it gives proofs, whatever another node has given', async () => {
+    const at = await rpcOf(await forkOf(chains, live.url))('chain_getBlockHash');
+    const fork = await forkOf(chains, live.url, { at }, {}, withoutProofs);
+    assert.match(fork.started.notes[0], /no read proofs/);
+    assert.equal(await bulk(fork, 9), '27');
+    assert.equal((await forkOf(chains, live.url, { at })).started.notes, undefined);
+  });
+
+  it('is to be forked again once it has been edited under the fork', async () => {
+    const source = await chains.started(WASM.shapes);
+    await source.submit(FILL);
+    const fork = await forkOf(chains, (await source.serve({ port: 0 })).url);
+    await source.setStorage({ storage: 'Shapes.Bulk', keys: [9], value: 1 });
+    await assert.rejects(bulk(fork, 9), /has been edited, rewound or reloaded since, fork it again/);
+  });
+
   it('may have shorter pages than a node', async () => {
     const fork = await forkOf(chains, live.url, {}, {}, (relay) => {
       withoutProofs(relay);

@@ -8,7 +8,7 @@ import type { NodeLine } from './line';
 import { proofEntries } from './proven-trie';
 import { isPruned, refusalIn, resultOf, Upstream, type ForkQuestion } from './upstream';
 
-/** The cache's name for the `FarChain`. */
+/** The cache's name for what a node says of its chain. */
 const CHAIN = 'chain';
 
 interface Found {
@@ -89,29 +89,31 @@ export function openFork(
   notes: string[],
 ): Fork {
   const upstream = new Upstream(line, node);
+  // The blocks that this node has given: each number's hash, and by that whether it came with proofs.
+  const ofNode = new ForkCache({ folder, name: `node-${nodeId}` });
   const cacheOf = (hash: Hex): ForkCache => new ForkCache({ folder, name: hash.slice(2) });
   const fromCache = (hash: unknown): Fork | undefined => {
-    if (!isHex(hash)) return undefined;
+    const hasProofs = isHex(hash) ? ofNode.json(hash) : undefined;
+    if (!isHex(hash) || typeof hasProofs !== 'boolean') return undefined;
     upstream.cache = cacheOf(hash);
-    const chain = upstream.cache.json(CHAIN) as FarChain | undefined;
-    return chain && forkAt(hash, chain);
+    const chain = upstream.cache.json(CHAIN) as Found['chain'] | undefined;
+    return chain && forkAt(hash, { ...chain, hasProofs });
   };
   const forkAt = (hash: Hex, chain: FarChain): Fork | undefined => {
     const header = headerIn(bodyIn(upstream.cache.json(JSON.stringify(['chain_getBlock', hash]))).header);
     return header && new Fork(upstream, chain, hash, header);
   };
   const known = fromCache(at);
-  // Another node, or the same one now, may give the proofs that were lacking.
+  // By now it may give the proofs that were lacking.
   if (known?.chain.hasProofs) return known;
 
-  const numbers = new ForkCache({ folder, name: `node-${nodeId}` });
   let found: Found;
   try {
     found = askNode(upstream, at);
   } catch (error) {
     const isGone = codeOf(error) === 'contact-lost' || codeOf(error) === 'timeout';
     if (isGone && known) return known;
-    const last = isGone && typeof at === 'number' ? fromCache(numbers.json(String(at))) : undefined;
+    const last = isGone && typeof at === 'number' ? fromCache(ofNode.json(String(at))) : undefined;
     if (!last) throw error;
     notes.push(
       `The node at ${node} does not answer, so this is the block ${at} that it had when it was last forked. Only what was read then is at hand.`,
@@ -121,10 +123,13 @@ export function openFork(
   const { hash, isSimulator } = found;
   if (hash.length !== 66) throw upstream.fault('has block hashes that are not of 32 bytes');
   upstream.cache = isSimulator ? new ForkCache() : cacheOf(hash);
-  const wasProven = (upstream.cache.json(CHAIN) as FarChain | undefined)?.hasProofs;
-  const chain = { ...found.chain, hasProofs: wasProven || fetchBlock(upstream, hash) };
-  upstream.cache.addJson(CHAIN, chain);
-  const fork = forkAt(hash, chain) as Fork;
-  if (!isSimulator) numbers.addJson(String(fork.block.number), hash);
+  upstream.isSimulator = isSimulator;
+  const wasProven = !isSimulator && ofNode.json(hash) === true && !!upstream.cache.json(CHAIN);
+  const hasProofs = wasProven || fetchBlock(upstream, hash);
+  upstream.cache.addJson(CHAIN, found.chain);
+  const fork = forkAt(hash, { ...found.chain, hasProofs }) as Fork;
+  if (isSimulator) return fork;
+  ofNode.addJson(String(fork.block.number), hash);
+  ofNode.addJson(hash, hasProofs);
   return fork;
 }

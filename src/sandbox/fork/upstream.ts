@@ -14,6 +14,8 @@ export class WalkTooLong extends StateUnavailable {}
 /** From this many entries on, a walk is told of. */
 const NOTABLE_WALK = 2000;
 
+const CHANGED = 'If that server has been edited, rewound or reloaded since, fork it again.';
+
 const WALKERS: Record<string, string> = {
   Core_initialize_block: 'A hook or a migration at the start of a block',
   BlockBuilder_finalize_block: 'A hook at the end of a block',
@@ -39,6 +41,8 @@ export class Upstream {
   nameOf = (key: string): string => `0x${key.slice(0, 64)}`;
   /** Told once of each item that a piece of work goes far through. */
   onWalk?: (walk: Walk) => void;
+  /** Chopsticks or a served sandbox, whose blocks can be edited and dropped. */
+  isSimulator = false;
   /** While it is set, whatever the cache lacks is unavailable. */
   isOffLimits = false;
   private walk?: Walk & { readonly told: Set<string> };
@@ -65,7 +69,7 @@ export class Upstream {
     if (block !== undefined && isPruned(reply))
       throw new StateUnavailable(
         'pruned',
-        `The node at ${this.address} no longer has the state of block ${block}, so only what the fork has read of it is at hand. Fork a later block, or a node that runs with --state-pruning archive.`,
+        `The node at ${this.address} no longer has the state of block ${block}, so only what the fork has read of it is at hand. ${this.isSimulator ? CHANGED : 'Fork a later block, or a node that runs with --state-pruning archive.'}`,
       );
     throw this.fault(`answered ${method} with: ${shorten(reply.error, 500).replace(/\.$/, '')}`);
   }
@@ -96,7 +100,7 @@ export class Upstream {
   fault(what: string): StateUnavailable {
     return new StateUnavailable(
       'node-error',
-      `The fork cannot read its state: the node at ${this.address} ${what}. Try again, or fork another node of that chain.`,
+      `The fork cannot read its state: the node at ${this.address} ${what}. ${this.isSimulator ? CHANGED : 'Try again, or fork another node of that chain.'}`,
     );
   }
 

@@ -16,13 +16,14 @@ import { numberIn } from './stored-values';
 
 const NO_PROOFS =
   "The node gives no read proofs that fit its block, so the fork's state roots are not those that the chain would have.";
+const NO_SNAPSHOT = 'Later edits of that block on the server show in whatever the fork has not read yet.';
 
 export function startFork(options: ForkOptions, time: number | undefined, settings: Settings): ChainStart {
   const notes: string[] = [];
   const fork = openFork(new NodeLine(options.link), options, notes);
   const { upstream, chain, block } = fork;
   const [blocks, code] = [new BlockStore(fork), new ChainCode([])];
-  if (!chain.hasProofs) notes.push(NO_PROOFS);
+  if (!chain.hasProofs) notes.push(upstream.isSimulator ? `${NO_PROOFS} ${NO_SNAPSHOT}` : NO_PROOFS);
 
   const metadata = metadataIfReadable(code, block);
   if (metadata) prefetchForBlocks(block.state, block.number, metadata);
