@@ -63,7 +63,15 @@ export function validate(
       },
     };
   const result = patiently(() =>
-    askValidity(runtime, new Overlay(parent.state, remote), parent.hash, extrinsic, isOwn, timeLimit, isLocal),
+    askValidity(
+      runtime,
+      new Overlay(parent.state, remote),
+      parent.hash,
+      extrinsic,
+      isOwn,
+      timeLimit,
+      isLocal,
+    ),
   );
   if (result instanceof Trap) return { refusal: refusedTrace({ panic: result.panic }) };
   const reader = new Reader(result);
