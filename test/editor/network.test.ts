@@ -71,6 +71,8 @@ describe('a network, in VS Code', () => {
       [hopsOf(outcome), await freeOn('one'), await freeOn('two')],
       [['two → one: success'], UNIT - TELEPORT_FEE, 0n],
     );
+    await user.command('rewind', { chain: 'two', to: outcome.block, prompt: true });
+    await user.notification('one step and its messages, so they all stay').waitFor();
     await assert.rejects(
       user.command('advance', { chain: 'three', blocks: 1 }),
       /the network has no chain "three"/,

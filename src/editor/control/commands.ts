@@ -122,6 +122,7 @@ export function registerControl({ commands }: Editor): void {
     },
     title: () => 'Rewinding',
     isCancellable: true,
+    tell: ({ notes }) => notes && notify('info', notes.join(' ')),
   });
   commands.operation('setStorage', setStorageOperation, {
     async ask(args) {
