@@ -1,9 +1,9 @@
 /** The auction runtime's builds, and the lines of its source. */
-import { readFileSync, utimesSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decompress } from 'fzstd';
 import { inMemory, withoutDebugSections } from '../../src/wasm';
-import { ROOT, scratchFile } from './files';
+import { markAsFresh, ROOT, scratchFile } from './files';
 
 export const AUCTION = {
   folder: join(ROOT, 'test/runtimes/auction'),
@@ -11,8 +11,7 @@ export const AUCTION = {
   optimised: join(ROOT, 'test/fixtures/auction-optimised.wasm'),
 };
 
-// A checkout writes the source after its builds, which would then count as out of date. Their digests show that they are not.
-for (const build of [AUCTION.debug, AUCTION.optimised]) utimesSync(build, new Date(), new Date());
+markAsFresh(AUCTION.debug, AUCTION.optimised);
 
 export function unpacked(file) {
   return Buffer.from(decompress(readFileSync(file).subarray(8)));

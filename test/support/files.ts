@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync, utimesSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
@@ -69,4 +69,9 @@ export function savedForms(text) {
 export function skip(context, reason, isUnavoidable = false) {
   (context.test.type === 'hook' ? context.test.parent : context.test).skipped = { reason, isUnavoidable };
   context.skip();
+}
+
+/** A checkout writes the source after its builds, which would then count as out of date. Their digests show that they are not. */
+export function markAsFresh(...builds) {
+  for (const build of builds) utimesSync(build, new Date(), new Date());
 }

@@ -1,9 +1,9 @@
 /** The ledger runtime's builds, and the lines of its source. */
-import { readFileSync, utimesSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inMemory, withoutDebugSections } from '../../src/wasm';
 import { unpacked } from './auction';
-import { ROOT, scratchFile } from './files';
+import { markAsFresh, ROOT, scratchFile } from './files';
 
 export const LEDGER = {
   folder: join(ROOT, 'test/runtimes/ledger'),
@@ -14,8 +14,7 @@ export const LEDGER = {
   nextChecks: join(ROOT, 'test/fixtures/ledger-next-checks.wasm'),
 };
 
-// A checkout writes the source after its builds, which would then count as out of date.
-for (const build of [LEDGER.checks, LEDGER.nextChecks]) utimesSync(build, new Date(), new Date());
+markAsFresh(LEDGER.checks, LEDGER.nextChecks);
 
 /** As an ordinary build with the feature is. Each of `erased` is a text of a log line, which is made unreadable. */
 export function withoutLines(build, ...erased) {

@@ -3,12 +3,14 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { valueOf } from './chains';
-import { ROOT } from './files';
+import { markAsFresh, ROOT } from './files';
 
 export const ORACLE = {
   folder: join(ROOT, 'test/runtimes/oracle'),
   wasm: join(ROOT, 'test/fixtures/oracle.wasm'),
 };
+
+markAsFresh(ORACLE.wasm);
 
 /** The line that ends in `// at <mark>`, in the pallet's source or in a copy of it. */
 export function oracleAt(mark, folder = ORACLE.folder) {
