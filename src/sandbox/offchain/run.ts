@@ -8,7 +8,7 @@ import { encodeHeader, OFFCHAIN_WORKER } from '../../protocol';
 import { LOG_LEVELS, type LogLine, type Panic } from '../contract';
 import type { Block, Settings } from '../node/builder';
 import { Overlay } from '../state/overlay';
-import { get, insert, remove, type Trie } from '../state/trie';
+import { get, withValue, type Trie } from '../state/trie';
 import { guarded, orTrap, Trap } from '../vm/guard';
 import type { Offchain } from '../vm/host/offchain';
 import type { Runtime } from '../vm/runtime';
@@ -150,7 +150,7 @@ export class OffchainRun implements Offchain, Requester {
     this.use('writes', 1, `wrote to its storage more than ${groupDigits(MOST.writes)} times`);
     this.use('bytes', key.length / 2 + (value?.length ?? 0), `wrote more than ${megabytes(MOST.bytes)}`);
     this.written.add(key);
-    this.storage = value ? insert(this.storage, key, value) : remove(this.storage, key);
+    this.storage = withValue(this.storage, key, value);
     this.witness.access?.('write', key, value);
     return true;
   }

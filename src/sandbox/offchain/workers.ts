@@ -15,7 +15,7 @@ import {
   type WorkerRun,
   type WorkersOfBlock,
 } from '../offchain-contract';
-import { entries, get, insert, remove, type Trie } from '../state/trie';
+import { entries, get, withValue, type Trie } from '../state/trie';
 import { keyLibrary } from '../vm/host/keystore';
 import { keyFrom, WorkerKeys, type Key } from './keys';
 import { runLive, type MadeRun } from './live-run';
@@ -38,10 +38,6 @@ interface Kept {
   readonly overruns?: Overruns;
   readonly report?: WorkerRun;
   readonly made?: MadeRun;
-}
-
-function withValue(storage: Trie, key: string, value: Uint8Array | undefined): Trie {
-  return value ? insert(storage, key, value) : remove(storage, key);
 }
 
 export class Workers {

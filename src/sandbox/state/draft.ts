@@ -1,12 +1,12 @@
 import type { State } from './state';
-import { insert, remove, type Trie } from './trie';
+import { withValue, type Trie } from './trie';
 
 /** New values by key. Null removes an entry. */
 export type Writes = ReadonlyMap<string, Uint8Array | null>;
 
 export function withWrites({ top, children, far }: State, writes: Writes): State {
   far?.prefetch(top, writes.keys());
-  writes.forEach((value, key) => (top = value ? insert(top, key, value) : remove(top, key)));
+  writes.forEach((value, key) => (top = withValue(top, key, value)));
   return { top, children, far };
 }
 

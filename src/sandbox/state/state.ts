@@ -30,7 +30,7 @@ export function trieOf(state: State, space: ChildKey): trie.Trie {
 
 export function withEntry(state: State, space: ChildKey, key: string, value: Uint8Array | undefined): State {
   const before = trieOf(state, space);
-  const after = value ? trie.insert(before, key, value) : trie.remove(before, key);
+  const after = trie.withValue(before, key, value);
   const { children, far } = state;
   return space === undefined
     ? { top: after, children, far }

@@ -134,6 +134,11 @@ export function remove(trie: Trie, key: string, at = 0): Trie {
   return changed === child ? trie : tidy(trie, withChild(trie.children, index, changed));
 }
 
+/** Without a value, the key is removed. */
+export function withValue(trie: Trie, key: string, value: Uint8Array | null | undefined): Trie {
+  return value ? insert(trie, key, value) : remove(trie, key);
+}
+
 function* holders(trie: Trie, prefix: string, after?: string, above = ''): Generator<[string, TrieNode]> {
   if (!trie || (after !== undefined && after > prefix && !after.startsWith(prefix))) return;
   trie.reachOnward?.(prefix, after);
