@@ -8,7 +8,7 @@ import type { Card, Line } from '../../webview/messages';
 import type { Args } from '../commands';
 import { hopSections, routeText, type DisplayOf } from './hops';
 import type { ActivityEntry } from './journal';
-import { MOST, wording, Writer } from './lines';
+import { linesOf, MOST, wording, Writer } from './lines';
 
 const FEE: Shape = { kind: 'int', bits: 128, signed: false, compact: false, path: [] };
 
@@ -90,9 +90,9 @@ export function cardOf(
   const signer = kind === 'events' ? undefined : signerText(entry, display);
   const sections = Object.entries({
     Arguments: args.map((part) => writer.part(part)),
-    Events: writer.list(listed, (event) => writer.event(event)),
-    'Storage changes': writer.list(outcome?.changes ?? [], (change) => writer.change(change)),
-    Logs: writer.list(outcome?.logs ?? [], (text) => ({ label: '', text: shorten(text, 500) })),
+    Events: linesOf(listed, (event) => writer.event(event)),
+    'Storage changes': linesOf(outcome?.changes ?? [], (change) => writer.change(change)),
+    Logs: linesOf(outcome?.logs ?? [], (text) => ({ label: '', text: shorten(text, 500) })),
     Cost: outcome ? costLines(outcome, writer) : [],
   });
   const deliveries = outcome?.deliveries ?? entry.deliveries ?? [];

@@ -5,7 +5,7 @@ import { partsOf, type DisplayContext, type Part } from '../../display';
 import { xcmShape } from '../../protocol';
 import type { Delivery } from '../../sandbox';
 import type { Line, Section } from '../../webview/messages';
-import { Writer } from './lines';
+import { linesOf, Writer } from './lines';
 
 /** Of a chain in the network, by its name. */
 export type DisplayOf = (chain: string) => DisplayContext | undefined;
@@ -23,7 +23,7 @@ function programLines({ message, errors }: Delivery, sender: DisplayContext | un
     shape && typeof message !== 'string' ? partsOf({ label: '', shape, value: message }, sender) : [];
   if (!sender || !program) return [{ label: 'message', text: shorten(textOf(message), 200) }];
   const writer = new Writer(sender);
-  return writer.list(partsOf(program, sender), (instruction: Part) => ({
+  return linesOf(partsOf(program, sender), (instruction: Part) => ({
     ...writer.part(instruction),
     isError: errors.some((failure) => String(failure.instruction?.index) === instruction.label),
   }));
@@ -47,7 +47,7 @@ export function hopSections(deliveries: readonly Delivery[], displayOf: DisplayO
       lines: programLines(delivery, displayOf(delivery.from)),
     };
     if (!writer || delivery.block === undefined) return program;
-    const lines = writer.list(delivery.events, (event) => writer.event(event));
+    const lines = linesOf(delivery.events, (event) => writer.event(event));
     return [program, { title: `Its events on ${delivery.to}`, lines, hop: { at: hop, chain: delivery.to } }];
   });
 }

@@ -58,18 +58,19 @@ function changeText(sides: readonly (Part | undefined)[], display: DisplayContex
   return sides.map((side) => (side ? summarize(side, display, room) : 'not stored')).join(' → ');
 }
 
+/** The first of them, and a line that counts the rest. */
+export function linesOf<T>(items: readonly T[], write: (item: T) => Line): Line[] {
+  const shown = items.slice(0, MOST.items).map(write);
+  return items.length > shown.length
+    ? [...shown, { label: '…', text: `${groupDigits(items.length - shown.length)} more` }]
+    : shown;
+}
+
 export class Writer {
   readonly accounts = new Set<string>();
   private lines = 0;
 
   constructor(readonly display: DisplayContext) {}
-
-  list<T>(items: readonly T[], write: (item: T) => Line): Line[] {
-    const shown = items.slice(0, MOST.items).map(write);
-    return items.length > shown.length
-      ? [...shown, { label: '…', text: `${groupDigits(items.length - shown.length)} more` }]
-      : shown;
-  }
 
   part(part: Part): Line {
     const inner = ++this.lines < MOST.lines ? partsOf(part, this.display, 0, MOST.items + 1) : [];

@@ -8,34 +8,27 @@ import { decodeExtrinsic } from '../../protocol';
 import { logText, type WorkerRequest, type WorkersOfBlock, type WorkerTransaction } from '../../sandbox';
 import type { Card, Line } from '../../webview/messages';
 import type { ActivityEntry } from './journal';
+import { linesOf, MOST } from './lines';
 
-const MOST = { items: 40, letters: 200 };
+const MOST_LETTERS = 200;
 /** Local storage has no types, and a value of these lengths is most often a number. */
 const NUMBER_BYTES = [4, 8, 16];
 
 const SOURCES = { server: '', responses: ', from responses', recording: ', as recorded', nowhere: '' };
 
-function listed<T>(items: readonly T[], write: (item: T) => Line): Line[] {
-  const rest = items.length - MOST.items;
-  return [
-    ...items.slice(0, MOST.items).map(write),
-    ...(rest > 0 ? [{ label: '…', text: `${groupDigits(rest)} more` }] : []),
-  ];
-}
-
 function bytesText(hex: Hex | null): string {
   if (!hex) return 'not stored';
   const [text, bytes] = [readableText(hex), fromHex(hex)];
-  if (text !== undefined) return shorten(JSON.stringify(text), MOST.letters);
+  if (text !== undefined) return shorten(JSON.stringify(text), MOST_LETTERS);
   const number = NUMBER_BYTES.includes(bytes.length) && new Reader(bytes).unsigned(bytes.length);
   return number === false
-    ? shorten(hex, MOST.letters)
+    ? shorten(hex, MOST_LETTERS)
     : `${groupDigits(String(number))} as u${bytes.length * 8}`;
 }
 
 function entryLine(key: Hex, ...values: (Hex | null)[]): Line {
   return {
-    label: shorten(readableText(key) ?? key, MOST.letters),
+    label: shorten(readableText(key) ?? key, MOST_LETTERS),
     text: values.map(bytesText).join(' → '),
     raw: values.at(-1) ?? undefined,
   };
@@ -52,7 +45,7 @@ function requestLine({
   refusedHost,
 }: WorkerRequest): Line {
   return {
-    label: `${method} ${shorten(url, MOST.letters)}`,
+    label: `${method} ${shorten(url, MOST_LETTERS)}`,
     text: status === undefined ? (refusedHost ? 'refused' : 'failed') : `${status}${SOURCES[source]}`,
     children: Object.entries({ sent, received, problem }).flatMap(([label, text]) =>
       text ? { label, text } : [],
@@ -90,7 +83,7 @@ function transactionLine(
     const args = summarizeAll(
       partsOf({ label: '', shape: display.metadata.call, value: call }, display),
       display,
-      MOST.letters,
+      MOST_LETTERS,
     );
     const children = [
       ...(args ? [{ label: 'arguments', text: args }] : []),
@@ -98,7 +91,7 @@ function transactionLine(
     ];
     return { label: call.call, text: `${signer ?? 'unsigned'}, ${text}`, children, signer };
   } catch {
-    return { label: 'An extrinsic that does not decode', text, raw: shorten(extrinsic, MOST.letters) };
+    return { label: 'An extrinsic that does not decode', text, raw: shorten(extrinsic, MOST_LETTERS) };
   }
 }
 
@@ -125,12 +118,12 @@ export function workerCard(
   ];
   const changed = new Set([...changes, ...indexed].map(([key]) => key));
   const sections = Object.entries({
-    Logs: listed(logs, (line) => ({ label: '', text: shorten(logText(line), 500) })),
-    Requests: listed(requests, requestLine),
-    Transactions: listed(transactions, (each) => transactionLine(each, display, format)),
-    'Indexed by the block': listed(indexed, (entry) => entryLine(...entry)),
-    'Storage changes': listed(changes, (change) => entryLine(...change)),
-    'Other storage': listed(
+    Logs: linesOf(logs, (line) => ({ label: '', text: shorten(logText(line), 500) })),
+    Requests: linesOf(requests, requestLine),
+    Transactions: linesOf(transactions, (each) => transactionLine(each, display, format)),
+    'Indexed by the block': linesOf(indexed, (entry) => entryLine(...entry)),
+    'Storage changes': linesOf(changes, (change) => entryLine(...change)),
+    'Other storage': linesOf(
       stored.filter(([key]) => !changed.has(key)),
       (entry) => entryLine(...entry),
     ),
