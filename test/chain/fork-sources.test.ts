@@ -3,20 +3,12 @@ import { findStorage, storagePrefix } from '../../src/codec';
 import { DEV_SUBSCRIPTIONS } from '../../src/sandbox';
 import { next, useChains, valueOf } from '../support/chains';
 import { WASM } from '../support/files';
-import { allKeys, emptyForkCache, forkOf, liveChain, rpcOf } from '../support/forks';
+import { allKeys, emptyForkCache, forkOf, liveChain, refuseProofs, rpcOf } from '../support/forks';
 import { needNode } from '../support/node';
 
 const FILL = { call: 'Shapes.fill', args: { from: 0, count: 2500 }, signer: 'Alice' };
 const bulk = (chain, key) => valueOf(chain, 'Shapes.Bulk', key);
 const bulkPrefix = ({ running }) => storagePrefix(findStorage(running.connection.metadata, 'Shapes.Bulk'));
-
-function withoutProofs(relay) {
-  relay.holds = (text, answer) => {
-    const { id, method } = JSON.parse(text);
-    if (/ReadProof/.test(method)) answer({ id, error: { code: -32601, message: 'Method not found' } });
-    return /ReadProof/.test(method);
-  };
-}
 
 describe('what a fork reads from', () => {
   const chains = useChains();
@@ -38,7 +30,7 @@ describe('what a fork reads from', () => {
   });
 
   it('gives its own values, where another server has a block with the same hash', async () => {
-    const listed = await forkOf(chains, live.url, {}, {}, withoutProofs);
+    const listed = await forkOf(chains, live.url, {}, {}, refuseProofs);
     const plain = await forkOf(chains, live.url);
     await plain.setStorage({ storage: 'Shapes.Bulk', keys: [9], value: 666 });
     const fork = await forkOf(chains, (await plain.serve({ port: 0 })).url);
@@ -51,7 +43,7 @@ describe('what a fork reads from', () => {
 
   it('is asked whether it gives proofs, whatever another node has given', async () => {
     const at = await rpcOf(await forkOf(chains, live.url))('chain_getBlockHash');
-    const fork = await forkOf(chains, live.url, { at }, {}, withoutProofs);
+    const fork = await forkOf(chains, live.url, { at }, {}, refuseProofs);
     assert.match(fork.started.notes[0], /no read proofs/);
     assert.equal(await bulk(fork, 9), '27');
     assert.equal((await forkOf(chains, live.url, { at })).started.notes, undefined);
@@ -67,7 +59,7 @@ describe('what a fork reads from', () => {
 
   it('may have shorter pages than a node', async () => {
     const fork = await forkOf(chains, live.url, {}, {}, (relay) => {
-      withoutProofs(relay);
+      refuseProofs(relay);
       relay.rewrite = (text) => {
         const answer = JSON.parse(text);
         return answer.result?.length > 400 && Array.isArray(answer.result)

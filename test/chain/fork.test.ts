@@ -11,7 +11,7 @@ import { ADDRESS, errorsOf, RECORD, useChains, valueOf, withSavedHistories } fro
 import { serveChopsticks } from '../support/chopsticks';
 import { debugOn } from '../support/debugger';
 import { KINDS, ROOT, scratch, WASM } from '../support/files';
-import { allKeys, emptyForkCache, forkOf, liveChain, rpcOf, specOf } from '../support/forks';
+import { allKeys, emptyForkCache, forkOf, liveChain, refuseProofs, rpcOf, specOf } from '../support/forks';
 import { LEDGER, ledgerCall } from '../support/ledger';
 import { needNode } from '../support/node';
 
@@ -378,14 +378,6 @@ describe('a fork', () => {
       assert.equal(await valueOf(fork, 'Edges.Notes', 1), LARGE);
     });
   });
-
-  function refuseProofs(relay) {
-    relay.holds = (text, answer) => {
-      const { id, method } = JSON.parse(text);
-      if (/ReadProof/.test(method)) answer({ id, error: { code: -32601, message: 'Method not found' } });
-      return /ReadProof/.test(method);
-    };
-  }
 
   it('reads a node that gives no proofs, and says what differs', async () => {
     const fork = await forkOf(chains, live.url, {}, {}, refuseProofs);

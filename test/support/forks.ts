@@ -51,3 +51,12 @@ export async function allKeys(chain, prefix, at = null) {
     page = await rpcOf(chain)('state_getKeysPaged', prefix, 1000, keys.at(-1) ?? null, at);
   return keys;
 }
+
+/** Makes a relay stand for a node without read proofs. */
+export function refuseProofs(relay) {
+  relay.holds = (text, answer) => {
+    const { id, method } = JSON.parse(text);
+    if (/ReadProof/.test(method)) answer({ id, error: { code: -32601, message: 'Method not found' } });
+    return /ReadProof/.test(method);
+  };
+}
